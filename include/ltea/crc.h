@@ -1,0 +1,15 @@
+/* The cyclic redundancy checks of TS 36.212 5.1.1. */
+#ifndef LTEA_CRC_H
+#define LTEA_CRC_H
+
+#include <ltea/common.h>
+
+typedef enum { LTEA_CRC24A, LTEA_CRC24B, LTEA_CRC16, LTEA_CRC8, LTEA_CRC_NONE } ltea_crc_kind;
+
+LTEA_BEGIN_DECLS
+
+/* The parity of `count` bytes, highest bit first. It is 0 for data that end in their parity. */
+uint32_t ltea_crc(ltea_crc_kind kind, const uint8_t *bytes, size_t count);
+
+LTEA_END_DECLS
+#endif

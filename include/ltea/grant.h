@@ -1,0 +1,74 @@
+/* A downlink grant in transmission mode 9, and what follows from it. */
+#ifndef LTEA_GRANT_H
+#define LTEA_GRANT_H
+
+#include <ltea/cell.h>
+#include <ltea/layer_map.h>
+#include <ltea/sch.h>
+
+enum { LTEA_AUTO = -1, LTEA_MAX_GRANTS = 16 };
+
+typedef struct {
+    int rnti;
+    bool prbs[LTEA_MAX_PRB];
+    int cfi; /* 1 to 3: the control region, after which the data start */
+    int layers;
+    int codewords;
+    int mcs[LTEA_MAX_CODEWORDS];
+    int rv[LTEA_MAX_CODEWORDS];
+    int tbs[LTEA_MAX_CODEWORDS]; /* 0: from the MCS. A retransmission keeps its first size. */
+    bool qam256;                 /* the MCS indexes the 256QAM table */
+    int soft_buffer_bits;        /* see ltea_soft_buffer_bits; 0 is unlimited */
+    int pilot_index;             /* into the cell's table; LTEA_AUTO leaves it to the allocator */
+    bool multi_user;             /* take an MU index even with no partner */
+
+    /* Known to the transmitter alone. */
+    int pmi;           /* LTEA_AUTO cycles through the codebook */
+    int shared_layers; /* of all UEs on these PRBs, which share the power; 0: only this UE's */
+} ltea_grant;
+
+/* A grant worked out for one subframe. Both ends derive the same from it. */
+typedef struct {
+    ltea_cell const *cell; /* borrowed */
+    ltea_grant grant;
+    int tti;
+    ltea_pilot_row pilots;
+    unsigned partners;
+    ltea_layer_mapping mapping;
+    int first_symbol;
+    uint16_t data_mask[LTEA_MAX_SYMBOLS]; /* bit k: subcarrier k of each PRB carries data */
+    int elements;                         /* data elements per layer */
+    ltea_sch_format formats[LTEA_MAX_CODEWORDS];
+    uint32_t scrambling[LTEA_MAX_CODEWORDS]; /* c_init, TS 36.211 6.3.1 */
+} ltea_pdsch_plan;
+
+LTEA_BEGIN_DECLS
+
+/* One layer at MCS 10 on the whole band. */
+ltea_grant ltea_grant_default(const ltea_cell *cell);
+
+/* Checks what can be told without a cell. */
+bool ltea_grant_check_fields(const ltea_grant *grant, ltea_error *error);
+bool ltea_grant_check(const ltea_cell *cell, const ltea_grant *grant, ltea_error *error);
+
+int ltea_grant_prb_count(const ltea_grant *grant);
+
+/* Bits of one transport block. Returns -1 on failure. */
+int ltea_grant_tbs(const ltea_grant *grant, int codeword, ltea_error *error);
+
+/* In subframes 0 and 5, takes out the allocation groups that reach into the central 72
+ * subcarriers, where PBCH, PSS and SSS leave no room for pilots (TS 36.213 7.1). */
+void ltea_grant_avoid_broadcast(const ltea_cell *cell, int tti, ltea_grant *grant);
+
+/* Sets pilot_index, multi_user and shared_layers in the grants of one subframe. Grants that
+ * overlap are allocated together as MU. Where all of them bring an index, it is checked and kept.
+ */
+bool ltea_grants_allocate_pilots(const ltea_cell *cell, ltea_grant *grants, int count,
+                                 bool non_orthogonal, ltea_error *error);
+
+/* A pilot_index of LTEA_AUTO becomes that of a UE with no partner. */
+bool ltea_pdsch_plan_make(const ltea_cell *cell, const ltea_grant *grant, int tti,
+                          ltea_pdsch_plan *plan, ltea_error *error);
+
+LTEA_END_DECLS
+#endif

@@ -1,0 +1,37 @@
+/* Codeword-to-layer mappings: those of TS 36.211 6.3.3.2 and any other split. */
+#ifndef LTEA_LAYER_MAP_H
+#define LTEA_LAYER_MAP_H
+
+#include <ltea/common.h>
+
+/* A codeword's symbols go round-robin over its layers. Codeword 0 has the lowest layers. */
+typedef struct {
+    int codewords;
+    int layers_of[LTEA_MAX_LAYERS];
+    int rotation; /* with one layer each: codeword q is on layer (q + rotation) mod layers */
+} ltea_layer_mapping;
+
+LTEA_BEGIN_DECLS
+
+/* Reads the layers of each codeword, written as "4", "1+2" or "1+1+1+1". */
+bool ltea_layer_mapping_parse(const char *text, int rotation, ltea_layer_mapping *mapping,
+                              ltea_error *error);
+
+/* LTE's mapping of 1 or 2 codewords. */
+bool ltea_layer_mapping_lte(int layers, int codewords, ltea_layer_mapping *mapping,
+                            ltea_error *error);
+
+int ltea_layer_count(const ltea_layer_mapping *mapping);
+
+/* The layer that carries symbol `symbol` of `codeword`. */
+int ltea_layer_of(const ltea_layer_mapping *mapping, int codeword, size_t symbol);
+
+/* Moves `count` items per layer, so count * layers_of[q] of codeword q. Items may be of any size:
+ * an SINR takes the same way as its symbol. */
+void ltea_layer_map(const ltea_layer_mapping *mapping, const void *const *codewords, size_t count,
+                    size_t item_size, void *const *layers);
+void ltea_layer_demap(const ltea_layer_mapping *mapping, const void *const *layers, size_t count,
+                      size_t item_size, void *const *codewords);
+
+LTEA_END_DECLS
+#endif

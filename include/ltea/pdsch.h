@@ -1,0 +1,64 @@
+/* The downlink shared channel in transmission mode 9: its steps, and the whole chain. */
+#ifndef LTEA_PDSCH_H
+#define LTEA_PDSCH_H
+
+#include <ltea/dmrs_estimator.h>
+#include <ltea/grant.h>
+
+typedef struct ltea_pdsch_transmitter ltea_pdsch_transmitter;
+typedef struct ltea_pdsch_receiver ltea_pdsch_receiver;
+
+typedef struct {
+    ltea_sch_result blocks[LTEA_MAX_CODEWORDS];
+    float noise_power;
+    ltea_dmrs_measurement measurement;
+} ltea_pdsch_result;
+
+LTEA_BEGIN_DECLS
+
+/* Puts plan->elements symbols of each layer on the grid of its port (TS 36.211 6.3.5), at the
+ * amplitude of ltea_data_amplitude, and clears the rest. */
+void ltea_pdsch_map(const ltea_pdsch_plan *plan, const ltea_cf *const *layers, ltea_cf *ports);
+
+/* Adds each layer's pilot to the grid of its port. */
+void ltea_pdsch_add_pilots(const ltea_pdsch_plan *plan, ltea_cf *ports);
+
+/* Writes matrices[ltea_prg_count][antennas][layers] from the grant's PMI. Without one, a lone UE
+ * cycles through the codebook by group and subframe, and MU layers take the columns of one unitary
+ * matrix, each that of its pilot. */
+bool ltea_pdsch_choose_precoders(const ltea_pdsch_plan *plan, int antennas, ltea_cf *matrices,
+                                 ltea_error *error);
+
+/* Adds the precoded ports to one grid per antenna. With matrices of power 1, a data element has
+ * power 1 summed over antennas and over all UEs that share it. */
+void ltea_pdsch_precode(const ltea_pdsch_plan *plan, const ltea_cf *matrices, int antennas,
+                        const ltea_cf *ports, ltea_cf *grids);
+
+/* ltea_dmrs_despread for every pilot that the grant lets the UE observe. */
+bool ltea_pdsch_despread(const ltea_pdsch_plan *plan, int antennas, const ltea_cf *grids,
+                         ltea_cf *despread, ltea_error *error);
+
+/* ltea_mmse_detect_grid on the grant's elements, giving plan->elements symbols and SINRs for each
+ * layer. The scratch arrays hold one grid per layer. */
+bool ltea_pdsch_detect(const ltea_pdsch_plan *plan, int antennas, const ltea_cf *grids,
+                       const ltea_estimate_info *info, const ltea_cf *estimate,
+                       ltea_cf *symbol_scratch, float *sinr_scratch, ltea_cf *const *symbols,
+                       float *const *sinr, ltea_error *error);
+
+/* Transport blocks to one grid per layer, with pilots, before precoding. */
+ltea_pdsch_transmitter *ltea_pdsch_transmitter_create(const ltea_cell *cell, ltea_error *error);
+void ltea_pdsch_transmitter_destroy(ltea_pdsch_transmitter *transmitter);
+bool ltea_pdsch_transmit(ltea_pdsch_transmitter *transmitter, const ltea_grant *grant, int tti,
+                         const uint8_t *const *payloads, ltea_cf *ports, ltea_error *error);
+
+/* One grid per antenna to checked transport blocks. `buffers`, or any of its entries, may be NULL.
+ */
+ltea_pdsch_receiver *ltea_pdsch_receiver_create(const ltea_cell *cell, int antennas,
+                                                int max_iterations, ltea_error *error);
+void ltea_pdsch_receiver_destroy(ltea_pdsch_receiver *receiver);
+bool ltea_pdsch_receive(ltea_pdsch_receiver *receiver, const ltea_grant *grant, int tti,
+                        const ltea_cf *grids, ltea_soft_buffer *const *buffers,
+                        uint8_t *const *payloads, ltea_pdsch_result *result, ltea_error *error);
+
+LTEA_END_DECLS
+#endif

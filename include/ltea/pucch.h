@@ -1,0 +1,70 @@
+/* The uplink control channel, formats 1, 1a, 1b, 2, 2a and 2b (TS 36.211 5.4 and 5.5.2.2).
+ *
+ * ACK and CQI fields are integers whose highest bit is the standard's first: with two ACK bits,
+ * 2 means ACK for codeword 0 and NACK for codeword 1. Format 1 sends 1, and says 0 by silence. */
+#ifndef LTEA_PUCCH_H
+#define LTEA_PUCCH_H
+
+#include <ltea/cell.h>
+
+enum { LTEA_DTX = -1 }; /* nothing is sent, or nothing was heard */
+
+typedef enum {
+    LTEA_PUCCH_1,
+    LTEA_PUCCH_1A,
+    LTEA_PUCCH_1B,
+    LTEA_PUCCH_2,
+    LTEA_PUCCH_2A,
+    LTEA_PUCCH_2B,
+} ltea_pucch_format;
+
+typedef struct {
+    ltea_pucch_format format;
+    int resource; /* n(1)_PUCCH for formats 1x, n(2)_PUCCH for formats 2x */
+    int rnti;     /* scrambles formats 2x */
+    int cqi_bits; /* of formats 2x, 1 to 13 */
+} ltea_pucch_ue;
+
+typedef struct {
+    int ack;           /* or LTEA_DTX, which format 2 always has here */
+    int cqi;           /* or LTEA_DTX, which formats 1x always have here */
+    float power;       /* of the UE, per resource element and antenna */
+    float noise_power; /* in its resource block, likewise */
+} ltea_pucch_result;
+
+typedef struct ltea_pucch_receiver ltea_pucch_receiver;
+
+LTEA_BEGIN_DECLS
+
+bool ltea_pucch_has_ack(ltea_pucch_format format);
+bool ltea_pucch_has_cqi(ltea_pucch_format format);
+
+/* Checks what can be told without a cell. */
+bool ltea_pucch_check_fields(const ltea_pucch_ue *ue, ltea_error *error);
+/* Checks UEs that send in the same subframe: each has a resource of the cell to itself. */
+bool ltea_pucch_check(const ltea_cell *cell, const ltea_pucch_ue *ues, int count,
+                      ltea_error *error);
+
+/* The resource block of each slot (5.4.3). */
+bool ltea_pucch_prbs(const ltea_cell *cell, const ltea_pucch_ue *ue, int prbs[2],
+                     ltea_error *error);
+
+/* Adds the UE's signal, of magnitude 1, to `grid`. It sends nothing if its main field (`ack` in
+ * formats 1x, `cqi` in formats 2x) is LTEA_DTX. Formats 2a and 2b send an `ack` of LTEA_DTX as
+ * NACK, which is the signal of format 2. */
+bool ltea_pucch_modulate(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti, int ack, int cqi,
+                         ltea_cf *grid, ltea_error *error);
+
+/* `false_alarm` bounds the probability that a silent UE is reported as anything but DTX. */
+ltea_pucch_receiver *ltea_pucch_receiver_create(const ltea_cell *cell, int antennas,
+                                                double false_alarm, ltea_error *error);
+void ltea_pucch_receiver_destroy(ltea_pucch_receiver *receiver);
+
+/* Decodes all UEs of each resource block together, from one grid per antenna. ACK resources that
+ * are not listed are decoded too, so as to be cancelled; CQI resources that are not listed are
+ * left out of the fit. A block that is not finite yields DTX. */
+bool ltea_pucch_receive(ltea_pucch_receiver *receiver, const ltea_pucch_ue *ues, int count, int tti,
+                        const ltea_cf *grids, ltea_pucch_result *results, ltea_error *error);
+
+LTEA_END_DECLS
+#endif

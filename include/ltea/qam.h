@@ -1,0 +1,21 @@
+/* QPSK to 256QAM, TS 36.211 7.1, at unit mean power. `q_m` is 2, 4, 6 or 8 bits per symbol. */
+#ifndef LTEA_QAM_H
+#define LTEA_QAM_H
+
+#include <ltea/common.h>
+
+enum { LTEA_MAX_Q_M = 8 };
+
+LTEA_BEGIN_DECLS
+
+bool ltea_qam_check(int q_m, ltea_error *error);
+
+/* Only the lowest bit of each byte counts. */
+bool ltea_qam_map(int q_m, const uint8_t *bits, size_t symbols, ltea_cf *out, ltea_error *error);
+
+/* Exact max-log soft bits of unbiased symbols, each with its own linear SINR. */
+bool ltea_qam_demap(int q_m, const ltea_cf *in, const float *sinr, size_t symbols, float *soft,
+                    ltea_error *error);
+
+LTEA_END_DECLS
+#endif

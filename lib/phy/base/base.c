@@ -1,0 +1,53 @@
+#include "base/base.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <volk/volk_malloc.h>
+
+bool ltea_fail(ltea_error *error, const char *format, ...)
+{
+    if (error) {
+        va_list arguments;
+        va_start(arguments, format);
+        (void)vsnprintf(error->message, sizeof error->message, format, arguments);
+        va_end(arguments);
+    }
+    return false;
+}
+
+bool ltea_fail_memory(ltea_error *error)
+{
+    return ltea_fail(error, "out of memory");
+}
+
+bool ltea_check_range(ltea_error *error, const char *name, double value, double low, double high)
+{
+    if (value >= low && value <= high)
+        return true;
+    return ltea_fail(error, "%s is %.12g; it must be %.12g to %.12g", name, value, low, high);
+}
+
+bool ltea_check_tti(int tti, ltea_error *error)
+{
+    return ltea_check_range(error, "tti", tti, 0, LTEA_TTI_PERIOD - 1);
+}
+
+bool ltea_check_antennas(int antennas, ltea_error *error)
+{
+    return ltea_check_range(error, "antennas", antennas, 1, LTEA_MAX_ANTENNAS);
+}
+
+void *ltea_allocate(size_t count, size_t size)
+{
+    enum { CACHE_LINE = 64 };
+    const size_t bytes = (count * size / CACHE_LINE + 1) * CACHE_LINE;
+    void *memory = volk_malloc(bytes, CACHE_LINE);
+    if (memory)
+        memset(memory, 0, bytes);
+    return memory;
+}
+
+void ltea_free(void *memory)
+{
+    volk_free(memory);
+}

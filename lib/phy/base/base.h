@@ -1,0 +1,59 @@
+/* Small helpers for all of libltea. */
+#ifndef LTEA_BASE_H
+#define LTEA_BASE_H
+
+#include <ltea/common.h>
+
+#include <math.h>
+#include <string.h>
+
+#define LENGTH(array) ((int)(sizeof(array) / sizeof((array)[0])))
+
+/* Both return false, so that a caller can return their value. */
+bool ltea_fail(ltea_error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
+bool ltea_fail_memory(ltea_error *error);
+
+bool ltea_check_tti(int tti, ltea_error *error);
+bool ltea_check_antennas(int antennas, ltea_error *error);
+
+/* Zeroed memory that is aligned for VOLK and FFTW. */
+void *ltea_allocate(size_t count, size_t size);
+void ltea_free(void *memory);
+
+static inline int min_int(int a, int b)
+{
+    return a < b ? a : b;
+}
+
+static inline int max_int(int a, int b)
+{
+    return a > b ? a : b;
+}
+
+static inline int ceil_div(int a, int b)
+{
+    return (a + b - 1) / b;
+}
+
+static inline int count_bits(unsigned set)
+{
+    return __builtin_popcount(set);
+}
+
+static inline float power_of(ltea_cf z)
+{
+    return crealf(z) * crealf(z) + cimagf(z) * cimagf(z);
+}
+
+/* exp(j 2 pi turns) */
+static inline ltea_cf phasor(double turns)
+{
+    return (float)cos(2 * M_PI * turns) + I * (float)sin(2 * M_PI * turns);
+}
+
+static inline double sinc(double x)
+{
+    return x == 0 ? 1 : sin(M_PI * x) / (M_PI * x);
+}
+
+#endif

@@ -1,0 +1,237 @@
+/* Each path of each link is a sum of sinusoids whose angles of arrival are spread around the
+ * circle, which gives the classical Doppler spectrum. The gains are computed at knots, and are
+ * linear between them. */
+#include <ltea/fading.h>
+
+#include "base/base.h"
+#include "channel/models.h"
+#include "channel/random.h"
+#include "simd/kernels.h"
+
+enum {
+    SINUSOIDS = 32,
+    DELAY_TAPS = 16, /* of the filter that makes a delay between samples */
+    LOOK_AHEAD = DELAY_TAPS / 2 - 1,
+    HISTORY = 176, /* samples; ETU at 30.72 Msps reaches back 154, and the filter 8 more */
+    CHUNK = 128,   /* samples that stay in the cache for all paths; divides every subframe */
+    MAX_INPUTS = MAX_PATHS * LTEA_MAX_ANTENNAS,
+};
+
+/* The fastest sinusoid turns by at most this between knots, for an error below -60 dB. */
+static const double MAX_KNOT_RADIANS = 0.08;
+
+typedef struct {
+    int taps;
+    int newest; /* the delay of the first tap, in samples */
+    ltea_cf weights[DELAY_TAPS];
+    float amplitude;
+    double complex phase[MAX_LINKS][SINUSOIDS];
+    double complex step[MAX_LINKS][SINUSOIDS]; /* from one knot to the next */
+} path;
+
+struct ltea_fading {
+    ltea_fading_config config;
+    int samples; /* in a subframe */
+    int path_count;
+    int knot_distance; /* in samples; a multiple or a divisor of CHUNK */
+    int since_knot;
+    float noise_power;
+    ltea_random noise;
+    path paths[MAX_PATHS];
+    float root[MAX_LINKS * MAX_LINKS];
+    /* By receive antenna, then by transmit antenna and path. */
+    ltea_cf gains[LTEA_MAX_ANTENNAS][MAX_INPUTS];
+    ltea_cf next_gains[LTEA_MAX_ANTENNAS][MAX_INPUTS];
+    ltea_cf changes[LTEA_MAX_ANTENNAS][MAX_INPUTS];
+    ltea_cf delayed[MAX_INPUTS][CHUNK];
+    ltea_cf input[]; /* for each antenna: HISTORY, the subframe, LOOK_AHEAD zeros */
+};
+
+static ltea_cf *input_of(ltea_fading *f, int antenna)
+{
+    return f->input + antenna * (HISTORY + f->samples + LOOK_AHEAD) + HISTORY;
+}
+
+static double bessel_i0(double x)
+{
+    double sum = 1;
+    double term = 1;
+    for (int k = 1; k < 30; k++) {
+        term *= x * x / (4.0 * k * k);
+        sum += term;
+    }
+    return sum;
+}
+
+/* A sinc under a Kaiser window, flat over the 70 % of the band that a cell fills at most. */
+static void make_delay_filter(double delay, path *p)
+{
+    static const double BETA = 7;
+    const int whole = (int)delay;
+    p->taps = delay == whole ? 1 : DELAY_TAPS;
+    p->newest = delay == whole ? whole : whole - LOOK_AHEAD;
+    for (int i = 0; i < p->taps; i++) {
+        const double offset = p->newest + i - delay;
+        const double window = bessel_i0(BETA * sqrt(1 - pow(2 * offset / DELAY_TAPS, 2)));
+        p->weights[i] = (float)(sinc(offset) * window / bessel_i0(BETA));
+    }
+}
+
+static void make_paths(ltea_fading *f)
+{
+    const ltea_delay_profile *profile = ltea_delay_profile_of(f->config.profile);
+    const double sample_rate = 1000.0 * f->samples;
+    const double sample_radians = 2 * M_PI * f->config.doppler_hz / sample_rate;
+    f->knot_distance = 1;
+    while (f->knot_distance < 1 << 15 && 2 * f->knot_distance * sample_radians <= MAX_KNOT_RADIANS)
+        f->knot_distance *= 2;
+
+    double total = 0;
+    for (int i = 0; i < profile->paths; i++)
+        total += pow(10, profile->power_db[i] / 10);
+    ltea_random random = ltea_random_make(f->config.seed, 0);
+    f->path_count = profile->paths;
+    for (int i = 0; i < profile->paths; i++) {
+        path *p = &f->paths[i];
+        make_delay_filter(profile->delay_ns[i] * 1e-9 * sample_rate, p);
+        p->amplitude = (float)sqrt(pow(10, profile->power_db[i] / 10) / total / SINUSOIDS);
+        for (int link = 0; link < f->config.tx_antennas * f->config.rx_antennas; link++) {
+            for (int n = 0; n < SINUSOIDS; n++) {
+                const double angle = M_PI * (n + ltea_random_uniform(&random)) / SINUSOIDS;
+                p->step[link][n] = cexp(I * sample_radians * f->knot_distance * cos(angle));
+                p->phase[link][n] = cexp(2 * M_PI * I * ltea_random_uniform(&random));
+            }
+        }
+    }
+}
+
+/* Rows of a DFT matrix. Each column is turned by an angle that no codebook has, so that with fewer
+ * receive antennas no precoder falls exactly into the null space. */
+static void set_fixed_gains(ltea_fading *f)
+{
+    const int size = max_int(f->config.tx_antennas, f->config.rx_antennas);
+    for (int rx = 0; rx < f->config.rx_antennas; rx++) {
+        for (int tx = 0; tx < f->config.tx_antennas; tx++)
+            f->gains[rx][tx] = phasor((double)(-rx * tx) / size + tx * tx * (M_SQRT2 - 1) / 2);
+    }
+}
+
+static void advance_knot(ltea_fading *f)
+{
+    const int tx_antennas = f->config.tx_antennas;
+    const int links = tx_antennas * f->config.rx_antennas;
+    for (int i = 0; i < f->path_count; i++) {
+        path *p = &f->paths[i];
+        ltea_cf independent[MAX_LINKS];
+        for (int link = 0; link < links; link++) {
+            double complex sum = 0;
+            for (int n = 0; n < SINUSOIDS; n++) {
+                sum += p->phase[link][n];
+                p->phase[link][n] *= p->step[link][n];
+            }
+            independent[link] = p->amplitude * (ltea_cf)sum;
+        }
+        for (int link = 0; link < links; link++) {
+            ltea_cf gain = 0;
+            for (int other = 0; other < links; other++)
+                gain += f->root[link * links + other] * independent[other];
+            const int rx = link / tx_antennas;
+            const int input = link % tx_antennas * f->path_count + i;
+            f->gains[rx][input] = f->next_gains[rx][input];
+            f->next_gains[rx][input] = gain;
+            f->changes[rx][input] = gain - f->gains[rx][input];
+        }
+    }
+    f->since_knot = 0;
+}
+
+ltea_fading *ltea_fading_create(const ltea_cell *cell, const ltea_fading_config *config,
+                                ltea_error *error)
+{
+    if (!ltea_cell_check(cell, error) || !ltea_fading_config_check(config, error))
+        return NULL;
+    const int samples = ltea_subframe_samples(cell);
+    ltea_fading *f = ltea_allocate(1, sizeof *f + sizeof(ltea_cf) * config->tx_antennas *
+                                                      (HISTORY + samples + LOOK_AHEAD));
+    if (!f) {
+        ltea_fail_memory(error);
+        return NULL;
+    }
+    if (!ltea_fading_set_snr(f, config->snr_db, error)) {
+        ltea_fading_destroy(f);
+        return NULL;
+    }
+    f->config = *config;
+    f->samples = samples;
+    f->noise = ltea_random_make(config->seed, 1);
+    make_paths(f);
+    if (config->profile == LTEA_PROFILE_AWGN) {
+        f->config.doppler_hz = 0;
+        set_fixed_gains(f);
+    } else {
+        ltea_correlation_root(config, f->root);
+        advance_knot(f);
+        advance_knot(f);
+    }
+    return f;
+}
+
+void ltea_fading_destroy(ltea_fading *fading)
+{
+    ltea_free(fading);
+}
+
+bool ltea_fading_set_snr(ltea_fading *fading, double snr_db, ltea_error *error)
+{
+    if (snr_db != INFINITY && !ltea_check_range(error, "snr_db", snr_db, -100, 300))
+        return false;
+    fading->noise_power = (float)pow(10, -snr_db / 10);
+    return true;
+}
+
+static void pass_chunk(ltea_fading *f, int at, int count, ltea_cf *const *out)
+{
+    ltea_mix_kernel *mix = ltea_kernels()->mix;
+    const int inputs = f->config.tx_antennas * f->path_count;
+    const ltea_cf *delayed[MAX_INPUTS];
+    for (int i = 0; i < inputs; i++) {
+        const path *p = &f->paths[i % f->path_count];
+        const ltea_cf *taps[DELAY_TAPS];
+        delayed[i] = input_of(f, i / f->path_count) + at - p->newest;
+        if (p->taps == 1)
+            continue;
+        for (int tap = 0; tap < p->taps; tap++)
+            taps[tap] = delayed[i] - tap;
+        mix(taps, p->weights, p->taps, count, false, f->delayed[i]);
+        delayed[i] = f->delayed[i];
+    }
+
+    const bool moving = f->config.doppler_hz > 0;
+    const float step = 1 / (float)f->knot_distance;
+    const int since_knot = f->since_knot;
+    for (int rx = 0; rx < f->config.rx_antennas; rx++) {
+        ltea_cf *to = out[rx] + at;
+        if (moving) {
+            mix(delayed, f->changes[rx], inputs, count, false, to);
+            for (int n = 0; n < count; n++)
+                to[n] *= (float)(since_knot + n) * step;
+        }
+        mix(delayed, f->gains[rx], inputs, count, moving, to);
+    }
+    if (moving && (f->since_knot += count) == f->knot_distance)
+        advance_knot(f);
+}
+
+void ltea_fading_execute(ltea_fading *f, const ltea_cf *const *in, ltea_cf *const *out)
+{
+    for (int tx = 0; tx < f->config.tx_antennas; tx++) {
+        ltea_cf *input = input_of(f, tx);
+        memcpy(input - HISTORY, input + f->samples - HISTORY, HISTORY * sizeof *input);
+        memcpy(input, in[tx], f->samples * sizeof *input);
+    }
+    const int count = min_int(CHUNK, f->knot_distance);
+    for (int at = 0; at < f->samples; at += count)
+        pass_chunk(f, at, count, out);
+    for (int rx = 0; f->noise_power > 0 && rx < f->config.rx_antennas; rx++)
+        ltea_random_add_noise(&f->noise, f->noise_power, f->samples, out[rx]);
+}

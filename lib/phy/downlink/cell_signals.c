@@ -1,0 +1,158 @@
+#include <ltea/cell_signals.h>
+#include <ltea/sequence.h>
+
+#include "base/base.h"
+
+enum { STANDARD_MAX_PRB = 110, CRS_SPACING = 6, ZP_PORTS = 4 };
+/* The bitmap's last six bits stand for configurations that exist in TDD alone. */
+enum { ZP_BITS = 16, ZP_CONFIGS = 10 };
+
+/* Table 6.10.5.2-1, FDD: k', l', the slot, and the most ports that it exists for. */
+static const struct {
+    int k, l, slot, max_ports;
+} CSI_RS_CONFIGS[] = {{9, 5, 0, 8}, {11, 2, 1, 8}, {9, 2, 1, 8}, {7, 2, 1, 8}, {9, 5, 1, 8},
+                      {8, 5, 0, 4}, {10, 2, 1, 4}, {8, 2, 1, 4}, {6, 2, 1, 4}, {8, 5, 1, 4},
+                      {3, 5, 0, 2}, {2, 5, 0, 2},  {5, 2, 1, 2}, {4, 2, 1, 2}, {3, 2, 1, 2},
+                      {2, 2, 1, 2}, {1, 2, 1, 2},  {0, 2, 1, 2}, {3, 5, 1, 2}, {2, 5, 1, 2}};
+
+/* Both signals draw on the same sequence for a symbol of the subframe. */
+static void symbol_sequence(const ltea_cell *cell, int tti, int symbol, int first, int count,
+                            ltea_cf *r)
+{
+    const int per_slot = ltea_symbols(cell) / 2;
+    const int slot = 2 * (tti % 10) + symbol / per_slot;
+    const uint32_t c_init =
+        1024 * (7 * (slot + 1) + symbol % per_slot + 1) * (2 * cell->cell_id + 1) +
+        2 * cell->cell_id + (cell->cp == LTEA_CP_NORMAL);
+    ltea_gold_qpsk(c_init, first, count, r);
+}
+
+/* The lowest subcarrier of a CRS port in a symbol, or -1 if it has none there (6.10.1.2). */
+static int crs_offset(const ltea_cell *cell, int port, int symbol)
+{
+    const int per_slot = ltea_symbols(cell) / 2;
+    const int l = symbol % per_slot;
+    if (port < 2 ? l != 0 && l != per_slot - 3 : l != 1)
+        return -1;
+    const int v = port < 2 ? 3 * (port + (l != 0)) : 3 * (port + symbol / per_slot);
+    return (v + cell->cell_id) % CRS_SPACING;
+}
+
+void ltea_crs_generate(const ltea_cell *cell, int tti, ltea_cf *grids)
+{
+    for (int port = 0; port < cell->crs_ports; port++) {
+        for (int symbol = 0; symbol < ltea_symbols(cell);
+             symbol++, grids += ltea_subcarriers(cell)) {
+            const int offset = crs_offset(cell, port, symbol);
+            if (offset < 0)
+                continue;
+            ltea_cf r[2 * LTEA_MAX_PRB];
+            symbol_sequence(cell, tti, symbol, STANDARD_MAX_PRB - cell->n_prb, 2 * cell->n_prb, r);
+            for (int m = 0; m < 2 * cell->n_prb; m++)
+                grids[CRS_SPACING * m + offset] = r[m];
+        }
+    }
+}
+
+static int csi_rs_symbol(int config)
+{
+    return 7 * CSI_RS_CONFIGS[config].slot + CSI_RS_CONFIGS[config].l;
+}
+
+static int csi_rs_subcarrier(int config, int port)
+{
+    static const int BELOW[] = {0, 6, 1, 7};
+    return CSI_RS_CONFIGS[config].k - BELOW[port / 2];
+}
+
+static bool csi_rs_due(int config, int subframe_config, int tti)
+{
+    int period = 5; /* table 6.10.5.3-1 */
+    for (; subframe_config >= period; period *= 2)
+        subframe_config -= period;
+    const bool meets_sync = tti % 5 == 0 && csi_rs_symbol(config) == 5;
+    const bool meets_pbch = tti % 10 == 0 && csi_rs_symbol(config) == 9;
+    return tti % period == subframe_config && !meets_sync && !meets_pbch;
+}
+
+bool ltea_csi_rs_check(const ltea_cell *cell, ltea_error *error)
+{
+    const int ports = cell->csi_rs_ports;
+    if (ports != 0 && ports != 1 && ports != 2 && ports != 4 && ports != 8)
+        return ltea_fail(error, "csi_rs_ports is %d; it must be 0, 1, 2, 4 or 8", ports);
+    int configs = 0;
+    while (configs < LENGTH(CSI_RS_CONFIGS) && CSI_RS_CONFIGS[configs].max_ports >= ports)
+        configs++;
+    if (!ltea_check_range(error, "csi_rs_config", cell->csi_rs_config, 0, configs - 1) ||
+        !ltea_check_range(error, "csi_rs_subframe_config", cell->csi_rs_subframe_config, 0, 154) ||
+        !ltea_check_range(error, "zp_csi_rs_bitmap", cell->zp_csi_rs_bitmap, 0, 0xFFFF) ||
+        !ltea_check_range(error, "zp_csi_rs_subframe_config", cell->zp_csi_rs_subframe_config, 0,
+                          154))
+        return false;
+    if (cell->zp_csi_rs_bitmap % (1 << (ZP_BITS - ZP_CONFIGS)) != 0)
+        return ltea_fail(error, "zp_csi_rs_bitmap is 0x%04X; in FDD its lowest six bits must be 0",
+                         (unsigned)cell->zp_csi_rs_bitmap);
+    if (cell->cp != LTEA_CP_NORMAL && (ports != 0 || cell->zp_csi_rs_bitmap != 0))
+        return ltea_fail(error,
+                         "cp is extended; CSI-RS is built for the normal cyclic prefix only");
+    return true;
+}
+
+bool ltea_csi_rs_present(const ltea_cell *cell, int tti)
+{
+    return cell->csi_rs_ports > 0 &&
+           csi_rs_due(cell->csi_rs_config, cell->csi_rs_subframe_config, tti);
+}
+
+void ltea_csi_rs_generate(const ltea_cell *cell, int tti, ltea_cf *grids)
+{
+    for (int second = 0; ltea_csi_rs_present(cell, tti) && second < 2; second++) {
+        const int symbol = csi_rs_symbol(cell->csi_rs_config) + second;
+        ltea_cf r[LTEA_MAX_PRB];
+        symbol_sequence(cell, tti, symbol, (STANDARD_MAX_PRB - cell->n_prb) / 2, cell->n_prb, r);
+        for (int port = 0; port < cell->csi_rs_ports; port++) {
+            ltea_cf *row = grids + port * ltea_grid_size(cell) + symbol * ltea_subcarriers(cell) +
+                           csi_rs_subcarrier(cell->csi_rs_config, port);
+            for (int m = 0; m < cell->n_prb; m++)
+                row[LTEA_PRB_SUBCARRIERS * m] = second && port % 2 ? -r[m] : r[m];
+        }
+    }
+}
+
+bool ltea_cell_signals_check(const ltea_cell *cell, int antennas, ltea_error *error)
+{
+    if (!ltea_cell_check(cell, error) || !ltea_check_antennas(antennas, error))
+        return false;
+    const int ports = max_int(cell->crs_ports, cell->csi_rs_ports);
+    if (antennas < ports)
+        return ltea_fail(error, "antennas is %d; it must be %d to %d, as the cell's %s is %d",
+                         antennas, ports, LTEA_MAX_ANTENNAS,
+                         ports == cell->crs_ports ? "crs_ports" : "csi_rs_ports", ports);
+    return true;
+}
+
+static void mark_csi_rs(int config, int ports, uint16_t *taken)
+{
+    for (int port = 0; port < ports; port++) {
+        taken[csi_rs_symbol(config)] |= 1U << csi_rs_subcarrier(config, port);
+        taken[csi_rs_symbol(config) + 1] |= 1U << csi_rs_subcarrier(config, port);
+    }
+}
+
+void ltea_cell_signals_mark(const ltea_cell *cell, int tti, uint16_t taken[LTEA_MAX_SYMBOLS])
+{
+    for (int port = 0; port < cell->crs_ports; port++) {
+        for (int symbol = 0; symbol < ltea_symbols(cell); symbol++) {
+            const int offset = crs_offset(cell, port, symbol);
+            if (offset >= 0)
+                taken[symbol] |= (1U | 1U << CRS_SPACING) << offset;
+        }
+    }
+    if (ltea_csi_rs_present(cell, tti))
+        mark_csi_rs(cell->csi_rs_config, cell->csi_rs_ports, taken);
+    for (int config = 0; config < ZP_CONFIGS; config++) {
+        if (cell->zp_csi_rs_bitmap >> (ZP_BITS - 1 - config) & 1 &&
+            csi_rs_due(config, cell->zp_csi_rs_subframe_config, tti))
+            mark_csi_rs(config, ZP_PORTS, taken);
+    }
+}

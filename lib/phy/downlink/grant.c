@@ -1,0 +1,179 @@
+#include <ltea/grant.h>
+
+#include <ltea/cell_signals.h>
+#include <ltea/mcs.h>
+#include <ltea/pilot_allocator.h>
+
+#include "base/base.h"
+#include "pilot/layout.h"
+
+ltea_grant ltea_grant_default(const ltea_cell *cell)
+{
+    ltea_grant grant = {.rnti = 100,
+                        .cfi = 1,
+                        .layers = 1,
+                        .codewords = 1,
+                        .mcs = {10, 10},
+                        .pilot_index = LTEA_AUTO,
+                        .pmi = LTEA_AUTO};
+    for (int prb = 0; prb < min_int(cell->n_prb, LTEA_MAX_PRB); prb++)
+        grant.prbs[prb] = true;
+    return grant;
+}
+
+int ltea_grant_prb_count(const ltea_grant *grant)
+{
+    int count = 0;
+    for (int prb = 0; prb < LTEA_MAX_PRB; prb++)
+        count += grant->prbs[prb];
+    return count;
+}
+
+static bool check_codeword(const ltea_grant *grant, int q, ltea_error *error)
+{
+    const int last_with_size = grant->qam256 ? 27 : 28;
+    if (!ltea_check_range(error, "mcs", grant->mcs[q], 0, grant->tbs[q] ? 31 : last_with_size) ||
+        !ltea_check_range(error, "rv", grant->rv[q], 0, 3) ||
+        !ltea_check_range(error, "tbs", grant->tbs[q], 0, LTEA_MAX_TBS))
+        return false;
+    if (grant->tbs[q] % 8 != 0)
+        return ltea_fail(error, "tbs is %d; it must be a multiple of 8", grant->tbs[q]);
+    return true;
+}
+
+bool ltea_grant_check_fields(const ltea_grant *grant, ltea_error *error)
+{
+    ltea_layer_mapping mapping;
+    if (!ltea_check_range(error, "rnti", grant->rnti, 1, 0xFFFF) ||
+        !ltea_check_range(error, "cfi", grant->cfi, 1, 3) ||
+        !ltea_layer_mapping_lte(grant->layers, grant->codewords, &mapping, error) ||
+        !ltea_check_range(error, "soft_buffer_bits", grant->soft_buffer_bits, 0, INT32_MAX) ||
+        !ltea_check_range(error, "pilot_index", grant->pilot_index, LTEA_AUTO,
+                          LTEA_MAX_PILOT_ROWS - 1) ||
+        !ltea_check_range(error, "pmi", grant->pmi, LTEA_AUTO, 255) ||
+        !ltea_check_range(error, "shared_layers", grant->shared_layers, 0, LTEA_MAX_LAYERS))
+        return false;
+    for (int q = 0; q < grant->codewords; q++) {
+        if (!check_codeword(grant, q, error))
+            return false;
+    }
+    if (ltea_grant_prb_count(grant) == 0)
+        return ltea_fail(error, "prbs is empty; a grant needs at least one PRB");
+    return true;
+}
+
+int ltea_grant_tbs(const ltea_grant *grant, int codeword, ltea_error *error)
+{
+    ltea_layer_mapping mapping;
+    int q_m = 0;
+    int i_tbs = 0;
+    if (!ltea_layer_mapping_lte(grant->layers, grant->codewords, &mapping, error) ||
+        !ltea_check_range(error, "codeword", codeword, 0, grant->codewords - 1) ||
+        !check_codeword(grant, codeword, error) ||
+        !ltea_downlink_mcs(grant->mcs[codeword], grant->qam256, &q_m, &i_tbs, error))
+        return -1;
+    if (grant->tbs[codeword] != 0)
+        return grant->tbs[codeword];
+    return ltea_transport_block_size(i_tbs, ltea_grant_prb_count(grant),
+                                     mapping.layers_of[codeword], error);
+}
+
+static bool meets_broadcast(const ltea_cell *cell, int tti, int prb)
+{
+    return tti % 5 == 0 && prb >= (cell->n_prb - 6) / 2 && prb < (cell->n_prb + 7) / 2;
+}
+
+void ltea_grant_avoid_broadcast(const ltea_cell *cell, int tti, ltea_grant *grant)
+{
+    const int size = ltea_rbg_size(cell);
+    for (int prb = 0; prb < cell->n_prb; prb++) {
+        for (int i = 0; meets_broadcast(cell, tti, prb) && i < size; i++)
+            grant->prbs[prb / size * size + i] = false;
+    }
+}
+
+static bool find_pilots(ltea_pdsch_plan *plan, ltea_error *error)
+{
+    ltea_grant *grant = &plan->grant;
+    const ltea_pilot_table *table = &plan->cell->pilot_table;
+    const ltea_pilot_request request = {grant->layers, grant->codewords, grant->multi_user};
+    if ((grant->pilot_index == LTEA_AUTO &&
+         !ltea_pilot_allocate(table, &request, 1, false, &grant->pilot_index, error)) ||
+        !ltea_pilot_decode(table, grant->pilot_index, &plan->pilots, &plan->partners, error))
+        return false;
+    if (plan->pilots.layers != grant->layers)
+        return ltea_fail(error, "layers is %d, but pilot_index %d of table '%.31s' signals %d",
+                         grant->layers, grant->pilot_index, table->name, plan->pilots.layers);
+    if (plan->pilots.codewords != 0 && plan->pilots.codewords != grant->codewords)
+        return ltea_fail(error, "codewords is %d, but pilot_index %d of table '%.31s' is for %d",
+                         grant->codewords, grant->pilot_index, table->name, plan->pilots.codewords);
+    return true;
+}
+
+static void find_elements(ltea_pdsch_plan *plan)
+{
+    uint16_t taken[LTEA_MAX_SYMBOLS] = {0};
+    ltea_cell_signals_mark(plan->cell, plan->tti, taken);
+    ltea_pilot_groups_mark(&plan->cell->pilot_layout, plan->pilots.groups, taken);
+    plan->first_symbol = plan->grant.cfi + (plan->cell->n_prb <= 10); /* TS 36.212 5.3.4 */
+    for (int symbol = plan->first_symbol; symbol < LTEA_MAX_SYMBOLS; symbol++) {
+        plan->data_mask[symbol] = ~taken[symbol] & 0xFFF;
+        plan->elements += count_bits(plan->data_mask[symbol]);
+    }
+    plan->elements *= ltea_grant_prb_count(&plan->grant);
+}
+
+static bool find_format(ltea_pdsch_plan *plan, int q, ltea_error *error)
+{
+    const ltea_grant *grant = &plan->grant;
+    ltea_sch_format *format = &plan->formats[q];
+    int i_tbs = 0;
+    format->tbs = ltea_grant_tbs(grant, q, error);
+    if (format->tbs < 0 ||
+        !ltea_downlink_mcs(grant->mcs[q], grant->qam256, &format->q_m, &i_tbs, error))
+        return false;
+    format->layers = plan->mapping.layers_of[q];
+    format->coded_bits = plan->elements * format->layers * format->q_m;
+    format->rv = grant->rv[q];
+    format->soft_buffer_bits = grant->soft_buffer_bits;
+    plan->scrambling[q] =
+        (uint32_t)grant->rnti << 14 | q << 13 | plan->tti % 10 << 9 | plan->cell->cell_id;
+    return ltea_sch_format_check(format, error);
+}
+
+bool ltea_pdsch_plan_make(const ltea_cell *cell, const ltea_grant *grant, int tti,
+                          ltea_pdsch_plan *plan, ltea_error *error)
+{
+    if (!ltea_check_tti(tti, error) || !ltea_grant_check_fields(grant, error))
+        return false;
+    if (cell->cp != LTEA_CP_NORMAL)
+        return ltea_fail(error,
+                         "cp is extended; transmission mode 9 needs the normal cyclic prefix");
+    for (int prb = 0; prb < LTEA_MAX_PRB; prb++) {
+        if (grant->prbs[prb] &&
+            !ltea_check_range(error, "an entry of prbs", prb, 0, cell->n_prb - 1))
+            return false;
+        if (grant->prbs[prb] && meets_broadcast(cell, tti, prb))
+            return ltea_fail(error,
+                             "prbs includes %d, which in subframe %d is kept for PSS and SSS", prb,
+                             tti % 10);
+    }
+    *plan = (ltea_pdsch_plan){.cell = cell, .grant = *grant, .tti = tti};
+    ltea_layer_mapping_lte(grant->layers, grant->codewords, &plan->mapping, NULL);
+    if (!find_pilots(plan, error))
+        return false;
+    find_elements(plan);
+    for (int q = 0; q < grant->codewords; q++) {
+        if (!find_format(plan, q, error))
+            return false;
+    }
+    return true;
+}
+
+bool ltea_grant_check(const ltea_cell *cell, const ltea_grant *grant, ltea_error *error)
+{
+    enum { ORDINARY_TTI = 1 };
+    ltea_pdsch_plan plan;
+    return ltea_cell_check(cell, error) &&
+           ltea_pdsch_plan_make(cell, grant, ORDINARY_TTI, &plan, error);
+}

@@ -1,0 +1,68 @@
+#include <ltea/pdsch.h>
+#include <ltea/qam.h>
+#include <ltea/sequence.h>
+
+#include "base/base.h"
+
+struct ltea_pdsch_transmitter {
+    ltea_cell cell;
+    ltea_sch_encoder *encoder;
+    uint8_t *bits;
+    ltea_cf *codewords, *layers; /* a grid's worth for each layer */
+};
+
+ltea_pdsch_transmitter *ltea_pdsch_transmitter_create(const ltea_cell *cell, ltea_error *error)
+{
+    if (!ltea_cell_check(cell, error))
+        return NULL;
+    const size_t symbols = (size_t)LTEA_MAX_LAYERS * ltea_grid_size(cell);
+    ltea_pdsch_transmitter *t = ltea_allocate(1, sizeof *t);
+    if (t)
+        *t = (ltea_pdsch_transmitter){.cell = *cell,
+                                      .encoder = ltea_sch_encoder_create(error),
+                                      .bits = ltea_allocate(symbols / 2, LTEA_MAX_Q_M),
+                                      .codewords = ltea_allocate(symbols, sizeof(ltea_cf)),
+                                      .layers = ltea_allocate(symbols, sizeof(ltea_cf))};
+    if (!t || !t->encoder || !t->bits || !t->codewords || !t->layers) {
+        ltea_pdsch_transmitter_destroy(t);
+        ltea_fail_memory(error);
+        return NULL;
+    }
+    return t;
+}
+
+void ltea_pdsch_transmitter_destroy(ltea_pdsch_transmitter *transmitter)
+{
+    if (!transmitter)
+        return;
+    ltea_sch_encoder_destroy(transmitter->encoder);
+    ltea_free(transmitter->bits);
+    ltea_free(transmitter->codewords);
+    ltea_free(transmitter->layers);
+    ltea_free(transmitter);
+}
+
+bool ltea_pdsch_transmit(ltea_pdsch_transmitter *t, const ltea_grant *grant, int tti,
+                         const uint8_t *const *payloads, ltea_cf *ports, ltea_error *error)
+{
+    ltea_pdsch_plan plan;
+    if (!ltea_pdsch_plan_make(&t->cell, grant, tti, &plan, error))
+        return false;
+    ltea_cf *codewords[LTEA_MAX_CODEWORDS] = {
+        t->codewords, t->codewords + plan.mapping.layers_of[0] * plan.elements};
+    for (int q = 0; q < min_int(grant->codewords, LTEA_MAX_CODEWORDS); q++) {
+        const ltea_sch_format *format = &plan.formats[q];
+        if (!ltea_sch_encode(t->encoder, format, payloads[q], t->bits, error))
+            return false;
+        ltea_scramble(plan.scrambling[q], t->bits, format->coded_bits, t->bits);
+        ltea_qam_map(format->q_m, t->bits, format->coded_bits / format->q_m, codewords[q], NULL);
+    }
+    ltea_cf *layers[LTEA_MAX_LAYERS];
+    for (int layer = 0; layer < grant->layers; layer++)
+        layers[layer] = t->layers + layer * plan.elements;
+    ltea_layer_map(&plan.mapping, (const void *const *)codewords, plan.elements, sizeof(ltea_cf),
+                   (void *const *)layers);
+    ltea_pdsch_map(&plan, (const ltea_cf *const *)layers, ports);
+    ltea_pdsch_add_pilots(&plan, ports);
+    return true;
+}

@@ -1,0 +1,89 @@
+#include <ltea/codebook.h>
+#include <ltea/pdsch.h>
+
+#include "base/base.h"
+#include "grid/numerology.h"
+#include "simd/kernels.h"
+
+/* Without channel knowledge, the best that MU layers can have is orthogonal beams. A layer's beam
+ * follows from its pilot, so the UEs' precoders need not know of each other. */
+static bool choose_beams(const ltea_pdsch_plan *plan, int antennas, ltea_cf *matrix,
+                         ltea_error *error)
+{
+    const int layers = plan->grant.layers;
+    ltea_cf unitary[LTEA_MAX_ANTENNAS * LTEA_MAX_ANTENNAS];
+    if (ltea_codebook_size(antennas, layers, error) < 0 ||
+        !ltea_codebook_matrix(antennas, antennas, antennas == 2, unitary, error))
+        return false;
+    if (plan->grant.shared_layers > antennas)
+        return ltea_fail(error, "the UEs on these PRBs have %d layers, and antennas is only %d",
+                         plan->grant.shared_layers, antennas);
+    const ltea_pilot_layout *layout = &plan->cell->pilot_layout;
+    for (int layer = 0; layer < layers; layer++) {
+        const int pilot = plan->pilots.pilots[layer];
+        int beam = 2 * plan->pilots.n_scid + 4 * layout->group[pilot];
+        for (int lower = 0; lower < pilot; lower++)
+            beam += layout->group[lower] == layout->group[pilot];
+        for (int antenna = 0; antenna < antennas; antenna++)
+            matrix[antenna * layers + layer] = unitary[antenna * antennas + beam % antennas] *
+                                               sqrtf((float)antennas / (float)layers);
+    }
+    return true;
+}
+
+bool ltea_pdsch_choose_precoders(const ltea_pdsch_plan *plan, int antennas, ltea_cf *matrices,
+                                 ltea_error *error)
+{
+    const ltea_grant *grant = &plan->grant;
+    const int entries = antennas * grant->layers;
+    const int size = ltea_codebook_size(antennas, grant->layers, error);
+    if (size < 0)
+        return false;
+    const bool cycle = grant->pmi == LTEA_AUTO && !grant->multi_user;
+    const int distinct = cycle ? size : 1;
+    for (int prg = 0; prg < ltea_prg_count(plan->cell); prg++) {
+        ltea_cf *matrix = matrices + prg * entries;
+        bool made = true;
+        if (prg >= distinct)
+            memcpy(matrix, matrix - distinct * entries, entries * sizeof *matrix);
+        else if (grant->pmi == LTEA_AUTO && grant->multi_user)
+            made = choose_beams(plan, antennas, matrix, error);
+        else
+            made =
+                ltea_codebook_matrix(antennas, grant->layers,
+                                     cycle ? (plan->tti + prg) % size : grant->pmi, matrix, error);
+        if (!made)
+            return false;
+    }
+    return true;
+}
+
+void ltea_pdsch_precode(const ltea_pdsch_plan *plan, const ltea_cf *matrices, int antennas,
+                        const ltea_cf *ports, ltea_cf *grids)
+{
+    const ltea_cell *cell = plan->cell;
+    const int layers = plan->grant.layers;
+    const float share = (float)layers / (float)max_int(layers, plan->grant.shared_layers);
+    const float gain = sqrtf(share) / ltea_data_amplitude(&plan->pilots);
+    const int size = ltea_grid_size(cell);
+    const int subcarriers = ltea_subcarriers(cell);
+    ltea_mix_kernel *mix = ltea_kernels()->mix;
+    ltea_prb_run runs[LTEA_MAX_PRB];
+    const int run_count = ltea_prb_runs(cell, plan->grant.prbs, ltea_prg_size(cell), runs);
+
+    for (int i = 0; i < run_count; i++) {
+        const ltea_cf *matrix = matrices + runs[i].first / ltea_prg_size(cell) * antennas * layers;
+        ltea_cf weights[LTEA_MAX_ANTENNAS * LTEA_MAX_LAYERS];
+        for (int entry = 0; entry < antennas * layers; entry++)
+            weights[entry] = gain * matrix[entry];
+        for (int at = plan->first_symbol * subcarriers + runs[i].first * LTEA_PRB_SUBCARRIERS;
+             at < size; at += subcarriers) {
+            const ltea_cf *in[LTEA_MAX_LAYERS];
+            for (int layer = 0; layer < layers; layer++)
+                in[layer] = ports + layer * size + at;
+            for (int antenna = 0; antenna < antennas; antenna++)
+                mix(in, weights + antenna * layers, layers, runs[i].length * LTEA_PRB_SUBCARRIERS,
+                    true, grids + antenna * size + at);
+        }
+    }
+}

@@ -1,0 +1,44 @@
+#include <ltea/crc.h>
+
+#include <pthread.h>
+
+static const struct {
+    uint32_t polynomial;
+    int bits;
+} GENERATORS[LTEA_CRC_NONE] = {{0x864CFB, 24}, {0x800063, 24}, {0x1021, 16}, {0x9B, 8}};
+
+/* tables[kind][n][b] is the register, kept in the high bits, after byte b and n zero bytes. */
+static uint32_t tables[LTEA_CRC_NONE][8][256];
+
+static void make_tables(void)
+{
+    for (int kind = 0; kind < LTEA_CRC_NONE; kind++) {
+        const uint32_t polynomial = GENERATORS[kind].polynomial << (32 - GENERATORS[kind].bits);
+        for (uint32_t byte = 0; byte < 256; byte++) {
+            uint32_t crc = byte << 24;
+            for (int bit = 0; bit < 64; bit++) {
+                crc = crc << 1 ^ (crc >> 31 ? polynomial : 0);
+                tables[kind][bit / 8][byte] = crc;
+            }
+        }
+    }
+}
+
+uint32_t ltea_crc(ltea_crc_kind kind, const uint8_t *bytes, size_t count)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    if ((unsigned)kind >= LTEA_CRC_NONE)
+        return 0;
+    pthread_once(&once, make_tables);
+    uint32_t(*const table)[256] = tables[kind];
+    uint32_t crc = 0;
+    for (; count >= 8; count -= 8, bytes += 8) {
+        const uint32_t later =
+            table[3][bytes[4]] ^ table[2][bytes[5]] ^ table[1][bytes[6]] ^ table[0][bytes[7]];
+        crc = later ^ table[7][crc >> 24 ^ bytes[0]] ^ table[6][(crc >> 16 & 255) ^ bytes[1]] ^
+              table[5][(crc >> 8 & 255) ^ bytes[2]] ^ table[4][(crc & 255) ^ bytes[3]];
+    }
+    for (size_t i = 0; i < count; i++)
+        crc = crc << 8 ^ table[0][crc >> 24 ^ bytes[i]];
+    return crc >> (32 - GENERATORS[kind].bits);
+}

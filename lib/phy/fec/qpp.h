@@ -1,0 +1,17 @@
+/* The turbo code's interleaver, TS 36.212 5.1.3.2.3. */
+#ifndef LTEA_QPP_H
+#define LTEA_QPP_H
+
+#include <ltea/turbo.h>
+
+typedef struct {
+    int k, f1, f2;
+} ltea_qpp;
+
+/* The largest block size below `k`, or 0. */
+int ltea_turbo_size_below(int k);
+
+/* Output bit i is input bit source[i]. `k` must be a block size. */
+void ltea_qpp_permutation(int k, int16_t *source);
+
+#endif

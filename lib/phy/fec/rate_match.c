@@ -1,0 +1,67 @@
+#include "fec/rate_match.h"
+
+#include "base/base.h"
+
+enum { COLUMNS = 32 };
+
+/* Table 5.1.4-1. */
+static const int COLUMN_ORDER[COLUMNS] = {0,  16, 8,  24, 4,  20, 12, 28, 2,  18, 10,
+                                          26, 6,  22, 14, 30, 1,  17, 9,  25, 5,  21,
+                                          13, 29, 3,  19, 11, 27, 7,  23, 15, 31};
+
+typedef struct {
+    ltea_circular_buffer *buffer;
+    int dummies, n_cb;
+    int k0[4];
+    int position; /* in the standard's buffer, which counts the dummies */
+} builder;
+
+static inline void append(builder *b, int stream, int padded_index)
+{
+    ltea_circular_buffer *buffer = b->buffer;
+    const int bit = padded_index - b->dummies;
+    if (b->position++ < b->n_cb && bit >= (stream < 2 ? buffer->fillers : 0))
+        buffer->order[buffer->length++] = (int16_t)(stream * (buffer->k + TURBO_TAIL) + bit);
+}
+
+static inline void note_starts(builder *b)
+{
+    for (int rv = 0; rv < 4; rv++) {
+        if (b->position == b->k0[rv])
+            b->buffer->start[rv] = b->buffer->length;
+    }
+}
+
+bool ltea_circular_buffer_set(ltea_circular_buffer *buffer, int k, int fillers, int limit)
+{
+    if (buffer->k == k && buffer->fillers == fillers && buffer->limit == limit)
+        return false;
+    buffer->k = k;
+    buffer->fillers = fillers;
+    buffer->limit = limit;
+    buffer->length = 0;
+
+    const int rows = ceil_div(k + TURBO_TAIL, COLUMNS);
+    const int padded = rows * COLUMNS;
+    builder b = {.buffer = buffer,
+                 .dummies = padded - k - TURBO_TAIL,
+                 .n_cb = limit > 0 ? min_int(limit, 3 * padded) : 3 * padded};
+    for (int rv = 0; rv < 4; rv++)
+        b.k0[rv] = rows * (2 * ceil_div(b.n_cb, 8 * rows) * rv + 2) % b.n_cb;
+
+    for (int column = 0; column < COLUMNS; column++) {
+        for (int index = COLUMN_ORDER[column]; index < padded; index += COLUMNS) {
+            note_starts(&b);
+            append(&b, 0, index);
+        }
+    }
+    for (int column = 0; column < COLUMNS; column++) {
+        for (int index = COLUMN_ORDER[column]; index < padded; index += COLUMNS) {
+            note_starts(&b);
+            append(&b, 1, index);
+            note_starts(&b);
+            append(&b, 2, index + 1 < padded ? index + 1 : 0);
+        }
+    }
+    return true;
+}

@@ -1,0 +1,17 @@
+/* The circular buffer of TS 36.212 5.1.4.1, as a table with the dummy bits left out. */
+#ifndef LTEA_RATE_MATCH_H
+#define LTEA_RATE_MATCH_H
+
+#include "fec/turbo_encoder.h"
+
+typedef struct {
+    int k, fillers, limit; /* what the table was made for */
+    int length;
+    int start[4];                   /* of each redundancy version */
+    int16_t order[TURBO_MAX_CODED]; /* positions in the coded block */
+} ltea_circular_buffer;
+
+/* `limit` is the soft bits that one block may keep, or 0. Returns whether the table changed. */
+bool ltea_circular_buffer_set(ltea_circular_buffer *buffer, int k, int fillers, int limit);
+
+#endif

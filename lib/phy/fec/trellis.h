@@ -1,0 +1,22 @@
+/* The constituent code of TS 36.212 figure 5.1.3-2. A state's highest bit is its newest register.
+ */
+#ifndef LTEA_TRELLIS_H
+#define LTEA_TRELLIS_H
+
+/* The input that feeds a zero into the registers, as during termination. */
+static inline int trellis_flush_bit(int state)
+{
+    return (state ^ state >> 1) & 1;
+}
+
+static inline int trellis_next(int state, int bit)
+{
+    return (bit ^ trellis_flush_bit(state)) << 2 | state >> 1;
+}
+
+static inline int trellis_parity(int state, int bit)
+{
+    return (bit ^ trellis_flush_bit(state) ^ state ^ state >> 2) & 1;
+}
+
+#endif

@@ -1,0 +1,15 @@
+/* The decoder's fixed-point side, which lets rate matching write straight into its layout. */
+#ifndef LTEA_TURBO_DECODER_H
+#define LTEA_TURBO_DECODER_H
+
+#include <ltea/turbo.h>
+
+/* Starts a block of `k` bits, and returns the decoder's input, cleared. */
+int16_t *ltea_turbo_begin(ltea_turbo_decoder *decoder, int k);
+
+/* Where each bit of the coded block goes in that input. */
+const int16_t *ltea_turbo_places(const ltea_turbo_decoder *decoder);
+
+ltea_turbo_result ltea_turbo_run(ltea_turbo_decoder *decoder, ltea_crc_kind crc, uint8_t *bytes);
+
+#endif

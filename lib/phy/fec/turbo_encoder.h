@@ -1,0 +1,19 @@
+#ifndef LTEA_TURBO_ENCODER_H
+#define LTEA_TURBO_ENCODER_H
+
+#include <ltea/turbo.h>
+
+enum { TURBO_TAIL = 4, TURBO_MAX_CODED = 3 * (LTEA_TURBO_MAX_K + TURBO_TAIL) };
+
+/* ltea_turbo_encode for a caller that keeps the interleaver of ltea_qpp_permutation. */
+void ltea_turbo_encode_with(const int16_t *interleaver, const uint8_t *bytes, int k,
+                            uint8_t *coded);
+
+/* Where termination bit i lies in a coded block. They are numbered in the order x z x z x z of
+ * the first encoder, then of the second (5.1.3.2.2). */
+static inline int ltea_turbo_tail_position(int k, int i)
+{
+    return i % 3 * (k + TURBO_TAIL) + k + i / 3;
+}
+
+#endif

@@ -1,0 +1,40 @@
+#include <ltea/cell_signals.h>
+
+#include "base/base.h"
+#include "grid/numerology.h"
+
+ltea_cell ltea_cell_default(void)
+{
+    ltea_cell cell = {.n_prb = 25,
+                      .crs_ports = 1,
+                      .prb_bundling = true,
+                      .pucch_delta_shift = 2,
+                      .pucch_n_rb2 = 1};
+    ltea_pilot_table_preset("lte", &cell.pilot_table, NULL);
+    ltea_pilot_layout_preset("lte", &cell.pilot_layout, NULL);
+    return cell;
+}
+
+static bool check_uplink(const ltea_cell *cell, ltea_error *error)
+{
+    if (!ltea_check_range(error, "pucch_delta_shift", cell->pucch_delta_shift, 1, 3) ||
+        !ltea_check_range(error, "pucch_n_cs1", cell->pucch_n_cs1, 0, 7) ||
+        !ltea_check_range(error, "pucch_n_rb2", cell->pucch_n_rb2, 0, cell->n_prb) ||
+        !ltea_check_range(error, "shortened_subframes", cell->shortened_subframes, 0, 1023))
+        return false;
+    if (cell->pucch_n_cs1 % cell->pucch_delta_shift != 0)
+        return ltea_fail(error, "pucch_n_cs1 is %d; it must be a multiple of pucch_delta_shift, %d",
+                         cell->pucch_n_cs1, cell->pucch_delta_shift);
+    return true;
+}
+
+bool ltea_cell_check(const ltea_cell *cell, ltea_error *error)
+{
+    if (!ltea_numerology_check(cell, error) ||
+        !ltea_check_range(error, "cell_id", cell->cell_id, 0, 503))
+        return false;
+    if (cell->crs_ports != 1 && cell->crs_ports != 2 && cell->crs_ports != 4)
+        return ltea_fail(error, "crs_ports is %d; it must be 1, 2 or 4", cell->crs_ports);
+    return ltea_csi_rs_check(cell, error) && ltea_pilot_table_check(&cell->pilot_table, error) &&
+           ltea_pilot_layout_check(&cell->pilot_layout, error) && check_uplink(cell, error);
+}

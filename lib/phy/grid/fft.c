@@ -1,0 +1,34 @@
+#include "grid/fft.h"
+
+#include "base/base.h"
+
+#include <pthread.h>
+
+enum { MAX_SIZE = 2048 };
+
+/* GNU Radio's own FFT blocks plan too, under a lock that this library cannot see. */
+__attribute__((constructor)) static void share_planner(void)
+{
+    fftwf_make_planner_thread_safe();
+}
+
+fftwf_plan ltea_fft_plan(int size, bool inverse)
+{
+    static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+    static fftwf_plan plans[MAX_SIZE + 1][2];
+
+    pthread_mutex_lock(&mutex);
+    if (!plans[size][inverse]) {
+        ltea_cf *in = ltea_allocate(size, sizeof *in);
+        ltea_cf *out = ltea_allocate(size, sizeof *out);
+        /* A measured plan depends on the machine's load, and with it the rounding of results. */
+        if (in && out)
+            plans[size][inverse] = fftwf_plan_dft_1d(
+                size, in, out, inverse ? FFTW_BACKWARD : FFTW_FORWARD, FFTW_ESTIMATE);
+        ltea_free(in);
+        ltea_free(out);
+    }
+    fftwf_plan plan = plans[size][inverse];
+    pthread_mutex_unlock(&mutex);
+    return plan;
+}

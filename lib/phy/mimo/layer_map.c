@@ -1,0 +1,105 @@
+#include <ltea/layer_map.h>
+
+#include "base/base.h"
+
+static bool read_counts(const char *text, ltea_layer_mapping *mapping)
+{
+    bool count_next = true;
+    for (; *text; text++) {
+        if (*text == ' ')
+            continue;
+        if (count_next && *text >= '1' && *text <= '8' && mapping->codewords < LTEA_MAX_LAYERS)
+            mapping->layers_of[mapping->codewords++] = *text - '0';
+        else if (count_next || *text != '+')
+            return false;
+        count_next = !count_next;
+    }
+    return !count_next && ltea_layer_count(mapping) <= LTEA_MAX_LAYERS;
+}
+
+bool ltea_layer_mapping_parse(const char *text, int rotation, ltea_layer_mapping *mapping,
+                              ltea_error *error)
+{
+    *mapping = (ltea_layer_mapping){.rotation = rotation};
+    if (!read_counts(text, mapping))
+        return ltea_fail(error,
+                         "mapping is '%s'; it must give each codeword's layers, as in 2 or 1+2, "
+                         "and 1 to 8 in all",
+                         text);
+    const int layers = ltea_layer_count(mapping);
+    if (rotation != 0 && layers != mapping->codewords)
+        return ltea_fail(error, "rotation is %d; it must be 0 unless each codeword has one layer",
+                         rotation);
+    return ltea_check_range(error, "rotation", rotation, 0, layers - 1);
+}
+
+bool ltea_layer_mapping_lte(int layers, int codewords, ltea_layer_mapping *mapping,
+                            ltea_error *error)
+{
+    if (!ltea_check_range(error, "layers", layers, 1, LTEA_MAX_LAYERS) ||
+        !ltea_check_range(error, "codewords", codewords, 1, LTEA_MAX_CODEWORDS))
+        return false;
+    if (codewords > layers || layers > 4 * codewords)
+        return ltea_fail(error, "codewords is %d; with layers = %d it must be %d", codewords,
+                         layers, 3 - codewords);
+    *mapping = (ltea_layer_mapping){.codewords = codewords,
+                                    .layers_of = {layers / codewords, layers - layers / codewords}};
+    return true;
+}
+
+int ltea_layer_count(const ltea_layer_mapping *mapping)
+{
+    int layers = 0;
+    for (int q = 0; q < mapping->codewords; q++)
+        layers += mapping->layers_of[q];
+    return layers;
+}
+
+int ltea_layer_of(const ltea_layer_mapping *mapping, int codeword, size_t symbol)
+{
+    int layer = mapping->rotation + (int)(symbol % mapping->layers_of[codeword]);
+    for (int q = 0; q < codeword; q++)
+        layer += mapping->layers_of[q];
+    const int layers = ltea_layer_count(mapping);
+    return layer < layers ? layer : layer - layers;
+}
+
+static inline void copy_items(const size_t size, const char *from, size_t from_step, size_t count,
+                              char *to, size_t to_step)
+{
+    for (size_t i = 0; i < count; i++)
+        memcpy(to + i * to_step * size, from + i * from_step * size, size);
+}
+
+static void copy_strided(size_t size, const char *from, size_t from_step, size_t count, char *to,
+                         size_t to_step)
+{
+    if (from_step == 1 && to_step == 1)
+        memcpy(to, from, count * size);
+    else if (size == sizeof(ltea_cf))
+        copy_items(sizeof(ltea_cf), from, from_step, count, to, to_step);
+    else if (size == sizeof(float))
+        copy_items(sizeof(float), from, from_step, count, to, to_step);
+    else
+        copy_items(size, from, from_step, count, to, to_step);
+}
+
+void ltea_layer_map(const ltea_layer_mapping *mapping, const void *const *codewords, size_t count,
+                    size_t item_size, void *const *layers)
+{
+    for (int q = 0; q < mapping->codewords; q++) {
+        for (int i = 0; i < mapping->layers_of[q]; i++)
+            copy_strided(item_size, (const char *)codewords[q] + i * item_size,
+                         mapping->layers_of[q], count, layers[ltea_layer_of(mapping, q, i)], 1);
+    }
+}
+
+void ltea_layer_demap(const ltea_layer_mapping *mapping, const void *const *layers, size_t count,
+                      size_t item_size, void *const *codewords)
+{
+    for (int q = 0; q < mapping->codewords; q++) {
+        for (int i = 0; i < mapping->layers_of[q]; i++)
+            copy_strided(item_size, layers[ltea_layer_of(mapping, q, i)], 1, count,
+                         (char *)codewords[q] + i * item_size, mapping->layers_of[q]);
+    }
+}

@@ -1,0 +1,86 @@
+/* Wiener filters across frequency whose statistics are fitted to the pilots themselves.
+ *
+ * The channel's power is taken as spread evenly over some range of delays. For each of a few such
+ * spreads the pilots' correlation matrix is diagonalised once. Along its eigenvectors, pilots of
+ * power S in noise N are independent with variance S * eigenvalue + N, so the energy seen along
+ * them gives the likelihood of each spread, and the best S and N. */
+#ifndef LTEA_WIENER_H
+#define LTEA_WIENER_H
+
+#include <ltea/common.h>
+
+enum {
+    WIENER_SPREADS = 10,
+    WIENER_MAX_PILOTS = 12,
+    WIENER_MAX_OUTPUTS = 72,
+    WIENER_MAX_PATTERNS = 3,
+    WIENER_MAX_SOURCES = 16,
+};
+
+/* Pilots on given subcarriers of a window. */
+typedef struct {
+    int pilots, outputs;
+    int position[WIENER_MAX_PILOTS];
+    struct {
+        float value[WIENER_MAX_PILOTS];
+        float vector[WIENER_MAX_PILOTS][WIENER_MAX_PILOTS];
+        float cross[WIENER_MAX_PILOTS][WIENER_MAX_OUTPUTS]; /* each vector with each subcarrier */
+    } spread[WIENER_SPREADS];
+} ltea_wiener_pattern;
+
+/* Sums over windows of one pattern. */
+typedef struct {
+    const ltea_wiener_pattern *pattern;
+    int windows;
+    float covariance[WIENER_MAX_PILOTS][WIENER_MAX_PILOTS];
+} ltea_wiener_sums;
+
+/* A signal with a power of its own. All sources have the same noise and delay spread. */
+typedef struct {
+    ltea_wiener_sums sums[WIENER_MAX_PATTERNS];
+    /* Results of the fit. */
+    float power;
+    float evidence; /* log-likelihood of that power against none */
+    float error;    /* mean square, after the filter */
+} ltea_wiener_source;
+
+typedef struct {
+    int spread;
+    float noise;
+} ltea_wiener_fit;
+
+/* Output k is the sum over i of pilot i times weight[i][k]. */
+typedef struct {
+    int pilots, outputs;
+    ltea_cf weight[WIENER_MAX_PILOTS][WIENER_MAX_OUTPUTS];
+} ltea_wiener_filter;
+
+/* Products of pilots a fixed distance apart, whose phase tells the mean delay. */
+typedef struct {
+    ltea_cf product;
+    float energy;
+    int pairs;
+} ltea_delay_sums;
+
+/* Phases that a delay puts on the subcarriers of a window. */
+typedef struct {
+    float turns; /* for each subcarrier */
+    ltea_cf phase[WIENER_MAX_OUTPUTS];
+} ltea_delay;
+
+void ltea_wiener_pattern_init(ltea_wiener_pattern *pattern, const int *positions, int pilots,
+                              int outputs);
+
+void ltea_delay_add(ltea_delay_sums *sums, ltea_cf lower, ltea_cf upper);
+void ltea_delay_estimate(const ltea_delay_sums *sums, int distance, ltea_delay *delay);
+
+void ltea_wiener_add(ltea_wiener_sums *sums, const ltea_delay *delay, const ltea_cf *pilots);
+
+/* Fails if the pilots were all zero or not finite. */
+bool ltea_wiener_fit_sources(ltea_wiener_source *sources, int count, ltea_wiener_fit *fit);
+
+void ltea_wiener_design(const ltea_wiener_pattern *pattern, const ltea_wiener_fit *fit, float power,
+                        const ltea_delay *delay, float gain, ltea_wiener_filter *filter);
+void ltea_wiener_apply(const ltea_wiener_filter *filter, const ltea_cf *pilots, ltea_cf *out);
+
+#endif

@@ -1,0 +1,103 @@
+#include <ltea/sequence.h>
+
+#include "base/base.h"
+
+/* Both registers hold their next 31 bits, the first lowest, and yield up to 28 at a step. */
+typedef struct {
+    uint32_t x1, x2;
+} gold;
+
+enum { STEP = 28, WARM_UP = 1600 };
+
+static inline uint32_t gold_take(gold *g, unsigned bits)
+{
+    const uint32_t mask = (1U << bits) - 1;
+    const uint32_t out = (g->x1 ^ g->x2) & mask;
+    const uint32_t new1 = (g->x1 ^ g->x1 >> 3) & mask;
+    const uint32_t new2 = (g->x2 ^ g->x2 >> 1 ^ g->x2 >> 2 ^ g->x2 >> 3) & mask;
+    g->x1 = g->x1 >> bits | new1 << (31 - bits);
+    g->x2 = g->x2 >> bits | new2 << (31 - bits);
+    return out;
+}
+
+static gold gold_at(uint32_t c_init, size_t first)
+{
+    gold g = {1, c_init & INT32_MAX};
+    size_t skip = first + WARM_UP;
+    for (; skip >= STEP; skip -= STEP)
+        gold_take(&g, STEP);
+    gold_take(&g, (unsigned)skip);
+    return g;
+}
+
+#define NIBBLE(n, one)                                                                             \
+    {                                                                                              \
+        ((n)&1) * (one), ((n) >> 1 & 1) * (one), ((n) >> 2 & 1) * (one), ((n) >> 3) * (one)        \
+    }
+#define FOUR_NIBBLES(n, one)                                                                       \
+    NIBBLE(n, one), NIBBLE((n) + 1, one), NIBBLE((n) + 2, one), NIBBLE((n) + 3, one)
+#define NIBBLES(one)                                                                               \
+    {                                                                                              \
+        FOUR_NIBBLES(0, one), FOUR_NIBBLES(4, one), FOUR_NIBBLES(8, one), FOUR_NIBBLES(12, one)    \
+    }
+
+static void scramble_from(gold g, const uint8_t *in, size_t count, uint8_t *out)
+{
+    static const uint8_t BITS[16][4] = NIBBLES(1);
+    size_t at = 0;
+    for (; at + STEP <= count; at += STEP) {
+        const uint32_t bits = gold_take(&g, STEP);
+        for (int i = 0; i < STEP; i += 4) {
+            uint32_t four;
+            uint32_t mask;
+            memcpy(&four, in + at + i, sizeof four);
+            memcpy(&mask, BITS[bits >> i & 15], sizeof mask);
+            four ^= mask;
+            memcpy(out + at + i, &four, sizeof four);
+        }
+    }
+    for (; at < count; at++)
+        out[at] = in[at] ^ gold_take(&g, 1);
+}
+
+void ltea_scramble(uint32_t c_init, const uint8_t *in, size_t count, uint8_t *out)
+{
+    scramble_from(gold_at(c_init, 0), in, count, out);
+}
+
+void ltea_gold_bits(uint32_t c_init, size_t first, size_t count, uint8_t *bits)
+{
+    memset(bits, 0, count);
+    scramble_from(gold_at(c_init, first), bits, count, bits);
+}
+
+static void flip_signs(gold g, const float *in, size_t count, float *out)
+{
+    typedef uint32_t quad __attribute__((vector_size(16)));
+    static const quad SIGNS[16] = NIBBLES(0x80000000U);
+    size_t at = 0;
+    for (; at + STEP <= count; at += STEP) {
+        const uint32_t bits = gold_take(&g, STEP);
+        for (int i = 0; i < STEP; i += 4) {
+            quad four;
+            memcpy(&four, in + at + i, sizeof four);
+            four ^= SIGNS[bits >> i & 15];
+            memcpy(out + at + i, &four, sizeof four);
+        }
+    }
+    for (; at < count; at++)
+        out[at] = gold_take(&g, 1) ? -in[at] : in[at];
+}
+
+void ltea_descramble(uint32_t c_init, const float *in, size_t count, float *out)
+{
+    flip_signs(gold_at(c_init, 0), in, count, out);
+}
+
+void ltea_gold_qpsk(uint32_t c_init, size_t first, size_t count, ltea_cf *symbols)
+{
+    float *parts = (float *)symbols;
+    for (size_t i = 0; i < 2 * count; i++)
+        parts[i] = (float)M_SQRT1_2;
+    flip_signs(gold_at(c_init, 2 * first), parts, 2 * count, parts);
+}

@@ -1,0 +1,290 @@
+/* MMSE detection with one resource element in each lane, unrolled by matrix size.
+ *
+ * The filter can be had by inverting H^H H + a I or H H^H + a I. The larger of the two is
+ * singular but for the noise, which single precision cannot bear, so the smaller is taken. */
+#include "simd/vector.h"
+
+enum { MAX = LTEA_MAX_LAYERS };
+
+static const float MIN_RELATIVE_NOISE = 1e-6F;
+
+typedef vcomplex matrix[MAX][MAX];
+
+typedef struct {
+    matrix channel; /* [stream][antenna] */
+    matrix factor;  /* T, unit lower triangular: the inverse is T^H diag(pivot) T */
+    vfloat pivot[MAX];
+    vfloat unbias[MAX];
+    vfloat sinr[MAX];
+} filter;
+
+INLINE vcomplex add_product(vcomplex sum, vcomplex a, vcomplex b)
+{
+    return (vcomplex){sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
+}
+
+/* sum + conj(a) b */
+INLINE vcomplex add_inner(vcomplex sum, vcomplex a, vcomplex b)
+{
+    return (vcomplex){sum.re + a.re * b.re + a.im * b.im, sum.im + a.re * b.im - a.im * b.re};
+}
+
+INLINE vcomplex scaled(vcomplex a, vfloat gain)
+{
+    return (vcomplex){a.re * gain, a.im * gain};
+}
+
+INLINE vfloat add_power(vfloat sum, vcomplex a)
+{
+    return sum + a.re * a.re + a.im * a.im;
+}
+
+/* Regularises the Hermitian matrix in the lower triangle of `m`, and factors its inverse by
+ * elimination. Returns the noise power used. */
+INLINE vfloat factorise(const int n, matrix m, float noise_power, filter *f)
+{
+    vfloat trace = m[0][0].re;
+    UNROLL
+    for (int i = 1; i < n; i++)
+        trace += m[i][i].re;
+    const vfloat noise = max_floats(trace * MIN_RELATIVE_NOISE, splat(noise_power));
+    UNROLL
+    for (int k = 0; k < n; k++) {
+        /* No pivot is below the noise, except through rounding. */
+        f->pivot[k] = 1 / (max_floats(splat(0), m[k][k].re) + noise);
+        UNROLL
+        for (int i = k + 1; i < n; i++) {
+            const vcomplex multiple = scaled(m[i][k], -f->pivot[k]);
+            UNROLL
+            for (int j = k + 1; j <= i; j++)
+                m[i][j] = add_inner(m[i][j], m[j][k], multiple);
+            UNROLL
+            for (int j = 0; j < k; j++)
+                f->factor[i][j] = add_product(f->factor[i][j], multiple, f->factor[k][j]);
+            f->factor[i][k] = multiple;
+        }
+    }
+    return noise;
+}
+
+/* x = T x */
+INLINE void apply_factor(const int n, const filter *f, vcomplex *x)
+{
+    UNROLL
+    for (int i = n - 1; i > 0; i--) {
+        UNROLL
+        for (int j = 0; j < i; j++)
+            x[i] = add_product(x[i], f->factor[i][j], x[j]);
+    }
+}
+
+INLINE void apply_inverse(const int n, const filter *f, vcomplex *x)
+{
+    apply_factor(n, f, x);
+    UNROLL
+    for (int i = 0; i < n; i++)
+        x[i] = scaled(x[i], f->pivot[i]);
+    UNROLL
+    for (int j = 0; j < n; j++) {
+        UNROLL
+        for (int i = j + 1; i < n; i++)
+            x[j] = add_inner(x[j], f->factor[i][j], x[i]);
+    }
+}
+
+/* `gain` is the layer's bias, and `miss` its mean square error: they sum to 1. A layer whose
+ * gain is lost in rounding gets an SINR of 0. */
+INLINE void set_quality(filter *f, int layer, vfloat gain, vfloat miss)
+{
+    const vmask usable = gain > 1e-6F;
+    f->unbias[layer] = keep_where(usable, 1 / gain);
+    f->sinr[layer] = keep_where(usable, gain / max_floats(miss, splat(MIN_RELATIVE_NOISE)));
+}
+
+INLINE void design_by_stream(const int n, int antennas, float noise_power, filter *f)
+{
+    matrix gram;
+    UNROLL
+    for (int i = 0; i < n; i++) {
+        vcomplex row[MAX] = {0};
+        for (int r = 0; r < antennas; r++) {
+            UNROLL
+            for (int j = 0; j < i; j++)
+                row[j] = add_inner(row[j], f->channel[i][r], f->channel[j][r]);
+            row[i].re = add_power(row[i].re, f->channel[i][r]);
+        }
+        UNROLL
+        for (int j = 0; j <= i; j++)
+            gram[i][j] = row[j];
+    }
+    const vfloat noise = factorise(n, gram, noise_power, f);
+    UNROLL
+    for (int j = 0; j < n; j++) {
+        vfloat diagonal = f->pivot[j];
+        UNROLL
+        for (int i = j + 1; i < n; i++)
+            diagonal += add_power(splat(0), f->factor[i][j]) * f->pivot[i];
+        set_quality(f, j, 1 - noise * diagonal, noise * diagonal);
+    }
+}
+
+INLINE void design_by_antenna(const int n, int streams, int layers, float noise_power, filter *f)
+{
+    matrix covariance;
+    for (int i = 0; i < n; i++) {
+        for (int j = 0; j <= i; j++) {
+            vcomplex sum = {0};
+            for (int s = 0; s < streams; s++)
+                sum = add_inner(sum, f->channel[s][j], f->channel[s][i]);
+            covariance[i][j] = sum;
+        }
+    }
+    factorise(n, covariance, noise_power, f);
+    for (int layer = 0; layer < layers; layer++) {
+        vcomplex whitened[MAX];
+        memcpy(whitened, f->channel[layer], n * sizeof *whitened);
+        apply_factor(n, f, whitened);
+        vfloat gain = splat(0);
+        for (int i = 0; i < n; i++)
+            gain += add_power(splat(0), whitened[i]) * f->pivot[i];
+        set_quality(f, layer, gain, 1 - gain);
+    }
+}
+
+INLINE void load_channel(const ltea_mmse_job *job, int streams, int antennas, int row,
+                         size_t column, filter *f)
+{
+    const float *weights = job->time_weights[row];
+    const ltea_cf *from = job->channel + column;
+    for (int s = 0; s < streams; s++) {
+        for (int r = 0; r < antennas; r++) {
+            vcomplex sum = scaled(load_complex(from), splat(weights[0]));
+            from += job->row_stride;
+            for (int t = 1; t < job->time_points; t++, from += job->row_stride) {
+                const vcomplex point = load_complex(from);
+                sum = (vcomplex){sum.re + point.re * weights[t], sum.im + point.im * weights[t]};
+            }
+            f->channel[s][r] = sum;
+        }
+    }
+}
+
+INLINE void store_layer(const ltea_mmse_job *job, const filter *f, int layer, vcomplex x, size_t at)
+{
+    x = scaled(x, f->unbias[layer]);
+    const vmask finite = add_power(f->sinr[layer], x) < INFINITY;
+    const vfloat sinr = keep_where(finite, f->sinr[layer]);
+    at += layer * job->plane_stride;
+    store_complex(job->symbols + at,
+                  (vcomplex){keep_where(finite, x.re), keep_where(finite, x.im)});
+    store_floats(job->sinr + at, SHUFFLE(sinr, sinr, IN_ORDER));
+}
+
+INLINE void detect_by_stream(const int n, int antennas, const ltea_mmse_job *job, const filter *f,
+                             size_t at)
+{
+    vcomplex x[MAX] = {0};
+    for (int r = 0; r < antennas; r++) {
+        const vcomplex y = load_complex(job->received + r * job->plane_stride + at);
+        UNROLL
+        for (int s = 0; s < n; s++)
+            x[s] = add_inner(x[s], f->channel[s][r], y);
+    }
+    apply_inverse(n, f, x);
+    UNROLL
+    for (int s = 0; s < n; s++) {
+        if (s < job->layers)
+            store_layer(job, f, s, x[s], at);
+    }
+}
+
+INLINE void detect_by_antenna(const int n, const ltea_mmse_job *job, const filter *f, size_t at)
+{
+    vcomplex y[MAX];
+    for (int r = 0; r < n; r++)
+        y[r] = load_complex(job->received + r * job->plane_stride + at);
+    apply_inverse(n, f, y);
+    for (int layer = 0; layer < job->layers; layer++) {
+        vcomplex x = {0};
+        for (int r = 0; r < n; r++)
+            x = add_inner(x, f->channel[layer][r], y[r]);
+        store_layer(job, f, layer, x, at);
+    }
+}
+
+static unsigned rows_with_new_weights(const ltea_mmse_job *job)
+{
+    unsigned rows = 1;
+    for (int row = 1; row < job->rows; row++) {
+        for (int t = 0; t < job->time_points; t++) {
+            if (job->time_weights[row][t] != job->time_weights[row - 1][t])
+                rows |= 1U << row;
+        }
+    }
+    return rows;
+}
+
+INLINE void run(const bool by_stream, int streams, int antennas, const ltea_mmse_job *shared)
+{
+    const ltea_mmse_job job = *shared;
+    const unsigned redesign = rows_with_new_weights(&job);
+    filter f;
+    for (size_t next = 0; next < job.columns; next += FLOAT_LANES) {
+        /* The last vector overlaps the one before it rather than running past the end. */
+        const size_t column = next + FLOAT_LANES <= job.columns ? next : job.columns - FLOAT_LANES;
+        for (int row = 0; row < job.rows; row++) {
+            if (row == 0 || redesign >> row & 1) {
+                load_channel(&job, streams, antennas, row, column, &f);
+                if (by_stream)
+                    design_by_stream(streams, antennas, job.noise_power, &f);
+                else
+                    design_by_antenna(antennas, streams, job.layers, job.noise_power, &f);
+            }
+            if (by_stream)
+                detect_by_stream(streams, antennas, &job, &f, row * job.row_stride + column);
+            else
+                detect_by_antenna(antennas, &job, &f, row * job.row_stride + column);
+        }
+    }
+}
+
+#define SOLVER(name, by_stream, streams, antennas)                                                 \
+    static void name(const ltea_mmse_job *job)                                                     \
+    {                                                                                              \
+        run(by_stream, streams, antennas, job);                                                    \
+    }
+
+SOLVER(streams_1, true, 1, job->antennas)
+SOLVER(streams_2, true, 2, job->antennas)
+SOLVER(streams_3, true, 3, job->antennas)
+SOLVER(streams_4, true, 4, job->antennas)
+SOLVER(streams_5, true, 5, job->antennas)
+SOLVER(streams_6, true, 6, job->antennas)
+SOLVER(streams_7, true, 7, job->antennas)
+SOLVER(streams_8, true, 8, 8)
+SOLVER(square_2, true, 2, 2)
+SOLVER(square_4, true, 4, 4)
+SOLVER(antennas_1, false, job->streams, 1)
+SOLVER(antennas_2, false, job->streams, 2)
+SOLVER(antennas_3, false, job->streams, 3)
+SOLVER(antennas_4, false, job->streams, 4)
+SOLVER(antennas_5, false, job->streams, 5)
+SOLVER(antennas_6, false, job->streams, 6)
+SOLVER(antennas_7, false, job->streams, 7)
+
+/* Needs at least 8 columns. */
+void KERNEL(mmse)(const ltea_mmse_job *job)
+{
+    static ltea_mmse_kernel *const BY_STREAM[] = {streams_1, streams_2, streams_3, streams_4,
+                                                  streams_5, streams_6, streams_7, streams_8};
+    static ltea_mmse_kernel *const BY_ANTENNA[] = {antennas_1, antennas_2, antennas_3, antennas_4,
+                                                   antennas_5, antennas_6, antennas_7};
+    if (job->streams > job->antennas)
+        BY_ANTENNA[job->antennas - 1](job);
+    else if (job->streams == 2 && job->antennas == 2)
+        square_2(job);
+    else if (job->streams == 4 && job->antennas == 4)
+        square_4(job);
+    else
+        BY_STREAM[job->streams - 1](job);
+}

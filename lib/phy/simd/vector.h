@@ -1,0 +1,181 @@
+/* Vector types of the path being compiled. Only kernels include this file.
+ *
+ * Arithmetic uses the compiler's vector types, so one source serves AVX2, SSE2 and NEON. The few
+ * operations that those types cannot express are spelled out here. */
+#ifndef LTEA_VECTOR_H
+#define LTEA_VECTOR_H
+
+#include "base/base.h"
+#include "simd/kernels.h"
+
+#if defined(LTEA_PATH_AVX2)
+#include <immintrin.h>
+#define KERNEL(name) ltea_##name##_avx2
+#define VECTOR_BYTES 32
+#else
+#if defined(__SSE2__)
+#include <emmintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+#endif
+#define KERNEL(name) ltea_##name##_generic
+#define VECTOR_BYTES 16
+#endif
+
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 8")
+
+enum { FLOAT_LANES = VECTOR_BYTES / 4, SHORT_LANES = VECTOR_BYTES / 2 };
+
+typedef float vfloat __attribute__((vector_size(VECTOR_BYTES)));
+typedef int32_t vmask __attribute__((vector_size(VECTOR_BYTES)));
+typedef int16_t vshort __attribute__((vector_size(VECTOR_BYTES)));
+typedef uint16_t vushort __attribute__((vector_size(VECTOR_BYTES)));
+
+/* One complex value in each lane. */
+typedef struct {
+    vfloat re, im;
+} vcomplex;
+
+#if defined(__clang__)
+#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (vmask){__VA_ARGS__})
+#endif
+
+/* AVX2 shuffles cheaply only within its halves, so its lanes hold the elements of a vcomplex in
+ * the order 0 1 4 5 2 3 6 7. IN_ORDER undoes that for a real result. */
+#if VECTOR_BYTES == 32
+#define EVENS 0, 2, 8, 10, 4, 6, 12, 14
+#define ODDS 1, 3, 9, 11, 5, 7, 13, 15
+#define ZIP_LOW 0, 8, 1, 9, 4, 12, 5, 13
+#define ZIP_HIGH 2, 10, 3, 11, 6, 14, 7, 15
+#define IN_ORDER 0, 1, 4, 5, 2, 3, 6, 7
+#define SWAP_PAIRS 1, 0, 3, 2, 5, 4, 7, 6
+#define DOUBLE_LOW 0, 0, 1, 1, 2, 2, 3, 3
+#define DOUBLE_HIGH 4, 4, 5, 5, 6, 6, 7, 7
+#define TIMES_J_SIGNS -1, 1, -1, 1, -1, 1, -1, 1
+#else
+#define EVENS 0, 2, 4, 6
+#define ODDS 1, 3, 5, 7
+#define ZIP_LOW 0, 4, 1, 5
+#define ZIP_HIGH 2, 6, 3, 7
+#define IN_ORDER 0, 1, 2, 3
+#define SWAP_PAIRS 1, 0, 3, 2
+#define DOUBLE_LOW 0, 0, 1, 1
+#define DOUBLE_HIGH 2, 2, 3, 3
+#define TIMES_J_SIGNS -1, 1, -1, 1
+#endif
+
+INLINE vfloat splat(float x)
+{
+    return x - (vfloat){0};
+}
+
+INLINE vshort splat_short(int x)
+{
+    return (vshort){0} + (int16_t)x;
+}
+
+INLINE vfloat load_floats(const void *from)
+{
+    vfloat v;
+    memcpy(&v, from, sizeof v);
+    return v;
+}
+
+INLINE void store_floats(void *to, vfloat v)
+{
+    memcpy(to, &v, sizeof v);
+}
+
+INLINE vshort load_shorts(const int16_t *from)
+{
+    vshort v;
+    memcpy(&v, from, sizeof v);
+    return v;
+}
+
+INLINE void store_shorts(int16_t *to, vshort v)
+{
+    memcpy(to, &v, sizeof v);
+}
+
+INLINE vcomplex load_complex(const ltea_cf *from)
+{
+    const vfloat low = load_floats(from);
+    const vfloat high = load_floats(from + FLOAT_LANES / 2);
+    return (vcomplex){SHUFFLE(low, high, EVENS), SHUFFLE(low, high, ODDS)};
+}
+
+INLINE void store_complex(ltea_cf *to, vcomplex v)
+{
+    store_floats(to, SHUFFLE(v.re, v.im, ZIP_LOW));
+    store_floats(to + FLOAT_LANES / 2, SHUFFLE(v.re, v.im, ZIP_HIGH));
+}
+
+INLINE vfloat keep_where(vmask mask, vfloat v)
+{
+    return (vfloat)((vmask)v & mask);
+}
+
+INLINE vfloat abs_floats(vfloat v)
+{
+    return (vfloat)((vmask)v & INT32_MAX);
+}
+
+INLINE vfloat with_sign_of(vfloat magnitude, vfloat sign)
+{
+    return (vfloat)((vmask)magnitude | ((vmask)sign & INT32_MIN));
+}
+
+INLINE vfloat max_floats(vfloat a, vfloat b)
+{
+#if defined(LTEA_PATH_AVX2)
+    return _mm256_max_ps(a, b);
+#elif defined(__SSE2__)
+    return _mm_max_ps(a, b);
+#else
+    return (vfloat)(((vmask)a & (a > b)) | ((vmask)b & ~(a > b)));
+#endif
+}
+
+#if defined(LTEA_PATH_AVX2)
+#define SHORT_EXTREME(which, wins, a, b) (vshort) _mm256_##which##_epi16((__m256i)(a), (__m256i)(b))
+#elif defined(__SSE2__)
+#define SHORT_EXTREME(which, wins, a, b) (vshort) _mm_##which##_epi16((__m128i)(a), (__m128i)(b))
+#elif defined(__aarch64__)
+#define SHORT_EXTREME(which, wins, a, b) (vshort) v##which##q_s16((int16x8_t)(a), (int16x8_t)(b))
+#else
+#define SHORT_EXTREME(which, wins, a, b) (((a) & (wins)) | ((b) & ~(wins)))
+#endif
+
+INLINE vshort max_shorts(vshort a, vshort b)
+{
+    return SHORT_EXTREME(max, a > b, a, b);
+}
+
+INLINE vshort clip_shorts(vshort v, int limit)
+{
+    const vshort high = splat_short(limit);
+    return max_shorts(SHORT_EXTREME(min, v < high, v, high), -high);
+}
+
+/* to[i] = from[source[i]] for the TURBO_LANES values of one row. */
+INLINE void permute_row(const int16_t *from, const int16_t *source, int16_t *to)
+{
+#if defined(LTEA_PATH_AVX2)
+    const vshort lanes = load_shorts(source);
+    const __m256i bytes = (__m256i)((lanes & 7) * 0x0202 + 0x0100);
+    const __m256i low = _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)from));
+    const __m256i high = _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)from + 1));
+    store_shorts(to, (vshort)_mm256_blendv_epi8(_mm256_shuffle_epi8(low, bytes),
+                                                _mm256_shuffle_epi8(high, bytes),
+                                                (__m256i)(lanes > 7)));
+#else
+    for (int i = 0; i < TURBO_LANES; i++)
+        to[i] = from[source[i]];
+#endif
+}
+
+#endif

@@ -1,0 +1,282 @@
+#include "uplink/pucch_fit.h"
+
+#include "base/base.h"
+
+/* Polynomial orders, and the term that must be there first. */
+static const struct {
+    int time, frequency, parent;
+} TERM[TERMS] = {{0, 0, 0}, {0, 1, 0}, {0, 2, 0}, {0, 3, 2}, {0, 4, 3},
+                 {1, 0, 0}, {2, 0, 5}, {1, 1, 5}, {1, 2, 7}};
+
+/* Orthonormal polynomials on `length` points, by their three-term recurrence. */
+static void make_polynomials(int length, int orders, int stride, float *rows)
+{
+    double previous_norm = 0;
+    for (int i = 0; i < length; i++)
+        rows[i] = 1 / sqrtf((float)length);
+    for (int n = 1; n < orders; n++) {
+        const double norm = n / 2.0 * sqrt((length * length - n * n) / (4.0 * n * n - 1));
+        for (int i = 0; i < length; i++) {
+            const double before = n > 1 ? previous_norm * rows[(n - 2) * stride + i] : 0;
+            rows[n * stride + i] =
+                (float)(((i - (length - 1) / 2.0) * rows[(n - 1) * stride + i] - before) / norm);
+        }
+        previous_norm = norm;
+    }
+}
+
+void ltea_pucch_block_init(ltea_pucch_block *block, int antennas)
+{
+    block->antennas = antennas;
+    for (int length = TIME_ORDERS; length <= SLOT_SYMBOLS; length++)
+        make_polynomials(length, TIME_ORDERS, SLOT_SYMBOLS, (float *)block->in_time[length]);
+    float rows[FREQUENCY_ORDERS * SHIFTS];
+    make_polynomials(SHIFTS, FREQUENCY_ORDERS, SHIFTS, rows);
+    for (int order = 0; order < FREQUENCY_ORDERS; order++) {
+        for (int n = 0; n < 2 * SHIFTS; n++) {
+            ltea_cf sum = 0;
+            for (int k = 0; k < SHIFTS; k++)
+                sum += rows[order * SHIFTS + k] * phasor((double)(-n * k) / SHIFTS);
+            block->in_shift[order][n] = sum / sqrtf(SHIFTS);
+        }
+    }
+}
+
+void ltea_pucch_erase(ltea_pucch_block *block)
+{
+    for (unsigned left = block->erased; left; left &= left - 1) {
+        const int cell = __builtin_ctz(left);
+        for (int row = 0; row < block->antennas * SLOT_SYMBOLS; row++)
+            block->residual[cell / SHIFTS][row / SLOT_SYMBOLS][row % SLOT_SYMBOLS][cell % SHIFTS] =
+                0;
+    }
+}
+
+unsigned ltea_pucch_next_terms(const ltea_pucch_fit *fit)
+{
+    unsigned next = 1;
+    for (int t = 1; t < TERMS; t++)
+        next |= (fit->terms >> TERM[t].parent & 1) << t;
+    return next & ~fit->terms;
+}
+
+static unsigned frequency_orders(unsigned terms)
+{
+    unsigned orders = 0;
+    for (int t = 0; t < TERMS; t++)
+        orders |= (terms >> t & 1) << TERM[t].frequency;
+    return orders;
+}
+
+static const float *time_shape(const ltea_pucch_block *block, const ltea_pucch_fit *fit, int slot,
+                               int term)
+{
+    return block->in_time[fit->channel.symbols[slot]][TERM[term].time];
+}
+
+static const ltea_cf *shift_shape(const ltea_pucch_block *block, const ltea_pucch_fit *fit,
+                                  int slot, int order)
+{
+    return block->in_shift[order] + SHIFTS - fit->channel.shift[slot];
+}
+
+static ltea_cf project(const ltea_cf *row, const ltea_cf *shape)
+{
+    ltea_cf sum = 0;
+    for (int n = 0; n < SHIFTS; n++)
+        sum += row[n] * conjf(shape[n]);
+    return sum;
+}
+
+static void correlate(const ltea_pucch_block *block, ltea_pucch_fit *fit, unsigned terms)
+{
+    const ltea_pucch_channel *channel = &fit->channel;
+    for (unsigned left = frequency_orders(terms); left; left &= left - 1) {
+        const int order = __builtin_ctz(left);
+        for (int branch = 0; branch < 2 * block->antennas; branch++) {
+            const int slot = branch % 2;
+            const ltea_cf *shape = shift_shape(block, fit, slot, order);
+            for (int l = 0; l < channel->symbols[slot]; l++) {
+                const ltea_cf *row = block->residual[slot][branch / 2][l];
+                fit->seen[order][slot][branch / 2][l] =
+                    (order == 0 ? row[channel->shift[slot]] : project(row, shape)) *
+                    conjf(channel->symbol[slot][l].weight);
+            }
+        }
+    }
+}
+
+/* The energy that a message explains is a sum over pairs of symbols, and each pair's share is a
+ * sum of four signs that are parities of the message. */
+static void add_pair(const ltea_pucch_symbol *a, const ltea_pucch_symbol *b, ltea_cf product,
+                     float *metrics)
+{
+    const float share[2][2] = {{crealf(product), -cimagf(product)},
+                               {cimagf(product), crealf(product)}};
+    for (int i = 0; i < 2; i++) {
+        for (int j = 0; j < 2; j++)
+            metrics[a->parity_of[i] ^ b->parity_of[j]] +=
+                a->inverted[i] ^ b->inverted[j] ? -share[i][j] : share[i][j];
+    }
+}
+
+static void add_slot(ltea_pucch_block *block, const ltea_pucch_fit *fit, unsigned terms, int slot)
+{
+    const ltea_pucch_channel *channel = &fit->channel;
+    for (int l = 1; l < channel->symbols[slot]; l++) {
+        for (int m = 0; m < l; m++) {
+            ltea_cf product = 0;
+            for (unsigned left = terms; left; left &= left - 1) {
+                const int term = __builtin_ctz(left);
+                const float *shape = time_shape(block, fit, slot, term);
+                for (int antenna = 0; antenna < block->antennas; antenna++) {
+                    const ltea_cf *seen = fit->seen[TERM[term].frequency][slot][antenna];
+                    product += shape[l] * shape[m] * seen[l] * conjf(seen[m]);
+                }
+            }
+            add_pair(&channel->symbol[slot][l], &channel->symbol[slot][m], product, block->metrics);
+        }
+    }
+}
+
+/* Maximum likelihood over message and channel together. One Hadamard transform turns the signs'
+ * coefficients into the metric of every message. */
+static void decide(ltea_pucch_block *block, ltea_pucch_fit *fit, unsigned terms)
+{
+    const unsigned messages = 1U << fit->channel.message_bits;
+    float *metrics = block->metrics;
+    memset(metrics, 0, messages * sizeof *metrics);
+    add_slot(block, fit, terms, 0);
+    add_slot(block, fit, terms, 1);
+    for (size_t half = 1; half < messages; half *= 2) {
+        for (float *low = metrics; low < metrics + messages; low += 2 * half) {
+            for (size_t i = 0; i < half; i++) {
+                const float high = low[half + i];
+                low[half + i] = low[i] - high;
+                low[i] += high;
+            }
+        }
+    }
+    fit->message = 0;
+    for (unsigned message = 1; message < messages; message++) {
+        if (metrics[message] > metrics[fit->message])
+            fit->message = message;
+    }
+    for (int slot = 0; slot < 2; slot++) {
+        for (int l = 0; l < fit->channel.symbols[slot]; l++)
+            fit->values[slot][l] =
+                ltea_pucch_symbol_value(&fit->channel.symbol[slot][l], fit->message);
+    }
+}
+
+/* Returns the energy of the change in the terms that are already taken out. */
+static float fit_terms(const ltea_pucch_block *block, ltea_pucch_fit *fit, unsigned terms)
+{
+    float change = 0;
+    for (unsigned left = terms; left; left &= left - 1) {
+        const int term = __builtin_ctz(left);
+        fit->energy[term] = 0;
+        for (int branch = 0; branch < 2 * block->antennas; branch++) {
+            const int slot = branch % 2;
+            const float *shape = time_shape(block, fit, slot, term);
+            const ltea_cf *seen = fit->seen[TERM[term].frequency][slot][branch / 2];
+            ltea_cf sum = 0;
+            for (int l = 0; l < fit->channel.symbols[slot]; l++)
+                sum += shape[l] * seen[l] * conjf(fit->values[slot][l]);
+            if (fit->terms >> term & 1)
+                change += power_of(sum - fit->coefficient[term][slot][branch / 2]);
+            fit->coefficient[term][slot][branch / 2] = sum;
+            fit->energy[term] += power_of(sum);
+        }
+    }
+    return change;
+}
+
+static void add_signal(ltea_pucch_block *block, const ltea_pucch_fit *fit, float sign)
+{
+    const ltea_pucch_channel *channel = &fit->channel;
+    for (unsigned left = fit->terms; left; left &= left - 1) {
+        const int term = __builtin_ctz(left);
+        for (int branch = 0; branch < 2 * block->antennas; branch++) {
+            const int slot = branch % 2;
+            const float *in_time = time_shape(block, fit, slot, term);
+            const ltea_cf *shape = shift_shape(block, fit, slot, TERM[term].frequency);
+            for (int l = 0; l < channel->symbols[slot]; l++) {
+                ltea_cf *restrict row = block->residual[slot][branch / 2][l];
+                const ltea_cf value = sign * in_time[l] * fit->coefficient[term][slot][branch / 2] *
+                                      fit->values[slot][l] * channel->symbol[slot][l].weight;
+                if (TERM[term].frequency == 0) {
+                    row[channel->shift[slot]] += value;
+                    continue;
+                }
+                for (int n = 0; n < SHIFTS; n++)
+                    row[n] += value * shape[n];
+            }
+        }
+    }
+}
+
+void ltea_pucch_probe(ltea_pucch_block *block, ltea_pucch_fit *fit)
+{
+    const unsigned next = ltea_pucch_next_terms(fit);
+    correlate(block, fit, next);
+    if (!fit->terms)
+        decide(block, fit, next);
+    fit_terms(block, fit, next);
+}
+
+float ltea_pucch_refit(ltea_pucch_block *block, ltea_pucch_fit *fit, unsigned terms)
+{
+    add_signal(block, fit, 1);
+    correlate(block, fit, terms);
+    /* The other shifts may hold UEs that are not yet taken out, so only its own decides. */
+    unsigned on_own_shift = 0;
+    for (int term = 0; term < TERMS; term++)
+        on_own_shift |= (unsigned)(TERM[term].frequency == 0) << term;
+    decide(block, fit, terms & on_own_shift);
+    const float change = fit_terms(block, fit, terms);
+    fit->terms = terms;
+    add_signal(block, fit, -1);
+    ltea_pucch_erase(block);
+    return change;
+}
+
+static bool always_equal(const ltea_pucch_symbol *a, const ltea_pucch_symbol *b)
+{
+    return a->parity_of[0] == b->parity_of[0] && a->parity_of[1] == b->parity_of[1] &&
+           a->inverted[0] == b->inverted[0] && a->inverted[1] == b->inverted[1];
+}
+
+float ltea_pucch_span(const ltea_pucch_block *block, const ltea_pucch_fit *fit, int slot,
+                      int *dimensions)
+{
+    const ltea_pucch_symbol *symbols = fit->channel.symbol[slot];
+    float energy = 0;
+    *dimensions = 0;
+    for (unsigned left = (1U << fit->channel.symbols[slot]) - 1; left; ++*dimensions) {
+        const ltea_pucch_symbol *first = &symbols[__builtin_ctz(left)];
+        ltea_cf sums[LTEA_MAX_ANTENNAS] = {0};
+        int members = 0;
+        for (int l = 0; l < SLOT_SYMBOLS; l++) {
+            if (!(left >> l & 1) || !always_equal(first, &symbols[l]))
+                continue;
+            left &= ~(1U << l);
+            members++;
+            for (int antenna = 0; antenna < block->antennas; antenna++)
+                sums[antenna] += fit->seen[0][slot][antenna][l];
+        }
+        for (int antenna = 0; antenna < block->antennas; antenna++)
+            energy += power_of(sums[antenna]) / (float)members;
+    }
+    return energy;
+}
+
+void ltea_pucch_count_terms(const ltea_pucch_block *block, const ltea_pucch_fit *fit, int slot,
+                            float *dimensions)
+{
+    for (unsigned left = fit->terms; left; left &= left - 1) {
+        const ltea_cf *shape = shift_shape(block, fit, slot, TERM[__builtin_ctz(left)].frequency);
+        for (int n = 0; n < SHIFTS; n++)
+            dimensions[n] -= power_of(shape[n]);
+    }
+}

@@ -1,0 +1,312 @@
+/* Joint detection of the UEs in a resource block.
+ *
+ * Through flat, still channels the UEs are orthogonal. Delay and Doppler make a strong one leak
+ * into the others' resources, where it could pass for an ACK. So the block is explained in stages,
+ * strongest first: each stage admits the UEs, and the further channel terms of those already
+ * admitted, that stand out from the noise, then refits them all. A UE is thus tested on what
+ * remains when the stronger ones are gone, against a noise estimate that it has no part in.
+ *
+ * On neighbouring shifts, a weak UE and a strong UE's late echo look much alike. Where that could
+ * matter, the block is explained twice, once preferring each, and the thriftier account wins. */
+#include "uplink/pucch_noise.h"
+
+#include "base/base.h"
+#include "simd/kernels.h"
+
+enum { MAX_STAGES = 32 };
+
+/* How often noise may pass for a further term, or for a UE that nobody asked about. */
+static const double SPURIOUS_TERM = 3e-3;
+/* A stage admits what has at least this share of the strongest candidate's energy. */
+static const float STAGE_SHARE = 0.33F;
+/* The next terms of a UE hold at least this share of what it leaks into one resource. */
+static const float LEAK_SHARE = 0.6F;
+/* What a term must explain in each slot and on each antenna to be worth having. */
+static const float TERM_PRICE = 2.5F;
+/* Tests take the noise as at least this share of the block's power, to cover a transmitter's
+ * distortion and the terms that the model lacks. */
+static const float MIN_NOISE_SHARE = 1e-3F;
+
+struct ltea_pucch_receiver {
+    ltea_cell cell;
+    double false_alarm;
+    ltea_cf dft[SHIFTS][SHIFTS];
+    ltea_pucch_block block;
+
+    /* Of the block in hand. The listed UEs come first. */
+    ltea_pucch_fit fits[MAX_BLOCK_USERS];
+    int listed_as[MAX_BLOCK_USERS];
+    int listed, count;
+    int symbols[2];
+    float min_noise;
+    ltea_noise_sample noise;
+};
+
+ltea_pucch_receiver *ltea_pucch_receiver_create(const ltea_cell *cell, int antennas,
+                                                double false_alarm, ltea_error *error)
+{
+    if (!ltea_cell_check(cell, error) || !ltea_check_antennas(antennas, error) ||
+        !ltea_check_range(error, "false_alarm", false_alarm, 1e-9, 0.5))
+        return NULL;
+    ltea_pucch_receiver *r = ltea_allocate(1, sizeof *r);
+    if (!r) {
+        ltea_fail_memory(error);
+        return NULL;
+    }
+    r->cell = *cell;
+    r->false_alarm = false_alarm;
+    for (int k = 0; k < SHIFTS; k++) {
+        for (int n = 0; n < SHIFTS; n++)
+            r->dft[k][n] = phasor((double)(-n * k) / SHIFTS) / sqrtf(SHIFTS);
+    }
+    ltea_pucch_block_init(&r->block, antennas);
+    return r;
+}
+
+void ltea_pucch_receiver_destroy(ltea_pucch_receiver *receiver)
+{
+    ltea_free(receiver);
+}
+
+static void add_user(ltea_pucch_receiver *r, const ltea_pucch_ue *ue, int tti)
+{
+    ltea_pucch_fit *fit = &r->fits[r->count++];
+    fit->channel = ltea_pucch_channel_of(&r->cell, ue, tti);
+    for (int slot = 0; slot < 2; slot++)
+        r->symbols[slot] = max_int(r->symbols[slot], fit->channel.symbols[slot]);
+}
+
+static void gather_users(ltea_pucch_receiver *r, const ltea_pucch_ue *ues, int count, int block,
+                         int tti)
+{
+    int first = 0;
+    const int ack_resources = ltea_pucch_ack_resources(&r->cell, block, &first);
+    bool listed[MAX_BLOCK_USERS] = {0};
+    r->count = r->symbols[0] = r->symbols[1] = 0;
+    for (int i = 0; i < count; i++) {
+        if (ltea_pucch_block_of(&r->cell, &ues[i]) != block)
+            continue;
+        r->listed_as[r->count] = i;
+        add_user(r, &ues[i], tti);
+        if (!ltea_pucch_has_cqi(ues[i].format))
+            listed[ues[i].resource - first] = true;
+    }
+    r->listed = r->count;
+    for (int i = 0; i < ack_resources; i++) {
+        const ltea_pucch_ue any = {.format = LTEA_PUCCH_1B, .resource = first + i};
+        if (!listed[i])
+            add_user(r, &any, tti);
+    }
+}
+
+/* Removes the cell's sequence and its hopping. Returns the power per resource element. */
+static float load_block(ltea_pucch_receiver *r, const ltea_pucch_hopping *hopping, int block,
+                        const ltea_cf *grids)
+{
+    const ltea_cell *cell = &r->cell;
+    const ltea_cf *dft_rows[SHIFTS];
+    for (int k = 0; k < SHIFTS; k++)
+        dft_rows[k] = r->dft[k];
+    float energy = 0;
+    for (int branch = 0; branch < 2 * r->block.antennas; branch++) {
+        const int slot = branch % 2;
+        const ltea_cf *row = grids + branch * ltea_grid_size(cell) / 2 +
+                             ltea_pucch_block_prb(cell, block, slot) * LTEA_PRB_SUBCARRIERS;
+        for (int l = 0; l < r->symbols[slot]; l++, row += ltea_subcarriers(cell)) {
+            ltea_cf plain[SHIFTS];
+            for (int k = 0; k < SHIFTS; k++) {
+                plain[k] = row[k] * conjf(hopping->base[slot][k]) *
+                           r->dft[hopping->shift[slot][l]][k] * sqrtf(SHIFTS);
+                energy += power_of(row[k]);
+            }
+            ltea_kernels()->mix(dft_rows, plain, SHIFTS, SHIFTS, false,
+                                r->block.residual[slot][branch / 2][l]);
+        }
+    }
+    return energy / (float)(r->block.antennas * (r->symbols[0] + r->symbols[1]) * SHIFTS);
+}
+
+static bool stands_out(const ltea_pucch_receiver *r, int user, int term)
+{
+    const ltea_pucch_fit *fit = &r->fits[user];
+    ltea_noise_sample noise = r->noise;
+    noise.energy = fmaxf(noise.energy, r->min_noise * noise.dimensions);
+    const double chance = ltea_noise_exceeds(noise, fit->energy[term], 2 * r->block.antennas);
+    if (term > 0)
+        return chance < SPURIOUS_TERM;
+    /* The best of all messages was taken, and noise had a try at each. */
+    return ldexp(chance, fit->channel.message_bits) <
+           (user < r->listed ? r->false_alarm : SPURIOUS_TERM);
+}
+
+/* Returns the energy of the strongest candidate. */
+static float find_candidates(ltea_pucch_receiver *r, unsigned *candidates)
+{
+    for (int user = 0; user < r->count; user++)
+        ltea_pucch_probe(&r->block, &r->fits[user]);
+    r->noise = ltea_pucch_noise(&r->block, r->fits, r->count, r->symbols);
+    float strongest = 0;
+    for (int user = 0; user < r->count; user++) {
+        candidates[user] = 0;
+        for (unsigned left = ltea_pucch_next_terms(&r->fits[user]); left; left &= left - 1) {
+            const int term = __builtin_ctz(left);
+            if (stands_out(r, user, term)) {
+                candidates[user] |= 1U << term;
+                strongest = fmaxf(strongest, r->fits[user].energy[term]);
+            }
+        }
+    }
+    return strongest;
+}
+
+/* Keeps the candidates of this stage, and returns whether there are any. New UEs and further terms
+ * could each be the other's leak, so the kind that is not preferred waits unless it is stronger. */
+static bool admit(const ltea_pucch_receiver *r, float bar, bool prefer_terms, int *spare_terms,
+                  unsigned *candidates)
+{
+    float term_bar = bar;
+    for (int user = 0; !prefer_terms && user < r->count; user++) {
+        if (candidates[user] & 1)
+            term_bar = fmaxf(term_bar, r->fits[user].energy[0] / LEAK_SHARE);
+    }
+    float most_growth = 0;
+    for (int user = 0; user < r->count; user++) {
+        float growth = 0;
+        for (int term = 1; term < TERMS; term++) {
+            if (candidates[user] >> term & 1 && r->fits[user].energy[term] >= term_bar &&
+                (*spare_terms)-- > 0)
+                growth += r->fits[user].energy[term];
+            else
+                candidates[user] &= ~(1U << term);
+        }
+        most_growth = fmaxf(most_growth, growth);
+    }
+    bool any = false;
+    for (int user = 0; user < r->count; user++) {
+        if (r->fits[user].energy[0] < fmaxf(bar, prefer_terms ? most_growth / LEAK_SHARE : 0))
+            candidates[user] &= ~1U;
+        any = any || candidates[user];
+    }
+    return any;
+}
+
+static void explain_block(ltea_pucch_receiver *r, bool prefer_terms)
+{
+    /* Further terms stop while some dimensions are left to measure the noise in. */
+    int spare_terms = (r->symbols[1] * SHIFTS - r->count) * 2 / 3;
+    float unsettled = 0; /* the largest change in the last refit */
+    for (int stage = 0; stage < MAX_STAGES; stage++) {
+        unsigned candidates[MAX_BLOCK_USERS];
+        const float bar = STAGE_SHARE * fmaxf(find_candidates(r, candidates), unsettled);
+        const bool grew = admit(r, bar, prefer_terms, &spare_terms, candidates);
+        if (!grew && unsettled <= fmaxf(r->noise.energy / r->noise.dimensions, r->min_noise))
+            break;
+        unsettled = 0;
+        for (int user = 0; user < r->count; user++) {
+            ltea_pucch_fit *fit = &r->fits[user];
+            if (fit->terms | candidates[user])
+                unsettled = fmaxf(unsettled,
+                                  ltea_pucch_refit(&r->block, fit, fit->terms | candidates[user]));
+        }
+    }
+}
+
+static ltea_pucch_result report(const ltea_pucch_receiver *r, int user, ltea_pucch_format format)
+{
+    const ltea_pucch_fit *fit = &r->fits[user];
+    const ltea_pucch_channel *channel = &fit->channel;
+    ltea_pucch_result result = {LTEA_DTX, LTEA_DTX, 0, r->noise.energy / r->noise.dimensions};
+    for (int term = 0; term < TERMS; term++) {
+        if ((fit->terms | 1) >> term & 1)
+            result.power += fit->energy[term] / (float)r->block.antennas - 2 * result.noise_power;
+    }
+    result.power =
+        fmaxf(result.power, 0) / (float)((channel->symbols[0] + channel->symbols[1]) * SHIFTS);
+    if (!stands_out(r, user, 0))
+        return result;
+    if (ltea_pucch_has_ack(format))
+        result.ack = channel->ack_bits ? (int)(fit->message % (1U << channel->ack_bits)) : 1;
+    if (ltea_pucch_has_cqi(format))
+        result.cqi = (int)(fit->message >> channel->ack_bits);
+    return result;
+}
+
+/* Whether some UE is weak enough to be the leak of one whose channel is not flat. */
+static bool in_doubt(const ltea_pucch_receiver *r)
+{
+    float strongest_uneven = 0;
+    float weakest = INFINITY;
+    for (const ltea_pucch_fit *fit = r->fits; fit < r->fits + r->count; fit++) {
+        if (fit->terms > 1)
+            strongest_uneven = fmaxf(strongest_uneven, fit->energy[0]);
+        if (fit->terms)
+            weakest = fminf(weakest, fit->energy[0]);
+    }
+    return weakest < STAGE_SHARE * strongest_uneven;
+}
+
+/* What is left unexplained, and the price of the explanation in units of the noise power. */
+typedef struct {
+    float residual, price, noise_power;
+} account;
+
+static account account_of(const ltea_pucch_receiver *r)
+{
+    account a = {.noise_power = fmaxf(r->noise.energy / r->noise.dimensions, r->min_noise)};
+    for (int branch = 0; branch < 2 * r->block.antennas; branch++) {
+        const ltea_cf *values = (const ltea_cf *)r->block.residual[branch % 2][branch / 2];
+        for (int i = 0; i < r->symbols[branch % 2] * SHIFTS; i++)
+            a.residual += power_of(values[i]);
+    }
+    for (const ltea_pucch_fit *fit = r->fits; fit < r->fits + r->count; fit++) {
+        a.price += TERM_PRICE * (float)(2 * r->block.antennas * count_bits(fit->terms));
+        a.price += fit->terms ? (float)(M_LN2 * fit->channel.message_bits) : 0;
+    }
+    return a;
+}
+
+static void receive_block(ltea_pucch_receiver *r, const ltea_pucch_hopping *hopping, int block,
+                          const ltea_pucch_ue *ues, const ltea_cf *grids,
+                          ltea_pucch_result *results)
+{
+    for (int user = 0; user < r->listed; user++)
+        results[r->listed_as[user]] = (ltea_pucch_result){LTEA_DTX, LTEA_DTX, 0, 0};
+    account first = {0};
+    for (int attempt = 0; attempt == 0 || (attempt == 1 && in_doubt(r)); attempt++) {
+        const float power = load_block(r, hopping, block, grids);
+        if (!(power > 1e-30F && power < 1e30F))
+            return;
+        r->min_noise = MIN_NOISE_SHARE * power;
+        r->block.erased = 0;
+        for (int user = 0; user < r->count; user++)
+            r->fits[user].terms = 0;
+        explain_block(r, attempt == 1);
+
+        const account a = account_of(r);
+        const float noise_power = fminf(a.noise_power, first.noise_power);
+        if (attempt == 0)
+            first = a;
+        else if (a.residual + a.price * noise_power >= first.residual + first.price * noise_power)
+            return;
+        for (int user = 0; user < r->listed; user++)
+            results[r->listed_as[user]] = report(r, user, ues[r->listed_as[user]].format);
+    }
+}
+
+bool ltea_pucch_receive(ltea_pucch_receiver *r, const ltea_pucch_ue *ues, int count, int tti,
+                        const ltea_cf *grids, ltea_pucch_result *results, ltea_error *error)
+{
+    if (!ltea_check_tti(tti, error) || !ltea_pucch_check(&r->cell, ues, count, error))
+        return false;
+    const ltea_pucch_hopping hopping = ltea_pucch_hopping_of(&r->cell, tti);
+    bool done[LTEA_MAX_PRB] = {0};
+    for (int i = 0; i < count; i++) {
+        const int block = ltea_pucch_block_of(&r->cell, &ues[i]);
+        if (done[block])
+            continue;
+        done[block] = true;
+        gather_users(r, ues, count, block, tti);
+        receive_block(r, &hopping, block, ues, grids, results);
+    }
+    return true;
+}

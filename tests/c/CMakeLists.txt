@@ -1,0 +1,13 @@
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+
+file(GLOB tests CONFIGURE_DEPENDS test_*.c)
+foreach(source IN LISTS tests)
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(${name} ${source} support.c)
+    target_link_libraries(${name} PRIVATE ltea PkgConfig::CMOCKA m)
+    foreach(path auto generic)
+        add_test(NAME ${name}_${path} COMMAND ${name})
+        set_tests_properties(${name}_${path} PROPERTIES ENVIRONMENT LTEA_SIMD=${path})
+    endforeach()
+endforeach()
