@@ -1,0 +1,35 @@
+#pragma once
+
+#include <gnuradio/gr_complex.h>
+#include <gnuradio/ltea/api.h>
+#include <ltea/grant.h>
+#include <pmt/pmt.h>
+
+#include <vector>
+
+namespace gr::ltea
+{
+
+/// A downlink grant as blocks pass it on. With no PRB marked it covers the whole band.
+struct LTEA_API grant : ltea_grant {
+    /// In place of the PMI: [antennas][layers], once or for each precoding group.
+    std::vector<gr_complex> precoder;
+
+    grant();
+
+    /// Absent keys keep their defaults. Throws std::invalid_argument for any other fault.
+    static grant from_pmt(const pmt::pmt_t &dict);
+    pmt::pmt_t to_pmt() const;
+
+    /// This grant with its PRBs spelled out.
+    grant in(const ltea_cell &cell) const;
+
+    /// The matrix of every precoding group, as ltea_pdsch_precode takes them.
+    std::vector<gr_complex> precoders(const ltea_pdsch_plan &plan, int antennas) const;
+};
+
+/// ltea_grants_allocate_pilots.
+LTEA_API void allocate_pilots(const ltea_cell &cell, std::vector<grant> &grants,
+                              bool non_orthogonal);
+
+} // namespace gr::ltea

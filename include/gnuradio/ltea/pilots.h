@@ -1,0 +1,60 @@
+#pragma once
+
+#include <gnuradio/ltea/grant.h>
+#include <gnuradio/ltea/subframe_block.h>
+
+#include <optional>
+
+namespace gr::ltea
+{
+
+LTEA_API size_t despread_length(const ltea_cell &cell, int antennas);
+LTEA_API size_t estimate_length(const ltea_cell &cell, int antennas, int time_points);
+
+/// Gives each grant of a schedule its pilot index. Grants that share PRBs become MU.
+class LTEA_API pilot_allocator : public subframe_block
+{
+public:
+    using sptr = std::shared_ptr<pilot_allocator>;
+    static sptr make(const ltea_cell &cell, bool non_orthogonal = false);
+
+protected:
+    using subframe_block::subframe_block;
+};
+
+/// Adds each layer's pilot to the grid of its port.
+class LTEA_API dmrs_generator : public subframe_block
+{
+public:
+    using sptr = std::shared_ptr<dmrs_generator>;
+    static sptr make(const ltea_cell &cell, int layers = 1);
+
+protected:
+    using subframe_block::subframe_block;
+};
+
+/// Finds the grant of `rnti`, decodes its pilot index, and despreads the UE's own pilots and those
+/// that a partner may hold. `standing` serves the subframes whose tag lists no grants.
+class LTEA_API occ_despreader : public subframe_block
+{
+public:
+    using sptr = std::shared_ptr<occ_despreader>;
+    static sptr make(const ltea_cell &cell, int antennas = 1, int rnti = 100,
+                     const std::optional<grant> &standing = std::nullopt);
+
+protected:
+    using subframe_block::subframe_block;
+};
+
+/// Estimates channel and noise from despread pilots, and reports on the port "measurements".
+class LTEA_API channel_estimator : public subframe_block
+{
+public:
+    using sptr = std::shared_ptr<channel_estimator>;
+    static sptr make(const ltea_cell &cell, int antennas = 1);
+
+protected:
+    using subframe_block::subframe_block;
+};
+
+} // namespace gr::ltea

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <gnuradio/ltea/subframe_block.h>
+#include <ltea/pucch.h>
+
+namespace gr::ltea
+{
+
+// ACK and CQI fields travel as shorts: in each subframe, one for each UE in the order of `ues`.
+
+/// ACK fields to a grid, for UEs on formats 1, 1a and 1b.
+class LTEA_API pucch_ack_modulator : public subframe_block
+{
+public:
+    using sptr = std::shared_ptr<pucch_ack_modulator>;
+    static sptr make(const ltea_cell &cell, const std::vector<ltea_pucch_ue> &ues,
+                     int64_t first_tti = 0);
+
+protected:
+    using subframe_block::subframe_block;
+};
+
+/// ACK fields, if any format has them, and CQI fields to a grid. The UEs may be on any format.
+class LTEA_API pucch_cqi_modulator : public subframe_block
+{
+public:
+    using sptr = std::shared_ptr<pucch_cqi_modulator>;
+    static sptr make(const ltea_cell &cell, const std::vector<ltea_pucch_ue> &ues,
+                     int64_t first_tti = 0);
+
+protected:
+    using subframe_block::subframe_block;
+};
+
+/// Grids to ACK fields. Each UE's whole result leaves on the message port "uci".
+class LTEA_API pucch_ack_demodulator : public subframe_block
+{
+public:
+    using sptr = std::shared_ptr<pucch_ack_demodulator>;
+    static sptr make(const ltea_cell &cell, const std::vector<ltea_pucch_ue> &ues, int antennas = 1,
+                     double false_alarm = 0.01);
+
+protected:
+    using subframe_block::subframe_block;
+};
+
+/// Grids to ACK fields and CQI fields, with the same message port.
+class LTEA_API pucch_cqi_demodulator : public subframe_block
+{
+public:
+    using sptr = std::shared_ptr<pucch_cqi_demodulator>;
+    static sptr make(const ltea_cell &cell, const std::vector<ltea_pucch_ue> &ues, int antennas = 1,
+                     double false_alarm = 0.01);
+
+protected:
+    using subframe_block::subframe_block;
+};
+
+} // namespace gr::ltea

@@ -1,0 +1,74 @@
+// Calling libltea from C++: its errors become exceptions, and its objects get owners.
+#pragma once
+
+#include <ltea/cell.h>
+
+#include <memory>
+#include <stdexcept>
+#include <type_traits>
+
+namespace gr::ltea
+{
+
+/// Calls a function whose last parameter is the error, and throws std::invalid_argument if it
+/// fails.
+template <class Function, class... Arguments>
+auto checked(Function function, Arguments &&...arguments)
+{
+    ltea_error error{};
+    auto result = function(std::forward<Arguments>(arguments)..., &error);
+    bool failed = false;
+    if constexpr (std::is_same_v<decltype(result), int>)
+        failed = result < 0;
+    else
+        failed = !result;
+    if (failed)
+        throw std::invalid_argument(error.message);
+    return result;
+}
+
+template <class Number>
+Number in_range(const char *name, Number value, double low, double high)
+{
+    ltea_error error{};
+    if (!ltea_check_range(&error, name, static_cast<double>(value), low, high))
+        throw std::invalid_argument(error.message);
+    return value;
+}
+
+inline int valid_antennas(int antennas)
+{
+    return in_range("antennas", antennas, 1, LTEA_MAX_ANTENNAS);
+}
+
+inline int valid_layers(int layers)
+{
+    return in_range("layers", layers, 1, LTEA_MAX_LAYERS);
+}
+
+inline int valid_codewords(int codewords)
+{
+    return in_range("codewords", codewords, 1, LTEA_MAX_CODEWORDS);
+}
+
+inline int valid_rnti(int rnti)
+{
+    return in_range("rnti", rnti, 1, 0xFFFF);
+}
+
+inline const ltea_cell &valid(const ltea_cell &cell)
+{
+    checked(ltea_cell_check, &cell);
+    return cell;
+}
+
+template <class T>
+using owner = std::unique_ptr<T, void (*)(T *)>;
+
+template <class T, class Create, class... Arguments>
+owner<T> make_owned(Create create, void (*destroy)(T *), Arguments &&...arguments)
+{
+    return {checked(create, std::forward<Arguments>(arguments)...), destroy};
+}
+
+} // namespace gr::ltea

@@ -1,0 +1,42 @@
+// Reading and writing the PMT dictionaries of tags and messages.
+#pragma once
+
+#include <gnuradio/gr_complex.h>
+#include <pmt/pmt.h>
+
+#include <initializer_list>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace gr::ltea
+{
+
+using entries = std::initializer_list<std::pair<const char *, pmt::pmt_t>>;
+
+pmt::pmt_t with(pmt::pmt_t dict, entries added);
+pmt::pmt_t without(pmt::pmt_t dict, std::initializer_list<const char *> keys);
+
+inline pmt::pmt_t make_dict(entries all)
+{
+    return with(pmt::make_dict(), all);
+}
+
+/// Null if the key is absent.
+pmt::pmt_t lookup(const pmt::pmt_t &dict, const char *key);
+pmt::pmt_t require(const pmt::pmt_t &dict, const char *key);
+
+// These throw std::invalid_argument, naming `key`, if the value is of another kind.
+void expect_dict(const pmt::pmt_t &value, const char *key);
+int64_t to_integer(const pmt::pmt_t &value, const char *key, double low, double high);
+int to_int(const pmt::pmt_t &value, const char *key);
+bool to_bool(const pmt::pmt_t &value, const char *key);
+float to_float(const pmt::pmt_t &value, const char *key);
+/// Vectors, tuples and uniform vectors alike.
+std::vector<pmt::pmt_t> to_list(const pmt::pmt_t &value, const char *key);
+std::vector<int> to_ints(const pmt::pmt_t &value, const char *key);
+std::vector<gr_complex> to_complexes(const pmt::pmt_t &value, const char *key);
+
+pmt::pmt_t from_list(const std::vector<pmt::pmt_t> &list);
+
+} // namespace gr::ltea

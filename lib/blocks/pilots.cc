@@ -1,0 +1,200 @@
+#include <gnuradio/ltea/pilots.h>
+
+#include "estimate_tag.h"
+#include "pdsch_block.h"
+
+#include <ltea/dmrs.h>
+#include <ltea/pdsch.h>
+
+namespace gr::ltea
+{
+namespace
+{
+
+class pilot_allocator_impl final : public pilot_allocator
+{
+public:
+    pilot_allocator_impl(const ltea_cell &cell, bool non_orthogonal)
+        : pilot_allocator("pilot_allocator", schedule_port(cell), schedule_port(cell)),
+          d_cell(cell), d_length(schedule_length(cell)), d_non_orthogonal(non_orthogonal)
+    {
+    }
+
+private:
+    outcome process(subframe &s) override
+    {
+        std::vector<grant> grants = grants_of(s.tag, d_cell);
+        allocate_pilots(d_cell, grants, d_non_orthogonal);
+        s.tag = with_grants(s.tag, grants);
+        std::memcpy(s.out[0].data, s.in[0].data, d_length);
+        return outcome::done;
+    }
+
+    const ltea_cell d_cell;
+    const size_t d_length;
+    const bool d_non_orthogonal;
+};
+
+class dmrs_generator_impl final : public pdsch_block<dmrs_generator>
+{
+public:
+    dmrs_generator_impl(const ltea_cell &cell, int layers)
+        : pdsch_block("dmrs_generator", cell, grid_port(cell, layers), grid_port(cell, layers)),
+          d_layers(layers)
+    {
+    }
+
+private:
+    void process_grant(subframe &s, const ltea_pdsch_plan &plan) override
+    {
+        expect_ports("layers", plan.grant.layers, d_layers);
+        std::copy_n(s.input<gr_complex>(0), d_layers * ltea_grid_size(&cell()),
+                    s.output<gr_complex>(0));
+        ltea_pdsch_add_pilots(&plan, s.output<gr_complex>(0));
+    }
+
+    const int d_layers;
+};
+
+class occ_despreader_impl final : public pdsch_block<occ_despreader>
+{
+public:
+    occ_despreader_impl(const ltea_cell &cell, int antennas, int rnti,
+                        const std::optional<grant> &standing)
+        : pdsch_block("occ_despreader", cell, grid_port(cell, antennas),
+                      complex_item(despread_length(cell, antennas))),
+          d_antennas(antennas), d_rnti(valid_rnti(rnti))
+    {
+        if (standing) {
+            d_standing = decoded(standing->in(cell));
+            checked(ltea_grant_check, &cell, &*d_standing);
+        }
+    }
+
+private:
+    /// The index alone tells the UE its layers.
+    grant decoded(grant g) const
+    {
+        if (g.pilot_index == LTEA_AUTO) {
+            std::vector<grant> alone{g};
+            allocate_pilots(cell(), alone, false);
+            return alone[0];
+        }
+        ltea_pilot_row row;
+        unsigned partners = 0;
+        checked(ltea_pilot_decode, &cell().pilot_table, g.pilot_index, &row, &partners);
+        g.layers = row.layers;
+        return g;
+    }
+
+    std::optional<grant> own_grant(const subframe &s) const
+    {
+        if (d_standing && !lookup(s.tag, "grants")) {
+            grant g = *d_standing;
+            ltea_grant_avoid_broadcast(&cell(), s.wrapped_tti(), &g);
+            return ltea_grant_prb_count(&g) > 0 ? std::optional(g) : std::nullopt;
+        }
+        for (const grant &g : grants_of(s.tag, cell())) {
+            if (g.rnti == d_rnti)
+                return decoded(g);
+        }
+        return std::nullopt;
+    }
+
+    outcome process(subframe &s) override
+    {
+        const std::optional<grant> own = own_grant(s);
+        s.tag = without(s.tag, {"grants", "grant"});
+        if (own)
+            s.tag = with(s.tag, {{"grant", own->to_pmt()}});
+        return pdsch_block::process(s);
+    }
+
+    void process_grant(subframe &s, const ltea_pdsch_plan &plan) override
+    {
+        checked(ltea_pdsch_despread, &plan, d_antennas, s.input<gr_complex>(0),
+                s.output<gr_complex>(0));
+    }
+
+    const int d_antennas;
+    const int d_rnti;
+    std::optional<grant> d_standing;
+};
+
+class channel_estimator_impl final : public pdsch_block<channel_estimator>
+{
+public:
+    channel_estimator_impl(const ltea_cell &cell, int antennas)
+        : pdsch_block("channel_estimator", cell, complex_item(despread_length(cell, antennas)),
+                      complex_item(estimate_length(cell, antennas, LTEA_DMRS_TIME_POINTS))),
+          d_estimator(
+              make_owned(ltea_dmrs_estimator_create, ltea_dmrs_estimator_destroy, &cell, antennas))
+    {
+        message_port_register_out(d_port);
+    }
+
+private:
+    void process_grant(subframe &s, const ltea_pdsch_plan &plan) override
+    {
+        ltea_estimate_info info;
+        ltea_dmrs_measurement measured;
+        checked(ltea_dmrs_estimate, d_estimator.get(), plan.grant.prbs, plan.grant.pilot_index,
+                s.input<gr_complex>(0), s.output<gr_complex>(0), &info, &measured);
+        s.tag = with(s.tag, {{"channel", to_pmt(info)}});
+        if (!has_subscriber(d_port))
+            return;
+        std::vector<pmt::pmt_t> partners;
+        for (int pilot = 0; pilot < LTEA_PILOTS; pilot++) {
+            if (measured.partners_present >> pilot & 1)
+                partners.push_back(pmt::from_long(pilot + 1));
+        }
+        message_port_pub(d_port,
+                         make_dict({{"tti", pmt::from_long(s.tti)},
+                                    {"rnti", pmt::from_long(plan.grant.rnti)},
+                                    {"signal_power", pmt::from_double(measured.signal_power)},
+                                    {"noise_power", pmt::from_double(info.noise_power)},
+                                    {"delay", pmt::from_double(measured.delay)},
+                                    {"partners", from_list(partners)}}));
+    }
+
+    const pmt::pmt_t d_port = pmt::intern("measurements");
+    const owner<ltea_dmrs_estimator> d_estimator;
+};
+
+} // namespace
+
+size_t despread_length(const ltea_cell &cell, int antennas)
+{
+    return padded_length(ltea_despread_size(&valid(cell), valid_antennas(antennas)));
+}
+
+size_t estimate_length(const ltea_cell &cell, int antennas, int time_points)
+{
+    return padded_length(
+        ltea_estimate_size(&valid(cell), valid_antennas(antennas),
+                           in_range("time_points", time_points, 1, LTEA_MAX_SYMBOLS)));
+}
+
+pilot_allocator::sptr pilot_allocator::make(const ltea_cell &cell, bool non_orthogonal)
+{
+    return gnuradio::make_block_sptr<pilot_allocator_impl>(cell, non_orthogonal);
+}
+
+dmrs_generator::sptr dmrs_generator::make(const ltea_cell &cell, int layers)
+{
+    return gnuradio::make_block_sptr<dmrs_generator_impl>(cell, valid_layers(layers));
+}
+
+occ_despreader::sptr occ_despreader::make(const ltea_cell &cell, int antennas, int rnti,
+                                          const std::optional<grant> &standing)
+{
+    return gnuradio::make_block_sptr<occ_despreader_impl>(cell, valid_antennas(antennas), rnti,
+                                                          standing);
+}
+
+channel_estimator::sptr channel_estimator::make(const ltea_cell &cell, int antennas)
+{
+    return gnuradio::make_block_sptr<channel_estimator_impl>(cell, antennas);
+}
+
+} // namespace gr::ltea
