@@ -1,0 +1,2 @@
+configure_file(ltea.in ${PROJECT_BINARY_DIR}/bin/ltea @ONLY)
+install(PROGRAMS ${PROJECT_BINARY_DIR}/bin/ltea TYPE BIN)

@@ -1,0 +1,25 @@
+find_package(pybind11 REQUIRED)
+
+# The build tree holds a package that Python can import: the extension, and links to the sources.
+set(package ${PROJECT_BINARY_DIR}/python/gnuradio/ltea)
+
+file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
+pybind11_add_module(_native NO_EXTRAS ${bindings})
+target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+target_link_libraries(_native PRIVATE gnuradio-ltea)
+target_compile_options(_native PRIVATE -O1) # glue: optimising it only slows the build
+target_precompile_headers(_native PRIVATE <pybind11/complex.h> <pybind11/numpy.h> <pybind11/stl.h>
+                          <gnuradio/block.h>)
+set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
+
+file(GLOB modules CONFIGURE_DEPENDS *.py)
+file(GLOB stale ${package}/*.py)
+file(MAKE_DIRECTORY ${package})
+file(REMOVE ${package}/__init__.py ${stale})
+foreach(module IN LISTS modules)
+    get_filename_component(name ${module} NAME)
+    file(CREATE_LINK ${module} ${package}/${name} SYMBOLIC)
+endforeach()
+
+install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/ltea)
+install(FILES ${modules} DESTINATION ${GR_PYTHON_DIR}/gnuradio/ltea)

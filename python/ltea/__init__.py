@@ -1,0 +1,46 @@
+"""The LTE-Advanced MIMO physical layer for GNU Radio.
+
+The blocks are here, and the same signal processing on NumPy arrays is in `ltea.phy`.
+"""
+
+import os
+
+from . import phy
+from .blocks import (
+    ack_generator,
+    cell_multiplexer,
+    channel_estimator,
+    descrambler,
+    dlsch_decoder,
+    dlsch_encoder,
+    dmrs_generator,
+    fading_channel,
+    layer_demapper,
+    layer_mapper,
+    mmse_detector,
+    occ_despreader,
+    ofdm_demodulator,
+    ofdm_modulator,
+    pdsch_mapper,
+    pdu_reassembler,
+    pilot_allocator,
+    precoder,
+    pucch_ack_demodulator,
+    pucch_ack_modulator,
+    pucch_cqi_demodulator,
+    pucch_cqi_modulator,
+    qam_demapper,
+    qam_mapper,
+    scheduler,
+    scrambler,
+)
+from .config import ACK, DTX, NACK, Cell, Grant, Pilots, PucchUe
+from .downlink import downlink_receiver, downlink_transmitter
+from .uplink import pucch_receiver, pucch_transmitter
+
+# The C library cannot report a wrong name when it starts, so it is done here.
+if os.environ.get("LTEA_SIMD"):
+    try:
+        phy.select_simd(os.environ["LTEA_SIMD"])
+    except ValueError as error:
+        raise ImportError(f"LTEA_SIMD: {error}") from None

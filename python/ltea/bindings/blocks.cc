@@ -1,0 +1,192 @@
+#include "bindings.h"
+
+#include <gnuradio/ltea/ack_generator.h>
+#include <gnuradio/ltea/coding.h>
+#include <gnuradio/ltea/fading_channel.h>
+#include <gnuradio/ltea/layer_mapping.h>
+#include <gnuradio/ltea/mmse_detector.h>
+#include <gnuradio/ltea/modulation.h>
+#include <gnuradio/ltea/ofdm.h>
+#include <gnuradio/ltea/pdu_reassembler.h>
+#include <gnuradio/ltea/pilots.h>
+#include <gnuradio/ltea/pucch.h>
+#include <gnuradio/ltea/resource_mapping.h>
+#include <gnuradio/ltea/scheduler.h>
+
+namespace gr::ltea::python
+{
+namespace
+{
+
+template <class Block>
+using block_class = py::class_<Block, subframe_block, std::shared_ptr<Block>>;
+
+template <class Block, class... Arguments>
+block_class<Block> bind(py::module_ &m, const char *name, const char *doc, Arguments... arguments)
+{
+    return block_class<Block>(m, name, doc).def(py::init(&Block::make), arguments...);
+}
+
+py::arg_v cell_argument()
+{
+    return {"cell", config_class(CELL)(), "Cell()"};
+}
+
+void bind_transmitter(py::module_ &m)
+{
+    bind<scheduler>(
+        m, "scheduler",
+        "Serves each UE with its grant in every subframe, and fills the transport blocks "
+        "with the PDUs from its message port. With until_sent it sends only while a PDU "
+        "waits, and ends with its sources.",
+        cell_argument(), py::arg_v("grants", py::make_tuple(config_class(GRANT)()), "[Grant()]"),
+        "subframes"_a = 0, "until_sent"_a = false)
+        .def("set_grants", &scheduler::set_grants, "grants"_a,
+             "Replaces the grants, one for each UE. Safe while running.")
+        .def(
+            "send",
+            [](scheduler &block, const py::bytes &data, int user) {
+                const std::string bytes = data;
+                block.send({bytes.begin(), bytes.end()}, user);
+            },
+            "data"_a, "user"_a = 0, "Queues one PDU.")
+        .def("close", &scheduler::close, "Says that no more PDUs will come.");
+    bind<pilot_allocator>(
+        m, "pilot_allocator",
+        "Gives each grant its pilot index from the cell's table. Grants that share "
+        "PRBs become MU.",
+        cell_argument(), "non_orthogonal"_a = false);
+    bind<dlsch_encoder>(m, "dlsch_encoder", "Codes the transport blocks of one UE from a schedule.",
+                        cell_argument(), "rnti"_a = 100, "codewords"_a = 1);
+    bind<scrambler>(m, "scrambler", "Scrambles the bits of each codeword.", cell_argument(),
+                    "codewords"_a = 1);
+    bind<qam_mapper>(m, "qam_mapper", "Maps each codeword's bits to the constellation of its MCS.",
+                     cell_argument(), "codewords"_a = 1);
+    bind<layer_mapper>(
+        m, "layer_mapper",
+        "Spreads codewords over layers by a mapping such as '1+2', on plain streams. "
+        "Given a cell, it follows each subframe's grant on tagged streams.",
+        "mapping"_a = "2", "rotation"_a = 0, "item_size"_a = sizeof(gr_complex),
+        "cell"_a = py::none());
+    bind<pdsch_mapper>(m, "pdsch_mapper",
+                       "Puts each layer on the grid of its port, around the reference signals.",
+                       cell_argument(), "layers"_a = 1);
+    bind<dmrs_generator>(m, "dmrs_generator", "Adds each layer's pilot to the grid of its port.",
+                         cell_argument(), "layers"_a = 1);
+    bind<precoder>(m, "precoder", "Turns the grids of a UE's ports into grids of antennas.",
+                   cell_argument(), "layers"_a = 1, "antennas"_a = 1);
+    bind<cell_multiplexer>(m, "cell_multiplexer", "Sums the UEs' grids, and adds CRS and CSI-RS.",
+                           cell_argument(), "antennas"_a = 1, "users"_a = 1);
+}
+
+void bind_receiver(py::module_ &m)
+{
+    bind<occ_despreader>(
+        m, "occ_despreader",
+        "Finds the grant of rnti, decodes its pilot index, and despreads own and "
+        "partner pilots. The standing grant serves subframes whose tag lists none.",
+        cell_argument(), "antennas"_a = 1, "rnti"_a = 100, "standing"_a = py::none());
+    bind<channel_estimator>(m, "channel_estimator",
+                            "Estimates channel and noise from despread pilots.", cell_argument(),
+                            "antennas"_a = 1);
+    bind<mmse_detector>(m, "mmse_detector",
+                        "Grids and a channel estimate to the unbiased symbols of each layer, then "
+                        "the SINRs of each. Partners' layers are rejected.",
+                        cell_argument(), "antennas"_a = 1, "layers"_a = 1,
+                        "time_points"_a = int{LTEA_DMRS_TIME_POINTS});
+    bind<layer_demapper>(m, "layer_demapper", "Undoes layer_mapper.", "mapping"_a = "2",
+                         "rotation"_a = 0, "item_size"_a = sizeof(gr_complex),
+                         "cell"_a = py::none());
+    bind<qam_demapper>(m, "qam_demapper",
+                       "Each codeword's symbols, then each one's SINRs, to soft bits.",
+                       cell_argument(), "codewords"_a = 1);
+    bind<descrambler>(m, "descrambler", "Descrambles the soft bits of each codeword.",
+                      cell_argument(), "codewords"_a = 1);
+    bind<dlsch_decoder>(m, "dlsch_decoder", "Decodes soft bits to checked transport blocks.",
+                        cell_argument(), "codewords"_a = 1,
+                        "max_iterations"_a = int{LTEA_DEFAULT_ITERATIONS})
+        .def(
+            "statistics",
+            [](const dlsch_decoder &block) {
+                const decoder_statistics s = block.statistics();
+                return py::dict("subframes"_a = s.subframes, "grants"_a = s.grants,
+                                "layers"_a = s.layers, "blocks"_a = s.blocks,
+                                "block_errors"_a = s.block_errors, "bits"_a = s.bits);
+            },
+            "Totals so far. 'layers' is summed over the grants, and 'bits' over the good blocks.");
+    bind<pdu_reassembler>(m, "pdu_reassembler",
+                          "Turns transport blocks back into the scheduler's PDUs.", cell_argument(),
+                          "codewords"_a = 1);
+    bind<ack_generator>(m, "ack_generator",
+                        "Turns CRC results into the ACK field that is due some subframes later.",
+                        cell_argument(), "codewords"_a = 1, "delay"_a = 4);
+}
+
+void bind_pucch(py::module_ &m)
+{
+    const py::arg_v ues("ues", py::make_tuple(config_class(PUCCH_UE)()), "[PucchUe()]");
+    const py::arg_v cqi_ues("ues", py::make_tuple(config_class(PUCCH_UE)("2")), "[PucchUe('2')]");
+    bind<pucch_ack_modulator>(m, "pucch_ack_modulator",
+                              "ACK fields, one short per UE and subframe, to a grid in formats 1x.",
+                              cell_argument(), ues, "first_tti"_a = 0);
+    bind<pucch_cqi_modulator>(m, "pucch_cqi_modulator",
+                              "ACK fields and CQI fields to a grid, in any format.",
+                              cell_argument(), cqi_ues, "first_tti"_a = 0);
+    bind<pucch_ack_demodulator>(
+        m, "pucch_ack_demodulator",
+        "Grids to ACK fields, with DTX as -1. All UEs are decoded together.", cell_argument(), ues,
+        "antennas"_a = 1, "false_alarm"_a = 0.01);
+    bind<pucch_cqi_demodulator>(m, "pucch_cqi_demodulator",
+                                "Grids to ACK fields and CQI fields, with DTX as -1.",
+                                cell_argument(), cqi_ues, "antennas"_a = 1, "false_alarm"_a = 0.01);
+}
+
+void bind_air(py::module_ &m)
+{
+    block_class<ofdm_modulator>(m, "ofdm_modulator",
+                                "Grids to samples: OFDM in the downlink, SC-FDMA in the uplink.")
+        .def(py::init([](const ltea_cell &cell, int antennas, const std::string &direction) {
+                 return ofdm_modulator::make(cell, antennas, direction_from(direction));
+             }),
+             cell_argument(), "antennas"_a = 1, "direction"_a = "down");
+    block_class<ofdm_demodulator>(
+        m, "ofdm_demodulator",
+        "Samples, starting with a subframe, to grids. Each transform starts "
+        "advance samples early; -1 chooses.")
+        .def(py::init([](const ltea_cell &cell, int antennas, const std::string &direction,
+                         int64_t first_tti, int advance) {
+                 return ofdm_demodulator::make(cell, antennas, direction_from(direction), first_tti,
+                                               advance);
+             }),
+             cell_argument(), "antennas"_a = 1, "direction"_a = "down", "first_tti"_a = 0,
+             "advance"_a = int{LTEA_DEFAULT_ADVANCE});
+    block_class<fading_channel>(
+        m, "fading_channel",
+        "A seeded MIMO channel, such as 'awgn', 'EPA5' or 'ETU300', with noise.")
+        .def(py::init([](const ltea_cell &cell, int tx_antennas, int rx_antennas,
+                         const std::string &channel, double snr_db, const std::string &correlation,
+                         const std::string &direction, int64_t seed) {
+                 return fading_channel::make(cell,
+                                             fading_from(tx_antennas, rx_antennas, channel, snr_db,
+                                                         correlation, direction, seed));
+             }),
+             cell_argument(), "tx_antennas"_a = 1, "rx_antennas"_a = 1, "channel"_a = "EPA5",
+             "snr_db"_a = 30.0, "correlation"_a = "low", "direction"_a = "down", "seed"_a = 0)
+        .def("set_snr", &fading_channel::set_snr, "snr_db"_a, "Safe while running.");
+}
+
+} // namespace
+
+void bind_blocks(py::module_ &m)
+{
+    py::class_<subframe_block, gr::block, gr::basic_block, std::shared_ptr<subframe_block>>(
+        m, "subframe_block", "A block that works on one whole subframe at a time.")
+        .def("dropped", &subframe_block::dropped,
+             "How many subframes, packets or messages were refused or lost.");
+    bind_transmitter(m);
+    bind_receiver(m);
+    bind_pucch(m);
+    bind_air(m);
+}
+
+} // namespace gr::ltea::python

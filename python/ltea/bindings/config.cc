@@ -1,0 +1,159 @@
+#include "bindings.h"
+
+#include <gnuradio/ltea/pilots.h>
+#include <gnuradio/ltea/scheduler.h>
+
+namespace gr::ltea::python
+{
+namespace
+{
+
+std::string shape_text(const py::ssize_t *sizes, size_t count)
+{
+    std::string text;
+    for (size_t i = 0; i < count; i++)
+        text += (i ? ", " : "") + (sizes[i] == ANY ? "any" : std::to_string(sizes[i]));
+    return "(" + text + ")";
+}
+
+py::dict decode_pilots(const ltea_cell &cell, int index)
+{
+    ltea_pilot_row row;
+    unsigned partners = 0;
+    checked(ltea_pilot_decode, &cell.pilot_table, index, &row, &partners);
+    py::list pilots;
+    py::list ports;
+    for (int layer = 0; layer < row.layers; layer++) {
+        pilots.append(row.pilots[layer] + 1);
+        ports.append(ltea_pilot_port(row.pilots[layer]));
+    }
+    const std::string groups =
+        std::string(row.groups & LTEA_GROUP_A ? "A" : "") + (row.groups & LTEA_GROUP_B ? "B" : "");
+    return py::dict("pilots"_a = py::tuple(pilots), "ports"_a = py::tuple(ports),
+                    "groups"_a = groups, "occ"_a = row.cover_length,
+                    "partners"_a = py::tuple(py::cast(pilot_numbers(partners))),
+                    "n_scid"_a = row.n_scid, "single_user"_a = (row.modes & LTEA_MODE_SU) != 0,
+                    "multi_user"_a = (row.modes & LTEA_MODE_MU) != 0);
+}
+
+} // namespace
+
+int choose(const char *name, const std::string &value, const std::vector<std::string> &options)
+{
+    std::string all;
+    for (size_t i = 0; i < options.size(); i++) {
+        if (options[i] == value)
+            return static_cast<int>(i);
+        all += (i == 0 ? "" : i + 1 < options.size() ? ", " : " or ") + options[i];
+    }
+    throw std::invalid_argument(std::string(name) + " is '" + value + "'; it must be " + all);
+}
+
+ltea_direction direction_from(const std::string &name)
+{
+    return static_cast<ltea_direction>(choose("direction", name, {"down", "up"}));
+}
+
+ltea_fading_config fading_from(int tx_antennas, int rx_antennas, const std::string &channel,
+                               double snr_db, const std::string &correlation,
+                               const std::string &direction, int64_t seed)
+{
+    ltea_fading_config config{};
+    config.tx_antennas = tx_antennas;
+    config.rx_antennas = rx_antennas;
+    checked(ltea_fading_parse, channel.c_str(), &config);
+    config.correlation = static_cast<ltea_correlation>(
+        choose("correlation", correlation, {"low", "medium", "high", "xpol_high"}));
+    config.direction = direction_from(direction);
+    config.snr_db = snr_db;
+    config.seed = seed;
+    return config;
+}
+
+void convert(py::handle source, ltea_cell &cell)
+{
+    const auto number = [&](const char *name) { return source.attr(name).cast<int>(); };
+    const auto text = [&](const char *name) { return source.attr(name).cast<std::string>(); };
+    cell = ltea_cell_default();
+    cell.n_prb = number("n_prb");
+    cell.cell_id = number("cell_id");
+    cell.cp = static_cast<ltea_cp>(choose("cp", text("cp"), {"normal", "extended"}));
+    cell.crs_ports = number("crs_ports");
+    cell.csi_rs_ports = number("csi_rs_ports");
+    cell.csi_rs_config = number("csi_rs_config");
+    cell.csi_rs_subframe_config = number("csi_rs_subframe_config");
+    cell.zp_csi_rs_bitmap = number("zp_csi_rs_bitmap");
+    cell.zp_csi_rs_subframe_config = number("zp_csi_rs_subframe_config");
+    cell.prb_bundling = number("prb_bundling");
+    checked(ltea_pilot_table_preset, text("pilot_table").c_str(), &cell.pilot_table);
+    checked(ltea_pilot_layout_preset, text("pilot_layout").c_str(), &cell.pilot_layout);
+    cell.pucch_delta_shift = number("pucch_delta_shift");
+    cell.pucch_n_cs1 = number("pucch_n_cs1");
+    cell.pucch_n_rb2 = number("pucch_n_rb2");
+    cell.group_hopping = number("group_hopping");
+    for (const int subframe : source.attr("shortened_subframes").cast<std::vector<int>>())
+        cell.shortened_subframes |= 1U
+                                    << in_range("an entry of shortened_subframes", subframe, 0, 9);
+    valid(cell);
+}
+
+void convert(py::handle source, grant &g)
+{
+    g = grant::from_pmt(source.attr("to_pmt")().cast<pmt::pmt_t>());
+}
+
+py::object to_python(const grant &g)
+{
+    return config_class(GRANT).attr("from_pmt")(g.to_pmt());
+}
+
+void convert(py::handle source, ltea_pucch_ue &ue)
+{
+    ue.format = static_cast<ltea_pucch_format>(choose(
+        "format", source.attr("format").cast<std::string>(), {"1", "1a", "1b", "2", "2a", "2b"}));
+    ue.resource = source.attr("resource").cast<int>();
+    ue.rnti = source.attr("rnti").cast<int>();
+    ue.cqi_bits = source.attr("cqi_bits").cast<int>();
+    checked(ltea_pucch_check_fields, &ue);
+}
+
+std::vector<int> pilot_numbers(unsigned set)
+{
+    std::vector<int> numbers;
+    for (int pilot = 0; pilot < LTEA_PILOTS; pilot++) {
+        if (set >> pilot & 1)
+            numbers.push_back(pilot + 1);
+    }
+    return numbers;
+}
+
+void expect_shape(const char *name, const py::array &given, const std::vector<py::ssize_t> &shape)
+{
+    const auto fits = [](py::ssize_t wanted, py::ssize_t size) {
+        return wanted == ANY || wanted == size;
+    };
+    if (!std::equal(shape.begin(), shape.end(), given.shape(), given.shape() + given.ndim(), fits))
+        throw std::invalid_argument(std::string(name) + " has the shape " +
+                                    shape_text(given.shape(), given.ndim()) + "; it must be " +
+                                    shape_text(shape.data(), shape.size()));
+}
+
+void bind_config(py::module_ &m)
+{
+    m.def("check_cell", [](const ltea_cell &) {});
+    m.def("check_grant", [](const grant &) {});
+    m.def("check_pucch_ue", [](const ltea_pucch_ue &) {});
+    m.def("numerology", [](const ltea_cell &cell) {
+        return py::dict("fft_size"_a = ltea_fft_size(&cell), "symbols"_a = ltea_symbols(&cell),
+                        "subframe_samples"_a = ltea_subframe_samples(&cell),
+                        "subcarriers"_a = ltea_subcarriers(&cell),
+                        "prg_size"_a = ltea_prg_size(&cell));
+    });
+    m.def("decode_pilots", decode_pilots);
+    m.def("grid_length", grid_length);
+    m.def("schedule_length", schedule_length);
+    m.def("despread_length", despread_length);
+    m.def("estimate_length", estimate_length);
+}
+
+} // namespace gr::ltea::python

@@ -1,0 +1,206 @@
+// Downlink reference signals and the shared channel on NumPy arrays.
+#include "bindings.h"
+
+#include <ltea/cell_signals.h>
+#include <ltea/dmrs.h>
+#include <ltea/pdsch.h>
+
+#include <array>
+
+namespace gr::ltea::python
+{
+namespace
+{
+
+using complex_array = array<gr_complex>;
+
+ltea_pdsch_plan plan_of(const ltea_cell &cell, const grant &g, int tti)
+{
+    const grant spelled_out = g.in(cell);
+    ltea_pdsch_plan plan;
+    checked(ltea_pdsch_plan_make, &cell, &spelled_out, tti, &plan);
+    return plan;
+}
+
+py::dict describe(const ltea_cell &cell, const grant &g, int tti)
+{
+    const ltea_pdsch_plan plan = plan_of(cell, g, tti);
+    py::list codewords;
+    for (int q = 0; q < g.codewords; q++) {
+        const ltea_sch_format &f = plan.formats[q];
+        codewords.append(py::dict("tbs"_a = f.tbs, "coded_bits"_a = f.coded_bits, "q_m"_a = f.q_m,
+                                  "layers"_a = f.layers, "c_init"_a = plan.scrambling[q]));
+    }
+    return py::dict("elements"_a = plan.elements, "pilot_index"_a = plan.grant.pilot_index,
+                    "codewords"_a = codewords);
+}
+
+py::list allocate(const ltea_cell &cell, std::vector<grant> grants, bool non_orthogonal)
+{
+    allocate_pilots(cell, grants, non_orthogonal);
+    py::list allocated;
+    for (const grant &g : grants)
+        allocated.append(to_python(g));
+    return allocated;
+}
+
+complex_array dmrs(const ltea_cell &cell, int tti, int port, int n_scid,
+                   const std::optional<std::vector<int>> &prbs)
+{
+    std::array<bool, LTEA_MAX_PRB> marked{};
+    marked.fill(!prbs);
+    for (const int prb : prbs.value_or(std::vector<int>{}))
+        marked.at(in_range("an entry of prbs", prb, 0, cell.n_prb - 1)) = true;
+    auto grid = zeros<gr_complex>({ltea_symbols(&cell), ltea_subcarriers(&cell)});
+    checked(ltea_dmrs_generate, &cell, tti, marked.data(),
+            ltea_port_pilot(in_range("port", port, 7, 14)), n_scid, grid.mutable_data());
+    return grid;
+}
+
+template <void (*generate)(const ltea_cell *, int, ltea_cf *), int ltea_cell::*port_count>
+complex_array cell_signal(const ltea_cell &cell, int tti)
+{
+    auto grids = zeros<gr_complex>(grids_shape(cell, cell.*port_count));
+    generate(&cell, in_range("tti", tti, 0, LTEA_TTI_PERIOD - 1), grids.mutable_data());
+    return grids;
+}
+
+complex_array transmit(const ltea_cell &cell, const grant &g, int tti,
+                       const std::vector<py::bytes> &payloads)
+{
+    const ltea_pdsch_plan plan = plan_of(cell, g, tti);
+    in_range("the number of payloads", payloads.size(), g.codewords, g.codewords);
+    const std::vector<std::string> copies(payloads.begin(), payloads.end());
+    std::array<const uint8_t *, LTEA_MAX_CODEWORDS> bytes{};
+    for (int q = 0; q < g.codewords; q++) {
+        if (8 * copies[q].size() != static_cast<size_t>(plan.formats[q].tbs))
+            throw std::invalid_argument(
+                "payload " + std::to_string(q) + " has " + std::to_string(copies[q].size()) +
+                " bytes; the grant takes " + std::to_string(plan.formats[q].tbs / 8));
+        bytes.at(q) = reinterpret_cast<const uint8_t *>(copies[q].data());
+    }
+    complex_array ports(grids_shape(cell, g.layers));
+    checked(ltea_pdsch_transmit,
+            make_owned(ltea_pdsch_transmitter_create, ltea_pdsch_transmitter_destroy, &cell).get(),
+            &plan.grant, tti, bytes.data(), ports.mutable_data());
+    return ports;
+}
+
+complex_array precode(const ltea_cell &cell, const grant &g, int tti, const complex_array &ports,
+                      int antennas)
+{
+    const ltea_pdsch_plan plan = plan_of(cell, g, tti);
+    expect_shape("ports", ports, grids_shape(cell, g.layers));
+    const std::vector<gr_complex> matrices = g.precoders(plan, antennas);
+    auto grids = zeros<gr_complex>(grids_shape(cell, antennas));
+    ltea_pdsch_precode(&plan, matrices.data(), antennas, ports.data(), grids.mutable_data());
+    return grids;
+}
+
+complex_array despread(const ltea_cell &cell, const grant &g, int tti, const complex_array &grids)
+{
+    const ltea_pdsch_plan plan = plan_of(cell, g, tti);
+    const int antennas = antennas_of(cell, grids);
+    complex_array result({int{LTEA_PILOTS}, antennas, 2, LTEA_PILOT_SUBCARRIERS * cell.n_prb});
+    checked(ltea_pdsch_despread, &plan, antennas, grids.data(), result.mutable_data());
+    return result;
+}
+
+py::dict estimate_channel(const ltea_cell &cell, const grant &g, int tti,
+                          const complex_array &grids)
+{
+    const ltea_pdsch_plan plan = plan_of(cell, g, tti);
+    const int antennas = antennas_of(cell, grids);
+    std::vector<gr_complex> points(ltea_estimate_size(&cell, antennas, LTEA_DMRS_TIME_POINTS));
+    ltea_estimate_info info;
+    ltea_dmrs_measurement measured;
+    checked(
+        ltea_dmrs_estimate,
+        make_owned(ltea_dmrs_estimator_create, ltea_dmrs_estimator_destroy, &cell, antennas).get(),
+        plan.grant.prbs, plan.grant.pilot_index, despread(cell, g, tti, grids).data(),
+        points.data(), &info, &measured);
+    const array<float> weights({ltea_symbols(&cell), info.time_points},
+                               {sizeof info.time_weights[0], sizeof(float)},
+                               &info.time_weights[0][0]);
+    const complex_array channel(
+        {info.layers + info.partners, antennas, info.time_points, ltea_subcarriers(&cell)},
+        points.data());
+    return py::dict("channel"_a = py::module_::import("numpy").attr("matmul")(weights, channel),
+                    "noise_power"_a = info.noise_power, "error_power"_a = info.error_power,
+                    "signal_power"_a = measured.signal_power, "delay"_a = measured.delay,
+                    "partners"_a = pilot_numbers(measured.partners_present));
+}
+
+class receiver
+{
+public:
+    receiver(const ltea_cell &cell, int antennas, int iterations)
+        : d_cell(cell), d_antennas(antennas),
+          d_object(make_owned(ltea_pdsch_receiver_create, ltea_pdsch_receiver_destroy, &cell,
+                              antennas, iterations))
+    {
+    }
+
+    py::list receive(const grant &g, int tti, const complex_array &grids,
+                     const std::vector<soft_buffer *> &given)
+    {
+        const ltea_pdsch_plan plan = plan_of(d_cell, g, tti);
+        expect_shape("grids", grids, grids_shape(d_cell, d_antennas));
+        if (!given.empty())
+            in_range("the number of buffers", given.size(), g.codewords, g.codewords);
+        std::array<std::string, LTEA_MAX_CODEWORDS> payloads;
+        std::array<uint8_t *, LTEA_MAX_CODEWORDS> bytes{};
+        std::array<ltea_soft_buffer *, LTEA_MAX_CODEWORDS> buffers{};
+        for (int q = 0; q < g.codewords; q++) {
+            payloads.at(q).resize(plan.formats[q].tbs / 8);
+            bytes.at(q) = reinterpret_cast<uint8_t *>(payloads.at(q).data());
+            buffers.at(q) = given.empty() || !given[q] ? nullptr : given[q]->object.get();
+        }
+        ltea_pdsch_result result;
+        checked(ltea_pdsch_receive, d_object.get(), &plan.grant, tti, grids.data(), buffers.data(),
+                bytes.data(), &result);
+        py::list blocks;
+        for (int q = 0; q < g.codewords; q++)
+            blocks.append(result.blocks[q].crc_ok ? py::object(py::bytes(payloads.at(q)))
+                                                  : py::none());
+        return blocks;
+    }
+
+private:
+    ltea_cell d_cell;
+    int d_antennas;
+    owner<ltea_pdsch_receiver> d_object;
+};
+
+} // namespace
+
+void bind_downlink(py::module_ &m)
+{
+    m.def("allocate_pilots", allocate, "cell"_a, "grants"_a, "non_orthogonal"_a = false,
+          "The grants of one subframe with their pilot indices. Those that share PRBs become MU.");
+    m.def("pdsch_plan", describe, "cell"_a, "grant"_a, "tti"_a = 1,
+          "A grant's data elements per layer, pilot index, and each codeword's sizes.");
+    m.def("dmrs", dmrs, "cell"_a, "tti"_a, "port"_a = 7, "n_scid"_a = 0, "prbs"_a = py::none(),
+          "A grid with the UE-specific pilot of one port, 7 to 14.");
+    m.def("crs", cell_signal<ltea_crs_generate, &ltea_cell::crs_ports>, "cell"_a, "tti"_a,
+          "A grid for each CRS port.");
+    m.def("csi_rs", cell_signal<ltea_csi_rs_generate, &ltea_cell::csi_rs_ports>, "cell"_a, "tti"_a,
+          "A grid for each CSI-RS port, empty where the subframe has none.");
+    m.def("pdsch_transmit", transmit, "cell"_a, "grant"_a, "tti"_a, "payloads"_a,
+          "Transport blocks to a grid for each layer, with pilots, before precoding.");
+    m.def("precode", precode, "cell"_a, "grant"_a, "tti"_a, "ports"_a, "antennas"_a,
+          "The grids of pdsch_transmit to a grid for each antenna.");
+    m.def("despread", despread, "cell"_a, "grant"_a, "tti"_a, "grids"_a,
+          "Raw channel values of shape (8 pilots, antennas, 2 slots, 3 * n_prb).");
+    m.def("estimate_channel", estimate_channel, "cell"_a, "grant"_a, "tti"_a, "grids"_a,
+          "A dictionary whose 'channel' has the shape (layers + partners, antennas, symbols, "
+          "subcarriers).");
+    py::class_<receiver>(m, "PdschReceiver", "The whole receiver from grids on.")
+        .def(py::init<const ltea_cell &, int, int>(), "cell"_a, "antennas"_a = 1,
+             "iterations"_a = int{LTEA_DEFAULT_ITERATIONS})
+        .def("receive", &receiver::receive, "grant"_a, "tti"_a, "grids"_a,
+             "buffers"_a = py::tuple(),
+             "Each codeword's transport block, or None where its CRC fails.");
+}
+
+} // namespace gr::ltea::python

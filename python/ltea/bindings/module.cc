@@ -1,0 +1,25 @@
+#include "bindings.h"
+
+#include <ltea/simd.h>
+
+using namespace gr::ltea;
+
+PYBIND11_MODULE(_native, m)
+{
+    // These register the base classes of the blocks, and the PMT type.
+    py::module_::import("gnuradio.gr");
+    py::module_::import("pmt");
+
+    m.def("simd", ltea_simd_name, "The vector code path in use: 'avx2' or 'generic'.");
+    m.def(
+        "select_simd", [](const std::string &path) { checked(ltea_simd_select, path.c_str()); },
+        "path"_a, "Switches the whole process to 'generic', 'avx2' or 'auto'.");
+
+    python::bind_config(m);
+    // The blocks' default arguments are objects of config.py, which itself needs this module.
+    m.def("bind_blocks", [](py::module_ &target) { python::bind_blocks(target); });
+    python::bind_coding(m);
+    python::bind_mimo(m);
+    python::bind_downlink(m);
+    python::bind_radio(m);
+}

@@ -1,0 +1,135 @@
+// OFDM, the channel model and PUCCH on NumPy arrays.
+#include "bindings.h"
+
+#include <ltea/ofdm.h>
+
+namespace gr::ltea::python
+{
+namespace
+{
+
+using complex_array = array<gr_complex>;
+
+complex_array ofdm_modulate(const ltea_cell &cell, const complex_array &grids,
+                            const std::string &direction)
+{
+    const auto ofdm = make_owned(ltea_ofdm_create, ltea_ofdm_destroy, &cell,
+                                 direction_from(direction), LTEA_DEFAULT_ADVANCE);
+    complex_array samples({antennas_of(cell, grids), ltea_subframe_samples(&cell)});
+    for (int antenna = 0; antenna < grids.shape(0); antenna++)
+        ltea_ofdm_modulate(ofdm.get(), grids.data(antenna), samples.mutable_data(antenna));
+    return samples;
+}
+
+complex_array ofdm_demodulate(const ltea_cell &cell, const complex_array &samples,
+                              const std::string &direction, int advance)
+{
+    const auto ofdm =
+        make_owned(ltea_ofdm_create, ltea_ofdm_destroy, &cell, direction_from(direction), advance);
+    expect_shape("samples", samples, {ANY, ltea_subframe_samples(&cell)});
+    complex_array grids(grids_shape(cell, samples.shape(0)));
+    for (int antenna = 0; antenna < samples.shape(0); antenna++)
+        ltea_ofdm_demodulate(ofdm.get(), samples.data(antenna), grids.mutable_data(antenna));
+    return grids;
+}
+
+class fading
+{
+public:
+    fading(const ltea_cell &cell, const ltea_fading_config &config)
+        : d_config(config), d_samples(ltea_subframe_samples(&cell)),
+          d_object(make_owned(ltea_fading_create, ltea_fading_destroy, &cell, &config))
+    {
+    }
+
+    complex_array execute(const complex_array &samples)
+    {
+        expect_shape("samples", samples, {d_config.tx_antennas, d_samples});
+        complex_array received({d_config.rx_antennas, d_samples});
+        std::vector<const gr_complex *> in(d_config.tx_antennas);
+        std::vector<gr_complex *> out(d_config.rx_antennas);
+        for (size_t antenna = 0; antenna < in.size(); antenna++)
+            in[antenna] = samples.data(antenna);
+        for (size_t antenna = 0; antenna < out.size(); antenna++)
+            out[antenna] = received.mutable_data(antenna);
+        ltea_fading_execute(d_object.get(), in.data(), out.data());
+        return received;
+    }
+
+    void set_snr(double snr_db) { checked(ltea_fading_set_snr, d_object.get(), snr_db); }
+
+private:
+    ltea_fading_config d_config;
+    int d_samples;
+    owner<ltea_fading> d_object;
+};
+
+complex_array pucch_modulate(const ltea_cell &cell, const ltea_pucch_ue &ue, int tti, int ack,
+                             int cqi)
+{
+    auto grid = zeros<gr_complex>({ltea_symbols(&cell), ltea_subcarriers(&cell)});
+    checked(ltea_pucch_modulate, &cell, &ue, tti, ack, cqi, grid.mutable_data());
+    return grid;
+}
+
+class pucch_receiver
+{
+public:
+    pucch_receiver(const ltea_cell &cell, std::vector<ltea_pucch_ue> ues, int antennas,
+                   double false_alarm)
+        : d_ues(std::move(ues)), d_shape(grids_shape(cell, antennas)),
+          d_object(make_owned(ltea_pucch_receiver_create, ltea_pucch_receiver_destroy, &cell,
+                              antennas, false_alarm))
+    {
+        checked(ltea_pucch_check, &cell, d_ues.data(), static_cast<int>(d_ues.size()));
+    }
+
+    array<ltea_pucch_result> receive(int tti, const complex_array &grids)
+    {
+        expect_shape("grids", grids, d_shape);
+        array<ltea_pucch_result> results(static_cast<py::ssize_t>(d_ues.size()));
+        checked(ltea_pucch_receive, d_object.get(), d_ues.data(), static_cast<int>(d_ues.size()),
+                tti, grids.data(), results.mutable_data());
+        return results;
+    }
+
+private:
+    std::vector<ltea_pucch_ue> d_ues;
+    std::vector<py::ssize_t> d_shape;
+    owner<ltea_pucch_receiver> d_object;
+};
+
+} // namespace
+
+void bind_radio(py::module_ &m)
+{
+    m.def("ofdm_modulate", ofdm_modulate, "cell"_a, "grids"_a, "direction"_a = "down",
+          "Grids (antennas, symbols, subcarriers) to one subframe (antennas, samples).");
+    m.def("ofdm_demodulate", ofdm_demodulate, "cell"_a, "samples"_a, "direction"_a = "down",
+          "advance"_a = int{LTEA_DEFAULT_ADVANCE}, "Undoes ofdm_modulate.");
+
+    py::class_<fading>(m, "Fading", "A seeded MIMO channel with noise.")
+        .def(py::init([](const ltea_cell &cell, int tx_antennas, int rx_antennas,
+                         const std::string &channel, double snr_db, const std::string &correlation,
+                         const std::string &direction, int64_t seed) {
+                 return fading(cell, fading_from(tx_antennas, rx_antennas, channel, snr_db,
+                                                 correlation, direction, seed));
+             }),
+             "cell"_a, "tx_antennas"_a = 1, "rx_antennas"_a = 1, "channel"_a = "EPA5",
+             "snr_db"_a = 30.0, "correlation"_a = "low", "direction"_a = "down", "seed"_a = 0)
+        .def("execute", &fading::execute, "samples"_a,
+             "Passes the next subframe, of shape (tx_antennas, samples).")
+        .def("set_snr", &fading::set_snr, "snr_db"_a);
+
+    PYBIND11_NUMPY_DTYPE(ltea_pucch_result, ack, cqi, power, noise_power);
+    m.def("pucch_modulate", pucch_modulate, "cell"_a, "ue"_a, "tti"_a, "ack"_a = int{LTEA_DTX},
+          "cqi"_a = int{LTEA_DTX}, "A grid with one UE's PUCCH.");
+    py::class_<pucch_receiver>(m, "PucchReceiver",
+                               "Decodes the UEs of each resource block together.")
+        .def(py::init<const ltea_cell &, std::vector<ltea_pucch_ue>, int, double>(), "cell"_a,
+             "ues"_a, "antennas"_a = 1, "false_alarm"_a = 0.01)
+        .def("receive", &pucch_receiver::receive, "tti"_a, "grids"_a,
+             "A record for each UE, with the fields ack, cqi, power and noise_power.");
+}
+
+} // namespace gr::ltea::python

@@ -1,0 +1,224 @@
+"""The descriptions that blocks and functions take. Each is checked when it is made."""
+
+from __future__ import annotations
+
+import dataclasses
+import operator
+from typing import Any, Iterable, Optional, Sequence, Union
+
+import numpy as np
+import pmt
+
+from . import _native
+
+DTX = -1
+"""In an ACK or CQI field: nothing is sent, or nothing was heard."""
+NACK = 0
+ACK = 1
+
+PerCodeword = Union[int, Sequence[int]]
+
+
+def _integer(name: str, value: Any) -> int:
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise ValueError(f"{name} is {value!r}; it must be an integer") from None
+    if abs(number) >= 2**31:
+        raise ValueError(f"{name} is {number}; it must fit in 32 bits")
+    return number
+
+
+def _normalise(config: Any) -> None:
+    """Brings each field to its annotated type, so that equal descriptions compare equal."""
+    for field in dataclasses.fields(config):
+        name, value, kind = field.name, getattr(config, field.name), str(field.type)
+        if value is None and kind.startswith("Optional"):
+            continue
+        if kind == "str":
+            value = str(value)
+        elif kind == "bool":
+            if value not in (False, True):
+                raise ValueError(f"{name} is {value!r}; it must be True or False")
+            value = bool(value)
+        elif "complex" in kind:
+            value = tuple(np.asarray(value, dtype=complex).ravel().tolist())
+        elif kind in ("int", "Optional[int]") or kind == "PerCodeword" and np.isscalar(value):
+            value = _integer(name, value)
+        elif isinstance(value, Iterable):
+            value = tuple(_integer(f"an entry of {name}", entry) for entry in value)
+        else:
+            raise ValueError(f"{name} is {value!r}; it must be a list of integers")
+        object.__setattr__(config, name, value)
+
+
+@dataclasses.dataclass(frozen=True)
+class Pilots:
+    """What a pilot index tells a UE."""
+
+    pilots: tuple[int, ...]
+    """Of each layer, numbered 1 to 8."""
+    ports: tuple[int, ...]
+    """The same as LTE antenna ports."""
+    groups: str
+    """Withheld from data: 'A', 'B' or 'AB'."""
+    occ: int
+    """The cover length."""
+    partners: tuple[int, ...]
+    """The pilots that another UE may hold."""
+    n_scid: int
+    single_user: bool
+    multi_user: bool
+
+
+@dataclasses.dataclass(frozen=True)
+class Cell:
+    """An FDD cell, and what higher layers configure for all of its UEs."""
+
+    n_prb: int = 25
+    """6, 15, 25, 50, 75 or 100."""
+    cell_id: int = 0
+    cp: str = "normal"
+    """Or 'extended', which the downlink data channel does not support."""
+    crs_ports: int = 1
+    csi_rs_ports: int = 0
+    csi_rs_config: int = 0
+    csi_rs_subframe_config: int = 0
+    zp_csi_rs_bitmap: int = 0
+    """16 bits; the highest is configuration 0."""
+    zp_csi_rs_subframe_config: int = 0
+    prb_bundling: bool = True
+    """One precoder spans a precoding group of up to three PRBs, not just one PRB."""
+    pilot_table: str = "lte"
+    """'lte', 'joint14' or 'joint15'."""
+    pilot_layout: str = "lte"
+    """'lte' or 'walsh'."""
+    pucch_delta_shift: int = 2
+    pucch_n_cs1: int = 0
+    """The cyclic shifts of formats 1x in the mixed block; 0 for no such block."""
+    pucch_n_rb2: int = 1
+    """The blocks of formats 2x."""
+    group_hopping: bool = False
+    shortened_subframes: Sequence[int] = ()
+    """The uplink subframes, 0 to 9, that leave their last symbol to SRS."""
+
+    def __post_init__(self) -> None:
+        _normalise(self)
+        _native.check_cell(self)
+
+    @property
+    def fft_size(self) -> int:
+        return int(_native.numerology(self)["fft_size"])
+
+    @property
+    def subframe_samples(self) -> int:
+        return int(_native.numerology(self)["subframe_samples"])
+
+    @property
+    def sample_rate(self) -> int:
+        return 1000 * self.subframe_samples
+
+    @property
+    def grid_shape(self) -> tuple[int, int]:
+        """Symbols and subcarriers."""
+        numerology = _native.numerology(self)
+        return numerology["symbols"], numerology["subcarriers"]
+
+    @property
+    def prg_size(self) -> int:
+        """PRBs in a precoding group."""
+        return int(_native.numerology(self)["prg_size"])
+
+    def decode_pilots(self, index: int) -> Pilots:
+        """The UE's side of the pilot allocator."""
+        return Pilots(**_native.decode_pilots(self, index))
+
+    def grid_length(self, planes: int = 1) -> int:
+        """Complex values in a stream item with a grid for each of so many antennas or ports."""
+        return int(_native.grid_length(self, planes))
+
+    def despread_length(self, antennas: int = 1) -> int:
+        """Complex values in an item from the OCC despreader."""
+        return int(_native.despread_length(self, antennas))
+
+    def estimate_length(self, antennas: int = 1, time_points: int = 2) -> int:
+        """Complex values in an item from the channel estimator."""
+        return int(_native.estimate_length(self, antennas, time_points))
+
+    def schedule_length(self) -> int:
+        """Bytes in an item from the scheduler."""
+        return int(_native.schedule_length(self))
+
+
+@dataclasses.dataclass(frozen=True)
+class Grant:
+    """One UE's downlink transmission in mode 9. What is per codeword takes one value or two."""
+
+    rnti: int = 100
+    layers: int = 1
+    mcs: PerCodeword = 10
+    prbs: Optional[Sequence[int]] = None
+    """None is the whole band."""
+    codewords: Optional[int] = None
+    """None is two wherever there are two layers."""
+    rv: PerCodeword = 0
+    tbs: PerCodeword = 0
+    """0 takes the size from the MCS. A retransmission keeps its first size."""
+    cfi: int = 1
+    qam256: bool = False
+    """The MCS indexes the 256QAM table."""
+    soft_buffer_bits: int = 0
+    """See phy.soft_buffer_bits; 0 is unlimited."""
+    pilot_index: Optional[int] = None
+    """None leaves it to the pilot allocator."""
+    multi_user: bool = False
+    """Take an MU index even with no partner."""
+    pmi: Optional[int] = None
+    """None cycles through the codebook, or gives MU layers orthogonal beams."""
+    precoder: Optional[Sequence[complex]] = None
+    """In place of the PMI: (antennas, layers) or (groups, antennas, layers), of power 1."""
+    shared_layers: int = 0
+    """The layers of all UEs on these PRBs, which share the power. The allocator sets it."""
+
+    def __post_init__(self) -> None:
+        _normalise(self)
+        _native.check_grant(self)
+
+    def to_pmt(self) -> Any:
+        """The dictionary that stands for this grant in a subframe tag."""
+        fields = {name: value for name, value in vars(self).items() if value is not None}
+        # PMT tuples hold at most ten entries.
+        return pmt.to_pmt({k: list(v) if isinstance(v, tuple) else v for k, v in fields.items()})
+
+    @classmethod
+    def from_pmt(cls, dictionary: Any) -> Grant:
+        fields = pmt.to_python(dictionary)
+        for name in ("pilot_index", "pmi"):
+            if fields.get(name) == -1:
+                del fields[name]
+        return cls(**fields)
+
+
+@dataclasses.dataclass(frozen=True)
+class PucchUe:
+    """One UE on the uplink control channel."""
+
+    format: str = "1a"
+    """'1', '1a', '1b', '2', '2a' or '2b'."""
+    resource: int = 0
+    """n(1)_PUCCH for formats 1x, n(2)_PUCCH for formats 2x."""
+    rnti: int = 100
+    cqi_bits: int = 4
+    """Of formats 2x, 1 to 13."""
+
+    def __post_init__(self) -> None:
+        _normalise(self)
+        _native.check_pucch_ue(self)
+
+    @property
+    def has_ack(self) -> bool:
+        return self.format != "2"
+
+    @property
+    def has_cqi(self) -> bool:
+        return self.format.startswith("2")

@@ -1,0 +1,171 @@
+"""The downlink transmitter and receiver as hierarchical blocks."""
+
+from typing import Any, Optional, Sequence
+
+import numpy as np
+from gnuradio import gr
+
+from . import blocks, phy
+from .config import Cell, Grant
+from .wiring import COMPLEX, check_range, connect_ports, signature
+
+
+def _ports_for(layers: int) -> tuple[int, str]:
+    """The codewords and the mapping that give room for any grant of up to so many layers."""
+    return (1, "1") if layers == 1 else (2, f"{layers // 2}+{layers - layers // 2}")
+
+
+class downlink_transmitter(gr.hier_block2):
+    """PDUs to the samples of each antenna, in transmission mode 9.
+
+    Each grant is one UE, served in every subframe from the message port "pdus0", "pdus1" and so
+    on ("pdus" is the first). Grants that share PRBs become MU-MIMO. The block ends after
+    `subframes`, unless that is 0; with `until_sent` it sends only while a PDU waits, and ends with
+    its sources. `max_layers` leaves room for set_grants to raise a UE's layers.
+    """
+
+    def __init__(
+        self,
+        cell: Cell = Cell(),
+        grants: Sequence[Grant] = (Grant(),),
+        antennas: int = 1,
+        subframes: int = 0,
+        until_sent: bool = False,
+        max_layers: Optional[int] = None,
+        non_orthogonal: bool = False,
+    ) -> None:
+        check_range("antennas", antennas, 1, 8)
+        super().__init__("downlink_transmitter", signature(), signature(*[COMPLEX] * antennas))
+        self.scheduler = blocks.scheduler(cell, grants, subframes, until_sent)
+        self._cell, self._antennas, self._non_orthogonal = cell, antennas, non_orthogonal
+        self._rntis = [grant.rnti for grant in grants]
+        self._max_layers = [
+            grant.layers if max_layers is None else check_range("max_layers", max_layers, 1, 8)
+            for grant in grants
+        ]
+        self._check(grants)
+
+        allocator = blocks.pilot_allocator(cell, non_orthogonal)
+        multiplexer = blocks.cell_multiplexer(cell, antennas, len(grants))
+        modulator = blocks.ofdm_modulator(cell, antennas)
+        self.connect(self.scheduler, allocator)
+        for user in range(len(grants)):
+            self.connect(self._add_user(user, allocator), (multiplexer, user))
+        self.connect(multiplexer, modulator)
+        connect_ports(self, antennas, modulator, self)
+        for port in ["pdus", *(f"pdus{user}" for user in range(len(grants)))]:
+            self.message_port_register_hier_in(port)
+            self.msg_connect(self, port, self.scheduler, port)
+
+    def _add_user(self, user: int, schedule: Any) -> Any:
+        cell, layers = self._cell, self._max_layers[user]
+        codewords, mapping = _ports_for(layers)
+        encoder = blocks.dlsch_encoder(cell, self._rntis[user], codewords)
+        layer_mapper = blocks.layer_mapper(mapping, cell=cell)
+        mapper = blocks.pdsch_mapper(cell, layers)
+        precoder = blocks.precoder(cell, layers, self._antennas)
+        self.connect(schedule, encoder)
+        connect_ports(
+            self,
+            codewords,
+            encoder,
+            blocks.scrambler(cell, codewords),
+            blocks.qam_mapper(cell, codewords),
+            layer_mapper,
+        )
+        connect_ports(self, layers, layer_mapper, mapper)
+        self.connect(mapper, blocks.dmrs_generator(cell, layers), precoder)
+        return precoder
+
+    def _check(self, grants: Sequence[Grant]) -> None:
+        """Raises now what the inner blocks could only log in every subframe."""
+        if [grant.rnti for grant in grants] != self._rntis:
+            raise ValueError(f"the grants must keep their RNTIs, {self._rntis}")
+        allocated = phy.allocate_pilots(self._cell, grants, self._non_orthogonal)
+        for grant, max_layers in zip(allocated, self._max_layers):
+            ports = np.zeros((grant.layers, *self._cell.grid_shape), np.complex64)
+            phy.precode(self._cell, grant, 1, ports, self._antennas)
+            if grant.layers > max_layers:
+                raise ValueError(f"layers is {grant.layers}; max_layers allows 1 to {max_layers}")
+
+    def set_grants(self, grants: Sequence[Grant]) -> None:
+        """Replaces the grants of the same UEs. Safe while running."""
+        self._check(grants)
+        self.scheduler.set_grants(grants)
+
+    def send(self, data: bytes, user: int = 0) -> None:
+        """Queues one PDU."""
+        self.scheduler.send(bytes(data), user)
+
+    def close(self) -> None:
+        """Says that no more PDUs will come."""
+        self.scheduler.close()
+
+
+class downlink_receiver(gr.hier_block2):
+    """The samples of each antenna, starting with a subframe, to one UE's PDUs.
+
+    The grant of `rnti` comes in the subframe tag that the transmitter puts on the samples. For
+    samples without one, give the `standing` grant and `first_tti`.
+
+    Output 0 is the ACK field for a PUCCH transmitter, and the next `max_layers` outputs are each
+    layer's symbols. All are optional. The message ports are "pdus", "blocks" and "measurements".
+    """
+
+    def __init__(
+        self,
+        cell: Cell = Cell(),
+        antennas: int = 1,
+        rnti: int = 100,
+        max_layers: Optional[int] = None,
+        standing: Optional[Grant] = None,
+        first_tti: int = 0,
+        max_iterations: int = 8,
+        reassemble: bool = True,
+    ) -> None:
+        check_range("antennas", antennas, 1, 8)
+        layers = antennas if max_layers is None else check_range("max_layers", max_layers, 1, 8)
+        if standing is not None:
+            check_range("layers of the standing grant", standing.layers, 1, layers)
+        super().__init__(
+            "downlink_receiver",
+            signature(*[COMPLEX] * antennas),
+            signature(gr.sizeof_short, *[COMPLEX] * layers),
+        )
+        codewords, mapping = _ports_for(layers)
+        demodulator = blocks.ofdm_demodulator(cell, antennas, "down", first_tti)
+        despreader = blocks.occ_despreader(cell, antennas, rnti, standing)
+        estimator = blocks.channel_estimator(cell, antennas)
+        detector = blocks.mmse_detector(cell, antennas, layers)
+        symbols = blocks.layer_demapper(mapping, cell=cell)
+        sinr = blocks.layer_demapper(mapping, item_size=gr.sizeof_float, cell=cell)
+        demapper = blocks.qam_demapper(cell, codewords)
+        self.decoder = blocks.dlsch_decoder(cell, codewords, max_iterations)
+        acknowledger = blocks.ack_generator(cell, codewords)
+
+        connect_ports(self, antennas, self, demodulator)
+        self.connect(demodulator, (detector, 0))
+        self.connect(demodulator, despreader, estimator, (detector, 1))
+        for layer in range(layers):
+            self.connect((detector, layer), (symbols, layer))
+            self.connect((detector, layers + layer), (sinr, layer))
+            self.connect((detector, layer), (self, 1 + layer))
+        for codeword in range(codewords):
+            self.connect((symbols, codeword), (demapper, codeword))
+            self.connect((sinr, codeword), (demapper, codewords + codeword))
+        descrambler = blocks.descrambler(cell, codewords)
+        connect_ports(self, codewords, demapper, descrambler, self.decoder, acknowledger)
+        self.connect(acknowledger, (self, 0))
+
+        for port in ("pdus", "blocks", "measurements"):
+            self.message_port_register_hier_out(port)
+        self.msg_connect(self.decoder, "blocks", self, "blocks")
+        self.msg_connect(estimator, "measurements", self, "measurements")
+        self.reassembler = blocks.pdu_reassembler(cell, codewords)
+        if reassemble:
+            connect_ports(self, codewords, self.decoder, self.reassembler)
+            self.msg_connect(self.reassembler, "pdus", self, "pdus")
+
+    def statistics(self) -> dict[str, int]:
+        """The decoder's totals, and 'lost_pdus'."""
+        return {**self.decoder.statistics(), "lost_pdus": self.reassembler.dropped()}

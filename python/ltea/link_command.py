@@ -1,0 +1,108 @@
+"""ltea link"""
+
+import argparse
+import dataclasses
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from . import console
+from .link import MAX_CODE_RATE, Link, LinkSettings
+
+PICTURE_FORMATS = (".png", ".svg", ".pdf")
+
+
+def add_to(commands: Any) -> None:
+    summary = "simulate a MIMO downlink, with its ACKs returned over PUCCH"
+    parser = commands.add_parser("link", help=summary, description=summary)
+    parser.set_defaults(run=run)
+
+    def flag(name: str, kind: type, text: str) -> None:
+        default = getattr(LinkSettings, name.replace("-", "_"))
+        shown = "" if default is None else f" (default: {default})"
+        parser.add_argument(f"--{name}", type=kind, default=default, help=text + shown)
+
+    parser.add_argument("--direction", choices=["down"], default="down", help="of the data")
+    flag("prb", int, "bandwidth: 6, 15, 25, 50, 75 or 100")
+    parser.add_argument(
+        "--tx",
+        type=int,
+        help="base station antennas: 1, 2, 4 or 8 (default: enough for the layers, and at least 2)",
+    )
+    parser.add_argument("--rx", type=int, help="antennas of each UE, 1 to 8 (default: as --tx)")
+    flag("layers", int, "of each UE, 1 to 8")
+    flag("mcs", int, "0 to 28")
+    flag("users", int, "UEs on the same resource blocks, 1 to 4")
+    flag("channel", str, "awgn, or flat, EPA, EVA or ETU with the Doppler in Hz")
+    flag("correlation", str, "between antennas: low, medium, high or xpol_high")
+    flag("snr", float, "in dB, per resource element and receive antenna")
+    flag("uplink-snr", float, "of each UE's PUCCH (default: as --snr)")
+    flag("subframes", int, "of 1 ms")
+    flag("seed", int, "of the fading and the noise")
+    flag("pilot-table", str, "lte, joint14 or joint15 (default: lte, if it has room for the users)")
+    parser.add_argument("--qam256", action="store_true", help="use the 256QAM MCS table, 0 to 27")
+    parser.add_argument(
+        "--plot", type=Path, metavar="FILE", help="draw the first UE's constellations"
+    )
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def _settings(arguments: argparse.Namespace) -> LinkSettings:
+    values = {f.name: getattr(arguments, f.name) for f in dataclasses.fields(LinkSettings)}
+    if arguments.tx is None:
+        needed = arguments.layers * arguments.users
+        values["tx"] = next((count for count in (2, 4) if count >= needed), 8)
+    if arguments.rx is None:
+        values["rx"] = values["tx"]
+    return LinkSettings(**values)
+
+
+def _check_picture(path: Path) -> None:
+    """Before the run, so that it is not wasted."""
+    if path.suffix.lower() not in PICTURE_FORMATS:
+        raise ValueError(f"--plot is {path}; it must end in {', '.join(PICTURE_FORMATS)}")
+    if not path.parent.is_dir():
+        raise ValueError(f"--plot is {path}, and there is no folder {path.parent}")
+
+
+def _describe(s: LinkSettings) -> str:
+    users = f"{s.users} UEs with " if s.users > 1 else ""
+    layers = f"{s.layers} layer{'s' if s.layers > 1 else ''}"
+    channel = f"{s.channel} at {s.snr:g} dB"
+    return f"{s.tx}x{s.rx} TM9, {s.prb} PRB, {users}{layers}, MCS {s.mcs}, {channel}"
+
+
+def _print_summary(result: dict[str, Any]) -> None:
+    rates = result["user_throughput_mbps"]
+    each = f" ({' + '.join(f'{rate:.2f}' for rate in rates)})" if len(rates) > 1 else ""
+    print(f"Subframes     {result['subframes']}")
+    print(f"Throughput    {result['throughput_mbps']:.2f} Mbit/s{each}")
+    print(f"Block errors  {result['block_errors']} of {result['blocks']} ({result['bler']:.2%})")
+    print(f"ACK errors    {result['ack_errors']} of {result['acks_sent']} on PUCCH")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings = _settings(arguments)
+    if arguments.plot:
+        _check_picture(arguments.plot)
+    with console.logs_to_stderr():
+        link = Link(settings, keep_symbols=arguments.plot is not None)
+        print(_describe(settings), file=sys.stderr)
+        if settings.code_rate() > MAX_CODE_RATE:
+            print(
+                f"Warning: MCS {settings.mcs} has a code rate of {settings.code_rate():.2f} beside "
+                f"these pilots; above {MAX_CODE_RATE}, blocks may fail at any SNR.",
+                file=sys.stderr,
+            )
+        completed = console.run_with_progress(link, link.subframes_done, settings.subframes)
+    if arguments.json:
+        print(json.dumps(link.summary()))
+    else:
+        _print_summary(link.summary())
+    if arguments.plot:
+        from .plots import save_constellations  # Matplotlib takes a second to load
+
+        save_constellations(link.probe.symbols, _describe(settings), arguments.plot)
+        print(f"Picture       {arguments.plot}", file=sys.stderr if arguments.json else sys.stdout)
+    return 0 if completed else console.INTERRUPTED

@@ -1,0 +1,26 @@
+"""Helpers for connecting blocks with many ports."""
+
+from typing import Any
+
+from gnuradio import gr
+
+COMPLEX = gr.sizeof_gr_complex
+
+
+def signature(*item_sizes: int) -> Any:
+    if not item_sizes:
+        return gr.io_signature(0, 0, 0)
+    return gr.io_signature.makev(len(item_sizes), len(item_sizes), list(item_sizes))
+
+
+def connect_ports(graph: Any, count: int, *chain: Any) -> None:
+    """Connects ports 0 to count - 1 of each block to those of the next."""
+    for source, sink in zip(chain, chain[1:]):
+        for port in range(count):
+            graph.connect((source, port), (sink, port))
+
+
+def check_range(name: str, value: int, low: int, high: int) -> int:
+    if not low <= value <= high:
+        raise ValueError(f"{name} is {value}; it must be {low} to {high}")
+    return value
