@@ -1,0 +1,101 @@
+id: ltea_downlink_receiver
+label: Downlink Receiver
+category: '[LTE-A]/Downlink Receiver'
+flags: [python]
+
+parameters:
+-   id: cell
+    label: Cell
+    dtype: raw
+    default: ltea.Cell()
+-   id: antennas
+    label: Antennas
+    dtype: int
+    default: '1'
+-   id: rnti
+    label: RNTI
+    dtype: int
+    default: '100'
+-   id: max_layers
+    label: Most layers
+    dtype: int
+    default: '1'
+-   id: standing
+    label: Standing grant
+    dtype: raw
+    default: 'None'
+    hide: part
+-   id: first_tti
+    label: First TTI
+    dtype: int
+    default: '0'
+    hide: part
+-   id: max_iterations
+    label: Turbo iterations
+    dtype: int
+    default: '8'
+    hide: part
+-   id: reassemble
+    label: Reassemble PDUs
+    dtype: bool
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+
+inputs:
+-   label: ant
+    domain: stream
+    dtype: complex
+    multiplicity: ${ antennas }
+
+outputs:
+-   label: ack
+    domain: stream
+    dtype: short
+    optional: true
+-   label: layer
+    domain: stream
+    dtype: complex
+    multiplicity: ${ max_layers }
+    optional: true
+-   id: pdus
+    domain: message
+    optional: true
+-   id: blocks
+    domain: message
+    optional: true
+-   id: measurements
+    domain: message
+    optional: true
+
+asserts:
+- ${ 1 <= antennas <= 8 }
+- ${ 1 <= rnti <= 65535 }
+- ${ 1 <= max_layers <= 8 }
+- ${ 0 <= first_tti <= 10**15 }
+- ${ 1 <= max_iterations <= 64 }
+
+templates:
+    imports: from gnuradio import ltea
+    make: |-
+        ltea.downlink_receiver(
+            cell=${cell},
+            antennas=${antennas},
+            rnti=${rnti},
+            max_layers=${max_layers},
+            standing=${standing},
+            first_tti=${first_tti},
+            max_iterations=${max_iterations},
+            reassemble=${reassemble},
+        )
+
+documentation: |-
+    The whole receiver of one UE: samples, starting with a subframe, to PDUs. It takes its grant \
+    from the tag that the transmitter puts on the samples. For samples without tags, give a \
+    standing grant and the first TTI (10 x frame number + subframe).
+
+    "ack" feeds a PUCCH Transmitter, and the layer outputs feed a constellation sink. Switch \
+    reassembly off for transport blocks that the Scheduler did not fill.
+
+file_format: 1

@@ -1,0 +1,88 @@
+id: ltea_downlink_transmitter
+label: Downlink Transmitter
+category: '[LTE-A]/Downlink Transmitter'
+flags: [python]
+
+parameters:
+-   id: cell
+    label: Cell
+    dtype: raw
+    default: ltea.Cell()
+-   id: grants
+    label: Grants
+    dtype: raw
+    default: '[ltea.Grant()]'
+-   id: antennas
+    label: Antennas
+    dtype: int
+    default: '1'
+    options: ['1', '2', '4', '8']
+-   id: subframes
+    label: Subframes
+    dtype: int
+    default: '0'
+-   id: until_sent
+    label: Only while PDUs wait
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: max_layers
+    label: Most layers
+    dtype: raw
+    default: 'None'
+    hide: part
+-   id: non_orthogonal
+    label: Non-orthogonal MU
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+
+inputs:
+-   id: pdus
+    domain: message
+    multiplicity: ${ len(grants) }
+    optional: true
+
+outputs:
+-   label: ant
+    domain: stream
+    dtype: complex
+    multiplicity: ${ antennas }
+
+asserts:
+- ${ 1 <= antennas <= 8 }
+- ${ 0 <= subframes <= 10**15 }
+- ${ 1 <= len(grants) <= 16 }
+- ${ max_layers is None or 1 <= max_layers <= 8 }
+- ${ all(1 <= grant.layers <= antennas for grant in grants) }
+- ${ cell.crs_ports <= antennas and cell.csi_rs_ports <= antennas }
+
+templates:
+    imports: from gnuradio import ltea
+    make: |-
+        ltea.downlink_transmitter(
+            cell=${cell},
+            grants=${grants},
+            antennas=${antennas},
+            subframes=${subframes},
+            until_sent=${until_sent},
+            max_layers=${max_layers},
+            non_orthogonal=${non_orthogonal},
+        )
+    callbacks:
+    - set_grants(${grants})
+
+documentation: |-
+    The whole transmitter: PDUs of bytes to the samples of each antenna. Each grant is one UE with \
+    a PDU port of its own. Grants that share resource blocks become MU-MIMO.
+
+    It ends after the given subframes, or never if that is 0. With "Only while PDUs wait" it sends \
+    nothing but PDUs, and ends when their sources have ended.
+
+    Set "Most layers" to let a grant's layers rise while running.
+
+file_format: 1

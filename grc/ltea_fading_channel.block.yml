@@ -1,0 +1,90 @@
+id: ltea_fading_channel
+label: MIMO Fading Channel
+category: '[LTE-A]/Air Interface'
+flags: [python]
+
+parameters:
+-   id: cell
+    label: Cell
+    dtype: raw
+    default: ltea.Cell()
+-   id: tx_antennas
+    label: Transmit antennas
+    dtype: int
+    default: '1'
+-   id: rx_antennas
+    label: Receive antennas
+    dtype: int
+    default: '1'
+-   id: channel
+    label: Model
+    dtype: string
+    default: EPA5
+    options: [awgn, flat5, EPA5, EVA5, EVA70, ETU70, ETU300]
+-   id: snr_db
+    label: SNR (dB)
+    dtype: real
+    default: '30'
+-   id: correlation
+    label: Correlation
+    dtype: string
+    default: low
+    options: [low, medium, high, xpol_high]
+    hide: ${ 'all' if channel == 'awgn' else 'part' }
+-   id: direction
+    label: Direction
+    dtype: string
+    default: down
+    options: [down, up]
+    option_labels: [Downlink, Uplink]
+    hide: part
+-   id: seed
+    label: Seed
+    dtype: int
+    default: '0'
+    hide: part
+
+inputs:
+-   label: ant
+    domain: stream
+    dtype: complex
+    multiplicity: ${ tx_antennas }
+
+outputs:
+-   label: ant
+    domain: stream
+    dtype: complex
+    multiplicity: ${ rx_antennas }
+
+asserts:
+- ${ 1 <= tx_antennas <= 8 }
+- ${ 1 <= rx_antennas <= 8 }
+- ${ channel.upper().rstrip('0123456789. ') in ('AWGN', 'FLAT', 'EPA', 'EVA', 'ETU') }
+- ${ -100 <= snr_db <= 300 or snr_db == float('inf') }
+- ${ correlation in ('low', 'medium', 'high', 'xpol_high') }
+- ${ direction in ('down', 'up') }
+
+templates:
+    imports: from gnuradio import ltea
+    make: |-
+        ltea.fading_channel(
+            cell=${cell},
+            tx_antennas=${tx_antennas},
+            rx_antennas=${rx_antennas},
+            channel=${channel},
+            snr_db=${snr_db},
+            correlation=${correlation},
+            direction=${direction},
+            seed=${seed},
+        )
+    callbacks:
+    - set_snr(${snr_db})
+
+documentation: |-
+    The 3GPP channel models with noise. Type any Doppler in Hz after flat, EPA, EVA or ETU. awgn \
+    is a fixed matrix of full rank. The same seed gives the same channel and noise.
+
+    The SNR is per resource element and receive antenna, for a signal of power 1. float("inf") \
+    adds no noise.
+
+file_format: 1

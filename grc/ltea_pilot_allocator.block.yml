@@ -1,0 +1,46 @@
+id: ltea_pilot_allocator
+label: Pilot Allocator
+category: '[LTE-A]/Downlink Transmitter'
+flags: [python]
+
+parameters:
+-   id: cell
+    label: Cell
+    dtype: raw
+    default: ltea.Cell()
+-   id: non_orthogonal
+    label: Non-orthogonal MU
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+
+inputs:
+-   label: schedule
+    domain: stream
+    dtype: byte
+    vlen: ${ cell.schedule_length() }
+
+outputs:
+-   label: schedule
+    domain: stream
+    dtype: byte
+    vlen: ${ cell.schedule_length() }
+
+templates:
+    imports: from gnuradio import ltea
+    make: |-
+        ltea.pilot_allocator(
+            cell=${cell},
+            non_orthogonal=${non_orthogonal},
+        )
+
+documentation: |-
+    Gives each grant an index into the cell's pilot table, so that no pilots collide. Grants that \
+    share resource blocks become MU: at most 4 UEs, 2 layers each and 4 in all.
+
+    Non-orthogonal MU lets UEs share a pilot under different scrambling identities when nothing \
+    else fits. The OCC Despreader decodes the index on the UE's side.
+
+file_format: 1

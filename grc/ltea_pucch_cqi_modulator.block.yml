@@ -1,0 +1,56 @@
+id: ltea_pucch_cqi_modulator
+label: PUCCH CQI Modulator
+category: '[LTE-A]/Uplink Control'
+flags: [python]
+
+parameters:
+-   id: cell
+    label: Cell
+    dtype: raw
+    default: ltea.Cell()
+-   id: ues
+    label: UEs
+    dtype: raw
+    default: "[ltea.PucchUe('2')]"
+-   id: first_tti
+    label: First TTI
+    dtype: int
+    default: '0'
+    hide: part
+
+inputs:
+-   label: ack
+    domain: stream
+    dtype: short
+    hide: ${ not any(ue.has_ack for ue in ues) }
+-   label: cqi
+    domain: stream
+    dtype: short
+
+outputs:
+-   label: grid
+    domain: stream
+    dtype: complex
+    vlen: ${ cell.grid_length(1) }
+
+asserts:
+- ${ 0 <= first_tti <= 10**15 }
+- ${ 1 <= len(ues) <= 4096 }
+
+templates:
+    imports: from gnuradio import ltea
+    make: |-
+        ltea.pucch_cqi_modulator(
+            cell=${cell},
+            ues=${ues},
+            first_tti=${first_tti},
+        )
+
+documentation: |-
+    Formats 2, 2a and 2b. The list may hold UEs on formats 1x too.
+
+    Each stream has one short for each UE in each subframe, in the order of the list. An ACK field \
+    is 1 for ACK, 0 for NACK and -1 for DTX; with two bits the first is the higher. A CQI field \
+    holds its bits the same way.
+
+file_format: 1

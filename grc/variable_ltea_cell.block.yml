@@ -1,0 +1,152 @@
+id: variable_ltea_cell
+label: Cell
+category: '[LTE-A]/Settings'
+flags: [show_id, python]
+
+parameters:
+-   id: n_prb
+    label: Resource blocks
+    dtype: int
+    default: '25'
+    options: ['6', '15', '25', '50', '75', '100']
+    option_labels: ['6 (1.4 MHz)', '15 (3 MHz)', '25 (5 MHz)', '50 (10 MHz)', '75 (15 MHz)', '100 (20 MHz)']
+-   id: cell_id
+    label: Cell ID
+    dtype: int
+    default: '0'
+-   id: cp
+    label: Cyclic prefix
+    dtype: string
+    default: normal
+    options: [normal, extended]
+    hide: part
+-   id: crs_ports
+    label: CRS ports
+    dtype: int
+    default: '1'
+    options: ['1', '2', '4']
+-   id: pilot_table
+    label: Pilot table
+    dtype: string
+    default: lte
+    options: [lte, joint14, joint15]
+    category: Pilots
+-   id: pilot_layout
+    label: Pilot layout
+    dtype: string
+    default: lte
+    options: [lte, walsh]
+    hide: part
+    category: Pilots
+-   id: prb_bundling
+    label: PRB bundling
+    dtype: bool
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+    category: Pilots
+-   id: csi_rs_ports
+    label: CSI-RS ports
+    dtype: int
+    default: '0'
+    options: ['0', '1', '2', '4', '8']
+    hide: part
+    category: CSI-RS
+-   id: csi_rs_config
+    label: Configuration
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if csi_rs_ports else 'all' }
+    category: CSI-RS
+-   id: csi_rs_subframe_config
+    label: Subframe configuration
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if csi_rs_ports else 'all' }
+    category: CSI-RS
+-   id: zp_csi_rs_bitmap
+    label: Zero-power bitmap
+    dtype: int
+    default: '0'
+    hide: part
+    category: CSI-RS
+-   id: zp_csi_rs_subframe_config
+    label: Zero-power subframes
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if zp_csi_rs_bitmap else 'all' }
+    category: CSI-RS
+-   id: pucch_delta_shift
+    label: PUCCH shift spacing
+    dtype: int
+    default: '2'
+    options: ['1', '2', '3']
+    hide: part
+    category: Uplink
+-   id: pucch_n_cs1
+    label: ACK shifts in mixed block
+    dtype: int
+    default: '0'
+    hide: part
+    category: Uplink
+-   id: pucch_n_rb2
+    label: CQI blocks
+    dtype: int
+    default: '1'
+    hide: part
+    category: Uplink
+-   id: group_hopping
+    label: Group hopping
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+    category: Uplink
+-   id: shortened_subframes
+    label: Shortened subframes
+    dtype: int_vector
+    default: '[]'
+    hide: part
+    category: Uplink
+
+value: >-
+    ${ ltea.Cell(n_prb=n_prb, cell_id=cell_id, cp=cp, crs_ports=crs_ports,
+    pilot_table=pilot_table, pilot_layout=pilot_layout, prb_bundling=prb_bundling,
+    csi_rs_ports=csi_rs_ports, csi_rs_config=csi_rs_config,
+    csi_rs_subframe_config=csi_rs_subframe_config, zp_csi_rs_bitmap=zp_csi_rs_bitmap,
+    zp_csi_rs_subframe_config=zp_csi_rs_subframe_config, pucch_delta_shift=pucch_delta_shift,
+    pucch_n_cs1=pucch_n_cs1, pucch_n_rb2=pucch_n_rb2, group_hopping=group_hopping,
+    shortened_subframes=shortened_subframes) }
+
+templates:
+    imports: from gnuradio import ltea
+    var_make: |-
+        self.${id} = ${id} = ltea.Cell(
+            n_prb=${n_prb},
+            cell_id=${cell_id},
+            cp=${cp},
+            crs_ports=${crs_ports},
+            pilot_table=${pilot_table},
+            pilot_layout=${pilot_layout},
+            prb_bundling=${prb_bundling},
+            csi_rs_ports=${csi_rs_ports},
+            csi_rs_config=${csi_rs_config},
+            csi_rs_subframe_config=${csi_rs_subframe_config},
+            zp_csi_rs_bitmap=${zp_csi_rs_bitmap},
+            zp_csi_rs_subframe_config=${zp_csi_rs_subframe_config},
+            pucch_delta_shift=${pucch_delta_shift},
+            pucch_n_cs1=${pucch_n_cs1},
+            pucch_n_rb2=${pucch_n_rb2},
+            group_hopping=${group_hopping},
+            shortened_subframes=${shortened_subframes},
+        )
+
+documentation: |-
+    An FDD cell. Give its ID as the Cell of every LTE-A block. Its sample rate is ID.sample_rate.
+
+    The pilot table says what a grant's pilot index means: lte is the table of DCI format 2C, and \
+    joint14 and joint15 also have room for four MU layers on orthogonal pilots.
+
+file_format: 1

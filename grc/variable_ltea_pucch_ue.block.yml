@@ -1,0 +1,42 @@
+id: variable_ltea_pucch_ue
+label: PUCCH UE
+category: '[LTE-A]/Settings'
+flags: [show_id, python]
+
+parameters:
+-   id: format
+    label: Format
+    dtype: string
+    default: '1a'
+    options: ['1', '1a', '1b', '2', '2a', '2b']
+-   id: resource
+    label: Resource
+    dtype: int
+    default: '0'
+-   id: rnti
+    label: RNTI
+    dtype: int
+    default: '100'
+-   id: cqi_bits
+    label: CQI bits
+    dtype: int
+    default: '4'
+    hide: ${ 'none' if format.startswith('2') else 'all' }
+
+value: >-
+    ${ ltea.PucchUe(format=format, resource=resource, rnti=rnti, cqi_bits=cqi_bits) }
+
+templates:
+    imports: from gnuradio import ltea
+    var_make: |-
+        self.${id} = ${id} = ltea.PucchUe(
+            format=${format},
+            resource=${resource},
+            rnti=${rnti},
+            cqi_bits=${cqi_bits},
+        )
+
+documentation: |-
+    One UE on the uplink control channel. Formats 1x and 2x number their resources separately.
+
+file_format: 1
