@@ -1,0 +1,1 @@
+"""Checks against signals that were made elsewhere."""

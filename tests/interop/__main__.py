@@ -1,0 +1,76 @@
+"""./run interop DIR [KIND...]"""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from . import captures, coding, downlink, pucch
+
+VECTOR_KINDS = {
+    "pucch": pucch.check_single,
+    "pucch_multi": pucch.check_multi,
+    "sch": coding.check_sch,
+    "dl_dmrs": downlink.check_dmrs,
+    "csi_rs": downlink.check_csi_rs,
+    "tm9": downlink.check_tm9,
+}
+CAPTURE_KINDS = {"uplink_captures": ("uplink", captures.check_uplink)}
+
+
+def load(folder, kind):
+    """The folder with a kind's files, its cases, and their check."""
+    if kind in VECTOR_KINDS:
+        cases = json.loads((folder / kind / "cases.json").read_text())
+        return folder / kind, cases, VECTOR_KINDS[kind]
+    if kind not in CAPTURE_KINDS:
+        raise ValueError(f"unknown kind; there are {', '.join([*VECTOR_KINDS, *CAPTURE_KINDS])}")
+    link, check = CAPTURE_KINDS[kind]
+    listed = json.loads((folder / "captures.json").read_text())["captures"]
+    return folder, [case for case in listed if case["link"] == link], check
+
+
+def run_kind(folder, kind):
+    try:
+        files, cases, check = load(folder, kind)
+    except (OSError, ValueError) as error:
+        print(f"{kind}: {error}", file=sys.stderr)
+        return False
+    passed = failed = 0
+    for case in cases:
+        name = case.get("name") or case["file"]
+        try:
+            check(files, case)
+            passed += 1
+        except NotImplementedError as reason:
+            print(f"{kind}: {name} was not tried: {reason}", file=sys.stderr)
+        except (AssertionError, ValueError, KeyError, OSError) as error:
+            print(f"{kind}: {name} failed: {error!r}", file=sys.stderr)
+            failed += 1
+    print(f"{kind}: {passed} passed, {failed} failed", flush=True)
+    return failed == 0 and passed > 0
+
+
+def kinds_in(folder):
+    kinds = []
+    for found in sorted(path.parent.name for path in folder.glob("*/cases.json")):
+        if found in VECTOR_KINDS:
+            kinds.append(found)
+        else:
+            print(f"{found} was not tried: the product lacks it", file=sys.stderr)
+    return kinds + (list(CAPTURE_KINDS) if (folder / "captures.json").exists() else [])
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="./run interop")
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("kinds", nargs="*", help="default: those in the folder that are built")
+    arguments = parser.parse_args()
+    kinds = arguments.kinds or kinds_in(arguments.folder)
+    if not kinds:
+        sys.exit(f"{arguments.folder} holds neither KIND/cases.json nor captures.json")
+    results = [run_kind(arguments.folder, kind) for kind in kinds]
+    sys.exit(0 if all(results) else 1)
+
+
+main()
