@@ -13,5 +13,8 @@ int ltea_codebook_size(int antennas, int layers, ltea_error *error);
  * i1 * (the number of values of i2) + i2. */
 bool ltea_codebook_matrix(int antennas, int layers, int pmi, ltea_cf *matrix, ltea_error *error);
 
+/* The precoder of an element when both ends cycle: floor(element / layers) modulo the size. */
+int ltea_cycled_pmi(int antennas, int layers, int element);
+
 LTEA_END_DECLS
 #endif

@@ -4,9 +4,10 @@
 
 #include <ltea/cell.h>
 #include <ltea/layer_map.h>
+#include <ltea/pilot_allocator.h>
 #include <ltea/sch.h>
 
-enum { LTEA_AUTO = -1, LTEA_MAX_GRANTS = 16 };
+enum { LTEA_AUTO = -1, LTEA_MAX_GRANTS = 16, LTEA_HARQ_PROCESSES = 8 };
 
 typedef struct {
     int rnti;
@@ -21,6 +22,15 @@ typedef struct {
     int soft_buffer_bits;        /* see ltea_soft_buffer_bits; 0 is unlimited */
     int pilot_index;             /* into the cell's table; LTEA_AUTO leaves it to the allocator */
     bool multi_user;             /* take an MU index even with no partner */
+
+    /* 2, 4 or 8: so many ports have a pilot each, and the data reach them through a precoder that
+     * cycles by element (ltea_cycled_pmi). 0: each layer is a port. */
+    int cycled_ports;
+
+    int harq_process;            /* 0 to 7, or LTEA_AUTO for a block that is not combined */
+    int first_block;             /* 1: a lone codeword carries the process's second block */
+    int ndi[LTEA_MAX_CODEWORDS]; /* flips whenever the block is a new one */
+    int report_mapping;          /* for CSI from now on, or LTEA_AUTO to leave it */
 
     /* Known to the transmitter alone. */
     int pmi;           /* LTEA_AUTO cycles through the codebook */
@@ -52,6 +62,9 @@ bool ltea_grant_check_fields(const ltea_grant *grant, ltea_error *error);
 bool ltea_grant_check(const ltea_cell *cell, const ltea_grant *grant, ltea_error *error);
 
 int ltea_grant_prb_count(const ltea_grant *grant);
+int ltea_grant_ports(const ltea_grant *grant);
+ltea_pilot_request ltea_grant_pilot_request(const ltea_grant *grant);
+bool ltea_grants_overlap(const ltea_grant *a, const ltea_grant *b);
 
 /* Bits of one transport block. Returns -1 on failure. */
 int ltea_grant_tbs(const ltea_grant *grant, int codeword, ltea_error *error);

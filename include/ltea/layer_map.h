@@ -11,7 +11,20 @@ typedef struct {
     int rotation; /* with one layer each: codeword q is on layer (q + rotation) mod layers */
 } ltea_layer_mapping;
 
+/* The numbered mappings, each defined for every layer count. The first two can carry data. */
+enum {
+    LTEA_MAPPING_ONE_CODEWORD, /* up to four layers, and LTE's beyond */
+    LTEA_MAPPING_LTE,
+    LTEA_MAPPING_PER_LAYER,
+};
+
 LTEA_BEGIN_DECLS
+
+bool ltea_layer_mapping_check(const ltea_layer_mapping *mapping, ltea_error *error);
+
+/* `rotation` counts modulo `layers`, and only in LTEA_MAPPING_PER_LAYER. */
+bool ltea_layer_mapping_numbered(int number, int layers, int rotation, ltea_layer_mapping *mapping,
+                                 ltea_error *error);
 
 /* Reads the layers of each codeword, written as "4", "1+2" or "1+1+1+1". */
 bool ltea_layer_mapping_parse(const char *text, int rotation, ltea_layer_mapping *mapping,

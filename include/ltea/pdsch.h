@@ -23,7 +23,7 @@ void ltea_pdsch_map(const ltea_pdsch_plan *plan, const ltea_cf *const *layers, l
 /* Adds each layer's pilot to the grid of its port. */
 void ltea_pdsch_add_pilots(const ltea_pdsch_plan *plan, ltea_cf *ports);
 
-/* Writes matrices[ltea_prg_count][antennas][layers] from the grant's PMI. Without one, a lone UE
+/* Writes matrices[ltea_prg_count][antennas][ports] from the grant's PMI. Without one, a lone UE
  * cycles through the codebook by group and subframe, and MU layers take the columns of one unitary
  * matrix, each that of its pilot. */
 bool ltea_pdsch_choose_precoders(const ltea_pdsch_plan *plan, int antennas, ltea_cf *matrices,
@@ -45,7 +45,7 @@ bool ltea_pdsch_detect(const ltea_pdsch_plan *plan, int antennas, const ltea_cf 
                        ltea_cf *symbol_scratch, float *sinr_scratch, ltea_cf *const *symbols,
                        float *const *sinr, ltea_error *error);
 
-/* Transport blocks to one grid per layer, with pilots, before precoding. */
+/* Transport blocks to one grid per port, with pilots, before precoding. */
 ltea_pdsch_transmitter *ltea_pdsch_transmitter_create(const ltea_cell *cell, ltea_error *error);
 void ltea_pdsch_transmitter_destroy(ltea_pdsch_transmitter *transmitter);
 bool ltea_pdsch_transmit(ltea_pdsch_transmitter *transmitter, const ltea_grant *grant, int tti,

@@ -24,7 +24,9 @@ bool ltea_check_range(ltea_error *error, const char *name, double value, double 
 {
     if (value >= low && value <= high)
         return true;
-    return ltea_fail(error, "%s is %.12g; it must be %.12g to %.12g", name, value, low, high);
+    return ltea_fail(error, "%s is %.*g; it must be %.12g to %.12g", name,
+                     value == floor(value) ? 16 : 7, /* a float has no more digits */ value, low,
+                     high);
 }
 
 bool ltea_check_tti(int tti, ltea_error *error)

@@ -40,6 +40,21 @@ static inline int count_bits(unsigned set)
     return __builtin_popcount(set);
 }
 
+/* A field of unpacked bits, the highest first. Both move the pointer past it. */
+static inline void put_field(uint8_t **bits, int value, int width)
+{
+    for (int i = width - 1; i >= 0; i--)
+        *(*bits)++ = (unsigned)value >> i & 1;
+}
+
+static inline int take_field(const uint8_t **bits, int width)
+{
+    int value = 0;
+    for (int i = 0; i < width; i++)
+        value = 2 * value + (*(*bits)++ & 1);
+    return value;
+}
+
 static inline float power_of(ltea_cf z)
 {
     return crealf(z) * crealf(z) + cimagf(z) * cimagf(z);

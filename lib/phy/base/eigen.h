@@ -1,9 +1,11 @@
-/* Eigenvectors of the small real matrices that are taken apart when an object is made. */
+/* Eigenvectors of the small matrices that are taken apart when an object is made. */
 #ifndef LTEA_EIGEN_H
 #define LTEA_EIGEN_H
 
-/* Diagonalises the symmetric matrix[n][n] in place. Row i of vectors[n][n] belongs to the
- * eigenvalue that is left at matrix[i][i]. */
-void ltea_eigen_symmetric(int n, double *matrix, double *vectors);
+#include <complex.h>
+
+/* Diagonalises the Hermitian matrix[n][n] in place. Row i of vectors[n][n] is the conjugate of the
+ * vector whose eigenvalue is left at matrix[i][i]. A real matrix gets real vectors. */
+void ltea_eigen_hermitian(int n, double complex *matrix, double complex *vectors);
 
 #endif

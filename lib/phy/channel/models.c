@@ -115,14 +115,14 @@ static double link_correlation(const ltea_fading_config *config, int a, int b)
 void ltea_correlation_root(const ltea_fading_config *config, float *root)
 {
     const int links = config->tx_antennas * config->rx_antennas;
-    double matrix[MAX_LINKS * MAX_LINKS];
-    double vectors[MAX_LINKS * MAX_LINKS];
+    double complex matrix[MAX_LINKS * MAX_LINKS];
+    double complex vectors[MAX_LINKS * MAX_LINKS];
     for (int i = 0; i < links * links; i++)
         matrix[i] = link_correlation(config, i / links, i % links);
-    ltea_eigen_symmetric(links, matrix, vectors);
+    ltea_eigen_hermitian(links, matrix, vectors);
     for (int link = 0; link < links; link++) {
         for (int e = 0; e < links; e++)
-            root[link * links + e] =
-                (float)(vectors[e * links + link] * sqrt(fmax(matrix[e * links + e], 0)));
+            root[link * links + e] = (float)(creal(vectors[e * links + link]) *
+                                             sqrt(fmax(creal(matrix[e * links + e]), 0)));
     }
 }

@@ -2,6 +2,7 @@
 #include <ltea/sequence.h>
 
 #include "base/base.h"
+#include "downlink/port_pilots.h"
 
 enum { STANDARD_MAX_PRB = 110, CRS_SPACING = 6, ZP_PORTS = 4 };
 /* The bitmap's last six bits stand for configurations that exist in TDD alone. */
@@ -54,6 +55,20 @@ void ltea_crs_generate(const ltea_cell *cell, int tti, ltea_cf *grids)
     }
 }
 
+/* Ports 2 and 3 change subcarriers between the slots, so their one symbol stands twice. */
+ltea_port_pilots ltea_crs_pair(const ltea_cell *cell, int tti, int port)
+{
+    const int second_slot = ltea_symbols(cell) / 2;
+    ltea_port_pilots pilots = {.symbol = {0, second_slot}, .spacing = CRS_SPACING};
+    if (port >= 2)
+        pilots.symbol[0] = pilots.symbol[1] = second_slot + 1;
+    pilots.first = crs_offset(cell, port, pilots.symbol[0]);
+    for (int i = 0; i < 2; i++)
+        symbol_sequence(cell, tti, pilots.symbol[i], STANDARD_MAX_PRB - cell->n_prb,
+                        2 * cell->n_prb, pilots.value[i]);
+    return pilots;
+}
+
 static int csi_rs_symbol(int config)
 {
     return 7 * CSI_RS_CONFIGS[config].slot + CSI_RS_CONFIGS[config].l;
@@ -104,17 +119,29 @@ bool ltea_csi_rs_present(const ltea_cell *cell, int tti)
            csi_rs_due(cell->csi_rs_config, cell->csi_rs_subframe_config, tti);
 }
 
+ltea_port_pilots ltea_csi_rs_pair(const ltea_cell *cell, int tti, int port)
+{
+    ltea_port_pilots pilots = {.first = csi_rs_subcarrier(cell->csi_rs_config, port),
+                               .spacing = LTEA_PRB_SUBCARRIERS};
+    for (int i = 0; i < 2; i++) {
+        pilots.symbol[i] = csi_rs_symbol(cell->csi_rs_config) + i;
+        symbol_sequence(cell, tti, pilots.symbol[i], (STANDARD_MAX_PRB - cell->n_prb) / 2,
+                        cell->n_prb, pilots.value[i]);
+    }
+    for (int m = 0; port % 2 && m < cell->n_prb; m++)
+        pilots.value[1][m] = -pilots.value[1][m];
+    return pilots;
+}
+
 void ltea_csi_rs_generate(const ltea_cell *cell, int tti, ltea_cf *grids)
 {
-    for (int second = 0; ltea_csi_rs_present(cell, tti) && second < 2; second++) {
-        const int symbol = csi_rs_symbol(cell->csi_rs_config) + second;
-        ltea_cf r[LTEA_MAX_PRB];
-        symbol_sequence(cell, tti, symbol, (STANDARD_MAX_PRB - cell->n_prb) / 2, cell->n_prb, r);
-        for (int port = 0; port < cell->csi_rs_ports; port++) {
-            ltea_cf *row = grids + port * ltea_grid_size(cell) + symbol * ltea_subcarriers(cell) +
-                           csi_rs_subcarrier(cell->csi_rs_config, port);
+    for (int port = 0; ltea_csi_rs_present(cell, tti) && port < cell->csi_rs_ports; port++) {
+        const ltea_port_pilots pilots = ltea_csi_rs_pair(cell, tti, port);
+        for (int i = 0; i < 2; i++) {
+            ltea_cf *row =
+                grids + port * ltea_grid_size(cell) + pilots.symbol[i] * ltea_subcarriers(cell);
             for (int m = 0; m < cell->n_prb; m++)
-                row[LTEA_PRB_SUBCARRIERS * m] = second && port % 2 ? -r[m] : r[m];
+                row[pilots.first + pilots.spacing * m] = pilots.value[i][m];
         }
     }
 }

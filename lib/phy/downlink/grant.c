@@ -2,7 +2,6 @@
 
 #include <ltea/cell_signals.h>
 #include <ltea/mcs.h>
-#include <ltea/pilot_allocator.h>
 
 #include "base/base.h"
 #include "pilot/layout.h"
@@ -15,6 +14,8 @@ ltea_grant ltea_grant_default(const ltea_cell *cell)
                         .codewords = 1,
                         .mcs = {10, 10},
                         .pilot_index = LTEA_AUTO,
+                        .harq_process = LTEA_AUTO,
+                        .report_mapping = LTEA_AUTO,
                         .pmi = LTEA_AUTO};
     for (int prb = 0; prb < min_int(cell->n_prb, LTEA_MAX_PRB); prb++)
         grant.prbs[prb] = true;
@@ -29,11 +30,23 @@ int ltea_grant_prb_count(const ltea_grant *grant)
     return count;
 }
 
+int ltea_grant_ports(const ltea_grant *grant)
+{
+    return grant->cycled_ports ? grant->cycled_ports : grant->layers;
+}
+
+ltea_pilot_request ltea_grant_pilot_request(const ltea_grant *grant)
+{
+    return (ltea_pilot_request){ltea_grant_ports(grant), grant->cycled_ports ? 2 : grant->codewords,
+                                grant->multi_user};
+}
+
 static bool check_codeword(const ltea_grant *grant, int q, ltea_error *error)
 {
     const int last_with_size = grant->qam256 ? 27 : 28;
     if (!ltea_check_range(error, "mcs", grant->mcs[q], 0, grant->tbs[q] ? 31 : last_with_size) ||
         !ltea_check_range(error, "rv", grant->rv[q], 0, 3) ||
+        !ltea_check_range(error, "ndi", grant->ndi[q], 0, 1) ||
         !ltea_check_range(error, "tbs", grant->tbs[q], 0, LTEA_MAX_TBS))
         return false;
     if (grant->tbs[q] % 8 != 0)
@@ -50,6 +63,12 @@ bool ltea_grant_check_fields(const ltea_grant *grant, ltea_error *error)
         !ltea_check_range(error, "soft_buffer_bits", grant->soft_buffer_bits, 0, INT32_MAX) ||
         !ltea_check_range(error, "pilot_index", grant->pilot_index, LTEA_AUTO,
                           LTEA_MAX_PILOT_ROWS - 1) ||
+        !ltea_check_range(error, "harq_process", grant->harq_process, LTEA_AUTO,
+                          LTEA_HARQ_PROCESSES - 1) ||
+        !ltea_check_range(error, "first_block", grant->first_block, 0,
+                          LTEA_MAX_CODEWORDS - grant->codewords) ||
+        !ltea_check_range(error, "report_mapping", grant->report_mapping, LTEA_AUTO,
+                          LTEA_MAPPING_PER_LAYER) ||
         !ltea_check_range(error, "pmi", grant->pmi, LTEA_AUTO, 255) ||
         !ltea_check_range(error, "shared_layers", grant->shared_layers, 0, LTEA_MAX_LAYERS))
         return false;
@@ -57,6 +76,10 @@ bool ltea_grant_check_fields(const ltea_grant *grant, ltea_error *error)
         if (!check_codeword(grant, q, error))
             return false;
     }
+    const int ports = grant->cycled_ports;
+    if (ports != 0 && ((ports != 2 && ports != 4 && ports != 8) || ports < grant->layers))
+        return ltea_fail(
+            error, "cycled_ports is %d; it must be 0, or 2, 4 or 8 and at least the layers", ports);
     if (ltea_grant_prb_count(grant) == 0)
         return ltea_fail(error, "prbs is empty; a grant needs at least one PRB");
     return true;
@@ -96,15 +119,15 @@ static bool find_pilots(ltea_pdsch_plan *plan, ltea_error *error)
 {
     ltea_grant *grant = &plan->grant;
     const ltea_pilot_table *table = &plan->cell->pilot_table;
-    const ltea_pilot_request request = {grant->layers, grant->codewords, grant->multi_user};
+    const ltea_pilot_request request = ltea_grant_pilot_request(grant);
     if ((grant->pilot_index == LTEA_AUTO &&
          !ltea_pilot_allocate(table, &request, 1, false, &grant->pilot_index, error)) ||
         !ltea_pilot_decode(table, grant->pilot_index, &plan->pilots, &plan->partners, error))
         return false;
-    if (plan->pilots.layers != grant->layers)
+    if (plan->pilots.layers != request.layers)
         return ltea_fail(error, "layers is %d, but pilot_index %d of table '%.31s' signals %d",
-                         grant->layers, grant->pilot_index, table->name, plan->pilots.layers);
-    if (plan->pilots.codewords != 0 && plan->pilots.codewords != grant->codewords)
+                         request.layers, grant->pilot_index, table->name, plan->pilots.layers);
+    if (plan->pilots.codewords != 0 && plan->pilots.codewords != request.codewords)
         return ltea_fail(error, "codewords is %d, but pilot_index %d of table '%.31s' is for %d",
                          grant->codewords, grant->pilot_index, table->name, plan->pilots.codewords);
     return true;

@@ -1,11 +1,9 @@
 /* Pilot allocation for all the grants of a subframe. */
 #include <ltea/grant.h>
 
-#include <ltea/pilot_allocator.h>
-
 #include "base/base.h"
 
-static bool overlap(const ltea_grant *a, const ltea_grant *b)
+bool ltea_grants_overlap(const ltea_grant *a, const ltea_grant *b)
 {
     for (int prb = 0; prb < LTEA_MAX_PRB; prb++) {
         if (a->prbs[prb] && b->prbs[prb])
@@ -21,7 +19,8 @@ static unsigned set_around(const ltea_grant *grants, int count, int first)
     for (unsigned before = 0; before != set;) {
         before = set;
         for (int i = 0; i < count * count; i++) {
-            if (set >> (i / count) & 1 && overlap(&grants[i / count], &grants[i % count]))
+            if (set >> (i / count) & 1 &&
+                ltea_grants_overlap(&grants[i / count], &grants[i % count]))
                 set |= 1U << (i % count);
         }
     }
@@ -34,7 +33,7 @@ static bool check_given(const ltea_cell *cell, ltea_grant *const *members, int u
     const ltea_pilot_row *rows = cell->pilot_table.rows;
     for (int a = 0; a < users; a++) {
         for (int b = 0; b < a; b++) {
-            if (overlap(members[a], members[b]) &&
+            if (ltea_grants_overlap(members[a], members[b]) &&
                 !ltea_pilot_rows_compatible(&rows[members[a]->pilot_index],
                                             &rows[members[b]->pilot_index], non_orthogonal))
                 return ltea_fail(error,
@@ -55,10 +54,9 @@ static bool allocate_together(const ltea_cell *cell, ltea_grant *const *members,
     int layers = 0;
     for (int i = 0; i < users; i++) {
         members[i]->multi_user |= users > 1;
-        requests[i] =
-            (ltea_pilot_request){members[i]->layers, members[i]->codewords, members[i]->multi_user};
+        requests[i] = ltea_grant_pilot_request(members[i]);
         given += members[i]->pilot_index != LTEA_AUTO;
-        layers += members[i]->layers;
+        layers += requests[i].layers;
     }
     for (int i = 0; i < users; i++)
         members[i]->shared_layers = min_int(layers, LTEA_MAX_LAYERS);

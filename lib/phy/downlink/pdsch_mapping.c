@@ -3,6 +3,7 @@
 #include <ltea/pdsch.h>
 
 #include "base/base.h"
+#include "downlink/cycling.h"
 #include "grid/numerology.h"
 
 #include <volk/volk.h>
@@ -42,17 +43,19 @@ void ltea_pdsch_map(const ltea_pdsch_plan *plan, const ltea_cf *const *layers, l
 {
     const int size = ltea_grid_size(plan->cell);
     const float amplitude = ltea_data_amplitude(&plan->pilots);
-    for (int layer = 0; layer < plan->grant.layers; layer++, ports += size) {
-        memset(ports, 0, size * sizeof *ports);
-        walk(true, sizeof(ltea_cf), plan, (char *)ports, (char *)layers[layer]);
-        if (amplitude != 1)
-            volk_32f_s32f_multiply_32f((float *)ports, (const float *)ports, amplitude, 2 * size);
-    }
+    const int count = plan->pilots.layers * size;
+    memset(ports, 0, count * sizeof *ports);
+    if (plan->grant.cycled_ports)
+        ltea_cycled_map(plan, layers, ports);
+    for (int layer = 0; !plan->grant.cycled_ports && layer < plan->grant.layers; layer++)
+        walk(true, sizeof(ltea_cf), plan, (char *)(ports + layer * size), (char *)layers[layer]);
+    if (amplitude != 1)
+        volk_32f_s32f_multiply_32f((float *)ports, (const float *)ports, amplitude, 2 * count);
 }
 
 void ltea_pdsch_add_pilots(const ltea_pdsch_plan *plan, ltea_cf *ports)
 {
-    for (int layer = 0; layer < plan->grant.layers; layer++)
+    for (int layer = 0; layer < plan->pilots.layers; layer++)
         ltea_dmrs_generate(plan->cell, plan->tti, plan->grant.prbs, plan->pilots.pilots[layer],
                            plan->pilots.n_scid, ports + layer * ltea_grid_size(plan->cell), NULL);
 }
@@ -62,9 +65,11 @@ bool ltea_pdsch_detect(const ltea_pdsch_plan *plan, int antennas, const ltea_cf 
                        ltea_cf *symbol_scratch, float *sinr_scratch, ltea_cf *const *symbols,
                        float *const *sinr, ltea_error *error)
 {
-    if (info->layers != plan->grant.layers)
+    if (info->layers != plan->pilots.layers)
         return ltea_fail(error, "the channel estimate has %d layers, and the grant %d",
-                         info->layers, plan->grant.layers);
+                         info->layers, plan->pilots.layers);
+    if (plan->grant.cycled_ports)
+        return ltea_cycled_detect(plan, antennas, grids, info, estimate, symbols, sinr, error);
     if (!ltea_mmse_detect_grid(plan->cell, plan->grant.prbs, plan->first_symbol, antennas, grids,
                                info, estimate, symbol_scratch, sinr_scratch, error))
         return false;

@@ -31,10 +31,23 @@ static bool choose_beams(const ltea_pdsch_plan *plan, int antennas, ltea_cf *mat
     return true;
 }
 
+static bool choose_identity(const ltea_pdsch_plan *plan, int antennas, ltea_cf *matrices,
+                            ltea_error *error)
+{
+    const int ports = plan->grant.cycled_ports;
+    if (!ltea_check_range(error, "cycled_ports", ports, 1, antennas))
+        return false;
+    for (int i = 0; i < ltea_prg_count(plan->cell) * antennas * ports; i++)
+        matrices[i] = (float)(i / ports % antennas == i % ports) / sqrtf((float)ports);
+    return true;
+}
+
 bool ltea_pdsch_choose_precoders(const ltea_pdsch_plan *plan, int antennas, ltea_cf *matrices,
                                  ltea_error *error)
 {
     const ltea_grant *grant = &plan->grant;
+    if (grant->cycled_ports)
+        return choose_identity(plan, antennas, matrices, error);
     const int entries = antennas * grant->layers;
     const int size = ltea_codebook_size(antennas, grant->layers, error);
     if (size < 0)
@@ -62,7 +75,7 @@ void ltea_pdsch_precode(const ltea_pdsch_plan *plan, const ltea_cf *matrices, in
                         const ltea_cf *ports, ltea_cf *grids)
 {
     const ltea_cell *cell = plan->cell;
-    const int layers = plan->grant.layers;
+    const int layers = plan->pilots.layers;
     const float share = (float)layers / (float)max_int(layers, plan->grant.shared_layers);
     const float gain = sqrtf(share) / ltea_data_amplitude(&plan->pilots);
     const int size = ltea_grid_size(cell);

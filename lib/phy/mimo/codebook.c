@@ -38,6 +38,12 @@ int ltea_codebook_size(int antennas, int layers, ltea_error *error)
     return antennas == 4 ? LENGTH(FOUR_PORTS) : 1;
 }
 
+int ltea_cycled_pmi(int antennas, int layers, int element)
+{
+    const int size = ltea_codebook_size(antennas, layers, NULL);
+    return size < 0 ? -1 : element / layers % size;
+}
+
 /* The entries below are scaled so that each column has power 1. */
 
 static ltea_cf two_port_entry(int layers, int pmi, int port, int layer)

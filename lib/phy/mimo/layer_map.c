@@ -26,11 +26,37 @@ bool ltea_layer_mapping_parse(const char *text, int rotation, ltea_layer_mapping
                          "mapping is '%s'; it must give each codeword's layers, as in 2 or 1+2, "
                          "and 1 to 8 in all",
                          text);
+    return ltea_layer_mapping_check(mapping, error);
+}
+
+bool ltea_layer_mapping_check(const ltea_layer_mapping *mapping, ltea_error *error)
+{
+    if (!ltea_check_range(error, "codewords", mapping->codewords, 1, LTEA_MAX_LAYERS))
+        return false;
+    for (int q = 0; q < mapping->codewords; q++) {
+        if (!ltea_check_range(error, "a codeword's layers", mapping->layers_of[q], 1,
+                              LTEA_MAX_LAYERS))
+            return false;
+    }
     const int layers = ltea_layer_count(mapping);
+    const int rotation = mapping->rotation;
     if (rotation != 0 && layers != mapping->codewords)
         return ltea_fail(error, "rotation is %d; it must be 0 unless each codeword has one layer",
                          rotation);
-    return ltea_check_range(error, "rotation", rotation, 0, layers - 1);
+    return ltea_check_range(error, "layers", layers, 1, LTEA_MAX_LAYERS) &&
+           ltea_check_range(error, "rotation", rotation, 0, layers - 1);
+}
+
+bool ltea_layer_mapping_numbered(int number, int layers, int rotation, ltea_layer_mapping *mapping,
+                                 ltea_error *error)
+{
+    const int most_in_one = number == LTEA_MAPPING_ONE_CODEWORD ? 4 : 1;
+    if (!ltea_check_range(error, "mapping", number, 0, LTEA_MAPPING_PER_LAYER) ||
+        !ltea_layer_mapping_lte(layers, layers > most_in_one ? 2 : 1, mapping, error))
+        return false;
+    if (number == LTEA_MAPPING_PER_LAYER)
+        *mapping = (ltea_layer_mapping){layers, {1, 1, 1, 1, 1, 1, 1, 1}, rotation % layers};
+    return ltea_layer_mapping_check(mapping, error);
 }
 
 bool ltea_layer_mapping_lte(int layers, int codewords, ltea_layer_mapping *mapping,

@@ -5,17 +5,35 @@
 #include "grid/numerology.h"
 #include "simd/kernels.h"
 
-enum { MAX_BINS = WIENER_MAX_PATTERNS * WIENER_MAX_PILOTS, FIT_ROUNDS = 8 };
+enum { MAX_BINS = WIENER_MAX_PATTERNS * WIENER_MAX_PILOTS, FIT_ROUNDS = 8, ROOMY_SPREAD = 10 };
 
-/* The whole width of each spread, in microseconds. */
-static const double WIDTHS[WIENER_SPREADS] = {0.02, 0.15, 0.3, 0.6, 1.1, 1.8, 2.8, 4.2, 6, 8.5};
+/* The whole width of each spread in microseconds, and the nepers that its power falls over that. */
+static const struct {
+    double width, decay;
+} SPREADS[WIENER_SPREADS] = {{0.02, 0}, {0.2, 0}, {0.5, 4}, {0.7, 0},   {1.1, 4},
+                             {1.6, 0},  {2, 4.5}, {2.6, 0}, {3.7, 5.5}, {4, 0},
+                             {6.3, 5},  {6, 0},   {8.5, 5}, {8.5, 0}};
+
+static const float SPREAD_PRICE = 0.7F; /* nats */
 
 /* Relative to the mean pilot power: below this, single precision decides. */
 static const float MIN_NOISE = 3e-7F;
 
-static double correlation(int spread, int subcarriers)
+/* Between a subcarrier and one so many below it. */
+static double complex raw_correlation(int spread, double subcarriers)
 {
-    return sinc(WIDTHS[spread] * 1e-6 * LTEA_SUBCARRIER_HZ * subcarriers);
+    const double decay = SPREADS[spread].decay + 1e-6;
+    const double complex x =
+        decay + I * 2e-6 * M_PI * SPREADS[spread].width * LTEA_SUBCARRIER_HZ * subcarriers;
+    return (1 - cexp(-x)) / x * decay / -expm1(-decay);
+}
+
+/* With the delay taken out that ltea_delay_estimate would find. */
+static double complex correlation(int spread, int subcarriers)
+{
+    enum { USUAL_DISTANCE = 5 };
+    const double turn = carg(raw_correlation(spread, USUAL_DISTANCE)) / USUAL_DISTANCE;
+    return raw_correlation(spread, subcarriers) * cexp(-I * turn * subcarriers);
 }
 
 void ltea_wiener_pattern_init(ltea_wiener_pattern *pattern, const int *positions, int pilots,
@@ -25,20 +43,24 @@ void ltea_wiener_pattern_init(ltea_wiener_pattern *pattern, const int *positions
     pattern->outputs = outputs;
     memcpy(pattern->position, positions, pilots * sizeof *positions);
     for (int s = 0; s < WIENER_SPREADS; s++) {
-        double matrix[WIENER_MAX_PILOTS * WIENER_MAX_PILOTS];
-        double vectors[WIENER_MAX_PILOTS * WIENER_MAX_PILOTS];
+        double complex by_distance[2 * WIENER_MAX_OUTPUTS];
+        for (int i = 0; i < LENGTH(by_distance); i++)
+            by_distance[i] = correlation(s, i - WIENER_MAX_OUTPUTS);
+        const double complex *at = by_distance + WIENER_MAX_OUTPUTS;
+        double complex matrix[WIENER_MAX_PILOTS * WIENER_MAX_PILOTS];
+        double complex vectors[WIENER_MAX_PILOTS * WIENER_MAX_PILOTS];
         for (int i = 0; i < pilots * pilots; i++)
-            matrix[i] = correlation(s, positions[i / pilots] - positions[i % pilots]);
-        ltea_eigen_symmetric(pilots, matrix, vectors);
+            matrix[i] = at[positions[i / pilots] - positions[i % pilots]];
+        ltea_eigen_hermitian(pilots, matrix, vectors);
         for (int e = 0; e < pilots; e++) {
-            pattern->spread[s].value[e] = (float)fmax(matrix[e * pilots + e], 0);
+            pattern->spread[s].value[e] = (float)fmax(creal(matrix[e * pilots + e]), 0);
             for (int i = 0; i < pilots; i++)
-                pattern->spread[s].vector[e][i] = (float)vectors[e * pilots + i];
+                pattern->spread[s].vector[e][i] = (ltea_cf)vectors[e * pilots + i];
             for (int k = 0; k < outputs; k++) {
-                double sum = 0;
+                double complex sum = 0;
                 for (int i = 0; i < pilots; i++)
-                    sum += correlation(s, k - positions[i]) * vectors[e * pilots + i];
-                pattern->spread[s].cross[e][k] = (float)sum;
+                    sum += at[k - positions[i]] * conj(vectors[e * pilots + i]);
+                pattern->spread[s].cross[e][k] = (ltea_cf)sum;
             }
         }
     }
@@ -64,7 +86,6 @@ void ltea_delay_estimate(const ltea_delay_sums *sums, int distance, ltea_delay *
         delay->phase[k] = (ltea_cf)phase;
 }
 
-/* With the mean delay taken out, the model's correlation is real, so only that part is kept. */
 void ltea_wiener_add(ltea_wiener_sums *sums, const ltea_delay *delay, const ltea_cf *pilots)
 {
     const ltea_wiener_pattern *pattern = sums->pattern;
@@ -76,8 +97,10 @@ void ltea_wiener_add(ltea_wiener_sums *sums, const ltea_delay *delay, const ltea
         im[i] = cimagf(centred);
     }
     for (int i = 0; i < pattern->pilots; i++) {
-        for (int j = 0; j < WIENER_MAX_PILOTS; j++)
-            sums->covariance[i][j] += re[i] * re[j] + im[i] * im[j];
+        for (int j = 0; j < WIENER_MAX_PILOTS; j++) {
+            sums->covariance[0][i][j] += re[i] * re[j] + im[i] * im[j];
+            sums->covariance[1][i][j] += im[i] * re[j] - re[i] * im[j];
+        }
     }
     sums->windows++;
 }
@@ -97,15 +120,19 @@ static void project(const ltea_wiener_source *source, int spread, double unit, b
     for (int p = 0; p < WIENER_MAX_PATTERNS; p++) {
         const ltea_wiener_sums *sums = &source->sums[p];
         for (int e = 0; sums->windows > 0 && e < sums->pattern->pilots; e++) {
-            const float *vector = sums->pattern->spread[spread].vector[e];
-            float image[WIENER_MAX_PILOTS] = {0};
+            const ltea_cf *vector = sums->pattern->spread[spread].vector[e];
+            float image[2][WIENER_MAX_PILOTS] = {0};
             for (int i = 0; i < sums->pattern->pilots; i++) {
-                for (int j = 0; j < WIENER_MAX_PILOTS; j++)
-                    image[j] += sums->covariance[i][j] * vector[i];
+                for (int j = 0; j < WIENER_MAX_PILOTS; j++) {
+                    const float re = sums->covariance[0][i][j];
+                    const float im = sums->covariance[1][i][j];
+                    image[0][j] += re * crealf(vector[i]) - im * cimagf(vector[i]);
+                    image[1][j] += re * cimagf(vector[i]) + im * crealf(vector[i]);
+                }
             }
             float along = 0;
             for (int j = 0; j < sums->pattern->pilots; j++)
-                along += image[j] * vector[j];
+                along += image[0][j] * crealf(vector[j]) + image[1][j] * cimagf(vector[j]);
             b->value[b->count] = sums->pattern->spread[spread].value[e];
             b->windows[b->count] = (float)sums->windows;
             b->energy[b->count] = along > 0 ? (float)(along / unit) : 0;
@@ -160,7 +187,7 @@ static double mean_power(const ltea_wiener_source *sources, int count)
         for (int p = 0; p < WIENER_MAX_PATTERNS; p++) {
             const ltea_wiener_sums *sums = &sources[s].sums[p];
             for (int i = 0; sums->windows > 0 && i < sums->pattern->pilots; i++) {
-                energy += sums->covariance[i][i];
+                energy += sums->covariance[0][i][i];
                 samples += sums->windows;
             }
         }
@@ -195,9 +222,12 @@ bool ltea_wiener_fit_sources(ltea_wiener_source *sources, int count, ltea_wiener
         for (int s = 0; s < count; s++)
             project(&sources[s], spread, unit, &trial[s]);
         const float noise = fit_powers(trial, count);
-        float total = 0;
+        /* With few pilots a wider spread can pass for noise, so it has to earn its place. */
+        float total = SPREAD_PRICE * (float)spread;
         for (int s = 0; s < count; s++)
             total += cost(&trial[s], trial[s].power, noise);
+        if (spread == ROOMY_SPREAD)
+            fit->pure_noise = (float)(noise * unit);
         if (total < best_cost) {
             best_cost = total;
             best_noise = noise;
@@ -219,17 +249,19 @@ void ltea_wiener_design(const ltea_wiener_pattern *pattern, const ltea_wiener_fi
     const float snr = power / fit->noise;
     filter->pilots = pattern->pilots;
     filter->outputs = pattern->outputs;
+    const ltea_cf *cross[WIENER_MAX_PILOTS];
+    for (int e = 0; e < pattern->pilots; e++)
+        cross[e] = pattern->spread[fit->spread].cross[e];
     for (int i = 0; i < pattern->pilots; i++) {
-        float real[WIENER_MAX_OUTPUTS] = {0};
-        for (int e = 0; e < pattern->pilots; e++) {
-            const float share = gain * pattern->spread[fit->spread].vector[e][i] * snr /
-                                (snr * pattern->spread[fit->spread].value[e] + 1);
-            for (int k = 0; k < pattern->outputs; k++)
-                real[k] += share * pattern->spread[fit->spread].cross[e][k];
-        }
-        const ltea_cf centre = conjf(delay->phase[pattern->position[i]]);
+        ltea_cf share[WIENER_MAX_PILOTS];
+        for (int e = 0; e < pattern->pilots; e++)
+            share[e] = pattern->spread[fit->spread].vector[e][i] *
+                       conjf(delay->phase[pattern->position[i]]) *
+                       (gain * snr / (snr * pattern->spread[fit->spread].value[e] + 1));
+        ltea_kernels()->mix(cross, share, pattern->pilots, pattern->outputs, false,
+                            filter->weight[i]);
         for (int k = 0; k < pattern->outputs; k++)
-            filter->weight[i][k] = real[k] * centre * delay->phase[k];
+            filter->weight[i][k] *= delay->phase[k];
     }
 }
 

@@ -1,8 +1,8 @@
 /* Wiener filters across frequency whose statistics are fitted to the pilots themselves.
  *
- * The channel's power is taken as spread evenly over some range of delays. For each of a few such
- * spreads the pilots' correlation matrix is diagonalised once. Along its eigenvectors, pilots of
- * power S in noise N are independent with variance S * eigenvalue + N, so the energy seen along
+ * The channel's power is taken as spread over some range of delays, evenly or decaying. For each
+ * such spread the pilots' correlation matrix is diagonalised once. Along its eigenvectors, pilots
+ * of power S in noise N are independent with variance S * eigenvalue + N, so the energy seen along
  * them gives the likelihood of each spread, and the best S and N. */
 #ifndef LTEA_WIENER_H
 #define LTEA_WIENER_H
@@ -10,7 +10,7 @@
 #include <ltea/common.h>
 
 enum {
-    WIENER_SPREADS = 10,
+    WIENER_SPREADS = 14,
     WIENER_MAX_PILOTS = 12,
     WIENER_MAX_OUTPUTS = 72,
     WIENER_MAX_PATTERNS = 3,
@@ -23,8 +23,8 @@ typedef struct {
     int position[WIENER_MAX_PILOTS];
     struct {
         float value[WIENER_MAX_PILOTS];
-        float vector[WIENER_MAX_PILOTS][WIENER_MAX_PILOTS];
-        float cross[WIENER_MAX_PILOTS][WIENER_MAX_OUTPUTS]; /* each vector with each subcarrier */
+        ltea_cf vector[WIENER_MAX_PILOTS][WIENER_MAX_PILOTS]; /* conjugated */
+        ltea_cf cross[WIENER_MAX_PILOTS][WIENER_MAX_OUTPUTS]; /* each vector with each subcarrier */
     } spread[WIENER_SPREADS];
 } ltea_wiener_pattern;
 
@@ -32,7 +32,7 @@ typedef struct {
 typedef struct {
     const ltea_wiener_pattern *pattern;
     int windows;
-    float covariance[WIENER_MAX_PILOTS][WIENER_MAX_PILOTS];
+    float covariance[2][WIENER_MAX_PILOTS][WIENER_MAX_PILOTS]; /* real and imaginary */
 } ltea_wiener_sums;
 
 /* A signal with a power of its own. All sources have the same noise and delay spread. */
@@ -46,7 +46,8 @@ typedef struct {
 
 typedef struct {
     int spread;
-    float noise;
+    float noise;      /* with any weak, late paths that the spread leaves out */
+    float pure_noise; /* under a spread that has room for them; it needs long windows */
 } ltea_wiener_fit;
 
 /* Output k is the sum over i of pilot i times weight[i][k]. */

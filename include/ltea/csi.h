@@ -1,0 +1,86 @@
+/* Channel state information: what a UE is asked to measure, and what it finds. */
+#ifndef LTEA_CSI_H
+#define LTEA_CSI_H
+
+#include <ltea/grant.h>
+#include <ltea/link_quality.h>
+
+enum { LTEA_MAX_PMI = 256, LTEA_MAX_SUBBANDS = 13, LTEA_NO_PMI = -1 };
+
+typedef enum {
+    LTEA_RANK_BY_THROUGHPUT,  /* what the decoder would deliver, less the pilots' overhead */
+    LTEA_RANK_BY_CAPACITY,    /* Shannon's, of the layers after the detector */
+    LTEA_RANK_BY_INFORMATION, /* mutual information under the highest modulation */
+} ltea_rank_criterion;
+
+typedef struct {
+    bool use_crs; /* measure the CRS ports rather than the CSI-RS ports */
+    int max_rank;
+    ltea_rank_criterion criterion;
+    bool cycling;                                 /* no PMI: both ends cycle, element by element */
+    bool excluded[LTEA_MAX_LAYERS][LTEA_MAX_PMI]; /* by rank less one: the subset restriction */
+    ltea_cqi_scale scale;
+    int mapping;  /* of the reports; see ltea_layer_mapping_numbered */
+    int rotation; /* where that has one layer for each codeword; taken modulo the rank */
+
+    /* How reports are sent. The defaults are LTE's mode 1-1, and with cycling its mode 1-0. */
+    bool differential; /* every CQI but the first as 3 bits of difference from it */
+    bool joint_rank;   /* RI with the CQI, and not in the subframe before */
+    bool subbands;     /* with sub-band CQIs, which makes a report too long for PUCCH */
+    int period;        /* in subframes; a divisor of 10240 up to 160 */
+    int offset;        /* of the uplink subframe in which a report starts */
+    int rank_interval; /* reports for each RI of its own */
+} ltea_csi_config;
+
+typedef struct {
+    int rank; /* 0: no report */
+    int pmi;  /* or LTEA_NO_PMI */
+    ltea_layer_mapping mapping;
+    /* By codeword of that mapping. */
+    int cqi[LTEA_MAX_LAYERS];
+    float snr_db[LTEA_MAX_LAYERS]; /* effective; after unpacking, what the CQI stands for */
+    int subbands;
+    int subband_cqi[LTEA_MAX_SUBBANDS][LTEA_MAX_LAYERS];
+} ltea_csi_report;
+
+/* A CQI must fit the rank last reported, which may be stale, so there is one for every rank. */
+typedef struct {
+    int rank; /* the best */
+    ltea_csi_report of_rank[LTEA_MAX_LAYERS];
+    float noise_power;
+} ltea_csi;
+
+typedef struct ltea_csi_estimator ltea_csi_estimator;
+
+LTEA_BEGIN_DECLS
+
+/* Mode 1-1 from CSI-RS every 5 ms, with LTE's mapping and every rank. */
+ltea_csi_config ltea_csi_config_default(void);
+bool ltea_csi_config_check_fields(const ltea_csi_config *config, ltea_error *error);
+bool ltea_csi_config_check(const ltea_cell *cell, const ltea_csi_config *config, ltea_error *error);
+
+int ltea_csi_ports(const ltea_cell *cell, const ltea_csi_config *config);
+
+/* PRBs in a sub-band, TS 36.213 table 7.2.1-3. A 6-PRB cell is one sub-band. */
+int ltea_subband_size(const ltea_cell *cell);
+
+ltea_csi_estimator *ltea_csi_estimator_create(const ltea_cell *cell, const ltea_csi_config *config,
+                                              int antennas, ltea_error *error);
+void ltea_csi_estimator_destroy(ltea_csi_estimator *estimator);
+bool ltea_csi_estimator_set_mapping(ltea_csi_estimator *estimator, int mapping, ltea_error *error);
+
+/* Estimates channel and noise from one grid per antenna, then goes on as ltea_csi_evaluate. Fails
+ * in a subframe without the reference signal. No signal yields CQI 0. */
+bool ltea_csi_estimate(ltea_csi_estimator *estimator, int tti, const ltea_cf *grids, ltea_csi *csi,
+                       ltea_error *error);
+
+/* Chooses rank, PMI and CQI for channel[ports][antennas][subcarriers]. */
+void ltea_csi_evaluate(ltea_csi_estimator *estimator, const ltea_cf *channel, float noise_power,
+                       ltea_csi *csi);
+
+/* Of the last measurement: the channel as above, and the best rank's sinr[layers][subcarriers]. */
+const ltea_cf *ltea_csi_channel(const ltea_csi_estimator *estimator);
+const float *ltea_csi_sinr(const ltea_csi_estimator *estimator);
+
+LTEA_END_DECLS
+#endif

@@ -1,0 +1,121 @@
+#include "csi/adaptation.h"
+
+#include <ltea/mcs.h>
+
+#include "base/base.h"
+
+enum { MCS_COUNT = 29 };
+
+bool ltea_csi_best_layers(const ltea_csi_report *report, int count, int *layers, float *snr_db,
+                          ltea_error *error)
+{
+    const ltea_layer_mapping *mapping = &report->mapping;
+    if (!ltea_check_range(error, "rank", report->rank, 1, LTEA_MAX_LAYERS) ||
+        !ltea_layer_mapping_check(mapping, error) ||
+        !ltea_check_range(error, "the layers of the report's mapping", ltea_layer_count(mapping),
+                          report->rank, report->rank) ||
+        !ltea_check_range(error, "layers", count, 1, report->rank))
+        return false;
+    float reported[LTEA_MAX_LAYERS] = {0};
+    for (int q = 0; q < mapping->codewords; q++) {
+        if (!ltea_check_range(error, "snr_db", report->snr_db[q], -100, 100))
+            return false;
+        for (int i = 0; i < mapping->layers_of[q]; i++)
+            reported[ltea_layer_of(mapping, q, i)] = report->snr_db[q];
+    }
+    for (int layer = 0, kept = 0; layer < report->rank; layer++) {
+        int better = 0;
+        for (int other = 0; other < report->rank; other++)
+            better += other < layer ? reported[other] >= reported[layer]
+                                    : reported[other] > reported[layer];
+        if (better < count) {
+            layers[kept] = layer;
+            snr_db[kept++] = reported[layer] + 10 * log10f((float)report->rank / (float)count);
+        }
+    }
+    return true;
+}
+
+static float combined_snr(const float *layer_snr_db, int layers, bool qam256)
+{
+    float sinr[LTEA_MAX_LAYERS];
+    for (int i = 0; i < layers; i++)
+        sinr[i] = powf(10, layer_snr_db[i] / 10);
+    return ltea_effective_snr(sinr, layers, qam256);
+}
+
+/* The bits that a codeword delivers at an MCS, and through `bler` how often it fails. */
+static float expected_bits(const ltea_pdsch_plan *plan, int q, int mcs, float snr_db, float *bler)
+{
+    int q_m = 0;
+    int i_tbs = 0;
+    const int layers = plan->formats[q].layers;
+    ltea_downlink_mcs(mcs, plan->grant.qam256, &q_m, &i_tbs, NULL);
+    const int tbs =
+        ltea_transport_block_size(i_tbs, ltea_grant_prb_count(&plan->grant), layers, NULL);
+    const int limit = plan->grant.soft_buffer_bits;
+    const int coded_bits = plan->elements * layers * q_m;
+    *bler = ltea_bler(q_m, tbs, limit > 0 ? min_int(limit, coded_bits) : coded_bits, snr_db);
+    /* A retransmission mostly saves a failed block, at twice the cost. */
+    return (float)tbs * (1 - *bler / 2);
+}
+
+static int best_mcs(const ltea_pdsch_plan *plan, const ltea_scheduler_config *config, int q,
+                    float snr_db)
+{
+    if (config->mcs != LTEA_AUTO)
+        return config->mcs;
+    const bool by_thresholds = config->by_thresholds && !plan->grant.qam256;
+    int mcs = by_thresholds ? ltea_mcs_by_thresholds(snr_db) : MCS_COUNT - 1 - plan->grant.qam256;
+    for (; mcs > 0; mcs--) {
+        float bler = 1;
+        /* The thresholds are overruled only where the code rate is too high for any SNR. */
+        expected_bits(plan, q, mcs, by_thresholds ? INFINITY : snr_db, &bler);
+        if (bler <= config->bler_target)
+            break;
+    }
+    return mcs;
+}
+
+float ltea_choose_mcs(const ltea_cell *cell, const ltea_scheduler_config *config, int tti,
+                      const float *layer_snr_db, ltea_grant *grant)
+{
+    ltea_pdsch_plan plan;
+    grant->mcs[0] = grant->mcs[1] = 0;
+    if (!ltea_pdsch_plan_make(cell, grant, tti, &plan, NULL))
+        return 0;
+    float snr_db[LTEA_MAX_CODEWORDS] = {0};
+    const int codewords = min_int(grant->codewords, LTEA_MAX_CODEWORDS);
+    for (int q = 0; q < codewords; q++) {
+        snr_db[q] = combined_snr(layer_snr_db + ltea_layer_of(&plan.mapping, q, 0),
+                                 plan.mapping.layers_of[q], grant->qam256);
+        grant->mcs[q] = best_mcs(&plan, config, q, snr_db[q]);
+    }
+    if (config->one_mcs || codewords == 1)
+        grant->mcs[0] = grant->mcs[1] = min_int(grant->mcs[0], grant->mcs[codewords - 1]);
+    float bits = 0;
+    for (int q = 0; q < codewords; q++) {
+        float bler = 1;
+        const float expected = expected_bits(&plan, q, grant->mcs[q], snr_db[q], &bler);
+        /* A block that is out of reach is worth no more than the channel can carry. */
+        const float carried = ltea_efficiency(snr_db[q], grant->qam256) *
+                              (float)(plan.elements * plan.mapping.layers_of[q]);
+        bits += bler > 0.5F ? fminf(expected, carried / 2) : expected;
+    }
+    return bits;
+}
+
+int ltea_joint_index(int layers, int mcs, ltea_error *error)
+{
+    if (!ltea_check_range(error, "layers", layers, 1, LTEA_MAX_LAYERS) ||
+        !ltea_check_range(error, "mcs", mcs, 0, MCS_COUNT - 1))
+        return -1;
+    return (layers - 1) * MCS_COUNT + mcs;
+}
+
+bool ltea_joint_index_split(int index, int *layers, int *mcs, ltea_error *error)
+{
+    *layers = index / MCS_COUNT + 1;
+    *mcs = index % MCS_COUNT;
+    return ltea_check_range(error, "joint_index", index, 0, LTEA_MAX_LAYERS * MCS_COUNT - 1);
+}

@@ -1,0 +1,68 @@
+#include <ltea/codebook.h>
+#include <ltea/csi_report.h>
+
+#include "base/base.h"
+
+ltea_csi_config ltea_csi_config_default(void)
+{
+    return (ltea_csi_config){.max_rank = LTEA_MAX_LAYERS,
+                             .mapping = LTEA_MAPPING_LTE,
+                             .differential = true,
+                             .period = 5,
+                             .offset = 1,
+                             .rank_interval = 1};
+}
+
+int ltea_csi_ports(const ltea_cell *cell, const ltea_csi_config *config)
+{
+    return config->use_crs ? cell->crs_ports : cell->csi_rs_ports;
+}
+
+int ltea_subband_size(const ltea_cell *cell)
+{
+    if (cell->n_prb < 8)
+        return cell->n_prb;
+    if (cell->n_prb <= 26)
+        return 4;
+    return cell->n_prb <= 63 ? 6 : 8;
+}
+
+bool ltea_csi_config_check_fields(const ltea_csi_config *config, ltea_error *error)
+{
+    if (!ltea_check_range(error, "max_rank", config->max_rank, 1, LTEA_MAX_LAYERS) ||
+        !ltea_check_range(error, "criterion", config->criterion, 0, LTEA_RANK_BY_INFORMATION) ||
+        !ltea_check_range(error, "scale", config->scale, 0, LTEA_CQI_LINEAR) ||
+        !ltea_check_range(error, "mapping", config->mapping, 0, LTEA_MAPPING_PER_LAYER) ||
+        !ltea_check_range(error, "rotation", config->rotation, 0, LTEA_MAX_LAYERS - 1) ||
+        !ltea_check_range(error, "period", config->period, 1, 160) ||
+        !ltea_check_range(error, "offset", config->offset, 0, config->period - 1) ||
+        !ltea_check_range(error, "rank_interval", config->rank_interval, 1, 32))
+        return false;
+    if (LTEA_TTI_PERIOD % config->period != 0)
+        return ltea_fail(error, "period is %d; it must be a power of 2, or 5 times one",
+                         config->period);
+    if (count_bits(config->rank_interval) != 1)
+        return ltea_fail(error, "rank_interval is %d; it must be 1, 2, 4, 8, 16 or 32",
+                         config->rank_interval);
+    return true;
+}
+
+bool ltea_csi_config_check(const ltea_cell *cell, const ltea_csi_config *config, ltea_error *error)
+{
+    if (!ltea_cell_check(cell, error) || !ltea_csi_config_check_fields(config, error))
+        return false;
+    const int ports = ltea_csi_ports(cell, config);
+    if (ports == 0)
+        return ltea_fail(error,
+                         "csi_rs_ports is 0; give the cell 1, 2, 4 or 8, or measure the CRS");
+    for (int rank = 1; rank <= min_int(ports, config->max_rank); rank++) {
+        for (int pmi = 0; pmi < ltea_codebook_size(ports, rank, NULL); pmi++) {
+            if (!config->excluded[rank - 1][pmi] && ltea_csi_reportable(ports, config, rank, pmi))
+                return true;
+        }
+    }
+    return ltea_fail(error,
+                     "the codebook subset leaves no precoder that a report can name, for %d ports "
+                     "and up to %d layers",
+                     ports, min_int(ports, config->max_rank));
+}

@@ -1,0 +1,273 @@
+#include <ltea/cell_signals.h>
+#include <ltea/codebook.h>
+#include <ltea/csi_report.h>
+#include <ltea/mmse.h>
+
+#include "base/base.h"
+#include "csi/port_estimator.h"
+#include "simd/kernels.h"
+
+/* What the errors of the later DMRS estimate add to the noise, for each layer. */
+static const float ESTIMATION_LOSS = 0.06F;
+/* Of the data elements, what a second pilot group leaves. */
+static const float WITH_SECOND_GROUP = 0.91F;
+
+/* With as many layers as antennas, the weakest hangs on the channel's smallest singular value,
+ * which ages fastest. This is what that costs before the report is used. */
+static const float FULL_LOAD_LOSS = 1.4F;
+/* A differential CQI reaches this far below the first, and that is about so many dB. */
+enum { MAX_CQI_DROP = 3 };
+static const float MAX_DROP_DB = 6.6F;
+
+enum { MAX_SUBCARRIERS = LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS };
+
+typedef ltea_cf matrix[LTEA_MAX_ANTENNAS * LTEA_MAX_LAYERS];
+
+struct ltea_csi_estimator {
+    ltea_cell cell;
+    ltea_csi_config config;
+    int antennas, ports, top_rank;
+    ltea_port_estimator *port_estimator;
+    int codebook_size[LTEA_MAX_LAYERS];
+    matrix *codebook[LTEA_MAX_LAYERS];
+    bool allowed[LTEA_MAX_LAYERS][LTEA_MAX_PMI];
+
+    /* [ports or layers][antennas][elements] */
+    ltea_cf *channel, *coarse, *effective;
+    ltea_cf *unused_signal;
+    float sinr[LTEA_MAX_LAYERS * MAX_SUBCARRIERS];
+    float best_sinr[LTEA_MAX_LAYERS * MAX_SUBCARRIERS];
+    float gathered[LTEA_MAX_LAYERS * MAX_SUBCARRIERS];
+};
+
+static bool make_codebooks(ltea_csi_estimator *e)
+{
+    for (int rank = 1; rank <= e->top_rank; rank++) {
+        const int size = e->codebook_size[rank - 1] = ltea_codebook_size(e->ports, rank, NULL);
+        e->codebook[rank - 1] = ltea_allocate(size, sizeof(matrix));
+        if (!e->codebook[rank - 1])
+            return false;
+        for (int pmi = 0; pmi < size; pmi++) {
+            ltea_codebook_matrix(e->ports, rank, pmi, e->codebook[rank - 1][pmi], NULL);
+            e->allowed[rank - 1][pmi] = !e->config.excluded[rank - 1][pmi] &&
+                                        ltea_csi_reportable(e->ports, &e->config, rank, pmi);
+        }
+    }
+    return true;
+}
+
+ltea_csi_estimator *ltea_csi_estimator_create(const ltea_cell *cell, const ltea_csi_config *config,
+                                              int antennas, ltea_error *error)
+{
+    if (!ltea_csi_config_check(cell, config, error) || !ltea_check_antennas(antennas, error))
+        return NULL;
+    ltea_csi_estimator *e = ltea_allocate(1, sizeof *e);
+    if (e) {
+        e->cell = *cell;
+        e->config = *config;
+        e->antennas = antennas;
+        e->ports = ltea_csi_ports(cell, config);
+        e->top_rank = min_int(min_int(e->ports, antennas), config->max_rank);
+        const size_t size = (size_t)e->ports * antennas * ltea_subcarriers(cell);
+        e->port_estimator = ltea_port_estimator_create(cell, config->use_crs, antennas);
+        e->channel = ltea_allocate(size, sizeof(ltea_cf));
+        e->coarse = ltea_allocate(size, sizeof(ltea_cf));
+        e->effective = ltea_allocate(size, sizeof(ltea_cf));
+        e->unused_signal = ltea_allocate(2 * size, sizeof(ltea_cf));
+    }
+    if (!e || !e->port_estimator || !e->channel || !e->coarse || !e->effective ||
+        !e->unused_signal || !make_codebooks(e))
+        ltea_fail_memory(error);
+    else if (!memchr(e->allowed, true, sizeof e->allowed))
+        ltea_fail(error, "antennas is %d, too few for every rank in the codebook subset", antennas);
+    else
+        return e;
+    ltea_csi_estimator_destroy(e);
+    return NULL;
+}
+
+void ltea_csi_estimator_destroy(ltea_csi_estimator *estimator)
+{
+    if (!estimator)
+        return;
+    ltea_port_estimator_destroy(estimator->port_estimator);
+    for (int i = 0; i < LTEA_MAX_LAYERS; i++)
+        ltea_free(estimator->codebook[i]);
+    ltea_free(estimator->channel);
+    ltea_free(estimator->coarse);
+    ltea_free(estimator->effective);
+    ltea_free(estimator->unused_signal);
+    ltea_free(estimator);
+}
+
+bool ltea_csi_estimator_set_mapping(ltea_csi_estimator *estimator, int mapping, ltea_error *error)
+{
+    if (!ltea_check_range(error, "mapping", mapping, 0, LTEA_MAPPING_PER_LAYER))
+        return false;
+    estimator->config.mapping = mapping;
+    return true;
+}
+
+/* Leaves in e->sinr what the detector would reach on `count` elements. */
+static void find_sinr(ltea_csi_estimator *e, const ltea_cf *channel, int count, int rank, int pmi,
+                      float noise_power)
+{
+    const int plane = e->antennas * count;
+    /* One precoder serves whole planes; a cycle changes it from element to element. */
+    const int run = pmi == LTEA_NO_PMI ? 1 : plane;
+    for (int at = 0; at < plane; at += run) {
+        const int entry = pmi == LTEA_NO_PMI ? ltea_cycled_pmi(e->ports, rank, at % count) : pmi;
+        const ltea_cf *in[LTEA_MAX_ANTENNAS];
+        ltea_cf column[LTEA_MAX_ANTENNAS];
+        for (int layer = 0; layer < rank; layer++) {
+            for (int port = 0; port < e->ports; port++) {
+                in[port] = channel + port * plane + at;
+                column[port] = e->codebook[rank - 1][entry][port * rank + layer];
+            }
+            ltea_kernels()->mix(in, column, e->ports, run, false,
+                                e->effective + layer * plane + at);
+        }
+    }
+    memset(e->sinr, 0, sizeof *e->sinr * rank * count);
+    ltea_mmse_detect(e->antennas, rank, 0, e->unused_signal, e->effective,
+                     noise_power * (1 + ESTIMATION_LOSS * (float)rank) *
+                         (rank > 1 && rank == e->antennas ? FULL_LOAD_LOSS : 1),
+                     count, e->unused_signal + plane, e->sinr, NULL);
+}
+
+/* The effective SNR of one codeword's layers, on `length` of their `count` elements. */
+static float codeword_snr(ltea_csi_estimator *e, const ltea_layer_mapping *mapping, int codeword,
+                          int count, int first, int length)
+{
+    const int layers = mapping->layers_of[codeword];
+    for (int i = 0; i < layers; i++)
+        memcpy(e->gathered + i * length,
+               e->sinr + ltea_layer_of(mapping, codeword, i) * count + first,
+               length * sizeof *e->sinr);
+    return ltea_effective_snr(e->gathered, layers * length, e->config.scale == LTEA_CQI_LTE256);
+}
+
+static bool differential(const ltea_csi_estimator *e)
+{
+    return e->config.differential && !e->config.subbands;
+}
+
+/* Bits for each element, by the criterion. */
+static float merit(ltea_csi_estimator *e, int rank, int count)
+{
+    const bool qam256 = e->config.scale == LTEA_CQI_LTE256;
+    if (e->config.criterion == LTEA_RANK_BY_INFORMATION)
+        return (float)rank * ltea_mutual_information(qam256 ? 8 : 6, e->sinr, rank * count);
+    float sum = 0;
+    if (e->config.criterion == LTEA_RANK_BY_CAPACITY) {
+        for (int i = 0; i < rank * count; i++)
+            sum += log2f(1 + e->sinr[i]);
+        return sum / (float)count;
+    }
+    ltea_layer_mapping mapping = {0};
+    ltea_layer_mapping_numbered(min_int(e->config.mapping, LTEA_MAPPING_LTE), rank, 0, &mapping,
+                                NULL);
+    float ceiling_db = INFINITY;
+    for (int q = mapping.codewords - 1; q >= 0; q--) {
+        const float snr_db = fminf(codeword_snr(e, &mapping, q, count, 0, count), ceiling_db);
+        if (differential(e))
+            ceiling_db = snr_db + MAX_DROP_DB;
+        /* Where the top MCS is reached, the greater margin wins. */
+        sum += (float)mapping.layers_of[q] * (ltea_efficiency(snr_db, qam256) + 1e-4F * snr_db);
+    }
+    return rank > 2 ? sum * WITH_SECOND_GROUP : sum;
+}
+
+/* Returns false if the subset has no precoder of this rank. */
+static bool choose_pmi(ltea_csi_estimator *e, int rank, int count, float noise_power, int *best)
+{
+    float best_merit = -INFINITY;
+    bool found = false;
+    *best = LTEA_NO_PMI;
+    for (int pmi = 0; pmi < e->codebook_size[rank - 1]; pmi++) {
+        if (!e->allowed[rank - 1][pmi])
+            continue;
+        if (e->config.cycling)
+            return true;
+        find_sinr(e, e->coarse, count, rank, pmi, noise_power);
+        const float value = merit(e, rank, count);
+        if (!found || value > best_merit) {
+            best_merit = value;
+            *best = pmi;
+        }
+        found = true;
+    }
+    return found;
+}
+
+static void fill_report(ltea_csi_estimator *e, ltea_csi_report *report)
+{
+    const int count = ltea_subcarriers(&e->cell);
+    const int band = ltea_subband_size(&e->cell) * LTEA_PRB_SUBCARRIERS;
+    ltea_layer_mapping_numbered(e->config.mapping, report->rank, e->config.rotation,
+                                &report->mapping, NULL);
+    report->subbands = e->config.subbands ? ceil_div(count, band) : 0;
+    for (int q = 0; q < report->mapping.codewords; q++) {
+        report->snr_db[q] = codeword_snr(e, &report->mapping, q, count, 0, count);
+        report->cqi[q] = ltea_cqi_of(e->config.scale, report->snr_db[q]);
+        for (int i = 0; i < report->subbands; i++)
+            report->subband_cqi[i][q] =
+                ltea_cqi_of(e->config.scale, codeword_snr(e, &report->mapping, q, count, i * band,
+                                                          min_int(band, count - i * band)));
+        /* Better to understate the first codeword than to have another overstated. */
+        if (differential(e))
+            report->cqi[0] = min_int(report->cqi[0], report->cqi[q] + MAX_CQI_DROP);
+    }
+}
+
+void ltea_csi_evaluate(ltea_csi_estimator *e, const ltea_cf *channel, float noise_power,
+                       ltea_csi *csi)
+{
+    /* Precoders are compared on a sample of the subcarriers, and the winners on all. */
+    const int count = ltea_subcarriers(&e->cell);
+    const int step = e->cell.n_prb < 25 ? 6 : LTEA_PRB_SUBCARRIERS;
+    const int size = e->ports * e->antennas * count;
+    memmove(e->channel, channel, size * sizeof *channel);
+    for (int i = 0; i < size / step; i++)
+        e->coarse[i] = channel[i * step + step / 2];
+
+    *csi = (ltea_csi){.noise_power = noise_power};
+    float best_merit = 0;
+    for (int rank = 1; rank <= e->top_rank; rank++) {
+        ltea_csi_report *report = &csi->of_rank[rank - 1];
+        if (!choose_pmi(e, rank, count / step, noise_power, &report->pmi))
+            continue;
+        report->rank = rank;
+        find_sinr(e, channel, count, rank, report->pmi, noise_power);
+        fill_report(e, report);
+        /* With no signal at all, more layers would only add up the scale's floor. */
+        const float value = report->snr_db[0] > -15 ? merit(e, rank, count) : 0;
+        if (csi->rank == 0 || value > 1.002F * best_merit) {
+            best_merit = value;
+            csi->rank = rank;
+            memcpy(e->best_sinr, e->sinr, sizeof *e->sinr * rank * count);
+        }
+    }
+}
+
+bool ltea_csi_estimate(ltea_csi_estimator *e, int tti, const ltea_cf *grids, ltea_csi *csi,
+                       ltea_error *error)
+{
+    if (!ltea_check_tti(tti, error))
+        return false;
+    if (!e->config.use_crs && !ltea_csi_rs_present(&e->cell, tti))
+        return ltea_fail(error, "tti %d has no CSI-RS", tti);
+    const float noise_power = ltea_port_estimate(e->port_estimator, tti, grids, e->channel);
+    ltea_csi_evaluate(e, e->channel, noise_power, csi);
+    return true;
+}
+
+const ltea_cf *ltea_csi_channel(const ltea_csi_estimator *estimator)
+{
+    return estimator->channel;
+}
+
+const float *ltea_csi_sinr(const ltea_csi_estimator *estimator)
+{
+    return estimator->best_sinr;
+}

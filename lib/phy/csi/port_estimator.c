@@ -1,0 +1,130 @@
+/* Every port has pilots on the same subcarriers of two symbols, whose mean is its least-squares
+ * estimate. CSI-RS is too sparse to tell noise from delay spread, so CRS port 0 always takes part
+ * in the fit, with both its mean and its change. */
+#include "csi/port_estimator.h"
+
+#include "base/base.h"
+#include "downlink/port_pilots.h"
+#include "pilot/wiener.h"
+
+enum { WINDOW_PRBS = 6, HELPERS = 2, MAX_SOURCES = LTEA_MAX_ANTENNAS + HELPERS };
+
+struct ltea_port_estimator {
+    ltea_cell cell;
+    bool use_crs;
+    int antennas, ports;
+    ltea_wiener_pattern patterns[MAX_SOURCES];
+    ltea_wiener_source sources[MAX_SOURCES];
+    ltea_cf raw[MAX_SOURCES][LTEA_MAX_ANTENNAS][2 * LTEA_MAX_PRB];
+};
+
+static ltea_port_pilots pilots_of(const ltea_port_estimator *e, int source, int tti)
+{
+    const int port = max_int(source - HELPERS, 0);
+    return source < HELPERS || e->use_crs ? ltea_crs_pair(&e->cell, tti, port)
+                                          : ltea_csi_rs_pair(&e->cell, tti, port);
+}
+
+ltea_port_estimator *ltea_port_estimator_create(const ltea_cell *cell, bool use_crs, int antennas)
+{
+    ltea_port_estimator *e = ltea_allocate(1, sizeof *e);
+    if (!e)
+        return NULL;
+    e->cell = *cell;
+    e->use_crs = use_crs;
+    e->antennas = antennas;
+    e->ports = use_crs ? cell->crs_ports : cell->csi_rs_ports;
+    for (int source = 0; source < HELPERS + e->ports; source++) {
+        const ltea_port_pilots pilots = pilots_of(e, source, 0);
+        const int outputs = WINDOW_PRBS * LTEA_PRB_SUBCARRIERS;
+        int positions[WIENER_MAX_PILOTS];
+        for (int i = 0; i < outputs / pilots.spacing; i++)
+            positions[i] = pilots.first + i * pilots.spacing;
+        ltea_wiener_pattern_init(&e->patterns[source], positions, outputs / pilots.spacing,
+                                 outputs);
+    }
+    return e;
+}
+
+void ltea_port_estimator_destroy(ltea_port_estimator *estimator)
+{
+    ltea_free(estimator);
+}
+
+static void take_pilots(ltea_port_estimator *e, int source, int tti, const ltea_cf *grids)
+{
+    const ltea_port_pilots pilots = pilots_of(e, source, tti);
+    const int subcarriers = ltea_subcarriers(&e->cell);
+    const float sign = source == 1 ? -1 : 1;
+    for (int antenna = 0; antenna < e->antennas; antenna++, grids += ltea_grid_size(&e->cell)) {
+        for (int m = 0; m < subcarriers / pilots.spacing; m++) {
+            const ltea_cf *column = grids + pilots.first + m * pilots.spacing;
+            e->raw[source][antenna][m] =
+                (column[pilots.symbol[0] * subcarriers] * conjf(pilots.value[0][m]) +
+                 sign * column[pilots.symbol[1] * subcarriers] * conjf(pilots.value[1][m])) /
+                2;
+        }
+    }
+}
+
+static const ltea_cf *window_at(const ltea_port_estimator *e, int source, int antenna, int prb)
+{
+    return e->raw[source][antenna] + prb * e->patterns[source].pilots / WINDOW_PRBS;
+}
+
+/* Windows overlap, and each PRB is taken from the middle of one where the band allows. */
+static void interpolate(const ltea_port_estimator *e, int source, const ltea_wiener_filter *filter,
+                        ltea_cf *channel)
+{
+    enum { KEPT = 2, MARGIN = (WINDOW_PRBS - KEPT) / 2 };
+    const int n_prb = e->cell.n_prb;
+    for (int antenna = 0; antenna < e->antennas; antenna++) {
+        for (int prb = 0; prb < n_prb; prb += KEPT) {
+            const int first = min_int(max_int(prb - MARGIN, 0), n_prb - WINDOW_PRBS);
+            ltea_cf window[WIENER_MAX_OUTPUTS];
+            ltea_wiener_apply(filter, window_at(e, source, antenna, first), window);
+            memcpy(channel + (antenna * n_prb + prb) * LTEA_PRB_SUBCARRIERS,
+                   window + (prb - first) * LTEA_PRB_SUBCARRIERS,
+                   sizeof *window * LTEA_PRB_SUBCARRIERS * min_int(KEPT, n_prb - prb));
+        }
+    }
+}
+
+float ltea_port_estimate(ltea_port_estimator *e, int tti, const ltea_cf *grids, ltea_cf *channel)
+{
+    const int count = HELPERS + e->ports;
+    const int n_prb = e->cell.n_prb;
+    for (int source = 0; source < count; source++)
+        take_pilots(e, source, tti, grids);
+    ltea_delay_sums sums = {0};
+    for (int antenna = 0; antenna < e->antennas; antenna++) {
+        for (int m = 1; m < 2 * n_prb; m++)
+            ltea_delay_add(&sums, e->raw[0][antenna][m - 1], e->raw[0][antenna][m]);
+    }
+    ltea_delay delay;
+    ltea_delay_estimate(&sums, LTEA_PRB_SUBCARRIERS / 2, &delay);
+
+    for (int source = 0; source < count; source++) {
+        e->sources[source] = (ltea_wiener_source){.sums[0].pattern = &e->patterns[source]};
+        for (int antenna = 0; antenna < e->antennas; antenna++) {
+            for (int prb = 0; prb + WINDOW_PRBS <= n_prb; prb += WINDOW_PRBS)
+                ltea_wiener_add(e->sources[source].sums, &delay,
+                                window_at(e, source, antenna, prb));
+        }
+    }
+    const size_t per_port = (size_t)e->antennas * ltea_subcarriers(&e->cell);
+    ltea_wiener_fit fit;
+    /* CRS ports 2 and 3 have one symbol, so twice the noise. They borrow the power of port 0. */
+    const int fitted = e->use_crs ? min_int(count, HELPERS + 2) : count;
+    if (!ltea_wiener_fit_sources(e->sources, fitted, &fit)) {
+        memset(channel, 0, e->ports * per_port * sizeof *channel);
+        return 0;
+    }
+    for (int source = HELPERS; source < count; source++) {
+        ltea_wiener_filter filter;
+        const float power = source < fitted ? e->sources[source].power : e->sources[0].power / 2;
+        ltea_wiener_design(&e->patterns[source], &fit, power, &delay, 1, &filter);
+        interpolate(e, source, &filter, channel + (source - HELPERS) * per_port);
+    }
+    return 2 * fminf(fit.noise, fit.pure_noise);
+}

@@ -1,0 +1,17 @@
+/* The channel of the cell's ports across the whole band, from CRS or CSI-RS. */
+#ifndef LTEA_PORT_ESTIMATOR_H
+#define LTEA_PORT_ESTIMATOR_H
+
+#include <ltea/cell.h>
+
+typedef struct ltea_port_estimator ltea_port_estimator;
+
+/* Returns NULL when memory runs out. */
+ltea_port_estimator *ltea_port_estimator_create(const ltea_cell *cell, bool use_crs, int antennas);
+void ltea_port_estimator_destroy(ltea_port_estimator *estimator);
+
+/* Writes channel[ports][antennas][subcarriers], and returns the noise power. */
+float ltea_port_estimate(ltea_port_estimator *estimator, int tti, const ltea_cf *grids,
+                         ltea_cf *channel);
+
+#endif

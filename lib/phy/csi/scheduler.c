@@ -1,0 +1,345 @@
+#include <ltea/codebook.h>
+#include <ltea/mmse.h>
+#include <ltea/pilot_allocator.h>
+
+#include "base/base.h"
+#include "csi/adaptation.h"
+
+/* The outer loop: its step after a NACK, and its reach. */
+static const float NACK_STEP_DB = 0.3F;
+static const float MAX_RAISE_DB = 4;
+static const float MAX_CUT_DB = 12;
+/* An MU penalty fades while it is not tested, so that MU gets tried again. */
+static const float MU_PENALTY_DECAY = 0.998F;
+/* A UE reported its layers beside its own others, and not beside a partner's. */
+static const float MU_MARGIN_DB = 2;
+/* The share of a subframe in a UE's mean rate. */
+static const float FAIRNESS_STEP = 0.02F;
+/* What a coarse PMI leaks of each partner layer that the UE has no antenna to reject. */
+static const float MU_LEAK = 0.1F;
+
+typedef struct {
+    ltea_csi_report report;
+    ltea_cf reported_matrix[LTEA_MAX_ANTENNAS * LTEA_MAX_LAYERS];
+    float offset_db[2]; /* always, and further in MU */
+    float mean_bits;
+} user_state;
+
+struct ltea_scheduler {
+    ltea_cell cell;
+    ltea_scheduler_config config;
+    user_state users[LTEA_MAX_GRANTS];
+    /* Of the subframe in hand. */
+    int tti;
+    ltea_grant templates[LTEA_MAX_GRANTS];
+};
+
+/* UEs on the same PRBs. */
+typedef struct {
+    int count;
+    ltea_decision decisions[LTEA_MAX_MU_USERS];
+    float bits[LTEA_MAX_MU_USERS];
+    float merit;
+} choice;
+
+ltea_scheduler_config ltea_scheduler_config_default(void)
+{
+    return (ltea_scheduler_config){.antennas = 1,
+                                   .ue_antennas = 1,
+                                   .mcs = LTEA_AUTO,
+                                   .bler_target = 0.1F,
+                                   .outer_loop = true,
+                                   .multi_user = true,
+                                   .data_mapping = LTEA_MAPPING_LTE};
+}
+
+ltea_scheduler *ltea_scheduler_create(const ltea_cell *cell, const ltea_scheduler_config *config,
+                                      ltea_error *error)
+{
+    if (!ltea_cell_check(cell, error) || ltea_codebook_size(config->antennas, 1, error) < 0 ||
+        !ltea_check_range(error, "ue_antennas", config->ue_antennas, 1, LTEA_MAX_ANTENNAS) ||
+        !ltea_check_range(error, "mcs", config->mcs, LTEA_AUTO, 28) ||
+        !ltea_check_range(error, "bler_target", config->bler_target, 0.001, 0.5))
+        return NULL;
+    ltea_scheduler *s = ltea_allocate(1, sizeof *s);
+    if (!s) {
+        ltea_fail_memory(error);
+        return NULL;
+    }
+    s->cell = *cell;
+    s->config = *config;
+    if (ltea_scheduler_set_data_mapping(s, config->data_mapping, error))
+        return s;
+    ltea_scheduler_destroy(s);
+    return NULL;
+}
+
+void ltea_scheduler_destroy(ltea_scheduler *scheduler)
+{
+    ltea_free(scheduler);
+}
+
+bool ltea_scheduler_set_data_mapping(ltea_scheduler *scheduler, int mapping, ltea_error *error)
+{
+    if (!ltea_check_range(error, "data_mapping", mapping, 0, LTEA_MAPPING_LTE))
+        return false;
+    scheduler->config.data_mapping = mapping;
+    return true;
+}
+
+bool ltea_scheduler_report(ltea_scheduler *s, int user, const ltea_csi_report *report,
+                           ltea_error *error)
+{
+    int layer = 0;
+    float snr_db = 0;
+    if (!ltea_check_range(error, "user", user, 0, LTEA_MAX_GRANTS - 1) ||
+        !ltea_csi_best_layers(report, 1, &layer, &snr_db, error) ||
+        !ltea_codebook_matrix(s->config.antennas, report->rank,
+                              report->pmi == LTEA_NO_PMI ? 0 : report->pmi,
+                              s->users[user].reported_matrix, error))
+        return false;
+    s->users[user].report = *report;
+    return true;
+}
+
+bool ltea_scheduler_result(ltea_scheduler *s, int user, bool multi_user, bool ack,
+                           ltea_error *error)
+{
+    if (!ltea_check_range(error, "user", user, 0, LTEA_MAX_GRANTS - 1))
+        return false;
+    const float target = s->config.bler_target;
+    float *offset = &s->users[user].offset_db[multi_user];
+    /* Before the first report the MCS is the lowest, and its results say nothing. */
+    if (s->config.outer_loop && s->config.mcs == LTEA_AUTO && s->users[user].report.rank > 0)
+        *offset += ack ? NACK_STEP_DB * target / (1 - target) : -NACK_STEP_DB;
+    *offset = fminf(fmaxf(*offset, -MAX_CUT_DB), MAX_RAISE_DB);
+    return true;
+}
+
+/* Starts a decision on the UE's best layers, with their columns of its precoder. */
+static void take_layers(const ltea_scheduler *s, int user, int layers, ltea_decision *d,
+                        float *snr_db)
+{
+    const user_state *u = &s->users[user];
+    ltea_layer_mapping mapping = {0};
+    ltea_layer_mapping_numbered(s->config.data_mapping, layers, 0, &mapping, NULL);
+    *d = (ltea_decision){.grant = s->templates[user], .user = user};
+    d->grant.layers = layers;
+    d->grant.codewords = mapping.codewords;
+    int chosen[LTEA_MAX_LAYERS] = {0};
+    if (!ltea_csi_best_layers(&u->report, layers, chosen, snr_db, NULL)) {
+        snr_db[0] = -20; /* no report yet */
+        return;
+    }
+    if (u->report.pmi == LTEA_NO_PMI) {
+        d->grant.cycled_ports = s->config.antennas > 1 ? s->config.antennas : 0;
+        return;
+    }
+    d->has_precoder = layers < u->report.rank;
+    d->grant.pmi = d->has_precoder ? LTEA_AUTO : u->report.pmi;
+    for (int i = 0; i < s->config.antennas * layers; i++)
+        d->precoder[i] = u->reported_matrix[i / layers * u->report.rank + chosen[i % layers]] *
+                         sqrtf((float)u->report.rank / (float)layers);
+}
+
+static void rate(const ltea_scheduler *s, choice *c, int member, float *snr_db)
+{
+    ltea_decision *d = &c->decisions[member];
+    const user_state *u = &s->users[d->user];
+    for (int layer = 0; layer < d->grant.layers; layer++)
+        snr_db[layer] += u->offset_db[0] + (c->count > 1 ? u->offset_db[1] - MU_MARGIN_DB : 0);
+    c->bits[member] = ltea_choose_mcs(&s->cell, &s->config, s->tti, snr_db, &d->grant);
+    c->merit += c->bits[member] / (u->mean_bits + 1);
+}
+
+static choice best_alone(const ltea_scheduler *s, int user)
+{
+    const ltea_csi_report *report = &s->users[user].report;
+    const int rank = max_int(report->rank, 1);
+    /* The layers of a cycle cannot be picked out. */
+    const bool keep_rank = report->pmi == LTEA_NO_PMI || s->config.keep_rank;
+    choice best = {0};
+    for (int layers = rank; layers >= (keep_rank ? rank : 1); layers--) {
+        choice c = {.count = 1};
+        float snr_db[LTEA_MAX_LAYERS] = {0};
+        take_layers(s, user, layers, c.decisions, snr_db);
+        rate(s, &c, 0, snr_db);
+        if (c.merit > best.merit)
+            best = c;
+    }
+    return best;
+}
+
+/* Turns the members' reported beams so that each misses the others', and gives the share of its
+ * power that each keeps. The zero-forcing precoder is the detector of the same matrix, transposed.
+ */
+static void force_zeros(int antennas, choice *c, int total, float *kept)
+{
+    static const float REGULARISATION = 1e-3F;
+    ltea_cf channel[LTEA_MAX_MU_LAYERS * LTEA_MAX_ANTENNAS * LTEA_MAX_ANTENNAS];
+    ltea_cf identity[LTEA_MAX_ANTENNAS * LTEA_MAX_ANTENNAS];
+    ltea_cf rows[LTEA_MAX_MU_LAYERS * LTEA_MAX_ANTENNAS] = {0};
+    float sinr[LTEA_MAX_MU_LAYERS * LTEA_MAX_ANTENNAS] = {0};
+    ltea_cf *next = channel;
+    for (const ltea_decision *d = c->decisions; d < c->decisions + c->count; d++) {
+        const int layers = d->grant.layers;
+        for (int i = 0; i < layers * antennas * antennas; i++)
+            *next++ = d->precoder[i / antennas % antennas * layers + i / antennas / antennas] *
+                      sqrtf((float)layers);
+    }
+    for (int i = 0; i < antennas * antennas; i++)
+        identity[i] = (float)(i / antennas == i % antennas);
+    ltea_mmse_detect(antennas, total, 0, identity, channel, REGULARISATION, antennas, rows, sinr,
+                     NULL);
+
+    int stream = 0;
+    for (ltea_decision *d = c->decisions; d < c->decisions + c->count; d++) {
+        for (int layer = 0; layer < d->grant.layers; layer++, stream++) {
+            const ltea_cf *row = rows + stream * antennas;
+            float power = 1e-20F;
+            for (int antenna = 0; antenna < antennas; antenna++)
+                power += power_of(row[antenna]);
+            for (int antenna = 0; antenna < antennas; antenna++)
+                d->precoder[antenna * d->grant.layers + layer] =
+                    conjf(row[antenna]) / sqrtf(power * (float)d->grant.layers);
+            kept[stream] = sinr[stream * antennas] * REGULARISATION;
+        }
+        d->has_precoder = true;
+        d->grant.pmi = LTEA_AUTO;
+    }
+}
+
+static choice pair(const ltea_scheduler *s, const int *users, const int *layers, int count,
+                   int total)
+{
+    choice c = {.count = count};
+    float snr_db[LTEA_MAX_MU_USERS][LTEA_MAX_LAYERS] = {0};
+    ltea_pilot_request requests[LTEA_MAX_MU_USERS];
+    int indices[LTEA_MAX_MU_USERS];
+    for (int i = 0; i < count; i++) {
+        take_layers(s, users[i], layers[i], &c.decisions[i], snr_db[i]);
+        requests[i] = (ltea_pilot_request){layers[i], c.decisions[i].grant.codewords, true};
+    }
+    if (!ltea_pilot_allocate(&s->cell.pilot_table, requests, count, false, indices, NULL))
+        return (choice){0};
+    float kept[LTEA_MAX_MU_LAYERS] = {0};
+    force_zeros(s->config.antennas, &c, total, kept);
+    for (int i = 0, stream = 0; i < count; i++) {
+        const int separable = max_int(s->users[users[i]].report.rank, s->config.ue_antennas);
+        const float leak = MU_LEAK * (float)max_int(total - separable, 0);
+        for (int layer = 0; layer < layers[i]; layer++) {
+            const float gain = kept[stream++] * (float)layers[i] / (float)total;
+            snr_db[i][layer] =
+                -10 * log10f(1 / (powf(10, snr_db[i][layer] / 10) * gain + 1e-6F) + leak);
+        }
+        c.decisions[i].grant.pilot_index = indices[i];
+        c.decisions[i].grant.multi_user = true;
+        rate(s, &c, i, snr_db[i]);
+    }
+    return c;
+}
+
+/* Tries every way to give 0, 1 or 2 layers to each of the candidates. */
+static void improve_by_pairing(const ltea_scheduler *s, const int *candidates, int count,
+                               choice *best)
+{
+    int ways = 1;
+    for (int i = 0; i < count; i++)
+        ways *= LTEA_MAX_MU_LAYERS_PER_USER + 1;
+    for (int way = 0; way < ways; way++) {
+        int users[LTEA_MAX_MU_USERS];
+        int layers[LTEA_MAX_MU_USERS];
+        int members = 0;
+        int total = 0;
+        bool possible = true;
+        for (int i = 0, digits = way; i < count; i++, digits /= LTEA_MAX_MU_LAYERS_PER_USER + 1) {
+            const int rank = s->users[candidates[i]].report.rank;
+            users[members] = candidates[i];
+            layers[members] = digits % (LTEA_MAX_MU_LAYERS_PER_USER + 1);
+            possible = possible && layers[members] <= rank &&
+                       (!s->config.keep_rank || layers[members] == 0 || layers[members] == rank);
+            total += layers[members];
+            members += layers[members] > 0;
+        }
+        if (!possible || members < 2 || total > min_int(s->config.antennas, LTEA_MAX_MU_LAYERS))
+            continue;
+        const choice c = pair(s, users, layers, members, total);
+        if (c.merit > best->merit)
+            *best = c;
+    }
+}
+
+/* The best UE alone, or with partners from the next best that have the same PRBs and a PMI. */
+static choice choose(const ltea_scheduler *s, unsigned users)
+{
+    choice best = {0};
+    float merits[LTEA_MAX_GRANTS] = {0};
+    for (unsigned left = users; left; left &= left - 1) {
+        const choice c = best_alone(s, __builtin_ctz(left));
+        merits[__builtin_ctz(left)] = c.merit;
+        if (c.merit > best.merit)
+            best = c;
+    }
+    int candidates[LTEA_MAX_MU_USERS];
+    int count = 0;
+    while (s->config.multi_user && best.count > 0 && count < LTEA_MAX_MU_USERS) {
+        int next = 0;
+        for (int user = 1; user < LTEA_MAX_GRANTS; user++)
+            next = merits[user] > merits[next] ? user : next;
+        if (merits[next] == 0)
+            break;
+        merits[next] = 0;
+        if (s->users[next].report.rank > 0 && s->users[next].report.pmi != LTEA_NO_PMI &&
+            memcmp(s->templates[next].prbs, best.decisions->grant.prbs,
+                   sizeof best.decisions->grant.prbs) == 0)
+            candidates[count++] = next;
+    }
+    improve_by_pairing(s, candidates, count, &best);
+    return best;
+}
+
+static bool prepare(ltea_scheduler *s, const ltea_grant *given, int user, ltea_error *error)
+{
+    ltea_grant *grant = &s->templates[user];
+    *grant = ltea_grant_default(&s->cell);
+    grant->rnti = given->rnti;
+    grant->cfi = given->cfi;
+    grant->qam256 = given->qam256;
+    grant->soft_buffer_bits = given->soft_buffer_bits;
+    grant->mcs[0] = max_int(s->config.mcs, 0);
+    memcpy(grant->prbs, given->prbs, sizeof grant->prbs);
+    if (!ltea_grant_check(&s->cell, grant, error))
+        return false;
+    ltea_grant_avoid_broadcast(&s->cell, s->tti, grant);
+    s->users[user].mean_bits *= 1 - FAIRNESS_STEP;
+    if (s->users[user].offset_db[1] < 0)
+        s->users[user].offset_db[1] *= MU_PENALTY_DECAY;
+    return true;
+}
+
+int ltea_scheduler_decide(ltea_scheduler *s, int tti, const ltea_grant *templates, int users,
+                          unsigned wanting, ltea_decision *decisions, ltea_error *error)
+{
+    if (!ltea_check_tti(tti, error) || !ltea_check_range(error, "users", users, 0, LTEA_MAX_GRANTS))
+        return -1;
+    s->tti = tti;
+    for (int user = 0; user < users; user++) {
+        if (!prepare(s, &templates[user], user, error))
+            return -1;
+    }
+    int count = 0;
+    for (wanting &= (1U << users) - 1; wanting;) {
+        const choice c = choose(s, wanting);
+        if (c.count == 0)
+            break;
+        for (int i = 0; i < c.count; i++) {
+            decisions[count++] = c.decisions[i];
+            s->users[c.decisions[i].user].mean_bits += FAIRNESS_STEP * c.bits[i];
+        }
+        for (int user = 0; user < users; user++) {
+            if (ltea_grants_overlap(&s->templates[user], &c.decisions->grant))
+                wanting &= ~(1U << user);
+        }
+    }
+    return count;
+}

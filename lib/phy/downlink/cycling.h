@@ -1,0 +1,15 @@
+/* Data whose precoder cycles from element to element, over ports with pilots of their own. */
+#ifndef LTEA_CYCLING_H
+#define LTEA_CYCLING_H
+
+#include <ltea/pdsch.h>
+
+/* Writes the data elements of each port, at a mean power of 1. */
+void ltea_cycled_map(const ltea_pdsch_plan *plan, const ltea_cf *const *layers, ltea_cf *ports);
+
+/* ltea_pdsch_detect, with an estimate of the ports. */
+bool ltea_cycled_detect(const ltea_pdsch_plan *plan, int antennas, const ltea_cf *grids,
+                        const ltea_estimate_info *info, const ltea_cf *estimate,
+                        ltea_cf *const *symbols, float *const *sinr, ltea_error *error);
+
+#endif
