@@ -18,6 +18,11 @@ parameters:
     dtype: int
     default: '8'
     hide: part
+-   id: max_transmissions
+    label: HARQ transmissions
+    dtype: int
+    default: '4'
+    hide: part
 
 inputs:
 -   label: soft
@@ -38,6 +43,7 @@ outputs:
 asserts:
 - ${ 1 <= codewords <= 2 }
 - ${ 1 <= max_iterations <= 64 }
+- ${ 1 <= max_transmissions <= 28 }
 
 templates:
     imports: from gnuradio import ltea
@@ -46,10 +52,11 @@ templates:
             cell=${cell},
             codewords=${codewords},
             max_iterations=${max_iterations},
+            max_transmissions=${max_transmissions},
         )
 
 documentation: |-
-    Undoes rate matching, runs the turbo decoder, and checks the CRCs. Transport blocks leave as \
-    tagged streams with the verdict in their tag, and as PDUs.
+    Undoes rate matching, combines HARQ transmissions, runs the turbo decoder, and checks the \
+    CRCs. Transport blocks leave as tagged streams with the verdict in their tag, and as PDUs.
 
 file_format: 1

@@ -42,6 +42,15 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: csi
+    label: CSI settings
+    dtype: raw
+    default: 'None'
+-   id: max_transmissions
+    label: HARQ transmissions
+    dtype: int
+    default: '4'
+    hide: part
 
 inputs:
 -   label: ant
@@ -59,7 +68,15 @@ outputs:
     dtype: complex
     multiplicity: ${ max_layers }
     optional: true
+-   label: csi
+    domain: stream
+    dtype: short
+    optional: true
+    hide: ${ csi is None }
 -   id: pdus
+    domain: message
+    optional: true
+-   id: lost
     domain: message
     optional: true
 -   id: blocks
@@ -68,6 +85,10 @@ outputs:
 -   id: measurements
     domain: message
     optional: true
+-   id: csi
+    domain: message
+    optional: true
+    hide: ${ csi is None }
 
 asserts:
 - ${ 1 <= antennas <= 8 }
@@ -75,6 +96,7 @@ asserts:
 - ${ 1 <= max_layers <= 8 }
 - ${ 0 <= first_tti <= 10**15 }
 - ${ 1 <= max_iterations <= 64 }
+- ${ 1 <= max_transmissions <= 28 }
 
 templates:
     imports: from gnuradio import ltea
@@ -88,6 +110,8 @@ templates:
             first_tti=${first_tti},
             max_iterations=${max_iterations},
             reassemble=${reassemble},
+            csi=${csi},
+            max_transmissions=${max_transmissions},
         )
 
 documentation: |-
@@ -95,7 +119,7 @@ documentation: |-
     from the tag that the transmitter puts on the samples. For samples without tags, give a \
     standing grant and the first TTI (10 x frame number + subframe).
 
-    "ack" feeds a PUCCH Transmitter, and the layer outputs feed a constellation sink. Switch \
-    reassembly off for transport blocks that the Scheduler did not fill.
+    "ack" and "csi" feed a Feedback Transmitter, and the layer outputs feed a constellation sink. \
+    Switch reassembly off for transport blocks that the Downlink MAC did not fill.
 
 file_format: 1

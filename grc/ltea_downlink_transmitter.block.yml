@@ -40,11 +40,26 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: max_transmissions
+    label: HARQ transmissions
+    dtype: int
+    default: '1'
+-   id: feedback_timeout
+    label: Feedback timeout (s)
+    dtype: real
+    default: '5'
+    hide: part
 
 inputs:
 -   id: pdus
     domain: message
     multiplicity: ${ len(grants) }
+    optional: true
+-   id: feedback
+    domain: message
+    optional: true
+-   id: grants
+    domain: message
     optional: true
 
 outputs:
@@ -52,10 +67,21 @@ outputs:
     domain: stream
     dtype: complex
     multiplicity: ${ antennas }
+-   id: requests
+    domain: message
+    optional: true
+-   id: sent
+    domain: message
+    optional: true
+-   id: failures
+    domain: message
+    optional: true
 
 asserts:
 - ${ 1 <= antennas <= 8 }
 - ${ 0 <= subframes <= 10**15 }
+- ${ 1 <= max_transmissions <= 28 }
+- ${ 0 <= feedback_timeout <= 3600 }
 - ${ 1 <= len(grants) <= 16 }
 - ${ max_layers is None or 1 <= max_layers <= 8 }
 - ${ all(1 <= grant.layers <= antennas for grant in grants) }
@@ -72,6 +98,8 @@ templates:
             until_sent=${until_sent},
             max_layers=${max_layers},
             non_orthogonal=${non_orthogonal},
+            max_transmissions=${max_transmissions},
+            feedback_timeout=${feedback_timeout},
         )
     callbacks:
     - set_grants(${grants})
@@ -82,6 +110,10 @@ documentation: |-
 
     It ends after the given subframes, or never if that is 0. With "Only while PDUs wait" it sends \
     nothing but PDUs, and ends when their sources have ended.
+
+    For HARQ, connect "feedback" and "sent" to a Feedback Receiver. To adapt to the channel, also \
+    connect "requests" and "grants" to a Scheduler. It waits for each message that is due, so that \
+    a simulation is repeatable; with a radio, set the timeout to 0.
 
     Set "Most layers" to let a grant's layers rise while running.
 

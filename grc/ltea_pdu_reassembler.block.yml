@@ -24,6 +24,9 @@ outputs:
 -   id: pdus
     domain: message
     optional: true
+-   id: lost
+    domain: message
+    optional: true
 
 asserts:
 - ${ 1 <= codewords <= 2 }
@@ -37,7 +40,7 @@ templates:
         )
 
 documentation: |-
-    Turns transport blocks back into the PDUs that the Scheduler was given. A PDU with a missing \
-    part is not delivered; the log names it.
+    Turns transport blocks back into the PDUs that the Downlink MAC was given, in order. A PDU \
+    with a missing part is not delivered, but named on the port lost.
 
 file_format: 1

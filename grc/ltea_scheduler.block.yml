@@ -1,6 +1,6 @@
 id: ltea_scheduler
 label: Scheduler
-category: '[LTE-A]/Downlink Transmitter'
+category: '[LTE-A]/Link Adaptation'
 flags: [python]
 
 parameters:
@@ -8,56 +8,116 @@ parameters:
     label: Cell
     dtype: raw
     default: ltea.Cell()
--   id: grants
-    label: Grants
-    dtype: raw
-    default: '[ltea.Grant()]'
--   id: subframes
-    label: Subframes
+-   id: antennas
+    label: Antennas
     dtype: int
-    default: '0'
--   id: until_sent
-    label: Only while PDUs wait
+    default: '1'
+    options: ['1', '2', '4', '8']
+-   id: ue_antennas
+    label: UE antennas
+    dtype: int
+    default: '1'
+    hide: part
+-   id: mcs
+    label: Fixed MCS
+    dtype: raw
+    default: 'None'
+    hide: part
+-   id: mcs_rule
+    label: MCS rule
+    dtype: string
+    default: curves
+    options: [curves, thresholds]
+    option_labels: [BLER curves, Thresholds]
+-   id: bler_target
+    label: BLER target
+    dtype: real
+    default: '0.1'
+-   id: outer_loop
+    label: Outer loop
+    dtype: bool
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+-   id: multi_user
+    label: MU pairing
+    dtype: bool
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+-   id: keep_rank
+    label: Keep the reported rank
     dtype: bool
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: joint_index
+    label: Joint layers and MCS
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: data_mapping
+    label: Data mapping
+    dtype: int
+    default: '1'
+    options: ['0', '1']
+    option_labels: [One codeword, "LTE's codewords"]
+    hide: part
+-   id: report_mapping
+    label: Report mapping
+    dtype: raw
+    default: 'None'
+    options: ['None', '0', '1', '2']
+    option_labels: [As set up, One codeword, "LTE's codewords", Each layer]
+    hide: part
 
 inputs:
--   id: pdus
+-   id: requests
     domain: message
-    multiplicity: ${ len(grants) }
     optional: true
 
 outputs:
--   label: schedule
-    domain: stream
-    dtype: byte
-    vlen: ${ cell.schedule_length() }
+-   id: grants
+    domain: message
+    optional: true
 
 asserts:
-- ${ 0 <= subframes <= 10**15 }
-- ${ 1 <= len(grants) <= 16 }
+- ${ 1 <= antennas <= 8 }
+- ${ 1 <= ue_antennas <= 8 }
+- ${ 0.001 <= bler_target <= 0.5 }
+- ${ 0 <= data_mapping <= 1 }
+- ${ mcs is None or 0 <= mcs <= 28 }
+- ${ report_mapping is None or data_mapping <= report_mapping <= 2 }
 
 templates:
     imports: from gnuradio import ltea
     make: |-
         ltea.scheduler(
             cell=${cell},
-            grants=${grants},
-            subframes=${subframes},
-            until_sent=${until_sent},
+            antennas=${antennas},
+            ue_antennas=${ue_antennas},
+            mcs=${mcs},
+            mcs_rule=${mcs_rule},
+            bler_target=${bler_target},
+            outer_loop=${outer_loop},
+            multi_user=${multi_user},
+            keep_rank=${keep_rank},
+            joint_index=${joint_index},
+            data_mapping=${data_mapping},
+            report_mapping=${report_mapping},
         )
     callbacks:
-    - set_grants(${grants})
+    - set_mappings(${data_mapping}, ${report_mapping})
 
 documentation: |-
-    Serves each UE with its grant in every subframe, and fills the transport blocks with the PDUs \
-    from that UE's port, or with padding. In subframes 0 and 5 it leaves the centre of the band \
-    free.
+    Answers each request of the Downlink Transmitter with grants. From the UEs' reports it chooses \
+    the layers, the precoder and the MCS, for one UE or for up to four together, in proportional \
+    fairness.
 
-    It ends after the given subframes, or never if that is 0. With "Only while PDUs wait" it sends \
-    nothing but PDUs, and ends when their sources have ended.
+    The outer loop steers each UE's SNR by its ACKs until it meets the BLER target. Both mappings \
+    can change while running.
 
 file_format: 1

@@ -83,11 +83,18 @@ parameters:
     default: '0'
     hide: part
     category: More
+-   id: cycled_ports
+    label: Cycled ports
+    dtype: int
+    default: '0'
+    options: ['0', '2', '4', '8']
+    hide: part
+    category: More
 
 value: >-
     ${ ltea.Grant(rnti=rnti, layers=layers, mcs=mcs, prbs=prbs, qam256=qam256, cfi=cfi, pmi=pmi,
     precoder=precoder, pilot_index=pilot_index, multi_user=multi_user, codewords=codewords,
-    rv=rv, tbs=tbs, soft_buffer_bits=soft_buffer_bits) }
+    rv=rv, tbs=tbs, soft_buffer_bits=soft_buffer_bits, cycled_ports=cycled_ports) }
 
 templates:
     imports: from gnuradio import ltea
@@ -107,6 +114,7 @@ templates:
             rv=${rv},
             tbs=${tbs},
             soft_buffer_bits=${soft_buffer_bits},
+            cycled_ports=${cycled_ports},
         )
 
 documentation: |-

@@ -13,6 +13,7 @@ ROOT = Path(__file__).parents[1]
 IDS = sorted(path.name.split(".")[0] for path in (ROOT / "grc").iterdir())
 EXAMPLES = {
     "link_from_blocks": ([], r"100 of 100 PDUs arrived intact\n"),
+    "adaptive_link": (["--subframes", "150"], r""),
     "mimo_link": (["--subframes", "150"], r""),
     "mu_mimo": ([], r"(UE [AB]: \d+\.\d+ Mbit/s, \d of 600 blocks failed\n){2}"),
     "pucch_18_ues": ([], r"(N?ACK: (\d+) of \2 recognised\n){2}DTX: 29\d\d of 29\d\d recognised\n"),
@@ -51,8 +52,16 @@ def test_every_block_is_in_grc():
 @pytest.mark.parametrize("wide", [False, True])
 def test_a_block_is_valid_and_has_the_ports_of_the_real_one(platform, block_id, wide):
     block, _ = place(platform, block_id)
-    wider = {"antennas": 4, "layers": 3, "mapping": "1+2", "ues": "[ltea.PucchUe('2a')]"}
-    if not wide or "ack_modulator" in block_id:
+    wider = {
+        "csi": "ltea.CsiConfig('crs')",
+        "antennas": 4,
+        "layers": 3,
+        "mapping": "1+2",
+        "ues": "[ltea.PucchUe('2a')]",
+    }
+    if "pucch" not in block_id or "ack_modulator" in block_id:
+        del wider["ues"]
+    if not wide or block.is_variable:
         wider = {}
     block, errors = place(
         platform, block_id, **{k: v for k, v in wider.items() if k in block.params}

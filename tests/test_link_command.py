@@ -77,6 +77,8 @@ def test_the_seed_fixes_the_result_and_the_simd_paths_agree():
         ("link --snr loud", "--snr"),
         ("link --channel XYZ", "channel is 'XYZ'"),
         ("link --plot no/such/folder.png", "no folder"),
+        ("link --layers many", "--layers"),
+        ("link --mcs auto --report long", "report is 'long'"),
         ("lunk", "lunk"),
     ],
 )
@@ -89,7 +91,12 @@ def test_bad_input_gets_one_line(arguments, cause):
 def test_ctrl_c_keeps_the_results():
     command = ["ltea", "link", "--json", "--prb", "6", "--subframes", "10000"]
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A background job hands down a SIGINT that is ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         next(line for line in process.stderr if "/10000" in line)
         process.send_signal(signal.SIGINT)

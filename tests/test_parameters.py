@@ -9,7 +9,8 @@ from gnuradio.ltea import Cell, Grant, PucchUe, phy
 BLOCKS = [
     value
     for value in vars(ltea).values()
-    if inspect.isclass(value) and (issubclass(value, gr.hier_block2) or hasattr(value, "dropped"))
+    if inspect.isclass(value)
+    and (issubclass(value, (gr.hier_block2, gr.sync_block)) or hasattr(value, "dropped"))
 ]
 
 
@@ -34,8 +35,8 @@ REFUSALS = [
     (lambda: Grant(prbs=[]), "prbs is empty"),
     (lambda: PucchUe("3"), "format is '3'; it must be 1, 1a, 1b, 2, 2a or 2b"),
     (lambda: PucchUe("2", cqi_bits=14), "cqi_bits is 14; it must be 1 to 13"),
-    (lambda: ltea.scheduler(Cell(6), [Grant(prbs=[6])]), "prbs is 6; it must be 0 to 5"),
-    (lambda: ltea.scheduler(Cell(cp="extended")), "needs the normal cyclic prefix"),
+    (lambda: ltea.downlink_mac(Cell(6), [Grant(prbs=[6])]), "prbs is 6; it must be 0 to 5"),
+    (lambda: ltea.downlink_mac(Cell(cp="extended")), "needs the normal cyclic prefix"),
     (lambda: ltea.dmrs_generator(layers=0), "layers is 0; it must be 1 to 8"),
     (lambda: ltea.occ_despreader(antennas=-2), "antennas is -2; it must be 1 to 8"),
     (lambda: ltea.mmse_detector(layers=9), "layers is 9; it must be 1 to 8"),
@@ -55,6 +56,18 @@ REFUSALS = [
     (lambda: ltea.downlink_receiver(antennas=9), "antennas is 9; it must be 1 to 8"),
     (lambda: phy.ofdm_modulate(Cell(), np.zeros((14, 300))), "it must be (any, 14, 300)"),
     (lambda: phy.pdsch_transmit(Cell(), Grant(), 1, [b"x"]), "has 1 bytes; the grant takes 501"),
+    (lambda: ltea.CsiConfig(period=7), "period is 7; it must be a power of 2, or 5 times one"),
+    (lambda: ltea.csi_estimator(csi=ltea.CsiConfig()), "csi_rs_ports is 0"),
+    (lambda: ltea.csi_estimator(csi=ltea.CsiConfig("crs", subset=[(2, 0)])), "leaves no precoder"),
+    (
+        lambda: ltea.feedback_modulator(csi=ltea.CsiConfig("crs", subbands=True)),
+        "too long for PUCCH",
+    ),
+    (
+        lambda: ltea.scheduler(data_mapping=1, report_mapping=0),
+        "report_mapping is 0; it must be 1 to 2",
+    ),
+    (lambda: ltea.scheduler(bler_target=0.9), "bler_target is 0.9; it must be 0.001 to"),
     (lambda: phy.select_simd("mmx"), "the SIMD path is 'mmx'"),
 ]
 

@@ -25,7 +25,9 @@ private:
         for (const bool ok : passed)
             ack = 2 * ack + ok;
         *s.output<int16_t>(0) = static_cast<int16_t>(ack);
-        s.tag = make_dict({{"tti", pmt::from_long(s.tti + d_delay)}});
+        s.tag = with(without(s.tag, {"channel", "grants", "oldest_open"}),
+                     {{"tti", pmt::from_long(s.tti + d_delay)},
+                      {"ack_bits", pmt::from_long(passed.size() == 2 ? 2 : 1)}});
         return passed.empty() ? outcome::idle : outcome::done;
     }
 

@@ -115,6 +115,19 @@ std::vector<int> to_ints(const pmt::pmt_t &value, const char *key)
     return numbers;
 }
 
+std::vector<bool> to_bools(const pmt::pmt_t &value, const char *key)
+{
+    std::vector<bool> flags;
+    for (const pmt::pmt_t &element : to_list(value, key))
+        flags.push_back(to_bool(element, key));
+    return flags;
+}
+
+pmt::pmt_t from_ints(const int *numbers, size_t count)
+{
+    return from_list(boxed(std::vector<int>(numbers, numbers + count), pmt::from_long));
+}
+
 std::vector<gr_complex> to_complexes(const pmt::pmt_t &value, const char *key)
 {
     if (pmt::is_c32vector(value))

@@ -35,8 +35,10 @@ float to_float(const pmt::pmt_t &value, const char *key);
 /// Vectors, tuples and uniform vectors alike.
 std::vector<pmt::pmt_t> to_list(const pmt::pmt_t &value, const char *key);
 std::vector<int> to_ints(const pmt::pmt_t &value, const char *key);
+std::vector<bool> to_bools(const pmt::pmt_t &value, const char *key);
 std::vector<gr_complex> to_complexes(const pmt::pmt_t &value, const char *key);
 
 pmt::pmt_t from_list(const std::vector<pmt::pmt_t> &list);
+pmt::pmt_t from_ints(const int *numbers, size_t count);
 
 } // namespace gr::ltea

@@ -4,6 +4,7 @@
 #include "dictionary.h"
 
 #include <ltea/pdsch.h>
+#include <ltea/scheduler.h>
 
 #include <algorithm>
 #include <cmath>
@@ -28,6 +29,11 @@ void for_each_field(Grant &g, Visit visit)
     visit("soft_buffer_bits", g.soft_buffer_bits);
     visit("pilot_index", g.pilot_index);
     visit("multi_user", g.multi_user);
+    visit("cycled_ports", g.cycled_ports);
+    visit("harq_process", g.harq_process);
+    visit("first_block", g.first_block);
+    visit("ndi", g.ndi);
+    visit("report_mapping", g.report_mapping);
     visit("pmi", g.pmi);
     visit("shared_layers", g.shared_layers);
     visit("precoder", g.precoder);
@@ -121,7 +127,12 @@ grant grant::from_pmt(const pmt::pmt_t &dict)
         const pmt::pmt_t name = pmt::caar(rest);
         const std::string key =
             pmt::is_symbol(name) ? pmt::symbol_to_string(name) : pmt::write_string(name);
-        bool known = false;
+        bool known = key == "joint_index";
+        if (known) {
+            checked(ltea_joint_index_split, to_int(pmt::cdar(rest), "joint_index"), &g.layers,
+                    &g.mcs[0]);
+            g.mcs[1] = g.mcs[0];
+        }
         for_each_field(g, [&](const char *field_key, auto &field) {
             if (!known && key == field_key) {
                 read(pmt::cdar(rest), field_key, field);
@@ -160,7 +171,8 @@ grant grant::in(const ltea_cell &cell) const
 
 std::vector<gr_complex> grant::precoders(const ltea_pdsch_plan &plan, int antennas) const
 {
-    const size_t per_matrix = static_cast<size_t>(valid_antennas(antennas)) * layers;
+    const size_t per_matrix =
+        static_cast<size_t>(valid_antennas(antennas)) * ltea_grant_ports(this);
     std::vector<gr_complex> matrices(per_matrix * ltea_prg_count(plan.cell));
     if (precoder.empty()) {
         checked(ltea_pdsch_choose_precoders, &plan, antennas, matrices.data());

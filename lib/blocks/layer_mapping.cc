@@ -94,11 +94,6 @@ private:
         }
     }
 
-    subframe_block::outcome process(subframe_block::subframe &) override
-    {
-        throw std::logic_error("plain streams have no subframes");
-    }
-
     const pmt::pmt_t d_length_key = pmt::intern("packet_len");
     const ltea_layer_mapping d_mapping;
     const size_t d_item_size;

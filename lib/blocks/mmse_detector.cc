@@ -33,7 +33,7 @@ private:
     {
         expect_ports("layers", plan.grant.layers, d_layers);
         const ltea_estimate_info info =
-            estimate_info_from_pmt(require(s.tag, "channel"), plan.grant.layers, d_time_points);
+            estimate_info_from_pmt(require(s.tag, "channel"), plan.pilots.layers, d_time_points);
         std::array<gr_complex *, LTEA_MAX_LAYERS> symbols{};
         std::array<float *, LTEA_MAX_LAYERS> sinr{};
         for (int layer = 0; layer < d_layers; layer++) {

@@ -24,13 +24,18 @@ pmt::pmt_t with_grants(const pmt::pmt_t &tag, const std::vector<grant> &grants)
 
 std::vector<bool> crc_results_of(const subframe_block::subframe &s)
 {
-    std::vector<bool> passed;
-    if (const pmt::pmt_t list = lookup(s.tag, "crc_ok")) {
-        for (const pmt::pmt_t &result : to_list(list, "crc_ok"))
-            passed.push_back(to_bool(result, "crc_ok"));
-    }
+    const pmt::pmt_t list = lookup(s.tag, "crc_ok");
+    std::vector<bool> passed = list ? to_bools(list, "crc_ok") : std::vector<bool>{};
     expect_ports("codewords", static_cast<int>(passed.size()), s.in.size());
     return passed;
+}
+
+size_t payload_bytes(const grant &g)
+{
+    size_t bytes = 0;
+    for (int q = 0; q < g.codewords; q++)
+        bytes += checked(ltea_grant_tbs, &g, q) / 8;
+    return bytes;
 }
 
 void expect_length(const subframe_block::subframe &s, size_t input, int length)

@@ -15,6 +15,8 @@ pmt::pmt_t with_grants(const pmt::pmt_t &tag, const std::vector<grant> &grants);
 /// The decoder's verdict on each input's transport block; none without a grant.
 std::vector<bool> crc_results_of(const subframe_block::subframe &s);
 
+size_t payload_bytes(const grant &g);
+
 void expect_length(const subframe_block::subframe &s, size_t input, int length);
 void expect_ports(const char *what, int needed, size_t present);
 

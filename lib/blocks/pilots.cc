@@ -47,7 +47,7 @@ public:
 private:
     void process_grant(subframe &s, const ltea_pdsch_plan &plan) override
     {
-        expect_ports("layers", plan.grant.layers, d_layers);
+        expect_ports("layers", plan.pilots.layers, d_layers);
         std::copy_n(s.input<gr_complex>(0), d_layers * ltea_grid_size(&cell()),
                     s.output<gr_complex>(0));
         ltea_pdsch_add_pilots(&plan, s.output<gr_complex>(0));
@@ -83,7 +83,7 @@ private:
         ltea_pilot_row row;
         unsigned partners = 0;
         checked(ltea_pilot_decode, &cell().pilot_table, g.pilot_index, &row, &partners);
-        g.layers = row.layers;
+        (g.cycled_ports ? g.cycled_ports : g.layers) = row.layers;
         return g;
     }
 

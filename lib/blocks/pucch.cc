@@ -50,6 +50,7 @@ private:
                 this->drop("tti " + std::to_string(s.tti) + ", UE " + std::to_string(i) + ": " +
                            error.message);
         }
+        s.tag = make_dict({{"tti", pmt::from_long(s.tti)}}); // nothing but the time passes the air
         return subframe_block::outcome::done;
     }
 

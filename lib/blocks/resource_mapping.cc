@@ -25,7 +25,7 @@ public:
 private:
     void process_grant(subframe &s, const ltea_pdsch_plan &plan) override
     {
-        expect_ports("layers", plan.grant.layers, s.in.size());
+        expect_ports("layers", plan.pilots.layers, s.in.size());
         std::array<const gr_complex *, LTEA_MAX_LAYERS> layers{};
         for (int layer = 0; layer < plan.grant.layers; layer++) {
             expect_length(s, layer, plan.elements);
@@ -34,7 +34,7 @@ private:
         auto *grids = s.output<gr_complex>(0);
         ltea_pdsch_map(&plan, layers.data(), grids);
         const size_t size = ltea_grid_size(&cell());
-        std::fill(grids + plan.grant.layers * size, grids + s.in.size() * size, 0);
+        std::fill(grids + plan.pilots.layers * size, grids + s.in.size() * size, 0);
     }
 };
 
@@ -50,7 +50,7 @@ public:
 private:
     void process_grant(subframe &s, const ltea_pdsch_plan &plan) override
     {
-        expect_ports("layers", plan.grant.layers, d_layers);
+        expect_ports("layers", plan.pilots.layers, d_layers);
         const std::vector<gr_complex> matrices = current_grant().precoders(plan, d_antennas);
         std::memset(s.out[0].data, 0, sizeof(gr_complex) * d_antennas * ltea_grid_size(&cell()));
         ltea_pdsch_precode(&plan, matrices.data(), d_antennas, s.input<gr_complex>(0),

@@ -89,7 +89,8 @@ void reassembler::read(const uint8_t *block, size_t size)
         const size_t length = get_word(block + 4) & MAX_SEGMENT;
         const bool last = get_word(block + 4) & LAST;
         if (length > size - HEADER)
-            throw std::invalid_argument("a transport block does not hold the scheduler's segments");
+            throw std::invalid_argument(
+                "a transport block does not hold the segments of downlink_mac");
         skip_to(get_word(block));
         if (length == 0 && !last)
             return;

@@ -1,7 +1,7 @@
 // The kinds of port that the blocks have.
 #pragma once
 
-#include <gnuradio/ltea/scheduler.h>
+#include <gnuradio/ltea/downlink_mac.h>
 
 #include "c_api.h"
 
@@ -64,6 +64,11 @@ inline ports codeword_ports(const ltea_cell &cell, int codewords, size_t item_si
     constexpr int most_layers = LTEA_MAX_LAYERS / LTEA_MAX_CODEWORDS;
     return repeated({item_size, most_layers * per_symbol * ltea_grid_size(&valid(cell)), true},
                     valid_codewords(codewords));
+}
+
+inline int most_block_bytes(const ltea_cell &cell)
+{
+    return codeword_ports(cell, 1, 1).all[0].items;
 }
 
 template <class Bit>

@@ -81,6 +81,24 @@ void subframe_block::drop(const std::string &reason)
         d_logger->warn("{:s} ({:d} dropped so far)", reason, count);
 }
 
+void subframe_block::guarded(const std::function<void()> &action)
+{
+    try {
+        action();
+    } catch (const std::exception &error) {
+        drop(error.what());
+    }
+}
+
+void subframe_block::listen(const pmt::pmt_t &message_port,
+                            const std::function<void(const pmt::pmt_t &)> &handler)
+{
+    message_port_register_in(message_port);
+    set_msg_handler(message_port, [this, handler](const pmt::pmt_t &message) {
+        guarded([&] { handler(message); });
+    });
+}
+
 bool subframe_block::has_subscriber(const pmt::pmt_t &message_port)
 {
     return !pmt::is_null(message_subscribers(message_port));
@@ -164,6 +182,7 @@ pmt::pmt_t subframe_block::take_subframe_tag(input_state &input)
 void subframe_block::read_tags(subframe &s)
 {
     bool numbered = false;
+    s.tags.assign(s.in.size(), nullptr);
     for (size_t i = 0; i < s.in.size(); i++) {
         if (s.in[i].length > d_inputs[i].spec.items)
             throw std::invalid_argument("input " + std::to_string(i) + " has a packet of " +
@@ -173,7 +192,7 @@ void subframe_block::read_tags(subframe &s)
         if (!tag)
             continue;
         expect_dict(tag, "the subframe tag");
-        s.tag = tag;
+        s.tag = s.tags[i] = tag;
         if (const pmt::pmt_t value = lookup(tag, "tti")) {
             const int64_t tti = to_integer(value, "tti", 0, MAX_TTI);
             if (numbered && tti != s.tti)

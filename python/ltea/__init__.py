@@ -10,11 +10,16 @@ from .blocks import (
     ack_generator,
     cell_multiplexer,
     channel_estimator,
+    csi_estimator,
     descrambler,
     dlsch_decoder,
     dlsch_encoder,
     dmrs_generator,
+    downlink_mac,
     fading_channel,
+    feedback_demodulator,
+    feedback_modulator,
+    ideal_feedback,
     layer_demapper,
     layer_mapper,
     mmse_detector,
@@ -34,8 +39,10 @@ from .blocks import (
     scheduler,
     scrambler,
 )
-from .config import ACK, DTX, NACK, Cell, Grant, Pilots, PucchUe
+from .config import ACK, DTX, NACK, Cell, CsiConfig, FeedbackUe, Grant, Pilots, PucchUe
 from .downlink import downlink_receiver, downlink_transmitter
+from .feedback import feedback_receiver, feedback_transmitter
+from .link_meter import link_meter
 from .uplink import pucch_receiver, pucch_transmitter
 
 # The C library cannot report a wrong name when it starts, so it is done here.

@@ -41,6 +41,10 @@ def _normalise(config: Any) -> None:
             if value not in (False, True):
                 raise ValueError(f"{name} is {value!r}; it must be True or False")
             value = bool(value)
+        elif "tuple[int, int]" in kind:
+            value = tuple(
+                (_integer(name, first), _integer(name, second)) for first, second in value
+            )
         elif "complex" in kind:
             value = tuple(np.asarray(value, dtype=complex).ravel().tolist())
         elif kind in ("int", "Optional[int]") or kind == "PerCodeword" and np.isscalar(value):
@@ -179,6 +183,14 @@ class Grant:
     """In place of the PMI: (antennas, layers) or (groups, antennas, layers), of power 1."""
     shared_layers: int = 0
     """The layers of all UEs on these PRBs, which share the power. The allocator sets it."""
+    cycled_ports: int = 0
+    """2, 4 or 8: so many ports have pilots, and the data's precoder cycles by element."""
+    report_mapping: Optional[int] = None
+    """Tells the UE to change the mapping of its CSI reports."""
+    harq_process: Optional[int] = None
+    """This and the next two are set by the block that runs HARQ."""
+    first_block: int = 0
+    ndi: PerCodeword = 0
 
     def __post_init__(self) -> None:
         _normalise(self)
@@ -193,7 +205,7 @@ class Grant:
     @classmethod
     def from_pmt(cls, dictionary: Any) -> Grant:
         fields = pmt.to_python(dictionary)
-        for name in ("pilot_index", "pmi"):
+        for name in ("pilot_index", "pmi", "report_mapping", "harq_process"):
             if fields.get(name) == -1:
                 del fields[name]
         return cls(**fields)
@@ -222,3 +234,52 @@ class PucchUe:
     @property
     def has_cqi(self) -> bool:
         return self.format.startswith("2")
+
+
+@dataclasses.dataclass(frozen=True)
+class CsiConfig:
+    """What a UE measures and how it reports. The defaults are LTE's periodic mode 1-1."""
+
+    source: str = "csi_rs"
+    """Or 'crs'."""
+    max_rank: int = 8
+    criterion: str = "throughput"
+    """Of the rank and the precoder: 'throughput', 'capacity' or 'information'."""
+    cycling: bool = False
+    """Report no PMI, and let both ends cycle. With LTE's mapping this is mode 1-0."""
+    subset: Optional[Sequence[tuple[int, int]]] = None
+    """The (rank, PMI) pairs that may be chosen; None is all."""
+    scale: str = "lte"
+    """Of the CQI: 'lte', 'lte256', or 'linear' for steps of 1.892 dB from -7 dB."""
+    mapping: int = 1
+    """A CQI for: 0, all layers together; 1, each of LTE's codewords; 2, each layer."""
+    rotation: int = 0
+    """Under mapping 2, CQI q is that of layer q + rotation."""
+    differential: bool = True
+    """Every CQI but the first as 3 bits of difference, in place of 4 bits."""
+    joint_rank: bool = False
+    """RI with the CQI, and not in the subframe before."""
+    subbands: bool = False
+    """With sub-band CQIs, which are too long for PUCCH."""
+    period: int = 5
+    offset: int = 1
+    """Of the uplink subframe in which a report starts."""
+    rank_interval: int = 1
+    """Reports for each RI of its own."""
+
+    def __post_init__(self) -> None:
+        _normalise(self)
+        _native.check_csi_config(self)
+
+
+@dataclasses.dataclass(frozen=True)
+class FeedbackUe:
+    """A UE's PUCCH resources. With a CSI report, its ACK goes on the second."""
+
+    rnti: int = 100
+    ack_resource: int = 0
+    cqi_resource: int = 0
+
+    def __post_init__(self) -> None:
+        _normalise(self)
+        _native.check_feedback_ue(self)

@@ -6,8 +6,8 @@ import numpy as np
 from gnuradio import gr
 
 from . import blocks, phy
-from .config import Cell, Grant
-from .wiring import COMPLEX, check_range, connect_ports, signature
+from .config import Cell, CsiConfig, Grant
+from .wiring import COMPLEX, check_range, connect_ports, expose_messages, signature
 
 
 def _ports_for(layers: int) -> tuple[int, str]:
@@ -22,6 +22,11 @@ class downlink_transmitter(gr.hier_block2):
     on ("pdus" is the first). Grants that share PRBs become MU-MIMO. The block ends after
     `subframes`, unless that is 0; with `until_sent` it sends only while a PDU waits, and ends with
     its sources. `max_layers` leaves room for set_grants to raise a UE's layers.
+
+    For HARQ, set `max_transmissions` and connect the message ports "feedback" and "sent" to a
+    feedback receiver. To adapt, also connect "requests" and "grants" to a scheduler, and set
+    `max_layers`. Blocks that fail for good are named on "failures". In a simulation each message
+    that is due is awaited for up to `feedback_timeout` seconds; with a radio, set that to 0.
     """
 
     def __init__(
@@ -33,14 +38,20 @@ class downlink_transmitter(gr.hier_block2):
         until_sent: bool = False,
         max_layers: Optional[int] = None,
         non_orthogonal: bool = False,
+        max_transmissions: int = 1,
+        feedback_timeout: float = 5.0,
     ) -> None:
         check_range("antennas", antennas, 1, 8)
         super().__init__("downlink_transmitter", signature(), signature(*[COMPLEX] * antennas))
-        self.scheduler = blocks.scheduler(cell, grants, subframes, until_sent)
+        self.mac = blocks.downlink_mac(
+            cell, grants, subframes, until_sent, max_transmissions, feedback_timeout
+        )
         self._cell, self._antennas, self._non_orthogonal = cell, antennas, non_orthogonal
         self._rntis = [grant.rnti for grant in grants]
         self._max_layers = [
-            grant.layers if max_layers is None else check_range("max_layers", max_layers, 1, 8)
+            grant.cycled_ports or grant.layers
+            if max_layers is None
+            else check_range("max_layers", max_layers, 1, 8)
             for grant in grants
         ]
         self._check(grants)
@@ -48,14 +59,13 @@ class downlink_transmitter(gr.hier_block2):
         allocator = blocks.pilot_allocator(cell, non_orthogonal)
         multiplexer = blocks.cell_multiplexer(cell, antennas, len(grants))
         modulator = blocks.ofdm_modulator(cell, antennas)
-        self.connect(self.scheduler, allocator)
+        self.connect(self.mac, allocator)
         for user in range(len(grants)):
             self.connect(self._add_user(user, allocator), (multiplexer, user))
         self.connect(multiplexer, modulator)
         connect_ports(self, antennas, modulator, self)
-        for port in ["pdus", *(f"pdus{user}" for user in range(len(grants)))]:
-            self.message_port_register_hier_in(port)
-            self.msg_connect(self, port, self.scheduler, port)
+        inputs = ["pdus", *(f"pdus{user}" for user in range(len(grants))), "feedback", "grants"]
+        expose_messages(self, self.mac, inputs, outputs=["requests", "sent", "failures"])
 
     def _add_user(self, user: int, schedule: Any) -> Any:
         cell, layers = self._cell, self._max_layers[user]
@@ -79,27 +89,30 @@ class downlink_transmitter(gr.hier_block2):
 
     def _check(self, grants: Sequence[Grant]) -> None:
         """Raises now what the inner blocks could only log in every subframe."""
-        if [grant.rnti for grant in grants] != self._rntis:
-            raise ValueError(f"the grants must keep their RNTIs, {self._rntis}")
         allocated = phy.allocate_pilots(self._cell, grants, self._non_orthogonal)
         for grant, max_layers in zip(allocated, self._max_layers):
-            ports = np.zeros((grant.layers, *self._cell.grid_shape), np.complex64)
+            layers = grant.cycled_ports or grant.layers
+            ports = np.zeros((layers, *self._cell.grid_shape), np.complex64)
             phy.precode(self._cell, grant, 1, ports, self._antennas)
-            if grant.layers > max_layers:
-                raise ValueError(f"layers is {grant.layers}; max_layers allows 1 to {max_layers}")
+            if layers > max_layers:
+                raise ValueError(f"layers is {layers}; max_layers allows 1 to {max_layers}")
 
     def set_grants(self, grants: Sequence[Grant]) -> None:
         """Replaces the grants of the same UEs. Safe while running."""
         self._check(grants)
-        self.scheduler.set_grants(grants)
+        self.mac.set_grants(grants)
 
     def send(self, data: bytes, user: int = 0) -> None:
         """Queues one PDU."""
-        self.scheduler.send(bytes(data), user)
+        self.mac.send(bytes(data), user)
 
     def close(self) -> None:
         """Says that no more PDUs will come."""
-        self.scheduler.close()
+        self.mac.close()
+
+    def statistics(self) -> dict[str, int]:
+        """The totals of downlink_mac."""
+        return dict(self.mac.statistics())
 
 
 class downlink_receiver(gr.hier_block2):
@@ -109,7 +122,8 @@ class downlink_receiver(gr.hier_block2):
     samples without one, give the `standing` grant and `first_tti`.
 
     Output 0 is the ACK field for a PUCCH transmitter, and the next `max_layers` outputs are each
-    layer's symbols. All are optional. The message ports are "pdus", "blocks" and "measurements".
+    layer's symbols. With `csi`, a last one has the CSI for the uplink. All are optional.
+    The message ports are "pdus", "lost", "blocks", "measurements" and "csi".
     """
 
     def __init__(
@@ -122,6 +136,8 @@ class downlink_receiver(gr.hier_block2):
         first_tti: int = 0,
         max_iterations: int = 8,
         reassemble: bool = True,
+        csi: Optional[CsiConfig] = None,
+        max_transmissions: int = 4,
     ) -> None:
         check_range("antennas", antennas, 1, 8)
         layers = antennas if max_layers is None else check_range("max_layers", max_layers, 1, 8)
@@ -130,7 +146,7 @@ class downlink_receiver(gr.hier_block2):
         super().__init__(
             "downlink_receiver",
             signature(*[COMPLEX] * antennas),
-            signature(gr.sizeof_short, *[COMPLEX] * layers),
+            signature(gr.sizeof_short, *[COMPLEX] * layers, *[gr.sizeof_short] * (csi is not None)),
         )
         codewords, mapping = _ports_for(layers)
         demodulator = blocks.ofdm_demodulator(cell, antennas, "down", first_tti)
@@ -140,7 +156,7 @@ class downlink_receiver(gr.hier_block2):
         symbols = blocks.layer_demapper(mapping, cell=cell)
         sinr = blocks.layer_demapper(mapping, item_size=gr.sizeof_float, cell=cell)
         demapper = blocks.qam_demapper(cell, codewords)
-        self.decoder = blocks.dlsch_decoder(cell, codewords, max_iterations)
+        self.decoder = blocks.dlsch_decoder(cell, codewords, max_iterations, max_transmissions)
         acknowledger = blocks.ack_generator(cell, codewords)
 
         connect_ports(self, antennas, self, demodulator)
@@ -157,14 +173,16 @@ class downlink_receiver(gr.hier_block2):
         connect_ports(self, codewords, demapper, descrambler, self.decoder, acknowledger)
         self.connect(acknowledger, (self, 0))
 
-        for port in ("pdus", "blocks", "measurements"):
-            self.message_port_register_hier_out(port)
-        self.msg_connect(self.decoder, "blocks", self, "blocks")
-        self.msg_connect(estimator, "measurements", self, "measurements")
+        expose_messages(self, self.decoder, outputs=["blocks"])
+        expose_messages(self, estimator, outputs=["measurements"])
         self.reassembler = blocks.pdu_reassembler(cell, codewords)
         if reassemble:
             connect_ports(self, codewords, self.decoder, self.reassembler)
-            self.msg_connect(self.reassembler, "pdus", self, "pdus")
+            expose_messages(self, self.reassembler, outputs=["pdus", "lost"])
+        if csi is not None:
+            csi_estimator = blocks.csi_estimator(cell, csi, antennas, rnti)
+            self.connect(demodulator, csi_estimator, (self, 1 + layers))
+            expose_messages(self, csi_estimator, outputs=["csi"])
 
     def statistics(self) -> dict[str, int]:
         """The decoder's totals, and 'lost_pdus'."""

@@ -1,4 +1,4 @@
-"""A whole simulated link as a flowgraph: data down, ACKs back on PUCCH."""
+"""A whole simulated link as a flowgraph: data down, ACKs and CSI back on PUCCH."""
 
 import dataclasses
 import math
@@ -8,15 +8,20 @@ from gnuradio import blocks as stock
 from gnuradio import gr
 
 from . import blocks, phy
-from .config import Cell, Grant, PucchUe
+from .config import Cell, CsiConfig, FeedbackUe, Grant
 from .downlink import downlink_receiver, downlink_transmitter
+from .feedback import feedback_receiver, feedback_transmitter
 from .probes import AckChecker, SymbolProbe
-from .uplink import pucch_receiver, pucch_transmitter
-from .wiring import check_range, connect_ports
+from .wiring import check_choice, check_range, connect_ports
 
 MAX_CODE_RATE = 0.93
 """Above this a UE need not decode a first transmission, TS 36.213 7.1.7."""
 FIRST_RNTI = 100
+REPORTS: dict[str, dict[str, Any]] = {
+    "lte": {},
+    "per-layer": {"mapping": 2},
+    "no-pmi": {"cycling": True},
+}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -26,8 +31,9 @@ class LinkSettings:
     prb: int = 25
     tx: int = 2
     rx: int = 2
-    layers: int = 1
-    mcs: int = 10
+    layers: Optional[int] = 1
+    mcs: Optional[int] = 10
+    """In these two, None adapts to the UEs' reports."""
     users: int = 1
     channel: str = "EPA5"
     snr: float = 25.0
@@ -38,38 +44,74 @@ class LinkSettings:
     pilot_table: Optional[str] = None
     """None is 'lte', or 'joint15' where LTE has too few orthogonal pilots for the users."""
     uplink_snr: Optional[float] = None
+    harq: int = 4
+    feedback: str = "pucch"
+    report: str = "lte"
+    mcs_rule: str = "curves"
+    outer_loop: bool = True
+    pairing: bool = True
 
     def __post_init__(self) -> None:
         if self.tx not in (1, 2, 4, 8):
             raise ValueError(f"tx is {self.tx}; it must be 1, 2, 4 or 8")
         check_range("rx", self.rx, 1, 8)
         check_range("users", self.users, 1, 4)
-        check_range("layers", self.layers, 1, 8)
         check_range("subframes", self.subframes, 1, 10**12)
         check_range("seed", self.seed, 0, 2**48)
+        check_range("harq", self.harq, 1, 28)
+        check_choice("feedback", self.feedback, ("pucch", "ideal"))
+        check_choice("report", self.report, REPORTS)
+        if self.layers is None:
+            return
+        check_range("layers", self.layers, 1, 8)
         if self.layers > min(self.tx, self.rx):
             raise ValueError(
                 f"layers is {self.layers}; with tx {self.tx} and rx {self.rx} it must be "
                 f"1 to {min(self.tx, self.rx)}"
             )
-        if self.layers * self.users > self.tx:
+        if not self.adaptive and self.layers * self.users > self.tx:
             raise ValueError(
                 f"the users have {self.layers * self.users} layers in all, and tx is only {self.tx}"
             )
 
+    @property
+    def adaptive(self) -> bool:
+        return self.layers is None or self.mcs is None
+
+    @property
+    def max_layers(self) -> int:
+        return self.layers or min(self.tx, self.rx)
+
     def cell(self) -> Cell:
-        beyond_lte = self.users > 1 and self.users * self.layers > 2
-        table = self.pilot_table or ("joint15" if beyond_lte else "lte")
-        return Cell(self.prb, crs_ports=min(self.tx, 2), pilot_table=table)
+        beyond_lte = self.users > 1 and min(self.users * self.max_layers, self.tx) > 2
+        return Cell(
+            self.prb,
+            crs_ports=min(self.tx, 2),
+            csi_rs_ports=self.tx if self.adaptive else 0,
+            csi_rs_subframe_config=1,
+            pilot_table=self.pilot_table or ("joint15" if beyond_lte else "lte"),
+        )
+
+    def csi(self) -> Optional[CsiConfig]:
+        if not self.adaptive:
+            return None
+        return CsiConfig(
+            max_rank=self.max_layers,
+            subset=None if self.layers is None else [(self.layers, pmi) for pmi in range(256)],
+            scale="lte256" if self.qam256 else "lte",
+            **REPORTS[self.report],
+        )
 
     def grants(self) -> list[Grant]:
+        """With a scheduler, these only name the UEs. They take turns unless it pairs them."""
+        layers = 1 if self.adaptive else self.max_layers
         return [
-            Grant(FIRST_RNTI + user, self.layers, self.mcs, qam256=self.qam256)
+            Grant(FIRST_RNTI + user, layers, self.mcs or 0, qam256=self.qam256)
             for user in range(self.users)
         ]
 
     def code_rate(self) -> float:
-        """The highest of any codeword, in an ordinary subframe."""
+        """The highest of any codeword of a fixed link, in an ordinary subframe."""
         plan = phy.pdsch_plan(self.cell(), phy.allocate_pilots(self.cell(), self.grants())[0])
         return float(max((word["tbs"] + 24) / word["coded_bits"] for word in plan["codewords"]))
 
@@ -79,14 +121,38 @@ class Link(gr.top_block):
 
     def __init__(self, settings: LinkSettings, keep_symbols: bool = False) -> None:
         super().__init__("ltea link")
-        self.settings = settings
-        self._cell = settings.cell()
-        grants = settings.grants()
-        self.transmitter = downlink_transmitter(self._cell, grants, settings.tx, settings.subframes)
-        self.receivers = [self._add_downlink(user) for user in range(settings.users)]
-        self.acks = self._add_uplink()
-        self.probe = SymbolProbe(settings.layers)
-        for layer in range(settings.layers if keep_symbols else 0):
+        self.settings = s = settings
+        self._cell, self._csi = s.cell(), s.csi()
+        self.transmitter = downlink_transmitter(
+            self._cell,
+            s.grants(),
+            s.tx,
+            s.subframes,
+            max_layers=s.tx if self._csi and self._csi.cycling else s.max_layers,
+            max_transmissions=s.harq,
+            feedback_timeout=600,  # it is wired, so only a stopped process can be that late
+        )
+        self.receivers = [self._add_downlink(user) for user in range(s.users)]
+        self.acks = AckChecker()
+        ues = [FeedbackUe(FIRST_RNTI + user, user, 3 * user) for user in range(s.users)]
+        uplink = self._add_ideal_uplink(ues) if s.feedback == "ideal" else self._add_pucch(ues)
+        if s.adaptive or s.harq > 1:
+            self.msg_connect(uplink, "feedback", self.transmitter, "feedback")
+        if s.adaptive:
+            scheduler = blocks.scheduler(
+                self._cell,
+                s.tx,
+                s.rx,
+                s.mcs,
+                s.mcs_rule,
+                outer_loop=s.outer_loop,
+                multi_user=s.pairing,
+                keep_rank=bool(s.layers),
+            )
+            self.msg_connect(self.transmitter, "requests", scheduler, "requests")
+            self.msg_connect(scheduler, "grants", self.transmitter, "grants")
+        self.probe = SymbolProbe(s.max_layers)
+        for layer in range(s.max_layers if keep_symbols else 0):
             self.connect((self.receivers[0], 1 + layer), (self.probe, layer))
 
     def _channel(self, user: int, direction: str, antennas: tuple[int, int], snr_db: float) -> Any:
@@ -101,32 +167,51 @@ class Link(gr.top_block):
     def _add_downlink(self, user: int) -> downlink_receiver:
         s = self.settings
         channel = self._channel(user, "down", (s.tx, s.rx), s.snr)
-        receiver = downlink_receiver(self._cell, s.rx, FIRST_RNTI + user, s.layers)
+        receiver = downlink_receiver(
+            self._cell,
+            s.rx,
+            FIRST_RNTI + user,
+            s.max_layers,
+            csi=self._csi,
+            max_transmissions=s.harq,
+        )
         connect_ports(self, s.tx, self.transmitter, channel)
         connect_ports(self, s.rx, channel, receiver)
         return receiver
 
-    def _add_uplink(self) -> AckChecker:
+    def _feedback_outputs(self, user: int) -> list[tuple[Any, int]]:
+        ports = [0, 1 + self.settings.max_layers] if self._csi else [0]
+        return [(self.receivers[user], port) for port in ports]
+
+    def _add_ideal_uplink(self, ues: list[FeedbackUe]) -> Any:
+        uplink = blocks.ideal_feedback(ues, self._csi is not None)
+        for user in range(len(ues)):
+            for kind, output in enumerate(self._feedback_outputs(user)):
+                self.connect(output, (uplink, kind * len(ues) + user))
+        return uplink
+
+    def _add_pucch(self, ues: list[FeedbackUe]) -> Any:
         s = self.settings
-        ack_format = "1a" if s.layers == 1 else "1b"
-        ues = [PucchUe(ack_format, user, FIRST_RNTI + user) for user in range(s.users)]
-        receiver = pucch_receiver(self._cell, ues, s.tx)
+        receiver = feedback_receiver(self._cell, ues, self._csi, s.tx)
         sums = [stock.add_cc() for _ in range(s.tx)]
         sent = stock.interleave(gr.sizeof_short)
         for user, ue in enumerate(ues):
             # The noise belongs to the base station, so only one of the channels adds it.
             snr_db = math.inf if user else s.snr if s.uplink_snr is None else s.uplink_snr
             channel = self._channel(user, "up", (1, s.tx), snr_db)
-            self.connect(self.receivers[user], pucch_transmitter(self._cell, [ue]), channel)
+            transmitter = feedback_transmitter(self._cell, ue, self._csi)
+            for port, output in enumerate(self._feedback_outputs(user)):
+                self.connect(output, (transmitter, port))
+            self.connect(transmitter, channel)
             self.connect(self.receivers[user], (sent, user))
             for antenna, adder in enumerate(sums):
                 self.connect((channel, antenna), (adder, user))
         for antenna, adder in enumerate(sums):
             self.connect(adder, (receiver, antenna))
-        checker = AckChecker()
-        self.connect(sent, (checker, 0))
-        self.connect(receiver, (checker, 1))
-        return checker
+        self.connect(sent, (self.acks, 0))
+        self.connect(receiver, (self.acks, 1))
+        self.msg_connect(self.transmitter, "sent", receiver, "sent")
+        return receiver
 
     def subframes_done(self) -> int:
         return min(receiver.statistics()["subframes"] for receiver in self.receivers)
@@ -136,6 +221,7 @@ class Link(gr.top_block):
         users = [receiver.statistics() for receiver in self.receivers]
         total = {key: sum(user[key] for user in users) for key in users[0]}
         rates = [user["bits"] / (1000 * max(user["subframes"], 1)) for user in users]
+        sent = self.transmitter.statistics()
         return {
             "throughput_mbps": round(sum(rates), 6),
             "bler": total["block_errors"] / max(total["blocks"], 1),
@@ -143,6 +229,13 @@ class Link(gr.top_block):
             "subframes": self.subframes_done(),
             "blocks": total["blocks"],
             "block_errors": total["block_errors"],
+            "retransmissions": total["retransmissions"],
+            "lost_blocks": total["lost_blocks"],
+            "mean_mcs": sent["mcs_sum"] / max(sent["blocks"], 1),
+            "mu_share": sent["mu_grants"] / max(total["grants"], 1)
+            if self.settings.adaptive
+            else float(self.settings.users > 1),
+            "reports": sent["reports"],
             "user_throughput_mbps": rates,
             "acks_sent": self.acks.sent,
             "ack_errors": self.acks.errors,

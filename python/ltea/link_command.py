@@ -5,7 +5,7 @@ import dataclasses
 import json
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable, Optional
 
 from . import console
 from .link import MAX_CODE_RATE, Link, LinkSettings
@@ -13,12 +13,16 @@ from .link import MAX_CODE_RATE, Link, LinkSettings
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
 
 
+def integer_or_auto(text: str) -> Optional[int]:
+    return None if text == "auto" else int(text)
+
+
 def add_to(commands: Any) -> None:
-    summary = "simulate a MIMO downlink, with its ACKs returned over PUCCH"
+    summary = "simulate a MIMO downlink, with its ACKs and CSI returned over PUCCH"
     parser = commands.add_parser("link", help=summary, description=summary)
     parser.set_defaults(run=run)
 
-    def flag(name: str, kind: type, text: str) -> None:
+    def flag(name: str, kind: Callable[[str], Any], text: str) -> None:
         default = getattr(LinkSettings, name.replace("-", "_"))
         shown = "" if default is None else f" (default: {default})"
         parser.add_argument(f"--{name}", type=kind, default=default, help=text + shown)
@@ -31,8 +35,8 @@ def add_to(commands: Any) -> None:
         help="base station antennas: 1, 2, 4 or 8 (default: enough for the layers, and at least 2)",
     )
     parser.add_argument("--rx", type=int, help="antennas of each UE, 1 to 8 (default: as --tx)")
-    flag("layers", int, "of each UE, 1 to 8")
-    flag("mcs", int, "0 to 28")
+    flag("layers", integer_or_auto, "of each UE, 1 to 8, or auto")
+    flag("mcs", integer_or_auto, "0 to 28, or auto")
     flag("users", int, "UEs on the same resource blocks, 1 to 4")
     flag("channel", str, "awgn, or flat, EPA, EVA or ETU with the Doppler in Hz")
     flag("correlation", str, "between antennas: low, medium, high or xpol_high")
@@ -41,6 +45,19 @@ def add_to(commands: Any) -> None:
     flag("subframes", int, "of 1 ms")
     flag("seed", int, "of the fading and the noise")
     flag("pilot-table", str, "lte, joint14 or joint15 (default: lte, if it has room for the users)")
+    flag("harq", int, "transmissions of a block, at most")
+    flag("feedback", str, "pucch, or ideal for comparison")
+    flag("report", str, "lte (mode 1-1), no-pmi (mode 1-0) or per-layer")
+    flag("mcs-rule", str, "curves or thresholds")
+    parser.add_argument(
+        "--no-outer-loop",
+        dest="outer_loop",
+        action="store_false",
+        help="trust the reports as they are",
+    )
+    parser.add_argument(
+        "--no-pairing", dest="pairing", action="store_false", help="adaptive UEs take turns"
+    )
     parser.add_argument("--qam256", action="store_true", help="use the 256QAM MCS table, 0 to 27")
     parser.add_argument(
         "--plot", type=Path, metavar="FILE", help="draw the first UE's constellations"
@@ -51,7 +68,7 @@ def add_to(commands: Any) -> None:
 def _settings(arguments: argparse.Namespace) -> LinkSettings:
     values = {f.name: getattr(arguments, f.name) for f in dataclasses.fields(LinkSettings)}
     if arguments.tx is None:
-        needed = arguments.layers * arguments.users
+        needed = 4 if arguments.layers is None else arguments.layers * arguments.users
         values["tx"] = next((count for count in (2, 4) if count >= needed), 8)
     if arguments.rx is None:
         values["rx"] = values["tx"]
@@ -68,9 +85,10 @@ def _check_picture(path: Path) -> None:
 
 def _describe(s: LinkSettings) -> str:
     users = f"{s.users} UEs with " if s.users > 1 else ""
-    layers = f"{s.layers} layer{'s' if s.layers > 1 else ''}"
+    layers = f"{s.layers or 'adaptive'} layer{'' if s.layers == 1 else 's'}"
+    mcs = "adaptive MCS" if s.mcs is None else f"MCS {s.mcs}"
     channel = f"{s.channel} at {s.snr:g} dB"
-    return f"{s.tx}x{s.rx} TM9, {s.prb} PRB, {users}{layers}, MCS {s.mcs}, {channel}"
+    return f"{s.tx}x{s.rx} TM9, {s.prb} PRB, {users}{layers}, {mcs}, {channel}"
 
 
 def _print_summary(result: dict[str, Any]) -> None:
@@ -78,7 +96,9 @@ def _print_summary(result: dict[str, Any]) -> None:
     each = f" ({' + '.join(f'{rate:.2f}' for rate in rates)})" if len(rates) > 1 else ""
     print(f"Subframes     {result['subframes']}")
     print(f"Throughput    {result['throughput_mbps']:.2f} Mbit/s{each}")
-    print(f"Block errors  {result['block_errors']} of {result['blocks']} ({result['bler']:.2%})")
+    print(f"Layers, MCS   {result['mean_layers']:.2f} and {result['mean_mcs']:.1f} on average")
+    errors = f"{result['block_errors']} of {result['blocks']} ({result['bler']:.2%})"
+    print(f"Block errors  {errors} at first, {result['lost_blocks']} lost for good")
     print(f"ACK errors    {result['ack_errors']} of {result['acks_sent']} on PUCCH")
 
 
@@ -89,7 +109,7 @@ def run(arguments: argparse.Namespace) -> int:
     with console.logs_to_stderr():
         link = Link(settings, keep_symbols=arguments.plot is not None)
         print(_describe(settings), file=sys.stderr)
-        if settings.code_rate() > MAX_CODE_RATE:
+        if not settings.adaptive and settings.code_rate() > MAX_CODE_RATE:
             print(
                 f"Warning: MCS {settings.mcs} has a code rate of {settings.code_rate():.2f} beside "
                 f"these pilots; above {MAX_CODE_RATE}, blocks may fail at any SNR.",

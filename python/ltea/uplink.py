@@ -7,7 +7,7 @@ from gnuradio import gr
 
 from . import blocks
 from .config import Cell, PucchUe
-from .wiring import COMPLEX, check_range, connect_ports, signature
+from .wiring import COMPLEX, check_range, connect_ports, expose_messages, signature
 
 
 class pucch_transmitter(gr.hier_block2):
@@ -58,5 +58,4 @@ class pucch_receiver(gr.hier_block2):
         for port in range(2):
             self.connect((demodulator, port), stock.null_sink(gr.sizeof_short))
             self.connect((demodulator, port), (self, port))
-        self.message_port_register_hier_out("uci")
-        self.msg_connect(demodulator, "uci", self, "uci")
+        expose_messages(self, demodulator, outputs=["uci"])

@@ -1,8 +1,10 @@
 """Helpers for connecting blocks with many ports."""
 
-from typing import Any
+from typing import Any, Collection, Sequence
 
 from gnuradio import gr
+
+from . import blocks
 
 COMPLEX = gr.sizeof_gr_complex
 
@@ -24,3 +26,20 @@ def check_range(name: str, value: int, low: int, high: int) -> int:
     if not low <= value <= high:
         raise ValueError(f"{name} is {value}; it must be {low} to {high}")
     return value
+
+
+def expose_messages(
+    hier: Any, block: Any, inputs: Sequence[str] = (), outputs: Sequence[str] = ()
+) -> None:
+    """Makes message ports of an inner block those of the hierarchical block."""
+    for port in inputs:
+        hier.message_port_register_hier_in(port)
+        blocks._connect_outward(hier.to_basic_block(), block.to_basic_block(), port, True)
+    for port in outputs:
+        hier.message_port_register_hier_out(port)
+        blocks._connect_outward(hier.to_basic_block(), block.to_basic_block(), port, False)
+
+
+def check_choice(name: str, value: str, options: Collection[str]) -> None:
+    if value not in options:
+        raise ValueError(f"{name} is {value!r}; it must be one of {', '.join(options)}")

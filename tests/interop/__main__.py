@@ -5,7 +5,7 @@ import json
 import sys
 from pathlib import Path
 
-from . import captures, coding, downlink, pucch
+from . import captures, coding, downlink, pucch, tables
 
 VECTOR_KINDS = {
     "pucch": pucch.check_single,
@@ -20,11 +20,15 @@ CAPTURE_KINDS = {"uplink_captures": ("uplink", captures.check_uplink)}
 
 def load(folder, kind):
     """The folder with a kind's files, its cases, and their check."""
+    if kind == "tables":
+        return folder, [{"file": name} for name in tables.CHECKS], tables.check_table
     if kind in VECTOR_KINDS:
         cases = json.loads((folder / kind / "cases.json").read_text())
         return folder / kind, cases, VECTOR_KINDS[kind]
     if kind not in CAPTURE_KINDS:
-        raise ValueError(f"unknown kind; there are {', '.join([*VECTOR_KINDS, *CAPTURE_KINDS])}")
+        raise ValueError(
+            f"unknown kind; there are {', '.join([*VECTOR_KINDS, *CAPTURE_KINDS, 'tables'])}"
+        )
     link, check = CAPTURE_KINDS[kind]
     listed = json.loads((folder / "captures.json").read_text())["captures"]
     return folder, [case for case in listed if case["link"] == link], check
@@ -52,7 +56,7 @@ def run_kind(folder, kind):
 
 
 def kinds_in(folder):
-    kinds = []
+    kinds = ["tables"] if (folder / "tbs.csv").exists() else []
     for found in sorted(path.parent.name for path in folder.glob("*/cases.json")):
         if found in VECTOR_KINDS:
             kinds.append(found)
@@ -68,7 +72,7 @@ def main():
     arguments = parser.parse_args()
     kinds = arguments.kinds or kinds_in(arguments.folder)
     if not kinds:
-        sys.exit(f"{arguments.folder} holds neither KIND/cases.json nor captures.json")
+        sys.exit(f"{arguments.folder} holds no KIND/cases.json, captures.json or tbs.csv")
     results = [run_kind(arguments.folder, kind) for kind in kinds]
     sys.exit(0 if all(results) else 1)
 

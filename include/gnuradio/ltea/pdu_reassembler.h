@@ -5,8 +5,8 @@
 namespace gr::ltea
 {
 
-/// Turns decoded transport blocks back into the scheduler's PDUs, on the message port "pdus".
-/// Those with a missing part are counted by dropped() and named in the log.
+/// Turns decoded transport blocks back into the transmitter's PDUs, in order, on the port "pdus".
+/// Those with a missing part are counted by dropped() and named on the port "lost".
 class LTEA_API pdu_reassembler : public subframe_block
 {
 public:

@@ -5,6 +5,7 @@
 #include <ltea/cell.h>
 
 #include <atomic>
+#include <functional>
 #include <vector>
 
 namespace gr::ltea
@@ -52,8 +53,9 @@ public:
     };
 
     struct subframe {
-        pmt::pmt_t tag;
-        int64_t tti; ///< does not wrap
+        pmt::pmt_t tag;               ///< of the last input that has one; it goes on to the outputs
+        std::vector<pmt::pmt_t> tags; ///< of each input, or null
+        int64_t tti;                  ///< does not wrap
         std::vector<unit<const void *>> in;
         std::vector<unit<void *>> out; ///< packets start at length 0
 
@@ -85,10 +87,17 @@ protected:
                    int64_t first_tti = 0);
 
     /// Throws to refuse the subframe. Outputs that are not connected lead to scratch memory.
-    virtual outcome process(subframe &s) = 0;
+    virtual outcome process(subframe &) { return outcome::idle; }
 
     /// Counts a loss, and logs the first few and then ever fewer.
     void drop(const std::string &reason);
+
+    /// Runs `action`, and turns an exception into a drop.
+    void guarded(const std::function<void()> &action);
+
+    /// Adds a message input whose handler is guarded.
+    void listen(const pmt::pmt_t &message_port,
+                const std::function<void(const pmt::pmt_t &)> &handler);
 
     bool has_subscriber(const pmt::pmt_t &message_port);
 

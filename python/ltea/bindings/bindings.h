@@ -5,6 +5,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/stl.h>
 
+#include <gnuradio/ltea/feedback.h>
 #include <gnuradio/ltea/grant.h>
 #include <ltea/fading.h>
 #include <ltea/pucch.h>
@@ -23,11 +24,14 @@ void bind_coding(py::module_ &m);
 void bind_mimo(py::module_ &m);
 void bind_downlink(py::module_ &m);
 void bind_radio(py::module_ &m);
+void bind_csi(py::module_ &m);
+void bind_feedback_blocks(py::module_ &m);
 
 /// The position of `value` among `options`, which is that of the C enumeration.
 int choose(const char *name, const std::string &value, const std::vector<std::string> &options);
 
 ltea_direction direction_from(const std::string &name);
+ltea_cqi_scale cqi_scale_from(const std::string &name);
 ltea_fading_config fading_from(int tx_antennas, int rx_antennas, const std::string &channel,
                                double snr_db, const std::string &correlation,
                                const std::string &direction, int64_t seed);
@@ -35,6 +39,8 @@ ltea_fading_config fading_from(int tx_antennas, int rx_antennas, const std::stri
 void convert(py::handle source, ltea_cell &cell);
 void convert(py::handle source, grant &g);
 void convert(py::handle source, ltea_pucch_ue &ue);
+void convert(py::handle source, ltea_csi_config &config);
+void convert(py::handle source, feedback_ue &ue);
 py::object to_python(const grant &g);
 
 struct soft_buffer {
@@ -76,45 +82,43 @@ inline py::object config_class(const char *name)
     return py::module_::import("gnuradio.ltea.config").attr(name);
 }
 
-/// Refuses objects of any class but the one of that name.
-template <class T, const char *class_name>
-struct config_caster {
-    PYBIND11_TYPE_CASTER(T, py::detail::_("object"));
+inline void expect_config(py::handle source, const char *class_name)
+{
+    if (!py::isinstance(source, config_class(class_name)))
+        throw py::type_error(std::string("expected an ltea.") + class_name + ", not " +
+                             std::string(py::repr(source)).substr(0, 60));
+}
 
-    bool load(py::handle source, bool)
-    {
-        if (!py::isinstance(source, config_class(class_name)))
-            throw py::type_error(std::string("expected an ltea.") + class_name + ", not " +
-                                 std::string(py::repr(source)).substr(0, 60));
-        convert(source, value);
-        return true;
-    }
-};
+template <class Block>
+using block_class = py::class_<Block, subframe_block, std::shared_ptr<Block>>;
 
-inline constexpr char CELL[] = "Cell";
-inline constexpr char GRANT[] = "Grant";
-inline constexpr char PUCCH_UE[] = "PucchUe";
+template <class Block, class... Arguments>
+block_class<Block> bind(py::module_ &m, const char *name, const char *doc, Arguments... arguments)
+{
+    return block_class<Block>(m, name, doc).def(py::init(&Block::make), arguments...);
+}
+
+inline py::arg_v cell_argument()
+{
+    return {"cell", config_class("Cell")(), "Cell()"};
+}
 
 } // namespace gr::ltea::python
 
-namespace pybind11::detail
-{
+#define LTEA_CONFIG_CLASS(Type, class_name)                                                        \
+    template <>                                                                                    \
+    struct pybind11::detail::type_caster<Type> {                                                   \
+        PYBIND11_TYPE_CASTER(Type, _(class_name));                                                 \
+        bool load(handle source, bool)                                                             \
+        {                                                                                          \
+            gr::ltea::python::expect_config(source, class_name);                                   \
+            gr::ltea::python::convert(source, value);                                              \
+            return true;                                                                           \
+        }                                                                                          \
+    };
 
-template <>
-struct type_caster<ltea_cell> : gr::ltea::python::config_caster<ltea_cell, gr::ltea::python::CELL> {
-    static constexpr auto name = _("Cell");
-};
-
-template <>
-struct type_caster<gr::ltea::grant>
-    : gr::ltea::python::config_caster<gr::ltea::grant, gr::ltea::python::GRANT> {
-    static constexpr auto name = _("Grant");
-};
-
-template <>
-struct type_caster<ltea_pucch_ue>
-    : gr::ltea::python::config_caster<ltea_pucch_ue, gr::ltea::python::PUCCH_UE> {
-    static constexpr auto name = _("PucchUe");
-};
-
-} // namespace pybind11::detail
+LTEA_CONFIG_CLASS(ltea_cell, "Cell")
+LTEA_CONFIG_CLASS(gr::ltea::grant, "Grant")
+LTEA_CONFIG_CLASS(ltea_pucch_ue, "PucchUe")
+LTEA_CONFIG_CLASS(ltea_csi_config, "CsiConfig")
+LTEA_CONFIG_CLASS(gr::ltea::feedback_ue, "FeedbackUe")

@@ -1,7 +1,9 @@
 #include "bindings.h"
 
+#include <gnuradio/hier_block2.h>
 #include <gnuradio/ltea/ack_generator.h>
 #include <gnuradio/ltea/coding.h>
+#include <gnuradio/ltea/downlink_mac.h>
 #include <gnuradio/ltea/fading_channel.h>
 #include <gnuradio/ltea/layer_mapping.h>
 #include <gnuradio/ltea/mmse_detector.h>
@@ -11,46 +13,50 @@
 #include <gnuradio/ltea/pilots.h>
 #include <gnuradio/ltea/pucch.h>
 #include <gnuradio/ltea/resource_mapping.h>
-#include <gnuradio/ltea/scheduler.h>
 
 namespace gr::ltea::python
 {
 namespace
 {
 
-template <class Block>
-using block_class = py::class_<Block, subframe_block, std::shared_ptr<Block>>;
-
-template <class Block, class... Arguments>
-block_class<Block> bind(py::module_ &m, const char *name, const char *doc, Arguments... arguments)
+/// A hierarchical block that is given a pointer to itself keeps it, and so is never freed, nor are
+/// its buffers. This gives it one that owns nothing.
+void connect_outward(const gr::hier_block2_sptr &hier, const gr::basic_block_sptr &inner,
+                     const std::string &port, bool input)
 {
-    return block_class<Block>(m, name, doc).def(py::init(&Block::make), arguments...);
-}
-
-py::arg_v cell_argument()
-{
-    return {"cell", config_class(CELL)(), "Cell()"};
+    const gr::basic_block_sptr self(gr::basic_block_sptr(), hier.get());
+    hier->msg_connect(input ? self : inner, port, input ? inner : self, port);
 }
 
 void bind_transmitter(py::module_ &m)
 {
-    bind<scheduler>(
-        m, "scheduler",
-        "Serves each UE with its grant in every subframe, and fills the transport blocks "
-        "with the PDUs from its message port. With until_sent it sends only while a PDU "
-        "waits, and ends with its sources.",
-        cell_argument(), py::arg_v("grants", py::make_tuple(config_class(GRANT)()), "[Grant()]"),
-        "subframes"_a = 0, "until_sent"_a = false)
-        .def("set_grants", &scheduler::set_grants, "grants"_a,
+    bind<downlink_mac>(
+        m, "downlink_mac",
+        "Fills transport blocks with each UE's PDUs, and repeats those that are not acknowledged. "
+        "The grants serve every subframe, unless a scheduler answers its requests.",
+        cell_argument(), py::arg_v("grants", py::make_tuple(config_class("Grant")()), "[Grant()]"),
+        "subframes"_a = 0, "until_sent"_a = false, "max_transmissions"_a = 1,
+        "feedback_timeout"_a = 5.0)
+        .def("set_grants", &downlink_mac::set_grants, "grants"_a,
              "Replaces the grants, one for each UE. Safe while running.")
         .def(
             "send",
-            [](scheduler &block, const py::bytes &data, int user) {
+            [](downlink_mac &block, const py::bytes &data, int user) {
                 const std::string bytes = data;
                 block.send({bytes.begin(), bytes.end()}, user);
             },
             "data"_a, "user"_a = 0, "Queues one PDU.")
-        .def("close", &scheduler::close, "Says that no more PDUs will come.");
+        .def("close", &downlink_mac::close, "Says that no more PDUs will come.")
+        .def(
+            "statistics",
+            [](const downlink_mac &block) {
+                const mac_statistics s = block.statistics();
+                return py::dict("blocks"_a = s.blocks, "retransmissions"_a = s.retransmissions,
+                                "failed_blocks"_a = s.failed_blocks, "dtx"_a = s.dtx,
+                                "reports"_a = s.reports, "mu_grants"_a = s.mu_grants,
+                                "mcs_sum"_a = s.mcs_sum);
+            },
+            "Totals so far. 'blocks' and 'mcs_sum' count first transmissions.");
     bind<pilot_allocator>(
         m, "pilot_allocator",
         "Gives each grant its pilot index from the cell's table. Grants that share "
@@ -104,19 +110,22 @@ void bind_receiver(py::module_ &m)
                       cell_argument(), "codewords"_a = 1);
     bind<dlsch_decoder>(m, "dlsch_decoder", "Decodes soft bits to checked transport blocks.",
                         cell_argument(), "codewords"_a = 1,
-                        "max_iterations"_a = int{LTEA_DEFAULT_ITERATIONS})
+                        "max_iterations"_a = int{LTEA_DEFAULT_ITERATIONS},
+                        "max_transmissions"_a = 4)
         .def(
             "statistics",
             [](const dlsch_decoder &block) {
                 const decoder_statistics s = block.statistics();
                 return py::dict("subframes"_a = s.subframes, "grants"_a = s.grants,
                                 "layers"_a = s.layers, "blocks"_a = s.blocks,
-                                "block_errors"_a = s.block_errors, "bits"_a = s.bits);
+                                "block_errors"_a = s.block_errors,
+                                "retransmissions"_a = s.retransmissions,
+                                "lost_blocks"_a = s.lost_blocks, "bits"_a = s.bits);
             },
             "Totals so far. 'layers' is summed over the grants, and 'bits' over the good blocks.");
     bind<pdu_reassembler>(m, "pdu_reassembler",
-                          "Turns transport blocks back into the scheduler's PDUs.", cell_argument(),
-                          "codewords"_a = 1);
+                          "Turns transport blocks back into the transmitter's PDUs, in order.",
+                          cell_argument(), "codewords"_a = 1);
     bind<ack_generator>(m, "ack_generator",
                         "Turns CRC results into the ACK field that is due some subframes later.",
                         cell_argument(), "codewords"_a = 1, "delay"_a = 4);
@@ -124,8 +133,8 @@ void bind_receiver(py::module_ &m)
 
 void bind_pucch(py::module_ &m)
 {
-    const py::arg_v ues("ues", py::make_tuple(config_class(PUCCH_UE)()), "[PucchUe()]");
-    const py::arg_v cqi_ues("ues", py::make_tuple(config_class(PUCCH_UE)("2")), "[PucchUe('2')]");
+    const py::arg_v ues("ues", py::make_tuple(config_class("PucchUe")()), "[PucchUe()]");
+    const py::arg_v cqi_ues("ues", py::make_tuple(config_class("PucchUe")("2")), "[PucchUe('2')]");
     bind<pucch_ack_modulator>(m, "pucch_ack_modulator",
                               "ACK fields, one short per UE and subframe, to a grid in formats 1x.",
                               cell_argument(), ues, "first_tti"_a = 0);
@@ -179,6 +188,7 @@ void bind_air(py::module_ &m)
 
 void bind_blocks(py::module_ &m)
 {
+    m.def("_connect_outward", connect_outward);
     py::class_<subframe_block, gr::block, gr::basic_block, std::shared_ptr<subframe_block>>(
         m, "subframe_block", "A block that works on one whole subframe at a time.")
         .def("dropped", &subframe_block::dropped,
@@ -187,6 +197,7 @@ void bind_blocks(py::module_ &m)
     bind_receiver(m);
     bind_pucch(m);
     bind_air(m);
+    bind_feedback_blocks(m);
 }
 
 } // namespace gr::ltea::python

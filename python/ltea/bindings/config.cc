@@ -1,7 +1,7 @@
 #include "bindings.h"
 
+#include <gnuradio/ltea/downlink_mac.h>
 #include <gnuradio/ltea/pilots.h>
-#include <gnuradio/ltea/scheduler.h>
 
 namespace gr::ltea::python
 {
@@ -104,7 +104,7 @@ void convert(py::handle source, grant &g)
 
 py::object to_python(const grant &g)
 {
-    return config_class(GRANT).attr("from_pmt")(g.to_pmt());
+    return config_class("Grant").attr("from_pmt")(g.to_pmt());
 }
 
 void convert(py::handle source, ltea_pucch_ue &ue)
@@ -115,6 +115,51 @@ void convert(py::handle source, ltea_pucch_ue &ue)
     ue.rnti = source.attr("rnti").cast<int>();
     ue.cqi_bits = source.attr("cqi_bits").cast<int>();
     checked(ltea_pucch_check_fields, &ue);
+}
+
+void convert(py::handle source, ltea_csi_config &config)
+{
+    const auto number = [&](const char *name) { return source.attr(name).cast<int>(); };
+    const auto choice = [&](const char *name, const std::vector<std::string> &options) {
+        return choose(name, source.attr(name).cast<std::string>(), options);
+    };
+    config = ltea_csi_config_default();
+    config.use_crs = choice("source", {"csi_rs", "crs"});
+    config.max_rank = number("max_rank");
+    config.criterion = static_cast<ltea_rank_criterion>(
+        choice("criterion", {"throughput", "capacity", "information"}));
+    config.cycling = number("cycling");
+    config.scale = cqi_scale_from(source.attr("scale").cast<std::string>());
+    config.mapping = number("mapping");
+    config.rotation = number("rotation");
+    config.differential = number("differential");
+    config.joint_rank = number("joint_rank");
+    config.subbands = number("subbands");
+    config.period = number("period");
+    config.offset = number("offset");
+    config.rank_interval = number("rank_interval");
+    if (!source.attr("subset").is_none()) {
+        for (auto &of_rank : config.excluded)
+            std::fill_n(of_rank, LTEA_MAX_PMI, true);
+        for (const auto &[rank, pmi] :
+             source.attr("subset").cast<std::vector<std::pair<int, int>>>())
+            config.excluded[in_range("a rank of subset", rank, 1, LTEA_MAX_LAYERS) - 1]
+                           [in_range("a PMI of subset", pmi, 0, LTEA_MAX_PMI - 1)] = false;
+    }
+    checked(ltea_csi_config_check_fields, &config);
+}
+
+void convert(py::handle source, feedback_ue &ue)
+{
+    ue = {valid_rnti(source.attr("rnti").cast<int>()), source.attr("ack_resource").cast<int>(),
+          source.attr("cqi_resource").cast<int>()};
+    in_range("ack_resource", ue.ack_resource, 0, 3599);
+    in_range("cqi_resource", ue.cqi_resource, 0, 1199);
+}
+
+ltea_cqi_scale cqi_scale_from(const std::string &name)
+{
+    return static_cast<ltea_cqi_scale>(choose("scale", name, {"lte", "lte256", "linear"}));
 }
 
 std::vector<int> pilot_numbers(unsigned set)
@@ -143,6 +188,8 @@ void bind_config(py::module_ &m)
     m.def("check_cell", [](const ltea_cell &) {});
     m.def("check_grant", [](const grant &) {});
     m.def("check_pucch_ue", [](const ltea_pucch_ue &) {});
+    m.def("check_csi_config", [](const ltea_csi_config &) {});
+    m.def("check_feedback_ue", [](const feedback_ue &) {});
     m.def("numerology", [](const ltea_cell &cell) {
         return py::dict("fft_size"_a = ltea_fft_size(&cell), "symbols"_a = ltea_symbols(&cell),
                         "subframe_samples"_a = ltea_subframe_samples(&cell),

@@ -79,7 +79,7 @@ complex_array transmit(const ltea_cell &cell, const grant &g, int tti,
                 " bytes; the grant takes " + std::to_string(plan.formats[q].tbs / 8));
         bytes.at(q) = reinterpret_cast<const uint8_t *>(copies[q].data());
     }
-    complex_array ports(grids_shape(cell, g.layers));
+    complex_array ports(grids_shape(cell, plan.pilots.layers));
     checked(ltea_pdsch_transmit,
             make_owned(ltea_pdsch_transmitter_create, ltea_pdsch_transmitter_destroy, &cell).get(),
             &plan.grant, tti, bytes.data(), ports.mutable_data());
@@ -90,7 +90,7 @@ complex_array precode(const ltea_cell &cell, const grant &g, int tti, const comp
                       int antennas)
 {
     const ltea_pdsch_plan plan = plan_of(cell, g, tti);
-    expect_shape("ports", ports, grids_shape(cell, g.layers));
+    expect_shape("ports", ports, grids_shape(cell, plan.pilots.layers));
     const std::vector<gr_complex> matrices = g.precoders(plan, antennas);
     auto grids = zeros<gr_complex>(grids_shape(cell, antennas));
     ltea_pdsch_precode(&plan, matrices.data(), antennas, ports.data(), grids.mutable_data());

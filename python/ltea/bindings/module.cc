@@ -22,4 +22,5 @@ PYBIND11_MODULE(_native, m)
     python::bind_mimo(m);
     python::bind_downlink(m);
     python::bind_radio(m);
+    python::bind_csi(m);
 }

@@ -1,0 +1,72 @@
+// The blocks that close the loop.
+#include "bindings.h"
+
+#include <gnuradio/ltea/csi_estimator.h>
+#include <gnuradio/ltea/scheduler.h>
+
+namespace gr::ltea::python
+{
+namespace
+{
+
+scheduler::sptr make_scheduler(const ltea_cell &cell, int antennas, int ue_antennas,
+                               std::optional<int> mcs, const std::string &mcs_rule,
+                               float bler_target, bool outer_loop, bool multi_user, bool keep_rank,
+                               bool joint_index, int data_mapping,
+                               std::optional<int> report_mapping)
+{
+    ltea_scheduler_config config = ltea_scheduler_config_default();
+    config.antennas = antennas;
+    config.ue_antennas = ue_antennas;
+    config.mcs = mcs ? in_range("mcs", *mcs, 0, 28) : int{LTEA_AUTO};
+    config.by_thresholds = choose("mcs_rule", mcs_rule, {"curves", "thresholds"});
+    config.bler_target = bler_target;
+    config.outer_loop = outer_loop;
+    config.multi_user = multi_user;
+    config.keep_rank = keep_rank;
+    config.one_mcs = joint_index;
+    config.data_mapping = data_mapping;
+    return scheduler::make(cell, config, report_mapping.value_or(LTEA_AUTO));
+}
+
+} // namespace
+
+void bind_feedback_blocks(py::module_ &m)
+{
+    const py::object ue = config_class("FeedbackUe")();
+    const py::arg_v ues("ues", py::make_tuple(ue), "[FeedbackUe()]");
+    block_class<scheduler>(
+        m, "scheduler",
+        "Answers the requests of downlink_mac with grants: rank, precoder and MCS "
+        "from the UEs' reports, for one UE or for up to four together.")
+        .def(py::init(&make_scheduler), cell_argument(), "antennas"_a = 1, "ue_antennas"_a = 1,
+             "mcs"_a = py::none(), "mcs_rule"_a = "curves", "bler_target"_a = 0.1,
+             "outer_loop"_a = true, "multi_user"_a = true, "keep_rank"_a = false,
+             "joint_index"_a = false, "data_mapping"_a = int{LTEA_MAPPING_LTE},
+             "report_mapping"_a = py::none())
+        .def(
+            "set_mappings",
+            [](scheduler &block, int data_mapping, std::optional<int> report_mapping) {
+                block.set_mappings(data_mapping, report_mapping.value_or(LTEA_AUTO));
+            },
+            "data_mapping"_a, "report_mapping"_a = py::none(),
+            "0 is one codeword, 1 is LTE's mapping, and 2, for reports, a codeword for each layer. "
+            "Safe while running.");
+    bind<csi_estimator>(m, "csi_estimator", "Measures rank, precoder and CQIs from CRS or CSI-RS.",
+                        cell_argument(),
+                        py::arg_v("csi", config_class("CsiConfig")("crs"), "CsiConfig('crs')"),
+                        "antennas"_a = 1, "rnti"_a = 100);
+    bind<feedback_modulator>(m, "feedback_modulator",
+                             "A UE's ACK field and CSI to a PUCCH grid, in the format that is due.",
+                             cell_argument(), py::arg_v("ue", ue, "FeedbackUe()"),
+                             "csi"_a = py::none());
+    bind<feedback_demodulator>(
+        m, "feedback_demodulator", "PUCCH grids to the ACKs and CSI reports for downlink_mac.",
+        cell_argument(), ues, "csi"_a = py::none(), "antennas"_a = 1, "false_alarm"_a = 0.01);
+    bind<ideal_feedback>(
+        m, "ideal_feedback",
+        "For comparison only: passes ACKs and unquantised CSI to downlink_mac with no uplink.", ues,
+        "with_csi"_a = false);
+}
+
+} // namespace gr::ltea::python

@@ -1,0 +1,67 @@
+"""The product's tables against a folder of the standard's, as CSV."""
+
+import numpy as np
+from gnuradio import ltea
+from gnuradio.ltea import phy
+
+from .files import expect_close, expect_equal
+
+
+def check_codebook(rows, ports):
+    for layers in range(1, ports + 1):
+        ours = phy.codebook(ports, layers)
+        theirs = np.zeros_like(ours)
+        for row in rows[rows["layers"] == layers]:
+            theirs[row["index"], row["port"], row["layer"]] = row["re"] + 1j * row["im"]
+        expect_close(f"rank {layers}", ours, theirs, 1e-6)
+
+
+def check_eight_ports(rows):
+    for layers in range(1, 9):
+        own = rows[rows["layers"] == layers]
+        theirs = np.zeros((own["i1"].max() + 1, own["i2"].max() + 1, 8, layers), complex)
+        for row in own:
+            beam = np.exp(2j * np.pi * row["m"] * np.arange(4) / 32) / np.sqrt(8 * layers)
+            theirs[row["i1"], row["i2"], :, row["layer"]] = [*beam, *1j ** row["q"] * beam]
+        expect_close(f"rank {layers}", phy.codebook(8, layers), theirs.reshape(-1, 8, layers), 1e-6)
+
+
+def check_householder(rows):
+    for index, *phases_and_picks in rows.tolist():
+        u = np.exp(1j * np.pi / 4 * np.array(phases_and_picks[:4]))
+        matrix = np.eye(4) - np.outer(u, u.conj()) / 2
+        for layers, picks in enumerate(phases_and_picks[4:], 1):
+            theirs = matrix[:, [int(digit) - 1 for digit in str(picks)]] / np.sqrt(layers)
+            expect_close(f"entry {index}", phy.codebook(4, layers)[index], theirs, 1e-6)
+
+
+def check_sizes(rows):
+    for i_tbs, *sizes in rows.tolist():
+        expect_equal(
+            f"row {i_tbs}", [phy.transport_block_size(i_tbs, n) for n in range(1, 111)], sizes
+        )
+
+
+def check_mcs(rows, qam256):
+    for mcs, q_m, i_tbs in rows[rows["i_tbs"] >= 0].tolist():
+        (word,) = phy.pdsch_plan(ltea.Cell(), ltea.Grant(mcs=mcs, qam256=qam256))["codewords"]
+        expect_equal(
+            f"MCS {mcs}", (word["q_m"], word["tbs"]), (q_m, phy.transport_block_size(i_tbs, 25))
+        )
+
+
+CHECKS = {
+    "codebook_dl_2port.csv": lambda rows: check_codebook(rows, 2),
+    "codebook_dl_4port.csv": lambda rows: check_codebook(rows, 4),
+    "codebook_dl_4port_householder.csv": check_householder,
+    "codebook_dl_8port.csv": check_eight_ports,
+    "tbs.csv": check_sizes,
+    "mcs_dl.csv": lambda rows: check_mcs(rows, False),
+    "mcs_dl_256qam.csv": lambda rows: check_mcs(rows, True),
+}
+
+
+def check_table(folder, case):
+    CHECKS[case["file"]](
+        np.genfromtxt(folder / case["file"], None, delimiter=",", names=True, encoding="utf-8")
+    )
