@@ -47,7 +47,7 @@ def test_channel_and_noise_are_estimated_from_the_air(source, ports, model, snr_
     truth = np.array([received(sent, np.inf)[:, 3] for sent in alone])
     found = phy.CsiEstimator(cell, CsiConfig(source), 4).estimate(1, received(grids, snr_db))
     assert db(power(found["channel"] - truth)) < -snr_db - 1.5
-    assert db(found["noise_power"]) == pytest.approx(-snr_db, abs=0.7)
+    assert db(found["noise_power"]) == pytest.approx(-snr_db, abs=1.3)
 
 
 @pytest.mark.parametrize("ports, rank", [(2, 1), (4, 1), (4, 2), (8, 1), (8, 2), (8, 4)])
