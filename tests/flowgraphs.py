@@ -74,3 +74,15 @@ def receive_pucch(cell, ues, tti, samples):
     sinks = collect(graph, receiver, (0, 1), blocks.vector_sink_s)
     run(graph)
     return [np.reshape(sink.data(), (-1, len(ues))) for sink in sinks]
+
+
+def receive_uplink(cell, grants, tti, samples):
+    """Each UE's transport blocks from the hierarchical receiver, with None for a failed one."""
+    graph = gr.top_block()
+    receiver = ltea.uplink_receiver(
+        cell, grants, len(samples), standing=True, first_tti=tti, reassemble=False
+    )
+    feed(graph, samples, receiver)
+    found = [Messages(graph, receiver, f"blocks{user}") for user in range(len(grants))]
+    run(graph)
+    return [[data if meta["crc_ok"] else None for meta, data in ue.pdus()] for ue in found]

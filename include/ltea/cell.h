@@ -31,6 +31,11 @@ typedef struct {
     int pucch_n_cs1;              /* shifts of formats 1x in the mixed block, 0 to 7 */
     int pucch_n_rb2;              /* blocks of formats 2x */
     bool group_hopping;           /* of the uplink base sequence */
+    bool sequence_hopping;        /* of PUSCH pilots; only without group hopping */
+    int delta_ss;                 /* their group's offset, 0 to 29 */
+    int cyclic_shift;             /* the index of their n1, 0 to 7 */
+    int pusch_hopping_offset;     /* PRBs at both edges together, that PUSCH does not hop into */
+    int pusch_subbands;           /* of the hopping pattern, 1 to 4 */
     unsigned shortened_subframes; /* bit n: uplink subframe n leaves its last symbol to SRS */
 } ltea_cell;
 

@@ -11,5 +11,8 @@ LTEA_BEGIN_DECLS
 /* The parity of `count` bytes, highest bit first. It is 0 for data that end in their parity. */
 uint32_t ltea_crc(ltea_crc_kind kind, const uint8_t *bytes, size_t count);
 
+/* The same for unpacked bits. */
+uint32_t ltea_crc_bits(ltea_crc_kind kind, const uint8_t *bits, size_t count);
+
 LTEA_END_DECLS
 #endif

@@ -41,6 +41,9 @@ bool ltea_csi_pack(const ltea_csi_reporting *reporting, const ltea_csi_report *r
 bool ltea_csi_unpack(const ltea_csi_reporting *reporting, int rank, const uint8_t *bits,
                      ltea_csi_report *report, ltea_error *error);
 
+/* Packs the best report of a measurement, which may have rank 0, and returns its rank. */
+int ltea_csi_pack_best(const ltea_csi_reporting *reporting, const ltea_csi *csi, uint8_t *bits);
+
 /* The length of the CQI field in an uplink subframe, or 0 if none is due. A report that exceeds
  * 13 bits goes on in the next subframes. */
 int ltea_csi_field_bits(const ltea_csi_reporting *reporting, int tti);

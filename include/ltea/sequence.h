@@ -1,4 +1,4 @@
-/* The pseudo-random sequence of TS 36.211 7.2 and the length-12 base sequences of 5.5.1.
+/* The pseudo-random sequence of TS 36.211 7.2 and the base sequences of 5.5.1.
  *
  * Throughout the library bits are unpacked, one in each byte, and a soft bit is
  * log(P(1) / P(0)): positive means 1, as elsewhere in GNU Radio. */
@@ -19,8 +19,12 @@ void ltea_gold_qpsk(uint32_t c_init, size_t first, size_t count, ltea_cf *symbol
 void ltea_scramble(uint32_t c_init, const uint8_t *in, size_t count, uint8_t *out);
 void ltea_descramble(uint32_t c_init, const float *in, size_t count, float *out);
 
-/* The base sequence of `group`, taken modulo 30, on one resource block (table 5.5.1.2-1). */
-void ltea_base_sequence_12(unsigned group, ltea_cf sequence[LTEA_PRB_SUBCARRIERS]);
+/* The sequence read as numbers of 8 bits each, the first bit lowest, from number `first` on. */
+void ltea_gold_bytes(uint32_t c_init, size_t first, size_t count, int *bytes);
+
+/* The base sequence of `group`, taken modulo 30, on `prbs` resource blocks. From 6 on, a group has
+ * a second one. */
+void ltea_base_sequence(unsigned group, bool second, int prbs, ltea_cf *sequence);
 
 LTEA_END_DECLS
 #endif

@@ -5,7 +5,9 @@
 
 #include <memory>
 #include <stdexcept>
+#include <string>
 #include <type_traits>
+#include <vector>
 
 namespace gr::ltea
 {
@@ -34,6 +36,19 @@ Number in_range(const char *name, Number value, double low, double high)
     if (!ltea_check_range(&error, name, static_cast<double>(value), low, high))
         throw std::invalid_argument(error.message);
     return value;
+}
+
+/// The position of `value` among `options`, which is that of the C enumeration.
+inline int choose(const char *name, const std::string &value,
+                  const std::vector<std::string> &options)
+{
+    std::string all;
+    for (size_t i = 0; i < options.size(); i++) {
+        if (options[i] == value)
+            return static_cast<int>(i);
+        all += (i == 0 ? "" : i + 1 < options.size() ? ", " : " or ") + options[i];
+    }
+    throw std::invalid_argument(std::string(name) + " is '" + value + "'; it must be " + all);
 }
 
 inline int valid_antennas(int antennas)

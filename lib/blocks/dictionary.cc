@@ -139,6 +139,13 @@ std::vector<gr_complex> to_complexes(const pmt::pmt_t &value, const char *key)
     return numbers;
 }
 
+std::vector<uint8_t> bytes_of_pdu(const pmt::pmt_t &message)
+{
+    if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message)))
+        throw std::invalid_argument("a message is not a PDU of bytes");
+    return pmt::u8vector_elements(pmt::cdr(message));
+}
+
 pmt::pmt_t from_list(const std::vector<pmt::pmt_t> &list)
 {
     pmt::pmt_t vector = pmt::make_vector(list.size(), pmt::PMT_NIL);

@@ -38,6 +38,8 @@ std::vector<int> to_ints(const pmt::pmt_t &value, const char *key);
 std::vector<bool> to_bools(const pmt::pmt_t &value, const char *key);
 std::vector<gr_complex> to_complexes(const pmt::pmt_t &value, const char *key);
 
+std::vector<uint8_t> bytes_of_pdu(const pmt::pmt_t &message);
+
 pmt::pmt_t from_list(const std::vector<pmt::pmt_t> &list);
 pmt::pmt_t from_ints(const int *numbers, size_t count);
 

@@ -11,9 +11,6 @@ namespace gr::ltea
 namespace
 {
 
-/// Without waiting, feedback takes as long as the radio's buffers. Beyond this it counts as lost.
-constexpr int64_t MAX_FEEDBACK_SUBFRAMES = 100;
-
 pmt::pmt_t pdu_port(size_t user)
 {
     return pmt::intern("pdus" + std::to_string(user));
@@ -120,9 +117,7 @@ private:
     {
         if (pmt::is_eof_object(message))
             d_finished_sources = d_ues.size();
-        else if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message)))
-            throw std::invalid_argument("a message is not a PDU of bytes");
-        else if (!d_ues[user].queue.push(pmt::u8vector_elements(pmt::cdr(message))))
+        else if (!d_ues[user].queue.push(bytes_of_pdu(message)))
             throw std::invalid_argument("the PDU queue of UE " + std::to_string(user) +
                                         " is full at 64 MiB");
     }

@@ -3,9 +3,7 @@
 #include "csi_messages.h"
 #include "harq_sender.h"
 #include "inbox.h"
-#include "pdsch_block.h"
-
-#include <ltea/csi_report.h>
+#include "long_reports.h"
 
 namespace gr::ltea
 {
@@ -24,13 +22,12 @@ struct reporter {
         if (!csi)
             return;
         checked(ltea_csi_config_check, &cell, &*csi);
-        if (csi->subbands)
-            throw std::invalid_argument(
-                "subbands is True, which makes a report too long for PUCCH");
         ltea_csi_reporting_init(&reporting.emplace(), &cell, &*csi);
     }
 
     int cqi_bits(int tti) const { return reporting ? ltea_csi_field_bits(&*reporting, tti) : 0; }
+
+    bool on_pusch(int tti) const { return reporting && long_report_due(*reporting, tti); }
 
     ltea_pucch_ue channel(int ack_bits, int cqi_bits) const
     {
@@ -54,10 +51,12 @@ std::vector<reporter> reporters_for(const ltea_cell &cell, const std::vector<fee
     std::vector<ltea_pucch_ue> channels;
     for (const feedback_ue &ue : ues) {
         reporters.emplace_back(cell, ue, csi);
-        for (int cqi_bits = 0; cqi_bits <= int{csi.has_value()}; cqi_bits++)
+        for (int cqi_bits = 0; cqi_bits <= int{csi && !csi->subbands}; cqi_bits++)
             channels.push_back(reporters.back().channel(2, cqi_bits));
     }
     checked(ltea_pucch_check, &cell, channels.data(), static_cast<int>(channels.size()));
+    if (csi && csi->subbands)
+        check_long_reports(cell, ues, channels);
     return reporters;
 }
 
@@ -107,8 +106,12 @@ private:
         }
         const ltea_pucch_ue channel = d_reporter.channel(ack_bits_in(s.tags[0]), cqi_bits);
         std::fill_n(s.output<gr_complex>(0), ltea_grid_size(&d_cell), 0);
-        checked(ltea_pucch_modulate, &d_cell, &channel, s.wrapped_tti(), *s.input<int16_t>(0), cqi,
-                s.output<gr_complex>(0));
+        if (d_reporter.reporting && d_reporter.on_pusch(s.wrapped_tti()))
+            d_pusch.send(d_cell, d_reporter.ue, *d_reporter.reporting, s.wrapped_tti(), d_csi,
+                         *s.input<int16_t>(0), ack_bits_in(s.tags[0]), s.output<gr_complex>(0));
+        else
+            checked(ltea_pucch_modulate, &d_cell, &channel, s.wrapped_tti(), *s.input<int16_t>(0),
+                    cqi, s.output<gr_complex>(0));
         s.tag = make_dict({{"tti", pmt::from_long(s.tti)}}); // nothing but the time passes the air
         return outcome::done;
     }
@@ -116,6 +119,7 @@ private:
     const ltea_cell d_cell;
     reporter d_reporter;
     ltea_csi d_csi{};
+    long_report_sender d_pusch;
 };
 
 class feedback_demodulator_impl final : public feedback_demodulator
@@ -127,7 +131,8 @@ public:
                                optional(field_port(valid_count(ues)))),
           d_cell(cell), d_reporters(reporters_for(cell, ues, csi)),
           d_receiver(make_owned(ltea_pucch_receiver_create, ltea_pucch_receiver_destroy, &cell,
-                                antennas, false_alarm))
+                                antennas, false_alarm)),
+          d_pusch(cell, antennas)
     {
         message_port_register_out(d_port);
         listen(d_sent_port, [this](const pmt::pmt_t &message) { d_sent.put(message); });
@@ -171,13 +176,18 @@ private:
         std::vector<pmt::pmt_t> entries;
         for (size_t i = 0; i < channels.size(); i++) {
             auto &reporting = d_reporters[i].reporting;
+            long_report_receiver::result heard{results[i].ack, std::nullopt};
             ltea_csi_report report;
-            const bool complete = reporting && ltea_csi_receive(&*reporting, s.wrapped_tti(),
-                                                                results[i].cqi, &report);
-            const int ack = ack_bits[i] > 0 ? results[i].ack : int{LTEA_DTX};
+            if (reporting && d_reporters[i].on_pusch(s.wrapped_tti()))
+                heard = d_pusch.receive(d_reporters[i].ue, *reporting, s.wrapped_tti(), ack_bits[i],
+                                        s.input<gr_complex>(0));
+            else if (reporting &&
+                     ltea_csi_receive(&*reporting, s.wrapped_tti(), results[i].cqi, &report))
+                heard.report = report;
+            const int ack = ack_bits[i] > 0 ? heard.ack : int{LTEA_DTX};
             s.output<int16_t>(0)[i] = static_cast<int16_t>(ack);
-            entries.push_back(
-                feedback_entry(channels[i].rnti, ack, ack_bits[i], complete ? &report : nullptr));
+            entries.push_back(feedback_entry(channels[i].rnti, ack, ack_bits[i],
+                                             heard.report ? &*heard.report : nullptr));
         }
         message_port_pub(d_port,
                          make_dict({{"tti", pmt::from_long(s.tti)}, {"ues", from_list(entries)}}));
@@ -189,6 +199,7 @@ private:
     const ltea_cell d_cell;
     std::vector<reporter> d_reporters;
     const owner<ltea_pucch_receiver> d_receiver;
+    long_report_receiver d_pusch;
     inbox d_sent{0};
 };
 

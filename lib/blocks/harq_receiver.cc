@@ -19,9 +19,10 @@ void harq_receiver::give_up(block &b)
     b.open = false;
 }
 
-harq_receiver::block &harq_receiver::find(const ltea_pdsch_plan &plan, int codeword, int64_t tti)
+template <class Plan>
+harq_receiver::block &harq_receiver::find(const Plan &plan, int codeword, int64_t tti)
 {
-    const ltea_grant &g = plan.grant;
+    const auto &g = plan.grant;
     const ltea_sch_format &format = plan.formats[codeword];
     const bool combined = g.harq_process != LTEA_AUTO;
     const int process = combined ? g.harq_process : int{LTEA_HARQ_PROCESSES};
@@ -46,6 +47,9 @@ harq_receiver::block &harq_receiver::find(const ltea_pdsch_plan &plan, int codew
     b.transmissions++;
     return b;
 }
+
+template harq_receiver::block &harq_receiver::find(const ltea_pdsch_plan &, int, int64_t);
+template harq_receiver::block &harq_receiver::find(const ltea_pusch_plan &, int, int64_t);
 
 int64_t harq_receiver::settle(int64_t tti, bool at_end)
 {

@@ -1,9 +1,9 @@
-// The UE's side of HARQ: soft buffers, and numbers that put blocks back in their first order.
+// The receiver's side of HARQ: soft buffers, and numbers that put blocks back in their first order.
 #pragma once
 
 #include "c_api.h"
 
-#include <ltea/grant.h>
+#include <ltea/uplink_grant.h>
 
 #include <array>
 
@@ -28,7 +28,8 @@ public:
     explicit harq_receiver(int max_transmissions);
 
     /// The block that a codeword carries, with this transmission counted.
-    block &find(const ltea_pdsch_plan &plan, int codeword, int64_t tti);
+    template <class Plan>
+    block &find(const Plan &plan, int codeword, int64_t tti);
 
     /// Gives up the blocks that can no longer come, and returns the lowest number that is still
     /// open or to come. The end of the stream closes the rest, which do not count as lost.

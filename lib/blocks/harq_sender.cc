@@ -25,7 +25,8 @@ bool harq_sender::wants_repeat() const
                        [](const process &p) { return !p.in_flight && p.open(); });
 }
 
-int harq_sender::transmit(int64_t tti, grant &g, segmenter &queue, uint8_t *payload)
+template <class Grant>
+int harq_sender::transmit(int64_t tti, Grant &g, segmenter &queue, uint8_t *payload)
 {
     static constexpr std::array<int, 4> RV_ORDER{0, 2, 3, 1};
     const auto sooner = [](const process &a, const process &b) {
@@ -42,7 +43,10 @@ int harq_sender::transmit(int64_t tti, grant &g, segmenter &queue, uint8_t *payl
     for (int q = 0; q < g.codewords; q++) {
         block &b = p.blocks.at(g.first_block + q);
         if (b.transmissions == 0) {
-            b.bytes.resize(checked(ltea_grant_tbs, &g, q) / 8);
+            if constexpr (std::is_same_v<Grant, grant>)
+                b.bytes.resize(checked(ltea_grant_tbs, &g, q) / 8);
+            else
+                b.bytes.resize(checked(ltea_uplink_grant_tbs, &g, q) / 8);
             b.has_data = queue.waiting() > 0;
             queue.fill(b.bytes.data(), b.bytes.size());
             b.ndi ^= 1;
@@ -60,9 +64,13 @@ int harq_sender::transmit(int64_t tti, grant &g, segmenter &queue, uint8_t *payl
     p.tti = tti;
     p.first_block = g.first_block;
     p.codewords = g.codewords;
-    p.multi_user = g.multi_user;
+    if constexpr (std::is_same_v<Grant, grant>)
+        p.multi_user = g.multi_user;
     return repeated;
 }
+
+template int harq_sender::transmit(int64_t, grant &, segmenter &, uint8_t *);
+template int harq_sender::transmit(int64_t, uplink_grant &, segmenter &, uint8_t *);
 
 void harq_sender::settle(process &p, const std::vector<bool> &acks,
                          std::vector<harq_result> &results) const

@@ -1,8 +1,9 @@
-// The base station's side of HARQ for one UE: asynchronous, and adaptive in that a block is
+// The sender's side of HARQ for one UE: asynchronous, and adaptive in that a block is
 // repeated on whatever grant comes next.
 #pragma once
 
 #include <gnuradio/ltea/grant.h>
+#include <gnuradio/ltea/uplink_grant.h>
 
 #include "segments.h"
 
@@ -13,6 +14,9 @@ namespace gr::ltea
 
 /// An ACK is sent this many subframes after its data, and is acted on as many later.
 constexpr int FEEDBACK_DELAY = 4;
+
+/// Without waiting, feedback takes as long as the radio's buffers. Beyond this it counts as lost.
+constexpr int64_t MAX_FEEDBACK_SUBFRAMES = 100;
 
 struct harq_result {
     enum { dtx = -1, nack, ack } heard;
@@ -34,7 +38,8 @@ public:
 
     /// Puts repeated or new blocks on the grant, and writes them to `payload`. Returns the set of
     /// codewords that are repeated, or -1 if every process is waiting for its ACK.
-    int transmit(int64_t tti, grant &g, segmenter &queue, uint8_t *payload);
+    template <class Grant>
+    int transmit(int64_t tti, Grant &g, segmenter &queue, uint8_t *payload);
 
     /// Settles the transmission of `tti`, if there was one. No `acks` is DTX.
     void acknowledge(int64_t tti, const std::vector<bool> &acks, std::vector<harq_result> &results);

@@ -31,6 +31,22 @@ const pmt::pmt_t &length_key()
     return key;
 }
 
+/// The sum of several UEs' signals has a tag from each, and then all their grants count.
+pmt::pmt_t merged(const pmt::pmt_t &earlier, const pmt::pmt_t &tag)
+{
+    const pmt::pmt_t theirs =
+        earlier && pmt::is_dict(earlier) ? lookup(earlier, "uplink_grants") : nullptr;
+    if (!theirs)
+        return tag;
+    expect_dict(tag, "the subframe tag");
+    std::vector<pmt::pmt_t> grants = to_list(theirs, "uplink_grants");
+    if (const pmt::pmt_t own = lookup(tag, "uplink_grants")) {
+        for (const pmt::pmt_t &dict : to_list(own, "uplink_grants"))
+            grants.push_back(dict);
+    }
+    return with(tag, {{"uplink_grants", from_list(grants)}});
+}
+
 gr::io_signature::sptr signature_of(const subframe_block::ports &ports)
 {
     if (ports.all.empty())
@@ -171,9 +187,11 @@ pmt::pmt_t subframe_block::take_subframe_tag(input_state &input)
 {
     pmt::pmt_t value = std::exchange(input.early_tag, nullptr);
     for (const gr::tag_t &tag : input.tags) {
-        if (tag.key == subframe_key())
-            (2 * tag.offset <= static_cast<uint64_t>(input.length) ? value : input.early_tag) =
-                tag.value;
+        if (tag.key != subframe_key())
+            continue;
+        pmt::pmt_t &held =
+            2 * tag.offset <= static_cast<uint64_t>(input.length) ? value : input.early_tag;
+        held = merged(held, tag.value);
     }
     return value;
 }

@@ -11,6 +11,7 @@ from .blocks import (
     cell_multiplexer,
     channel_estimator,
     csi_estimator,
+    cyclic_shift_allocator,
     descrambler,
     dlsch_decoder,
     dlsch_encoder,
@@ -34,15 +35,32 @@ from .blocks import (
     pucch_ack_modulator,
     pucch_cqi_demodulator,
     pucch_cqi_modulator,
+    pusch_decoder,
+    pusch_detector,
+    pusch_modulator,
     qam_demapper,
     qam_mapper,
     scheduler,
     scrambler,
+    uplink_dmrs_generator,
+    uplink_mac,
 )
-from .config import ACK, DTX, NACK, Cell, CsiConfig, FeedbackUe, Grant, Pilots, PucchUe
+from .config import (
+    ACK,
+    DTX,
+    NACK,
+    Cell,
+    CsiConfig,
+    FeedbackUe,
+    Grant,
+    Pilots,
+    PucchUe,
+    UplinkGrant,
+)
 from .downlink import downlink_receiver, downlink_transmitter
 from .feedback import feedback_receiver, feedback_transmitter
 from .link_meter import link_meter
+from .pusch import uplink_receiver, uplink_transmitter
 from .uplink import pucch_receiver, pucch_transmitter
 
 # The C library cannot report a wrong name when it starts, so it is done here.

@@ -56,6 +56,18 @@ def _normalise(config: Any) -> None:
         object.__setattr__(config, name, value)
 
 
+def _to_pmt(grant: Any) -> Any:
+    fields = {name: value for name, value in vars(grant).items() if value is not None}
+    # PMT tuples hold at most ten entries.
+    return pmt.to_pmt({k: list(v) if isinstance(v, tuple) else v for k, v in fields.items()})
+
+
+def _fields(dictionary: Any, *optional: str) -> dict[str, Any]:
+    """Where Python has None, the blocks have -1."""
+    fields = pmt.to_python(dictionary)
+    return {k: v for k, v in fields.items() if k not in optional or v != -1}
+
+
 @dataclasses.dataclass(frozen=True)
 class Pilots:
     """What a pilot index tells a UE."""
@@ -105,6 +117,16 @@ class Cell:
     group_hopping: bool = False
     shortened_subframes: Sequence[int] = ()
     """The uplink subframes, 0 to 9, that leave their last symbol to SRS."""
+    sequence_hopping: bool = False
+    """Of the PUSCH pilots, where there is no group hopping."""
+    delta_ss: int = 0
+    """The offset of their sequence group, 0 to 29."""
+    cyclic_shift: int = 0
+    """The index of their shift n1, 0 to 7."""
+    pusch_hopping_offset: int = 0
+    """PRBs at both edges together that PUSCH does not hop into."""
+    pusch_subbands: int = 1
+    """Of the hopping pattern, 1 to 4."""
 
     def __post_init__(self) -> None:
         _normalise(self)
@@ -198,17 +220,89 @@ class Grant:
 
     def to_pmt(self) -> Any:
         """The dictionary that stands for this grant in a subframe tag."""
-        fields = {name: value for name, value in vars(self).items() if value is not None}
-        # PMT tuples hold at most ten entries.
-        return pmt.to_pmt({k: list(v) if isinstance(v, tuple) else v for k, v in fields.items()})
+        return _to_pmt(self)
 
     @classmethod
     def from_pmt(cls, dictionary: Any) -> Grant:
-        fields = pmt.to_python(dictionary)
-        for name in ("pilot_index", "pmi", "report_mapping", "harq_process"):
-            if fields.get(name) == -1:
-                del fields[name]
-        return cls(**fields)
+        return cls(**_fields(dictionary, "pilot_index", "pmi", "report_mapping", "harq_process"))
+
+
+@dataclasses.dataclass(frozen=True)
+class UplinkGrant:
+    """One UE's transmission on PUSCH. What is per codeword takes one value or two."""
+
+    rnti: int = 100
+    layers: int = 1
+    mcs: PerCodeword = 10
+    n_prb: int = 6
+    """A product of 2, 3 and 5."""
+    prb_start: int = 0
+    ports: Optional[int] = None
+    """1, 2 or 4; None is the fewest that carry the layers."""
+    pmi: int = 0
+    codewords: Optional[int] = None
+    """None is two wherever there are two layers."""
+    rv: PerCodeword = 0
+    tbs: PerCodeword = 0
+    """0 takes the size from the MCS. A retransmission keeps its first size."""
+    qam64: bool = True
+    """Without it, the high MCS use 16QAM."""
+    hopping: str = "none"
+    """Between the slots: by 'half', 'quarter' or 'minus_quarter' of the band, or by 'pattern'."""
+    serving_cell: Optional[int] = None
+    """In a cooperating area, the ID that scrambles the data. None is the Cell's."""
+    shift_mode: str = "lte"
+    """Or by increment: 'shift', 'cover_first', 'shift_and_cover' or 'shift_and_pairs'."""
+    cs_field: int = 0
+    """The DCI's cyclic shift field, 0 to 7."""
+    occ: bool = False
+    """In LTE's mode, a one-port UE uses the table's cover too."""
+    first_shift: Optional[int] = None
+    """n2, 0 to 11, in the modes with an increment. None takes it from cs_field."""
+    delta: int = 3
+    """The increment."""
+    comb: str = "none"
+    """Or pilots on the 'even' or 'odd' subcarriers alone."""
+    per_antenna: bool = False
+    """Each port has a pilot, and the receiver applies the precoder."""
+    data: bool = True
+    """False sends control information alone, with the modulation of the MCS."""
+    ack_bits: int = 0
+    ri_bits: int = 0
+    cqi_bits: int = 0
+    ack_offset: int = 9
+    ri_offset: int = 6
+    cqi_offset: int = 6
+    """These three index TS 36.213 tables 8.6.3-1 to -3."""
+    least_cqi_bits: int = 0
+    """Without data, the report's length at rank 1. 0 is cqi_bits."""
+    harq_process: Optional[int] = None
+    """This and the rest are set by the block that runs HARQ."""
+    first_block: int = 0
+    ndi: PerCodeword = 0
+    initial_prb: int = 0
+    initial_symbols: int = 0
+
+    def __post_init__(self) -> None:
+        _normalise(self)
+        _native.check_uplink_grant(self)
+
+    @property
+    def antennas(self) -> int:
+        """The number of antenna ports."""
+        return self.ports or (4 if self.layers > 2 else self.layers)
+
+    @property
+    def uci_bits(self) -> int:
+        return self.ack_bits + self.ri_bits + self.cqi_bits
+
+    def to_pmt(self) -> Any:
+        """The dictionary that stands for this grant in a subframe tag or a plan."""
+        return _to_pmt(self)
+
+    @classmethod
+    def from_pmt(cls, dictionary: Any) -> UplinkGrant:
+        return cls(**_fields(dictionary, "serving_cell", "first_shift", "harq_process"))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -260,7 +354,7 @@ class CsiConfig:
     joint_rank: bool = False
     """RI with the CQI, and not in the subframe before."""
     subbands: bool = False
-    """With sub-band CQIs, which are too long for PUCCH."""
+    """With sub-band CQIs, which send the report to PUSCH."""
     period: int = 5
     offset: int = 1
     """Of the uplink subframe in which a report starts."""
@@ -279,6 +373,9 @@ class FeedbackUe:
     rnti: int = 100
     ack_resource: int = 0
     cqi_resource: int = 0
+    prb_start: int = 1
+    n_prb: int = 4
+    """These two place the PUSCH that carries a report with sub-bands."""
 
     def __post_init__(self) -> None:
         _normalise(self)

@@ -29,15 +29,14 @@ def check_range(name: str, value: int, low: int, high: int) -> int:
 
 
 def expose_messages(
-    hier: Any, block: Any, inputs: Sequence[str] = (), outputs: Sequence[str] = ()
+    hier: Any, block: Any, inputs: Sequence[str] = (), outputs: Sequence[str] = (), suffix: str = ""
 ) -> None:
     """Makes message ports of an inner block those of the hierarchical block."""
-    for port in inputs:
-        hier.message_port_register_hier_in(port)
-        blocks._connect_outward(hier.to_basic_block(), block.to_basic_block(), port, True)
-    for port in outputs:
-        hier.message_port_register_hier_out(port)
-        blocks._connect_outward(hier.to_basic_block(), block.to_basic_block(), port, False)
+    for ports, is_input in ((inputs, True), (outputs, False)):
+        for port in ports:
+            blocks._connect_outward(
+                hier.to_basic_block(), port + suffix, block.to_basic_block(), port, is_input
+            )
 
 
 def check_choice(name: str, value: str, options: Collection[str]) -> None:

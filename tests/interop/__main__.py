@@ -5,11 +5,14 @@ import json
 import sys
 from pathlib import Path
 
-from . import captures, coding, downlink, pucch, tables
+from . import captures, coding, downlink, pucch, pusch, tables
 
 VECTOR_KINDS = {
     "pucch": pucch.check_single,
     "pucch_multi": pucch.check_multi,
+    "ul_dmrs": pusch.check_dmrs,
+    "pusch": pusch.check_pusch,
+    "ul_mimo": pusch.check_mimo,
     "sch": coding.check_sch,
     "dl_dmrs": downlink.check_dmrs,
     "csi_rs": downlink.check_csi_rs,

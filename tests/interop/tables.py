@@ -7,9 +7,9 @@ from gnuradio.ltea import phy
 from .files import expect_close, expect_equal
 
 
-def check_codebook(rows, ports):
+def check_codebook(rows, ports, codebook=phy.codebook):
     for layers in range(1, ports + 1):
-        ours = phy.codebook(ports, layers)
+        ours = codebook(ports, layers)
         theirs = np.zeros_like(ours)
         for row in rows[rows["layers"] == layers]:
             theirs[row["index"], row["port"], row["layer"]] = row["re"] + 1j * row["im"]
@@ -50,7 +50,25 @@ def check_mcs(rows, qam256):
         )
 
 
+def check_uplink_mcs(rows):
+    for mcs, q_m, i_tbs, _ in rows[rows["i_mcs"] <= 28].tolist():
+        (word,) = phy.pusch_plan(ltea.Cell(), ltea.UplinkGrant(mcs=mcs))["codewords"]
+        expect_equal(
+            f"MCS {mcs}", (word["q_m"], word["tbs"]), (q_m, phy.transport_block_size(i_tbs, 6))
+        )
+
+
+def check_shifts(rows):
+    for field, *values in rows.tolist():
+        plan = phy.pusch_plan(ltea.Cell(), ltea.UplinkGrant(layers=4, cs_field=field))
+        expect_equal(f"field {field}", plan["shifts"] + plan["covers"], values)
+
+
 CHECKS = {
+    "codebook_ul_2port.csv": lambda rows: check_codebook(rows, 2, phy.uplink_codebook),
+    "codebook_ul_4port.csv": lambda rows: check_codebook(rows, 4, phy.uplink_codebook),
+    "mcs_ul.csv": check_uplink_mcs,
+    "ul_dmrs_cs_occ.csv": check_shifts,
     "codebook_dl_2port.csv": lambda rows: check_codebook(rows, 2),
     "codebook_dl_4port.csv": lambda rows: check_codebook(rows, 4),
     "codebook_dl_4port_householder.csv": check_householder,

@@ -9,10 +9,13 @@ namespace gr::ltea
 {
 
 /// Where a UE sends its ACK: on the first resource, or on the second together with a CSI report.
+/// A report with sub-bands goes on PUSCH instead, and takes the ACK along.
 struct feedback_ue {
     int rnti = 100;
     int ack_resource = 0;
     int cqi_resource = 0;
+    int prb_start = 1; ///< of that PUSCH
+    int n_prb = 4;
 };
 
 /// A UE's ACK field, and with `csi` its CSI estimator's output, to a PUCCH grid.

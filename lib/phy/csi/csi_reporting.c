@@ -34,6 +34,8 @@ bool ltea_csi_reporting_set_mapping(ltea_csi_reporting *reporting, int mapping, 
 
 static field field_at(const ltea_csi_reporting *r, int tti)
 {
+    if (r->config.subbands) /* those reports go on PUSCH */
+        return (field){NOTHING, 0, 0, false};
     const int rank_bits = r->config.joint_rank ? 0 : ltea_csi_rank_bits(r);
     int longest = 0;
     for (int rank = 1; rank <= min_int(r->ports, r->config.max_rank); rank++)
@@ -68,20 +70,34 @@ static ltea_csi_report out_of_range(const ltea_csi_reporting *r, int rank)
     return report;
 }
 
+static int best_rank(const ltea_csi_reporting *r, const ltea_csi *csi)
+{
+    return min_int(max_int(csi->rank, 1), min_int(r->ports, r->config.max_rank));
+}
+
+static void pack_rank(const ltea_csi_reporting *r, const ltea_csi *csi, int rank, uint8_t *bits)
+{
+    const ltea_csi_report fallback = out_of_range(r, rank);
+    if (!ltea_csi_pack(r, &csi->of_rank[rank - 1], bits, NULL))
+        ltea_csi_pack(r, &fallback, bits, NULL);
+}
+
+int ltea_csi_pack_best(const ltea_csi_reporting *r, const ltea_csi *csi, uint8_t *bits)
+{
+    pack_rank(r, csi, best_rank(r, csi), bits);
+    return best_rank(r, csi);
+}
+
 int ltea_csi_send(ltea_csi_reporting *r, int tti, const ltea_csi *csi)
 {
     const field f = field_at(r, tti);
-    const int best = min_int(max_int(csi->rank, 1), min_int(r->ports, r->config.max_rank));
+    const int best = best_rank(r, csi);
     if (f.part == NOTHING)
         return LTEA_DTX;
     if (f.part == RANK)
         return (r->rank = best) - 1;
-    if (f.part == 0) {
-        const int rank = r->config.joint_rank || r->rank == 0 ? best : r->rank;
-        const ltea_csi_report fallback = out_of_range(r, rank);
-        if (!ltea_csi_pack(r, &csi->of_rank[rank - 1], r->bits, NULL))
-            ltea_csi_pack(r, &fallback, r->bits, NULL);
-    }
+    if (f.part == 0)
+        pack_rank(r, csi, r->config.joint_rank || r->rank == 0 ? best : r->rank, r->bits);
     const uint8_t *bits = r->bits + f.first;
     return take_field(&bits, f.bits);
 }

@@ -81,11 +81,10 @@ static void interpolate(const ltea_port_estimator *e, int source, const ltea_wie
     for (int antenna = 0; antenna < e->antennas; antenna++) {
         for (int prb = 0; prb < n_prb; prb += KEPT) {
             const int first = min_int(max_int(prb - MARGIN, 0), n_prb - WINDOW_PRBS);
-            ltea_cf window[WIENER_MAX_OUTPUTS];
-            ltea_wiener_apply(filter, window_at(e, source, antenna, first), window);
-            memcpy(channel + (antenna * n_prb + prb) * LTEA_PRB_SUBCARRIERS,
-                   window + (prb - first) * LTEA_PRB_SUBCARRIERS,
-                   sizeof *window * LTEA_PRB_SUBCARRIERS * min_int(KEPT, n_prb - prb));
+            ltea_wiener_apply_part(filter, window_at(e, source, antenna, first),
+                                   (prb - first) * LTEA_PRB_SUBCARRIERS,
+                                   LTEA_PRB_SUBCARRIERS * min_int(KEPT, n_prb - prb),
+                                   channel + (antenna * n_prb + prb) * LTEA_PRB_SUBCARRIERS);
         }
     }
 }
@@ -113,7 +112,7 @@ float ltea_port_estimate(ltea_port_estimator *e, int tti, const ltea_cf *grids, 
         }
     }
     const size_t per_port = (size_t)e->antennas * ltea_subcarriers(&e->cell);
-    ltea_wiener_fit fit;
+    ltea_wiener_fit fit = {0};
     /* CRS ports 2 and 3 have one symbol, so twice the noise. They borrow the power of port 0. */
     const int fitted = e->use_crs ? min_int(count, HELPERS + 2) : count;
     if (!ltea_wiener_fit_sources(e->sources, fitted, &fit)) {

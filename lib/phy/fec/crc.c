@@ -42,3 +42,14 @@ uint32_t ltea_crc(ltea_crc_kind kind, const uint8_t *bytes, size_t count)
         crc = crc << 8 ^ table[0][crc >> 24 ^ bytes[i]];
     return crc >> (32 - GENERATORS[kind].bits);
 }
+
+uint32_t ltea_crc_bits(ltea_crc_kind kind, const uint8_t *bits, size_t count)
+{
+    if ((unsigned)kind >= LTEA_CRC_NONE)
+        return 0;
+    const int length = GENERATORS[kind].bits;
+    uint32_t crc = 0;
+    for (size_t i = 0; i < count; i++)
+        crc = crc << 1 ^ ((crc >> (length - 1) ^ bits[i]) & 1 ? GENERATORS[kind].polynomial : 0);
+    return crc & ((1U << length) - 1);
+}

@@ -13,6 +13,14 @@ bool ltea_downlink_mcs(int mcs, bool qam256, int *q_m, int *i_tbs, ltea_error *e
     return true;
 }
 
+bool ltea_uplink_mcs(int mcs, bool qam64, int *q_m, int *i_tbs, ltea_error *error)
+{
+    const int steps = (mcs > 10) + (mcs > 20);
+    *q_m = min_int(2 + 2 * steps, qam64 ? 6 : 4);
+    *i_tbs = mcs - steps;
+    return ltea_check_range(error, "mcs", mcs, 0, 28);
+}
+
 int ltea_transport_block_size(int i_tbs, int n_prb, int layers, ltea_error *error)
 {
     static const struct {

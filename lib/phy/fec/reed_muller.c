@@ -1,5 +1,8 @@
 #include <ltea/reed_muller.h>
 
+#include "base/base.h"
+#include "fec/hadamard.h"
+
 uint32_t ltea_reed_muller_20(unsigned message, int count)
 {
     /* The columns of table 5.2.3.3-1, row 0 lowest. */
@@ -12,4 +15,37 @@ uint32_t ltea_reed_muller_20(unsigned message, int count)
             word ^= BASIS[n];
     }
     return word;
+}
+
+/* The columns of table 5.2.2.6.4-1. */
+static const uint32_t BASIS_32[LTEA_REED_MULLER_32_BITS] = {
+    0xFFFFFFFF, 0x4BA5A933, 0x7D910E5A, 0x6D26339C, 0x71C7C3E0, 0x7E0FFC00,
+    0x731D8E64, 0x6B44F5B0, 0x7DC218EC, 0x4DA1B746, 0x42F0FFFF};
+
+void ltea_reed_muller_32_encode(const uint8_t *bits, int count, int coded_count, uint8_t *coded)
+{
+    uint32_t word = 0;
+    for (int n = 0; n < min_int(count, LTEA_REED_MULLER_32_BITS); n++)
+        word ^= bits[n] & 1 ? BASIS_32[n] : 0;
+    for (int i = 0; i < coded_count; i++)
+        coded[i] = word >> i % 32 & 1;
+}
+
+float ltea_reed_muller_32_decode(const float *soft, int coded_count, int count, uint8_t *bits)
+{
+    count = min_int(max_int(count, 0), LTEA_REED_MULLER_32_BITS);
+    float metrics[1 << LTEA_REED_MULLER_32_BITS] = {0};
+    float combined[32] = {0};
+    for (int i = 0; i < coded_count; i++)
+        combined[i % 32] += soft[i];
+    for (int i = 0; i < 32; i++) {
+        unsigned parity_of = 0;
+        for (int n = 0; n < count; n++)
+            parity_of |= (BASIS_32[n] >> i & 1) << n;
+        metrics[parity_of] -= combined[i];
+    }
+    const unsigned best = ltea_hadamard_best(metrics, count);
+    for (int n = 0; n < count; n++)
+        bits[n] = best >> n & 1;
+    return metrics[best];
 }

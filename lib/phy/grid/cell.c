@@ -9,7 +9,8 @@ ltea_cell ltea_cell_default(void)
                       .crs_ports = 1,
                       .prb_bundling = true,
                       .pucch_delta_shift = 2,
-                      .pucch_n_rb2 = 1};
+                      .pucch_n_rb2 = 1,
+                      .pusch_subbands = 1};
     ltea_pilot_table_preset("lte", &cell.pilot_table, NULL);
     ltea_pilot_layout_preset("lte", &cell.pilot_layout, NULL);
     return cell;
@@ -20,6 +21,11 @@ static bool check_uplink(const ltea_cell *cell, ltea_error *error)
     if (!ltea_check_range(error, "pucch_delta_shift", cell->pucch_delta_shift, 1, 3) ||
         !ltea_check_range(error, "pucch_n_cs1", cell->pucch_n_cs1, 0, 7) ||
         !ltea_check_range(error, "pucch_n_rb2", cell->pucch_n_rb2, 0, cell->n_prb) ||
+        !ltea_check_range(error, "delta_ss", cell->delta_ss, 0, 29) ||
+        !ltea_check_range(error, "cyclic_shift", cell->cyclic_shift, 0, 7) ||
+        !ltea_check_range(error, "pusch_subbands", cell->pusch_subbands, 1, 4) ||
+        !ltea_check_range(error, "pusch_hopping_offset", cell->pusch_hopping_offset, 0,
+                          cell->n_prb - cell->n_prb % 2 - 4) ||
         !ltea_check_range(error, "shortened_subframes", cell->shortened_subframes, 0, 1023))
         return false;
     if (cell->pucch_n_cs1 % cell->pucch_delta_shift != 0)

@@ -7,6 +7,7 @@
 
 #include "base/base.h"
 #include "grid/numerology.h"
+#include "pilot/doppler.h"
 #include "pilot/wiener.h"
 
 enum { MEAN, CHANGE };
@@ -141,26 +142,6 @@ static const ltea_wiener_source *source_of(const ltea_dmrs_estimator *e, int pil
     return &e->sources[e->first_source[pilot] + part];
 }
 
-/* Under the classical Doppler spectrum, the correlation between the slots gives the Doppler, and
- * that gives each symbol's correlation with the mean and the change. */
-static void set_time_weights(const ltea_pilot_layout *layout, double mean_power,
-                             double change_power, ltea_estimate_info *info)
-{
-    const double first = (layout->symbols[0] + layout->symbols[1]) / 2.0;
-    const double second = (layout->symbols[2] + layout->symbols[3]) / 2.0;
-    const double seen = (mean_power - change_power) / (mean_power + change_power);
-    double low = 1e-3; /* 2 pi Doppler times the slots' distance, up to the first zero of J0 */
-    double high = 2.4;
-    for (int i = 0; i < 16; i++)
-        *(j0((low + high) / 2) > seen ? &low : &high) = (low + high) / 2;
-    for (int symbol = 0; symbol < LTEA_MAX_SYMBOLS; symbol++) {
-        const double with_first = j0(low * (symbol - first) / (second - first));
-        const double with_second = j0(low * (symbol - second) / (second - first));
-        info->time_weights[symbol][MEAN] = (float)((with_first + with_second) / (1 + j0(low)));
-        info->time_weights[symbol][CHANGE] = (float)((with_second - with_first) / (1 - j0(low)));
-    }
-}
-
 static void describe(const ltea_dmrs_estimator *e, const int *pilots, float amplitude,
                      ltea_estimate_info *info)
 {
@@ -178,7 +159,9 @@ static void describe(const ltea_dmrs_estimator *e, const int *pilots, float ampl
     }
     if (change_evidence > CHANGE_EVIDENCE + (float)streams / 2) {
         info->time_points = 2;
-        set_time_weights(&e->cell.pilot_layout, power[MEAN], power[CHANGE], info);
+        const int *symbols = e->cell.pilot_layout.symbols;
+        ltea_doppler_weights((symbols[0] + symbols[1]) / 2.0, (symbols[2] + symbols[3]) / 2.0,
+                             power[MEAN], power[CHANGE], info->time_weights);
     }
     float cover_power = 0;
     for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++)

@@ -78,7 +78,11 @@ void ltea_delay_estimate(const ltea_delay_sums *sums, int distance, ltea_delay *
     /* An angle that noise alone could have made is drawn towards no delay. */
     const double coherence = pow(cabsf(sums->product) / sums->energy, 2);
     const double trust = coherence / (coherence + 3 * fmax(1 - coherence, 0) / sums->pairs);
-    const double turns = trust * cargf(sums->product) / (2 * M_PI * distance);
+    ltea_delay_set(delay, trust * cargf(sums->product) / (2 * M_PI * distance));
+}
+
+void ltea_delay_set(ltea_delay *delay, double turns)
+{
     delay->turns = isfinite(turns) ? (float)turns : 0;
     const double complex step = cexp(2 * M_PI * I * delay->turns);
     double complex phase = 1;
@@ -219,6 +223,8 @@ bool ltea_wiener_fit_sources(ltea_wiener_source *sources, int count, ltea_wiener
     float best_cost = INFINITY;
     float best_noise = 0;
     for (int spread = 0; spread < WIENER_SPREADS; spread++) {
+        if (spread > 0 && fit->widest_us > 0 && SPREADS[spread].width > fit->widest_us)
+            continue;
         for (int s = 0; s < count; s++)
             project(&sources[s], spread, unit, &trial[s]);
         const float noise = fit_powers(trial, count);
@@ -267,8 +273,14 @@ void ltea_wiener_design(const ltea_wiener_pattern *pattern, const ltea_wiener_fi
 
 void ltea_wiener_apply(const ltea_wiener_filter *filter, const ltea_cf *pilots, ltea_cf *out)
 {
+    ltea_wiener_apply_part(filter, pilots, 0, filter->outputs, out);
+}
+
+void ltea_wiener_apply_part(const ltea_wiener_filter *filter, const ltea_cf *pilots, int first,
+                            int count, ltea_cf *out)
+{
     const ltea_cf *rows[WIENER_MAX_PILOTS];
     for (int i = 0; i < filter->pilots; i++)
-        rows[i] = filter->weight[i];
-    ltea_kernels()->mix(rows, pilots, filter->pilots, filter->outputs, false, out);
+        rows[i] = filter->weight[i] + first;
+    ltea_kernels()->mix(rows, pilots, filter->pilots, count, false, out);
 }

@@ -45,6 +45,7 @@ typedef struct {
 } ltea_wiener_source;
 
 typedef struct {
+    double widest_us; /* given: no wider spread is tried, unless this is 0 */
     int spread;
     float noise;      /* with any weak, late paths that the spread leaves out */
     float pure_noise; /* under a spread that has room for them; it needs long windows */
@@ -73,6 +74,7 @@ void ltea_wiener_pattern_init(ltea_wiener_pattern *pattern, const int *positions
                               int outputs);
 
 void ltea_delay_add(ltea_delay_sums *sums, ltea_cf lower, ltea_cf upper);
+void ltea_delay_set(ltea_delay *delay, double turns);
 void ltea_delay_estimate(const ltea_delay_sums *sums, int distance, ltea_delay *delay);
 
 void ltea_wiener_add(ltea_wiener_sums *sums, const ltea_delay *delay, const ltea_cf *pilots);
@@ -83,5 +85,9 @@ bool ltea_wiener_fit_sources(ltea_wiener_source *sources, int count, ltea_wiener
 void ltea_wiener_design(const ltea_wiener_pattern *pattern, const ltea_wiener_fit *fit, float power,
                         const ltea_delay *delay, float gain, ltea_wiener_filter *filter);
 void ltea_wiener_apply(const ltea_wiener_filter *filter, const ltea_cf *pilots, ltea_cf *out);
+
+/* The same for `count` outputs from `first` on. */
+void ltea_wiener_apply_part(const ltea_wiener_filter *filter, const ltea_cf *pilots, int first,
+                            int count, ltea_cf *out);
 
 #endif

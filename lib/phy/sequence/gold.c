@@ -71,6 +71,13 @@ void ltea_gold_bits(uint32_t c_init, size_t first, size_t count, uint8_t *bits)
     scramble_from(gold_at(c_init, first), bits, count, bits);
 }
 
+void ltea_gold_bytes(uint32_t c_init, size_t first, size_t count, int *bytes)
+{
+    gold g = gold_at(c_init, 8 * first);
+    for (size_t i = 0; i < count; i++)
+        bytes[i] = (int)gold_take(&g, 8);
+}
+
 static void flip_signs(gold g, const float *in, size_t count, float *out)
 {
     typedef uint32_t quad __attribute__((vector_size(16)));

@@ -111,28 +111,18 @@ ltea_pucch_channel ltea_pucch_channel_of(const ltea_cell *cell, const ltea_pucch
     return channel;
 }
 
-/* The pseudo-random sequence read as bytes, the first bit lowest. */
-static void gold_bytes(uint32_t c_init, int first, int count, int *bytes)
-{
-    uint8_t bits[8 * LTEA_MAX_SYMBOLS];
-    ltea_gold_bits(c_init, 8 * first, 8 * count, bits);
-    memset(bytes, 0, count * sizeof *bytes);
-    for (int i = 0; i < 8 * count; i++)
-        bytes[i / 8] |= bits[i] << i % 8;
-}
-
 ltea_pucch_hopping ltea_pucch_hopping_of(const ltea_cell *cell, int tti)
 {
     const int symbols = ltea_symbols(cell);
     int shifts[LTEA_MAX_SYMBOLS];
     int group_hops[2] = {0};
-    gold_bytes(cell->cell_id, tti % 10 * symbols, symbols, shifts);
+    ltea_gold_bytes(cell->cell_id, tti % 10 * symbols, symbols, shifts);
     if (cell->group_hopping) /* 5.5.1.3 */
-        gold_bytes(cell->cell_id / 30, 2 * (tti % 10), 2, group_hops);
+        ltea_gold_bytes(cell->cell_id / 30, 2 * (tti % 10), 2, group_hops);
 
     ltea_pucch_hopping hopping = {0};
     for (int slot = 0; slot < 2; slot++) {
-        ltea_base_sequence_12(group_hops[slot] + cell->cell_id, hopping.base[slot]);
+        ltea_base_sequence(group_hops[slot] + cell->cell_id, false, 1, hopping.base[slot]);
         for (int l = 0; l < symbols / 2; l++)
             hopping.shift[slot][l] = shifts[slot * symbols / 2 + l] % SHIFTS;
     }

@@ -1,6 +1,7 @@
 #include "uplink/pucch_fit.h"
 
 #include "base/base.h"
+#include "fec/hadamard.h"
 
 /* Polynomial orders, and the term that must be there first. */
 static const struct {
@@ -139,8 +140,7 @@ static void add_slot(ltea_pucch_block *block, const ltea_pucch_fit *fit, unsigne
     }
 }
 
-/* Maximum likelihood over message and channel together. One Hadamard transform turns the signs'
- * coefficients into the metric of every message. */
+/* Maximum likelihood over message and channel together. */
 static void decide(ltea_pucch_block *block, ltea_pucch_fit *fit, unsigned terms)
 {
     const unsigned messages = 1U << fit->channel.message_bits;
@@ -148,20 +148,7 @@ static void decide(ltea_pucch_block *block, ltea_pucch_fit *fit, unsigned terms)
     memset(metrics, 0, messages * sizeof *metrics);
     add_slot(block, fit, terms, 0);
     add_slot(block, fit, terms, 1);
-    for (size_t half = 1; half < messages; half *= 2) {
-        for (float *low = metrics; low < metrics + messages; low += 2 * half) {
-            for (size_t i = 0; i < half; i++) {
-                const float high = low[half + i];
-                low[half + i] = low[i] - high;
-                low[i] += high;
-            }
-        }
-    }
-    fit->message = 0;
-    for (unsigned message = 1; message < messages; message++) {
-        if (metrics[message] > metrics[fit->message])
-            fit->message = message;
-    }
+    fit->message = ltea_hadamard_best(metrics, fit->channel.message_bits);
     for (int slot = 0; slot < 2; slot++) {
         for (int l = 0; l < fit->channel.symbols[slot]; l++)
             fit->values[slot][l] =

@@ -5,8 +5,11 @@
 #include <pybind11/numpy.h>
 #include <pybind11/stl.h>
 
+#include <gnuradio/ltea/coding.h>
+#include <gnuradio/ltea/downlink_mac.h>
 #include <gnuradio/ltea/feedback.h>
 #include <gnuradio/ltea/grant.h>
+#include <gnuradio/ltea/uplink_grant.h>
 #include <ltea/fading.h>
 #include <ltea/pucch.h>
 
@@ -26,9 +29,8 @@ void bind_downlink(py::module_ &m);
 void bind_radio(py::module_ &m);
 void bind_csi(py::module_ &m);
 void bind_feedback_blocks(py::module_ &m);
-
-/// The position of `value` among `options`, which is that of the C enumeration.
-int choose(const char *name, const std::string &value, const std::vector<std::string> &options);
+void bind_uplink(py::module_ &m);
+void bind_uplink_blocks(py::module_ &m);
 
 ltea_direction direction_from(const std::string &name);
 ltea_cqi_scale cqi_scale_from(const std::string &name);
@@ -41,7 +43,18 @@ void convert(py::handle source, grant &g);
 void convert(py::handle source, ltea_pucch_ue &ue);
 void convert(py::handle source, ltea_csi_config &config);
 void convert(py::handle source, feedback_ue &ue);
+void convert(py::handle source, uplink_grant &g);
 py::object to_python(const grant &g);
+py::list to_python(const std::vector<uplink_grant> &grants);
+py::dict to_python(const mac_statistics &s);
+py::dict to_python(const decoder_statistics &s);
+
+ltea_shift_config shift_config_from(const std::string &mode, const std::string &priority,
+                                    int cs_min, const std::string &scope, bool comb);
+
+/// Throws unless there is one for each codeword, of its size.
+std::vector<std::string> payloads_for(const ltea_sch_format *formats, int codewords,
+                                      const std::vector<py::bytes> &payloads);
 
 struct soft_buffer {
     owner<ltea_soft_buffer> object;
@@ -122,3 +135,4 @@ LTEA_CONFIG_CLASS(gr::ltea::grant, "Grant")
 LTEA_CONFIG_CLASS(ltea_pucch_ue, "PucchUe")
 LTEA_CONFIG_CLASS(ltea_csi_config, "CsiConfig")
 LTEA_CONFIG_CLASS(gr::ltea::feedback_ue, "FeedbackUe")
+LTEA_CONFIG_CLASS(gr::ltea::uplink_grant, "UplinkGrant")

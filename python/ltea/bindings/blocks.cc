@@ -21,11 +21,19 @@ namespace
 
 /// A hierarchical block that is given a pointer to itself keeps it, and so is never freed, nor are
 /// its buffers. This gives it one that owns nothing.
-void connect_outward(const gr::hier_block2_sptr &hier, const gr::basic_block_sptr &inner,
-                     const std::string &port, bool input)
+void connect_outward(const gr::hier_block2_sptr &hier, const std::string &outer_port,
+                     const gr::basic_block_sptr &inner, const std::string &port, bool input)
 {
     const gr::basic_block_sptr self(gr::basic_block_sptr(), hier.get());
-    hier->msg_connect(input ? self : inner, port, input ? inner : self, port);
+    const pmt::pmt_t name = pmt::intern(outer_port);
+    if (input) {
+        hier->message_port_register_hier_in(name);
+        hier->msg_connect(self, outer_port, inner, port);
+        return;
+    }
+    if (!hier->message_port_is_hier_out(name))
+        hier->message_port_register_hier_out(name);
+    hier->msg_connect(inner, port, self, outer_port);
 }
 
 void bind_transmitter(py::module_ &m)
@@ -48,14 +56,7 @@ void bind_transmitter(py::module_ &m)
             "data"_a, "user"_a = 0, "Queues one PDU.")
         .def("close", &downlink_mac::close, "Says that no more PDUs will come.")
         .def(
-            "statistics",
-            [](const downlink_mac &block) {
-                const mac_statistics s = block.statistics();
-                return py::dict("blocks"_a = s.blocks, "retransmissions"_a = s.retransmissions,
-                                "failed_blocks"_a = s.failed_blocks, "dtx"_a = s.dtx,
-                                "reports"_a = s.reports, "mu_grants"_a = s.mu_grants,
-                                "mcs_sum"_a = s.mcs_sum);
-            },
+            "statistics", [](const downlink_mac &block) { return to_python(block.statistics()); },
             "Totals so far. 'blocks' and 'mcs_sum' count first transmissions.");
     bind<pilot_allocator>(
         m, "pilot_allocator",
@@ -113,15 +114,7 @@ void bind_receiver(py::module_ &m)
                         "max_iterations"_a = int{LTEA_DEFAULT_ITERATIONS},
                         "max_transmissions"_a = 4)
         .def(
-            "statistics",
-            [](const dlsch_decoder &block) {
-                const decoder_statistics s = block.statistics();
-                return py::dict("subframes"_a = s.subframes, "grants"_a = s.grants,
-                                "layers"_a = s.layers, "blocks"_a = s.blocks,
-                                "block_errors"_a = s.block_errors,
-                                "retransmissions"_a = s.retransmissions,
-                                "lost_blocks"_a = s.lost_blocks, "bits"_a = s.bits);
-            },
+            "statistics", [](const dlsch_decoder &block) { return to_python(block.statistics()); },
             "Totals so far. 'layers' is summed over the grants, and 'bits' over the good blocks.");
     bind<pdu_reassembler>(m, "pdu_reassembler",
                           "Turns transport blocks back into the transmitter's PDUs, in order.",
@@ -198,6 +191,7 @@ void bind_blocks(py::module_ &m)
     bind_pucch(m);
     bind_air(m);
     bind_feedback_blocks(m);
+    bind_uplink_blocks(m);
 }
 
 } // namespace gr::ltea::python

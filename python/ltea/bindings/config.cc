@@ -38,17 +38,6 @@ py::dict decode_pilots(const ltea_cell &cell, int index)
 
 } // namespace
 
-int choose(const char *name, const std::string &value, const std::vector<std::string> &options)
-{
-    std::string all;
-    for (size_t i = 0; i < options.size(); i++) {
-        if (options[i] == value)
-            return static_cast<int>(i);
-        all += (i == 0 ? "" : i + 1 < options.size() ? ", " : " or ") + options[i];
-    }
-    throw std::invalid_argument(std::string(name) + " is '" + value + "'; it must be " + all);
-}
-
 ltea_direction direction_from(const std::string &name)
 {
     return static_cast<ltea_direction>(choose("direction", name, {"down", "up"}));
@@ -91,6 +80,11 @@ void convert(py::handle source, ltea_cell &cell)
     cell.pucch_n_cs1 = number("pucch_n_cs1");
     cell.pucch_n_rb2 = number("pucch_n_rb2");
     cell.group_hopping = number("group_hopping");
+    cell.sequence_hopping = number("sequence_hopping");
+    cell.delta_ss = number("delta_ss");
+    cell.cyclic_shift = number("cyclic_shift");
+    cell.pusch_hopping_offset = number("pusch_hopping_offset");
+    cell.pusch_subbands = number("pusch_subbands");
     for (const int subframe : source.attr("shortened_subframes").cast<std::vector<int>>())
         cell.shortened_subframes |= 1U
                                     << in_range("an entry of shortened_subframes", subframe, 0, 9);
@@ -105,6 +99,58 @@ void convert(py::handle source, grant &g)
 py::object to_python(const grant &g)
 {
     return config_class("Grant").attr("from_pmt")(g.to_pmt());
+}
+
+void convert(py::handle source, uplink_grant &g)
+{
+    g = uplink_grant::from_pmt(source.attr("to_pmt")().cast<pmt::pmt_t>());
+}
+
+py::list to_python(const std::vector<uplink_grant> &grants)
+{
+    py::list list;
+    for (const uplink_grant &g : grants)
+        list.append(config_class("UplinkGrant").attr("from_pmt")(g.to_pmt()));
+    return list;
+}
+
+py::dict to_python(const mac_statistics &s)
+{
+    return py::dict("blocks"_a = s.blocks, "retransmissions"_a = s.retransmissions,
+                    "failed_blocks"_a = s.failed_blocks, "dtx"_a = s.dtx, "reports"_a = s.reports,
+                    "mu_grants"_a = s.mu_grants, "mcs_sum"_a = s.mcs_sum);
+}
+
+py::dict to_python(const decoder_statistics &s)
+{
+    return py::dict("subframes"_a = s.subframes, "grants"_a = s.grants, "layers"_a = s.layers,
+                    "blocks"_a = s.blocks, "block_errors"_a = s.block_errors,
+                    "retransmissions"_a = s.retransmissions, "lost_blocks"_a = s.lost_blocks,
+                    "bits"_a = s.bits);
+}
+
+ltea_shift_config shift_config_from(const std::string &mode, const std::string &priority,
+                                    int cs_min, const std::string &scope, bool comb)
+{
+    return {
+        static_cast<ltea_shift_mode>(choose(
+            "mode", mode, {"lte", "shift", "cover_first", "shift_and_cover", "shift_and_pairs"})),
+        choose("priority", priority, {"users", "layers"}) == 1, cs_min,
+        static_cast<ltea_increment_scope>(choose("scope", scope, {"area", "ue", "cell"})), comb};
+}
+
+std::vector<std::string> payloads_for(const ltea_sch_format *formats, int codewords,
+                                      const std::vector<py::bytes> &payloads)
+{
+    in_range("the number of payloads", payloads.size(), codewords, codewords);
+    std::vector<std::string> copies(payloads.begin(), payloads.end());
+    for (int q = 0; q < codewords; q++) {
+        if (8 * copies[q].size() != static_cast<size_t>(formats[q].tbs))
+            throw std::invalid_argument(
+                "payload " + std::to_string(q) + " has " + std::to_string(copies[q].size()) +
+                " bytes; the grant takes " + std::to_string(formats[q].tbs / 8));
+    }
+    return copies;
 }
 
 void convert(py::handle source, ltea_pucch_ue &ue)
@@ -152,7 +198,8 @@ void convert(py::handle source, ltea_csi_config &config)
 void convert(py::handle source, feedback_ue &ue)
 {
     ue = {valid_rnti(source.attr("rnti").cast<int>()), source.attr("ack_resource").cast<int>(),
-          source.attr("cqi_resource").cast<int>()};
+          source.attr("cqi_resource").cast<int>(), source.attr("prb_start").cast<int>(),
+          source.attr("n_prb").cast<int>()};
     in_range("ack_resource", ue.ack_resource, 0, 3599);
     in_range("cqi_resource", ue.cqi_resource, 0, 1199);
 }
@@ -187,6 +234,7 @@ void bind_config(py::module_ &m)
 {
     m.def("check_cell", [](const ltea_cell &) {});
     m.def("check_grant", [](const grant &) {});
+    m.def("check_uplink_grant", [](const uplink_grant &) {});
     m.def("check_pucch_ue", [](const ltea_pucch_ue &) {});
     m.def("check_csi_config", [](const ltea_csi_config &) {});
     m.def("check_feedback_ue", [](const feedback_ue &) {});

@@ -69,16 +69,10 @@ complex_array transmit(const ltea_cell &cell, const grant &g, int tti,
                        const std::vector<py::bytes> &payloads)
 {
     const ltea_pdsch_plan plan = plan_of(cell, g, tti);
-    in_range("the number of payloads", payloads.size(), g.codewords, g.codewords);
-    const std::vector<std::string> copies(payloads.begin(), payloads.end());
+    const std::vector<std::string> copies = payloads_for(plan.formats, g.codewords, payloads);
     std::array<const uint8_t *, LTEA_MAX_CODEWORDS> bytes{};
-    for (int q = 0; q < g.codewords; q++) {
-        if (8 * copies[q].size() != static_cast<size_t>(plan.formats[q].tbs))
-            throw std::invalid_argument(
-                "payload " + std::to_string(q) + " has " + std::to_string(copies[q].size()) +
-                " bytes; the grant takes " + std::to_string(plan.formats[q].tbs / 8));
+    for (int q = 0; q < g.codewords; q++)
         bytes.at(q) = reinterpret_cast<const uint8_t *>(copies[q].data());
-    }
     complex_array ports(grids_shape(cell, plan.pilots.layers));
     checked(ltea_pdsch_transmit,
             make_owned(ltea_pdsch_transmitter_create, ltea_pdsch_transmitter_destroy, &cell).get(),

@@ -1,0 +1,18 @@
+/* The tail-biting convolutional code with its rate matching, TS 36.212 5.1.3.1 and 5.1.4.2. */
+#ifndef LTEA_CONVOLUTIONAL_H
+#define LTEA_CONVOLUTIONAL_H
+
+#include <ltea/common.h>
+
+enum { LTEA_CONVOLUTIONAL_MAX_BITS = 288 };
+
+LTEA_BEGIN_DECLS
+
+/* `count` unpacked bits, 6 or more, to `coded_count` of them. */
+bool ltea_convolutional_encode(const uint8_t *bits, int count, int coded_count, uint8_t *coded,
+                               ltea_error *error);
+bool ltea_convolutional_decode(const float *soft, int coded_count, int count, uint8_t *bits,
+                               ltea_error *error);
+
+LTEA_END_DECLS
+#endif

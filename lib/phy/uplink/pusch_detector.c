@@ -1,0 +1,233 @@
+#include <ltea/mmse.h>
+#include <ltea/shift_allocator.h>
+
+#include "base/base.h"
+#include "grid/fft.h"
+#include "uplink/phase_tracking.h"
+#include "uplink/pusch_estimator.h"
+#include "uplink/whitening.h"
+
+#include <volk/volk.h>
+
+/* Interference is measured anew for each segment. It has enough samples for the antennas, and
+ * ends where the set of UEs changes. */
+enum { SEGMENT_PRBS = 6, SEGMENT = SEGMENT_PRBS * LTEA_PRB_SUBCARRIERS };
+
+struct ltea_pusch_detector {
+    ltea_cf spectrum[LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS],
+        time[LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS];
+    ltea_cell cell;
+    int antennas;
+    ltea_pusch_estimator *estimator;
+    ltea_uplink_channel channels[LTEA_MAX_GRANTS];
+    ltea_cf channel[LTEA_MAX_LAYERS * LTEA_MAX_ANTENNAS * SEGMENT];
+    ltea_cf received[LTEA_MAX_ANTENNAS * SEGMENT];
+    ltea_cf symbols[LTEA_MAX_LAYERS * SEGMENT];
+    float sinr[LTEA_MAX_LAYERS * SEGMENT];
+};
+
+typedef struct {
+    const ltea_pusch_plan *plans;
+    ltea_pusch_detection *detections;
+    unsigned users;
+    int slot, first_prb, prbs;
+    ltea_whitener whitener;
+} segment;
+
+ltea_pusch_detector *ltea_pusch_detector_create(const ltea_cell *cell, int antennas,
+                                                ltea_error *error)
+{
+    if (!ltea_cell_check(cell, error) || !ltea_check_antennas(antennas, error))
+        return NULL;
+    ltea_pusch_detector *d = ltea_allocate(1, sizeof *d);
+    if (!d || (d->estimator = ltea_pusch_estimator_create(cell, antennas)) == NULL) {
+        ltea_free(d);
+        ltea_fail_memory(error);
+        return NULL;
+    }
+    d->cell = *cell;
+    d->antennas = antennas;
+    return d;
+}
+
+void ltea_pusch_detector_destroy(ltea_pusch_detector *detector)
+{
+    if (detector)
+        ltea_pusch_estimator_destroy(detector->estimator);
+    ltea_free(detector);
+}
+
+static unsigned users_on(const ltea_pusch_plan *plans, int count, int slot, int prb)
+{
+    unsigned users = 0;
+    for (int i = 0; i < count; i++) {
+        if (prb >= plans[i].first_prb[slot] &&
+            prb < plans[i].first_prb[slot] + plans[i].grant.n_prb)
+            users |= 1U << i;
+    }
+    return users;
+}
+
+static void measure_interference(const ltea_pusch_detector *d, segment *s)
+{
+    float absorbed = 0;
+    float power = 0;
+    bool hopping = false;
+    for (unsigned left = s->users; left; left &= left - 1) {
+        absorbed += d->channels[__builtin_ctz(left)].absorbed;
+        power += d->channels[__builtin_ctz(left)].power;
+        hopping = hopping || s->plans[__builtin_ctz(left)].grant.hopping;
+    }
+    s->whitener = (ltea_whitener){.antennas = d->antennas};
+    for (int slot = 0; slot < 2; slot++) {
+        if (!hopping || slot == s->slot)
+            ltea_whitener_add(&s->whitener,
+                              ltea_pusch_residual(d->estimator, slot) +
+                                  s->first_prb * LTEA_PRB_SUBCARRIERS,
+                              ltea_subcarriers(&d->cell), s->prbs * LTEA_PRB_SUBCARRIERS);
+    }
+    /* The noise that the estimates absorbed is missing from the residual, and comes back as their
+     * error. */
+    absorbed = fminf(absorbed, 0.8F);
+    const float noise = ltea_whitener_finish(&s->whitener, (1 + absorbed) / (1 - absorbed),
+                                             fmaxf(1e-6F * power, 1e-30F));
+    for (unsigned left = s->users; left; left &= left - 1) {
+        const int user = __builtin_ctz(left);
+        s->detections[user].noise_power +=
+            noise / (1 + absorbed) * (float)s->prbs / (float)(2 * s->plans[user].grant.n_prb);
+    }
+}
+
+/* Writes the whitened channel of each of a UE's layers in one symbol. */
+static void layer_channels(const ltea_pusch_detector *d, const segment *s, int user, int symbol,
+                           ltea_cf *out)
+{
+    const ltea_pusch_plan *plan = &s->plans[user];
+    const ltea_uplink_grant *grant = &plan->grant;
+    const int count = s->prbs * LTEA_PRB_SUBCARRIERS;
+    const ltea_cf *parts =
+        d->channels[user].parts + (s->first_prb - plan->first_prb[s->slot]) * LTEA_PRB_SUBCARRIERS;
+    for (int layer = 0; layer < grant->layers; layer++, out += d->antennas * count) {
+        memset(out, 0, sizeof *out * d->antennas * count);
+        for (int source = 0; source < 2 * plan->pilots.count; source++) {
+            const int pilot = source / 2;
+            const ltea_cf gain =
+                d->channels[user].weight[symbol][source % 2] *
+                (grant->per_antenna
+                     ? plan->precoder[pilot * grant->layers + layer] * sqrtf((float)grant->ports)
+                     : (float)(pilot == layer));
+            if (gain != 0)
+                ltea_whiten(&s->whitener, parts + source * d->antennas * plan->subcarriers,
+                            plan->subcarriers, gain, count, true, out);
+        }
+    }
+}
+
+/* Leaves each element's biased estimate in the UE's symbols, and sums the bias in its SINR. */
+static bool detect_symbol(ltea_pusch_detector *d, const segment *s, int index, const ltea_cf *grids,
+                          ltea_error *error)
+{
+    const int count = s->prbs * LTEA_PRB_SUBCARRIERS;
+    const int symbol = s->plans->symbol[index];
+    int streams = 0;
+    for (unsigned left = s->users; left; left &= left - 1) {
+        const int layers = s->plans[__builtin_ctz(left)].grant.layers;
+        if (streams + layers > LTEA_MAX_LAYERS)
+            return ltea_fail(error, "PRB %d has more than %d layers", s->first_prb,
+                             LTEA_MAX_LAYERS);
+        layer_channels(d, s, __builtin_ctz(left), symbol,
+                       d->channel + streams * d->antennas * count);
+        streams += layers;
+    }
+    ltea_whiten(&s->whitener,
+                grids + (symbol * d->cell.n_prb + s->first_prb) * LTEA_PRB_SUBCARRIERS,
+                ltea_grid_size(&d->cell), 1, count, false, d->received);
+    if (!ltea_mmse_detect(d->antennas, streams, 0, d->received, d->channel, 1, count, d->symbols,
+                          d->sinr, error))
+        return false;
+    const ltea_cf *found = d->symbols;
+    float *bias = d->sinr;
+    for (int i = 0; i < streams * count; i++)
+        bias[i] /= 1 + bias[i];
+    for (unsigned left = s->users; left; left &= left - 1) {
+        const ltea_pusch_plan *plan = &s->plans[__builtin_ctz(left)];
+        ltea_pusch_detection *detection = &s->detections[__builtin_ctz(left)];
+        for (int layer = 0; layer < plan->grant.layers; layer++, found += count, bias += count) {
+            float sum = 0;
+            volk_32fc_32f_multiply_32fc(
+                detection->symbols + (layer * plan->symbols + index) * plan->subcarriers +
+                    (s->first_prb - plan->first_prb[s->slot]) * LTEA_PRB_SUBCARRIERS,
+                found, bias, count);
+            volk_32f_accumulator_s32f(&sum, bias, count);
+            detection->sinr[layer][index] += sum;
+        }
+    }
+    return true;
+}
+
+static bool detect_slot(ltea_pusch_detector *d, segment *s, int count, const ltea_cf *grids,
+                        ltea_error *error)
+{
+    for (s->first_prb = 0; s->first_prb < d->cell.n_prb; s->first_prb += s->prbs) {
+        s->users = users_on(s->plans, count, s->slot, s->first_prb);
+        int run = 1;
+        while (s->first_prb + run < d->cell.n_prb &&
+               users_on(s->plans, count, s->slot, s->first_prb + run) == s->users)
+            run++;
+        s->prbs = ceil_div(run, ceil_div(run, SEGMENT_PRBS));
+        if (!s->users)
+            continue;
+        measure_interference(d, s);
+        for (int i = 0; i < s->plans->symbols; i++) {
+            if (2 * s->plans->symbol[i] / ltea_symbols(&d->cell) == s->slot &&
+                !detect_symbol(d, s, i, grids, error))
+                return false;
+        }
+    }
+    return true;
+}
+
+/* The inverse DFT spreads every subcarrier's error over all symbols, which so share one SINR. */
+static bool undo_transform(ltea_pusch_detector *d, const ltea_pusch_plan *plan,
+                           ltea_pusch_detection *detection)
+{
+    const int count = plan->subcarriers;
+    fftwf_plan idft = ltea_fft_plan(count, true);
+    for (int row = 0; idft && row < plan->grant.layers * plan->symbols; row++) {
+        float *sinr = &detection->sinr[row / plan->symbols][row % plan->symbols];
+        const float bias = fminf(*sinr / (float)count, 1 - 1e-5F);
+        ltea_cf *symbols = detection->symbols + row * count;
+        memcpy(d->spectrum, symbols, count * sizeof *symbols);
+        fftwf_execute_dft(idft, d->spectrum, d->time);
+        volk_32f_s32f_multiply_32f((float *)symbols, (const float *)d->time,
+                                   bias > 1e-6F ? 1 / (bias * sqrtf((float)count)) : 0, 2 * count);
+        *sinr = bias / (1 - bias);
+    }
+    return idft;
+}
+
+bool ltea_pusch_detect(ltea_pusch_detector *d, const ltea_pusch_plan *plans, int count,
+                       const ltea_cf *grids, ltea_pusch_detection *detections, ltea_error *error)
+{
+    if (!ltea_check_range(error, "the number of grants", count, 0, LTEA_MAX_GRANTS) ||
+        !ltea_shifts_check(plans, count, error) ||
+        !ltea_pusch_estimate(d->estimator, plans, count, grids, d->channels, error))
+        return false;
+    for (int i = 0; i < count; i++)
+        detections[i] = (ltea_pusch_detection){.symbols = detections[i].symbols,
+                                               .power = d->channels[i].power,
+                                               .delay = d->channels[i].delay,
+                                               .frequency = d->channels[i].frequency};
+    segment s = {.plans = plans, .detections = detections};
+    for (; s.slot < 2; s.slot++) {
+        if (!detect_slot(d, &s, count, grids, error))
+            return false;
+    }
+    for (int i = 0; i < count; i++) {
+        if (!undo_transform(d, &plans[i], &detections[i]))
+            return ltea_fail_memory(error);
+        if (plans[i].grant.hopping)
+            ltea_track_phase(&plans[i], &detections[i]);
+    }
+    return true;
+}

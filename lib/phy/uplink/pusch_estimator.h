@@ -1,0 +1,29 @@
+/* The channels of all uplink pilots in a subframe. */
+#ifndef LTEA_PUSCH_ESTIMATOR_H
+#define LTEA_PUSCH_ESTIMATOR_H
+
+#include <ltea/pusch.h>
+
+typedef struct ltea_pusch_estimator ltea_pusch_estimator;
+
+typedef struct {
+    /* [pilots][2 parts][antennas][subcarriers of the grant]. A symbol's channel is the sum of the
+     * parts, each times its weight for that symbol of the grid. */
+    ltea_cf *parts;
+    ltea_cf weight[LTEA_MAX_SYMBOLS][2];
+    float power, delay, frequency;
+    float absorbed; /* the share of the pilot symbols' noise that went into the estimate */
+} ltea_uplink_channel;
+
+/* Returns NULL when memory runs out. */
+ltea_pusch_estimator *ltea_pusch_estimator_create(const ltea_cell *cell, int antennas);
+void ltea_pusch_estimator_destroy(ltea_pusch_estimator *estimator);
+
+/* The plans may have at most 12 pilots on each PRB, on average over the band. */
+bool ltea_pusch_estimate(ltea_pusch_estimator *estimator, const ltea_pusch_plan *plans, int count,
+                         const ltea_cf *grids, ltea_uplink_channel *channels, ltea_error *error);
+
+/* What no pilot explains, [antennas][subcarriers of the cell]. */
+const ltea_cf *ltea_pusch_residual(const ltea_pusch_estimator *estimator, int slot);
+
+#endif

@@ -1,0 +1,33 @@
+/* Control information on PUSCH: its codes, and its places in the channel interleaver
+ * (TS 36.212 5.2.2.6 to 5.2.2.8). A place is symbol * subcarriers + position within the symbol, and
+ * holds a QAM symbol for each layer of the codeword. */
+#ifndef LTEA_UCI_H
+#define LTEA_UCI_H
+
+#include <ltea/pusch.h>
+
+enum { UCI_CRC_BITS = 8, MAX_PLACES = 12 * LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS };
+typedef enum { UCI_ACK, UCI_RI } ltea_uci_field;
+
+static inline int ltea_cqi_bits_with_crc(int bits)
+{
+    return bits > LTEA_MAX_UCI_BITS ? bits + UCI_CRC_BITS : bits;
+}
+
+int ltea_uci_place(const ltea_pusch_plan *plan, ltea_uci_field field, int index);
+
+/* The places that RI leaves, in the order in which CQI and then data fill them. */
+void ltea_data_places(const ltea_pusch_plan *plan, int16_t *places);
+
+/* Overwrites a field's places in one codeword's scrambled bits. `scrambling` is the sequence. */
+void ltea_uci_put(const ltea_pusch_plan *plan, int codeword, ltea_uci_field field,
+                  const uint8_t *bits, const uint8_t *scrambling, uint8_t *out);
+
+/* Combines a field over all layers. Returns whether it is there, rather than data or noise. */
+bool ltea_uci_take(const ltea_pusch_plan *plan, const ltea_pusch_detection *detection,
+                   ltea_uci_field field, uint8_t *const *scrambling, uint8_t *bits);
+
+void ltea_cqi_encode(const uint8_t *bits, int count, int coded_count, uint8_t *coded);
+bool ltea_cqi_decode(const float *soft, int coded_count, int count, uint8_t *bits);
+
+#endif

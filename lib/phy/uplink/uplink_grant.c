@@ -1,0 +1,145 @@
+#include <ltea/codebook.h>
+#include <ltea/mcs.h>
+#include <ltea/uplink_grant.h>
+
+#include "base/base.h"
+
+/* TS 36.211 table 5.5.2.1.1-1: by field and layer, the shift and the cover's second sign. */
+static const int LTE_SHIFTS[8][LTEA_MAX_UPLINK_LAYERS] = {
+    {0, 6, 3, 9},  {6, 0, 9, 3},  {3, 9, 6, 0},  {4, 10, 7, 1},
+    {2, 8, 5, 11}, {8, 2, 11, 5}, {10, 4, 1, 7}, {9, 3, 0, 6}};
+static const int LTE_COVERS[8][LTEA_MAX_UPLINK_LAYERS] = {
+    {1, 1, -1, -1}, {-1, -1, 1, 1},   {-1, -1, 1, 1},   {1, 1, 1, 1},
+    {1, 1, 1, 1},   {-1, -1, -1, -1}, {-1, -1, -1, -1}, {1, 1, -1, -1}};
+
+/* The other modes: pilots for each increment, and pilots before the cover flips. */
+static const struct {
+    int per_shift, per_cover;
+} MODES[] = {[LTEA_SHIFTS_LTE] = {1, 4},
+             [LTEA_SHIFTS_SHIFT] = {1, 4},
+             [LTEA_SHIFTS_COVER_FIRST] = {2, 1},
+             [LTEA_SHIFTS_AND_COVER] = {1, 1},
+             [LTEA_SHIFTS_AND_PAIRS] = {1, 2}};
+
+ltea_uplink_grant ltea_uplink_grant_default(void)
+{
+    return (ltea_uplink_grant){.rnti = 100,
+                               .serving_cell = LTEA_AUTO,
+                               .n_prb = 6,
+                               .layers = 1,
+                               .codewords = 1,
+                               .ports = 1,
+                               .data = true,
+                               .mcs = {10, 10},
+                               .qam64 = true,
+                               .harq_process = LTEA_AUTO,
+                               .first_shift = LTEA_AUTO,
+                               .delta = 3,
+                               .ack_offset = 9,
+                               .ri_offset = 6,
+                               .cqi_offset = 6};
+}
+
+ltea_uplink_pilots ltea_uplink_pilots_of(const ltea_uplink_grant *grant)
+{
+    ltea_uplink_pilots pilots = {.count = grant->per_antenna ? grant->ports : grant->layers};
+    const int first =
+        grant->first_shift == LTEA_AUTO ? LTE_SHIFTS[grant->cs_field][0] : grant->first_shift;
+    for (int t = 0; t < pilots.count; t++) {
+        if (grant->shift_mode == LTEA_SHIFTS_LTE) {
+            pilots.shift[t] = LTE_SHIFTS[grant->cs_field][t];
+            pilots.cover[t] = grant->occ || grant->ports > 1 ? LTE_COVERS[grant->cs_field][t] : 1;
+        } else {
+            pilots.shift[t] = (first + t / MODES[grant->shift_mode].per_shift * grant->delta) %
+                              LTEA_CYCLIC_SHIFTS;
+            pilots.cover[t] = t / MODES[grant->shift_mode].per_cover % 2 ? -1 : 1;
+        }
+    }
+    return pilots;
+}
+
+static bool check_width(const ltea_uplink_grant *grant, ltea_error *error)
+{
+    if (!ltea_check_range(error, "n_prb", grant->n_prb, 1, LTEA_MAX_PRB))
+        return false;
+    int rest = grant->n_prb;
+    for (int factor = 2; factor <= 5; factor++) {
+        while (rest % factor == 0)
+            rest /= factor;
+    }
+    if (rest != 1)
+        return ltea_fail(error, "n_prb is %d; an uplink grant's must be a product of 2, 3 and 5",
+                         grant->n_prb);
+    if (grant->comb != 0 && grant->n_prb % 2 != 0)
+        return ltea_fail(error, "n_prb is %d; with a comb it must be even", grant->n_prb);
+    return true;
+}
+
+static bool check_ranges(const ltea_uplink_grant *g, ltea_error *error)
+{
+    const struct {
+        const char *name;
+        int value, low, high;
+    } fields[] = {
+        {"rnti", g->rnti, 1, 0xFFFF},
+        {"serving_cell", g->serving_cell, LTEA_AUTO, 503},
+        {"prb_start", g->prb_start, 0, LTEA_MAX_PRB - 1},
+        {"hopping", g->hopping, 0, LTEA_HOP_PATTERN},
+        {"layers", g->layers, 1, LTEA_MAX_UPLINK_LAYERS},
+        {"codewords", g->codewords, g->layers > 2 ? 2 : 1, g->layers > 1 && g->data ? 2 : 1},
+        {"harq_process", g->harq_process, LTEA_AUTO, LTEA_HARQ_PROCESSES - 1},
+        {"first_block", g->first_block, 0, g->codewords == 1},
+        {"shift_mode", g->shift_mode, 0, LTEA_SHIFTS_AND_PAIRS},
+        {"cs_field", g->cs_field, 0, 7},
+        {"first_shift", g->first_shift, LTEA_AUTO, LTEA_CYCLIC_SHIFTS - 1},
+        {"delta", g->delta, 1, LTEA_CYCLIC_SHIFTS - 1},
+        {"comb", g->comb, 0, 2},
+        {"ack_bits", g->ack_bits, 0, LTEA_MAX_UCI_BITS},
+        {"ri_bits", g->ri_bits, 0, LTEA_MAX_UCI_BITS},
+        {"cqi_bits", g->cqi_bits, !g->data, LTEA_MAX_PUSCH_CQI_BITS},
+        {"ack_offset", g->ack_offset, 0, 14},
+        {"ri_offset", g->ri_offset, 0, 12},
+        {"cqi_offset", g->cqi_offset, 2, 15},
+        {"least_cqi_bits", g->least_cqi_bits, 0, LTEA_MAX_PUSCH_CQI_BITS},
+        {"initial_prb", g->initial_prb, 0, LTEA_MAX_PRB},
+        {"initial_symbols", g->initial_symbols, 0, LTEA_MAX_SYMBOLS - 2},
+    };
+    if (!g->data && g->layers > 2)
+        return ltea_fail(error, "layers is %d; without data it must be 1 or 2", g->layers);
+    for (int i = 0; i < LENGTH(fields); i++) {
+        if (!ltea_check_range(error, fields[i].name, fields[i].value, fields[i].low,
+                              fields[i].high))
+            return false;
+    }
+    return true;
+}
+
+bool ltea_uplink_grant_check_fields(const ltea_uplink_grant *grant, ltea_error *error)
+{
+    ltea_cf matrix[LTEA_MAX_UPLINK_LAYERS * LTEA_MAX_UPLINK_LAYERS];
+    if (!check_ranges(grant, error) || !check_width(grant, error) ||
+        !ltea_uplink_codebook_matrix(grant->ports, grant->layers, grant->pmi, matrix, error))
+        return false;
+    for (int q = 0; q < grant->codewords; q++) {
+        if (!ltea_check_range(error, "mcs", grant->mcs[q], 0, 28) ||
+            !ltea_check_range(error, "rv", grant->rv[q], 0, 3) ||
+            !ltea_check_range(error, "ndi", grant->ndi[q], 0, 1) ||
+            !ltea_check_range(error, "tbs", grant->tbs[q], 0, LTEA_MAX_TBS))
+            return false;
+    }
+    return true;
+}
+
+int ltea_uplink_grant_tbs(const ltea_uplink_grant *grant, int codeword, ltea_error *error)
+{
+    ltea_layer_mapping mapping;
+    int q_m = 0;
+    int i_tbs = 0;
+    if (!ltea_layer_mapping_lte(grant->layers, grant->codewords, &mapping, error) ||
+        !ltea_check_range(error, "codeword", codeword, 0, grant->codewords - 1) ||
+        !ltea_uplink_mcs(grant->mcs[codeword], grant->qam64, &q_m, &i_tbs, error))
+        return -1;
+    if (!grant->data || grant->tbs[codeword] != 0)
+        return grant->data ? grant->tbs[codeword] : 0;
+    return ltea_transport_block_size(i_tbs, grant->n_prb, mapping.layers_of[codeword], error);
+}

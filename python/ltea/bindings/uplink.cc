@@ -1,0 +1,199 @@
+// The uplink shared channel on NumPy arrays.
+#include "bindings.h"
+
+#include <ltea/codebook.h>
+#include <ltea/pusch.h>
+
+#include <array>
+
+namespace gr::ltea::python
+{
+namespace
+{
+
+using complex_array = array<gr_complex>;
+using bit_list = std::vector<int>;
+
+py::dict describe(const ltea_cell &cell, const uplink_grant &g, int tti)
+{
+    const ltea_pusch_plan plan = g.plan(cell, tti);
+    py::list codewords;
+    for (int q = 0; q < g.codewords; q++) {
+        const ltea_sch_format &f = plan.formats[q];
+        codewords.append(py::dict("tbs"_a = f.tbs, "coded_bits"_a = f.coded_bits, "q_m"_a = f.q_m,
+                                  "layers"_a = f.layers));
+    }
+    const ltea_uplink_pilots &pilots = plan.pilots;
+    return py::dict("codewords"_a = codewords, "symbols"_a = plan.symbols,
+                    "first_prb"_a = py::make_tuple(plan.first_prb[0], plan.first_prb[1]),
+                    "shifts"_a = std::vector<int>(pilots.shift, pilots.shift + pilots.count),
+                    "covers"_a = std::vector<int>(pilots.cover, pilots.cover + pilots.count),
+                    "ack_symbols"_a = plan.ack_symbols, "ri_symbols"_a = plan.ri_symbols,
+                    "cqi_symbols"_a = plan.cqi_symbols);
+}
+
+complex_array dmrs(const ltea_cell &cell, const uplink_grant &g, int tti)
+{
+    const ltea_pusch_plan plan = g.plan(cell, tti);
+    complex_array sequences({plan.pilots.count, 2, plan.subcarriers});
+    for (int row = 0; row < 2 * plan.pilots.count; row++)
+        ltea_uplink_dmrs(&plan, row / 2, row % 2, sequences.mutable_data(row / 2, row % 2));
+    return sequences;
+}
+
+complex_array codebook(int ports, int layers)
+{
+    const int size = checked(ltea_uplink_codebook_size, ports, layers);
+    complex_array matrices({size, ports, layers});
+    for (int pmi = 0; pmi < size; pmi++)
+        checked(ltea_uplink_codebook_matrix, ports, layers, pmi, matrices.mutable_data(pmi));
+    return matrices;
+}
+
+void copy_bits(const std::string &name, const bit_list &given, int count, uint8_t *bits)
+{
+    in_range(("the length of " + name).c_str(), given.size(), count, count);
+    for (const int bit : given)
+        *bits++ = in_range(("a bit of " + name).c_str(), bit, 0, 1);
+}
+
+complex_array transmit(const ltea_cell &cell, const uplink_grant &g, int tti,
+                       const std::vector<py::bytes> &payloads, const std::optional<bit_list> &ack,
+                       const bit_list &ri, const bit_list &cqi)
+{
+    const ltea_pusch_plan plan = g.plan(cell, tti);
+    const std::vector<std::string> copies =
+        payloads_for(plan.formats, g.data ? g.codewords : 0, payloads);
+    std::array<const uint8_t *, LTEA_MAX_CODEWORDS> bytes{};
+    for (size_t q = 0; q < copies.size(); q++)
+        bytes.at(q) = reinterpret_cast<const uint8_t *>(copies[q].data());
+    ltea_uci uci{};
+    uci.ack_present = ack.has_value();
+    if (ack)
+        copy_bits("ack", *ack, g.ack_bits, uci.ack);
+    copy_bits("ri", ri, g.ri_bits, uci.ri);
+    copy_bits("cqi", cqi, g.cqi_bits, uci.cqi);
+    complex_array ports(grids_shape(cell, g.ports));
+    checked(ltea_pusch_modulate,
+            make_owned(ltea_pusch_modulator_create, ltea_pusch_modulator_destroy).get(), &plan,
+            bytes.data(), &uci, ports.mutable_data());
+    ltea_uplink_dmrs_generate(&plan, ports.mutable_data());
+    return ports;
+}
+
+class receiver
+{
+public:
+    using buffer_list = std::vector<soft_buffer *>;
+
+    receiver(const ltea_cell &cell, int antennas, int iterations)
+        : d_cell(cell), d_antennas(antennas),
+          d_detector(
+              make_owned(ltea_pusch_detector_create, ltea_pusch_detector_destroy, &cell, antennas)),
+          d_decoder(make_owned(ltea_pusch_decoder_create, ltea_pusch_decoder_destroy, iterations))
+    {
+    }
+
+    py::list receive(const std::vector<uplink_grant> &grants, int tti, const complex_array &grids,
+                     const std::vector<buffer_list> &buffers)
+    {
+        expect_shape("grids", grids, grids_shape(d_cell, d_antennas));
+        if (!buffers.empty())
+            in_range("the length of buffers", buffers.size(), static_cast<double>(grants.size()),
+                     static_cast<double>(grants.size()));
+        std::vector<ltea_pusch_plan> plans;
+        std::vector<complex_array> symbols;
+        std::vector<ltea_pusch_detection> detections(grants.size());
+        for (size_t i = 0; i < grants.size(); i++) {
+            plans.push_back(grants[i].plan(d_cell, tti));
+            symbols.push_back(
+                complex_array({grants[i].layers, plans[i].symbols, plans[i].subcarriers}));
+            detections[i].symbols = symbols[i].mutable_data();
+        }
+        checked(ltea_pusch_detect, d_detector.get(), plans.data(), static_cast<int>(plans.size()),
+                grids.data(), detections.data());
+        py::list results;
+        for (size_t i = 0; i < grants.size(); i++) {
+            py::dict result =
+                decode(plans[i], detections[i], buffers.empty() ? buffer_list{} : buffers[i]);
+            result["symbols"] = symbols[i];
+            results.append(result);
+        }
+        return results;
+    }
+
+private:
+    py::dict decode(const ltea_pusch_plan &plan, const ltea_pusch_detection &detection,
+                    const buffer_list &given)
+    {
+        const ltea_uplink_grant &g = plan.grant;
+        if (!given.empty())
+            in_range("the number of buffers", given.size(), g.codewords, g.codewords);
+        std::array<std::vector<uint8_t>, LTEA_MAX_CODEWORDS> payloads;
+        std::array<ltea_soft_buffer *, LTEA_MAX_CODEWORDS> buffers{};
+        for (int q = 0; q < g.codewords; q++) {
+            payloads.at(q).resize(plan.formats[q].tbs / 8);
+            buffers.at(q) = given.empty() || !given[q] ? nullptr : given[q]->object.get();
+        }
+        std::array<ltea_sch_result, LTEA_MAX_CODEWORDS> results{};
+        ltea_uci uci;
+        checked(ltea_pusch_decode, d_decoder.get(), &plan, &detection, buffers.data(),
+                std::array{payloads[0].data(), payloads[1].data()}.data(), results.data(), &uci);
+        py::list blocks;
+        for (int q = 0; g.data && q < g.codewords; q++) {
+            const py::bytes bytes(std::string(payloads.at(q).begin(), payloads.at(q).end()));
+            blocks.append(results.at(q).crc_ok ? py::object(bytes) : py::none());
+        }
+        const auto field = [](const uint8_t *bits, int count, bool heard) {
+            return heard || count == 0 ? py::cast(bit_list(bits, bits + count)) : py::none();
+        };
+        const array<float> sinr({g.layers, plan.symbols}, {sizeof detection.sinr[0], sizeof(float)},
+                                detection.sinr[0]);
+        return py::dict("blocks"_a = blocks, "ack"_a = field(uci.ack, g.ack_bits, uci.ack_present),
+                        "ri"_a = field(uci.ri, g.ri_bits, true),
+                        "cqi"_a = field(uci.cqi, g.cqi_bits, uci.cqi_ok), "sinr"_a = sinr,
+                        "power"_a = detection.power, "noise_power"_a = detection.noise_power,
+                        "delay"_a = detection.delay, "frequency"_a = detection.frequency);
+    }
+
+    ltea_cell d_cell;
+    int d_antennas;
+    owner<ltea_pusch_detector> d_detector;
+    owner<ltea_pusch_decoder> d_decoder;
+};
+
+} // namespace
+
+void bind_uplink(py::module_ &m)
+{
+    m.def(
+        "allocate_shifts",
+        [](const ltea_cell &cell, const std::vector<uplink_grant> &grants, const std::string &mode,
+           const std::string &priority, int cs_min, const std::string &scope, bool comb) {
+            return to_python(allocate_shifts(
+                cell, shift_config_from(mode, priority, cs_min, scope, comb), grants));
+        },
+        "cell"_a, "grants"_a, "mode"_a = "shift", "priority"_a = "users", "cs_min"_a = 6,
+        "scope"_a = "area", "comb"_a = false,
+        "The grants of one subframe with their pilots planned, as by cyclic_shift_allocator.");
+    m.def("pusch_plan", describe, "cell"_a, "grant"_a, "tti"_a = 1,
+          "A grant's PRBs, shifts, covers, control symbols and each codeword's sizes.");
+    m.def("uplink_dmrs", dmrs, "cell"_a, "grant"_a, "tti"_a,
+          "The pilot sequences, of shape (pilots, 2 slots, subcarriers).");
+    m.def("uplink_codebook", codebook, "ports"_a, "layers"_a,
+          "The precoders, of shape (PMIs, ports, layers).");
+    m.def(
+        "pusch_transmit", transmit, "cell"_a, "grant"_a, "tti"_a, "payloads"_a = py::tuple(),
+        "ack"_a = py::none(), "ri"_a = py::tuple(), "cqi"_a = py::tuple(),
+        "Transport blocks and lists of control bits to a grid for each antenna port, with pilots.");
+    py::class_<receiver>(m, "PuschReceiver", "The whole uplink receiver from grids on.")
+        .def(py::init<const ltea_cell &, int, int>(), "cell"_a, "antennas"_a = 1,
+             "iterations"_a = int{LTEA_DEFAULT_ITERATIONS})
+        .def("receive", &receiver::receive, "grants"_a, "tti"_a, "grids"_a,
+             "buffers"_a = py::tuple(),
+             "For each grant a dictionary: 'blocks', 'ack', 'ri' and 'cqi', with None for what was "
+             "not heard; 'symbols' and their 'sinr'; 'power', 'noise_power', 'delay' in seconds "
+             "and 'frequency' in Hz.");
+}
+
+} // namespace gr::ltea::python

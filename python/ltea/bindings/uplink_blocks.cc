@@ -1,0 +1,69 @@
+// The blocks of the uplink shared channel.
+#include "bindings.h"
+
+#include <gnuradio/ltea/cyclic_shift_allocator.h>
+#include <gnuradio/ltea/pusch.h>
+#include <gnuradio/ltea/uplink_mac.h>
+
+namespace gr::ltea::python
+{
+
+void bind_uplink_blocks(py::module_ &m)
+{
+    const py::object standard = config_class("UplinkGrant")();
+    const py::arg_v grant("grant", standard, "UplinkGrant()");
+    const py::arg_v grants("grants", py::make_tuple(standard), "[UplinkGrant()]");
+    block_class<cyclic_shift_allocator>(
+        m, "cyclic_shift_allocator",
+        "Plans the uplink pilots of all UEs of a cell or an area, and sends the plan to each.")
+        .def(py::init([](const ltea_cell &cell, const std::vector<uplink_grant> &all,
+                         const std::string &mode, const std::string &priority, int cs_min,
+                         const std::string &scope, bool comb) {
+                 return cyclic_shift_allocator::make(
+                     cell, all, shift_config_from(mode, priority, cs_min, scope, comb));
+             }),
+             cell_argument(), grants, "mode"_a = "shift", "priority"_a = "users", "cs_min"_a = 6,
+             "scope"_a = "area", "comb"_a = false)
+        .def("set_grants", &cyclic_shift_allocator::set_grants, "grants"_a,
+             "Plans anew. Safe while running: all UEs change in one subframe.")
+        .def(
+            "plan", [](const cyclic_shift_allocator &block) { return to_python(block.plan()); },
+            "The grants with their pilots, in order of RNTI.");
+    bind<uplink_mac>(
+        m, "uplink_mac",
+        "Fills a UE's transport blocks with PDUs, and repeats those that are not acknowledged.",
+        cell_argument(), grant, "subframes"_a = 0, "until_sent"_a = false,
+        "max_transmissions"_a = 1, "feedback_timeout"_a = 5.0)
+        .def(
+            "send",
+            [](uplink_mac &block, const py::bytes &data) {
+                const std::string bytes = data;
+                block.send({bytes.begin(), bytes.end()});
+            },
+            "data"_a, "Queues one PDU.")
+        .def("close", &uplink_mac::close, "Says that no more PDUs will come.")
+        .def(
+            "statistics", [](const uplink_mac &block) { return to_python(block.statistics()); },
+            "Totals so far, as of downlink_mac.");
+    bind<pusch_modulator>(
+        m, "pusch_modulator",
+        "Transport blocks and control bits to a grid for each antenna port, without pilots.",
+        cell_argument(), grant);
+    bind<uplink_dmrs_generator>(m, "uplink_dmrs_generator",
+                                "Adds a UE's pilots to the grids of its antenna ports.",
+                                cell_argument(), "ports"_a = 1);
+    bind<pusch_detector>(
+        m, "pusch_detector",
+        "Estimates and detects UEs together, from the antennas of one cell or of several.",
+        cell_argument(), grants, "antennas"_a = py::make_tuple(1), "standing"_a = false);
+    bind<pusch_decoder>(
+        m, "pusch_decoder",
+        "A UE's symbols to its transport blocks and control bits, with HARQ combining.",
+        cell_argument(), grant, "max_iterations"_a = int{LTEA_DEFAULT_ITERATIONS},
+        "max_transmissions"_a = 4)
+        .def(
+            "statistics", [](const pusch_decoder &block) { return to_python(block.statistics()); },
+            "Totals so far, as of dlsch_decoder.");
+}
+
+} // namespace gr::ltea::python
