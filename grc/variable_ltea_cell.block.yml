@@ -104,6 +104,39 @@ parameters:
     option_labels: ['No', 'Yes']
     hide: part
     category: Uplink
+-   id: sequence_hopping
+    label: Sequence hopping
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+    category: Uplink
+-   id: delta_ss
+    label: Group offset
+    dtype: int
+    default: '0'
+    hide: part
+    category: Uplink
+-   id: cyclic_shift
+    label: Cyclic shift index
+    dtype: int
+    default: '0'
+    hide: part
+    category: Uplink
+-   id: pusch_hopping_offset
+    label: PUSCH hopping offset
+    dtype: int
+    default: '0'
+    hide: part
+    category: Uplink
+-   id: pusch_subbands
+    label: PUSCH sub-bands
+    dtype: int
+    default: '1'
+    options: ['1', '2', '3', '4']
+    hide: part
+    category: Uplink
 -   id: shortened_subframes
     label: Shortened subframes
     dtype: int_vector
@@ -118,6 +151,8 @@ value: >-
     csi_rs_subframe_config=csi_rs_subframe_config, zp_csi_rs_bitmap=zp_csi_rs_bitmap,
     zp_csi_rs_subframe_config=zp_csi_rs_subframe_config, pucch_delta_shift=pucch_delta_shift,
     pucch_n_cs1=pucch_n_cs1, pucch_n_rb2=pucch_n_rb2, group_hopping=group_hopping,
+    sequence_hopping=sequence_hopping, delta_ss=delta_ss, cyclic_shift=cyclic_shift,
+    pusch_hopping_offset=pusch_hopping_offset, pusch_subbands=pusch_subbands,
     shortened_subframes=shortened_subframes) }
 
 templates:
@@ -140,6 +175,11 @@ templates:
             pucch_n_cs1=${pucch_n_cs1},
             pucch_n_rb2=${pucch_n_rb2},
             group_hopping=${group_hopping},
+            sequence_hopping=${sequence_hopping},
+            delta_ss=${delta_ss},
+            cyclic_shift=${cyclic_shift},
+            pusch_hopping_offset=${pusch_hopping_offset},
+            pusch_subbands=${pusch_subbands},
             shortened_subframes=${shortened_subframes},
         )
 

@@ -16,9 +16,20 @@ parameters:
     label: CQI resource
     dtype: int
     default: '0'
+-   id: prb_start
+    label: First PRB of long reports
+    dtype: int
+    default: '1'
+    hide: part
+-   id: n_prb
+    label: PRBs of long reports
+    dtype: int
+    default: '4'
+    hide: part
 
 value: >-
-    ${ ltea.FeedbackUe(rnti=rnti, ack_resource=ack_resource, cqi_resource=cqi_resource) }
+    ${ ltea.FeedbackUe(rnti=rnti, ack_resource=ack_resource, cqi_resource=cqi_resource,
+    prb_start=prb_start, n_prb=n_prb) }
 
 templates:
     imports: from gnuradio import ltea
@@ -27,9 +38,12 @@ templates:
             rnti=${rnti},
             ack_resource=${ack_resource},
             cqi_resource=${cqi_resource},
+            prb_start=${prb_start},
+            n_prb=${n_prb},
         )
 
 documentation: |-
-    A UE's PUCCH resources. With a CSI report, its ACK goes on the CQI resource.
+    A UE's PUCCH resources. With a CSI report, its ACK goes on the CQI resource. A report with \
+    sub-bands goes on PUSCH.
 
 file_format: 1

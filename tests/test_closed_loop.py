@@ -311,3 +311,34 @@ def test_the_example_of_a_users_own_scheduler():
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
     rate = re.fullmatch(r"([\d.]+) Mbit/s, \d+ retransmissions\n", done.stdout + done.stderr)
     assert rate and float(rate[1]) > 6
+
+
+@pytest.mark.parametrize("joint_rank", [False, True])
+def test_reports_with_sub_bands_go_on_pusch_with_the_ack(joint_rank):
+    cell, csi = ltea.Cell(25, crs_ports=4), CsiConfig("crs", subbands=True, joint_rank=joint_rank)
+    graph = gr.top_block()
+    transmitter = ltea.downlink_transmitter(cell, [ltea.Grant(layers=2)], 4, 40)
+    downlink = ltea.fading_channel(cell, 4, 4, "EVA5", 12)
+    receiver = ltea.downlink_receiver(cell, 4, csi=csi)
+    reporter = ltea.feedback_transmitter(cell, csi=csi)
+    uplink = ltea.fading_channel(cell, 1, 2, "EVA70", 10, direction="up")
+    listener = ltea.feedback_receiver(cell, csi=csi, antennas=2)
+    connect_ports(graph, 4, transmitter, downlink, receiver)
+    graph.connect(receiver, reporter, uplink)
+    graph.connect((receiver, 5), (reporter, 1))
+    connect_ports(graph, 2, uplink, listener)
+    measured, heard = Messages(graph, receiver, "csi"), Messages(graph, listener, "feedback")
+    run(graph)
+    by_tti = {m["tti"]: m["ues"][0] for m in heard.dictionaries()}
+    assert all(ue["acks"] == [True, True] for ue in by_tti.values())
+    assert [tti for tti, ue in by_tti.items() if "csi" in ue] == list(range(6, 44, 5))
+    for tti in range(6, 44, 5):
+        truth = [m for m in measured.dictionaries() if m["tti"] <= tti - 4][-1]
+        report = by_tti[tti]["csi"]
+        assert (report["rank"], report["pmi"]) == (truth["rank"], truth["pmi"]) and truth[
+            "rank"
+        ] > 1
+        lowest = np.array(truth["cqi"]) - 1
+        assert np.array_equal(
+            report["subband_cqi"], np.clip(truth["subband_cqi"], lowest, lowest + 3)
+        )

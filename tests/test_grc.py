@@ -15,6 +15,8 @@ EXAMPLES = {
     "link_from_blocks": ([], r"100 of 100 PDUs arrived intact\n"),
     "adaptive_link": (["--subframes", "150"], r""),
     "mimo_link": (["--subframes", "150"], r""),
+    "uplink_su_mimo": (["--subframes", "150"], r""),
+    "uplink_cooperation": ([], r"(UE \d: \d+\.\d+ Mbit/s, \d of 400 blocks failed\n){3}"),
     "mu_mimo": ([], r"(UE [AB]: \d+\.\d+ Mbit/s, \d of 600 blocks failed\n){2}"),
     "pucch_18_ues": ([], r"(N?ACK: (\d+) of \2 recognised\n){2}DTX: 29\d\d of 29\d\d recognised\n"),
 }
@@ -59,6 +61,10 @@ def test_a_block_is_valid_and_has_the_ports_of_the_real_one(platform, block_id, 
         "mapping": "1+2",
         "ues": "[ltea.PucchUe('2a')]",
     }
+    if "uplink_" in block_id or "pusch" in block_id:
+        wider.update(grant="ltea.UplinkGrant(layers=3, ack_bits=1)", cells=2)
+    if block_id == "ltea_pusch_detector":
+        wider["antennas"] = "[2, 2]"
     if "pucch" not in block_id or "ack_modulator" in block_id:
         del wider["ues"]
     if not wide or block.is_variable:

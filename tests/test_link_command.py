@@ -111,3 +111,17 @@ def test_the_demo_needs_no_display(tmp_path):
     assert done.returncode == 0 and "4x4" in done.stderr
     assert all(word in done.stdout for word in ("Throughput", "Block errors", "ACK errors"))
     assert image.imread(tmp_path / "constellations.png").std() > 0.05
+
+
+def test_four_layers_upwards():
+    result = link("--direction up --layers 4 --prb 100 --mcs 20 --channel awgn --subframes 10")
+    assert result["throughput_mbps"] == 2 * phy.transport_block_size(19, 100, 2) / 1000
+    assert (result["bler"], result["mean_layers"], result["subframes"]) == (0, 4, 10)
+
+
+def test_a_flag_of_the_other_direction_is_refused():
+    done = ltea("link --direction up --qam256")
+    assert (done.returncode, done.stderr) == (
+        2,
+        "ltea link: qam256 does not apply to --direction up\n",
+    )

@@ -10,7 +10,10 @@ BLOCKS = [
     value
     for value in vars(ltea).values()
     if inspect.isclass(value)
-    and (issubclass(value, (gr.hier_block2, gr.sync_block)) or hasattr(value, "dropped"))
+    and (
+        issubclass(value, (gr.hier_block2, gr.sync_block, gr.basic_block))
+        or hasattr(value, "dropped")
+    )
 ]
 
 
@@ -60,8 +63,27 @@ REFUSALS = [
     (lambda: ltea.csi_estimator(csi=ltea.CsiConfig()), "csi_rs_ports is 0"),
     (lambda: ltea.csi_estimator(csi=ltea.CsiConfig("crs", subset=[(2, 0)])), "leaves no precoder"),
     (
-        lambda: ltea.feedback_modulator(csi=ltea.CsiConfig("crs", subbands=True)),
-        "too long for PUCCH",
+        lambda: ltea.feedback_modulator(
+            ue=ltea.FeedbackUe(prb_start=0), csi=ltea.CsiConfig("crs", subbands=True)
+        ),
+        "need PRB 0, which PUCCH or another UE has",
+    ),
+    (
+        lambda: ltea.UplinkGrant(n_prb=7),
+        "n_prb is 7; an uplink grant's must be a product of 2, 3 and 5",
+    ),
+    (lambda: ltea.UplinkGrant(layers=5), "layers is 5; it must be 1 to 4"),
+    (lambda: ltea.UplinkGrant(comb="both"), "comb is 'both'; it must be none, even or odd"),
+    (lambda: ltea.UplinkGrant(ports=2, pmi=6), "pmi is 6; it must be 0 to 5"),
+    (
+        lambda: ltea.uplink_mac(Cell(6), ltea.UplinkGrant(prb_start=1)),
+        "prb_start is 1; it must be 0 to 0",
+    ),
+    (lambda: ltea.uplink_receiver(antennas=4, cells=3), "antennas times cells is 12"),
+    (lambda: ltea.cyclic_shift_allocator(cs_min=12), "cs_min is 12; it must be 1 to 11"),
+    (
+        lambda: ltea.cyclic_shift_allocator(grants=[ltea.UplinkGrant()] * 2),
+        "rnti 100 has two grants",
     ),
     (
         lambda: ltea.scheduler(data_mapping=1, report_mapping=0),

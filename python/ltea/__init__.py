@@ -62,6 +62,7 @@ from .feedback import feedback_receiver, feedback_transmitter
 from .link_meter import link_meter
 from .pusch import uplink_receiver, uplink_transmitter
 from .uplink import pucch_receiver, pucch_transmitter
+from .uplink_scheduler import uplink_scheduler
 
 # The C library cannot report a wrong name when it starts, so it is done here.
 if os.environ.get("LTEA_SIMD"):

@@ -20,6 +20,7 @@ FIRST_RNTI = 100
 REPORTS: dict[str, dict[str, Any]] = {
     "lte": {},
     "per-layer": {"mapping": 2},
+    "subbands": {"subbands": True},
     "no-pmi": {"cycling": True},
 }
 
@@ -116,6 +117,23 @@ class LinkSettings:
         return float(max((word["tbs"] + 24) / word["coded_bits"] for word in plan["codewords"]))
 
 
+def totals_of(users: list[dict[str, int]], senders: list[dict[str, int]]) -> dict[str, Any]:
+    """A link's results from the statistics of its receivers and its transmitters."""
+    total = {key: sum(user[key] for user in users) for key in users[0]}
+    sent = {key: sum(sender[key] for sender in senders) for key in senders[0]}
+    rates = [user["bits"] / (1000 * max(user["subframes"], 1)) for user in users]
+    return {
+        "throughput_mbps": round(sum(rates), 6),
+        "bler": total["block_errors"] / max(total["blocks"], 1),
+        "mean_layers": total["layers"] / max(total["grants"], 1),
+        "subframes": min(user["subframes"] for user in users),
+        **{key: total[key] for key in ("blocks", "block_errors", "retransmissions", "lost_blocks")},
+        "mean_mcs": sent["mcs_sum"] / max(sent["blocks"], 1),
+        "user_throughput_mbps": rates,
+        "simd": phy.simd(),
+    }
+
+
 class Link(gr.top_block):
     """Each user has a channel of its own in each direction."""
 
@@ -134,7 +152,11 @@ class Link(gr.top_block):
         )
         self.receivers = [self._add_downlink(user) for user in range(s.users)]
         self.acks = AckChecker()
-        ues = [FeedbackUe(FIRST_RNTI + user, user, 3 * user) for user in range(s.users)]
+        width = min((s.prb - 2) // s.users, 4)
+        ues = [
+            FeedbackUe(FIRST_RNTI + user, user, 3 * user, 1 + width * user, width)
+            for user in range(s.users)
+        ]
         uplink = self._add_ideal_uplink(ues) if s.feedback == "ideal" else self._add_pucch(ues)
         if s.adaptive or s.harq > 1:
             self.msg_connect(uplink, "feedback", self.transmitter, "feedback")
@@ -219,25 +241,14 @@ class Link(gr.top_block):
     def summary(self) -> dict[str, Any]:
         """The results so far."""
         users = [receiver.statistics() for receiver in self.receivers]
-        total = {key: sum(user[key] for user in users) for key in users[0]}
-        rates = [user["bits"] / (1000 * max(user["subframes"], 1)) for user in users]
         sent = self.transmitter.statistics()
+        grants = max(sum(user["grants"] for user in users), 1)
         return {
-            "throughput_mbps": round(sum(rates), 6),
-            "bler": total["block_errors"] / max(total["blocks"], 1),
-            "mean_layers": total["layers"] / max(total["grants"], 1),
-            "subframes": self.subframes_done(),
-            "blocks": total["blocks"],
-            "block_errors": total["block_errors"],
-            "retransmissions": total["retransmissions"],
-            "lost_blocks": total["lost_blocks"],
-            "mean_mcs": sent["mcs_sum"] / max(sent["blocks"], 1),
-            "mu_share": sent["mu_grants"] / max(total["grants"], 1)
+            **totals_of(users, [sent]),
+            "mu_share": sent["mu_grants"] / grants
             if self.settings.adaptive
             else float(self.settings.users > 1),
             "reports": sent["reports"],
-            "user_throughput_mbps": rates,
             "acks_sent": self.acks.sent,
             "ack_errors": self.acks.errors,
-            "simd": phy.simd(),
         }

@@ -5,12 +5,17 @@ import dataclasses
 import json
 import sys
 from pathlib import Path
-from typing import Any, Callable, Optional
+from typing import Any, Callable, Optional, Union
 
 from . import console
 from .link import MAX_CODE_RATE, Link, LinkSettings
+from .uplink_link import Uplink, UplinkSettings
 
+Settings = Union[LinkSettings, UplinkSettings]
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
+DEFAULTS = {
+    f.name: f.default for kind in (UplinkSettings, LinkSettings) for f in dataclasses.fields(kind)
+}
 
 
 def integer_or_auto(text: str) -> Optional[int]:
@@ -18,26 +23,28 @@ def integer_or_auto(text: str) -> Optional[int]:
 
 
 def add_to(commands: Any) -> None:
-    summary = "simulate a MIMO downlink, with its ACKs and CSI returned over PUCCH"
+    summary = "simulate a MIMO downlink with its feedback on PUCCH, or a MIMO uplink"
     parser = commands.add_parser("link", help=summary, description=summary)
     parser.set_defaults(run=run)
 
     def flag(name: str, kind: Callable[[str], Any], text: str) -> None:
-        default = getattr(LinkSettings, name.replace("-", "_"))
+        default = DEFAULTS[name.replace("-", "_")]
         shown = "" if default is None else f" (default: {default})"
         parser.add_argument(f"--{name}", type=kind, default=default, help=text + shown)
 
-    parser.add_argument("--direction", choices=["down"], default="down", help="of the data")
+    parser.add_argument("--direction", choices=["down", "up"], default="down", help="of the data")
     flag("prb", int, "bandwidth: 6, 15, 25, 50, 75 or 100")
     parser.add_argument(
         "--tx",
         type=int,
-        help="base station antennas: 1, 2, 4 or 8 (default: enough for the layers, and at least 2)",
+        help="antennas of each transmitter: 1, 2, 4, or downwards 8 (default: enough)",
     )
-    parser.add_argument("--rx", type=int, help="antennas of each UE, 1 to 8 (default: as --tx)")
-    flag("layers", integer_or_auto, "of each UE, 1 to 8, or auto")
+    parser.add_argument(
+        "--rx", type=int, help="antennas of each receiver, 1 to 8 (default: enough)"
+    )
+    flag("layers", integer_or_auto, "of each UE, 1 to 8, upwards 1 to 4, or auto")
     flag("mcs", integer_or_auto, "0 to 28, or auto")
-    flag("users", int, "UEs on the same resource blocks, 1 to 4")
+    flag("users", int, "UEs on the same resource blocks, 1 to 4, upwards 1 to 8")
     flag("channel", str, "awgn, or flat, EPA, EVA or ETU with the Doppler in Hz")
     flag("correlation", str, "between antennas: low, medium, high or xpol_high")
     flag("snr", float, "in dB, per resource element and receive antenna")
@@ -47,7 +54,8 @@ def add_to(commands: Any) -> None:
     flag("pilot-table", str, "lte, joint14 or joint15 (default: lte, if it has room for the users)")
     flag("harq", int, "transmissions of a block, at most")
     flag("feedback", str, "pucch, or ideal for comparison")
-    flag("report", str, "lte (mode 1-1), no-pmi (mode 1-0) or per-layer")
+    flag("report", str, "lte (mode 1-1), no-pmi (mode 1-0), subbands (on PUSCH) or per-layer")
+    flag("shift-mode", str, "of uplink pilots: lte, shift, cover_first or shift_and_cover")
     flag("mcs-rule", str, "curves or thresholds")
     parser.add_argument(
         "--no-outer-loop",
@@ -65,14 +73,26 @@ def add_to(commands: Any) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
 
 
-def _settings(arguments: argparse.Namespace) -> LinkSettings:
-    values = {f.name: getattr(arguments, f.name) for f in dataclasses.fields(LinkSettings)}
-    if arguments.tx is None:
-        needed = 4 if arguments.layers is None else arguments.layers * arguments.users
-        values["tx"] = next((count for count in (2, 4) if count >= needed), 8)
-    if arguments.rx is None:
-        values["rx"] = values["tx"]
-    return LinkSettings(**values)
+def _enough(antennas: int) -> int:
+    return next((count for count in (1, 2, 4) if count >= antennas), 8)
+
+
+def _settings(arguments: argparse.Namespace) -> Settings:
+    kind = UplinkSettings if arguments.direction == "up" else LinkSettings
+    values = {f.name: getattr(arguments, f.name) for f in dataclasses.fields(kind)}
+    for name, default in DEFAULTS.items():
+        if name not in values and getattr(arguments, name) != default:
+            raise ValueError(
+                f"{name.replace('_', '-')} does not apply to --direction {arguments.direction}"
+            )
+    layers = 4 if arguments.layers is None else arguments.layers
+    if arguments.direction == "up":
+        tx = min(_enough(layers), 4) if arguments.tx is None else arguments.tx
+        rx = _enough(max(min(layers, tx) * arguments.users, 2))
+    else:
+        needed = layers if arguments.layers is None else layers * arguments.users
+        tx = rx = _enough(max(needed, 2)) if arguments.tx is None else arguments.tx
+    return kind(**{**values, "tx": tx, "rx": rx if arguments.rx is None else arguments.rx})
 
 
 def _check_picture(path: Path) -> None:
@@ -83,12 +103,13 @@ def _check_picture(path: Path) -> None:
         raise ValueError(f"--plot is {path}, and there is no folder {path.parent}")
 
 
-def _describe(s: LinkSettings) -> str:
+def _describe(s: Settings) -> str:
     users = f"{s.users} UEs with " if s.users > 1 else ""
     layers = f"{s.layers or 'adaptive'} layer{'' if s.layers == 1 else 's'}"
     mcs = "adaptive MCS" if s.mcs is None else f"MCS {s.mcs}"
     channel = f"{s.channel} at {s.snr:g} dB"
-    return f"{s.tx}x{s.rx} TM9, {s.prb} PRB, {users}{layers}, {mcs}, {channel}"
+    kind = "TM9" if isinstance(s, LinkSettings) else "PUSCH"
+    return f"{s.tx}x{s.rx} {kind}, {s.prb} PRB, {users}{layers}, {mcs}, {channel}"
 
 
 def _print_summary(result: dict[str, Any]) -> None:
@@ -99,7 +120,8 @@ def _print_summary(result: dict[str, Any]) -> None:
     print(f"Layers, MCS   {result['mean_layers']:.2f} and {result['mean_mcs']:.1f} on average")
     errors = f"{result['block_errors']} of {result['blocks']} ({result['bler']:.2%})"
     print(f"Block errors  {errors} at first, {result['lost_blocks']} lost for good")
-    print(f"ACK errors    {result['ack_errors']} of {result['acks_sent']} on PUCCH")
+    if "acks_sent" in result:
+        print(f"ACK errors    {result['ack_errors']} of {result['acks_sent']} on PUCCH")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -107,7 +129,10 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.plot:
         _check_picture(arguments.plot)
     with console.logs_to_stderr():
-        link = Link(settings, keep_symbols=arguments.plot is not None)
+        keep = arguments.plot is not None
+        link = (
+            Link(settings, keep) if isinstance(settings, LinkSettings) else Uplink(settings, keep)
+        )
         print(_describe(settings), file=sys.stderr)
         if not settings.adaptive and settings.code_rate() > MAX_CODE_RATE:
             print(
@@ -123,6 +148,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.plot:
         from .plots import save_constellations  # Matplotlib takes a second to load
 
-        save_constellations(link.probe.symbols, _describe(settings), arguments.plot)
+        save_constellations(
+            link.probe.symbols, _describe(settings), arguments.plot, isinstance(link, Link)
+        )
         print(f"Picture       {arguments.plot}", file=sys.stderr if arguments.json else sys.stdout)
     return 0 if completed else console.INTERRUPTED

@@ -7,7 +7,9 @@ import numpy.typing as npt
 from matplotlib.figure import Figure
 
 
-def save_constellations(symbols: npt.NDArray[np.complex64], title: str, path: Path) -> None:
+def save_constellations(
+    symbols: npt.NDArray[np.complex64], title: str, path: Path, by_layer: bool = True
+) -> None:
     """Draws each row of `symbols` as one layer. Zeros stand for idle layers, and are left out."""
     columns = min(len(symbols), 4)
     rows = -(-len(symbols) // columns)
@@ -17,6 +19,10 @@ def save_constellations(symbols: npt.NDArray[np.complex64], title: str, path: Pa
         points = points[points != 0]
         axes.scatter(points.real, points.imag, s=2, linewidths=0, alpha=0.5, color=f"C{layer}")
         axes.set(xlim=(-1.6, 1.6), ylim=(-1.6, 1.6), xticks=(-1, 0, 1), yticks=(-1, 0, 1))
-        axes.set(title=f"Layer {layer + 1}", xlabel="I", ylabel="" if layer % columns else "Q")
+        axes.set(
+            title=f"Layer {layer + 1}" if by_layer else "All layers",
+            xlabel="I",
+            ylabel="" if layer % columns else "Q",
+        )
     figure.suptitle(title, fontsize="medium")
     figure.savefig(path, dpi=100)

@@ -26,6 +26,8 @@ static const float TERM_PRICE = 2.5F;
 /* Tests take the noise as at least this share of the block's power, to cover a transmitter's
  * distortion and the terms that the model lacks. */
 static const float MIN_NOISE_SHARE = 1e-3F;
+/* The normal cyclic prefix lasts 0.84 cyclic shifts. */
+static const double LATE_SHIFTS = 0.65;
 
 struct ltea_pucch_receiver {
     ltea_cell cell;
@@ -40,6 +42,7 @@ struct ltea_pucch_receiver {
     int symbols[2];
     float min_noise;
     ltea_noise_sample noise;
+    ltea_cf undelay[SHIFTS];
 };
 
 ltea_pucch_receiver *ltea_pucch_receiver_create(const ltea_cell *cell, int antennas,
@@ -116,7 +119,7 @@ static float load_block(ltea_pucch_receiver *r, const ltea_pucch_hopping *hoppin
             ltea_cf plain[SHIFTS];
             for (int k = 0; k < SHIFTS; k++) {
                 plain[k] = row[k] * conjf(hopping->base[slot][k]) *
-                           r->dft[hopping->shift[slot][l]][k] * sqrtf(SHIFTS);
+                           r->dft[hopping->shift[slot][l]][k] * r->undelay[k];
                 energy += power_of(row[k]);
             }
             ltea_kernels()->mix(dft_rows, plain, SHIFTS, SHIFTS, false,
@@ -124,6 +127,41 @@ static float load_block(ltea_pucch_receiver *r, const ltea_pucch_hopping *hoppin
         }
     }
     return energy / (float)(r->block.antennas * (r->symbols[0] + r->symbols[1]) * SHIFTS);
+}
+
+/* `delay` counts cyclic shifts. */
+static void set_delay(ltea_pucch_receiver *r, double delay)
+{
+    for (int k = 0; k < SHIFTS; k++)
+        r->undelay[k] = sqrtf(SHIFTS) * phasor(delay * k / SHIFTS);
+}
+
+/* What the listed UEs would explain with flat channels, in units of the block's power. */
+static float flat_share(ltea_pucch_receiver *r, const ltea_pucch_hopping *hopping, int block,
+                        const ltea_cf *grids)
+{
+    const float power = load_block(r, hopping, block, grids);
+    float share = 0;
+    for (ltea_pucch_fit *fit = r->fits; fit < r->fits + r->listed; fit++) {
+        fit->terms = 0;
+        ltea_pucch_probe(&r->block, fit);
+        share += fit->energy[0] / power - (float)(M_LN2 * fit->channel.message_bits);
+    }
+    return share;
+}
+
+/* The terms reach about half a shift. Where the UEs are clearly later than that as a whole, the
+ * block is moved to meet them. */
+static void find_common_delay(ltea_pucch_receiver *r, const ltea_pucch_hopping *hopping, int block,
+                              const ltea_cf *grids)
+{
+    const float dimensions = (float)(2 * r->block.antennas * r->listed);
+    set_delay(r, LATE_SHIFTS);
+    const float late = flat_share(r, hopping, block, grids);
+    const bool beyond_noise = late > dimensions + 6 * sqrtf(dimensions) + 6;
+    set_delay(r, 0);
+    if (beyond_noise && late > 1.5F * flat_share(r, hopping, block, grids))
+        set_delay(r, LATE_SHIFTS);
 }
 
 static bool stands_out(const ltea_pucch_receiver *r, int user, int term)
@@ -271,6 +309,7 @@ static void receive_block(ltea_pucch_receiver *r, const ltea_pucch_hopping *hopp
 {
     for (int user = 0; user < r->listed; user++)
         results[r->listed_as[user]] = (ltea_pucch_result){LTEA_DTX, LTEA_DTX, 0, 0};
+    find_common_delay(r, hopping, block, grids);
     account first = {0};
     for (int attempt = 0; attempt == 0 || (attempt == 1 && in_doubt(r)); attempt++) {
         const float power = load_block(r, hopping, block, grids);

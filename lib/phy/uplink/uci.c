@@ -73,8 +73,9 @@ void ltea_uci_put(const ltea_pusch_plan *plan, int codeword, ltea_uci_field fiel
 
 typedef struct {
     float soft[WORD];
-    float expected; /* the metric of a field that is there */
-    float variance; /* of the metric where it is not */
+    float expected;     /* the metric of a field that is there */
+    float variance;     /* of the metric where it is not */
+    float loss, spread; /* the mean and the variance of what noise takes from it where it is */
 } evidence;
 
 static void add_symbol(evidence *e, int count, int q_m, int symbol, ltea_cf value, float sinr,
@@ -87,6 +88,9 @@ static void add_symbol(evidence *e, int count, int q_m, int symbol, ltea_cf valu
             e->soft[(symbol * q_m + b) % WORD] += scrambling[b] ? -soft[b] : soft[b];
             e->expected += fabsf(soft[b]);
             e->variance += soft[b] * soft[b];
+            const float wrong = 1 / (1 + expf(fminf(fabsf(soft[b]), 30)));
+            e->loss += 2 * fabsf(soft[b]) * wrong;
+            e->spread += 4 * soft[b] * soft[b] * wrong;
         }
         return;
     }
@@ -98,6 +102,7 @@ static void add_symbol(evidence *e, int count, int q_m, int symbol, ltea_cf valu
             scrambling[count == 2 ? b : 0] ? -axis : axis;
         e->expected += weight * corner;
         e->variance += corner * corner * (sinr * sinr + sinr) / 2;
+        e->spread += corner * corner * sinr / 2;
     }
 }
 
@@ -130,7 +135,10 @@ bool ltea_uci_take(const ltea_pusch_plan *plan, const ltea_pusch_detection *dete
     }
     /* With few symbols, the data's own spread would put that threshold out of reach. */
     const float deviations = PRESENCE_DEVIATIONS + 0.2F * (float)(count - 1);
-    return metric > fminf(deviations * sqrtf(e.variance), 0.6F * e.expected);
+    /* A repeated CQI is no random data, but where noise is weak it falls clearly short of an ACK.
+     */
+    return metric > fminf(deviations * sqrtf(e.variance), 0.6F * e.expected) &&
+           metric > 0.8F * e.expected - e.loss - 4 * sqrtf(e.spread);
 }
 
 void ltea_cqi_encode(const uint8_t *bits, int count, int coded_count, uint8_t *coded)

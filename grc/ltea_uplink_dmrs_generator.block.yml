@@ -1,0 +1,43 @@
+id: ltea_uplink_dmrs_generator
+label: Uplink DMRS Generator
+category: '[LTE-A]/Uplink Data'
+flags: [python]
+
+parameters:
+-   id: cell
+    label: Cell
+    dtype: raw
+    default: ltea.Cell()
+-   id: ports
+    label: Antenna ports
+    dtype: int
+    default: '1'
+    options: ['1', '2', '4']
+
+inputs:
+-   label: ports
+    domain: stream
+    dtype: complex
+    vlen: ${ cell.grid_length(ports) }
+
+outputs:
+-   label: ports
+    domain: stream
+    dtype: complex
+    vlen: ${ cell.grid_length(ports) }
+
+asserts:
+- ${ 1 <= ports <= 4 }
+
+templates:
+    imports: from gnuradio import ltea
+    make: |-
+        ltea.uplink_dmrs_generator(
+            cell=${cell},
+            ports=${ports},
+        )
+
+documentation: |-
+    Adds a UE's pilots, with the shifts, covers and comb of the grant in the tag.
+
+file_format: 1

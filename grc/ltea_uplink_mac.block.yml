@@ -1,0 +1,85 @@
+id: ltea_uplink_mac
+label: Uplink MAC
+category: '[LTE-A]/Uplink Data'
+flags: [python]
+
+parameters:
+-   id: cell
+    label: Cell
+    dtype: raw
+    default: ltea.Cell()
+-   id: grant
+    label: Grant
+    dtype: raw
+    default: ltea.UplinkGrant()
+-   id: subframes
+    label: Subframes
+    dtype: int
+    default: '0'
+-   id: until_sent
+    label: Only while PDUs wait
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: max_transmissions
+    label: HARQ transmissions
+    dtype: int
+    default: '1'
+-   id: feedback_timeout
+    label: Feedback timeout (s)
+    dtype: real
+    default: '5'
+    hide: part
+
+inputs:
+-   id: pdus
+    domain: message
+    optional: true
+-   id: feedback
+    domain: message
+    optional: true
+-   id: plan
+    domain: message
+    optional: true
+
+outputs:
+-   label: schedule
+    domain: stream
+    dtype: byte
+    vlen: ${ cell.schedule_length() }
+-   id: requests
+    domain: message
+    optional: true
+-   id: failures
+    domain: message
+    optional: true
+
+asserts:
+- ${ 0 <= subframes <= 10**15 }
+- ${ 1 <= max_transmissions <= 28 }
+- ${ 0 <= feedback_timeout <= 3600 }
+
+templates:
+    imports: from gnuradio import ltea
+    make: |-
+        ltea.uplink_mac(
+            cell=${cell},
+            grant=${grant},
+            subframes=${subframes},
+            until_sent=${until_sent},
+            max_transmissions=${max_transmissions},
+            feedback_timeout=${feedback_timeout},
+        )
+
+documentation: |-
+    Fills a UE's transport blocks with PDUs, or with padding.
+
+    It ends after the given subframes, or never if that is 0. With "Only while PDUs wait" it sends \
+    nothing but PDUs, and ends when their sources have ended.
+
+    For HARQ, connect "feedback" to the Uplink Receiver. To share resource blocks with other UEs, \
+    connect "requests" and "plan" to a Cyclic Shift Allocator or an Uplink Scheduler.
+
+file_format: 1

@@ -1,0 +1,130 @@
+"""A whole simulated uplink as a flowgraph."""
+
+import dataclasses
+import math
+from typing import Any, Optional
+
+from gnuradio import blocks as stock
+from gnuradio import gr
+
+from . import blocks, phy
+from .config import Cell, UplinkGrant
+from .link import FIRST_RNTI, totals_of
+from .probes import SymbolProbe
+from .pusch import uplink_receiver, uplink_transmitter
+from .uplink_scheduler import uplink_scheduler
+from .wiring import check_choice, check_range, connect_ports
+
+
+@dataclasses.dataclass(frozen=True)
+class UplinkSettings:
+    """The flags of `ltea link --direction up`. Every UE has the whole band."""
+
+    prb: int = 25
+    tx: int = 1
+    rx: int = 2
+    layers: Optional[int] = 1
+    mcs: Optional[int] = 10
+    """In these two, None adapts to the receiver's measurements."""
+    users: int = 1
+    channel: str = "EPA5"
+    snr: float = 25.0
+    subframes: int = 200
+    seed: int = 0
+    correlation: str = "low"
+    harq: int = 4
+    shift_mode: str = "lte"
+
+    def __post_init__(self) -> None:
+        if self.tx not in (1, 2, 4):
+            raise ValueError(f"tx is {self.tx}; a UE has 1, 2 or 4 antennas")
+        check_range("rx", self.rx, 1, 8)
+        check_range("users", self.users, 1, 8)
+        check_range("subframes", self.subframes, 1, 10**12)
+        check_range("seed", self.seed, 0, 2**48)
+        check_range("harq", self.harq, 1, 28)
+        check_choice("correlation", self.correlation, ("low", "medium", "high"))
+        check_range("layers", self.max_layers, 1, self.tx)
+        if self.max_layers * self.users > self.rx:
+            raise ValueError(
+                f"the users have {self.max_layers * self.users} layers in all, and rx is only {self.rx}"
+            )
+
+    @property
+    def adaptive(self) -> bool:
+        return self.layers is None or self.mcs is None
+
+    @property
+    def max_layers(self) -> int:
+        return max(min(self.tx, self.rx // self.users), 1) if self.layers is None else self.layers
+
+    def cell(self) -> Cell:
+        return Cell(self.prb)
+
+    def grants(self) -> list[UplinkGrant]:
+        return [
+            UplinkGrant(FIRST_RNTI + user, self.max_layers, self.mcs or 0, self.prb, ports=self.tx)
+            for user in range(self.users)
+        ]
+
+    def code_rate(self) -> float:
+        """The highest of any codeword of a fixed link."""
+        words = phy.pusch_plan(self.cell(), self.grants()[0])["codewords"]
+        return float(max((word["tbs"] + 24) / word["coded_bits"] for word in words))
+
+
+class Uplink(gr.top_block):
+    """Each user has a channel of its own. Grants and ACKs reach the UEs without loss."""
+
+    def __init__(self, settings: UplinkSettings, keep_symbols: bool = False) -> None:
+        super().__init__("ltea link")
+        self.settings = s = settings
+        cell, grants = s.cell(), s.grants()
+        self.receiver = uplink_receiver(cell, grants, s.rx, max_transmissions=s.harq)
+        if s.adaptive:
+            self.planner = uplink_scheduler(
+                cell, grants, s.layers is None, s.mcs is None, mode=s.shift_mode
+            )
+            for port in ("measurements", "feedback"):
+                self.msg_connect(self.receiver, port, self.planner, port)
+        else:
+            self.planner = blocks.cyclic_shift_allocator(cell, grants, s.shift_mode)
+        # The loop is wired, so only a stopped process can be as late as this timeout.
+        self.transmitters = [
+            uplink_transmitter(cell, grant, s.subframes, False, s.harq, 600) for grant in grants
+        ]
+        sums = [stock.add_cc() for _ in range(s.rx)]
+        for user, transmitter in enumerate(self.transmitters):
+            # The noise belongs to the base station, so only one of the channels adds it.
+            channel = blocks.fading_channel(
+                cell,
+                s.tx,
+                s.rx,
+                s.channel,
+                math.inf if user else s.snr,
+                s.correlation,
+                "up",
+                16 * s.seed + user,
+            )
+            connect_ports(self, s.tx, transmitter, channel)
+            for antenna, adder in enumerate(sums):
+                self.connect((channel, antenna), (adder, user))
+            self.msg_connect(transmitter, "requests", self.planner, "requests")
+            self.msg_connect(self.planner, "plan", transmitter, "plan")
+            if s.harq > 1:
+                self.msg_connect(self.receiver, "feedback", transmitter, "feedback")
+        for antenna, adder in enumerate(sums):
+            self.connect(adder, (self.receiver, antenna))
+        self.probe = SymbolProbe(1)
+        if keep_symbols:
+            self.connect(self.receiver, self.probe)
+
+    def subframes_done(self) -> int:
+        return min(
+            self.receiver.statistics(user)["subframes"] for user in range(self.settings.users)
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """The results so far."""
+        users = [self.receiver.statistics(user) for user in range(self.settings.users)]
+        return totals_of(users, [transmitter.statistics() for transmitter in self.transmitters])
