@@ -1,5 +1,6 @@
 """Running blocks on arrays, for the tests and the interoperability checks."""
 
+import collections
 import threading
 
 import numpy as np
@@ -86,3 +87,16 @@ def receive_uplink(cell, grants, tti, samples):
     found = [Messages(graph, receiver, f"blocks{user}") for user in range(len(grants))]
     run(graph)
     return [[data if meta["crc_ok"] else None for meta, data in ue.pdus()] for ue in found]
+
+
+def monitor(samples, rate, ues=(), tags=(), **options):
+    """The events of a cell monitor, by type."""
+    graph = gr.top_block()
+    block = ltea.cell_monitor(rate, len(samples), ues, **options)
+    feed(graph, samples, block, tags)
+    found = Messages(graph, block, "events")
+    run(graph)
+    events = collections.defaultdict(list)
+    for event in found.dictionaries():
+        events[event["type"]].append(event)
+    return events

@@ -17,6 +17,10 @@ typedef struct {
     ltea_cp cp;
     int crs_ports; /* 1, 2 or 4 */
 
+    bool phich_extended; /* over three symbols */
+    int phich_ng;        /* 0 to 3, for 1/6, 1/2, 1 and 2 */
+    int p_b;             /* TS 36.213 table 5.2-1; -1 gives data the same power in all symbols */
+
     int csi_rs_ports;              /* 0 (none), 1, 2, 4 or 8 */
     int csi_rs_config;             /* TS 36.211 table 6.10.5.2-1 */
     int csi_rs_subframe_config;    /* I_CSI-RS, table 6.10.5.3-1 */
@@ -52,7 +56,8 @@ int ltea_symbols(const ltea_cell *cell);          /* in a subframe */
 int ltea_subcarriers(const ltea_cell *cell);
 int ltea_grid_size(const ltea_cell *cell);
 int ltea_cp_samples(const ltea_cell *cell, int symbol);
-int ltea_prg_size(const ltea_cell *cell); /* PRBs in a precoding group */
+int ltea_control_symbols(const ltea_cell *cell, int cfi); /* TS 36.212 5.3.4 */
+int ltea_prg_size(const ltea_cell *cell);                 /* PRBs in a precoding group */
 int ltea_prg_count(const ltea_cell *cell);
 int ltea_rbg_size(const ltea_cell *cell); /* PRBs in an allocation group, TS 36.213 7.1.6.1 */
 

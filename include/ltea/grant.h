@@ -1,4 +1,4 @@
-/* A downlink grant in transmission mode 9, and what follows from it. */
+/* A downlink grant, and what follows from it. */
 #ifndef LTEA_GRANT_H
 #define LTEA_GRANT_H
 
@@ -32,7 +32,14 @@ typedef struct {
     int ndi[LTEA_MAX_CODEWORDS]; /* flips whenever the block is a new one */
     int report_mapping;          /* for CSI from now on, or LTEA_AUTO to leave it */
 
-    /* Known to the transmitter alone. */
+    /* 8 and 9 have pilots of their own. 1 to 4 use CRS: one port, diversity, cyclic delay, and the
+     * PMI. With one layer, mode 3 is diversity, and so is mode 4 without a PMI. */
+    int mode;
+    int distributed; /* 1 or 2: `prbs` are virtual, with that gap (TS 36.211 6.2.3.2) */
+    float
+        power_db; /* of data on CRS, over all ports. NaN sends 0, and lets a receiver measure it. */
+
+    /* Known to the transmitter alone, but for the PMI of mode 4. */
     int pmi;           /* LTEA_AUTO cycles through the codebook */
     int shared_layers; /* of all UEs on these PRBs, which share the power; 0: only this UE's */
 } ltea_grant;
@@ -61,6 +68,7 @@ ltea_grant ltea_grant_default(const ltea_cell *cell);
 bool ltea_grant_check_fields(const ltea_grant *grant, ltea_error *error);
 bool ltea_grant_check(const ltea_cell *cell, const ltea_grant *grant, ltea_error *error);
 
+bool ltea_grant_uses_crs(const ltea_grant *grant);
 int ltea_grant_prb_count(const ltea_grant *grant);
 int ltea_grant_ports(const ltea_grant *grant);
 ltea_pilot_request ltea_grant_pilot_request(const ltea_grant *grant);
@@ -70,7 +78,8 @@ bool ltea_grants_overlap(const ltea_grant *a, const ltea_grant *b);
 int ltea_grant_tbs(const ltea_grant *grant, int codeword, ltea_error *error);
 
 /* In subframes 0 and 5, takes out the allocation groups that reach into the central 72
- * subcarriers, where PBCH, PSS and SSS leave no room for pilots (TS 36.213 7.1). */
+ * subcarriers, where PBCH, PSS and SSS leave no room for pilots (TS 36.213 7.1). Modes 1
+ * to 4 go round those signals, and keep their PRBs. */
 void ltea_grant_avoid_broadcast(const ltea_cell *cell, int tti, ltea_grant *grant);
 
 /* Sets pilot_index, multi_user and shared_layers in the grants of one subframe. Grants that

@@ -1,7 +1,8 @@
-/* The downlink shared channel in transmission mode 9: its steps, and the whole chain. */
+/* The downlink shared channel: its steps, and the whole chain. */
 #ifndef LTEA_PDSCH_H
 #define LTEA_PDSCH_H
 
+#include <ltea/crs_estimator.h>
 #include <ltea/dmrs_estimator.h>
 #include <ltea/grant.h>
 
@@ -44,6 +45,10 @@ bool ltea_pdsch_detect(const ltea_pdsch_plan *plan, int antennas, const ltea_cf 
                        const ltea_estimate_info *info, const ltea_cf *estimate,
                        ltea_cf *symbol_scratch, float *sinr_scratch, ltea_cf *const *symbols,
                        float *const *sinr, ltea_error *error);
+
+/* The same for modes 1 to 4. */
+bool ltea_pdsch_detect_crs(const ltea_pdsch_plan *plan, const ltea_crs_channel *channel,
+                           ltea_cf *const *symbols, float *const *sinr, ltea_error *error);
 
 /* Transport blocks to one grid per port, with pilots, before precoding. */
 ltea_pdsch_transmitter *ltea_pdsch_transmitter_create(const ltea_cell *cell, ltea_error *error);

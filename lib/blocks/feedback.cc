@@ -113,6 +113,8 @@ private:
             checked(ltea_pucch_modulate, &d_cell, &channel, s.wrapped_tti(), *s.input<int16_t>(0),
                     cqi, s.output<gr_complex>(0));
         s.tag = make_dict({{"tti", pmt::from_long(s.tti)}}); // nothing but the time passes the air
+        if (const pmt::pmt_t start = s.tags[0] ? lookup(s.tags[0], "start") : nullptr)
+            s.tag = with(s.tag, {{"start", start}});
         return outcome::done;
     }
 

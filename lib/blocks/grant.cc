@@ -32,6 +32,9 @@ void for_each_field(Grant &g, Visit visit)
     visit("first_block", g.first_block);
     visit("ndi", g.ndi);
     visit("report_mapping", g.report_mapping);
+    visit("mode", g.mode);
+    visit("distributed", g.distributed);
+    visit("power_db", g.power_db);
     visit("pmi", g.pmi);
     visit("shared_layers", g.shared_layers);
     visit("precoder", g.precoder);

@@ -32,6 +32,11 @@ inline void read(const pmt::pmt_t &value, const char *key, int &field)
     field = to_int(value, key);
 }
 
+inline void read(const pmt::pmt_t &value, const char *key, float &field)
+{
+    field = to_float(value, key);
+}
+
 inline void read(const pmt::pmt_t &value, const char *key, bool &field)
 {
     field = to_bool(value, key);
@@ -69,6 +74,11 @@ inline void read(const pmt::pmt_t &value, const char *key, bool (&field)[LTEA_MA
 inline pmt::pmt_t write(int field)
 {
     return pmt::from_long(field);
+}
+
+inline pmt::pmt_t write(float field)
+{
+    return std::isnan(field) ? nullptr : pmt::from_double(field);
 }
 
 inline pmt::pmt_t write(bool field)
@@ -112,15 +122,15 @@ bool read_named(const std::string &key, const pmt::pmt_t &value, ForEach for_eac
 
 /// `read_one` takes a key and its value, and tells whether it knew the key.
 template <class ReadOne>
-void read_all(const pmt::pmt_t &dict, ReadOne read_one)
+void read_all(const pmt::pmt_t &dict, ReadOne read_one, const std::string &what = "a grant")
 {
-    expect_dict(dict, "a grant");
+    expect_dict(dict, what.c_str());
     for (pmt::pmt_t rest = dict; pmt::is_pair(rest); rest = pmt::cdr(rest)) {
         const pmt::pmt_t name = pmt::caar(rest);
         const std::string key =
             pmt::is_symbol(name) ? pmt::symbol_to_string(name) : pmt::write_string(name);
         if (!read_one(key, pmt::cdar(rest)))
-            throw std::invalid_argument("a grant has no field '" + key.substr(0, 60) + "'");
+            throw std::invalid_argument(what + " has no field '" + key.substr(0, 60) + "'");
     }
 }
 

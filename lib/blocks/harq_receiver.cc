@@ -27,7 +27,9 @@ harq_receiver::block &harq_receiver::find(const Plan &plan, int codeword, int64_
     const bool combined = g.harq_process != LTEA_AUTO;
     const int process = combined ? g.harq_process : int{LTEA_HARQ_PROCESSES};
     block &b = d_blocks.at(process * LTEA_MAX_CODEWORDS + g.first_block + codeword);
-    if (!combined || b.ndi != g.ndi[codeword] || b.tbs != format.tbs ||
+    // After missed DCIs the NDI can match by chance. Version 0 returns only on a fifth try.
+    const bool anew = !b.open && format.rv == 0 && d_max_transmissions <= 4;
+    if (!combined || anew || b.ndi != g.ndi[codeword] || b.tbs != format.tbs ||
         b.soft_buffer_bits != format.soft_buffer_bits) {
         give_up(b);
         if (combined && b.capacity < format.tbs) {

@@ -75,6 +75,8 @@ private:
     /// The index alone tells the UE its layers.
     grant decoded(grant g) const
     {
+        if (ltea_grant_uses_crs(&g))
+            return g;
         if (g.pilot_index == LTEA_AUTO) {
             std::vector<grant> alone{g};
             allocate_pilots(cell(), alone, false);
@@ -112,8 +114,11 @@ private:
 
     void process_grant(subframe &s, const ltea_pdsch_plan &plan) override
     {
-        checked(ltea_pdsch_despread, &plan, d_antennas, s.input<gr_complex>(0),
-                s.output<gr_complex>(0));
+        if (ltea_grant_uses_crs(&plan.grant))
+            s.out[0].length = 0;
+        else
+            checked(ltea_pdsch_despread, &plan, d_antennas, s.input<gr_complex>(0),
+                    s.output<gr_complex>(0));
     }
 
     const int d_antennas;
@@ -136,6 +141,10 @@ public:
 private:
     void process_grant(subframe &s, const ltea_pdsch_plan &plan) override
     {
+        if (ltea_grant_uses_crs(&plan.grant)) {
+            s.out[0].length = 0;
+            return;
+        }
         ltea_estimate_info info;
         ltea_dmrs_measurement measured;
         checked(ltea_dmrs_estimate, d_estimator.get(), plan.grant.prbs, plan.grant.pilot_index,

@@ -84,8 +84,11 @@ private:
         std::vector<pmt::pmt_t> signalled;
         if (const pmt::pmt_t grants = lookup(s.tag, "grants"))
             signalled = to_list(grants, "grants");
-        for (pmt::pmt_t &dict : signalled)
-            dict = without(dict, {"pmi", "precoder", "shared_layers", "multi_user"});
+        for (pmt::pmt_t &dict : signalled) {
+            dict = without(dict, {"precoder", "shared_layers", "multi_user"});
+            if (grant::from_pmt(dict).mode != 4)
+                dict = without(dict, {"pmi"});
+        }
         s.tag = with(without(s.tag, {"grant"}), {{"grants", from_list(signalled)}});
         return outcome::done;
     }

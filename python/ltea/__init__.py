@@ -8,8 +8,10 @@ import os
 from . import phy
 from .blocks import (
     ack_generator,
+    cell_monitor,
     cell_multiplexer,
     channel_estimator,
+    control_decoder,
     csi_estimator,
     cyclic_shift_allocator,
     descrambler,
@@ -20,6 +22,7 @@ from .blocks import (
     fading_channel,
     feedback_demodulator,
     feedback_modulator,
+    frame_generator,
     ideal_feedback,
     layer_demapper,
     layer_mapper,
@@ -42,6 +45,7 @@ from .blocks import (
     qam_mapper,
     scheduler,
     scrambler,
+    synchroniser,
     uplink_dmrs_generator,
     uplink_mac,
 )
@@ -55,6 +59,7 @@ from .config import (
     Grant,
     Pilots,
     PucchUe,
+    UeConfig,
     UplinkGrant,
 )
 from .downlink import downlink_receiver, downlink_transmitter

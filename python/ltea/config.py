@@ -41,6 +41,8 @@ def _normalise(config: Any) -> None:
             if value not in (False, True):
                 raise ValueError(f"{name} is {value!r}; it must be True or False")
             value = bool(value)
+        elif "float" in kind:
+            value = float(value)
         elif "tuple[int, int]" in kind:
             value = tuple(
                 (_integer(name, first), _integer(name, second)) for first, second in value
@@ -95,7 +97,7 @@ class Cell:
     """6, 15, 25, 50, 75 or 100."""
     cell_id: int = 0
     cp: str = "normal"
-    """Or 'extended', which the downlink data channel does not support."""
+    """Or 'extended', which transmission modes 8 and 9 do not support."""
     crs_ports: int = 1
     csi_rs_ports: int = 0
     csi_rs_config: int = 0
@@ -127,6 +129,12 @@ class Cell:
     """PRBs at both edges together that PUSCH does not hop into."""
     pusch_subbands: int = 1
     """Of the hopping pattern, 1 to 4."""
+    phich_duration: str = "normal"
+    """Or 'extended', over three symbols."""
+    phich_ng: str = "1/6"
+    """'1/6', '1/2', '1' or '2'."""
+    p_b: Optional[int] = None
+    """TS 36.213 table 5.2-1. None gives data the same power in symbols with and without CRS."""
 
     def __post_init__(self) -> None:
         _normalise(self)
@@ -178,7 +186,7 @@ class Cell:
 
 @dataclasses.dataclass(frozen=True)
 class Grant:
-    """One UE's downlink transmission in mode 9. What is per codeword takes one value or two."""
+    """One UE's downlink transmission. What is per codeword takes one value or two."""
 
     rnti: int = 100
     layers: int = 1
@@ -213,6 +221,13 @@ class Grant:
     """This and the next two are set by the block that runs HARQ."""
     first_block: int = 0
     ndi: PerCodeword = 0
+    mode: int = 9
+    """8 and 9 have their own pilots. On CRS: 1, one port; 2, diversity; 3, cyclic delay; 4, the
+    PMI. With one layer, mode 3 is diversity, and so is mode 4 without a PMI."""
+    distributed: int = 0
+    """In modes 1 to 4: 1 or 2 makes the PRBs virtual ones, with that gap."""
+    power_db: Optional[float] = None
+    """In modes 1 to 4, of the data over all ports. None sends 0 dB; a receiver measures it."""
 
     def __post_init__(self) -> None:
         _normalise(self)
@@ -225,6 +240,23 @@ class Grant:
     @classmethod
     def from_pmt(cls, dictionary: Any) -> Grant:
         return cls(**_fields(dictionary, "pilot_index", "pmi", "report_mapping", "harq_process"))
+
+
+@dataclasses.dataclass(frozen=True)
+class UeConfig:
+    """What higher layers tell a UE, so that it can read its grants from PDCCH."""
+
+    rnti: int = 100
+    mode: Optional[int] = 9
+    """As in Grant. A cell monitor takes None to try each."""
+    qam256: bool = False
+    soft_buffer_bits: int = 0
+    uplink_ports: int = 1
+    """2 or 4 add DCI format 4."""
+
+    def __post_init__(self) -> None:
+        _normalise(self)
+        _native.check_ue_config(self)
 
 
 @dataclasses.dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 from gnuradio import gr
 
 from . import blocks, phy
-from .config import Cell, CsiConfig, Grant
+from .config import Cell, CsiConfig, Grant, UeConfig
 from .wiring import COMPLEX, check_range, connect_ports, expose_messages, signature
 
 
@@ -16,12 +16,13 @@ def _ports_for(layers: int) -> tuple[int, str]:
 
 
 class downlink_transmitter(gr.hier_block2):
-    """PDUs to the samples of each antenna, in transmission mode 9.
+    """PDUs to the samples of each antenna, as whole frames.
 
     Each grant is one UE, served in every subframe from the message port "pdus0", "pdus1" and so
     on ("pdus" is the first). Grants that share PRBs become MU-MIMO. The block ends after
     `subframes`, unless that is 0; with `until_sent` it sends only while a PDU waits, and ends with
-    its sources. `max_layers` leaves room for set_grants to raise a UE's layers.
+    its sources. `max_layers` leaves room for set_grants to raise a UE's layers. With `pdcch` the
+    grants go on the air, and otherwise in a tag on the samples.
 
     For HARQ, set `max_transmissions` and connect the message ports "feedback" and "sent" to a
     feedback receiver. To adapt, also connect "requests" and "grants" to a scheduler, and set
@@ -40,6 +41,7 @@ class downlink_transmitter(gr.hier_block2):
         non_orthogonal: bool = False,
         max_transmissions: int = 1,
         feedback_timeout: float = 5.0,
+        pdcch: bool = False,
     ) -> None:
         check_range("antennas", antennas, 1, 8)
         super().__init__("downlink_transmitter", signature(), signature(*[COMPLEX] * antennas))
@@ -47,6 +49,7 @@ class downlink_transmitter(gr.hier_block2):
             cell, grants, subframes, until_sent, max_transmissions, feedback_timeout
         )
         self._cell, self._antennas, self._non_orthogonal = cell, antennas, non_orthogonal
+        self._pdcch = pdcch
         self._rntis = [grant.rnti for grant in grants]
         self._max_layers = [
             grant.cycled_ports or grant.layers
@@ -62,7 +65,9 @@ class downlink_transmitter(gr.hier_block2):
         self.connect(self.mac, allocator)
         for user in range(len(grants)):
             self.connect(self._add_user(user, allocator), (multiplexer, user))
-        self.connect(multiplexer, modulator)
+        self.frame = blocks.frame_generator(cell, antennas, pdcch)
+        self.connect(multiplexer, self.frame, modulator)
+        expose_messages(self, self.frame, inputs=["control"])
         connect_ports(self, antennas, modulator, self)
         inputs = ["pdus", *(f"pdus{user}" for user in range(len(grants))), "feedback", "grants"]
         expose_messages(self, self.mac, inputs, outputs=["requests", "sent", "failures"])
@@ -96,6 +101,10 @@ class downlink_transmitter(gr.hier_block2):
             phy.precode(self._cell, grant, 1, ports, self._antennas)
             if layers > max_layers:
                 raise ValueError(f"layers is {layers}; max_layers allows 1 to {max_layers}")
+            phy.control_elements(self._cell, grant.cfi)
+            if self._pdcch:
+                dci = phy.dci_of(self._cell, grant)
+                phy.control(self._cell, 1, grant.cfi, [(UeConfig(grant.rnti, grant.mode), dci)])
 
     def set_grants(self, grants: Sequence[Grant]) -> None:
         """Replaces the grants of the same UEs. Safe while running."""
@@ -116,10 +125,14 @@ class downlink_transmitter(gr.hier_block2):
 
 
 class downlink_receiver(gr.hier_block2):
-    """The samples of each antenna, starting with a subframe, to one UE's PDUs.
+    """The samples of each antenna to one UE's PDUs.
 
-    The grant of `rnti` comes in the subframe tag that the transmitter puts on the samples. For
-    samples without one, give the `standing` grant and `first_tti`.
+    With a `sample_rate`, it finds and follows the cell, and reports on the port "state". Without,
+    the samples start with a subframe at the cell's rate, and untagged ones count from `first_tti`.
+
+    With `ue`, it reads that UE's grants from PDCCH, and reports on the port "control". Without, it
+    takes the grant of `rnti` from the tag that the transmitter puts on the samples, or for samples
+    with none the `standing` grant.
 
     Output 0 is the ACK field for a PUCCH transmitter, and the next `max_layers` outputs are each
     layer's symbols. With `csi`, a last one has the CSI for the uplink. All are optional.
@@ -138,7 +151,10 @@ class downlink_receiver(gr.hier_block2):
         reassemble: bool = True,
         csi: Optional[CsiConfig] = None,
         max_transmissions: int = 4,
+        ue: Optional[UeConfig] = None,
+        sample_rate: Optional[float] = None,
     ) -> None:
+        rnti = rnti if ue is None else ue.rnti
         check_range("antennas", antennas, 1, 8)
         layers = antennas if max_layers is None else check_range("max_layers", max_layers, 1, 8)
         if standing is not None:
@@ -149,7 +165,16 @@ class downlink_receiver(gr.hier_block2):
             signature(gr.sizeof_short, *[COMPLEX] * layers, *[gr.sizeof_short] * (csi is not None)),
         )
         codewords, mapping = _ports_for(layers)
-        demodulator = blocks.ofdm_demodulator(cell, antennas, "down", first_tti)
+        if sample_rate is None:
+            self.front = blocks.ofdm_demodulator(cell, antennas, "down", first_tti)
+        else:
+            self.front = blocks.synchroniser(cell, antennas, sample_rate)
+            expose_messages(self, self.front, outputs=["state"])
+        demodulator = self.front
+        if ue is not None:
+            demodulator = blocks.control_decoder(cell, ue, antennas)
+            self.connect(self.front, demodulator)
+            expose_messages(self, demodulator, outputs=["control"])
         despreader = blocks.occ_despreader(cell, antennas, rnti, standing)
         estimator = blocks.channel_estimator(cell, antennas)
         detector = blocks.mmse_detector(cell, antennas, layers)
@@ -159,7 +184,7 @@ class downlink_receiver(gr.hier_block2):
         self.decoder = blocks.dlsch_decoder(cell, codewords, max_iterations, max_transmissions)
         acknowledger = blocks.ack_generator(cell, codewords)
 
-        connect_ports(self, antennas, self, demodulator)
+        connect_ports(self, antennas, self, self.front)
         self.connect(demodulator, (detector, 0))
         self.connect(demodulator, despreader, estimator, (detector, 1))
         for layer in range(layers):

@@ -92,7 +92,10 @@ def _settings(arguments: argparse.Namespace) -> Settings:
     else:
         needed = layers if arguments.layers is None else layers * arguments.users
         tx = rx = _enough(max(needed, 2)) if arguments.tx is None else arguments.tx
-    return kind(**{**values, "tx": tx, "rx": rx if arguments.rx is None else arguments.rx})
+    settings: Settings = kind(
+        **{**values, "tx": tx, "rx": rx if arguments.rx is None else arguments.rx}
+    )
+    return settings
 
 
 def _check_picture(path: Path) -> None:
@@ -130,7 +133,7 @@ def run(arguments: argparse.Namespace) -> int:
         _check_picture(arguments.plot)
     with console.logs_to_stderr():
         keep = arguments.plot is not None
-        link = (
+        link: Union[Link, Uplink] = (
             Link(settings, keep) if isinstance(settings, LinkSettings) else Uplink(settings, keep)
         )
         print(_describe(settings), file=sys.stderr)

@@ -47,7 +47,7 @@ class UplinkSettings:
         check_range("layers", self.max_layers, 1, self.tx)
         if self.max_layers * self.users > self.rx:
             raise ValueError(
-                f"the users have {self.max_layers * self.users} layers in all, and rx is only {self.rx}"
+                f"the users have {self.max_layers * self.users} layers, and rx is only {self.rx}"
             )
 
     @property

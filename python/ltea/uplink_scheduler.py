@@ -2,7 +2,7 @@
 
 import dataclasses
 import statistics
-from typing import Any, Optional, Sequence
+from typing import Any, Sequence
 
 import pmt
 from gnuradio import gr

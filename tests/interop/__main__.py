@@ -5,7 +5,7 @@ import json
 import sys
 from pathlib import Path
 
-from . import captures, coding, downlink, pucch, pusch, tables
+from . import captures, coding, downlink, downlink_captures, frames, pucch, pusch, tables
 
 VECTOR_KINDS = {
     "pucch": pucch.check_single,
@@ -16,9 +16,13 @@ VECTOR_KINDS = {
     "sch": coding.check_sch,
     "dl_dmrs": downlink.check_dmrs,
     "csi_rs": downlink.check_csi_rs,
+    "downlink": frames.check_downlink,
     "tm9": downlink.check_tm9,
 }
-CAPTURE_KINDS = {"uplink_captures": ("uplink", captures.check_uplink)}
+CAPTURE_KINDS = {
+    "uplink_captures": ("uplink", captures.check_uplink),
+    "downlink_captures": ("downlink", downlink_captures.check_downlink),
+}
 
 
 def load(folder, kind):

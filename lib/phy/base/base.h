@@ -35,6 +35,15 @@ static inline int ceil_div(int a, int b)
     return (a + b - 1) / b;
 }
 
+/* The width of a field with so many values. */
+static inline int bits_for(int values)
+{
+    int bits = 0;
+    while (1 << bits < values)
+        bits++;
+    return bits;
+}
+
 static inline int count_bits(unsigned set)
 {
     return __builtin_popcount(set);

@@ -5,14 +5,6 @@
 
 enum { CQI_BITS = 4, DIFFERENCE_BITS = 3, SUBBAND_BITS = 2 };
 
-static int bits_for(int values)
-{
-    int bits = 0;
-    while (1 << bits < values)
-        bits++;
-    return bits;
-}
-
 /* The precoders that a report can name, in the order of their field's values. */
 static int pmi_values(int ports, const ltea_csi_config *config, int rank)
 {

@@ -28,8 +28,8 @@ static void symbol_sequence(const ltea_cell *cell, int tti, int symbol, int firs
     ltea_gold_qpsk(c_init, first, count, r);
 }
 
-/* The lowest subcarrier of a CRS port in a symbol, or -1 if it has none there (6.10.1.2). */
-static int crs_offset(const ltea_cell *cell, int port, int symbol)
+/* 6.10.1.2 */
+int ltea_crs_offset(const ltea_cell *cell, int port, int symbol)
 {
     const int per_slot = ltea_symbols(cell) / 2;
     const int l = symbol % per_slot;
@@ -39,12 +39,41 @@ static int crs_offset(const ltea_cell *cell, int port, int symbol)
     return (v + cell->cell_id) % CRS_SPACING;
 }
 
+void ltea_crs_extract(const ltea_cell *cell, int tti, int port, int symbol, int antennas,
+                      const ltea_cf *grids, ltea_cf (*pilots)[2 * LTEA_MAX_PRB])
+{
+    ltea_cf r[2 * LTEA_MAX_PRB];
+    symbol_sequence(cell, tti, symbol, STANDARD_MAX_PRB - cell->n_prb, 2 * cell->n_prb, r);
+    grids += symbol * ltea_subcarriers(cell) + ltea_crs_offset(cell, port, symbol);
+    for (int antenna = 0; antenna < antennas; antenna++) {
+        const ltea_cf *row = grids + antenna * ltea_grid_size(cell);
+        for (int m = 0; m < 2 * cell->n_prb; m++)
+            pilots[antenna][m] = row[CRS_SPACING * m] * conjf(r[m]);
+    }
+}
+
+unsigned ltea_crs_mask(const ltea_cell *cell, int ports, int symbol)
+{
+    unsigned mask = 0;
+    for (int port = 0; port < ports; port++) {
+        const int offset = ltea_crs_offset(cell, port, symbol);
+        mask |= offset < 0 ? 0 : (1U | 1U << CRS_SPACING) << offset;
+    }
+    return mask;
+}
+
+int ltea_crs_symbol(const ltea_cell *cell, int index)
+{
+    const int per_slot = ltea_symbols(cell) / 2;
+    return index / 2 * per_slot + index % 2 * (per_slot - 3);
+}
+
 void ltea_crs_generate(const ltea_cell *cell, int tti, ltea_cf *grids)
 {
     for (int port = 0; port < cell->crs_ports; port++) {
         for (int symbol = 0; symbol < ltea_symbols(cell);
              symbol++, grids += ltea_subcarriers(cell)) {
-            const int offset = crs_offset(cell, port, symbol);
+            const int offset = ltea_crs_offset(cell, port, symbol);
             if (offset < 0)
                 continue;
             ltea_cf r[2 * LTEA_MAX_PRB];
@@ -62,7 +91,7 @@ ltea_port_pilots ltea_crs_pair(const ltea_cell *cell, int tti, int port)
     ltea_port_pilots pilots = {.symbol = {0, second_slot}, .spacing = CRS_SPACING};
     if (port >= 2)
         pilots.symbol[0] = pilots.symbol[1] = second_slot + 1;
-    pilots.first = crs_offset(cell, port, pilots.symbol[0]);
+    pilots.first = ltea_crs_offset(cell, port, pilots.symbol[0]);
     for (int i = 0; i < 2; i++)
         symbol_sequence(cell, tti, pilots.symbol[i], STANDARD_MAX_PRB - cell->n_prb,
                         2 * cell->n_prb, pilots.value[i]);
@@ -168,13 +197,8 @@ static void mark_csi_rs(int config, int ports, uint16_t *taken)
 
 void ltea_cell_signals_mark(const ltea_cell *cell, int tti, uint16_t taken[LTEA_MAX_SYMBOLS])
 {
-    for (int port = 0; port < cell->crs_ports; port++) {
-        for (int symbol = 0; symbol < ltea_symbols(cell); symbol++) {
-            const int offset = crs_offset(cell, port, symbol);
-            if (offset >= 0)
-                taken[symbol] |= (1U | 1U << CRS_SPACING) << offset;
-        }
-    }
+    for (int symbol = 0; symbol < ltea_symbols(cell); symbol++)
+        taken[symbol] |= ltea_crs_mask(cell, cell->crs_ports, symbol);
     if (ltea_csi_rs_present(cell, tti))
         mark_csi_rs(cell->csi_rs_config, cell->csi_rs_ports, taken);
     for (int config = 0; config < ZP_CONFIGS; config++) {

@@ -4,6 +4,7 @@
 #include <ltea/mcs.h>
 
 #include "base/base.h"
+#include "downlink/crs_pdsch.h"
 #include "pilot/layout.h"
 
 ltea_grant ltea_grant_default(const ltea_cell *cell)
@@ -16,10 +17,17 @@ ltea_grant ltea_grant_default(const ltea_cell *cell)
                         .pilot_index = LTEA_AUTO,
                         .harq_process = LTEA_AUTO,
                         .report_mapping = LTEA_AUTO,
+                        .mode = 9,
+                        .power_db = NAN,
                         .pmi = LTEA_AUTO};
     for (int prb = 0; prb < min_int(cell->n_prb, LTEA_MAX_PRB); prb++)
         grant.prbs[prb] = true;
     return grant;
+}
+
+bool ltea_grant_uses_crs(const ltea_grant *grant)
+{
+    return grant->mode <= 4;
 }
 
 int ltea_grant_prb_count(const ltea_grant *grant)
@@ -54,12 +62,35 @@ static bool check_codeword(const ltea_grant *grant, int q, ltea_error *error)
     return true;
 }
 
+static bool check_mode(const ltea_grant *grant, ltea_error *error)
+{
+    static const int MOST_LAYERS[] = {[1] = 1, [2] = 1, [3] = 4, [4] = 4, [8] = 2, [9] = 8};
+    const int mode = grant->mode;
+    if (mode < 1 || mode >= LENGTH(MOST_LAYERS) || MOST_LAYERS[mode] == 0)
+        return ltea_fail(error, "mode is %d; it must be 1, 2, 3, 4, 8 or 9", mode);
+    if (grant->layers > MOST_LAYERS[mode])
+        return ltea_fail(error, "layers is %d; in mode %d it must be 1 to %d", grant->layers, mode,
+                         MOST_LAYERS[mode]);
+    if (ltea_grant_uses_crs(grant) && (grant->cycled_ports || grant->multi_user ||
+                                       grant->codewords + 1 < grant->layers - (grant->layers == 4)))
+        return ltea_fail(
+            error,
+            "mode %d has no cycled_ports, no multi_user, and no codeword on more than two layers",
+            mode);
+    if (!ltea_grant_uses_crs(grant) && (grant->distributed || !isnan(grant->power_db)))
+        return ltea_fail(error, "mode is %d; distributed and power_db are for modes 1 to 4", mode);
+    return ltea_check_range(error, "distributed", grant->distributed, 0, 2) &&
+           (isnan(grant->power_db) ||
+            ltea_check_range(error, "power_db", grant->power_db, -12, 12));
+}
+
 bool ltea_grant_check_fields(const ltea_grant *grant, ltea_error *error)
 {
     ltea_layer_mapping mapping;
     if (!ltea_check_range(error, "rnti", grant->rnti, 1, 0xFFFF) ||
         !ltea_check_range(error, "cfi", grant->cfi, 1, 3) ||
         !ltea_layer_mapping_lte(grant->layers, grant->codewords, &mapping, error) ||
+        !check_mode(grant, error) ||
         !ltea_check_range(error, "soft_buffer_bits", grant->soft_buffer_bits, 0, INT32_MAX) ||
         !ltea_check_range(error, "pilot_index", grant->pilot_index, LTEA_AUTO,
                           LTEA_MAX_PILOT_ROWS - 1) ||
@@ -109,7 +140,7 @@ static bool meets_broadcast(const ltea_cell *cell, int tti, int prb)
 void ltea_grant_avoid_broadcast(const ltea_cell *cell, int tti, ltea_grant *grant)
 {
     const int size = ltea_rbg_size(cell);
-    for (int prb = 0; prb < cell->n_prb; prb++) {
+    for (int prb = 0; !ltea_grant_uses_crs(grant) && prb < cell->n_prb; prb++) {
         for (int i = 0; meets_broadcast(cell, tti, prb) && i < size; i++)
             grant->prbs[prb / size * size + i] = false;
     }
@@ -138,7 +169,7 @@ static void find_elements(ltea_pdsch_plan *plan)
     uint16_t taken[LTEA_MAX_SYMBOLS] = {0};
     ltea_cell_signals_mark(plan->cell, plan->tti, taken);
     ltea_pilot_groups_mark(&plan->cell->pilot_layout, plan->pilots.groups, taken);
-    plan->first_symbol = plan->grant.cfi + (plan->cell->n_prb <= 10); /* TS 36.212 5.3.4 */
+
     for (int symbol = plan->first_symbol; symbol < LTEA_MAX_SYMBOLS; symbol++) {
         plan->data_mask[symbol] = ~taken[symbol] & 0xFFF;
         plan->elements += count_bits(plan->data_mask[symbol]);
@@ -157,6 +188,8 @@ static bool find_format(ltea_pdsch_plan *plan, int q, ltea_error *error)
         return false;
     format->layers = plan->mapping.layers_of[q];
     format->coded_bits = plan->elements * format->layers * format->q_m;
+    if (ltea_crs_diversity(plan))
+        format->layers = 2; /* TS 36.212 5.1.4.1.2 */
     format->rv = grant->rv[q];
     format->soft_buffer_bits = grant->soft_buffer_bits;
     plan->scrambling[q] =
@@ -169,23 +202,27 @@ bool ltea_pdsch_plan_make(const ltea_cell *cell, const ltea_grant *grant, int tt
 {
     if (!ltea_check_tti(tti, error) || !ltea_grant_check_fields(grant, error))
         return false;
-    if (cell->cp != LTEA_CP_NORMAL)
+    const bool on_crs = ltea_grant_uses_crs(grant);
+    if (!on_crs && cell->cp != LTEA_CP_NORMAL)
         return ltea_fail(error,
-                         "cp is extended; transmission mode 9 needs the normal cyclic prefix");
+                         "cp is extended; transmission mode %d needs the normal cyclic prefix",
+                         grant->mode);
     for (int prb = 0; prb < LTEA_MAX_PRB; prb++) {
         if (grant->prbs[prb] &&
             !ltea_check_range(error, "an entry of prbs", prb, 0, cell->n_prb - 1))
             return false;
-        if (grant->prbs[prb] && meets_broadcast(cell, tti, prb))
+        if (!on_crs && grant->prbs[prb] && meets_broadcast(cell, tti, prb))
             return ltea_fail(error,
                              "prbs includes %d, which in subframe %d is kept for PSS and SSS", prb,
                              tti % 10);
     }
     *plan = (ltea_pdsch_plan){.cell = cell, .grant = *grant, .tti = tti};
     ltea_layer_mapping_lte(grant->layers, grant->codewords, &plan->mapping, NULL);
-    if (!find_pilots(plan, error))
+    plan->first_symbol = ltea_control_symbols(cell, grant->cfi);
+    if (!(on_crs ? ltea_crs_plan(plan, error) : find_pilots(plan, error)))
         return false;
-    find_elements(plan);
+    if (!on_crs)
+        find_elements(plan);
     for (int q = 0; q < grant->codewords; q++) {
         if (!find_format(plan, q, error))
             return false;

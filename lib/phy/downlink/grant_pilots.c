@@ -99,7 +99,13 @@ bool ltea_grants_allocate_pilots(const ltea_cell *cell, ltea_grant *grants, int 
             if (set >> i & 1)
                 members[users++] = &grants[i];
         }
-        if (!allocate_together(cell, members, users, non_orthogonal, error))
+        for (int i = 0; users > 1 && i < users; i++) {
+            if (ltea_grant_uses_crs(members[i]))
+                return ltea_fail(error, "RNTI %d shares PRBs, which mode %d does not allow",
+                                 members[i]->rnti, members[i]->mode);
+        }
+        if (!ltea_grant_uses_crs(&grants[first]) &&
+            !allocate_together(cell, members, users, non_orthogonal, error))
             return false;
         done |= set;
     }

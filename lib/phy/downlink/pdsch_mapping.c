@@ -3,6 +3,7 @@
 #include <ltea/pdsch.h>
 
 #include "base/base.h"
+#include "downlink/crs_pdsch.h"
 #include "downlink/cycling.h"
 #include "grid/numerology.h"
 
@@ -45,6 +46,10 @@ void ltea_pdsch_map(const ltea_pdsch_plan *plan, const ltea_cf *const *layers, l
     const float amplitude = ltea_data_amplitude(&plan->pilots);
     const int count = plan->pilots.layers * size;
     memset(ports, 0, count * sizeof *ports);
+    if (ltea_grant_uses_crs(&plan->grant)) {
+        ltea_crs_map(plan, layers, ports);
+        return;
+    }
     if (plan->grant.cycled_ports)
         ltea_cycled_map(plan, layers, ports);
     for (int layer = 0; !plan->grant.cycled_ports && layer < plan->grant.layers; layer++)
@@ -55,7 +60,7 @@ void ltea_pdsch_map(const ltea_pdsch_plan *plan, const ltea_cf *const *layers, l
 
 void ltea_pdsch_add_pilots(const ltea_pdsch_plan *plan, ltea_cf *ports)
 {
-    for (int layer = 0; layer < plan->pilots.layers; layer++)
+    for (int layer = 0; !ltea_grant_uses_crs(&plan->grant) && layer < plan->pilots.layers; layer++)
         ltea_dmrs_generate(plan->cell, plan->tti, plan->grant.prbs, plan->pilots.pilots[layer],
                            plan->pilots.n_scid, ports + layer * ltea_grid_size(plan->cell), NULL);
 }
@@ -65,6 +70,8 @@ bool ltea_pdsch_detect(const ltea_pdsch_plan *plan, int antennas, const ltea_cf 
                        ltea_cf *symbol_scratch, float *sinr_scratch, ltea_cf *const *symbols,
                        float *const *sinr, ltea_error *error)
 {
+    if (ltea_grant_uses_crs(&plan->grant))
+        return ltea_fail(error, "mode %d is detected with CRS", plan->grant.mode);
     if (info->layers != plan->pilots.layers)
         return ltea_fail(error, "the channel estimate has %d layers, and the grant %d",
                          info->layers, plan->pilots.layers);

@@ -9,6 +9,7 @@ struct ltea_pdsch_receiver {
     ltea_cell cell;
     int antennas;
     ltea_dmrs_estimator *estimator;
+    ltea_crs_estimator *crs_estimator;
     ltea_sch_decoder *decoder;
     ltea_cf *despread, *estimate;
     /* A grid's worth for each layer. The scratch arrays hold the codewords afterwards. */
@@ -26,7 +27,8 @@ ltea_pdsch_receiver *ltea_pdsch_receiver_create(const ltea_cell *cell, int anten
         return NULL;
     }
     r->estimator = ltea_dmrs_estimator_create(cell, antennas, error);
-    r->decoder = r->estimator ? ltea_sch_decoder_create(max_iterations, error) : NULL;
+    r->crs_estimator = r->estimator ? ltea_crs_estimator_create(cell, antennas, error) : NULL;
+    r->decoder = r->crs_estimator ? ltea_sch_decoder_create(max_iterations, error) : NULL;
     if (r->decoder) {
         const size_t symbols = (size_t)LTEA_MAX_LAYERS * ltea_grid_size(cell);
         r->cell = *cell;
@@ -53,6 +55,7 @@ void ltea_pdsch_receiver_destroy(ltea_pdsch_receiver *receiver)
     if (!receiver)
         return;
     ltea_dmrs_estimator_destroy(receiver->estimator);
+    ltea_crs_estimator_destroy(receiver->crs_estimator);
     ltea_sch_decoder_destroy(receiver->decoder);
     ltea_free(receiver->despread);
     ltea_free(receiver->estimate);
@@ -75,12 +78,17 @@ static bool detect_codewords(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan
         symbols[layer] = r->symbols + layer * plan->elements;
         sinr[layer] = r->sinr + layer * plan->elements;
     }
-    ltea_estimate_info info;
-    if (!ltea_pdsch_despread(plan, r->antennas, grids, r->despread, error) ||
-        !ltea_dmrs_estimate(r->estimator, plan->grant.prbs, plan->grant.pilot_index, r->despread,
-                            r->estimate, &info, &result->measurement, error) ||
-        !ltea_pdsch_detect(plan, r->antennas, grids, &info, r->estimate, r->symbol_scratch,
-                           r->sinr_scratch, symbols, sinr, error))
+    ltea_estimate_info info = {0};
+    if (ltea_grant_uses_crs(&plan->grant)) {
+        const ltea_crs_channel *channel = ltea_crs_estimate(r->crs_estimator, plan->tti, grids);
+        info.noise_power = channel->noise_power;
+        if (!ltea_pdsch_detect_crs(plan, channel, symbols, sinr, error))
+            return false;
+    } else if (!ltea_pdsch_despread(plan, r->antennas, grids, r->despread, error) ||
+               !ltea_dmrs_estimate(r->estimator, plan->grant.prbs, plan->grant.pilot_index,
+                                   r->despread, r->estimate, &info, &result->measurement, error) ||
+               !ltea_pdsch_detect(plan, r->antennas, grids, &info, r->estimate, r->symbol_scratch,
+                                  r->sinr_scratch, symbols, sinr, error))
         return false;
     result->noise_power = info.noise_power;
     ltea_layer_demap(&plan->mapping, (const void *const *)symbols, plan->elements, sizeof(ltea_cf),
@@ -93,6 +101,8 @@ static bool detect_codewords(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan
 bool ltea_pdsch_despread(const ltea_pdsch_plan *plan, int antennas, const ltea_cf *grids,
                          ltea_cf *despread, ltea_error *error)
 {
+    if (ltea_grant_uses_crs(&plan->grant))
+        return ltea_fail(error, "mode %d has no pilots of its own", plan->grant.mode);
     return ltea_dmrs_despread(plan->cell, plan->tti, plan->grant.prbs,
                               ltea_dmrs_observable(plan->cell, &plan->pilots, plan->partners),
                               plan->pilots.cover_length, plan->pilots.n_scid, antennas, grids,

@@ -2,6 +2,7 @@
 #include <ltea/pdsch.h>
 
 #include "base/base.h"
+#include "downlink/crs_pdsch.h"
 #include "grid/numerology.h"
 #include "simd/kernels.h"
 
@@ -46,6 +47,9 @@ bool ltea_pdsch_choose_precoders(const ltea_pdsch_plan *plan, int antennas, ltea
                                  ltea_error *error)
 {
     const ltea_grant *grant = &plan->grant;
+    if (ltea_grant_uses_crs(grant)) /* the mode prescribes them */
+        return ltea_check_range(error, "antennas", antennas, plan->cell->crs_ports,
+                                LTEA_MAX_ANTENNAS);
     if (grant->cycled_ports)
         return choose_identity(plan, antennas, matrices, error);
     const int entries = antennas * grant->layers;
@@ -74,6 +78,11 @@ bool ltea_pdsch_choose_precoders(const ltea_pdsch_plan *plan, int antennas, ltea
 void ltea_pdsch_precode(const ltea_pdsch_plan *plan, const ltea_cf *matrices, int antennas,
                         const ltea_cf *ports, ltea_cf *grids)
 {
+    if (ltea_grant_uses_crs(&plan->grant)) {
+        if (antennas >= plan->cell->crs_ports)
+            ltea_crs_precode(plan, ports, grids);
+        return;
+    }
     const ltea_cell *cell = plan->cell;
     const int layers = plan->pilots.layers;
     const float share = (float)layers / (float)max_int(layers, plan->grant.shared_layers);

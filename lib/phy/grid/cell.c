@@ -7,6 +7,7 @@ ltea_cell ltea_cell_default(void)
 {
     ltea_cell cell = {.n_prb = 25,
                       .crs_ports = 1,
+                      .p_b = -1,
                       .prb_bundling = true,
                       .pucch_delta_shift = 2,
                       .pucch_n_rb2 = 1,
@@ -37,7 +38,9 @@ static bool check_uplink(const ltea_cell *cell, ltea_error *error)
 bool ltea_cell_check(const ltea_cell *cell, ltea_error *error)
 {
     if (!ltea_numerology_check(cell, error) ||
-        !ltea_check_range(error, "cell_id", cell->cell_id, 0, 503))
+        !ltea_check_range(error, "cell_id", cell->cell_id, 0, 503) ||
+        !ltea_check_range(error, "phich_ng", cell->phich_ng, 0, 3) ||
+        !ltea_check_range(error, "p_b", cell->p_b, -1, 3))
         return false;
     if (cell->crs_ports != 1 && cell->crs_ports != 2 && cell->crs_ports != 4)
         return ltea_fail(error, "crs_ports is %d; it must be 1, 2 or 4", cell->crs_ports);

@@ -4,8 +4,6 @@
 
 #include <pthread.h>
 
-enum { MAX_SIZE = 2048 };
-
 /* GNU Radio's own FFT blocks plan too, under a lock that this library cannot see. */
 __attribute__((constructor)) static void share_planner(void)
 {
@@ -15,7 +13,7 @@ __attribute__((constructor)) static void share_planner(void)
 fftwf_plan ltea_fft_plan(int size, bool inverse)
 {
     static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
-    static fftwf_plan plans[MAX_SIZE + 1][2];
+    static fftwf_plan plans[LTEA_MAX_FFT + 1][2];
 
     pthread_mutex_lock(&mutex);
     if (!plans[size][inverse]) {

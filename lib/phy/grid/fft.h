@@ -6,7 +6,9 @@
 
 #include <fftw3.h>
 
-/* An out-of-place plan of up to 2048 points for fftwf_execute_dft on arrays from ltea_allocate.
+enum { LTEA_MAX_FFT = 16384 };
+
+/* An out-of-place plan of up to so many points for fftwf_execute_dft on arrays from ltea_allocate.
  * Returns NULL when memory runs out. */
 fftwf_plan ltea_fft_plan(int size, bool inverse);
 

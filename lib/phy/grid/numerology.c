@@ -83,3 +83,8 @@ int ltea_prb_runs(const ltea_cell *cell, const bool *prbs, int group_size, ltea_
     }
     return count;
 }
+
+int ltea_control_symbols(const ltea_cell *cell, int cfi)
+{
+    return cfi + (cell->n_prb <= 10);
+}

@@ -10,6 +10,7 @@
 #include <gnuradio/ltea/feedback.h>
 #include <gnuradio/ltea/grant.h>
 #include <gnuradio/ltea/uplink_grant.h>
+#include <ltea/dci.h>
 #include <ltea/fading.h>
 #include <ltea/pucch.h>
 
@@ -29,6 +30,8 @@ void bind_downlink(py::module_ &m);
 void bind_radio(py::module_ &m);
 void bind_csi(py::module_ &m);
 void bind_feedback_blocks(py::module_ &m);
+void bind_frame(py::module_ &m);
+void bind_frame_blocks(py::module_ &m);
 void bind_uplink(py::module_ &m);
 void bind_uplink_blocks(py::module_ &m);
 
@@ -44,6 +47,7 @@ void convert(py::handle source, ltea_pucch_ue &ue);
 void convert(py::handle source, ltea_csi_config &config);
 void convert(py::handle source, feedback_ue &ue);
 void convert(py::handle source, uplink_grant &g);
+void convert(py::handle source, ltea_ue_config &ue);
 py::object to_python(const grant &g);
 py::list to_python(const std::vector<uplink_grant> &grants);
 py::dict to_python(const mac_statistics &s);
@@ -136,3 +140,4 @@ LTEA_CONFIG_CLASS(ltea_pucch_ue, "PucchUe")
 LTEA_CONFIG_CLASS(ltea_csi_config, "CsiConfig")
 LTEA_CONFIG_CLASS(gr::ltea::feedback_ue, "FeedbackUe")
 LTEA_CONFIG_CLASS(gr::ltea::uplink_grant, "UplinkGrant")
+LTEA_CONFIG_CLASS(ltea_ue_config, "UeConfig")

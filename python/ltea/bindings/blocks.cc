@@ -192,6 +192,7 @@ void bind_blocks(py::module_ &m)
     bind_air(m);
     bind_feedback_blocks(m);
     bind_uplink_blocks(m);
+    bind_frame_blocks(m);
 }
 
 } // namespace gr::ltea::python

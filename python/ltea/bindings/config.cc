@@ -68,6 +68,9 @@ void convert(py::handle source, ltea_cell &cell)
     cell.cell_id = number("cell_id");
     cell.cp = static_cast<ltea_cp>(choose("cp", text("cp"), {"normal", "extended"}));
     cell.crs_ports = number("crs_ports");
+    cell.phich_extended = choose("phich_duration", text("phich_duration"), {"normal", "extended"});
+    cell.phich_ng = choose("phich_ng", text("phich_ng"), {"1/6", "1/2", "1", "2"});
+    cell.p_b = source.attr("p_b").is_none() ? int{LTEA_AUTO} : in_range("p_b", number("p_b"), 0, 3);
     cell.csi_rs_ports = number("csi_rs_ports");
     cell.csi_rs_config = number("csi_rs_config");
     cell.csi_rs_subframe_config = number("csi_rs_subframe_config");
@@ -153,6 +156,18 @@ std::vector<std::string> payloads_for(const ltea_sch_format *formats, int codewo
     return copies;
 }
 
+void convert(py::handle source, ltea_ue_config &ue)
+{
+    const auto number = [&](const char *name) { return source.attr(name).cast<int>(); };
+    ue = {valid_rnti(number("rnti")),
+          source.attr("mode").is_none() ? int{LTEA_AUTO} : number("mode"), number("uplink_ports"),
+          number("qam256") != 0,
+          in_range("soft_buffer_bits", number("soft_buffer_bits"), 0, INT32_MAX)};
+    choose("uplink_ports", std::to_string(ue.uplink_ports), {"1", "2", "4"});
+    if (!source.attr("mode").is_none())
+        choose("mode", std::to_string(ue.mode), {"1", "2", "3", "4", "8", "9"});
+}
+
 void convert(py::handle source, ltea_pucch_ue &ue)
 {
     ue.format = static_cast<ltea_pucch_format>(choose(
@@ -235,6 +250,7 @@ void bind_config(py::module_ &m)
     m.def("check_cell", [](const ltea_cell &) {});
     m.def("check_grant", [](const grant &) {});
     m.def("check_uplink_grant", [](const uplink_grant &) {});
+    m.def("check_ue_config", [](const ltea_ue_config &) {});
     m.def("check_pucch_ue", [](const ltea_pucch_ue &) {});
     m.def("check_csi_config", [](const ltea_csi_config &) {});
     m.def("check_feedback_ue", [](const feedback_ue &) {});

@@ -1,0 +1,174 @@
+#include <ltea/broadcast.h>
+#include <ltea/qam.h>
+#include <ltea/sequence.h>
+
+#include "base/base.h"
+#include "control/checked_word.h"
+#include "downlink/diversity.h"
+#include "downlink/port_pilots.h"
+
+enum {
+    CENTRE_PRBS = 6,
+    CENTRE = CENTRE_PRBS * LTEA_PRB_SUBCARRIERS,
+    MAX_ELEMENTS = 240,
+    QUARTERS = 4,
+    HYPOTHESES = 3
+};
+
+static const int BANDWIDTHS[] = {6, 15, 25, 50, 75, 100};
+/* TS 36.212 table 5.3.1.1-1, for 1, 2 and 4 ports. */
+static const unsigned PORT_MASKS[HYPOTHESES] = {0, 0xFFFF, 0x5555};
+
+struct ltea_pbch_decoder {
+    ltea_cell cell;
+    int antennas;
+    int known;  /* the hypothesis that once held, or -1 */
+    int frames; /* that are stored */
+    ltea_crs_estimator *estimators[HYPOTHESES];
+    float soft[HYPOTHESES][QUARTERS][2 * MAX_ELEMENTS]; /* the newest first */
+    ltea_cf centre[LTEA_MAX_ANTENNAS * LTEA_MAX_SYMBOLS * CENTRE];
+};
+
+/* PBCH leaves room for four ports, however many there are. */
+static int find_places(const ltea_cell *cell, ltea_place *places)
+{
+    const int subcarriers = ltea_subcarriers(cell);
+    int count = 0;
+    for (int symbol = ltea_symbols(cell) / 2; symbol < ltea_symbols(cell) / 2 + 4; symbol++) {
+        const unsigned taken = ltea_crs_mask(cell, LTEA_MAX_CRS_PORTS, symbol);
+        for (int k = (subcarriers - CENTRE) / 2; k < (subcarriers + CENTRE) / 2; k++) {
+            if (!(taken >> k % LTEA_PRB_SUBCARRIERS & 1))
+                places[count++] = (ltea_place)(symbol * subcarriers + k);
+        }
+    }
+    return count;
+}
+
+static void add_pbch(const ltea_cell *cell, int frame, ltea_cf *grids)
+{
+    uint8_t bits[LTEA_MIB_BITS] = {0};
+    uint8_t *at = bits;
+    int bandwidth = 0;
+    while (bandwidth + 1 < LENGTH(BANDWIDTHS) && BANDWIDTHS[bandwidth] != cell->n_prb)
+        bandwidth++;
+    put_field(&at, bandwidth, 3);
+    put_field(&at, cell->phich_extended, 1);
+    put_field(&at, cell->phich_ng, 2);
+    put_field(&at, frame / QUARTERS, 8);
+    ltea_place places[MAX_ELEMENTS];
+    const int count = find_places(cell, places);
+    uint8_t coded[MAX_CODED_BITS];
+    ltea_cf symbols[MAX_ELEMENTS];
+    ltea_word_encode(bits, LTEA_MIB_BITS, PORT_MASKS[cell->crs_ports / 2], 2 * QUARTERS * count,
+                     coded);
+    ltea_scramble(cell->cell_id, coded, 2 * QUARTERS * count, coded);
+    ltea_qam_map(2, coded + frame % QUARTERS * 2 * count, count, symbols, NULL);
+    ltea_diversity_map(cell, PORTS_IN_TURN, symbols, places, count, grids);
+}
+
+void ltea_broadcast_generate(const ltea_cell *cell, int tti, ltea_cf *grids)
+{
+    if (tti % 5 != 0)
+        return;
+    const int subcarriers = ltea_subcarriers(cell);
+    ltea_cf *row =
+        grids + (ltea_symbols(cell) / 2 - 2) * subcarriers + (subcarriers - LTEA_SYNC_LENGTH) / 2;
+    float sss[LTEA_SYNC_LENGTH];
+    ltea_sss(cell->cell_id, tti % 10 == 5, sss);
+    for (int k = 0; k < LTEA_SYNC_LENGTH; k++)
+        row[k] = sss[k];
+    ltea_pss(cell->cell_id, row + subcarriers);
+    if (tti % 10 == 0)
+        add_pbch(cell, tti / 10, grids);
+}
+
+ltea_pbch_decoder *ltea_pbch_decoder_create(const ltea_cell *cell, int antennas, ltea_error *error)
+{
+    if (!ltea_cell_check(cell, error))
+        return NULL;
+    ltea_pbch_decoder *d = ltea_allocate(1, sizeof *d);
+    if (!d) {
+        ltea_fail_memory(error);
+        return NULL;
+    }
+    d->cell = *cell;
+    d->antennas = antennas;
+    d->known = -1;
+    ltea_cell centre = ltea_cell_default();
+    centre.n_prb = CENTRE_PRBS;
+    centre.cell_id = cell->cell_id;
+    centre.cp = cell->cp;
+    for (int i = 0; i < HYPOTHESES; i++) {
+        centre.crs_ports = 1 << i;
+        d->estimators[i] = ltea_crs_estimator_create(&centre, antennas, error);
+        if (!d->estimators[i]) {
+            ltea_pbch_decoder_destroy(d);
+            return NULL;
+        }
+    }
+    return d;
+}
+
+void ltea_pbch_decoder_destroy(ltea_pbch_decoder *decoder)
+{
+    for (int i = 0; decoder && i < HYPOTHESES; i++)
+        ltea_crs_estimator_destroy(decoder->estimators[i]);
+    ltea_free(decoder);
+}
+
+/* Takes the newest frame as `quarter`, together with up to `frames` - 1 before it. */
+static bool try_quarter(const ltea_pbch_decoder *d, int hypothesis, int count, int quarter,
+                        int frames, ltea_mib *mib)
+{
+    float soft[MAX_CODED_BITS] = {0};
+    for (int age = 0; age < min_int(frames, quarter + 1); age++)
+        memcpy(soft + (quarter - age) * 2 * count, d->soft[hypothesis][age],
+               2 * sizeof(float) * count);
+    ltea_descramble(d->cell.cell_id, soft, 2 * QUARTERS * count, soft);
+    uint8_t bits[LTEA_MIB_BITS];
+    float evidence = 0;
+    if (ltea_word_decode(soft, 2 * QUARTERS * count, LTEA_MIB_BITS, bits, &evidence) !=
+            PORT_MASKS[hypothesis] ||
+        evidence == 0)
+        return false;
+    const uint8_t *at = bits;
+    const unsigned all = take_field(&at, LTEA_MIB_BITS);
+    if (all >> 21 >= LENGTH(BANDWIDTHS))
+        return false;
+    *mib = (ltea_mib){BANDWIDTHS[all >> 21],
+                      1 << hypothesis,
+                      all >> 20 & 1,
+                      (int)(all >> 18 & 3),
+                      QUARTERS * (int)(all >> 10 & 0xFF) + quarter,
+                      all};
+    return true;
+}
+
+bool ltea_pbch_decode(ltea_pbch_decoder *d, const ltea_cf *grids, ltea_mib *mib)
+{
+    const int subcarriers = ltea_subcarriers(&d->cell);
+    for (int row = 0; row < d->antennas * ltea_symbols(&d->cell); row++)
+        memcpy(d->centre + row * CENTRE, grids + row * subcarriers + (subcarriers - CENTRE) / 2,
+               CENTRE * sizeof *grids);
+    d->frames = min_int(d->frames + 1, QUARTERS);
+    const int first = max_int(d->known, 0);
+    const int end = d->known < 0 ? HYPOTHESES : d->known + 1;
+    int count = 0;
+    for (int i = first; i < end; i++) {
+        const ltea_crs_channel *channel = ltea_crs_estimate(d->estimators[i], 0, d->centre);
+        ltea_place places[MAX_ELEMENTS];
+        count = find_places(channel->cell, places);
+        memmove(d->soft[i][1], d->soft[i][0], sizeof d->soft[i] - sizeof d->soft[i][0]);
+        ltea_diversity_soft_bits(channel, places, count, d->soft[i][0]);
+    }
+    for (int combined = 0; combined <= (d->frames > 1); combined++) {
+        for (int i = first * QUARTERS; i < end * QUARTERS; i++) {
+            if (i % QUARTERS >= combined &&
+                try_quarter(d, i / QUARTERS, count, i % QUARTERS, combined ? d->frames : 1, mib)) {
+                d->known = i / QUARTERS;
+                return true;
+            }
+        }
+    }
+    return false;
+}

@@ -1,0 +1,211 @@
+/* Between DCIs and grants: TS 36.213 7.1.7, and the precoding tables of TS 36.212 5.3.3.1.5. */
+#include "control/allocation.h"
+
+#include <ltea/mcs.h>
+
+#include "base/base.h"
+
+enum { FIELDS_OF_2 = 64, LAST_COMMON_MCS = 26 };
+
+/* Table 7.1.7.2.3-1 */
+static const int COMPACT_SIZES[32] = {40,  56,   72,   120,  136,  144,  176,  208,  224,  256, 280,
+                                      296, 328,  336,  392,  488,  552,  600,  632,  696,  776, 840,
+                                      904, 1000, 1064, 1128, 1224, 1288, 1384, 1480, 1608, 1736};
+
+static bool read_closed_loop(int ports, int field, ltea_grant *g)
+{
+    if (g->codewords == 1 && field == 0)
+        return true;
+    /* Each layer count has its PMIs, and then an entry that refers to the UE's last report. */
+    const int value = field - (g->codewords == 1);
+    g->layers = g->codewords + (ports == 4 ? value / 17 : 0);
+    g->pmi = ports == 4 ? value % 17 : value + (g->codewords == 2);
+    return ports == 4 ? g->pmi < 16 && g->layers <= 2 * g->codewords : value < 4 / g->codewords;
+}
+
+/* Sets mode, layers, PMI and pilots, given the number of codewords. */
+static bool read_spatial(const ltea_cell *cell, const ltea_dci *dci, ltea_grant *g)
+{
+    g->layers = g->codewords;
+    g->pmi = g->pilot_index = LTEA_AUTO;
+    switch (dci->format) {
+    case LTEA_DCI_2:
+        g->mode = 4;
+        return read_closed_loop(cell->crs_ports, dci->precoding, g);
+    case LTEA_DCI_2A:
+        g->mode = 3;
+        g->layers += dci->precoding;
+        return g->layers <= 2 * g->codewords;
+    case LTEA_DCI_2B:
+        g->mode = 8;
+        g->pilot_index = dci->precoding + (g->codewords == 2 ? 8 : 2 * dci->ndi[!g->first_block]);
+        return ltea_pilot_field_is_split(cell);
+    case LTEA_DCI_2C:
+        g->mode = 9;
+        g->pilot_index =
+            dci->precoding + 8 * (g->codewords == 2 && ltea_pilot_field_is_split(cell));
+        g->layers = g->pilot_index < cell->pilot_table.size
+                        ? cell->pilot_table.rows[g->pilot_index].layers
+                        : 0;
+        return g->layers > 0;
+    default:
+        g->mode = cell->crs_ports == 1 ? 1 : 2;
+        return true;
+    }
+}
+
+static bool read_common(const ltea_dci *dci, int tti, ltea_grant *g, ltea_error *error)
+{
+    static const int RV_ORDER[] = {0, 2, 3, 1};
+    g->mcs[0] = 0; /* always QPSK */
+    g->qam256 = false;
+    g->harq_process = LTEA_AUTO;
+    g->ndi[0] = 0;
+    if (dci->format == LTEA_DCI_1C) {
+        /* TS 36.321 5.3.1, for SIB1. Other system information counts from a window not known here.
+         */
+        g->rv[0] = dci->rnti == LTEA_SI_RNTI ? RV_ORDER[tti / 20 % 4] : 0;
+        g->tbs[0] = COMPACT_SIZES[dci->mcs[0] & 31];
+        return true;
+    }
+    if (!ltea_check_range(error, "mcs", dci->mcs[0], 0, LAST_COMMON_MCS))
+        return false;
+    g->tbs[0] = ltea_transport_block_size(dci->mcs[0], 2 + dci->tpc % 2, 1, error);
+    return true;
+}
+
+static bool recall_sizes(ltea_dci_memory *memory, ltea_grant *g, ltea_error *error)
+{
+    for (int q = 0; q < g->codewords; q++) {
+        int *tbs = &memory->tbs[g->harq_process][g->first_block + q];
+        int *ndi = &memory->ndi[g->harq_process][g->first_block + q];
+        const int size = ltea_grant_tbs(g, q, NULL);
+        if (size < 0 && (*tbs == 0 || *ndi != g->ndi[q]))
+            return ltea_fail(error, "mcs is %d, which repeats a block whose first DCI was missed",
+                             g->mcs[q]);
+        g->tbs[q] = size < 0 ? *tbs : 0;
+        *tbs = max_int(size, g->tbs[q]);
+        *ndi = g->ndi[q];
+    }
+    return true;
+}
+
+static bool enabled(const ltea_dci *dci, int block)
+{
+    return dci->format < LTEA_DCI_2 ? block == 0 : dci->mcs[block] != 0 || dci->rv[block] != 1;
+}
+
+bool ltea_dci_to_grant(const ltea_cell *cell, const ltea_ue_config *ue, const ltea_dci *dci,
+                       int tti, int cfi, ltea_dci_memory *memory, ltea_grant *g, ltea_error *error)
+{
+    uint8_t bits[LTEA_MAX_DCI_BITS];
+    if (ltea_dci_pack(cell, ue, dci, bits, error) < 0) /* checks the range of each field */
+        return false;
+    if (dci->format == LTEA_DCI_0 || dci->format == LTEA_DCI_4)
+        return ltea_fail(error, "formats 0 and 4 are for the uplink");
+    *g = ltea_grant_default(cell);
+    g->rnti = dci->rnti;
+    g->cfi = cfi;
+    g->soft_buffer_bits = ue->soft_buffer_bits;
+    g->qam256 = ue->qam256 && dci->format != LTEA_DCI_1A;
+    g->harq_process = dci->harq_process % LTEA_HARQ_PROCESSES;
+    g->codewords = enabled(dci, 0) + enabled(dci, 1);
+    g->first_block = !enabled(dci, 0);
+    for (int q = 0; q < g->codewords; q++) {
+        const int block = g->codewords == 2 ? q ^ (dci->swap & 1) : g->first_block;
+        g->mcs[q] = dci->mcs[block];
+        g->rv[q] = dci->rv[block];
+        g->ndi[q] = dci->ndi[block];
+    }
+    if (g->codewords == 0 || !read_spatial(cell, dci, g))
+        return ltea_fail(error, "the DCI has no transport block, or a precoding field that is "
+                                "reserved or refers to a report");
+    if (!ltea_allocation_read(cell, dci, g))
+        return ltea_fail(error, "the DCI's allocation is empty or out of range");
+    ltea_dci_memory none = {0};
+    const bool common = dci->format == LTEA_DCI_1C ||
+                        (dci->format == LTEA_DCI_1A && ltea_rnti_is_common(dci->rnti));
+    ltea_pdsch_plan plan;
+    return (common ? read_common(dci, tti, g, error)
+                   : recall_sizes(memory ? memory : &none, g, error)) &&
+           ltea_pdsch_plan_make(cell, g, tti, &plan, error);
+}
+
+static bool write_common(const ltea_pdsch_plan *plan, ltea_dci *dci, ltea_error *error)
+{
+    dci->rv[0] = plan->grant.rv[0];
+    for (int i = 0; plan->formats[0].q_m == 2 && i < 2 * (LAST_COMMON_MCS + 1); i++) {
+        dci->mcs[0] = i / 2;
+        dci->tpc = i % 2;
+        if (ltea_transport_block_size(i / 2, 2 + i % 2, 1, NULL) == plan->formats[0].tbs)
+            return true;
+    }
+    return ltea_fail(error, "RNTI %d is a common one, and needs QPSK and a tbs of 2 or 3 PRB",
+                     dci->rnti);
+}
+
+static void write_blocks(const ltea_pdsch_plan *plan, ltea_dci *dci)
+{
+    const ltea_grant *g = &plan->grant;
+    const bool harq = g->harq_process != LTEA_AUTO;
+    const bool two_blocks = dci->format >= LTEA_DCI_2;
+    dci->harq_process = harq ? g->harq_process : plan->tti % LTEA_HARQ_PROCESSES;
+    dci->rv[0] = dci->rv[1] = two_blocks; /* disabled, with MCS 0 */
+    ltea_grant by_table = *g;
+    for (int q = 0; q < g->codewords; q++) {
+        const int block = two_blocks ? g->first_block + q : 0;
+        by_table.tbs[q] = 0;
+        dci->mcs[block] = g->mcs[q];
+        dci->rv[block] = g->rv[q];
+        dci->ndi[block] = harq ? g->ndi[q] : plan->tti / LTEA_HARQ_PROCESSES % 2;
+        if (ltea_grant_tbs(&by_table, q, NULL) != plan->formats[q].tbs || !enabled(dci, block))
+            dci->mcs[block] = 28 - g->qam256 + plan->formats[q].q_m / 2;
+    }
+}
+
+/* Tries each value of the field, so that the reading side alone holds the tables. */
+static bool write_spatial(const ltea_pdsch_plan *plan, ltea_dci *dci)
+{
+    const ltea_grant *g = &plan->grant;
+    const ltea_ue_config ue = {.rnti = g->rnti, .mode = g->mode};
+    if (dci->format == LTEA_DCI_2B && g->codewords == 1)
+        dci->ndi[!g->first_block] = g->pilot_index / 2 % 2;
+    for (dci->precoding = 0; dci->precoding < FIELDS_OF_2; dci->precoding++) {
+        ltea_grant read = *g;
+        uint8_t bits[LTEA_MAX_DCI_BITS];
+        if (read_spatial(plan->cell, dci, &read) && read.layers == g->layers &&
+            (ltea_grant_uses_crs(g) ? read.pmi == g->pmi : read.pilot_index == g->pilot_index))
+            return ltea_dci_pack(plan->cell, &ue, dci, bits, NULL) > 0;
+    }
+    return false;
+}
+
+bool ltea_dci_from_grant(const ltea_cell *cell, const ltea_grant *grant, int tti, ltea_dci *dci,
+                         ltea_error *error)
+{
+    ltea_pdsch_plan plan;
+    if (!ltea_pdsch_plan_make(cell, grant, tti, &plan, error))
+        return false;
+    if (grant->cycled_ports || grant->report_mapping != LTEA_AUTO)
+        return ltea_fail(error, "no DCI can signal cycled_ports or report_mapping");
+    const bool fits_1a = ltea_grant_uses_crs(grant) && grant->layers == 1 &&
+                         grant->pmi == LTEA_AUTO && !grant->qam256;
+    const bool common = fits_1a && ltea_rnti_is_common(grant->rnti);
+    for (int compact = common; compact <= fits_1a; compact++) {
+        *dci = (ltea_dci){.format = compact ? LTEA_DCI_1A : (int)ltea_dci_format_of(grant->mode),
+                          .rnti = grant->rnti,
+                          .first_cce = LTEA_AUTO};
+        if (common && !write_common(&plan, dci, error))
+            return false;
+        if (!common)
+            write_blocks(&plan, dci);
+        if (!ltea_allocation_write(cell, grant, dci))
+            continue;
+        return write_spatial(&plan, dci) ||
+               ltea_fail(error, "no DCI of mode %d can signal these layers, codewords and pilots",
+                         grant->mode);
+    }
+    return ltea_fail(error,
+                     "no DCI of mode %d can signal the prbs of RNTI %d; use whole groups of %d",
+                     grant->mode, grant->rnti, ltea_rbg_size(cell));
+}

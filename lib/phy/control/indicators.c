@@ -1,0 +1,127 @@
+/* PCFICH and PHICH. */
+#include "control/control_state.h"
+
+#include <ltea/qam.h>
+#include <ltea/sequence.h>
+
+#include "base/base.h"
+
+enum { CFI_BITS = 2 * QUAD * PCFICH_QUADS, PHICH_ELEMENTS = PHICH_QUADS * QUAD };
+
+static uint32_t scrambling_of(const ltea_cell *cell, int tti)
+{
+    return (uint32_t)((tti % 10 + 1) * (2 * cell->cell_id + 1)) << 9 | cell->cell_id;
+}
+
+/* TS 36.212 table 5.3.4-1, scrambled. */
+static void cfi_word(const ltea_cell *cell, int tti, int cfi, uint8_t *bits)
+{
+    for (int i = 0; i < CFI_BITS; i++)
+        bits[i] = i % 3 != cfi - 1;
+    ltea_scramble(scrambling_of(cell, tti), bits, CFI_BITS, bits);
+}
+
+bool ltea_pcfich_generate(const ltea_control *c, int tti, int cfi, ltea_cf *grids,
+                          ltea_error *error)
+{
+    if (!ltea_check_tti(tti, error) || !ltea_check_cfi(&c->cell, cfi, error))
+        return false;
+    uint8_t bits[CFI_BITS];
+    ltea_cf symbols[CFI_BITS / 2];
+    cfi_word(&c->cell, tti, cfi, bits);
+    ltea_qam_map(2, bits, CFI_BITS / 2, symbols, NULL);
+    ltea_diversity_map(&c->cell, PORTS_IN_TURN, symbols, c->pcfich, CFI_BITS / 2, grids);
+    return true;
+}
+
+int ltea_control_receive(ltea_control *c, const ltea_crs_channel *channel)
+{
+    float soft[CFI_BITS];
+    ltea_diversity_soft_bits(channel, c->pcfich, CFI_BITS / 2, soft);
+    float best = -INFINITY;
+    c->tti = channel->tti;
+    for (int cfi = 3; cfi >= 1 && ltea_check_cfi(&c->cell, cfi, NULL); cfi--) {
+        uint8_t bits[CFI_BITS];
+        cfi_word(&c->cell, c->tti, cfi, bits);
+        float sum = 0;
+        for (int i = 0; i < CFI_BITS; i++)
+            sum += bits[i] ? soft[i] : -soft[i];
+        c->cfi = sum > best ? cfi : c->cfi;
+        best = fmaxf(best, sum);
+    }
+    const int count = c->cces[c->cfi - 1] * CCE_BITS;
+    ltea_diversity_soft_bits(channel, c->pdcch[c->cfi - 1], count / 2, c->soft);
+    ltea_descramble((uint32_t)c->tti % 10 << 9 | c->cell.cell_id, c->soft, count, c->soft);
+    return c->cfi;
+}
+
+static int spreading_of(const ltea_cell *cell)
+{
+    return cell->cp == LTEA_CP_NORMAL ? 4 : 2;
+}
+
+ltea_phich ltea_phich_for(const ltea_cell *cell, int first_prb, int cs_field, bool ack)
+{
+    const int groups = ltea_phich_groups(cell);
+    return (ltea_phich){(first_prb + cs_field) % groups,
+                        (first_prb / groups + cs_field) % (2 * spreading_of(cell)), ack};
+}
+
+/* What an ACK puts on the elements of its mapping unit, which this returns, or -1. */
+static int ack_pattern(const ltea_cell *cell, int tti, const ltea_phich *phich, ltea_cf *symbols,
+                       ltea_error *error)
+{
+    const int spreading = spreading_of(cell);
+    if (!ltea_check_tti(tti, error) ||
+        !ltea_check_range(error, "the PHICH's group", phich->group, 0,
+                          ltea_phich_groups(cell) - 1) ||
+        !ltea_check_range(error, "the PHICH's sequence", phich->sequence, 0, 2 * spreading - 1))
+        return -1;
+    uint8_t scrambling[PHICH_ELEMENTS];
+    ltea_gold_bits(scrambling_of(cell, tti), 0, PHICH_ELEMENTS, scrambling);
+    const int sharing = QUAD / spreading;
+    const ltea_cf one = (phich->sequence < spreading ? -1 - I : 1 - I) * (float)M_SQRT1_2;
+    memset(symbols, 0, PHICH_ELEMENTS * sizeof *symbols);
+    for (int i = 0; i < PHICH_QUADS * spreading; i++) {
+        const int flips = scrambling[i] + count_bits(phich->sequence & i & (spreading - 1));
+        symbols[i / spreading * QUAD + phich->group % sharing * spreading + i % spreading] =
+            flips % 2 ? -one : one;
+    }
+    return phich->group / sharing;
+}
+
+bool ltea_phich_generate(const ltea_control *c, int tti, const ltea_phich *phich, ltea_cf *grids,
+                         ltea_error *error)
+{
+    ltea_cf symbols[PHICH_ELEMENTS];
+    const int unit = ack_pattern(&c->cell, tti, phich, symbols, error);
+    for (int i = 0; unit >= 0 && !phich->ack && i < PHICH_ELEMENTS; i++)
+        symbols[i] = -symbols[i];
+    for (int i = 0; unit >= 0 && i < PHICH_QUADS; i++)
+        ltea_diversity_map(&c->cell, (i + unit) % 2, symbols + i * QUAD, c->phich[unit] + i * QUAD,
+                           QUAD, grids);
+    return unit >= 0;
+}
+
+bool ltea_phich_receive(const ltea_control *c, const ltea_crs_channel *channel,
+                        const ltea_phich *phich, float *value, ltea_error *error)
+{
+    ltea_cf pattern[PHICH_ELEMENTS];
+    const int unit = ack_pattern(&c->cell, channel->tti, phich, pattern, error);
+    float sum = 0;
+    float weights = 1e-20F;
+    for (int i = 0; unit >= 0 && i < PHICH_QUADS; i++) {
+        ltea_cf symbols[QUAD];
+        float sinr[QUAD];
+        ltea_diversity_detect(channel, (i + unit) % 2, c->phich[unit] + i * QUAD, QUAD, symbols,
+                              sinr);
+        /* One weight for the quadruplet keeps the sequences orthogonal. */
+        const float weight = fminf(fminf(sinr[0], sinr[1]), fminf(sinr[2], sinr[3]));
+        for (int k = 0; k < QUAD; k++) {
+            sum += weight * crealf(symbols[k] * conjf(pattern[i * QUAD + k]));
+            weights += weight * power_of(pattern[i * QUAD + k]);
+        }
+    }
+    *value = sum / weights;
+    return unit >= 0;
+}

@@ -1,0 +1,134 @@
+#include "control/control_state.h"
+
+#include "base/base.h"
+#include "downlink/port_pilots.h"
+
+enum { MAX_CONTROL_SYMBOLS = 4, COLUMNS = 32 };
+
+/* The resource-element groups of one symbol, TS 36.211 6.2.4. */
+typedef struct {
+    int count, width;
+    ltea_place places[3 * LTEA_MAX_PRB][QUAD];
+    bool taken[3 * LTEA_MAX_PRB];
+} groups;
+
+static void find_groups(const ltea_cell *cell, int symbol, groups *g)
+{
+    const int subcarriers = ltea_subcarriers(cell);
+    const unsigned pilots = ltea_crs_mask(cell, max_int(cell->crs_ports, 2), symbol);
+    *g = (groups){.width = pilots ? 6 : 4};
+    g->count = subcarriers / g->width;
+    for (int k = 0, n = 0; k < subcarriers; k++) {
+        if (pilots >> k % LTEA_PRB_SUBCARRIERS & 1)
+            continue;
+        g->places[n / QUAD][n % QUAD] = (ltea_place)(symbol * subcarriers + k);
+        n++;
+    }
+}
+
+static int phich_units(const ltea_cell *cell)
+{
+    static const int SIXTHS[] = {1, 3, 6, 12};
+    return ceil_div(SIXTHS[cell->phich_ng] * cell->n_prb, 6 * 8);
+}
+
+int ltea_phich_groups(const ltea_cell *cell)
+{
+    return phich_units(cell) * (cell->cp == LTEA_CP_NORMAL ? 1 : 2);
+}
+
+static void place_indicators(ltea_control *c, groups *symbols)
+{
+    const ltea_cell *cell = &c->cell;
+    for (int i = 0; i < PCFICH_QUADS; i++) {
+        const int group = (cell->cell_id + i * cell->n_prb / 2) % symbols[0].count;
+        memcpy(c->pcfich + i * QUAD, symbols[0].places[group], sizeof symbols[0].places[0]);
+        symbols[0].taken[group] = true;
+    }
+    int unused[PHICH_QUADS][3 * LTEA_MAX_PRB] = {0};
+    int count[PHICH_QUADS] = {0};
+    for (int l = 0; l < PHICH_QUADS; l++) {
+        for (int group = 0; group < symbols[l].count; group++) {
+            if (!symbols[l].taken[group])
+                unused[l][count[l]++] = group;
+        }
+    }
+    for (int n = 0; count[0] > 0 && n < phich_units(cell) * PHICH_QUADS; n++) {
+        const int i = n % PHICH_QUADS;
+        const int l = cell->phich_extended ? i : 0;
+        const int number = cell->cell_id * count[l] / count[0] + n / PHICH_QUADS + i * count[l] / 3;
+        const int group = unused[l][number % max_int(count[l], 1)];
+        memcpy(c->phich[n / PHICH_QUADS] + i * QUAD, symbols[l].places[group],
+               sizeof symbols[l].places[0]);
+        symbols[l].taken[group] = true;
+    }
+}
+
+/* Column j of the sub-block interleaver, TS 36.212 table 5.1.4-2. */
+static int permuted_column(int j)
+{
+    int reversed = 0;
+    for (int bit = 0; bit < 5; bit++)
+        reversed = 2 * reversed + (j >> bit & 1);
+    return reversed ^ 1;
+}
+
+static void place_pdcch(ltea_control *c, const groups *symbols, int cfi)
+{
+    const ltea_place *unused[MAX_QUADS];
+    int count = 0;
+    for (int k = 0; k < ltea_subcarriers(&c->cell); k += 2) {
+        for (const groups *g = symbols; g < symbols + ltea_control_symbols(&c->cell, cfi); g++) {
+            if (k % g->width == 0 && !g->taken[k / g->width])
+                unused[count++] = g->places[k / g->width];
+        }
+    }
+    c->cces[cfi - 1] = count / CCE_QUADS;
+    const int padding = ceil_div(count, COLUMNS) * COLUMNS - count;
+    for (int j = 0, n = 0; count > 0 && j < COLUMNS; j++) {
+        for (int quad = permuted_column(j) - padding; quad < count; quad += COLUMNS) {
+            if (quad >= 0)
+                memcpy(c->pdcch[cfi - 1] + quad * QUAD,
+                       unused[(n++ + count - c->cell.cell_id % count) % count],
+                       QUAD * sizeof(ltea_place));
+        }
+    }
+}
+
+ltea_control *ltea_control_create(const ltea_cell *cell, ltea_error *error)
+{
+    if (!ltea_cell_check(cell, error))
+        return NULL;
+    ltea_control *c = ltea_allocate(1, sizeof *c);
+    if (!c) {
+        ltea_fail_memory(error);
+        return NULL;
+    }
+    c->cell = *cell;
+    c->cfi = 1;
+    groups symbols[MAX_CONTROL_SYMBOLS];
+    for (int symbol = 0; symbol < MAX_CONTROL_SYMBOLS; symbol++)
+        find_groups(cell, symbol, &symbols[symbol]);
+    place_indicators(c, symbols);
+    for (int cfi = 1; cfi <= 3; cfi++)
+        place_pdcch(c, symbols, cfi);
+    return c;
+}
+
+void ltea_control_destroy(ltea_control *control)
+{
+    ltea_free(control);
+}
+
+bool ltea_check_cfi(const ltea_cell *cell, int cfi, ltea_error *error)
+{
+    if (!ltea_check_range(error, "cfi", cfi, 1, 3))
+        return false;
+    return !cell->phich_extended || ltea_control_symbols(cell, cfi) >= 3 ||
+           ltea_fail(error, "cfi is %d; an extended PHICH needs three control symbols", cfi);
+}
+
+int ltea_control_cces(const ltea_control *control, int cfi, ltea_error *error)
+{
+    return ltea_check_cfi(&control->cell, cfi, error) ? control->cces[cfi - 1] : -1;
+}

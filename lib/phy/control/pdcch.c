@@ -1,0 +1,189 @@
+#include "control/control_state.h"
+
+#include <ltea/qam.h>
+#include <ltea/sequence.h>
+
+#include "base/base.h"
+#include "control/checked_word.h"
+
+enum { MAX_LEVEL = 8, MAX_CANDIDATES = 6, MAX_CCES = MAX_QUADS / CCE_QUADS, MAX_TRIES = 5000 };
+
+/* The first CCEs of a search space, TS 36.213 9.1.1. Returns their number. */
+static int find_candidates(int rnti, bool common, int tti, int cces, int level, int *first)
+{
+    const int places = cces / level;
+    const int count = min_int(places, common       ? (level >= 4) * 16 / level
+                                      : level >= 4 ? 2
+                                                   : MAX_CANDIDATES);
+    uint32_t y = common ? 0 : rnti;
+    for (int k = 0; k <= tti % 10; k++)
+        y = 39827 * y % 65537;
+    for (int m = 0; m < count; m++)
+        first[m] = level * (int)((y + m) % places);
+    return count;
+}
+
+static bool in_common_space(const ltea_dci *dci)
+{
+    return ltea_rnti_is_common(dci->rnti) &&
+           (dci->format == LTEA_DCI_1A || dci->format == LTEA_DCI_1C);
+}
+
+typedef struct {
+    int tti, cces, count, level;
+    const ltea_dci *wanted;
+    int sizes[LTEA_MAX_DCIS];
+    int levels[LTEA_MAX_DCIS], first[LTEA_MAX_DCIS];
+} placement;
+
+static bool is_free(const placement *p, int index)
+{
+    for (int i = 0; i < index; i++) {
+        if (p->first[i] < p->first[index] + p->levels[index] &&
+            p->first[index] < p->first[i] + p->levels[i])
+            return false;
+    }
+    /* Beyond a rate of 3/4 the code no longer tells its words apart well. */
+    return p->first[index] + p->levels[index] <= p->cces &&
+           (p->wanted[index].aggregation ||
+            4 * (p->sizes[index] + WORD_CRC_BITS) <= 3 * CCE_BITS * p->levels[index]);
+}
+
+/* A search with backtracking, in which choice[i] is the next candidate for DCI i. */
+static bool place_all(placement *p)
+{
+    int choice[LTEA_MAX_DCIS + 1] = {0};
+    int index = 0;
+    for (int tries = 0; index >= 0 && index < p->count && tries < MAX_TRIES; tries++) {
+        const ltea_dci *dci = &p->wanted[index];
+        const bool common = in_common_space(dci);
+        p->levels[index] = dci->aggregation ? dci->aggregation : max_int(p->level, common ? 4 : 1);
+        int first[MAX_CANDIDATES] = {dci->first_cce};
+        const int count =
+            dci->first_cce == LTEA_AUTO
+                ? find_candidates(dci->rnti, common, p->tti, p->cces, p->levels[index], first)
+                : 1;
+        if (choice[index] >= count) {
+            index--;
+            continue;
+        }
+        p->first[index] = first[choice[index]++];
+        if (is_free(p, index))
+            choice[++index] = 0;
+    }
+    return index == p->count;
+}
+
+static bool check_place(const ltea_dci *dci, ltea_error *error)
+{
+    if (dci->aggregation < 0 || dci->aggregation > MAX_LEVEL || count_bits(dci->aggregation) > 1)
+        return ltea_fail(error, "aggregation is %d; it must be 1, 2, 4 or 8, or 0 for any",
+                         dci->aggregation);
+    return ltea_check_range(error, "rnti", dci->rnti, 1, 0xFFFF) &&
+           ltea_check_range(error, "first_cce", dci->first_cce, LTEA_AUTO, MAX_CCES - 1);
+}
+
+bool ltea_pdcch_generate(ltea_control *c, int tti, int cfi, const ltea_ue_config *ues,
+                         ltea_dci *dcis, int count, ltea_cf *grids, ltea_error *error)
+{
+    if (!ltea_check_tti(tti, error) || !ltea_check_cfi(&c->cell, cfi, error) ||
+        !ltea_check_range(error, "the number of DCIs", count, 0, LTEA_MAX_DCIS))
+        return false;
+    placement p = {
+        .tti = tti, .cces = c->cces[cfi - 1], .count = count, .level = MAX_LEVEL, .wanted = dcis};
+    uint8_t bits[LTEA_MAX_DCIS][LTEA_MAX_DCI_BITS];
+    for (int i = 0; i < count; i++) {
+        p.sizes[i] = ltea_dci_pack(&c->cell, &ues[i], &dcis[i], bits[i], error);
+        if (p.sizes[i] < 0 || !check_place(&dcis[i], error))
+            return false;
+    }
+    while (!place_all(&p)) {
+        p.level /= 2;
+        if (p.level == 0)
+            return ltea_fail(error, "cfi is %d, whose %d CCEs have no room for these %d DCIs", cfi,
+                             p.cces, count);
+    }
+    for (int i = 0; i < count; i++) {
+        const int length = p.levels[i] * CCE_BITS;
+        uint8_t coded[MAX_LEVEL * CCE_BITS];
+        uint8_t scrambling[MAX_LEVEL * CCE_BITS];
+        ltea_cf symbols[MAX_LEVEL * CCE_BITS / 2];
+        ltea_word_encode(bits[i], p.sizes[i], dcis[i].rnti, length, coded);
+        ltea_gold_bits((uint32_t)tti % 10 << 9 | c->cell.cell_id, p.first[i] * CCE_BITS, length,
+                       scrambling);
+        for (int n = 0; n < length; n++)
+            coded[n] ^= scrambling[n];
+        ltea_qam_map(2, coded, length / 2, symbols, NULL);
+        ltea_diversity_map(&c->cell, PORTS_IN_TURN, symbols,
+                           c->pdcch[cfi - 1] + p.first[i] * CCE_BITS / 2, length / 2, grids);
+        dcis[i].aggregation = p.levels[i];
+        dcis[i].first_cce = p.first[i];
+    }
+    return true;
+}
+
+typedef struct {
+    const ltea_control *control;
+    const ltea_ue_config *ue;
+    ltea_dci *dcis;
+    float evidence[LTEA_MAX_DCIS];
+    int count, most;
+} search;
+
+/* The code repeats itself, so a DCI also decodes at other levels. The strongest reading stays. */
+static void keep(search *s, const ltea_dci *dci, float evidence)
+{
+    int i = 0;
+    for (; i < s->count; i++) {
+        ltea_dci moved = *dci;
+        moved.aggregation = s->dcis[i].aggregation;
+        moved.first_cce = s->dcis[i].first_cce;
+        if (memcmp(&moved, &s->dcis[i], sizeof moved) == 0)
+            break;
+    }
+    if (i == s->most || evidence <= s->evidence[i])
+        return;
+    s->count = max_int(s->count, i + 1);
+    s->dcis[i] = *dci;
+    s->evidence[i] = evidence;
+}
+
+static void try_format(search *s, int format, bool common)
+{
+    const ltea_control *c = s->control;
+    const int size = ltea_dci_size(&c->cell, s->ue, format, NULL);
+    for (int level = 1; size > 0 && level <= MAX_LEVEL; level *= 2) {
+        int first[MAX_CANDIDATES];
+        const int count =
+            find_candidates(s->ue->rnti, common, c->tti, c->cces[c->cfi - 1], level, first);
+        for (int m = 0; size + WORD_CRC_BITS < level * CCE_BITS && m < count; m++) {
+            uint8_t bits[LTEA_MAX_DCI_BITS];
+            float evidence = 0;
+            ltea_dci dci;
+            if (ltea_word_decode(c->soft + first[m] * CCE_BITS, level * CCE_BITS, size, bits,
+                                 &evidence) != (unsigned)s->ue->rnti ||
+                !ltea_dci_unpack(&c->cell, s->ue, format, bits, &dci, NULL))
+                continue;
+            dci.aggregation = level;
+            dci.first_cce = first[m];
+            keep(s, &dci, evidence);
+        }
+    }
+}
+
+int ltea_pdcch_search(const ltea_control *control, const ltea_ue_config *ue, ltea_dci *dcis,
+                      int most)
+{
+    static const int MODES[] = {1, 3, 4, 8, 9};
+    search s = {.control = control, .ue = ue, .dcis = dcis, .most = min_int(most, LTEA_MAX_DCIS)};
+    try_format(&s, LTEA_DCI_1A, true);
+    if (ltea_rnti_is_common(ue->rnti))
+        try_format(&s, LTEA_DCI_1C, true);
+    if (ue->rnti >= LTEA_P_RNTI)
+        return s.count;
+    for (int i = 0; i < (ue->mode == LTEA_AUTO ? LENGTH(MODES) : 1); i++)
+        try_format(&s, ltea_dci_format_of(ue->mode == LTEA_AUTO ? MODES[i] : ue->mode), false);
+    try_format(&s, LTEA_DCI_1A, false);
+    try_format(&s, LTEA_DCI_4, false);
+    return s.count;
+}

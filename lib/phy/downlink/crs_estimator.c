@@ -1,0 +1,201 @@
+/* A Wiener filter across frequency in each pilot symbol, then one across time. */
+#include <ltea/crs_estimator.h>
+
+#include "base/base.h"
+#include "base/eigen.h"
+#include "downlink/port_pilots.h"
+#include "pilot/wiener.h"
+
+#include <stdlib.h>
+
+enum { POINTS = LTEA_CRS_TIME_POINTS, WINDOW_PRBS = 6, KEPT_PRBS = 2, SPACING = 6 };
+
+/* The first filter leaves in some noise that the second will average away. */
+static const float TIME_GAIN = 2.5F;
+
+struct ltea_crs_estimator {
+    ltea_cell cell;
+    ltea_crs_channel channel;
+    ltea_wiener_pattern patterns[2]; /* by the pilots' offset, below 3 or not */
+    ltea_wiener_source sources[2];
+    ltea_wiener_filter filters[2];
+    ltea_cf raw[LTEA_MAX_CRS_PORTS][POINTS][LTEA_MAX_ANTENNAS][2 * LTEA_MAX_PRB];
+    ltea_cf *points;
+};
+
+ltea_crs_estimator *ltea_crs_estimator_create(const ltea_cell *cell, int antennas,
+                                              ltea_error *error)
+{
+    if (!ltea_cell_check(cell, error) || !ltea_check_antennas(antennas, error))
+        return NULL;
+    ltea_crs_estimator *e = ltea_allocate(1, sizeof *e);
+    const int count = cell->crs_ports * antennas * ltea_subcarriers(cell) * POINTS;
+    if (!e || (e->points = ltea_allocate(count, sizeof(ltea_cf))) == NULL) {
+        ltea_free(e);
+        ltea_fail_memory(error);
+        return NULL;
+    }
+    e->cell = *cell;
+    e->channel = (ltea_crs_channel){.cell = &e->cell, .antennas = antennas, .points = e->points};
+    for (int half = 0; half < 2; half++) {
+        int positions[2 * WINDOW_PRBS];
+        for (int i = 0; i < LENGTH(positions); i++)
+            positions[i] = cell->cell_id % 3 + 3 * half + SPACING * i;
+        ltea_wiener_pattern_init(&e->patterns[half], positions, LENGTH(positions),
+                                 WINDOW_PRBS * LTEA_PRB_SUBCARRIERS);
+    }
+    return e;
+}
+
+void ltea_crs_estimator_destroy(ltea_crs_estimator *estimator)
+{
+    if (estimator)
+        ltea_free(estimator->points);
+    ltea_free(estimator);
+}
+
+/* Ports 2 and 3 have pilots for the even points alone. */
+static int symbol_of(const ltea_cell *cell, int port, int point)
+{
+    return ltea_crs_symbol(cell, point) + (port >= 2);
+}
+
+static int half_of(const ltea_cell *cell, int port, int point)
+{
+    return ltea_crs_offset(cell, port, symbol_of(cell, port, point)) / 3;
+}
+
+static bool fit_pilots(ltea_crs_estimator *e, ltea_delay *delay, ltea_wiener_fit *fit)
+{
+    const ltea_cell *cell = &e->cell;
+    const int sources = min_int(cell->crs_ports, 2);
+    const int rows = sources * POINTS * e->channel.antennas;
+    ltea_delay_sums sums = {0};
+    for (int row = 0; row < rows; row++) {
+        const ltea_cf *raw = e->raw[row / POINTS % sources][row % POINTS][row / POINTS / sources];
+        for (int m = 1; m < 2 * cell->n_prb; m++)
+            ltea_delay_add(&sums, raw[m - 1], raw[m]);
+    }
+    ltea_delay_estimate(&sums, SPACING, delay);
+    for (int port = 0; port < sources; port++)
+        e->sources[port] = (ltea_wiener_source){.sums[0].pattern = &e->patterns[0]};
+    /* The offset only turns a window's phase, so one pattern serves the fit. */
+    for (int row = 0; row < rows; row++) {
+        const int port = row / POINTS % sources;
+        for (int prb = 0; prb + WINDOW_PRBS <= cell->n_prb; prb += WINDOW_PRBS)
+            ltea_wiener_add(e->sources[port].sums, delay,
+                            e->raw[port][row % POINTS][row / POINTS / sources] + 2 * prb);
+    }
+    return ltea_wiener_fit_sources(e->sources, sources, fit);
+}
+
+static void filter_port(ltea_crs_estimator *e, int port, int antenna)
+{
+    const int n_prb = e->cell.n_prb;
+    const int subcarriers = ltea_subcarriers(&e->cell);
+    ltea_cf *points = e->points + (port * e->channel.antennas + antenna) * subcarriers * POINTS;
+    for (int point = 0; point < POINTS; point += 1 + (port >= 2)) {
+        const ltea_wiener_filter *filter = &e->filters[half_of(&e->cell, port, point)];
+        ltea_cf row[LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS];
+        for (int prb = 0; prb < n_prb; prb += KEPT_PRBS) {
+            const int first =
+                min_int(max_int(prb - (WINDOW_PRBS - KEPT_PRBS) / 2, 0), n_prb - WINDOW_PRBS);
+            ltea_wiener_apply_part(filter, e->raw[port][point][antenna] + 2 * first,
+                                   (prb - first) * LTEA_PRB_SUBCARRIERS,
+                                   LTEA_PRB_SUBCARRIERS * min_int(KEPT_PRBS, n_prb - prb),
+                                   row + prb * LTEA_PRB_SUBCARRIERS);
+        }
+        for (int k = 0; k < subcarriers; k++)
+            points[k * POINTS + point] = row[k];
+    }
+    if (port < 2)
+        return;
+    float along[POINTS];
+    for (int point = 0; point < POINTS; point++)
+        along[point] =
+            (float)(2 * (ltea_crs_symbol(&e->cell, point) - 1)) / (float)ltea_symbols(&e->cell);
+    for (int k = 0; k < subcarriers; k++, points += POINTS) {
+        const ltea_cf start = points[0];
+        const ltea_cf change = points[2] - start;
+        for (int point = 0; point < POINTS; point++)
+            points[point] = start + along[point] * change;
+    }
+}
+
+/* 2 pi Doppler in radians for each symbol, from the change over one slot that noise leaves over. */
+static double find_doppler(const ltea_crs_estimator *e, double noise)
+{
+    const int count = e->channel.antennas * ltea_subcarriers(&e->cell);
+    float change = 0;
+    for (const ltea_cf *p = e->points; p < e->points + count * POINTS; p += POINTS)
+        change += power_of(p[2] - p[0]) + power_of(p[3] - p[1]);
+    const double excess = fmax(change / (4.0 * count) - noise, 0.1 * noise);
+    return 4 * sqrt(fmin(excess / (e->channel.power + noise), 0.8)) / ltea_symbols(&e->cell);
+}
+
+static void design_in_time(ltea_crs_channel *channel, double doppler, double noise)
+{
+    double complex matrix[POINTS * POINTS];
+    double complex vectors[POINTS * POINTS];
+    double by_distance[LTEA_MAX_SYMBOLS];
+    int time[POINTS];
+    for (int i = 0; i < LTEA_MAX_SYMBOLS; i++)
+        by_distance[i] = j0(doppler * i);
+    for (int i = 0; i < POINTS; i++)
+        time[i] = ltea_crs_symbol(channel->cell, i);
+    for (int i = 0; i < POINTS * POINTS; i++)
+        matrix[i] = by_distance[abs(time[i / POINTS] - time[i % POINTS])];
+    ltea_eigen_hermitian(POINTS, matrix, vectors);
+    const double ratio = fmin(fmax(noise / channel->power, 1e-7), 1);
+    double error = 0;
+    for (int symbol = 0; symbol < ltea_symbols(channel->cell); symbol++) {
+        double weights[POINTS] = {0};
+        for (int i = 0; i < POINTS * POINTS * POINTS; i++) {
+            const int e = i / (POINTS * POINTS);
+            weights[i % POINTS] +=
+                by_distance[abs(symbol - time[i / POINTS % POINTS])] *
+                creal(conj(vectors[i / POINTS]) * vectors[e * POINTS + i % POINTS]) /
+                (creal(matrix[e * (POINTS + 1)]) + ratio);
+        }
+        error++;
+        for (int i = 0; i < POINTS; i++) {
+            channel->time_weights[symbol][i] = (float)weights[i];
+            error -= weights[i] * by_distance[abs(symbol - time[i])];
+        }
+    }
+    channel->error_power = (float)(fmax(error, 0) * channel->power / ltea_symbols(channel->cell));
+}
+
+const ltea_crs_channel *ltea_crs_estimate(ltea_crs_estimator *e, int tti, const ltea_cf *grids)
+{
+    const ltea_cell *cell = &e->cell;
+    ltea_crs_channel *channel = &e->channel;
+    *channel = (ltea_crs_channel){cell, tti, channel->antennas, grids, e->points, .noise_power = 1};
+    for (int port = 0; port < cell->crs_ports; port++) {
+        for (int point = 0; point < POINTS; point += 1 + (port >= 2))
+            ltea_crs_extract(cell, tti, port, symbol_of(cell, port, point), channel->antennas,
+                             grids, e->raw[port][point]);
+    }
+    ltea_delay delay;
+    ltea_wiener_fit fit = {0};
+    if (!fit_pilots(e, &delay, &fit) || !(e->sources[0].power > 0)) {
+        memset(e->points, 0,
+               sizeof *e->points * cell->crs_ports * channel->antennas * ltea_subcarriers(cell) *
+                   POINTS);
+        return channel;
+    }
+    channel->power = e->sources[0].power;
+    channel->noise_power = fit.noise;
+    for (int port = 0; port < cell->crs_ports; port++) {
+        const float power =
+            port < 2 ? e->sources[port].power : (e->sources[0].power + e->sources[1].power) / 2;
+        for (int half = 0; port < 3 && half < 2; half++)
+            ltea_wiener_design(&e->patterns[half], &fit, TIME_GAIN * power, &delay, 1,
+                               &e->filters[half]);
+        for (int antenna = 0; antenna < channel->antennas; antenna++)
+            filter_port(e, port, antenna);
+    }
+    const double noise = e->sources[0].error;
+    design_in_time(channel, find_doppler(e, noise), noise);
+    return channel;
+}

@@ -1,0 +1,34 @@
+/* OFDM symbols straight from samples at any rate, with no resampling.
+ *
+ * Where a symbol is a whole number of samples, that takes one FFT. Otherwise a chirp transform
+ * evaluates the spectrum on the subcarriers, under a window with sloping edges. */
+#ifndef LTEA_DEMODULATOR_H
+#define LTEA_DEMODULATOR_H
+
+#include <ltea/sync.h>
+
+typedef struct ltea_demodulator ltea_demodulator;
+
+/* Returns NULL when memory runs out. */
+ltea_demodulator *ltea_demodulator_create(int subcarriers, double rate);
+void ltea_demodulator_destroy(ltea_demodulator *demodulator);
+
+/* `after` counts the symbol's useful part from timing->start, in useful lengths. The carrier has
+ * phase 0 at that start. A tone of magnitude 1 gives `gain`. */
+void ltea_demodulate_symbol(ltea_demodulator *demodulator, const ltea_recording *recording,
+                            int antenna, const ltea_timing *timing, double after, float gain,
+                            ltea_cf *row);
+
+/* The grids have the scale of ltea_ofdm. */
+void ltea_demodulate_subframe(ltea_demodulator *demodulator, const ltea_cell *cell, int antennas,
+                              const ltea_recording *recording, const ltea_timing *timing,
+                              ltea_cf *grids);
+
+/* Multiplies value i by gain exp(j 2 pi (turns + i step)). */
+void ltea_rotate(ltea_cf *values, int count, double turns, double step, float gain);
+
+/* The mean of samples `from` to `from + count - 1`, as far as they are there. */
+ltea_cf ltea_recording_mean(const ltea_recording *recording, int antenna, int64_t from,
+                            int64_t count);
+
+#endif

@@ -1,0 +1,27 @@
+/* Where a PSS may be: correlation for every root and frequency, summed over the half frames. */
+#ifndef LTEA_PSS_SEARCH_H
+#define LTEA_PSS_SEARCH_H
+
+#include <ltea/sync.h>
+
+enum { MAX_PSS_PEAKS = 40 };
+
+typedef struct {
+    int root;           /* the cell ID modulo 3 */
+    int position;       /* of the useful part in the first half frame */
+    double frequency;   /* to 4 kHz */
+    double clock_error; /* to 25 ppm */
+    float height;
+} ltea_pss_peak;
+
+typedef struct ltea_pss_search ltea_pss_search;
+
+/* Returns NULL when memory runs out. */
+ltea_pss_search *ltea_pss_search_create(int antennas);
+void ltea_pss_search_destroy(ltea_pss_search *search);
+
+/* Takes the output of ltea_narrow_band. Returns the number of peaks. */
+int ltea_pss_search_run(ltea_pss_search *search, const ltea_recording *narrow,
+                        ltea_pss_peak *peaks);
+
+#endif

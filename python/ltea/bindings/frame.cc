@@ -1,0 +1,203 @@
+// The broadcast and control channels on NumPy arrays, and the blocks that work on the air.
+#include "bindings.h"
+
+#include "blocks/control_messages.h"
+
+#include <gnuradio/ltea/frame.h>
+#include <gnuradio/ltea/synchroniser.h>
+#include <ltea/broadcast.h>
+
+#include <array>
+
+namespace gr::ltea::python
+{
+namespace
+{
+
+using complex_array = array<gr_complex>;
+using resource = std::pair<int, int>;
+
+ltea_dci dci_from(const py::dict &dict)
+{
+    return dci_from_pmt(py::module_::import("pmt").attr("to_pmt")(dict).cast<pmt::pmt_t>());
+}
+
+py::dict to_dict(const ltea_dci &dci)
+{
+    py::dict dict = py::module_::import("pmt").attr("to_python")(to_pmt(dci));
+    for (const char *key : {"mcs", "ndi", "rv"})
+        dict[key] = dict[key].attr("tolist")();
+    return dict;
+}
+
+complex_array control(const ltea_cell &cell, int tti, int cfi,
+                      const std::vector<std::pair<ltea_ue_config, py::dict>> &given,
+                      const std::vector<std::tuple<int, int, bool>> &indicators)
+{
+    const auto object = make_owned(ltea_control_create, ltea_control_destroy, &cell);
+    auto grids = zeros<gr_complex>(grids_shape(cell, cell.crs_ports));
+    checked(ltea_pcfich_generate, object.get(), tti, cfi, grids.mutable_data());
+    for (const auto &[group, sequence, ack] : indicators) {
+        const ltea_phich phich{group, sequence, ack};
+        checked(ltea_phich_generate, object.get(), tti, &phich, grids.mutable_data());
+    }
+    std::vector<ltea_ue_config> ues;
+    std::vector<ltea_dci> dcis;
+    for (const auto &[ue, dict] : given) {
+        ues.push_back(ue);
+        dcis.push_back(dci_from(dict));
+        dcis.back().rnti = ue.rnti;
+    }
+    checked(ltea_pdcch_generate, object.get(), tti, cfi, ues.data(), dcis.data(),
+            static_cast<int>(dcis.size()), grids.mutable_data());
+    return grids;
+}
+
+py::dict receive_control(const ltea_cell &cell, int tti, const complex_array &grids,
+                         const std::vector<ltea_ue_config> &ues,
+                         const std::vector<resource> &indicators)
+{
+    control_region region(cell, antennas_of(cell, grids));
+    const int cfi = region.receive(tti, grids.data());
+    py::list dcis;
+    py::list values;
+    for (const ltea_ue_config &ue : ues) {
+        for (const ltea_dci &dci : region.search(ue))
+            dcis.append(to_dict(dci));
+    }
+    for (const auto &[group, sequence] : indicators)
+        values.append(region.indicator({group, sequence, false}));
+    return py::dict("cfi"_a = cfi, "dcis"_a = dcis, "phich"_a = values);
+}
+
+py::object receive_pbch(const ltea_cell &cell, const complex_array &grids)
+{
+    ltea_mib mib;
+    if (!ltea_pbch_decode(make_owned(ltea_pbch_decoder_create, ltea_pbch_decoder_destroy, &cell,
+                                     antennas_of(cell, grids))
+                              .get(),
+                          grids.data(), &mib))
+        return py::none();
+    return py::dict("sfn"_a = mib.frame, "n_prb"_a = mib.n_prb, "crs_ports"_a = mib.crs_ports,
+                    "bits"_a = mib.bits);
+}
+
+void bind_dci(py::module_ &m)
+{
+    m.def(
+        "pack_dci",
+        [](const ltea_cell &cell, const ltea_ue_config &ue, const py::dict &dict) {
+            const ltea_dci dci = dci_from(dict);
+            std::array<uint8_t, LTEA_MAX_DCI_BITS> bits{};
+            const int size = checked(ltea_dci_pack, &cell, &ue, &dci, bits.data());
+            return array<uint8_t>(size, bits.data());
+        },
+        "cell"_a, "ue"_a, "dci"_a, "A dictionary of a DCI's fields to its bits, with padding.");
+    m.def(
+        "unpack_dci",
+        [](const ltea_cell &cell, const ltea_ue_config &ue, const std::string &format,
+           const array<uint8_t> &bits) {
+            ltea_dci dci = dci_from(py::dict("format"_a = format));
+            expect_shape("bits", bits, {checked(ltea_dci_size, &cell, &ue, dci.format)});
+            checked(ltea_dci_unpack, &cell, &ue, int{dci.format}, bits.data(), &dci);
+            return to_dict(dci);
+        },
+        "cell"_a, "ue"_a, "format"_a, "bits"_a, "Undoes pack_dci.");
+    m.def(
+        "dci_of",
+        [](const ltea_cell &cell, const grant &g, int tti) {
+            const grant spelled_out = g.in(cell);
+            ltea_dci dci;
+            checked(ltea_dci_from_grant, &cell, &spelled_out, tti, &dci);
+            return to_dict(dci);
+        },
+        "cell"_a, "grant"_a, "tti"_a = 1, "The DCI that signals a grant.");
+    m.def(
+        "grant_of",
+        [](const ltea_cell &cell, const ltea_ue_config &ue, const py::dict &dict, int tti,
+           int cfi) {
+            ltea_dci dci = dci_from(dict);
+            dci.rnti = ue.rnti;
+            grant g;
+            checked(ltea_dci_to_grant, &cell, &ue, &dci, tti, cfi, nullptr, &g);
+            return to_python(g);
+        },
+        "cell"_a, "ue"_a, "dci"_a, "tti"_a = 1, "cfi"_a = 1,
+        "The grant that a downlink DCI stands for.");
+}
+
+} // namespace
+
+void bind_frame(py::module_ &m)
+{
+    bind_dci(m);
+    m.def(
+        "broadcast",
+        [](const ltea_cell &cell, int tti) {
+            auto grids = zeros<gr_complex>(grids_shape(cell, cell.crs_ports));
+            ltea_broadcast_generate(&cell, in_range("tti", tti, 0, LTEA_TTI_PERIOD - 1),
+                                    grids.mutable_data());
+            return grids;
+        },
+        "cell"_a, "tti"_a, "A grid for each CRS port with the PSS, SSS and PBCH that are due.");
+    m.def("control", control, "cell"_a, "tti"_a, "cfi"_a, "dcis"_a = py::tuple(),
+          "phich"_a = py::tuple(),
+          "A grid for each CRS port with PCFICH, a PDCCH for each (UeConfig, DCI), and a PHICH for "
+          "each (group, sequence, ack).");
+    m.def(
+        "control_elements",
+        [](const ltea_cell &cell, int cfi) {
+            return checked(ltea_control_cces,
+                           make_owned(ltea_control_create, ltea_control_destroy, &cell).get(), cfi);
+        },
+        "cell"_a, "cfi"_a, "The number of CCEs.");
+    m.def(
+        "phich_resource",
+        [](const ltea_cell &cell, int first_prb, int cs_field) {
+            const ltea_phich phich =
+                ltea_phich_for(&cell, in_range("first_prb", first_prb, 0, cell.n_prb - 1),
+                               in_range("cs_field", cs_field, 0, 7), false);
+            return resource{phich.group, phich.sequence};
+        },
+        "cell"_a, "first_prb"_a, "cs_field"_a = 0,
+        "The (group, sequence) that acknowledges an uplink block.");
+    m.def("receive_control", receive_control, "cell"_a, "tti"_a, "grids"_a, "ues"_a = py::tuple(),
+          "phich"_a = py::tuple(),
+          "The 'cfi', the UEs' 'dcis', and for each (group, sequence) a 'phich' value near 1 for "
+          "ACK and -1 for NACK.");
+    m.def("receive_pbch", receive_pbch, "cell"_a, "grids"_a, "The MIB in a subframe 0, or None.");
+}
+
+void bind_frame_blocks(py::module_ &m)
+{
+    bind<frame_generator>(m, "frame_generator",
+                          "Adds PSS, SSS, PBCH and the control channels to a cell's grids.",
+                          cell_argument(), "antennas"_a = 1, "pdcch"_a = true);
+    block_class<control_decoder>(
+        m, "control_decoder",
+        "Decodes PCFICH, PHICH and a UE's PDCCH, and puts its grant in the tag.")
+        .def(py::init([](const ltea_cell &cell, const ltea_ue_config &ue, int antennas,
+                         const std::vector<resource> &given) {
+                 std::vector<ltea_phich> phich(given.size());
+                 for (size_t i = 0; i < phich.size(); i++)
+                     phich[i] = {given[i].first, given[i].second, false};
+                 return control_decoder::make(cell, ue, antennas, phich);
+             }),
+             cell_argument(), py::arg_v("ue", config_class("UeConfig")(), "UeConfig()"),
+             "antennas"_a = 1, "phich"_a = py::tuple());
+    block_class<synchroniser>(m, "synchroniser",
+                              "Finds a cell in samples at any rate, follows it, and gives its "
+                              "grids. The rate is by default the cell's.")
+        .def(py::init([](const ltea_cell &cell, int antennas, std::optional<double> rate) {
+                 return synchroniser::make(cell, antennas,
+                                           rate.value_or(1000.0 * ltea_subframe_samples(&cell)));
+             }),
+             cell_argument(), "antennas"_a = 1, "sample_rate"_a = py::none());
+    bind<cell_monitor>(m, "cell_monitor",
+                       "Finds every cell in its samples, and decodes MIB, system information and "
+                       "the blocks of given UEs.",
+                       "sample_rate"_a = 1.92e6, "antennas"_a = 1, "ues"_a = py::tuple(),
+                       py::arg_v("settings", config_class("Cell")(), "Cell()"));
+}
+
+} // namespace gr::ltea::python
