@@ -51,6 +51,14 @@ parameters:
     dtype: int
     default: '4'
     hide: part
+-   id: ue
+    label: 'UE, to read PDCCH'
+    dtype: raw
+    default: 'None'
+-   id: sample_rate
+    label: 'Rate, to synchronise'
+    dtype: raw
+    default: 'None'
 
 inputs:
 -   label: ant
@@ -89,6 +97,14 @@ outputs:
     domain: message
     optional: true
     hide: ${ csi is None }
+-   id: control
+    domain: message
+    optional: true
+    hide: ${ ue is None }
+-   id: state
+    domain: message
+    optional: true
+    hide: ${ sample_rate is None }
 
 asserts:
 - ${ 1 <= antennas <= 8 }
@@ -112,12 +128,17 @@ templates:
             reassemble=${reassemble},
             csi=${csi},
             max_transmissions=${max_transmissions},
+            ue=${ue},
+            sample_rate=${sample_rate},
         )
 
 documentation: |-
-    The whole receiver of one UE: samples, starting with a subframe, to PDUs. It takes its grant \
-    from the tag that the transmitter puts on the samples. For samples without tags, give a \
-    standing grant and the first TTI (10 x frame number + subframe).
+    The whole receiver of one UE: samples to PDUs. With a rate it finds the cell by itself, and \
+    with a UE it reads its grants from PDCCH.
+
+    Without them, the samples start with a subframe, and the grant comes in the tag that the \
+    transmitter puts on them. For samples without tags, give a standing grant and the first TTI \
+    (10 x frame number + subframe).
 
     "ack" and "csi" feed a Feedback Transmitter, and the layer outputs feed a constellation sink. \
     Switch reassembly off for transport blocks that the Downlink MAC did not fill.

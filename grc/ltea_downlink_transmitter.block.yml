@@ -49,6 +49,12 @@ parameters:
     dtype: real
     default: '5'
     hide: part
+-   id: pdcch
+    label: Grants on PDCCH
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
 
 inputs:
 -   id: pdus
@@ -59,6 +65,9 @@ inputs:
     domain: message
     optional: true
 -   id: grants
+    domain: message
+    optional: true
+-   id: control
     domain: message
     optional: true
 
@@ -100,6 +109,7 @@ templates:
             non_orthogonal=${non_orthogonal},
             max_transmissions=${max_transmissions},
             feedback_timeout=${feedback_timeout},
+            pdcch=${pdcch},
         )
     callbacks:
     - set_grants(${grants})

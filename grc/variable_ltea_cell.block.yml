@@ -25,6 +25,28 @@ parameters:
     dtype: int
     default: '1'
     options: ['1', '2', '4']
+-   id: phich_duration
+    label: PHICH duration
+    dtype: string
+    default: normal
+    options: [normal, extended]
+    hide: part
+    category: Control
+-   id: phich_ng
+    label: PHICH groups
+    dtype: string
+    default: '1/6'
+    options: ['1/6', '1/2', '1', '2']
+    hide: part
+    category: Control
+-   id: p_b
+    label: P_B
+    dtype: raw
+    default: 'None'
+    options: ['None', '0', '1', '2', '3']
+    option_labels: [Equal power, '0', '1', '2', '3']
+    hide: part
+    category: Control
 -   id: pilot_table
     label: Pilot table
     dtype: string
@@ -146,14 +168,14 @@ parameters:
 
 value: >-
     ${ ltea.Cell(n_prb=n_prb, cell_id=cell_id, cp=cp, crs_ports=crs_ports,
-    pilot_table=pilot_table, pilot_layout=pilot_layout, prb_bundling=prb_bundling,
-    csi_rs_ports=csi_rs_ports, csi_rs_config=csi_rs_config,
-    csi_rs_subframe_config=csi_rs_subframe_config, zp_csi_rs_bitmap=zp_csi_rs_bitmap,
-    zp_csi_rs_subframe_config=zp_csi_rs_subframe_config, pucch_delta_shift=pucch_delta_shift,
-    pucch_n_cs1=pucch_n_cs1, pucch_n_rb2=pucch_n_rb2, group_hopping=group_hopping,
-    sequence_hopping=sequence_hopping, delta_ss=delta_ss, cyclic_shift=cyclic_shift,
-    pusch_hopping_offset=pusch_hopping_offset, pusch_subbands=pusch_subbands,
-    shortened_subframes=shortened_subframes) }
+    phich_duration=phich_duration, phich_ng=phich_ng, p_b=p_b, pilot_table=pilot_table,
+    pilot_layout=pilot_layout, prb_bundling=prb_bundling, csi_rs_ports=csi_rs_ports,
+    csi_rs_config=csi_rs_config, csi_rs_subframe_config=csi_rs_subframe_config,
+    zp_csi_rs_bitmap=zp_csi_rs_bitmap, zp_csi_rs_subframe_config=zp_csi_rs_subframe_config,
+    pucch_delta_shift=pucch_delta_shift, pucch_n_cs1=pucch_n_cs1, pucch_n_rb2=pucch_n_rb2,
+    group_hopping=group_hopping, sequence_hopping=sequence_hopping, delta_ss=delta_ss,
+    cyclic_shift=cyclic_shift, pusch_hopping_offset=pusch_hopping_offset,
+    pusch_subbands=pusch_subbands, shortened_subframes=shortened_subframes) }
 
 templates:
     imports: from gnuradio import ltea
@@ -163,6 +185,9 @@ templates:
             cell_id=${cell_id},
             cp=${cp},
             crs_ports=${crs_ports},
+            phich_duration=${phich_duration},
+            phich_ng=${phich_ng},
+            p_b=${p_b},
             pilot_table=${pilot_table},
             pilot_layout=${pilot_layout},
             prb_bundling=${prb_bundling},

@@ -16,6 +16,23 @@ parameters:
     label: MCS
     dtype: raw
     default: '10'
+-   id: mode
+    label: Transmission mode
+    dtype: int
+    default: '9'
+    options: ['1', '2', '3', '4', '8', '9']
+-   id: distributed
+    label: Distributed
+    dtype: int
+    default: '0'
+    options: ['0', '1', '2']
+    option_labels: ['No', Gap 1, Gap 2]
+    hide: ${ 'part' if mode <= 4 else 'all' }
+-   id: power_db
+    label: Power (dB)
+    dtype: raw
+    default: 'None'
+    hide: ${ 'part' if mode <= 4 else 'all' }
 -   id: prbs
     label: Resource blocks
     dtype: raw
@@ -92,9 +109,10 @@ parameters:
     category: More
 
 value: >-
-    ${ ltea.Grant(rnti=rnti, layers=layers, mcs=mcs, prbs=prbs, qam256=qam256, cfi=cfi, pmi=pmi,
-    precoder=precoder, pilot_index=pilot_index, multi_user=multi_user, codewords=codewords,
-    rv=rv, tbs=tbs, soft_buffer_bits=soft_buffer_bits, cycled_ports=cycled_ports) }
+    ${ ltea.Grant(rnti=rnti, layers=layers, mcs=mcs, mode=mode, distributed=distributed,
+    power_db=power_db, prbs=prbs, qam256=qam256, cfi=cfi, pmi=pmi, precoder=precoder,
+    pilot_index=pilot_index, multi_user=multi_user, codewords=codewords, rv=rv, tbs=tbs,
+    soft_buffer_bits=soft_buffer_bits, cycled_ports=cycled_ports) }
 
 templates:
     imports: from gnuradio import ltea
@@ -103,6 +121,9 @@ templates:
             rnti=${rnti},
             layers=${layers},
             mcs=${mcs},
+            mode=${mode},
+            distributed=${distributed},
+            power_db=${power_db},
             prbs=${prbs},
             qam256=${qam256},
             cfi=${cfi},
@@ -118,8 +139,8 @@ templates:
         )
 
 documentation: |-
-    One UE's transmission in mode 9. MCS, redundancy version and block size take one value, or one \
-    for each codeword.
+    One UE's transmission. Modes 1 to 4 use CRS: one port, diversity, cyclic delay, and the PMI. \
+    MCS, redundancy version and block size take one value, or one for each codeword.
 
     None means: the whole band; a precoder that cycles through the codebook; the pilot allocator's \
     choice; two codewords from two layers on.

@@ -21,6 +21,9 @@ EXAMPLES = {
     "pucch_18_ues": ([], r"(N?ACK: (\d+) of \2 recognised\n){2}DTX: 29\d\d of 29\d\d recognised\n"),
 }
 
+# These need a radio or a partner, so they are only compiled here.
+COMPILED = ["radio_monitor", "usrp_link", "zmq_base_station", "zmq_ue"]
+
 # GRC's own modules raise these.
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::ResourceWarning")
 
@@ -110,10 +113,10 @@ def test_a_bad_parameter_is_named_with_its_range(platform, block_id, values, mes
 
 
 def test_every_example_is_tried():
-    assert {path.stem for path in (ROOT / "examples").glob("*.grc")} == set(EXAMPLES)
+    assert {path.stem for path in (ROOT / "examples").glob("*.grc")} == {*EXAMPLES, *COMPILED}
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", [*EXAMPLES, *COMPILED])
 def test_an_example_compiles_and_runs_to_its_end_without_a_warning(tmp_path, name):
     tmp_path.chmod(0o700)
     environment = {
@@ -137,6 +140,8 @@ def test_an_example_compiles_and_runs_to_its_end_without_a_warning(tmp_path, nam
 
     compiled = output_of("grcc", "-o", tmp_path, ROOT / "examples" / f"{name}.grc")
     assert not re.search("warning|error", compiled, re.IGNORECASE), compiled
+    if name in COMPILED:
+        return
     arguments, expected = EXAMPLES[name]
     printed = output_of(sys.executable, tmp_path / f"{name}.py", *arguments)
     # Qt says this of any window when there is no screen.

@@ -47,7 +47,7 @@ pmt::pmt_t to_pmt(const ltea_found_cell &found)
 
 cell_follower::cell_follower(const ltea_cell &cell, double rate, int antennas,
                              const ltea_found_cell &found)
-    : d_subframe_samples(rate / 1000), d_found(found),
+    : d_subframe_samples(rate / 1000), d_narrow(cell.n_prb == 6), d_found(found),
       d_tti((found.has_mib ? 10 * found.mib.frame : 0) + found.timing.subframe),
       d_tracker(make_owned(ltea_tracker_create, ltea_tracker_destroy, &cell, rate, antennas,
                            &found.timing)),
@@ -78,7 +78,7 @@ cell_follower::step cell_follower::next(const ltea_recording &recording, ltea_cf
     ltea_tracker_quality(d_tracker.get(), &d_found.power, &d_found.sinr);
     ltea_mib mib;
     if (d_tti % 10 == 0 && ltea_pbch_decode(d_pbch.get(), grids, &mib) &&
-        (!d_found.has_mib || mib.n_prb == d_found.mib.n_prb)) {
+        (d_found.has_mib ? mib.n_prb == d_found.mib.n_prb : mib.bits != 0 || d_narrow)) {
         result.has_mib = true;
         result.renumbered = d_found.has_mib && 10 * mib.frame != d_tti;
         result.tti = 10 * mib.frame;

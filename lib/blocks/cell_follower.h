@@ -43,6 +43,7 @@ public:
 
 private:
     double d_subframe_samples;
+    bool d_narrow; ///< otherwise a MIB of zeros, which says 6 PRB, is a test signal's filler
     ltea_found_cell d_found;
     int d_tti;
     owner<ltea_tracker> d_tracker;

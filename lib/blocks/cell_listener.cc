@@ -25,7 +25,7 @@ ltea_cell first_view(const cell_listener::setup &common, const ltea_found_cell &
                      const ltea_recording &recording)
 {
     ltea_cell cell = as_found(common.settings, found);
-    if (found.has_mib)
+    if (found.has_mib && found.mib.bits != 0)
         return cell;
     for (const int width : WIDTHS)
         cell.n_prb = ltea_rate_covers(common.rate, width) ? width : cell.n_prb;
@@ -35,12 +35,21 @@ ltea_cell first_view(const cell_listener::setup &common, const ltea_found_cell &
     return cell;
 }
 
+/// Test signals fill PBCH with zeros, which pass the CRC. The width of CRS gives them away.
+ltea_found_cell believable(ltea_found_cell found, const ltea_cell &cell)
+{
+    found.has_mib = found.has_mib && found.mib.n_prb == cell.n_prb;
+    return found;
+}
+
 } // namespace
 
 cell_listener::cell_listener(const setup &common, const ltea_found_cell &found,
                              const ltea_recording &recording)
-    : d_setup(common), d_cell(first_view(common, found, recording)), d_configured(found.has_mib),
-      d_follower(visible_part(d_cell, common.rate), common.rate, common.antennas, found),
+    : d_setup(common), d_cell(first_view(common, found, recording)),
+      d_configured(believable(found, d_cell).has_mib),
+      d_follower(visible_part(d_cell, common.rate), common.rate, common.antennas,
+                 believable(found, d_cell)),
       d_memories(common.ues.size())
 {
     prepare();

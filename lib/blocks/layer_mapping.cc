@@ -122,7 +122,7 @@ private:
         std::array<void *, LTEA_MAX_LAYERS> to{};
         for (int i = 0; i < (to_layers<Interface> ? g.codewords : g.layers); i++) {
             expect_length(s, i,
-                          plan.elements * (to_layers<Interface> ? plan.formats[i].layers : 1));
+                          plan.elements * (to_layers<Interface> ? plan.mapping.layers_of[i] : 1));
             from.at(i) = s.in[i].data;
         }
         for (size_t i = 0; i < s.out.size(); i++)
@@ -131,7 +131,7 @@ private:
         if (to_layers<Interface>)
             pad_layers(s, 0, s.out.size(), plan, d_item_size);
         for (int q = 0; !to_layers<Interface> && q < g.codewords; q++)
-            s.out[q].length = plan.elements * plan.formats[q].layers;
+            s.out[q].length = plan.elements * plan.mapping.layers_of[q];
     }
 
     const size_t d_item_size;

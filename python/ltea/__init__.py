@@ -68,6 +68,7 @@ from .link_meter import link_meter
 from .pusch import uplink_receiver, uplink_transmitter
 from .uplink import pucch_receiver, pucch_transmitter
 from .uplink_scheduler import uplink_scheduler
+from .uplink_timer import uplink_timer
 
 # The C library cannot report a wrong name when it starts, so it is done here.
 if os.environ.get("LTEA_SIMD"):

@@ -4,28 +4,30 @@ import contextlib
 import os
 import sys
 import threading
-from typing import Any, Callable, Iterator
+from pathlib import Path
+from typing import Any, BinaryIO, Callable, Iterator, Optional, TextIO
 
 INTERRUPTED = 130
 
 
 @contextlib.contextmanager
-def logs_to_stderr() -> Iterator[None]:
-    """GNU Radio logs to standard output, which is kept for results."""
+def logs_to_stderr() -> Iterator[TextIO]:
+    """GNU Radio logs to standard output. This keeps the real one for results, and yields it."""
     sys.stdout.flush()
     kept = os.dup(1)
     os.dup2(2, 1)
     try:
-        yield
+        with open(kept, "w", closefd=False) as out:
+            yield out
     finally:
         sys.stdout.flush()
         os.dup2(kept, 1)
         os.close(kept)
 
 
-def run_with_progress(graph: Any, done: Callable[[], int], total: int) -> bool:
-    """Runs a flowgraph to its end. Returns False if Ctrl-C stopped it first."""
-    terminal = sys.stderr.isatty()
+def run_with_progress(graph: Any, done: Callable[[], int], total: Optional[int]) -> bool:
+    """Runs a flowgraph to its end, silently without a total. Returns False after Ctrl-C."""
+    terminal = sys.stderr.isatty() and total is not None
     shown = 0
     finished = threading.Event()
 
@@ -37,6 +39,8 @@ def run_with_progress(graph: Any, done: Callable[[], int], total: int) -> bool:
     threading.Thread(target=wait, daemon=True).start()
     try:
         while not finished.wait(0.1):
+            if total is None:
+                continue
             count = done()
             filled = 30 * count // total
             if terminal:
@@ -52,3 +56,10 @@ def run_with_progress(graph: Any, done: Callable[[], int], total: int) -> bool:
     finally:
         if terminal:
             print("\r\033[K", end="", file=sys.stderr)
+
+
+def create(path: Path, force: bool) -> BinaryIO:
+    try:
+        return path.open("wb") if force else path.open("xb")
+    except FileExistsError:
+        raise ValueError(f"{path} exists; --force overwrites it") from None

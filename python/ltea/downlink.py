@@ -212,3 +212,11 @@ class downlink_receiver(gr.hier_block2):
     def statistics(self) -> dict[str, int]:
         """The decoder's totals, and 'lost_pdus'."""
         return {**self.decoder.statistics(), "lost_pdus": self.reassembler.dropped()}
+
+
+def cfi_for(cell: Cell, elements: int) -> int:
+    """The shortest control region with so many CCEs, or else the longest."""
+    shortest = 3 - (cell.n_prb <= 10) if cell.phich_duration == "extended" else 1
+    return next(
+        (cfi for cfi in range(shortest, 3) if phy.control_elements(cell, cfi) >= elements), 3
+    )

@@ -8,8 +8,8 @@ from gnuradio import blocks as stock
 from gnuradio import gr
 
 from . import blocks, phy
-from .config import Cell, CsiConfig, FeedbackUe, Grant
-from .downlink import downlink_receiver, downlink_transmitter
+from .config import Cell, CsiConfig, FeedbackUe, Grant, UeConfig
+from .downlink import cfi_for, downlink_receiver, downlink_transmitter
 from .feedback import feedback_receiver, feedback_transmitter
 from .probes import AckChecker, SymbolProbe
 from .wiring import check_choice, check_range, connect_ports
@@ -23,6 +23,15 @@ REPORTS: dict[str, dict[str, Any]] = {
     "subbands": {"subbands": True},
     "no-pmi": {"cycling": True},
 }
+
+
+def antennas_for(layers: int) -> int:
+    return next((count for count in (1, 2, 4) if count >= layers), 8)
+
+
+def pilot_table_for(users: int, layers_in_all: int) -> str:
+    """LTE's, unless it has too few orthogonal pilots for the users."""
+    return "joint15" if users > 1 and layers_in_all > 2 else "lte"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -84,13 +93,13 @@ class LinkSettings:
         return self.layers or min(self.tx, self.rx)
 
     def cell(self) -> Cell:
-        beyond_lte = self.users > 1 and min(self.users * self.max_layers, self.tx) > 2
         return Cell(
             self.prb,
             crs_ports=min(self.tx, 2),
             csi_rs_ports=self.tx if self.adaptive else 0,
             csi_rs_subframe_config=1,
-            pilot_table=self.pilot_table or ("joint15" if beyond_lte else "lte"),
+            pilot_table=self.pilot_table
+            or pilot_table_for(self.users, min(self.users * self.max_layers, self.tx)),
         )
 
     def csi(self) -> Optional[CsiConfig]:
@@ -106,8 +115,9 @@ class LinkSettings:
     def grants(self) -> list[Grant]:
         """With a scheduler, these only name the UEs. They take turns unless it pairs them."""
         layers = 1 if self.adaptive else self.max_layers
+        cfi = cfi_for(self.cell(), 2 * self.users)
         return [
-            Grant(FIRST_RNTI + user, layers, self.mcs or 0, qam256=self.qam256)
+            Grant(FIRST_RNTI + user, layers, self.mcs or 0, cfi=cfi, qam256=self.qam256)
             for user in range(self.users)
         ]
 
@@ -121,6 +131,9 @@ def totals_of(users: list[dict[str, int]], senders: list[dict[str, int]]) -> dic
     """A link's results from the statistics of its receivers and its transmitters."""
     total = {key: sum(user[key] for user in users) for key in users[0]}
     sent = {key: sum(sender[key] for sender in senders) for key in senders[0]}
+    missed = max(sum(sent[key] - total[key] for key in ("blocks", "retransmissions")), 0)
+    for key in ("blocks", "block_errors"):
+        total[key] += missed
     rates = [user["bits"] / (1000 * max(user["subframes"], 1)) for user in users]
     return {
         "throughput_mbps": round(sum(rates), 6),
@@ -128,6 +141,7 @@ def totals_of(users: list[dict[str, int]], senders: list[dict[str, int]]) -> dic
         "mean_layers": total["layers"] / max(total["grants"], 1),
         "subframes": min(user["subframes"] for user in users),
         **{key: total[key] for key in ("blocks", "block_errors", "retransmissions", "lost_blocks")},
+        "missed_blocks": missed,
         "mean_mcs": sent["mcs_sum"] / max(sent["blocks"], 1),
         "user_throughput_mbps": rates,
         "simd": phy.simd(),
@@ -141,6 +155,7 @@ class Link(gr.top_block):
         super().__init__("ltea link")
         self.settings = s = settings
         self._cell, self._csi = s.cell(), s.csi()
+        self._pdcch = not (self._csi and self._csi.cycling)  # no DCI can signal cycling
         self.transmitter = downlink_transmitter(
             self._cell,
             s.grants(),
@@ -149,6 +164,7 @@ class Link(gr.top_block):
             max_layers=s.tx if self._csi and self._csi.cycling else s.max_layers,
             max_transmissions=s.harq,
             feedback_timeout=600,  # it is wired, so only a stopped process can be that late
+            pdcch=self._pdcch,
         )
         self.receivers = [self._add_downlink(user) for user in range(s.users)]
         self.acks = AckChecker()
@@ -195,6 +211,7 @@ class Link(gr.top_block):
             FIRST_RNTI + user,
             s.max_layers,
             csi=self._csi,
+            ue=UeConfig(FIRST_RNTI + user, qam256=s.qam256) if self._pdcch else None,
             max_transmissions=s.harq,
         )
         connect_ports(self, s.tx, self.transmitter, channel)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Callable, Optional, Union
 
 from . import console
-from .link import MAX_CODE_RATE, Link, LinkSettings
+from .link import MAX_CODE_RATE, Link, LinkSettings, antennas_for
 from .uplink_link import Uplink, UplinkSettings
 
 Settings = Union[LinkSettings, UplinkSettings]
@@ -73,10 +73,6 @@ def add_to(commands: Any) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
 
 
-def _enough(antennas: int) -> int:
-    return next((count for count in (1, 2, 4) if count >= antennas), 8)
-
-
 def _settings(arguments: argparse.Namespace) -> Settings:
     kind = UplinkSettings if arguments.direction == "up" else LinkSettings
     values = {f.name: getattr(arguments, f.name) for f in dataclasses.fields(kind)}
@@ -87,11 +83,11 @@ def _settings(arguments: argparse.Namespace) -> Settings:
             )
     layers = 4 if arguments.layers is None else arguments.layers
     if arguments.direction == "up":
-        tx = min(_enough(layers), 4) if arguments.tx is None else arguments.tx
-        rx = _enough(max(min(layers, tx) * arguments.users, 2))
+        tx = min(antennas_for(layers), 4) if arguments.tx is None else arguments.tx
+        rx = antennas_for(max(min(layers, tx) * arguments.users, 2))
     else:
         needed = layers if arguments.layers is None else layers * arguments.users
-        tx = rx = _enough(max(needed, 2)) if arguments.tx is None else arguments.tx
+        tx = rx = antennas_for(max(needed, 2)) if arguments.tx is None else arguments.tx
     settings: Settings = kind(
         **{**values, "tx": tx, "rx": rx if arguments.rx is None else arguments.rx}
     )

@@ -92,8 +92,11 @@ class Recording:
             "core:extensions": [EXTENSION],
             **{f"ltea:{key}": value for key, value in self.settings.items()},
         }
+        base = sigmf_base(self.path)
+        if base is None:
+            fields["core:dataset"] = self.path.name
         content = {"global": fields, "captures": [{"core:sample_start": 0}], "annotations": []}
-        self.path.with_suffix(META).write_text(json.dumps(content, indent=2) + "\n")
+        Path((base or str(self.path)) + META).write_text(json.dumps(content, indent=2) + "\n")
 
 
 def _read_global(path: Path) -> dict[str, Any]:
@@ -108,7 +111,7 @@ def _read_global(path: Path) -> dict[str, Any]:
     return dict(content["global"])
 
 
-def _open_sigmf(base: str, kind: Optional[str], rate: Optional[float]) -> Recording:
+def _open_sigmf(base: str, data: Path, kind: Optional[str], rate: Optional[float]) -> Recording:
     path = Path(base + META)
     fields = _read_global(path)
     datatype = str(fields.get("core:datatype")).strip()
@@ -124,7 +127,7 @@ def _open_sigmf(base: str, kind: Optional[str], rate: Optional[float]) -> Record
     if antennas not in range(1, 9):
         raise ValueError(f"{path}: core:num_channels is {antennas!r}; it must be 1 to 8")
     settings = {key: fields[f"ltea:{key}"] for key in ("cell", "ue") if f"ltea:{key}" in fields}
-    return Recording(Path(base + DATA), kind, rate, int(antennas), settings)
+    return Recording(data, kind, rate, int(antennas), settings)
 
 
 def open_recording(
@@ -132,9 +135,10 @@ def open_recording(
 ) -> Recording:
     """A format or a rate that is given overrides the metadata's."""
     kind = format_of(path, kind)
-    base = sigmf_base(path) or (None if path.exists() else str(path))
-    if base and (Path(base + META).exists() or sigmf_base(path) and not (kind and rate)):
-        recording = _open_sigmf(base, kind, rate)
+    base = sigmf_base(path) or str(path)
+    if Path(base + META).exists():
+        raw = sigmf_base(path) is None and path.exists()
+        recording = _open_sigmf(base, path if raw else Path(base + DATA), kind, rate)
     elif not path.exists():
         raise ValueError(f"there is no file {path}")
     elif kind is None or rate is None:

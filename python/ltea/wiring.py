@@ -1,12 +1,13 @@
 """Helpers for connecting blocks with many ports."""
 
-from typing import Any, Collection, Sequence
+from typing import Any, Collection, Sequence, TypeVar
 
 from gnuradio import gr
 
 from . import blocks
 
 COMPLEX = gr.sizeof_gr_complex
+Number = TypeVar("Number", int, float)
 
 
 def signature(*item_sizes: int) -> Any:
@@ -22,7 +23,7 @@ def connect_ports(graph: Any, count: int, *chain: Any) -> None:
             graph.connect((source, port), (sink, port))
 
 
-def check_range(name: str, value: int, low: int, high: int) -> int:
+def check_range(name: str, value: Number, low: int, high: int) -> Number:
     if not low <= value <= high:
         raise ValueError(f"{name} is {value}; it must be {low} to {high}")
     return value

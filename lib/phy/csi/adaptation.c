@@ -49,7 +49,7 @@ static float expected_bits(const ltea_pdsch_plan *plan, int q, int mcs, float sn
 {
     int q_m = 0;
     int i_tbs = 0;
-    const int layers = plan->formats[q].layers;
+    const int layers = plan->mapping.layers_of[q];
     ltea_downlink_mcs(mcs, plan->grant.qam256, &q_m, &i_tbs, NULL);
     const int tbs =
         ltea_transport_block_size(i_tbs, ltea_grant_prb_count(&plan->grant), layers, NULL);

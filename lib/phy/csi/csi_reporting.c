@@ -37,7 +37,7 @@ static field field_at(const ltea_csi_reporting *r, int tti)
     if (r->config.subbands) /* those reports go on PUSCH */
         return (field){NOTHING, 0, 0, false};
     const int rank_bits = r->config.joint_rank ? 0 : ltea_csi_rank_bits(r);
-    int longest = 0;
+    int longest = 1;
     for (int rank = 1; rank <= min_int(r->ports, r->config.max_rank); rank++)
         longest = max_int(longest, ltea_csi_report_bits(r, rank));
     /* Every rank takes the same subframes, so that a lost RI cannot misplace an ACK. */

@@ -166,6 +166,19 @@ static void design_in_time(ltea_crs_channel *channel, double doppler, double noi
     channel->error_power = (float)(fmax(error, 0) * channel->power / ltea_symbols(channel->cell));
 }
 
+/* Where a recording ends within a subframe, its silence is not the channel's doing. */
+static void fill_missing_slot(ltea_crs_estimator *e)
+{
+    for (int antenna = 0; antenna < e->channel.antennas; antenna++) {
+        for (int m = 0; m < 2 * e->cell.n_prb; m++) {
+            if (e->raw[0][POINTS - 1][antenna][m] != 0)
+                return;
+        }
+    }
+    for (int port = 0; port < min_int(e->cell.crs_ports, 2); port++)
+        memcpy(e->raw[port][2], e->raw[port][0], 2 * sizeof e->raw[port][0]);
+}
+
 const ltea_crs_channel *ltea_crs_estimate(ltea_crs_estimator *e, int tti, const ltea_cf *grids)
 {
     const ltea_cell *cell = &e->cell;
@@ -176,6 +189,7 @@ const ltea_crs_channel *ltea_crs_estimate(ltea_crs_estimator *e, int tti, const 
             ltea_crs_extract(cell, tti, port, symbol_of(cell, port, point), channel->antennas,
                              grids, e->raw[port][point]);
     }
+    fill_missing_slot(e);
     ltea_delay delay;
     ltea_wiener_fit fit = {0};
     if (!fit_pilots(e, &delay, &fit) || !(e->sources[0].power > 0)) {

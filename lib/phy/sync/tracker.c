@@ -27,7 +27,7 @@ struct ltea_tracker {
     int64_t subframes;
     double level, doubt;
     double coherent, total; /* powers of a pilot */
-    int misplaced;          /* SSS in a row */
+    int misplaced;          /* the doubt that SSS has raised */
 };
 
 ltea_tracker *ltea_tracker_create(const ltea_cell *cell, double rate, int antennas,
@@ -97,7 +97,8 @@ static void follow_start(ltea_tracker *t, double complex across)
     timing->clock_spread = sqrt(fmax(clock_variance, 0) + CLOCK_WANDER * CLOCK_WANDER);
 }
 
-static bool sss_is_elsewhere(const ltea_tracker *t, const ltea_cf *grids)
+/* -1 if SSS is where it should be, 1 if it does not stand out there, and 2 if it does elsewhere. */
+static int sss_doubt(const ltea_tracker *t, const ltea_cf *grids)
 {
     enum { ALIASES = 6 };
     const int subcarriers = ltea_subcarriers(&t->cell);
@@ -115,11 +116,13 @@ static bool sss_is_elsewhere(const ltea_tracker *t, const ltea_cf *grids)
             energy[i % ALIASES] += power_of(sum);
         }
     }
+    float others = 0;
     for (int alias = 1; alias < ALIASES; alias++) {
         if (energy[alias] > 3 * energy[0])
-            return true;
+            return 2;
+        others += energy[alias] / (ALIASES - 1);
     }
-    return false;
+    return energy[0] > 1.35F * others ? -1 : 1;
 }
 
 static ltea_crs_sums measure(ltea_tracker *t, const ltea_recording *recording, ltea_cf *grids)
@@ -148,7 +151,7 @@ bool ltea_tracker_next(ltea_tracker *t, const ltea_recording *recording, ltea_cf
     t->total += gain * (sums.energy / max_int(sums.pairs, 1) - t->total);
     t->doubt = fmax(t->doubt + fmin(fmax(0.35 * t->level, 0.5), FAINT) - creal(across), 0);
     if (timing->subframe % 5 == 0)
-        t->misplaced = sss_is_elsewhere(t, grids) ? t->misplaced + 1 : 0;
+        t->misplaced = max_int(t->misplaced + sss_doubt(t, grids), 0);
 
     const double length = 1e-3 * t->rate * (1 + timing->clock_error);
     for (int antenna = 0; antenna < t->antennas; antenna++)
@@ -161,5 +164,5 @@ bool ltea_tracker_next(ltea_tracker *t, const ltea_recording *recording, ltea_cf
         0.04 * angle_of(ltea_significance(sums.over[2]), t->level / 1.5) / (2 * M_PI * 0.5e-3);
     timing->start += length;
     timing->subframe = (timing->subframe + 1) % 10;
-    return t->doubt < MOST_DOUBT && t->misplaced < 2;
+    return t->doubt < MOST_DOUBT && t->misplaced < 4;
 }

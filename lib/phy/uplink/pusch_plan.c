@@ -94,7 +94,7 @@ static int64_t block_bits(const ltea_sch_format *format)
 
 static int ceil_share(int64_t numerator, int64_t denominator, int most)
 {
-    const int64_t share = (numerator + denominator - 1) / denominator;
+    const int64_t share = denominator > 0 ? (numerator + denominator - 1) / denominator : most;
     return share < most ? (int)share : most;
 }
 

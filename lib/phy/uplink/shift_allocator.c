@@ -102,8 +102,8 @@ static bool choose_increment(const ltea_shift_config *config, const holders *h,
                              ltea_pusch_plan *plans, int user, ltea_error *error)
 {
     const int combs = config->comb ? 2 : 1;
-    const int m = ceil_div(h->count, combs);
-    const int n = h->shifts[h->of_user[user]];
+    const int m = max_int(ceil_div(h->count, combs), 1);
+    const int n = max_int(h->shifts[h->of_user[user]], 1);
     const int place = h->of_user[user] / combs;
     const int delta =
         min_int(LTEA_CYCLIC_SHIFTS / (config->layers_first ? n : m * n), config->cs_min);

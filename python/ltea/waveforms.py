@@ -1,0 +1,85 @@
+"""A cell's downlink, or its UEs' uplink, subframe by subframe with random data."""
+
+import dataclasses
+import itertools
+from typing import Any, Iterator, Sequence
+
+import numpy as np
+
+from . import phy, sib1
+from .config import Cell, Grant, UeConfig, UplinkGrant
+from .downlink import cfi_for
+from .recordings import Samples
+
+SI_RNTI = 0xFFFF
+SIB1_BITS = 144
+TTI_PERIOD = 10240
+
+
+def _payloads(rng: np.random.Generator, plan: dict[str, Any]) -> list[bytes]:
+    return [rng.bytes(word["tbs"] // 8) for word in plan["codewords"]]
+
+
+def _system_information(cell: Cell, tti: int) -> Grant:
+    """TS 36.321 5.3.1 gives the redundancy version."""
+    mode = min(cell.crs_ports, 2)
+    return Grant(
+        SI_RNTI,
+        1,
+        0,
+        range(6),
+        rv=(0, 2, 3, 1)[tti // 20 % 4],
+        tbs=SIB1_BITS,
+        cfi=cfi_for(cell, 4),
+        mode=mode,
+    )
+
+
+def _beside_broadcast(cell: Cell, grants: Sequence[Grant]) -> list[Grant]:
+    """In subframes 0 and 5, modes 8 and 9 leave out the allocation groups in the centre."""
+    size = 1 + sum(cell.n_prb > limit for limit in (10, 26, 63))
+    centre = {prb // size for prb in range((cell.n_prb - 6) // 2, (cell.n_prb + 7) // 2)}
+    kept = []
+    for grant in grants:
+        prbs = [prb for prb in grant.prbs or () if grant.mode <= 4 or prb // size not in centre]
+        kept += [dataclasses.replace(grant, prbs=prbs)] if prbs else []
+    return kept
+
+
+def downlink(cell: Cell, grants: Sequence[Grant], antennas: int, seed: int) -> Iterator[Samples]:
+    """SIB1 has subframe 5 of every other frame to itself."""
+    rng = np.random.default_rng(seed)
+    ordinary = phy.allocate_pilots(cell, grants)
+    narrowed = _beside_broadcast(cell, ordinary)
+    for tti in itertools.cycle(range(TTI_PERIOD)):
+        due = (
+            [_system_information(cell, tti)] if tti % 20 == 5 else ordinary if tti % 5 else narrowed
+        )
+        dcis = [(UeConfig(grant.rnti, grant.mode), phy.dci_of(cell, grant, tti)) for grant in due]
+        grids = np.zeros((antennas, *cell.grid_shape), np.complex64)
+        grids[: cell.crs_ports] = (
+            phy.crs(cell, tti)
+            + phy.broadcast(cell, tti)
+            + phy.control(cell, tti, (due or ordinary)[0].cfi, dcis)
+        )
+        for grant in due:
+            if tti % 20 == 5:
+                payloads = [sib1.build(sib1.Sib1()).ljust(SIB1_BITS // 8, b"\0")]
+            else:
+                payloads = _payloads(rng, phy.pdsch_plan(cell, grant, tti))
+            grids += phy.precode(
+                cell, grant, tti, phy.pdsch_transmit(cell, grant, tti, payloads), antennas
+            )
+        yield phy.ofdm_modulate(cell, grids)
+
+
+def uplink(cell: Cell, grants: Sequence[UplinkGrant], seed: int) -> Iterator[Samples]:
+    """The rows are the antenna ports of one UE after another."""
+    rng = np.random.default_rng(seed)
+    planned = phy.allocate_shifts(cell, grants, "lte")
+    for tti in itertools.cycle(range(TTI_PERIOD)):
+        ports = [
+            phy.pusch_transmit(cell, grant, tti, _payloads(rng, phy.pusch_plan(cell, grant, tti)))
+            for grant in planned
+        ]
+        yield phy.ofdm_modulate(cell, np.concatenate(ports), "up")
