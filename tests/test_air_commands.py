@@ -150,7 +150,8 @@ def test_a_radio_that_drops_samples(recording):
 def test_a_radio_transmits(tmp_path):
     path = tmp_path / "sent.cf32"
     generate(
-        f"--device driver=ltea_playback,file={path} --frequency 8e8 --seconds 0.08 --prb 6 --cell-id 9",
+        f"--device driver=ltea_playback,file={path} --frequency 8e8 "
+        "--seconds 0.08 --prb 6 --cell-id 9",
         **RADIO,
     )
     assert len(decode(f"{path} --rate 1.92e6")("mib", pci=9)) == 8

@@ -281,7 +281,7 @@ def test_the_seed_fixes_the_result_on_a_loaded_machine():
         "users": 2,
         "rx": 2,
         "snr": 8,
-        "uplink_snr": -8,
+        "uplink_snr": -12,
         "channel": "EVA70",
         "subframes": 300,
     }

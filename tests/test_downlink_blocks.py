@@ -152,7 +152,7 @@ def test_the_blocks_send_what_the_numpy_functions_do():
     grids = phy.ofdm_demodulate(cell, recorded(cell, grant, 2)[0][:, cell.subframe_samples :])
     payloads = phy.PdschReceiver(cell, 2).receive(grant, 1, grids)
     expected = phy.precode(cell, grant, 1, phy.pdsch_transmit(cell, grant, 1, payloads), 2)
-    assert np.allclose(grids, expected + phy.crs(cell, 1), atol=1e-4)
+    assert np.allclose(grids, expected + phy.crs(cell, 1) + phy.control(cell, 1, 1), atol=1e-4)
 
 
 def test_untagged_samples_need_only_a_standing_grant_and_a_cut_end_is_reported(capfd):

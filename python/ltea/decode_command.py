@@ -95,7 +95,7 @@ def _monitor(
 ) -> Any:
     try:
         cell = Cell(**settings.get("cell", {}))
-        ue = UeConfig(**{"mode": None, **settings.get("ue", {})})
+        ue = dataclasses.replace(UeConfig(mode=None), **settings.get("ue", {}))
     except (TypeError, ValueError) as error:
         raise ValueError(f"the metadata's ltea:cell or ltea:ue is wrong: {error}") from None
     ue = dataclasses.replace(
@@ -153,4 +153,5 @@ def run(arguments: argparse.Namespace) -> int:
     if (arguments.file is None) == (arguments.device is None):
         raise ValueError("give either FILE or --device")
     with console.logs_to_stderr() as out, contextlib.ExitStack() as files:
-        return _decode(arguments, out, files)
+        status = _decode(arguments, out, files)
+    return status

@@ -22,7 +22,8 @@ def _plain(value: Any) -> Any:
 
 def _quality(event: Event) -> str:
     clock = f", clock {event['clock_ppm']:+.1f} ppm" if "clock_ppm" in event else ""
-    return f"power {event['power_db']:.1f} dBFS, SINR {event['sinr_db']:.1f} dB, offset {event['cfo_hz']:+.0f} Hz{clock}"
+    levels = f"power {event['power_db']:.1f} dBFS, SINR {event['sinr_db']:.1f} dB"
+    return f"{levels}, offset {event['cfo_hz']:+.0f} Hz{clock}"
 
 
 class Report:
@@ -65,7 +66,7 @@ class Report:
             )
         if rnti is None:
             first = self._counts[pci, None, True] == 1
-            text = f"Cell {pci}: MIB in frame {event['sfn']}, {event['n_prb']} PRB, {event['crs_ports']} CRS ports"
+            text = "Cell {pci}: frame {sfn}, {n_prb} PRB, CRS ports {crs_ports}".format(**event)
             self._say(event, text if first else None)
             return
         grant = event.pop("grant")
@@ -109,7 +110,8 @@ class Report:
                 else ""
             )
             print(
-                f"No cell was found. Likely causes: {short}a wrong --rate or --format; a carrier more than "
-                "100 kHz from the centre; I and Q swapped; too little or too much gain; an uplink.",
+                f"No cell was found. Likely causes: {short}a wrong --rate or --format; a carrier "
+                "more than 100 kHz from the centre; I and Q swapped; too little or too much gain; "
+                "an uplink.",
                 file=sys.stderr,
             )

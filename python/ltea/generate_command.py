@@ -133,7 +133,7 @@ def _scaled(signal: _Signal, count: int) -> Iterator[Samples]:
 
 def _write(a: argparse.Namespace, signal: _Signal, description: str) -> Path:
     base = recordings.sigmf_base(a.file) or (None if a.file.suffix else str(a.file))
-    path = Path(base + recordings.DATA) if base else a.file
+    path = Path(base + recordings.DATA if base else a.file)
     kind = recordings.format_of(a.file, a.format) or "cf32"
     subframes = _scaled(signal, a.subframes)
     with console.create(path, a.force) as file:
@@ -197,8 +197,7 @@ def run(a: argparse.Namespace) -> int:
             )
         )
     else:
-        print(
-            f"{path}: {a.subframes} ms of {signal.description} at {signal.cell.sample_rate / 1e6:g} Msps"
-        )
+        rate = f"{signal.cell.sample_rate / 1e6:g} Msps"
+        print(f"{path}: {a.subframes} ms of {signal.description} at {rate}")
         print(f"Antennas {signal.antennas}, cell {a.cell_id}, RNTI {', '.join(map(str, rntis))}")
     return 0

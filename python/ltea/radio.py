@@ -44,7 +44,7 @@ def _open(arguments: argparse.Namespace, rate: float, antennas: int, sending: bo
 def open_radio(
     arguments: argparse.Namespace, rate: float, antennas: int, sending: bool = False
 ) -> Any:
-    """The source or sink block. The device must be named, because a search would go out on the network."""
+    """The device must be named, because a search for one would go out on the network."""
     device = arguments.device
     if "driver=" not in device and not (device.startswith(UHD) and "=" in device):
         raise ValueError(f"--device is {device!r}; name it as driver=NAME, or as uhd:type=NAME")

@@ -64,7 +64,7 @@ class Recording:
     rate: float
     antennas: int = 1
     settings: dict[str, Any] = dataclasses.field(default_factory=dict)
-    """What higher layers would tell a UE: fields of Cell under 'cell', and of UeConfig under 'ue'."""
+    """What higher layers tell a UE: fields of Cell under 'cell', and of UeConfig under 'ue'."""
 
     @property
     def samples(self) -> int:

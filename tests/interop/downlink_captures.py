@@ -12,8 +12,8 @@ from scipy.io import loadmat
 from .files import expect_equal
 
 # By the file's SHA-256: what it holds in place of the listed CFIs. In this one the 16 elements of
-# PCFICH match the word of CFI 1 (TS 36.212 table 5.3.4-1) with a correlation of 1.1, and that of CFI 2
-# with -0.5. Symbol 1, which would hold half of any PDCCH under CFI 2, is empty.
+# PCFICH match the word of CFI 1 (TS 36.212 table 5.3.4-1) with a correlation of 1.1, and that of
+# CFI 2 with -0.5. Symbol 1, which would hold half of any PDCCH under CFI 2, is empty.
 DISPUTED_CFIS = {"f9287dc135d495e9fafa743112c0a3727ad8240fcfec5cfae156b547520d32f7": "1"}
 
 
