@@ -172,6 +172,14 @@ def test_after_a_cut_it_locks_again_and_no_wrong_block_is_good(rng, cut):
     assert all(found[key] == truth()[key] for key in list(truth())[-23:-1])
 
 
+@pytest.mark.parametrize("sixths", [3, 4, 5])
+def test_a_wide_cell_is_not_followed_through_a_fraction_of_its_symbols(sixths):
+    cell, at = Cell(50), 650000
+    samples = np.delete(signal(cell, 80, mcs=5), np.s_[at : at + round(1024 * sixths / 6)], axis=1)
+    events = monitor(samples, cell.sample_rate, [UeConfig(mode=1)])
+    assert len(events["lost"]) == 1 and {(7, n) for n in range(10)} <= set(blocks_of(events))
+
+
 def test_an_rx_time_tag_tells_of_a_cut_at_once():
     at, cut = 31 * 3840, 5 * 3840 - 100
     times = [tag(offset, "rx_time", pmt.to_pmt((0, 0.0))) for offset in (0, at)]

@@ -1,7 +1,8 @@
 /* A Kalman filter follows the subframes' start and the clock, and a plain loop the carrier.
  *
- * Two tests watch the lock. Doubt gathers while CRS is faint. CRS cannot tell a jump by a sixth of
- * a symbol from none, so SSS, which has every subcarrier, checks for that. */
+ * Three tests watch the lock. Doubt gathers while CRS is faint. CRS cannot tell a jump by a sixth
+ * of a symbol from none, so SSS, which has every subcarrier, checks for that. Where a wide cell
+ * stays visible through a jump by several sixths, a look to either side shows it. */
 #include "sync/crs_sums.h"
 #include "sync/demodulator.h"
 
@@ -133,6 +134,21 @@ static ltea_crs_sums measure(ltea_tracker *t, const ltea_recording *recording, l
     return sums;
 }
 
+/* Whether CRS is clearer a sixth of a symbol earlier or later. It overwrites the grids. */
+static bool clearer_nearby(ltea_tracker *t, const ltea_recording *recording, ltea_cf *grids,
+                           double here)
+{
+    const double start = t->timing.start;
+    bool clearer = false;
+    for (int side = -1; side <= 1; side += 2) {
+        t->timing.start = start + side * t->rate * ltea_delay_of(2 * M_PI);
+        clearer = clearer || creal(ltea_significance(measure(t, recording, grids).across)) >
+                                 1.2 * fmax(here, 0) + 3;
+    }
+    t->timing.start = start;
+    return clearer;
+}
+
 bool ltea_tracker_next(ltea_tracker *t, const ltea_recording *recording, ltea_cf *grids)
 {
     ltea_timing *timing = &t->timing;
@@ -144,6 +160,11 @@ bool ltea_tracker_next(ltea_tracker *t, const ltea_recording *recording, ltea_cf
         timing->start += t->rate * jump;
         sums = measure(t, recording, grids);
         across = ltea_significance(sums.across);
+    }
+    if (timing->subframe == 2 && creal(sums.across.sum) < 0.5 * sums.energy) {
+        if (clearer_nearby(t, recording, grids, creal(across)))
+            t->doubt = 2 * MOST_DOUBT + creal(across);
+        measure(t, recording, grids);
     }
     const double gain = fmax(1.0 / (double)++t->subframes, 0.05);
     t->level += gain * (fmax(creal(across), 0) - t->level);
