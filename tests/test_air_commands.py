@@ -36,7 +36,7 @@ def decode(arguments, **environment):
     [
         ("a", "--prb 6 --layers 4", 16),
         ("a.ci8", "--prb 15 --mode 4 --layers 3 --cp extended", 18),
-        ("a.cu8", "--prb 25 --mode 1", 9),
+        ("a.cu8", "--prb 25 --mode 1 --channel EVA70 --snr 15 --rx 2", 9),
         ("a.sigmf-data", "--prb 50 --users 2 --layers 2 --format ci16", 18),
         ("a.cf32", "--prb 75 --mode 3 --layers 2 --qam256 --mcs 21", 18),
         ("a.sigmf-meta", "--prb 100 --layers 4 --mcs 20", 18),
@@ -194,3 +194,8 @@ def test_base_station_and_ue_close_their_loop_over_zeromq(tmp_path):
     # Without a report the scheduler stays at MCS 0.
     assert station["reports"] > 50 and station["mcs_sum"] > 10 * station["blocks"]
     assert ue["block_errors"] < 0.2 * ue["blocks"] and ue["lost_blocks"] < 10
+
+
+def test_a_code_rate_that_cannot_be_decoded_is_warned_of(tmp_path):
+    done = ltea(f"generate {tmp_path}/a --prb 6 --mcs 28 --subframes 1")
+    assert done.returncode == 0 and "above 0.93" in done.stderr

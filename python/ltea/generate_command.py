@@ -11,11 +11,11 @@ from typing import Any, Callable, Iterator
 import numpy as np
 from gnuradio import gr
 
-from . import console, radio, recordings, waveforms
+from . import console, phy, radio, recordings, waveforms
 from .config import Cell, Grant, UplinkGrant
 from .decode_command import ChunkSource
 from .downlink import cfi_for
-from .link import FIRST_RNTI, antennas_for, pilot_table_for
+from .link import FIRST_RNTI, antennas_for, pilot_table_for, warn_of_code_rate
 from .recordings import Recording, Samples
 from .wiring import check_range, connect_ports
 
@@ -62,7 +62,15 @@ def add_to(commands: Any) -> None:
     flag("pilot-table", None, "lte, joint14 or joint15 (default: lte, if it has room)", type=str)
     parser.add_argument("--qam256", action="store_true", help="use the 256QAM MCS table")
     flag("subframes", 40, "of 1 ms; a radio repeats them")
-    flag("seed", 0, "of the data")
+    flag(
+        "channel",
+        None,
+        "pass the signal through awgn, EPA5 and so on (default: no channel)",
+        type=str,
+    )
+    flag("snr", None, "in dB after that channel (default: no noise)", type=float)
+    flag("rx", None, "antennas after that channel (default: as many as before it)")
+    flag("seed", 0, "of the data, the fading and the noise")
     radio.add_flags(parser)
     flag("seconds", None, "how long the radio sends (default: until Ctrl-C)", type=float)
     parser.add_argument("--force", action="store_true", help="overwrite FILE")
@@ -99,6 +107,7 @@ def _downlink(a: argparse.Namespace) -> _Signal:
         )
         for user in range(a.users)
     ]
+    warn_of_code_rate(phy.pdsch_plan(cell, phy.allocate_pilots(cell, grants)[0]), a.mcs)
     settings = {"cell": {"pilot_table": table}, "ue": {"mode": a.mode, "qam256": a.qam256}}
     return _Signal(
         cell,
@@ -117,7 +126,29 @@ def _uplink(a: argparse.Namespace) -> _Signal:
         UplinkGrant(a.rnti + user, a.layers, a.mcs, a.prb, ports=a.tx) for user in range(a.users)
     ]
     antennas = check_range("tx times users", grants[0].antennas * a.users, 1, 8)
+    warn_of_code_rate(phy.pusch_plan(cell, grants[0]), a.mcs)
     return _Signal(cell, antennas, lambda: waveforms.uplink(cell, grants, a.seed), "PUSCH", {})
+
+
+def _received(a: argparse.Namespace, sent: _Signal) -> _Signal:
+    """Any one of the channel's flags asks for a channel."""
+    if (a.channel, a.snr, a.rx) == (None, None, None):
+        return sent
+    rx, snr_db = sent.antennas if a.rx is None else a.rx, np.inf if a.snr is None else a.snr
+
+    def subframes() -> Iterator[Samples]:
+        fading = phy.Fading(
+            sent.cell,
+            sent.antennas,
+            rx,
+            a.channel or "awgn",
+            snr_db,
+            direction=a.direction,
+            seed=a.seed,
+        )
+        return map(fading.execute, sent.subframes())
+
+    return dataclasses.replace(sent, antennas=rx, subframes=subframes)
 
 
 def _scaled(signal: _Signal, count: int) -> Iterator[Samples]:
@@ -179,7 +210,7 @@ def run(a: argparse.Namespace) -> int:
     check_range("users", a.users, 1, 8)
     check_range("subframes", a.subframes, 1, 10**9)
     check_range("seed", a.seed, 0, 2**48)
-    signal = _uplink(a) if a.direction == "up" else _downlink(a)
+    signal = _received(a, _uplink(a) if a.direction == "up" else _downlink(a))
     if a.device:
         return 0 if _transmit(a, signal) else console.INTERRUPTED
     path = _write(a, signal, f"LTE {signal.description}, {a.prb} PRB, cell {a.cell_id}")

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import sys
 from typing import Any, Optional
 
 from gnuradio import blocks as stock
@@ -121,10 +122,19 @@ class LinkSettings:
             for user in range(self.users)
         ]
 
-    def code_rate(self) -> float:
-        """The highest of any codeword of a fixed link, in an ordinary subframe."""
-        plan = phy.pdsch_plan(self.cell(), phy.allocate_pilots(self.cell(), self.grants())[0])
-        return float(max((word["tbs"] + 24) / word["coded_bits"] for word in plan["codewords"]))
+    def plan(self) -> Any:
+        """Of the first UE of a fixed link, in an ordinary subframe."""
+        return phy.pdsch_plan(self.cell(), phy.allocate_pilots(self.cell(), self.grants())[0])
+
+
+def warn_of_code_rate(plan: dict[str, Any], mcs: Optional[int]) -> None:
+    rate = max((word["tbs"] + 24) / word["coded_bits"] for word in plan["codewords"])
+    if rate > MAX_CODE_RATE:
+        print(
+            f"Warning: MCS {mcs} has a code rate of {rate:.2f} beside these pilots; "
+            f"above {MAX_CODE_RATE}, blocks may fail at any SNR.",
+            file=sys.stderr,
+        )
 
 
 def totals_of(users: list[dict[str, int]], senders: list[dict[str, int]]) -> dict[str, Any]:

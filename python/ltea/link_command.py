@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Callable, Optional, Union
 
 from . import console
-from .link import MAX_CODE_RATE, Link, LinkSettings, antennas_for
+from .link import Link, LinkSettings, antennas_for, warn_of_code_rate
 from .uplink_link import Uplink, UplinkSettings
 
 Settings = Union[LinkSettings, UplinkSettings]
@@ -133,12 +133,8 @@ def run(arguments: argparse.Namespace) -> int:
             Link(settings, keep) if isinstance(settings, LinkSettings) else Uplink(settings, keep)
         )
         print(_describe(settings), file=sys.stderr)
-        if not settings.adaptive and settings.code_rate() > MAX_CODE_RATE:
-            print(
-                f"Warning: MCS {settings.mcs} has a code rate of {settings.code_rate():.2f} beside "
-                f"these pilots; above {MAX_CODE_RATE}, blocks may fail at any SNR.",
-                file=sys.stderr,
-            )
+        if not settings.adaptive:
+            warn_of_code_rate(settings.plan(), settings.mcs)
         completed = console.run_with_progress(link, link.subframes_done, settings.subframes)
     if arguments.json:
         print(json.dumps(link.summary()))

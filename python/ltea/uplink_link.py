@@ -67,10 +67,9 @@ class UplinkSettings:
             for user in range(self.users)
         ]
 
-    def code_rate(self) -> float:
-        """The highest of any codeword of a fixed link."""
-        words = phy.pusch_plan(self.cell(), self.grants()[0])["codewords"]
-        return float(max((word["tbs"] + 24) / word["coded_bits"] for word in words))
+    def plan(self) -> Any:
+        """Of the first UE of a fixed link."""
+        return phy.pusch_plan(self.cell(), self.grants()[0])
 
 
 class Uplink(gr.top_block):
