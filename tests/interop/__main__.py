@@ -53,8 +53,6 @@ def run_kind(folder, kind):
         try:
             check(files, case)
             passed += 1
-        except NotImplementedError as reason:
-            print(f"{kind}: {name} was not tried: {reason}", file=sys.stderr)
         except (AssertionError, ValueError, KeyError, OSError) as error:
             print(f"{kind}: {name} failed: {error!r}", file=sys.stderr)
             failed += 1
