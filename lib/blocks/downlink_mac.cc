@@ -250,20 +250,19 @@ private:
 
         const bool has_scheduler = has_subscriber(d_requests_port);
         const bool closed_loop = d_repeats || has_scheduler;
+        const auto go_on_without = [&](const std::string &what) {
+            drop(what + " for tti " + std::to_string(s.tti) + "; going on without");
+        };
         if (closed_loop && d_begun < s.tti) {
-            const bool was_silent = d_feedback.silent();
-            if (s.tti >= 2 * int64_t{FEEDBACK_DELAY} && d_feedback.awaits(s.tti - FEEDBACK_DELAY))
+            if (s.tti >= 2 * int64_t{FEEDBACK_DELAY} &&
+                d_feedback.awaits(s.tti - FEEDBACK_DELAY,
+                                  [&] { go_on_without("no feedback came"); }))
                 return outcome::wait;
-            if (d_feedback.silent() && !was_silent)
-                drop("no feedback came for tti " + std::to_string(s.tti) + "; going on without");
             begin_subframe(s.tti);
         }
-        const bool was_silent = d_replies.silent();
-        if (has_scheduler && d_replies.awaits(s.tti))
+        if (has_scheduler &&
+            d_replies.awaits(s.tti, [&] { go_on_without("the scheduler did not answer"); }))
             return outcome::wait;
-        if (d_replies.silent() && !was_silent)
-            drop("the scheduler did not answer for tti " + std::to_string(s.tti) +
-                 "; going on without");
         if (s.tti + 1 == d_subframes)
             s.tag = with(s.tag, {{"last", pmt::PMT_T}});
         fill_schedule(s, closed_loop);

@@ -28,8 +28,9 @@ public:
     }
 
     /// Whether the message of `tti` may still come. After one timeout the sender counts as silent,
-    /// and nothing is waited for until it is heard again.
-    bool awaits(int64_t tti)
+    /// and nothing is waited for until it is heard again. `on_timeout` is called at that moment.
+    template <class Action>
+    bool awaits(int64_t tti, Action on_timeout)
     {
         const auto now = std::chrono::steady_clock::now();
         if (d_newest >= tti || d_silent || d_timeout.count() == 0) {
@@ -38,10 +39,10 @@ public:
         }
         d_since = d_since.value_or(now);
         d_silent = now - *d_since > d_timeout;
+        if (d_silent)
+            on_timeout();
         return !d_silent;
     }
-
-    bool silent() const { return d_silent; }
 
     /// Takes the oldest message up to `tti`, or returns null.
     pmt::pmt_t take(int64_t tti)

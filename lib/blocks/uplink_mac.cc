@@ -131,11 +131,9 @@ private:
     /// Whether to wait for a message that is due.
     bool awaits(inbox &messages, int64_t tti, const std::string &what)
     {
-        const bool was_silent = messages.silent();
-        const bool waiting = messages.awaits(tti);
-        if (messages.silent() && !was_silent)
+        return messages.awaits(tti, [&] {
             drop("no " + what + " came for tti " + std::to_string(tti) + "; going on without");
-        return waiting;
+        });
     }
 
     outcome process(subframe &s) override

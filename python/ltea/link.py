@@ -36,26 +36,43 @@ def pilot_table_for(users: int, layers_in_all: int) -> str:
 
 
 @dataclasses.dataclass(frozen=True)
-class LinkSettings:
-    """The flags of `ltea link`."""
+class CommonSettings:
+    """The flags of `ltea link` that hold in both directions."""
 
     prb: int = 25
     tx: int = 2
     rx: int = 2
     layers: Optional[int] = 1
     mcs: Optional[int] = 10
-    """In these two, None adapts to the UEs' reports."""
+    """In these two, None adapts to the channel."""
     users: int = 1
     channel: str = "EPA5"
     snr: float = 25.0
     subframes: int = 200
     seed: int = 0
     correlation: str = "low"
+    harq: int = 4
+
+    def _check_ranges(self, most_users: int) -> None:
+        check_range("rx", self.rx, 1, 8)
+        check_range("users", self.users, 1, most_users)
+        check_range("subframes", self.subframes, 1, 10**12)
+        check_range("seed", self.seed, 0, 2**48)
+        check_range("harq", self.harq, 1, 28)
+
+    @property
+    def adaptive(self) -> bool:
+        return self.layers is None or self.mcs is None
+
+
+@dataclasses.dataclass(frozen=True)
+class LinkSettings(CommonSettings):
+    """The flags of `ltea link --direction down`."""
+
     qam256: bool = False
     pilot_table: Optional[str] = None
     """None is 'lte', or 'joint15' where LTE has too few orthogonal pilots for the users."""
     uplink_snr: Optional[float] = None
-    harq: int = 4
     feedback: str = "pucch"
     report: str = "lte"
     mcs_rule: str = "curves"
@@ -65,11 +82,7 @@ class LinkSettings:
     def __post_init__(self) -> None:
         if self.tx not in (1, 2, 4, 8):
             raise ValueError(f"tx is {self.tx}; it must be 1, 2, 4 or 8")
-        check_range("rx", self.rx, 1, 8)
-        check_range("users", self.users, 1, 4)
-        check_range("subframes", self.subframes, 1, 10**12)
-        check_range("seed", self.seed, 0, 2**48)
-        check_range("harq", self.harq, 1, 28)
+        self._check_ranges(most_users=4)
         check_choice("feedback", self.feedback, ("pucch", "ideal"))
         check_choice("report", self.report, REPORTS)
         if self.layers is None:
@@ -84,10 +97,6 @@ class LinkSettings:
             raise ValueError(
                 f"the users have {self.layers * self.users} layers in all, and tx is only {self.tx}"
             )
-
-    @property
-    def adaptive(self) -> bool:
-        return self.layers is None or self.mcs is None
 
     @property
     def max_layers(self) -> int:

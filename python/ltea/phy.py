@@ -13,6 +13,7 @@ from ._native import (
     SoftBuffer,
     allocate_pilots,
     allocate_shifts,
+    avoid_broadcast,
     best_layers,
     bler,
     broadcast,

@@ -2,14 +2,14 @@
 
 import dataclasses
 import math
-from typing import Any, Optional
+from typing import Any
 
 from gnuradio import blocks as stock
 from gnuradio import gr
 
 from . import blocks, phy
 from .config import Cell, UplinkGrant
-from .link import FIRST_RNTI, totals_of
+from .link import FIRST_RNTI, CommonSettings, totals_of
 from .probes import SymbolProbe
 from .pusch import uplink_receiver, uplink_transmitter
 from .uplink_scheduler import uplink_scheduler
@@ -17,42 +17,22 @@ from .wiring import check_choice, check_range, connect_ports
 
 
 @dataclasses.dataclass(frozen=True)
-class UplinkSettings:
+class UplinkSettings(CommonSettings):
     """The flags of `ltea link --direction up`. Every UE has the whole band."""
 
-    prb: int = 25
     tx: int = 1
-    rx: int = 2
-    layers: Optional[int] = 1
-    mcs: Optional[int] = 10
-    """In these two, None adapts to the receiver's measurements."""
-    users: int = 1
-    channel: str = "EPA5"
-    snr: float = 25.0
-    subframes: int = 200
-    seed: int = 0
-    correlation: str = "low"
-    harq: int = 4
     shift_mode: str = "lte"
 
     def __post_init__(self) -> None:
         if self.tx not in (1, 2, 4):
             raise ValueError(f"tx is {self.tx}; a UE has 1, 2 or 4 antennas")
-        check_range("rx", self.rx, 1, 8)
-        check_range("users", self.users, 1, 8)
-        check_range("subframes", self.subframes, 1, 10**12)
-        check_range("seed", self.seed, 0, 2**48)
-        check_range("harq", self.harq, 1, 28)
+        self._check_ranges(most_users=8)
         check_choice("correlation", self.correlation, ("low", "medium", "high"))
         check_range("layers", self.max_layers, 1, self.tx)
         if self.max_layers * self.users > self.rx:
             raise ValueError(
                 f"the users have {self.max_layers * self.users} layers, and rx is only {self.rx}"
             )
-
-    @property
-    def adaptive(self) -> bool:
-        return self.layers is None or self.mcs is None
 
     @property
     def max_layers(self) -> int:

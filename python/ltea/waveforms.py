@@ -1,6 +1,5 @@
 """A cell's downlink, or its UEs' uplink, subframe by subframe with random data."""
 
-import dataclasses
 import itertools
 from typing import Any, Iterator, Sequence
 
@@ -35,22 +34,11 @@ def _system_information(cell: Cell, tti: int) -> Grant:
     )
 
 
-def _beside_broadcast(cell: Cell, grants: Sequence[Grant]) -> list[Grant]:
-    """In subframes 0 and 5, modes 8 and 9 leave out the allocation groups in the centre."""
-    size = 1 + sum(cell.n_prb > limit for limit in (10, 26, 63))
-    centre = {prb // size for prb in range((cell.n_prb - 6) // 2, (cell.n_prb + 7) // 2)}
-    kept = []
-    for grant in grants:
-        prbs = [prb for prb in grant.prbs or () if grant.mode <= 4 or prb // size not in centre]
-        kept += [dataclasses.replace(grant, prbs=prbs)] if prbs else []
-    return kept
-
-
 def downlink(cell: Cell, grants: Sequence[Grant], antennas: int, seed: int) -> Iterator[Samples]:
     """SIB1 has subframe 5 of every other frame to itself."""
     rng = np.random.default_rng(seed)
     ordinary = phy.allocate_pilots(cell, grants)
-    narrowed = _beside_broadcast(cell, ordinary)
+    narrowed = [kept for grant in ordinary if (kept := phy.avoid_broadcast(cell, grant, 0))]
     for tti in itertools.cycle(range(TTI_PERIOD)):
         due = (
             [_system_information(cell, tti)] if tti % 20 == 5 else ordinary if tti % 5 else narrowed

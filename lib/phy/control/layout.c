@@ -2,8 +2,9 @@
 
 #include "base/base.h"
 #include "downlink/port_pilots.h"
+#include "fec/subblock.h"
 
-enum { MAX_CONTROL_SYMBOLS = 4, COLUMNS = 32 };
+enum { MAX_CONTROL_SYMBOLS = 4 };
 
 /* The resource-element groups of one symbol, TS 36.211 6.2.4. */
 typedef struct {
@@ -64,15 +65,6 @@ static void place_indicators(ltea_control *c, groups *symbols)
     }
 }
 
-/* Column j of the sub-block interleaver, TS 36.212 table 5.1.4-2. */
-static int permuted_column(int j)
-{
-    int reversed = 0;
-    for (int bit = 0; bit < 5; bit++)
-        reversed = 2 * reversed + (j >> bit & 1);
-    return reversed ^ 1;
-}
-
 static void place_pdcch(ltea_control *c, const groups *symbols, int cfi)
 {
     const ltea_place *unused[MAX_QUADS];
@@ -84,15 +76,11 @@ static void place_pdcch(ltea_control *c, const groups *symbols, int cfi)
         }
     }
     c->cces[cfi - 1] = count / CCE_QUADS;
-    const int padding = ceil_div(count, COLUMNS) * COLUMNS - count;
-    for (int j = 0, n = 0; count > 0 && j < COLUMNS; j++) {
-        for (int quad = permuted_column(j) - padding; quad < count; quad += COLUMNS) {
-            if (quad >= 0)
-                memcpy(c->pdcch[cfi - 1] + quad * QUAD,
-                       unused[(n++ + count - c->cell.cell_id % count) % count],
-                       QUAD * sizeof(ltea_place));
-        }
-    }
+    int order[MAX_QUADS];
+    ltea_subblock_order(count, order);
+    for (int n = 0; n < count; n++)
+        memcpy(c->pdcch[cfi - 1] + order[n] * QUAD,
+               unused[(n + count - c->cell.cell_id % count) % count], QUAD * sizeof(ltea_place));
 }
 
 ltea_control *ltea_control_create(const ltea_cell *cell, ltea_error *error)

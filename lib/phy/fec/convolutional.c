@@ -1,18 +1,14 @@
 #include <ltea/convolutional.h>
 
 #include "base/base.h"
+#include "fec/subblock.h"
 
-enum { MEMORY = 6, STATES = 1 << MEMORY, COLUMNS = 32, MAX_BITS = LTEA_CONVOLUTIONAL_MAX_BITS };
+enum { MEMORY = 6, STATES = 1 << MEMORY, MAX_BITS = LTEA_CONVOLUTIONAL_MAX_BITS };
 /* The decoder runs this far round the circle before the first bit and after the last. */
 enum { WRAP = 42 };
 
 /* The newest bit is the highest. */
 static const unsigned GENERATORS[3] = {0133, 0171, 0165};
-
-/* Table 5.1.4-2. */
-static const int COLUMN_ORDER[COLUMNS] = {1,  17, 9,  25, 5,  21, 13, 29, 3,  19, 11,
-                                          27, 7,  23, 15, 31, 0,  16, 8,  24, 4,  20,
-                                          12, 28, 2,  18, 10, 26, 6,  22, 14, 30};
 
 /* order[i] is 3 * bit + generator for place i of the circular buffer. */
 static bool make_order(int count, int coded_count, int *order, ltea_error *error)
@@ -20,13 +16,11 @@ static bool make_order(int count, int coded_count, int *order, ltea_error *error
     if (!ltea_check_range(error, "the number of bits", count, MEMORY, MAX_BITS) ||
         !ltea_check_range(error, "the number of coded bits", coded_count, 1, INT32_MAX))
         return false;
-    const int padded = ceil_div(count, COLUMNS) * COLUMNS;
-    for (int column = 0; column < 3 * COLUMNS; column++) {
-        for (int bit = COLUMN_ORDER[column % COLUMNS] - (padded - count); bit < count;
-             bit += COLUMNS) {
-            if (bit >= 0)
-                *order++ = 3 * bit + column / COLUMNS;
-        }
+    int interleaved[MAX_BITS];
+    ltea_subblock_order(count, interleaved);
+    for (int generator = 0; generator < 3; generator++) {
+        for (int i = 0; i < count; i++)
+            *order++ = 3 * interleaved[i] + generator;
     }
     return true;
 }

@@ -82,6 +82,13 @@ py::object receive_pbch(const ltea_cell &cell, const complex_array &grids)
                     "bits"_a = mib.bits);
 }
 
+py::object avoid_broadcast(const ltea_cell &cell, const grant &g, int tti)
+{
+    grant narrowed = g.in(cell);
+    ltea_grant_avoid_broadcast(&cell, in_range("tti", tti, 0, LTEA_TTI_PERIOD - 1), &narrowed);
+    return ltea_grant_prb_count(&narrowed) > 0 ? to_python(narrowed) : py::none();
+}
+
 void bind_dci(py::module_ &m)
 {
     m.def(
@@ -131,6 +138,9 @@ void bind_dci(py::module_ &m)
 void bind_frame(py::module_ &m)
 {
     bind_dci(m);
+    m.def("avoid_broadcast", avoid_broadcast, "cell"_a, "grant"_a, "tti"_a,
+          "The grant without the PRBs that its mode leaves to PBCH, PSS and SSS, or None if that "
+          "is all.");
     m.def(
         "broadcast",
         [](const ltea_cell &cell, int tti) {
