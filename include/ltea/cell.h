@@ -6,7 +6,9 @@
 #ifndef LTEA_CELL_H
 #define LTEA_CELL_H
 
+#include <ltea/layer_map.h>
 #include <ltea/pilot_scheme.h>
+#include <ltea/pucch_scheme.h>
 
 typedef enum { LTEA_CP_NORMAL, LTEA_CP_EXTENDED } ltea_cp;
 typedef enum { LTEA_DOWNLINK, LTEA_UPLINK } ltea_direction;
@@ -41,6 +43,10 @@ typedef struct {
     int pusch_hopping_offset;     /* PRBs at both edges together, that PUSCH does not hop into */
     int pusch_subbands;           /* of the hopping pattern, 1 to 4 */
     unsigned shortened_subframes; /* bit n: uplink subframe n leaves its last symbol to SRS */
+
+    /* In these two, zeros are LTE's. */
+    ltea_pucch_scheme pucch_scheme;
+    ltea_layer_mappings layer_mappings;
 } ltea_cell;
 
 LTEA_BEGIN_DECLS

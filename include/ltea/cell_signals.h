@@ -21,5 +21,8 @@ bool ltea_cell_signals_check(const ltea_cell *cell, int antennas, ltea_error *er
 /* Sets bit k of taken[l] where subcarrier k of every PRB holds CRS, CSI-RS or zero-power CSI-RS. */
 void ltea_cell_signals_mark(const ltea_cell *cell, int tti, uint16_t taken[LTEA_MAX_SYMBOLS]);
 
+/* The same for all subframes together. */
+void ltea_cell_signals_mark_ever(const ltea_cell *cell, uint16_t taken[LTEA_MAX_SYMBOLS]);
+
 LTEA_END_DECLS
 #endif

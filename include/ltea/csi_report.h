@@ -15,6 +15,7 @@ typedef struct {
     int rank; /* last reported; 0 while unknown */
     int next_part;
     uint8_t bits[LTEA_MAX_REPORT_BITS];
+    ltea_layer_mappings mappings;
 } ltea_csi_reporting;
 
 LTEA_BEGIN_DECLS

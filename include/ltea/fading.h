@@ -49,5 +49,12 @@ bool ltea_fading_set_snr(ltea_fading *fading, double snr_db, ltea_error *error);
  * make delays between samples look 7 samples ahead, and see zeros past the subframe's end. */
 void ltea_fading_execute(ltea_fading *fading, const ltea_cf *const *in, ltea_cf *const *out);
 
+/* Lets so many subframes go by unused. */
+void ltea_fading_skip(ltea_fading *fading, int subframes);
+
+/* The true channel of the last subframe, in the middle of each symbol, for measuring a receiver
+ * against: response[tx_antennas][rx_antennas][symbols][subcarriers]. */
+void ltea_fading_response(const ltea_fading *fading, ltea_cf *response);
+
 LTEA_END_DECLS
 #endif

@@ -42,7 +42,22 @@ typedef struct {
     /* Known to the transmitter alone, but for the PMI of mode 4. */
     int pmi;           /* LTEA_AUTO cycles through the codebook */
     int shared_layers; /* of all UEs on these PRBs, which share the power; 0: only this UE's */
+    int beam; /* without a PMI: 1 + the layers of the partners before it; 0 goes by the pilot */
+
+    uint8_t first_layers[LTEA_MAX_LAYERS]; /* see ltea_grant_follow_cell */
 } ltea_grant;
+
+/* The pilot use with which each UE's HARQ processes began. Start with zeros. */
+typedef struct {
+    struct {
+        int rnti;
+        struct {
+            ltea_pilot_use use;
+            int ndi; /* plus 1; 0 before the first block */
+        } blocks[LTEA_HARQ_PROCESSES][LTEA_MAX_CODEWORDS];
+    } ues[4 * LTEA_MAX_GRANTS];
+    int next; /* the entry that a new UE takes */
+} ltea_pilot_memory;
 
 /* A grant worked out for one subframe. Both ends derive the same from it. */
 typedef struct {
@@ -63,6 +78,10 @@ LTEA_BEGIN_DECLS
 
 /* One layer at MCS 10 on the whole band. */
 ltea_grant ltea_grant_default(const ltea_cell *cell);
+
+/* Notes how the cell splits each layer count between two codewords, so that ltea_grant_tbs can do
+ * without the cell. ltea_grant_default and ltea_pdsch_plan_make do this by themselves. */
+void ltea_grant_follow_cell(const ltea_cell *cell, ltea_grant *grant);
 
 /* Checks what can be told without a cell. */
 bool ltea_grant_check_fields(const ltea_grant *grant, ltea_error *error);
@@ -87,6 +106,12 @@ void ltea_grant_avoid_broadcast(const ltea_cell *cell, int tti, ltea_grant *gran
  */
 bool ltea_grants_allocate_pilots(const ltea_cell *cell, ltea_grant *grants, int count,
                                  bool non_orthogonal, ltea_error *error);
+
+/* The same under rules, which overrule indices that break them. `memory` is needed for keep_use,
+ * and learns from each call that succeeds. */
+bool ltea_grants_allocate_pilots_with(const ltea_cell *cell, ltea_grant *grants, int count,
+                                      const ltea_pilot_rules *rules, ltea_pilot_memory *memory,
+                                      ltea_error *error);
 
 /* A pilot_index of LTEA_AUTO becomes that of a UE with no partner. */
 bool ltea_pdsch_plan_make(const ltea_cell *cell, const ltea_grant *grant, int tti,

@@ -18,6 +18,13 @@ enum {
     LTEA_MAPPING_PER_LAYER,
 };
 
+/* A cell's own mappings, by layer count less one. An entry with no codewords keeps the usual one.
+ */
+typedef struct {
+    ltea_layer_mapping data[LTEA_MAX_LAYERS];   /* in place of LTEA_MAPPING_LTE */
+    ltea_layer_mapping report[LTEA_MAX_LAYERS]; /* in place of LTEA_MAPPING_PER_LAYER */
+} ltea_layer_mappings;
+
 LTEA_BEGIN_DECLS
 
 bool ltea_layer_mapping_check(const ltea_layer_mapping *mapping, ltea_error *error);
@@ -25,6 +32,14 @@ bool ltea_layer_mapping_check(const ltea_layer_mapping *mapping, ltea_error *err
 /* `rotation` counts modulo `layers`, and only in LTEA_MAPPING_PER_LAYER. */
 bool ltea_layer_mapping_numbered(int number, int layers, int rotation, ltea_layer_mapping *mapping,
                                  ltea_error *error);
+
+/* Data have one or two codewords of up to four layers, and no codeword of a report has more layers
+ * than one of the data. */
+bool ltea_layer_mappings_check(const ltea_layer_mappings *own, ltea_error *error);
+
+/* ltea_layer_mapping_numbered in a cell with these mappings. The arguments must be in range. */
+ltea_layer_mapping ltea_layer_mapping_in(const ltea_layer_mappings *own, int number, int layers,
+                                         int rotation);
 
 /* Reads the layers of each codeword, written as "4", "1+2" or "1+1+1+1". */
 bool ltea_layer_mapping_parse(const char *text, int rotation, ltea_layer_mapping *mapping,

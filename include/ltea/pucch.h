@@ -1,4 +1,5 @@
-/* The uplink control channel, formats 1, 1a, 1b, 2, 2a and 2b (TS 36.211 5.4 and 5.5.2.2).
+/* The uplink control channel, formats 1, 1a, 1b, 2, 2a and 2b (TS 36.211 5.4 and 5.5.2.2), under
+ * the cell's ltea_pucch_scheme.
  *
  * ACK and CQI fields are integers whose highest bit is the standard's first: with two ACK bits,
  * 2 means ACK for codeword 0 and NACK for codeword 1. Format 1 sends 1, and says 0 by silence. */
@@ -32,6 +33,29 @@ typedef struct {
     float noise_power; /* in its resource block, likewise */
 } ltea_pucch_result;
 
+/* What a resource stands for, in each slot. */
+typedef struct {
+    int block;
+    int symbols;                       /* in a whole slot */
+    unsigned pilots;                   /* a set of them */
+    int shift[2];                      /* before the cell's hopping is added */
+    int pilot_cover[2], data_cover[2]; /* rows of q and w; 0 for CQI */
+} ltea_pucch_place;
+
+/* What a search finds in one resource block. */
+typedef struct {
+    unsigned shifts[2];     /* in each slot, the set of those in use */
+    uint64_t ack_resources; /* bit i: the block's i-th is in use */
+    int first_ack_resource;
+    float power[2][LTEA_PRB_SUBCARRIERS]; /* on each shift, per resource element and antenna */
+} ltea_pucch_usage;
+
+typedef enum {
+    LTEA_PUCCH_JOINT,       /* message and channel together, from all symbols */
+    LTEA_PUCCH_AVERAGE,     /* the mean of each slot's pilots */
+    LTEA_PUCCH_INTERPOLATE, /* for CQI, a line through them */
+} ltea_pucch_estimator;
+
 typedef struct ltea_pucch_receiver ltea_pucch_receiver;
 
 LTEA_BEGIN_DECLS
@@ -44,6 +68,14 @@ bool ltea_pucch_check_fields(const ltea_pucch_ue *ue, ltea_error *error);
 /* Checks UEs that send in the same subframe: each has a resource of the cell to itself. */
 bool ltea_pucch_check(const ltea_cell *cell, const ltea_pucch_ue *ues, int count,
                       ltea_error *error);
+
+bool ltea_pucch_place_of(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti,
+                         ltea_pucch_place *place, ltea_error *error);
+
+/* Gives each UE a resource of its own, in as few blocks as can be, or says why it cannot. With
+ * `spread`, those of a block are kept as far apart as can be; otherwise they are the lowest. */
+bool ltea_pucch_allocate(const ltea_cell *cell, ltea_pucch_ue *ues, int count, bool spread,
+                         ltea_error *error);
 
 /* The resource block of each slot (5.4.3). */
 bool ltea_pucch_prbs(const ltea_cell *cell, const ltea_pucch_ue *ue, int prbs[2],
@@ -59,6 +91,13 @@ bool ltea_pucch_modulate(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti
 ltea_pucch_receiver *ltea_pucch_receiver_create(const ltea_cell *cell, int antennas,
                                                 double false_alarm, ltea_error *error);
 void ltea_pucch_receiver_destroy(ltea_pucch_receiver *receiver);
+
+bool ltea_pucch_receiver_set_estimator(ltea_pucch_receiver *receiver,
+                                       ltea_pucch_estimator estimator, ltea_error *error);
+
+/* Correlates with all shifts of a block, with no knowledge of who may be there. */
+bool ltea_pucch_search(ltea_pucch_receiver *receiver, int block, int tti, const ltea_cf *grids,
+                       ltea_pucch_usage *usage, ltea_error *error);
 
 /* Decodes all UEs of each resource block together, from one grid per antenna. ACK resources that
  * are not listed are decoded too, so as to be cancelled; CQI resources that are not listed are

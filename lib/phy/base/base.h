@@ -75,6 +75,14 @@ static inline ltea_cf phasor(double turns)
     return (float)cos(2 * M_PI * turns) + I * (float)sin(2 * M_PI * turns);
 }
 
+/* exp(j 2 pi n / 12) */
+static inline ltea_cf ltea_twelfths(int n)
+{
+    static const float COSINE[] = {1,  0.8660254F,  0.5F,  0, -0.5F, -0.8660254F,
+                                   -1, -0.8660254F, -0.5F, 0, 0.5F,  0.8660254F};
+    return CMPLXF(COSINE[(n % 12 + 12) % 12], COSINE[(n % 12 + 21) % 12]);
+}
+
 static inline double sinc(double x)
 {
     return x == 0 ? 1 : sin(M_PI * x) / (M_PI * x);

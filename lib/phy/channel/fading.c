@@ -6,6 +6,7 @@
 #include "base/base.h"
 #include "channel/models.h"
 #include "channel/random.h"
+#include "grid/numerology.h"
 #include "simd/kernels.h"
 
 enum {
@@ -25,6 +26,7 @@ typedef struct {
     int newest; /* the delay of the first tap, in samples */
     ltea_cf weights[DELAY_TAPS];
     float amplitude;
+    ltea_cf ramp[LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS]; /* the delay on each subcarrier */
     double complex phase[MAX_LINKS][SINUSOIDS];
     double complex step[MAX_LINKS][SINUSOIDS]; /* from one knot to the next */
 } path;
@@ -32,6 +34,8 @@ typedef struct {
 struct ltea_fading {
     ltea_fading_config config;
     int samples; /* in a subframe */
+    int symbols, subcarriers;
+    int middle[LTEA_MAX_SYMBOLS]; /* of each symbol, in samples */
     int path_count;
     int knot_distance; /* in samples; a multiple or a divisor of CHUNK */
     int since_knot;
@@ -43,6 +47,8 @@ struct ltea_fading {
     ltea_cf gains[LTEA_MAX_ANTENNAS][MAX_INPUTS];
     ltea_cf next_gains[LTEA_MAX_ANTENNAS][MAX_INPUTS];
     ltea_cf changes[LTEA_MAX_ANTENNAS][MAX_INPUTS];
+    ltea_cf at_symbol[LTEA_MAX_SYMBOLS][LTEA_MAX_ANTENNAS][MAX_INPUTS];
+
     ltea_cf delayed[MAX_INPUTS][CHUNK];
     ltea_cf input[]; /* for each antenna: HISTORY, the subframe, LOOK_AHEAD zeros */
 };
@@ -94,6 +100,12 @@ static void make_paths(ltea_fading *f)
     for (int i = 0; i < profile->paths; i++) {
         path *p = &f->paths[i];
         make_delay_filter(profile->delay_ns[i] * 1e-9 * sample_rate, p);
+        for (int k = 0; k < f->subcarriers; k++) {
+            const int from_centre = k - f->subcarriers / 2;
+            const double bin =
+                from_centre + (f->config.direction == LTEA_UPLINK ? 0.5 : from_centre >= 0);
+            p->ramp[k] = phasor(-bin * LTEA_SUBCARRIER_HZ * profile->delay_ns[i] * 1e-9);
+        }
         p->amplitude = (float)sqrt(pow(10, profile->power_db[i] / 10) / total / SINUSOIDS);
         for (int link = 0; link < f->config.tx_antennas * f->config.rx_antennas; link++) {
             for (int n = 0; n < SINUSOIDS; n++) {
@@ -163,6 +175,12 @@ ltea_fading *ltea_fading_create(const ltea_cell *cell, const ltea_fading_config 
     }
     f->config = *config;
     f->samples = samples;
+    f->symbols = ltea_symbols(cell);
+    f->subcarriers = ltea_subcarriers(cell);
+    for (int l = 0, end = 0; l < f->symbols; l++) {
+        end += ltea_cp_samples(cell, l) + ltea_fft_size(cell);
+        f->middle[l] = end - ltea_fft_size(cell) / 2;
+    }
     f->noise = ltea_random_make(config->seed, 1);
     make_paths(f);
     if (config->profile == LTEA_PROFILE_AWGN) {
@@ -187,6 +205,15 @@ bool ltea_fading_set_snr(ltea_fading *fading, double snr_db, ltea_error *error)
         return false;
     fading->noise_power = (float)pow(10, -snr_db / 10);
     return true;
+}
+
+static void note_gains(ltea_fading *f, int symbol, int samples_ahead)
+{
+    const float along = (float)(f->since_knot + samples_ahead) / (float)f->knot_distance;
+    for (int rx = 0; rx < f->config.rx_antennas; rx++) {
+        for (int i = 0; i < f->config.tx_antennas * f->path_count; i++)
+            f->at_symbol[symbol][rx][i] = f->gains[rx][i] + along * f->changes[rx][i];
+    }
 }
 
 static void pass_chunk(ltea_fading *f, int at, int count, ltea_cf *const *out)
@@ -230,8 +257,54 @@ void ltea_fading_execute(ltea_fading *f, const ltea_cf *const *in, ltea_cf *cons
         memcpy(input, in[tx], f->samples * sizeof *input);
     }
     const int count = min_int(CHUNK, f->knot_distance);
-    for (int at = 0; at < f->samples; at += count)
+    for (int at = 0, symbol = 0; at < f->samples; at += count) {
+        for (; symbol < f->symbols && f->middle[symbol] < at + count; symbol++)
+            note_gains(f, symbol, f->middle[symbol] - at);
         pass_chunk(f, at, count, out);
+    }
     for (int rx = 0; f->noise_power > 0 && rx < f->config.rx_antennas; rx++)
         ltea_random_add_noise(&f->noise, f->noise_power, f->samples, out[rx]);
+}
+
+/* Turns every sinusoid on by so many knots, by repeated squaring. */
+static void leap(ltea_fading *f, int64_t knots)
+{
+    for (path *p = f->paths; p < f->paths + f->path_count; p++) {
+        for (int link = 0; link < f->config.tx_antennas * f->config.rx_antennas; link++) {
+            double complex step[SINUSOIDS];
+            memcpy(step, p->step[link], sizeof step);
+            for (int64_t left = knots; left > 0; left /= 2) {
+                for (int n = 0; n < SINUSOIDS; n++) {
+                    p->phase[link][n] *= left % 2 ? step[n] : 1;
+                    step[n] *= step[n];
+                }
+            }
+        }
+    }
+}
+
+void ltea_fading_skip(ltea_fading *f, int subframes)
+{
+    if (f->config.doppler_hz == 0 || subframes <= 0)
+        return;
+    const int64_t samples = f->since_knot + (int64_t)subframes * f->samples;
+    const int64_t knots = samples / f->knot_distance;
+    leap(f, knots - 2); /* the gains at the last two are needed */
+    for (int i = 0; i < 2 && i < knots; i++)
+        advance_knot(f);
+    f->since_knot = (int)(samples % f->knot_distance);
+}
+
+void ltea_fading_response(const ltea_fading *f, ltea_cf *response)
+{
+    const ltea_cf *ramps[MAX_PATHS];
+    for (int i = 0; i < f->path_count; i++)
+        ramps[i] = f->paths[i].ramp;
+    for (int tx = 0; tx < f->config.tx_antennas; tx++) {
+        for (int rx = 0; rx < f->config.rx_antennas; rx++) {
+            for (int l = 0; l < f->symbols; l++, response += f->subcarriers)
+                ltea_kernels()->mix(ramps, f->at_symbol[l][rx] + tx * f->path_count, f->path_count,
+                                    f->subcarriers, false, response);
+        }
+    }
 }

@@ -37,7 +37,7 @@ int ltea_allocation_bits(const ltea_cell *cell, int format)
 bool ltea_pilot_field_is_split(const ltea_cell *cell)
 {
     const ltea_pilot_table *table = &cell->pilot_table;
-    bool split = table->size == 16;
+    bool split = table->size == 16 && table->fields.form == LTEA_SIGNAL_ROWS;
     for (int i = 0; split && i < table->size; i++)
         split = table->rows[i].layers == 0 || table->rows[i].codewords == 1 + i / 8;
     return split;

@@ -23,6 +23,14 @@ static bool read_closed_loop(int ports, int field, ltea_grant *g)
     return ports == 4 ? g->pmi < 16 && g->layers <= 2 * g->codewords : value < 4 / g->codewords;
 }
 
+static int signalled_layers(const ltea_cell *cell, int pilot_index)
+{
+    ltea_pilot_row row;
+    unsigned partners = 0;
+    return ltea_pilot_decode(&cell->pilot_table, pilot_index, &row, &partners, NULL) ? row.layers
+                                                                                     : 0;
+}
+
 /* Sets mode, layers, PMI and pilots, given the number of codewords. */
 static bool read_spatial(const ltea_cell *cell, const ltea_dci *dci, ltea_grant *g)
 {
@@ -44,9 +52,7 @@ static bool read_spatial(const ltea_cell *cell, const ltea_dci *dci, ltea_grant 
         g->mode = 9;
         g->pilot_index =
             dci->precoding + 8 * (g->codewords == 2 && ltea_pilot_field_is_split(cell));
-        g->layers = g->pilot_index < cell->pilot_table.size
-                        ? cell->pilot_table.rows[g->pilot_index].layers
-                        : 0;
+        g->layers = signalled_layers(cell, g->pilot_index);
         return g->layers > 0;
     default:
         g->mode = cell->crs_ports == 1 ? 1 : 2;
@@ -170,7 +176,10 @@ static bool write_spatial(const ltea_pdsch_plan *plan, ltea_dci *dci)
     const ltea_ue_config ue = {.rnti = g->rnti, .mode = g->mode};
     if (dci->format == LTEA_DCI_2B && g->codewords == 1)
         dci->ndi[!g->first_block] = g->pilot_index / 2 % 2;
-    for (dci->precoding = 0; dci->precoding < FIELDS_OF_2; dci->precoding++) {
+    /* A pilot field can be too wide for that, and then it is the index itself. */
+    const int first =
+        dci->format == LTEA_DCI_2C && !ltea_pilot_field_is_split(plan->cell) ? g->pilot_index : 0;
+    for (dci->precoding = first; dci->precoding < first + FIELDS_OF_2; dci->precoding++) {
         ltea_grant read = *g;
         uint8_t bits[LTEA_MAX_DCI_BITS];
         if (read_spatial(plan->cell, dci, &read) && read.layers == g->layers &&

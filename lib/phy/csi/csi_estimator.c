@@ -164,9 +164,8 @@ static float merit(ltea_csi_estimator *e, int rank, int count)
             sum += log2f(1 + e->sinr[i]);
         return sum / (float)count;
     }
-    ltea_layer_mapping mapping = {0};
-    ltea_layer_mapping_numbered(min_int(e->config.mapping, LTEA_MAPPING_LTE), rank, 0, &mapping,
-                                NULL);
+    const ltea_layer_mapping mapping = ltea_layer_mapping_in(
+        &e->cell.layer_mappings, min_int(e->config.mapping, LTEA_MAPPING_LTE), rank, 0);
     float ceiling_db = INFINITY;
     for (int q = mapping.codewords - 1; q >= 0; q--) {
         const float snr_db = fminf(codeword_snr(e, &mapping, q, count, 0, count), ceiling_db);
@@ -204,8 +203,8 @@ static void fill_report(ltea_csi_estimator *e, ltea_csi_report *report)
 {
     const int count = ltea_subcarriers(&e->cell);
     const int band = ltea_subband_size(&e->cell) * LTEA_PRB_SUBCARRIERS;
-    ltea_layer_mapping_numbered(e->config.mapping, report->rank, e->config.rotation,
-                                &report->mapping, NULL);
+    report->mapping = ltea_layer_mapping_in(&e->cell.layer_mappings, e->config.mapping,
+                                            report->rank, e->config.rotation);
     report->subbands = e->config.subbands ? ceil_div(count, band) : 0;
     for (int q = 0; q < report->mapping.codewords; q++) {
         report->snr_db[q] = codeword_snr(e, &report->mapping, q, count, 0, count);

@@ -44,9 +44,7 @@ static int top_rank(const ltea_csi_reporting *r)
 
 static ltea_layer_mapping mapping_of(const ltea_csi_reporting *r, int rank)
 {
-    ltea_layer_mapping mapping = {0};
-    ltea_layer_mapping_numbered(r->config.mapping, rank, r->config.rotation, &mapping, NULL);
-    return mapping;
+    return ltea_layer_mapping_in(&r->mappings, r->config.mapping, rank, r->config.rotation);
 }
 
 /* LTE's modes without PMI report the first codeword alone. */

@@ -18,7 +18,8 @@ void ltea_csi_reporting_init(ltea_csi_reporting *reporting, const ltea_cell *cel
     *reporting = (ltea_csi_reporting){
         .ports = ltea_csi_ports(cell, config),
         .subbands = config->subbands ? ceil_div(cell->n_prb, ltea_subband_size(cell)) : 0,
-        .config = *config};
+        .config = *config,
+        .mappings = cell->layer_mappings};
     reporting->rank = config->joint_rank || ltea_csi_rank_bits(reporting) == 0;
 }
 

@@ -121,8 +121,8 @@ static void take_layers(const ltea_scheduler *s, int user, int layers, ltea_deci
                         float *snr_db)
 {
     const user_state *u = &s->users[user];
-    ltea_layer_mapping mapping = {0};
-    ltea_layer_mapping_numbered(s->config.data_mapping, layers, 0, &mapping, NULL);
+    const ltea_layer_mapping mapping =
+        ltea_layer_mapping_in(&s->cell.layer_mappings, s->config.data_mapping, layers, 0);
     *d = (ltea_decision){.grant = s->templates[user], .user = user};
     d->grant.layers = layers;
     d->grant.codewords = mapping.codewords;

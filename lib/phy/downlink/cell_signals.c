@@ -195,15 +195,26 @@ static void mark_csi_rs(int config, int ports, uint16_t *taken)
     }
 }
 
-void ltea_cell_signals_mark(const ltea_cell *cell, int tti, uint16_t taken[LTEA_MAX_SYMBOLS])
+/* A negative `tti` stands for all. */
+static void mark(const ltea_cell *cell, int tti, uint16_t *taken)
 {
     for (int symbol = 0; symbol < ltea_symbols(cell); symbol++)
         taken[symbol] |= ltea_crs_mask(cell, cell->crs_ports, symbol);
-    if (ltea_csi_rs_present(cell, tti))
+    if (tti < 0 || ltea_csi_rs_present(cell, tti))
         mark_csi_rs(cell->csi_rs_config, cell->csi_rs_ports, taken);
     for (int config = 0; config < ZP_CONFIGS; config++) {
         if (cell->zp_csi_rs_bitmap >> (ZP_BITS - 1 - config) & 1 &&
-            csi_rs_due(config, cell->zp_csi_rs_subframe_config, tti))
+            (tti < 0 || csi_rs_due(config, cell->zp_csi_rs_subframe_config, tti)))
             mark_csi_rs(config, ZP_PORTS, taken);
     }
+}
+
+void ltea_cell_signals_mark(const ltea_cell *cell, int tti, uint16_t taken[LTEA_MAX_SYMBOLS])
+{
+    mark(cell, tti, taken);
+}
+
+void ltea_cell_signals_mark_ever(const ltea_cell *cell, uint16_t taken[LTEA_MAX_SYMBOLS])
+{
+    mark(cell, -1, taken);
 }

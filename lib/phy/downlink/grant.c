@@ -5,7 +5,6 @@
 
 #include "base/base.h"
 #include "downlink/crs_pdsch.h"
-#include "pilot/layout.h"
 
 ltea_grant ltea_grant_default(const ltea_cell *cell)
 {
@@ -22,7 +21,26 @@ ltea_grant ltea_grant_default(const ltea_cell *cell)
                         .pmi = LTEA_AUTO};
     for (int prb = 0; prb < min_int(cell->n_prb, LTEA_MAX_PRB); prb++)
         grant.prbs[prb] = true;
+    ltea_grant_follow_cell(cell, &grant);
     return grant;
+}
+
+void ltea_grant_follow_cell(const ltea_cell *cell, ltea_grant *grant)
+{
+    for (int i = 0; i < LTEA_MAX_LAYERS; i++) {
+        const ltea_layer_mapping *mapping = &cell->layer_mappings.data[i];
+        grant->first_layers[i] = mapping->codewords == 2 ? mapping->layers_of[0] : 0;
+    }
+}
+
+static bool mapping_of(const ltea_grant *grant, ltea_layer_mapping *mapping, ltea_error *error)
+{
+    if (!ltea_layer_mapping_lte(grant->layers, grant->codewords, mapping, error))
+        return false;
+    const int first = grant->first_layers[grant->layers - 1];
+    if (grant->codewords == 2 && first > 0)
+        *mapping = (ltea_layer_mapping){2, {first, grant->layers - first}, 0};
+    return true;
 }
 
 bool ltea_grant_uses_crs(const ltea_grant *grant)
@@ -92,8 +110,8 @@ bool ltea_grant_check_fields(const ltea_grant *grant, ltea_error *error)
         !ltea_layer_mapping_lte(grant->layers, grant->codewords, &mapping, error) ||
         !check_mode(grant, error) ||
         !ltea_check_range(error, "soft_buffer_bits", grant->soft_buffer_bits, 0, INT32_MAX) ||
-        !ltea_check_range(error, "pilot_index", grant->pilot_index, LTEA_AUTO,
-                          LTEA_MAX_PILOT_ROWS - 1) ||
+        !ltea_check_range(error, "pilot_index", grant->pilot_index, LTEA_AUTO, INT32_MAX) ||
+        !ltea_check_range(error, "beam", grant->beam, 0, LTEA_MAX_LAYERS) ||
         !ltea_check_range(error, "harq_process", grant->harq_process, LTEA_AUTO,
                           LTEA_HARQ_PROCESSES - 1) ||
         !ltea_check_range(error, "first_block", grant->first_block, 0,
@@ -121,7 +139,7 @@ int ltea_grant_tbs(const ltea_grant *grant, int codeword, ltea_error *error)
     ltea_layer_mapping mapping;
     int q_m = 0;
     int i_tbs = 0;
-    if (!ltea_layer_mapping_lte(grant->layers, grant->codewords, &mapping, error) ||
+    if (!mapping_of(grant, &mapping, error) ||
         !ltea_check_range(error, "codeword", codeword, 0, grant->codewords - 1) ||
         !check_codeword(grant, codeword, error) ||
         !ltea_downlink_mcs(grant->mcs[codeword], grant->qam256, &q_m, &i_tbs, error))
@@ -217,7 +235,8 @@ bool ltea_pdsch_plan_make(const ltea_cell *cell, const ltea_grant *grant, int tt
                              tti % 10);
     }
     *plan = (ltea_pdsch_plan){.cell = cell, .grant = *grant, .tti = tti};
-    ltea_layer_mapping_lte(grant->layers, grant->codewords, &plan->mapping, NULL);
+    ltea_grant_follow_cell(cell, &plan->grant);
+    mapping_of(&plan->grant, &plan->mapping, NULL);
     plan->first_symbol = ltea_control_symbols(cell, grant->cfi);
     if (!(on_crs ? ltea_crs_plan(plan, error) : find_pilots(plan, error)))
         return false;

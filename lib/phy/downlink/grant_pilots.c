@@ -2,6 +2,7 @@
 #include <ltea/grant.h>
 
 #include "base/base.h"
+#include "pilot/allocator.h"
 
 bool ltea_grants_overlap(const ltea_grant *a, const ltea_grant *b)
 {
@@ -27,56 +28,128 @@ static unsigned set_around(const ltea_grant *grants, int count, int first)
     return set;
 }
 
-static bool check_given(const ltea_cell *cell, ltea_grant *const *members, int users,
-                        bool non_orthogonal, ltea_error *error)
+/* The grants have passed ltea_grant_check, so their indices decode. */
+static ltea_pilot_row row_of(const ltea_cell *cell, const ltea_grant *grant, unsigned *partners)
 {
-    const ltea_pilot_row *rows = cell->pilot_table.rows;
-    for (int a = 0; a < users; a++) {
-        for (int b = 0; b < a; b++) {
-            if (ltea_grants_overlap(members[a], members[b]) &&
-                !ltea_pilot_rows_compatible(&rows[members[a]->pilot_index],
-                                            &rows[members[b]->pilot_index], non_orthogonal))
-                return ltea_fail(error,
-                                 "RNTIs %d and %d share PRBs, and pilot_index %d and %d of table "
-                                 "'%.31s' collide",
-                                 members[b]->rnti, members[a]->rnti, members[b]->pilot_index,
-                                 members[a]->pilot_index, cell->pilot_table.name);
-        }
+    ltea_pilot_row row = {0};
+    ltea_pilot_decode(&cell->pilot_table, grant->pilot_index, &row, partners, NULL);
+    return row;
+}
+
+static bool check_pair(const ltea_cell *cell, const ltea_grant *a, const ltea_grant *b,
+                       bool non_orthogonal, ltea_error *error)
+{
+    unsigned expected = 0;
+    const ltea_pilot_row first = row_of(cell, a, &expected);
+    const ltea_pilot_row second = row_of(cell, b, &(unsigned){0});
+    if (!ltea_grants_overlap(a, b) ||
+        (ltea_pilot_rows_compatible(&first, &second, non_orthogonal) &&
+         (first.n_scid != second.n_scid || !(ltea_pilot_row_set(&second) & ~expected))))
+        return true;
+    return ltea_fail(
+        error, "RNTIs %d and %d share PRBs, and pilot_index %d and %d of table '%.31s' collide",
+        a->rnti, b->rnti, a->pilot_index, b->pilot_index, cell->pilot_table.name);
+}
+
+static int entry_of(const ltea_pilot_memory *memory, int rnti)
+{
+    for (int i = 0; i < LENGTH(memory->ues); i++) {
+        if (memory->ues[i].rnti == rnti)
+            return i;
+    }
+    return -1;
+}
+
+/* Leaves `*use` alone unless the grant repeats a block. Fails if that began with another use. */
+static bool recall_use(const ltea_pilot_memory *memory, const ltea_grant *g,
+                       const ltea_pilot_use **use, ltea_error *error)
+{
+    const int entry = g->harq_process == LTEA_AUTO ? -1 : entry_of(memory, g->rnti);
+    for (int q = 0; entry >= 0 && q < g->codewords; q++) {
+        const int block = g->first_block + q;
+        const ltea_pilot_use *first = &memory->ues[entry].blocks[g->harq_process][block].use;
+        if (memory->ues[entry].blocks[g->harq_process][block].ndi != g->ndi[q] + 1)
+            continue;
+        if (*use && memcmp(*use, first, sizeof *first) != 0)
+            return ltea_fail(error,
+                             "RNTI %d repeats a block beside one that began with another pilot use",
+                             g->rnti);
+        *use = first;
     }
     return true;
 }
 
+static void remember_use(const ltea_cell *cell, const ltea_grant *g, ltea_pilot_memory *memory)
+{
+    if (g->harq_process == LTEA_AUTO || ltea_grant_uses_crs(g))
+        return;
+    int entry = entry_of(memory, g->rnti);
+    if (entry < 0) {
+        entry = memory->next;
+        memory->next = (entry + 1) % LENGTH(memory->ues);
+        memset(&memory->ues[entry], 0, sizeof memory->ues[entry]);
+        memory->ues[entry].rnti = g->rnti;
+    }
+    const ltea_pilot_row row = row_of(cell, g, &(unsigned){0});
+    for (int q = 0; q < g->codewords; q++) {
+        const int block = g->first_block + q;
+        memory->ues[entry].blocks[g->harq_process][block].ndi = g->ndi[q] + 1;
+        memory->ues[entry].blocks[g->harq_process][block].use =
+            (ltea_pilot_use){row.groups, row.cover_length};
+    }
+}
+
 static bool allocate_together(const ltea_cell *cell, ltea_grant *const *members, int users,
-                              bool non_orthogonal, ltea_error *error)
+                              const ltea_pilot_rules *rules, const ltea_pilot_memory *memory,
+                              ltea_error *error)
 {
     ltea_pilot_request requests[LTEA_MAX_GRANTS];
+    const ltea_pilot_use *use = NULL;
     int given = 0;
     int layers = 0;
     for (int i = 0; i < users; i++) {
         members[i]->multi_user |= users > 1;
+        members[i]->beam = users > 1 ? layers % LTEA_MAX_LAYERS + 1 : 0;
         requests[i] = ltea_grant_pilot_request(members[i]);
         given += members[i]->pilot_index != LTEA_AUTO;
         layers += requests[i].layers;
+        if (memory && rules->keep_use && !recall_use(memory, members[i], &use, error))
+            return false;
     }
-    for (int i = 0; i < users; i++)
-        members[i]->shared_layers = min_int(layers, LTEA_MAX_LAYERS);
-    if (given == users)
-        return check_given(cell, members, users, non_orthogonal, error);
-    if (given > 0)
+    if (given > 0 && given < users)
         return ltea_fail(error,
                          "%d of %d grants that share PRBs have a pilot_index; give all or none",
                          given, users);
-
+    bool keep = given > 0;
+    for (int i = 0; i < users; i++) {
+        members[i]->shared_layers = min_int(layers, LTEA_MAX_LAYERS);
+        const ltea_pilot_row row = row_of(cell, members[i], &(unsigned){0});
+        keep = keep && ltea_pilot_rules_allow(&cell->pilot_layout, rules, use, &row,
+                                              members[i]->multi_user, layers);
+        for (int other = 0; given > 0 && other < i; other++) {
+            if (!check_pair(cell, members[other], members[i], rules->non_orthogonal, error))
+                return false;
+        }
+    }
     int indices[LTEA_MAX_GRANTS];
-    if (!ltea_pilot_allocate(&cell->pilot_table, requests, users, non_orthogonal, indices, error))
+    if (!keep && !ltea_pilot_allocate_with(&cell->pilot_layout, &cell->pilot_table, rules, use,
+                                           requests, users, indices, error))
         return false;
-    for (int i = 0; i < users; i++)
+    for (int i = 0; !keep && i < users; i++)
         members[i]->pilot_index = indices[i];
     return true;
 }
 
 bool ltea_grants_allocate_pilots(const ltea_cell *cell, ltea_grant *grants, int count,
                                  bool non_orthogonal, ltea_error *error)
+{
+    const ltea_pilot_rules rules = {.non_orthogonal = non_orthogonal};
+    return ltea_grants_allocate_pilots_with(cell, grants, count, &rules, NULL, error);
+}
+
+bool ltea_grants_allocate_pilots_with(const ltea_cell *cell, ltea_grant *grants, int count,
+                                      const ltea_pilot_rules *rules, ltea_pilot_memory *memory,
+                                      ltea_error *error)
 {
     if (!ltea_check_range(error, "the number of grants", count, 0, LTEA_MAX_GRANTS))
         return false;
@@ -105,9 +178,11 @@ bool ltea_grants_allocate_pilots(const ltea_cell *cell, ltea_grant *grants, int 
                                  members[i]->rnti, members[i]->mode);
         }
         if (!ltea_grant_uses_crs(&grants[first]) &&
-            !allocate_together(cell, members, users, non_orthogonal, error))
+            !allocate_together(cell, members, users, rules, memory, error))
             return false;
         done |= set;
     }
+    for (int i = 0; memory && i < count; i++)
+        remember_use(cell, &grants[i], memory);
     return true;
 }

@@ -85,8 +85,9 @@ static bool detect_codewords(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan
         if (!ltea_pdsch_detect_crs(plan, channel, symbols, sinr, error))
             return false;
     } else if (!ltea_pdsch_despread(plan, r->antennas, grids, r->despread, error) ||
-               !ltea_dmrs_estimate(r->estimator, plan->grant.prbs, plan->grant.pilot_index,
-                                   r->despread, r->estimate, &info, &result->measurement, error) ||
+               !ltea_dmrs_estimate_at(r->estimator, plan->tti, plan->grant.prbs,
+                                      plan->grant.pilot_index, r->despread, r->estimate, &info,
+                                      &result->measurement, error) ||
                !ltea_pdsch_detect(plan, r->antennas, grids, &info, r->estimate, r->symbol_scratch,
                                   r->sinr_scratch, symbols, sinr, error))
         return false;

@@ -6,8 +6,9 @@
 #include "grid/numerology.h"
 #include "simd/kernels.h"
 
-/* Without channel knowledge, the best that MU layers can have is orthogonal beams. A layer's beam
- * follows from its pilot, so the UEs' precoders need not know of each other. */
+/* Without channel knowledge, the best that MU layers can have is orthogonal beams. The allocator
+ * numbers them; otherwise they follow from the pilots, so that the UEs need not know of each other.
+ */
 static bool choose_beams(const ltea_pdsch_plan *plan, int antennas, ltea_cf *matrix,
                          ltea_error *error)
 {
@@ -25,6 +26,8 @@ static bool choose_beams(const ltea_pdsch_plan *plan, int antennas, ltea_cf *mat
         int beam = 2 * plan->pilots.n_scid + 4 * layout->group[pilot];
         for (int lower = 0; lower < pilot; lower++)
             beam += layout->group[lower] == layout->group[pilot];
+        if (plan->grant.beam > 0)
+            beam = plan->grant.beam - 1 + layer;
         for (int antenna = 0; antenna < antennas; antenna++)
             matrix[antenna * layers + layer] = unitary[antenna * antennas + beam % antennas] *
                                                sqrtf((float)antennas / (float)layers);

@@ -35,6 +35,24 @@ static bool check_uplink(const ltea_cell *cell, ltea_error *error)
     return true;
 }
 
+static bool check_pilot_places(const ltea_cell *cell, ltea_error *error)
+{
+    enum { LONGEST_CONTROL_REGION = 3 };
+    uint16_t pilots[LTEA_MAX_SYMBOLS] = {0};
+    uint16_t others[LTEA_MAX_SYMBOLS] = {0};
+    ltea_pilot_groups_mark(&cell->pilot_layout, ~0, pilots);
+    ltea_cell_signals_mark_ever(cell, others);
+    for (int symbol = 0; cell->cp == LTEA_CP_NORMAL && symbol < LTEA_MAX_SYMBOLS; symbol++) {
+        const bool control = symbol < ltea_control_symbols(cell, LONGEST_CONTROL_REGION);
+        const unsigned both = pilots[symbol] & (control ? ~0U : others[symbol]);
+        if (both)
+            return ltea_fail(error, "a pilot on subcarrier %d of symbol %d collides with %s",
+                             __builtin_ctz(both), symbol,
+                             control ? "the control region" : "the cell's CRS or CSI-RS");
+    }
+    return true;
+}
+
 bool ltea_cell_check(const ltea_cell *cell, ltea_error *error)
 {
     if (!ltea_numerology_check(cell, error) ||
@@ -44,6 +62,10 @@ bool ltea_cell_check(const ltea_cell *cell, ltea_error *error)
         return false;
     if (cell->crs_ports != 1 && cell->crs_ports != 2 && cell->crs_ports != 4)
         return ltea_fail(error, "crs_ports is %d; it must be 1, 2 or 4", cell->crs_ports);
-    return ltea_csi_rs_check(cell, error) && ltea_pilot_table_check(&cell->pilot_table, error) &&
-           ltea_pilot_layout_check(&cell->pilot_layout, error) && check_uplink(cell, error);
+    return ltea_csi_rs_check(cell, error) &&
+           ltea_pilot_scheme_check(&cell->pilot_layout, &cell->pilot_table, error) &&
+           check_pilot_places(cell, error) &&
+           ltea_layer_mappings_check(&cell->layer_mappings, error) && check_uplink(cell, error) &&
+           ltea_pucch_scheme_check(&cell->pucch_scheme, ltea_symbols(cell) / 2,
+                                   cell->shortened_subframes != 0, error);
 }

@@ -59,6 +59,52 @@ bool ltea_layer_mapping_numbered(int number, int layers, int rotation, ltea_laye
     return ltea_layer_mapping_check(mapping, error);
 }
 
+ltea_layer_mapping ltea_layer_mapping_in(const ltea_layer_mappings *own, int number, int layers,
+                                         int rotation)
+{
+    ltea_layer_mapping mapping = (number == LTEA_MAPPING_LTE ? own->data : own->report)[layers - 1];
+    if (number == LTEA_MAPPING_ONE_CODEWORD && layers > 4)
+        mapping = own->data[layers - 1];
+    if ((number == LTEA_MAPPING_ONE_CODEWORD && layers <= 4) || mapping.codewords == 0)
+        ltea_layer_mapping_numbered(number, layers, rotation, &mapping, NULL);
+    return mapping;
+}
+
+static int widest_codeword(const ltea_layer_mapping *mapping)
+{
+    int widest = 0;
+    for (int q = 0; q < mapping->codewords; q++)
+        widest = max_int(widest, mapping->layers_of[q]);
+    return widest;
+}
+
+static bool check_own(const ltea_layer_mappings *own, int layers, ltea_error *error)
+{
+    const ltea_layer_mapping data = ltea_layer_mapping_in(own, LTEA_MAPPING_LTE, layers, 0);
+    const ltea_layer_mapping report = ltea_layer_mapping_in(own, LTEA_MAPPING_PER_LAYER, layers, 0);
+    return ltea_layer_mapping_check(&data, error) && ltea_layer_mapping_check(&report, error) &&
+           ltea_check_range(error, "the sum for data", ltea_layer_count(&data), layers, layers) &&
+           ltea_check_range(error, "the sum for reports", ltea_layer_count(&report), layers,
+                            layers) &&
+           ltea_check_range(error, "the number of data codewords", data.codewords, 1,
+                            LTEA_MAX_CODEWORDS) &&
+           ltea_check_range(error, "the rotation of data", data.rotation, 0, 0) &&
+           ltea_check_range(error, "a data codeword's layers", widest_codeword(&data), 1, 4) &&
+           ltea_check_range(error, "a reported codeword's layers", widest_codeword(&report), 1,
+                            widest_codeword(&data));
+}
+
+bool ltea_layer_mappings_check(const ltea_layer_mappings *own, ltea_error *error)
+{
+    for (int layers = 1; layers <= LTEA_MAX_LAYERS; layers++) {
+        ltea_error cause;
+        if ((own->data[layers - 1].codewords || own->report[layers - 1].codewords) &&
+            !check_own(own, layers, &cause))
+            return ltea_fail(error, "the mapping of %d layers: %s", layers, cause.message);
+    }
+    return true;
+}
+
 bool ltea_layer_mapping_lte(int layers, int codewords, ltea_layer_mapping *mapping,
                             ltea_error *error)
 {

@@ -1,21 +1,27 @@
-#include <ltea/pilot_allocator.h>
+#include "pilot/allocator.h"
 
 #include "base/base.h"
+#include "pilot/layout.h"
+#include "pilot/table.h"
+
+enum { MAX_OFFERS = LTEA_MAX_PILOT_ROWS };
+
+/* An index that could serve one UE. */
+typedef struct {
+    int index;
+    ltea_pilot_row row;
+} offer;
 
 typedef struct {
+    const ltea_pilot_layout *layout;
     const ltea_pilot_table *table;
+    const ltea_pilot_rules *rules;
+    const ltea_pilot_use *use;
     const ltea_pilot_request *requests;
-    int users;
-    bool share_pilots;
-    int *indices;
+    int users, layers;
+    int counts[LTEA_MAX_MU_USERS];
+    offer offers[LTEA_MAX_MU_USERS][MAX_OFFERS];
 } search;
-
-static bool serves(const ltea_pilot_row *row, const ltea_pilot_request *request)
-{
-    return row->layers == request->layers &&
-           (row->codewords == 0 || row->codewords == request->codewords) &&
-           row->modes & (request->multi_user ? LTEA_MODE_MU : LTEA_MODE_SU);
-}
 
 bool ltea_pilot_rows_compatible(const ltea_pilot_row *a, const ltea_pilot_row *b,
                                 bool non_orthogonal)
@@ -29,25 +35,100 @@ bool ltea_pilot_rows_compatible(const ltea_pilot_row *a, const ltea_pilot_row *b
     return !(ltea_pilot_row_set(a) & ltea_pilot_row_set(b));
 }
 
-static bool fits(const search *s, int user, int index)
+bool ltea_pilot_rules_allow(const ltea_pilot_layout *layout, const ltea_pilot_rules *rules,
+                            const ltea_pilot_use *use, const ltea_pilot_row *row, bool multi_user,
+                            int layers)
 {
-    const ltea_pilot_row *rows = s->table->rows;
-    for (int other = 0; other < user; other++) {
-        if (!ltea_pilot_rows_compatible(&rows[index], &rows[s->indices[other]], s->share_pilots))
-            return false;
-    }
-    return serves(&rows[index], &s->requests[user]);
+    if (use && (row->groups != use->groups || row->cover_length != use->cover_length))
+        return false;
+    if ((multi_user ? rules->mu_group : rules->su_group) & ~row->groups)
+        return false;
+    if (!rules->same_overhead)
+        return true;
+    const int per_group = max_int(count_bits(ltea_pilots_in(layout, LTEA_GROUP_A)), 1);
+    return count_bits(row->groups) == ceil_div(layers, per_group);
 }
 
-static bool backtrack(const search *s)
+static void consider(search *s, int user, int index)
 {
+    const ltea_pilot_request *request = &s->requests[user];
+    offer o = {.index = index};
+    unsigned partners = 0;
+    if (index < 0 || (s->table->fields.form == LTEA_SIGNAL_ROWS &&
+                      s->table->rows[index].layers != request->layers))
+        return;
+    if (s->counts[user] < MAX_OFFERS &&
+        ltea_pilot_decode(s->table, index, &o.row, &partners, NULL) &&
+        (o.row.codewords == 0 || o.row.codewords == request->codewords) &&
+        o.row.modes & (request->multi_user ? LTEA_MODE_MU : LTEA_MODE_SU) &&
+        ltea_pilot_rules_allow(s->layout, s->rules, s->use, &o.row, request->multi_user, s->layers))
+        s->offers[user][s->counts[user]++] = o;
+}
+
+/* Runs through the pilots of a use: first in pairs that are orthogonal within a slot, then upward.
+ */
+static void consider_runs(search *s, int user, int groups, int cover_length)
+{
+    const ltea_pilot_layout *layout = &s->table->layout;
+    const unsigned all = ltea_pilots_completed(layout, 0, groups, cover_length);
+    const unsigned paired = all & ltea_pilots_completed(layout, 0, groups, 2);
+    ltea_pilot_row row = {
+        .layers = s->requests[user].layers, .groups = groups, .cover_length = cover_length};
+    for (int upward = 0; count_bits(all) >= s->layers && upward <= (paired != all); upward++) {
+        int order[LTEA_PILOTS];
+        int count = 0;
+        for (int i = 0; i < 2 * LTEA_PILOTS; i++) {
+            const unsigned leading = upward ? all : paired;
+            if ((i < LTEA_PILOTS ? leading : all & ~leading) >> i % LTEA_PILOTS & 1)
+                order[count++] = i % LTEA_PILOTS;
+        }
+        for (int first = 0; first + row.layers <= count; first++) {
+            memcpy(row.pilots, order + first, row.layers * sizeof *order);
+            consider(s, user, ltea_explicit_encode(s->table, &row));
+        }
+    }
+}
+
+/* A table offers its rows in order. Fields offer the least overhead first, then the short cover. */
+static void gather_offers(search *s, int user)
+{
+    const bool joint = s->table->fields.form == LTEA_SIGNAL_ROWS;
+    s->counts[user] = 0;
+    for (int index = 0; joint && index < s->table->size; index++)
+        consider(s, user, index);
+    for (int size = 1; !joint && size <= LTEA_MAX_PILOT_GROUPS; size++) {
+        for (int cover_length = 2; cover_length <= 4; cover_length += 2) {
+            for (int groups = 1; groups < 1 << LTEA_MAX_PILOT_GROUPS; groups++) {
+                if (count_bits(groups) == size &&
+                    !(groups & ~ltea_groups_of(&s->table->layout, ~0U)))
+                    consider_runs(s, user, groups, cover_length);
+            }
+        }
+    }
+}
+
+static bool fits(const search *s, int user, const int *chosen, bool share_pilots)
+{
+    for (int other = 0; other < user; other++) {
+        if (!ltea_pilot_rows_compatible(&s->offers[user][chosen[user]].row,
+                                        &s->offers[other][chosen[other]].row, share_pilots))
+            return false;
+    }
+    return true;
+}
+
+static bool backtrack(const search *s, bool share_pilots, int *indices)
+{
+    int chosen[LTEA_MAX_MU_USERS] = {-1};
     int user = 0;
-    s->indices[0] = -1;
     while (user >= 0 && user < s->users) {
-        if (++s->indices[user] == s->table->size)
+        if (++chosen[user] >= s->counts[user]) {
             user--;
-        else if (fits(s, user, s->indices[user]) && ++user < s->users)
-            s->indices[user] = -1;
+        } else if (fits(s, user, chosen, share_pilots)) {
+            indices[user] = s->offers[user][chosen[user]].index;
+            if (++user < s->users)
+                chosen[user] = -1;
+        }
     }
     return user == s->users;
 }
@@ -71,29 +152,56 @@ static bool check_requests(const ltea_pilot_request *requests, int users, ltea_e
            ltea_check_range(error, "layers of all MU UEs", total, 1, LTEA_MAX_MU_LAYERS);
 }
 
-bool ltea_pilot_allocate(const ltea_pilot_table *table, const ltea_pilot_request *requests,
-                         int users, bool non_orthogonal, int *indices, ltea_error *error)
+static bool explain(const search *s, bool could_share, ltea_error *error)
+{
+    const ltea_pilot_rules *rules = s->rules;
+    const ltea_pilot_request *first = s->requests;
+    const char *limit = s->use                 ? " with the pilot use of the first transmission"
+                        : rules->same_overhead ? " with the same overhead in SU and MU"
+                        : (first->multi_user ? rules->mu_group : rules->su_group) ? " in that group"
+                                                                                  : "";
+    if (s->users == 1)
+        return ltea_fail(error,
+                         "pilot table '%.31s' has no %s index for %d layers and %d codewords%s",
+                         s->table->name, first->multi_user ? "MU" : "SU", first->layers,
+                         first->codewords, limit);
+    char layers[2 * LTEA_MAX_MU_USERS + 1];
+    for (int user = 0; user < s->users; user++) {
+        layers[2 * user] = (char)('0' + s->requests[user].layers);
+        layers[2 * user + 1] = user + 1 < s->users ? '+' : '\0';
+    }
+    return ltea_fail(error, "pilot table '%.31s' has no orthogonal pilots for UEs of %s layers%s%s",
+                     s->table->name, layers, limit,
+                     could_share ? "; use a joint table, or allow non_orthogonal" : "");
+}
+
+bool ltea_pilot_allocate_with(const ltea_pilot_layout *layout, const ltea_pilot_table *table,
+                              const ltea_pilot_rules *rules, const ltea_pilot_use *use,
+                              const ltea_pilot_request *requests, int users, int *indices,
+                              ltea_error *error)
 {
     if (!check_requests(requests, users, error))
         return false;
-    search s = {table, requests, users, false, indices};
-    if (backtrack(&s))
+    search s = {.layout = layout,
+                .table = table,
+                .rules = rules,
+                .use = use,
+                .requests = requests,
+                .users = users};
+    for (int user = 0; user < users; user++)
+        s.layers += requests[user].layers;
+    for (int user = 0; user < users; user++)
+        gather_offers(&s, user);
+    if (backtrack(&s, false, indices))
         return true;
-    s.share_pilots = true;
-    const bool could_share = backtrack(&s);
-    if (could_share && non_orthogonal)
-        return true;
+    const bool could_share = backtrack(&s, true, indices);
+    return (could_share && rules->non_orthogonal) || explain(&s, could_share, error);
+}
 
-    if (users == 1)
-        return ltea_fail(
-            error, "pilot table '%.31s' has no %s index for %d layers and %d codewords",
-            table->name, requests->multi_user ? "MU" : "SU", requests->layers, requests->codewords);
-    char layers[2 * LTEA_MAX_MU_USERS + 1];
-    for (int user = 0; user < users; user++) {
-        layers[2 * user] = (char)('0' + requests[user].layers);
-        layers[2 * user + 1] = user + 1 < users ? '+' : '\0';
-    }
-    return ltea_fail(error, "pilot table '%.31s' has no orthogonal pilots for UEs of %s layers%s",
-                     table->name, layers,
-                     could_share ? "; use a joint table, or allow non_orthogonal" : "");
+bool ltea_pilot_allocate(const ltea_pilot_table *table, const ltea_pilot_request *requests,
+                         int users, bool non_orthogonal, int *indices, ltea_error *error)
+{
+    const ltea_pilot_rules rules = {.non_orthogonal = non_orthogonal};
+    return ltea_pilot_allocate_with(&table->layout, table, &rules, NULL, requests, users, indices,
+                                    error);
 }

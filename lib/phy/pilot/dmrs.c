@@ -2,6 +2,7 @@
 #include <ltea/sequence.h>
 
 #include "base/base.h"
+#include "pilot/coupling.h"
 #include "pilot/layout.h"
 
 enum { STANDARD_MAX_PRB = 110, ROW = LTEA_PILOT_SUBCARRIERS * STANDARD_MAX_PRB };
@@ -55,17 +56,8 @@ bool ltea_dmrs_generate(const ltea_cell *cell, int tti, const bool *prbs, int pi
 
 unsigned ltea_dmrs_observable(const ltea_cell *cell, const ltea_pilot_row *row, unsigned partners)
 {
-    const ltea_pilot_layout *layout = &cell->pilot_layout;
-    unsigned set = ltea_pilot_row_set(row) | partners;
-    for (int pilot = 0; pilot < LTEA_PILOTS; pilot++) {
-        bool spare = row->groups >> layout->group[pilot] & 1;
-        for (int other = 0; spare && other < LTEA_PILOTS; other++)
-            spare = !(set >> other & 1) ||
-                    ltea_pilots_orthogonal(layout, pilot, other, row->cover_length);
-        if (spare)
-            set |= 1U << pilot;
-    }
-    return set;
+    return ltea_pilots_completed(&cell->pilot_layout, ltea_pilot_row_set(row) | partners,
+                                 row->groups, row->cover_length);
 }
 
 size_t ltea_despread_size(const ltea_cell *cell, int antennas)
@@ -83,7 +75,7 @@ static void make_matched(const ltea_pilot_layout *layout, int pilot, int cover_l
             float norm = 0;
             for (int j = first; j < first + cover_length; j++)
                 norm += power_of(cover_at(layout, pilot, parity, j));
-            const ltea_cf weight = cover_at(layout, pilot, parity, i) / norm;
+            const ltea_cf weight = norm > 0 ? cover_at(layout, pilot, parity, i) / norm : 0;
             for (int m = parity; m < count; m += 2)
                 matched->symbol[i][m] = conjf(weight * r->symbol[i][m]);
         }
@@ -144,4 +136,30 @@ bool ltea_dmrs_despread(const ltea_cell *cell, int tti, const bool *prbs, unsign
         }
     }
     return true;
+}
+
+void ltea_dmrs_couple(const ltea_cell *cell, int tti, const ltea_pilot_row *row, unsigned own,
+                      unsigned strangers, ltea_coupling *coupling)
+{
+    const ltea_pilot_layout *layout = &cell->pilot_layout;
+    const int count = LTEA_PILOT_SUBCARRIERS * cell->n_prb;
+    sequence r[2];
+    if (!make_sequence(cell, tti, row->n_scid, r, NULL) ||
+        !make_sequence(cell, tti, !row->n_scid, r + 1, NULL))
+        return;
+    for (int pair = 0; pair < LTEA_PILOTS * LTEA_PILOTS; pair++) {
+        const int a = pair / LTEA_PILOTS;
+        const int b = pair % LTEA_PILOTS;
+        if (!(own >> a & strangers >> b & 1) || layout->group[a] != layout->group[b])
+            continue;
+        sequence matched;
+        sequence sent;
+        const float scale = sqrtf(ltea_cover_energy(layout, a) / ltea_cover_energy(layout, b));
+        make_matched(layout, a, row->cover_length, count, r, &matched);
+        for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++) {
+            for (int m = 0; m < count; m++)
+                sent.symbol[i][m] = scale * cover_at(layout, b, m, i) * r[1].symbol[i][m];
+        }
+        correlate(&matched, &sent, row->cover_length, count, coupling->gain[a][b]);
+    }
 }

@@ -1,36 +1,16 @@
-/* With a value for each slot, their mean and half their difference are uncorrelated, so filtering
- * each across frequency by its own power is the Wiener filter in both dimensions. These two are
- * the estimate's time points. */
-#include <ltea/dmrs_estimator.h>
-
-#include <ltea/dmrs.h>
+#include "pilot/dmrs_state.h"
 
 #include "base/base.h"
-#include "grid/numerology.h"
 #include "pilot/doppler.h"
-#include "pilot/wiener.h"
-
-enum { MEAN, CHANGE };
+#include "pilot/layout.h"
+#include "pilot/table.h"
 
 /* In noise alone, twice the evidence is chi-square with one degree of freedom, or 0. */
 static const float PARTNER_EVIDENCE = 4;
 static const float CHANGE_EVIDENCE = 4;
 
-struct ltea_dmrs_estimator {
-    ltea_cell cell;
-    int antennas;
-    ltea_wiener_pattern patterns[LTEA_PILOT_GROUPS][LTEA_MAX_PRG_SIZE]; /* by PRBs less one */
-
-    /* Of the subframe in hand. */
-    ltea_prb_run runs[LTEA_MAX_PRB];
-    int run_count;
-    int parts; /* 1: only the mean was observed */
-    ltea_cf *split;
-    ltea_delay delay;
-    ltea_wiener_source sources[WIENER_MAX_SOURCES];
-    int first_source[LTEA_PILOTS];
-    ltea_wiener_fit fit;
-};
+/* Even a slow channel leaks this share of a pilot into the other covers of length 4. */
+static const float LEAST_PARTNER_POWER = 1e-3F;
 
 float ltea_data_amplitude(const ltea_pilot_row *row)
 {
@@ -47,17 +27,19 @@ ltea_dmrs_estimator *ltea_dmrs_estimator_create(const ltea_cell *cell, int anten
 {
     if (!ltea_cell_check(cell, error) || !ltea_check_antennas(antennas, error))
         return NULL;
+    const size_t size = ltea_despread_size(cell, antennas);
     ltea_dmrs_estimator *e = ltea_allocate(1, sizeof *e);
-    if (e)
-        e->split = ltea_allocate(ltea_despread_size(cell, antennas), sizeof *e->split);
-    if (!e || !e->split) {
-        ltea_dmrs_estimator_destroy(e);
+    if (!e || (e->split = ltea_allocate(3 * size, sizeof *e->split)) == NULL) {
+        ltea_free(e);
         ltea_fail_memory(error);
         return NULL;
     }
+    e->unsplit = e->split + size;
+    e->smooth = e->unsplit + size;
     e->cell = *cell;
     e->antennas = antennas;
-    for (int group = 0; group < LTEA_PILOT_GROUPS; group++) {
+    for (int left = ltea_groups_of(&cell->pilot_layout, ~0U); left; left &= left - 1) {
+        const int group = __builtin_ctz(left);
         int positions[LTEA_MAX_PRG_SIZE * LTEA_PILOT_SUBCARRIERS];
         for (int m = 0; m < LENGTH(positions); m++)
             positions[m] = m / LTEA_PILOT_SUBCARRIERS * LTEA_PRB_SUBCARRIERS +
@@ -76,37 +58,64 @@ void ltea_dmrs_estimator_destroy(ltea_dmrs_estimator *estimator)
     ltea_free(estimator);
 }
 
-static const ltea_cf *pilots_of(const ltea_dmrs_estimator *e, int pilot, int antenna, int part,
+void ltea_dmrs_estimator_ignore_partners(ltea_dmrs_estimator *estimator, bool ignore)
+{
+    estimator->ignore_partners = ignore;
+}
+
+static const ltea_cf *pilots_of(const ltea_dmrs_estimator *e, int track, int antenna, int part,
                                 ltea_prb_run run)
 {
-    const int row = (pilot * e->antennas + antenna) * 2 + part;
+    const int row = (track * e->antennas + antenna) * 2 + part;
     return e->split + (row * e->cell.n_prb + run.first) * LTEA_PILOT_SUBCARRIERS;
 }
 
-static void split_slots(ltea_dmrs_estimator *e, unsigned pilots, const ltea_cf *despread)
+static const ltea_wiener_pattern *patterns_of(const ltea_dmrs_estimator *e, int track)
+{
+    return e->patterns[e->cell.pilot_layout.group[e->pilot_of[track]]];
+}
+
+/* This gives all tracks the same noise. */
+static float scale_of(const ltea_dmrs_estimator *e, int track)
+{
+    const ltea_pilot_layout *layout = &e->cell.pilot_layout;
+    return sqrtf(ltea_cover_energy(layout, e->pilot_of[track]) / ltea_cover_energy(layout, 0));
+}
+
+/* The UE's layers become the first tracks, and the other pilots that it observes the next. */
+static void open_tracks(ltea_dmrs_estimator *e, const ltea_pilot_row *row, unsigned observed,
+                        const ltea_cf *despread)
 {
     const int count = LTEA_PILOT_SUBCARRIERS * e->cell.n_prb;
-    for (int row = 0; row < LTEA_PILOTS * e->antennas; row++) {
-        const ltea_cf *from = despread + row * 2 * count;
-        ltea_cf *restrict to = e->split + row * 2 * count;
-        for (int m = 0; pilots >> (row / e->antennas) & 1 && m < count; m++) {
-            to[m] = (from[m] + from[count + m]) / 2;
-            to[count + m] = (from[count + m] - from[m]) / 2;
+    memcpy(e->pilot_of, row->pilots, sizeof e->pilot_of);
+    e->tracks = row->layers;
+    for (unsigned left = observed & ~ltea_pilot_row_set(row); left; left &= left - 1)
+        e->pilot_of[e->tracks++] = __builtin_ctz(left);
+    e->own_tracks = e->tracks;
+    e->parts = row->cover_length == 2 ? 2 : 1;
+    for (int track = 0; track < e->tracks; track++) {
+        const float half = scale_of(e, track) / 2;
+        for (int antenna = 0; antenna < e->antennas; antenna++) {
+            const ltea_cf *from =
+                despread + (e->pilot_of[track] * e->antennas + antenna) * 2 * count;
+            ltea_cf *restrict to = e->split + (track * e->antennas + antenna) * 2 * count;
+            for (int m = 0; m < count; m++) {
+                to[m] = (from[m] + from[count + m]) * half;
+                to[count + m] = (from[count + m] - from[m]) * half;
+            }
         }
     }
 }
 
-static void find_delay(ltea_dmrs_estimator *e, unsigned pilots)
+static void find_delay(ltea_dmrs_estimator *e, int layers)
 {
-    const ltea_pilot_layout *layout = &e->cell.pilot_layout;
-    const int distance = layout->subcarriers[0][1] - layout->subcarriers[0][0];
+    const int distance = patterns_of(e, 0)->position[1] - patterns_of(e, 0)->position[0];
     ltea_delay_sums sums = {0};
-    for (int pilot = 0; pilot < LTEA_PILOTS; pilot++) {
-        const int *position =
-            e->patterns[layout->group[pilot]][ltea_prg_size(&e->cell) - 1].position;
-        for (int antenna = 0; pilots >> pilot & 1 && antenna < e->antennas; antenna++) {
+    for (int track = 0; track < layers; track++) {
+        const int *position = patterns_of(e, track)[ltea_prg_size(&e->cell) - 1].position;
+        for (int antenna = 0; antenna < e->antennas; antenna++) {
             for (int i = 0; i < e->run_count; i++) {
-                const ltea_cf *h = pilots_of(e, pilot, antenna, MEAN, e->runs[i]);
+                const ltea_cf *h = pilots_of(e, track, antenna, MEAN, e->runs[i]);
                 for (int m = 1; m < e->runs[i].length * LTEA_PILOT_SUBCARRIERS; m++) {
                     if (position[m] - position[m - 1] == distance)
                         ltea_delay_add(&sums, h[m - 1], h[m]);
@@ -117,32 +126,39 @@ static void find_delay(ltea_dmrs_estimator *e, unsigned pilots)
     ltea_delay_estimate(&sums, distance, &e->delay);
 }
 
-static bool fit_statistics(ltea_dmrs_estimator *e, unsigned pilots)
+bool ltea_tracks_fit(ltea_dmrs_estimator *e)
 {
-    int count = 0;
-    for (int pilot = 0; pilot < LTEA_PILOTS; pilot++) {
-        e->first_source[pilot] = count;
-        for (int part = 0; pilots >> pilot & 1 && part < e->parts; part++) {
-            ltea_wiener_source *source = &e->sources[count++];
+    ltea_wiener_source *source = e->sources;
+    for (int track = 0; track < e->tracks; track++) {
+        for (int part = 0; part < e->parts; part++, source++) {
             memset(source, 0, sizeof *source);
             for (int p = 0; p < LTEA_MAX_PRG_SIZE; p++)
-                source->sums[p].pattern = &e->patterns[e->cell.pilot_layout.group[pilot]][p];
+                source->sums[p].pattern = patterns_of(e, track) + p;
             for (int antenna = 0; antenna < e->antennas; antenna++) {
                 for (int i = 0; i < e->run_count; i++)
                     ltea_wiener_add(&source->sums[e->runs[i].length - 1], &e->delay,
-                                    pilots_of(e, pilot, antenna, part, e->runs[i]));
+                                    pilots_of(e, track, antenna, part, e->runs[i]));
             }
         }
     }
-    return ltea_wiener_fit_sources(e->sources, count, &e->fit);
+    return ltea_wiener_fit_sources(e->sources, e->tracks * e->parts, &e->fit);
 }
 
-static const ltea_wiener_source *source_of(const ltea_dmrs_estimator *e, int pilot, int part)
+static const ltea_wiener_source *source_of(const ltea_dmrs_estimator *e, int track, int part)
 {
-    return &e->sources[e->first_source[pilot] + part];
+    return &e->sources[track * e->parts + part];
 }
 
-static void describe(const ltea_dmrs_estimator *e, const int *pilots, float amplitude,
+/* Of the data, where a pilot has the power 1. */
+static float power_in(const ltea_dmrs_estimator *e, int track, int parts)
+{
+    float power = 0;
+    for (int part = 0; part < parts; part++)
+        power += source_of(e, track, part)->power;
+    return power / (scale_of(e, track) * scale_of(e, track));
+}
+
+static void describe(const ltea_dmrs_estimator *e, const int *tracks, float amplitude,
                      ltea_estimate_info *info)
 {
     float power[LTEA_DMRS_TIME_POINTS] = {0};
@@ -150,12 +166,13 @@ static void describe(const ltea_dmrs_estimator *e, const int *pilots, float ampl
     float change_evidence = 0;
     const int streams = info->layers + info->partners;
     for (int s = 0; s < streams; s++) {
+        const float scale = scale_of(e, tracks[s]);
         for (int part = 0; part < e->parts; part++) {
-            power[part] += source_of(e, pilots[s], part)->power;
-            error[part] += source_of(e, pilots[s], part)->error;
+            power[part] += source_of(e, tracks[s], part)->power;
+            error[part] += source_of(e, tracks[s], part)->error / (scale * scale);
         }
         if (e->parts > 1)
-            change_evidence += source_of(e, pilots[s], CHANGE)->evidence;
+            change_evidence += source_of(e, tracks[s], CHANGE)->evidence;
     }
     if (change_evidence > CHANGE_EVIDENCE + (float)streams / 2) {
         info->time_points = 2;
@@ -163,28 +180,25 @@ static void describe(const ltea_dmrs_estimator *e, const int *pilots, float ampl
         ltea_doppler_weights((symbols[0] + symbols[1]) / 2.0, (symbols[2] + symbols[3]) / 2.0,
                              power[MEAN], power[CHANGE], info->time_weights);
     }
-    float cover_power = 0;
-    for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++)
-        cover_power += power_of(e->cell.pilot_layout.cover[pilots[0]][i]);
-    info->noise_power = e->fit.noise * cover_power;
+    info->noise_power = e->fit.noise * ltea_cover_energy(&e->cell.pilot_layout, 0);
     /* The change counts twice: the symbols before the first pilots are extrapolated. */
-    info->error_power = amplitude * amplitude * (error[MEAN] + 2 * error[CHANGE]);
+    info->error_power += amplitude * amplitude * (error[MEAN] + 2 * error[CHANGE]);
 }
 
-static void interpolate(const ltea_dmrs_estimator *e, int pilot, int part, float amplitude,
-                        size_t antenna_stride, ltea_cf *out)
+void ltea_track_filter(const ltea_dmrs_estimator *e, int track, int part, float gain,
+                       size_t antenna_stride, ltea_cf *out)
 {
-    const ltea_wiener_source *source = source_of(e, pilot, part);
+    const ltea_wiener_source *source = source_of(e, track, part);
     for (int p = 0; p < LTEA_MAX_PRG_SIZE; p++) {
         if (source->sums[p].windows == 0)
             continue;
         ltea_wiener_filter filter;
-        ltea_wiener_design(source->sums[p].pattern, &e->fit, source->power, &e->delay, amplitude,
+        ltea_wiener_design(source->sums[p].pattern, &e->fit, source->power, &e->delay, gain,
                            &filter);
         for (int antenna = 0; antenna < e->antennas; antenna++) {
             for (int i = 0; i < e->run_count; i++) {
                 if (e->runs[i].length == p + 1)
-                    ltea_wiener_apply(&filter, pilots_of(e, pilot, antenna, part, e->runs[i]),
+                    ltea_wiener_apply(&filter, pilots_of(e, track, antenna, part, e->runs[i]),
                                       out + antenna * antenna_stride +
                                           e->runs[i].first * LTEA_PRB_SUBCARRIERS);
             }
@@ -192,47 +206,81 @@ static void interpolate(const ltea_dmrs_estimator *e, int pilot, int part, float
     }
 }
 
-bool ltea_dmrs_estimate(ltea_dmrs_estimator *e, const bool *prbs, int pilot_index,
-                        const ltea_cf *despread, ltea_cf *estimate, ltea_estimate_info *info,
-                        ltea_dmrs_measurement *measurement, ltea_error *error)
+/* Appends to `streams` the tracks of the partners that are there. */
+static void find_partners(const ltea_dmrs_estimator *e, unsigned partners, float amplitude,
+                          int *streams, ltea_estimate_info *info,
+                          ltea_dmrs_measurement *measurement)
+{
+    for (int track = info->layers; track < e->tracks; track++) {
+        const bool stranger = track >= e->own_tracks;
+        if (!(stranger || partners >> e->pilot_of[track] & 1) ||
+            source_of(e, track, MEAN)->evidence <= PARTNER_EVIDENCE)
+            continue;
+        const bool faint = power_in(e, track, 1) < LEAST_PARTNER_POWER * power_in(e, 0, 1);
+        if (!faint)
+            *(stranger ? &measurement->strangers_present : &measurement->partners_present) |=
+                1U << e->pilot_of[track];
+        if (faint || e->ignore_partners)
+            info->error_power += amplitude * amplitude * power_in(e, track, e->parts);
+        else
+            streams[info->layers + info->partners++] = track;
+    }
+}
+
+/* A negative `tti` is unknown. */
+static bool estimate_streams(ltea_dmrs_estimator *e, int tti, const bool *prbs, int pilot_index,
+                             const ltea_cf *despread, ltea_cf *estimate, ltea_estimate_info *info,
+                             ltea_dmrs_measurement *measurement, ltea_error *error)
 {
     ltea_pilot_row row;
     unsigned partners = 0;
     if (!ltea_pilot_decode(&e->cell.pilot_table, pilot_index, &row, &partners, error))
         return false;
-    const unsigned observed = ltea_dmrs_observable(&e->cell, &row, partners);
     const float amplitude = ltea_data_amplitude(&row);
+    const unsigned strangers = tti < 0 ? 0 : ltea_pilot_strangers(&e->cell.pilot_table, &row);
     e->run_count = ltea_prb_runs(&e->cell, prbs, ltea_prg_size(&e->cell), e->runs);
-    e->parts = row.cover_length == 2 ? 2 : 1;
-    split_slots(e, observed, despread);
-    find_delay(e, ltea_pilot_row_set(&row));
-    const bool fitted = fit_statistics(e, observed);
+    open_tracks(e, &row, ltea_dmrs_observable(&e->cell, &row, partners), despread);
+    find_delay(e, row.layers);
+    const bool fitted =
+        ltea_tracks_fit(e) &&
+        (!strangers || ltea_tracks_add_strangers(e, tti, &row, strangers, estimate));
 
     *measurement = (ltea_dmrs_measurement){.delay = -e->delay.turns / LTEA_SUBCARRIER_HZ};
     *info = (ltea_estimate_info){.layers = row.layers, .time_points = 1};
     for (int symbol = 0; symbol < LTEA_MAX_SYMBOLS; symbol++)
         info->time_weights[symbol][MEAN] = 1;
-    for (int pilot = 0; fitted && pilot < LTEA_PILOTS; pilot++) {
-        if (partners >> pilot & 1 && source_of(e, pilot, MEAN)->evidence > PARTNER_EVIDENCE) {
-            measurement->partners_present |= 1U << pilot;
-            row.pilots[row.layers + info->partners++] = pilot;
-        }
+    int tracks[LTEA_PILOTS] = {0, 1, 2, 3, 4, 5, 6, 7};
+    if (fitted) {
+        find_partners(e, partners, amplitude, tracks, info, measurement);
+        describe(e, tracks, amplitude, info);
     }
-    if (fitted)
-        describe(e, row.pilots, amplitude, info);
 
     const int streams = info->layers + info->partners;
     const size_t subcarriers = ltea_subcarriers(&e->cell);
     const size_t antenna_stride = info->time_points * subcarriers;
     memset(estimate, 0, sizeof *estimate * streams * e->antennas * antenna_stride);
     for (int s = 0; fitted && s < streams; s++) {
-        for (int part = 0; part < info->time_points; part++) {
-            interpolate(e, row.pilots[s], part, amplitude, antenna_stride,
-                        estimate + s * e->antennas * antenna_stride + part * subcarriers);
-            if (s < info->layers)
-                measurement->signal_power +=
-                    amplitude * amplitude * source_of(e, row.pilots[s], part)->power;
-        }
+        for (int part = 0; part < info->time_points; part++)
+            ltea_track_filter(e, tracks[s], part, amplitude / scale_of(e, tracks[s]),
+                              antenna_stride,
+                              estimate + s * e->antennas * antenna_stride + part * subcarriers);
+        if (s < info->layers)
+            measurement->signal_power += amplitude * amplitude * power_in(e, s, info->time_points);
     }
     return true;
+}
+
+bool ltea_dmrs_estimate(ltea_dmrs_estimator *e, const bool *prbs, int pilot_index,
+                        const ltea_cf *despread, ltea_cf *estimate, ltea_estimate_info *info,
+                        ltea_dmrs_measurement *measurement, ltea_error *error)
+{
+    return estimate_streams(e, -1, prbs, pilot_index, despread, estimate, info, measurement, error);
+}
+
+bool ltea_dmrs_estimate_at(ltea_dmrs_estimator *e, int tti, const bool *prbs, int pilot_index,
+                           const ltea_cf *despread, ltea_cf *estimate, ltea_estimate_info *info,
+                           ltea_dmrs_measurement *measurement, ltea_error *error)
+{
+    return ltea_check_tti(tti, error) && estimate_streams(e, tti, prbs, pilot_index, despread,
+                                                          estimate, info, measurement, error);
 }

@@ -4,11 +4,14 @@
 
 static const int PORTS[LTEA_PILOTS] = {7, 8, 9, 10, 11, 13, 12, 14};
 
-#define TWO_GROUPS                                                                                 \
-    .subcarriers = {{1, 6, 11}, {0, 5, 10}}, .symbols = {5, 6, 12, 13},                            \
-    .group = {0, 0, 1, 1, 0, 0, 1, 1}
-
 /* clang-format off */
+#define LTE_SYMBOLS .symbols = {5, 6, 12, 13}
+#define TWO_GROUPS LTE_SYMBOLS, .subcarriers = {{1, 6, 11}, {0, 5, 10}},                           \
+                   .group = {0, 0, 1, 1, 0, 0, 1, 1}
+#define ROW(...) {__VA_ARGS__}
+#define COVER_SET(c1, c2, c3, c4) .cover = {ROW c1, ROW c2, ROW c1, ROW c2,                        \
+                                            ROW c3, ROW c4, ROW c3, ROW c4}
+
 static const struct {
     const char *name;
     ltea_pilot_layout layout;
@@ -18,8 +21,14 @@ static const struct {
              .cover = {{1, 1, 1, 1}, {1, -1, 1, -1}, {1, 1, 1, 1}, {1, -1, 1, -1},
                        {1, 1, -1, -1}, {1, -1, -1, 1}, {-1, -1, 1, 1}, {-1, 1, 1, -1}}}},
     {"walsh", {TWO_GROUPS,
-               .cover = {{1, 1, 1, 1}, {1, -1, 1, -1}, {1, 1, 1, 1}, {1, -1, 1, -1},
-                         {1, 1, -1, -1}, {1, -1, -1, 1}, {1, 1, -1, -1}, {1, -1, -1, 1}}}},
+               COVER_SET((1, 1, 1, 1), (1, -1, 1, -1), (1, 1, -1, -1), (1, -1, -1, 1))}},
+    {"sparse", {TWO_GROUPS,
+                COVER_SET((1, 0, 1, 0), (0, 1, 0, 1), (1, 0, -1, 0), (0, 1, 0, -1))}},
+    {"dft", {TWO_GROUPS,
+             COVER_SET((1, 1, 1, 1), (1, -I, -1, I), (1, -1, 1, -1), (1, I, -1, -I))}},
+    {"separate", {LTE_SYMBOLS, .subcarriers = {{1, 6, 11}, {1, 6, 11}, {0, 5, 10}, {0, 5, 10}},
+                  .group = {0, 1, 2, 3},
+                  .cover = {{1, 0, 1, 0}, {0, 1, 0, 1}, {1, 0, 1, 0}, {0, 1, 0, 1}}}},
 };
 /* clang-format on */
 
@@ -31,24 +40,118 @@ bool ltea_pilot_layout_preset(const char *name, ltea_pilot_layout *layout, ltea_
             return true;
         }
     }
-    return ltea_fail(error, "pilot_layout is '%s'; it must be lte or walsh", name);
+    return ltea_fail(
+        error, "pilot_layout is '%.60s'; it must be lte, walsh, sparse, dft or separate", name);
+}
+
+float ltea_cover_energy(const ltea_pilot_layout *layout, int pilot)
+{
+    float energy = 0;
+    for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++)
+        energy += power_of(layout->cover[pilot][i]);
+    return energy;
+}
+
+unsigned ltea_pilots_in(const ltea_pilot_layout *layout, int groups)
+{
+    unsigned pilots = 0;
+    for (int pilot = 0; pilot < LTEA_PILOTS; pilot++) {
+        if (groups >> layout->group[pilot] & 1 && ltea_cover_energy(layout, pilot) > 0)
+            pilots |= 1U << pilot;
+    }
+    return pilots;
+}
+
+int ltea_groups_of(const ltea_pilot_layout *layout, unsigned pilots)
+{
+    int groups = 0;
+    for (unsigned left = pilots & ltea_pilots_in(layout, ~0); left; left &= left - 1)
+        groups |= 1 << layout->group[__builtin_ctz(left)];
+    return groups;
 }
 
 bool ltea_pilots_orthogonal(const ltea_pilot_layout *layout, int a, int b, int cover_length)
 {
     if (layout->group[a] != layout->group[b])
         return true;
+    /* Covers that are typed with four digits leak 60 dB below themselves at most. */
+    const float limit = 1e-6F * ltea_cover_energy(layout, a) * ltea_cover_energy(layout, b);
     for (int first = 0; first < LTEA_PILOT_SYMBOLS; first += cover_length) {
         ltea_cf product = 0;
         for (int i = first; i < first + cover_length; i++)
             product += layout->cover[a][i] * conjf(layout->cover[b][i]);
-        if (!(power_of(product) < 1e-8F))
+        if (!(power_of(product) <= limit))
             return false;
     }
     return true;
 }
 
-static bool check_positions(const ltea_pilot_layout *layout, ltea_error *error)
+bool ltea_pilot_separable(const ltea_pilot_layout *layout, int pilot, unsigned others,
+                          int cover_length)
+{
+    const float energy = ltea_cover_energy(layout, pilot);
+    const float first_slot = power_of(layout->cover[pilot][0]) + power_of(layout->cover[pilot][1]);
+    bool separable = energy > 0 && (cover_length == 4 || fabsf(first_slot / energy - 0.5F) < 0.01F);
+    for (; separable && others; others &= others - 1)
+        separable = ltea_pilots_orthogonal(layout, pilot, __builtin_ctz(others), cover_length);
+    return separable;
+}
+
+unsigned ltea_pilots_completed(const ltea_pilot_layout *layout, unsigned pilots, int groups,
+                               int cover_length)
+{
+    for (unsigned left = ltea_pilots_in(layout, groups) & ~pilots; left; left &= left - 1) {
+        if (ltea_pilot_separable(layout, __builtin_ctz(left), pilots, cover_length))
+            pilots |= left & -left;
+    }
+    return pilots;
+}
+
+bool ltea_pilots_check(const ltea_pilot_layout *layout, unsigned pilots, int groups,
+                       int cover_length, ltea_error *error)
+{
+    for (; pilots; pilots &= pilots - 1) {
+        const int a = __builtin_ctz(pilots);
+        if (ltea_cover_energy(layout, a) == 0)
+            return ltea_fail(error, "the layout has no P%d", a + 1);
+        if (!(groups >> layout->group[a] & 1))
+            return ltea_fail(error, "P%d collides with data, because its group %c is not in use",
+                             a + 1, 'A' + layout->group[a]);
+        if (!ltea_pilot_separable(layout, a, 0, cover_length))
+            return ltea_fail(error, "P%d has unequal power in the slots, and needs cover length 4",
+                             a + 1);
+        for (unsigned left = pilots & (pilots - 1); left; left &= left - 1) {
+            if (!ltea_pilots_orthogonal(layout, a, __builtin_ctz(left), cover_length))
+                return ltea_fail(error, "P%d and P%d %s", a + 1, __builtin_ctz(left) + 1,
+                                 cover_length == 2
+                                     ? "are not orthogonal within a slot, and need cover length 4"
+                                     : "share a group, and their covers are not orthogonal");
+        }
+    }
+    return true;
+}
+
+static bool check_group(const ltea_pilot_layout *layout, int group, uint16_t *taken,
+                        ltea_error *error)
+{
+    const int *subcarriers = layout->subcarriers[group];
+    for (int i = 0; i < LTEA_PILOT_SUBCARRIERS; i++) {
+        if (!ltea_check_range(error, "a pilot subcarrier", subcarriers[i],
+                              i ? subcarriers[i - 1] + 1 : 0, LTEA_PRB_SUBCARRIERS - 1))
+            return false;
+    }
+    uint16_t own[LTEA_MAX_SYMBOLS] = {0};
+    ltea_pilot_groups_mark(layout, 1 << group, own);
+    for (int symbol = 0; symbol < LTEA_MAX_SYMBOLS; symbol++) {
+        if (own[symbol] & taken[symbol])
+            return ltea_fail(error, "two pilot groups collide on subcarrier %d of symbol %d",
+                             __builtin_ctz(own[symbol] & taken[symbol]), symbol);
+        taken[symbol] |= own[symbol];
+    }
+    return true;
+}
+
+bool ltea_pilot_layout_check(const ltea_pilot_layout *layout, ltea_error *error)
 {
     for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++) {
         const int slot_start = i / 2 * LTEA_MAX_SYMBOLS / 2;
@@ -56,49 +159,32 @@ static bool check_positions(const ltea_pilot_layout *layout, ltea_error *error)
                               i % 2 ? layout->symbols[i - 1] + 1 : slot_start, slot_start + 6))
             return false;
     }
-    unsigned used = 0;
-    for (int group = 0; group < LTEA_PILOT_GROUPS; group++) {
-        const int *subcarriers = layout->subcarriers[group];
-        for (int i = 0; i < LTEA_PILOT_SUBCARRIERS; i++) {
-            if (!ltea_check_range(error, "a pilot subcarrier", subcarriers[i],
-                                  i ? subcarriers[i - 1] + 1 : 0, LTEA_PRB_SUBCARRIERS - 1))
-                return false;
-            if (used >> subcarriers[i] & 1)
-                return ltea_fail(error, "both pilot groups have subcarrier %d", subcarriers[i]);
-            used |= 1U << subcarriers[i];
-        }
-    }
-    return true;
-}
-
-bool ltea_pilot_layout_check(const ltea_pilot_layout *layout, ltea_error *error)
-{
-    if (!check_positions(layout, error))
-        return false;
-    for (int a = 0; a < LTEA_PILOTS; a++) {
-        const ltea_cf *cover = layout->cover[a];
-        if (!ltea_check_range(error, "a pilot's group", layout->group[a], 0, LTEA_PILOT_GROUPS - 1))
+    for (int pilot = 0; pilot < LTEA_PILOTS; pilot++) {
+        const float energy = ltea_cover_energy(layout, pilot);
+        if (!ltea_check_range(error, "a pilot's group", layout->group[pilot], 0,
+                              LTEA_MAX_PILOT_GROUPS - 1) ||
+            ((energy != 0 || pilot == 0) &&
+             !ltea_check_range(error, "the energy of a cover", energy, 1e-3, 1e3)))
             return false;
-        if (!(power_of(cover[0]) + power_of(cover[1]) > 0 &&
-              power_of(cover[2]) + power_of(cover[3]) > 0))
-            return ltea_fail(error, "the cover of P%d has no power in one of the slots", a + 1);
-        for (int b = 0; b < a; b++) {
-            if (!ltea_pilots_orthogonal(layout, a, b, LTEA_PILOT_SYMBOLS))
-                return ltea_fail(error,
-                                 "P%d and P%d share a group, and their covers are not orthogonal",
-                                 b + 1, a + 1);
-        }
     }
-    return true;
+    uint16_t taken[LTEA_MAX_SYMBOLS] = {0};
+    for (int group = 0; group < LTEA_MAX_PILOT_GROUPS; group++) {
+        if (ltea_pilots_in(layout, 1 << group) && !check_group(layout, group, taken, error))
+            return false;
+    }
+    return ltea_pilots_check(layout, ltea_pilots_in(layout, ~0), ~0, LTEA_PILOT_SYMBOLS, error);
 }
 
 void ltea_pilot_groups_mark(const ltea_pilot_layout *layout, int groups,
                             uint16_t taken[LTEA_MAX_SYMBOLS])
 {
-    for (int group = 0; group < LTEA_PILOT_GROUPS; group++) {
-        for (int i = 0; groups >> group & 1 && i < LTEA_PILOT_SYMBOLS; i++) {
-            for (int m = 0; m < LTEA_PILOT_SUBCARRIERS; m++)
-                taken[layout->symbols[i]] |= 1U << layout->subcarriers[group][m];
+    for (unsigned left = ltea_pilots_in(layout, groups); left; left &= left - 1) {
+        const int pilot = __builtin_ctz(left);
+        const int *k = layout->subcarriers[layout->group[pilot]];
+        for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++) {
+            if (layout->cover[pilot][i] != 0 ||
+                (layout->alternate && layout->cover[pilot][LTEA_PILOT_SYMBOLS - 1 - i] != 0))
+                taken[layout->symbols[i]] |= 1U << k[0] | 1U << k[1] | 1U << k[2];
         }
     }
 }

@@ -1,66 +1,9 @@
-#include <ltea/pilot_scheme.h>
+#include "pilot/table.h"
 
 #include "base/base.h"
+#include "pilot/layout.h"
 
-enum { P1, P2, P3, P4, P5, P6, P7, P8 };
-enum { A = LTEA_GROUP_A, AB = LTEA_GROUP_A | LTEA_GROUP_B };
 enum { SU = LTEA_MODE_SU, MU = LTEA_MODE_MU };
-
-/* clang-format off */
-#define JOINT_ROWS_IN_COMMON                                                                       \
-    {2, {P1, P2}, A, 2, SU, 0, 0},                                                                 \
-    {3, {P1, P2, P3}, AB, 2, SU, 0, 0},                                                            \
-    {4, {P1, P2, P3, P4}, AB, 4, SU, 0, 0},                                                        \
-    {5, {P1, P2, P3, P4, P5}, AB, 4, SU, 0, 0},                                                    \
-    {6, {P1, P2, P3, P4, P5, P6}, AB, 4, SU, 0, 0},                                                \
-    {7, {P1, P2, P3, P4, P5, P6, P7}, AB, 4, SU, 0, 0},                                            \
-    {8, {P1, P2, P3, P4, P5, P6, P7, P8}, AB, 4, SU, 0, 0},                                        \
-    {1, {P1}, A, 4, MU, 0, 0},                                                                     \
-    {1, {P2}, A, 4, MU, 0, 0},                                                                     \
-    {1, {P5}, A, 4, MU, 0, 0},                                                                     \
-    {1, {P6}, A, 4, MU, 0, 0},                                                                     \
-    {2, {P1, P2}, A, 4, MU, 0, 0},                                                                 \
-    {2, {P5, P6}, A, 4, MU, 0, 0}
-
-/* Layers, pilots, groups, cover length, modes, scrambling identity, codewords. */
-static const ltea_pilot_table PRESETS[] = {
-    {"lte", 16, {
-        {1, {P1}, A, 2, SU | MU, 0, 1},
-        {1, {P1}, A, 2, SU | MU, 1, 1},
-        {1, {P2}, A, 2, SU | MU, 0, 1},
-        {1, {P2}, A, 2, SU | MU, 1, 1},
-        {2, {P1, P2}, A, 2, SU | MU, 0, 1},
-        {3, {P1, P2, P3}, AB, 2, SU, 0, 1},
-        {4, {P1, P2, P3, P4}, AB, 2, SU, 0, 1},
-        {0},
-        {2, {P1, P2}, A, 2, SU | MU, 0, 2},
-        {2, {P1, P2}, A, 2, SU | MU, 1, 2},
-        {3, {P1, P2, P3}, AB, 2, SU, 0, 2},
-        {4, {P1, P2, P3, P4}, AB, 2, SU, 0, 2},
-        {5, {P1, P2, P3, P4, P5}, AB, 4, SU, 0, 2},
-        {6, {P1, P2, P3, P4, P5, P7}, AB, 4, SU, 0, 2},
-        {7, {P1, P2, P3, P4, P5, P7, P6}, AB, 4, SU, 0, 2},
-        {8, {P1, P2, P3, P4, P5, P7, P6, P8}, AB, 4, SU, 0, 2}}},
-    {"joint14", 14, {
-        {1, {P1}, A, 2, SU, 0, 0},
-        JOINT_ROWS_IN_COMMON}},
-    {"joint15", 15, {
-        {1, {P1}, A, 2, SU | MU, 0, 0},
-        {1, {P2}, A, 2, MU, 0, 0},
-        JOINT_ROWS_IN_COMMON}},
-};
-/* clang-format on */
-
-bool ltea_pilot_table_preset(const char *name, ltea_pilot_table *table, ltea_error *error)
-{
-    for (int i = 0; i < LENGTH(PRESETS); i++) {
-        if (strcmp(name, PRESETS[i].name) == 0) {
-            *table = PRESETS[i];
-            return true;
-        }
-    }
-    return ltea_fail(error, "pilot_table is '%s'; it must be lte, joint14 or joint15", name);
-}
 
 unsigned ltea_pilot_row_set(const ltea_pilot_row *row)
 {
@@ -70,10 +13,10 @@ unsigned ltea_pilot_row_set(const ltea_pilot_row *row)
     return set;
 }
 
-static bool check_row(const ltea_pilot_row *row, ltea_error *error)
+bool ltea_pilot_row_check(const ltea_pilot_row *row, ltea_error *error)
 {
     if (!ltea_check_range(error, "layers", row->layers, 1, LTEA_MAX_LAYERS) ||
-        !ltea_check_range(error, "groups", row->groups, A, AB) ||
+        !ltea_check_range(error, "groups", row->groups, 1, (1 << LTEA_MAX_PILOT_GROUPS) - 1) ||
         !ltea_check_range(error, "modes", row->modes, SU, SU | MU) ||
         !ltea_check_range(error, "n_scid", row->n_scid, 0, 1) ||
         !ltea_check_range(error, "codewords", row->codewords, 0, LTEA_MAX_CODEWORDS))
@@ -91,11 +34,13 @@ static bool check_row(const ltea_pilot_row *row, ltea_error *error)
 
 bool ltea_pilot_table_check(const ltea_pilot_table *table, ltea_error *error)
 {
+    if (table->fields.form != LTEA_SIGNAL_ROWS)
+        return ltea_explicit_check(&table->layout, &table->fields, error);
     if (!ltea_check_range(error, "the pilot table's size", table->size, 1, LTEA_MAX_PILOT_ROWS))
         return false;
     for (int index = 0; index < table->size; index++) {
         ltea_error cause;
-        if (table->rows[index].layers != 0 && !check_row(&table->rows[index], &cause))
+        if (table->rows[index].layers != 0 && !ltea_pilot_row_check(&table->rows[index], &cause))
             return ltea_fail(error, "index %d of pilot table '%.31s': %s", index, table->name,
                              cause.message);
     }
@@ -107,6 +52,8 @@ bool ltea_pilot_decode(const ltea_pilot_table *table, int index, ltea_pilot_row 
 {
     if (!ltea_check_range(error, "pilot_index", index, 0, table->size - 1))
         return false;
+    if (table->fields.form != LTEA_SIGNAL_ROWS)
+        return ltea_explicit_decode(table, index, row, partners, error);
     *row = table->rows[index];
     if (row->layers == 0)
         return ltea_fail(error, "pilot_index is %d, which table '%.31s' reserves", index,
@@ -120,4 +67,67 @@ bool ltea_pilot_decode(const ltea_pilot_table *table, int index, ltea_pilot_row 
             *partners |= ltea_pilot_row_set(other);
     }
     return true;
+}
+
+unsigned ltea_pilot_strangers(const ltea_pilot_table *table, const ltea_pilot_row *row)
+{
+    unsigned pilots = 0;
+    for (int i = 0; table->fields.form == LTEA_SIGNAL_ROWS && i < table->size; i++) {
+        if (table->rows[i].n_scid != row->n_scid &&
+            ltea_pilot_rows_compatible(row, &table->rows[i], true))
+            pilots |= ltea_pilot_row_set(&table->rows[i]);
+    }
+    return pilots;
+}
+
+bool ltea_pilot_scheme_check(const ltea_pilot_layout *layout, const ltea_pilot_table *table,
+                             ltea_error *error)
+{
+    if (!ltea_pilot_layout_check(layout, error) || !ltea_pilot_table_check(table, error))
+        return false;
+    if (table->fields.form != LTEA_SIGNAL_ROWS) {
+        bool same = true;
+        for (int i = 0; i < LTEA_PILOTS * LTEA_PILOT_SYMBOLS; i++)
+            same = same && layout->cover[i / 4][i % 4] == table->layout.cover[i / 4][i % 4] &&
+                   layout->group[i / 4] == table->layout.group[i / 4];
+        return same || ltea_fail(error, "the explicit pilot table was made for another layout");
+    }
+    /* A row's own faults come first, so that it is not blamed for a partner's. */
+    for (int i = 0; i < 2 * table->size; i++) {
+        ltea_pilot_row row;
+        unsigned partners = 0;
+        ltea_error cause;
+        if (ltea_pilot_decode(table, i % table->size, &row, &partners, NULL) &&
+            (i < table->size || partners) &&
+            !ltea_pilots_check(layout, ltea_pilot_row_set(&row) | (i < table->size ? 0 : partners),
+                               row.groups, row.cover_length, &cause))
+            return ltea_fail(error, "index %d of pilot table '%.31s'%s: %s", i % table->size,
+                             table->name, i < table->size ? "" : ", with its partners",
+                             cause.message);
+    }
+    return true;
+}
+
+bool ltea_pilot_rows_alike(const ltea_pilot_row *a, const ltea_pilot_row *b)
+{
+    return a->layers == b->layers && a->groups == b->groups && a->n_scid == b->n_scid &&
+           a->cover_length == b->cover_length &&
+           memcmp(a->pilots, b->pilots, a->layers * sizeof *a->pilots) == 0;
+}
+
+int ltea_pilot_encode(const ltea_pilot_table *table, const ltea_pilot_row *row, ltea_error *error)
+{
+    ltea_pilot_row wanted = *row;
+    wanted.modes = SU;
+    if (!ltea_pilot_row_check(&wanted, error))
+        return -1;
+    int index = table->fields.form == LTEA_SIGNAL_ROWS ? -1 : ltea_explicit_encode(table, row);
+    for (int i = table->size - 1; table->fields.form == LTEA_SIGNAL_ROWS && i >= 0; i--) {
+        if (ltea_pilot_rows_alike(&table->rows[i], row))
+            index = i;
+    }
+    if (index < 0)
+        ltea_fail(error, "pilot table '%.31s' cannot signal these pilots and this use",
+                  table->name);
+    return index;
 }

@@ -9,7 +9,7 @@
 #include <ltea/reed_muller.h>
 
 enum {
-    SLOT_SYMBOLS = 7, /* at most */
+    SLOT_SYMBOLS = LTEA_SLOT_SYMBOLS,
     SHIFTS = 12,
     MAX_MESSAGE_BITS = LTEA_MAX_CQI_BITS + 2,
     MAX_BLOCK_USERS = 36,
@@ -26,6 +26,8 @@ typedef struct {
     int shift[2];   /* in each slot, on top of the cell's */
     int symbols[2]; /* sent in each slot */
     ltea_pucch_symbol symbol[2][SLOT_SYMBOLS];
+    unsigned pilots; /* a set of symbols */
+    bool covered; /* it shares its shift, and is apart from the others only over the whole slot */
     int ack_bits; /* the message's lowest; the CQI lies above them */
     int message_bits;
 } ltea_pucch_channel;
@@ -39,6 +41,28 @@ typedef struct {
 /* `ue` must have passed ltea_pucch_check. */
 ltea_pucch_channel ltea_pucch_channel_of(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti);
 ltea_pucch_hopping ltea_pucch_hopping_of(const ltea_cell *cell, int tti);
+
+const ltea_pucch_structure *ltea_pucch_structure_of(const ltea_cell *cell, bool cqi);
+
+/* The most message bits that a CQI structure with so many data symbols can code. */
+int ltea_pucch_code_bits(int data_symbols);
+bool ltea_pucch_codes_jointly(const ltea_cell *cell);
+int ltea_pucch_ack_bits(ltea_pucch_format format);
+
+/* The symbols that a UE sends in the second slot. */
+int ltea_pucch_second_slot(const ltea_cell *cell, bool cqi, int tti);
+
+/* `turned` tells for each slot whether the data are multiplied by j, S(n_s) of 5.4.1. */
+ltea_pucch_place ltea_pucch_place_in(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti,
+                                     bool turned[2]);
+int ltea_pucch_resource_count(const ltea_cell *cell, bool cqi);
+bool ltea_pucch_collide(const ltea_cell *cell, const ltea_pucch_ue *a, const ltea_pucch_ue *b);
+
+/* The shifts on which a block can have UEs. */
+unsigned ltea_pucch_shifts_in_use(const ltea_cell *cell);
+
+/* Whether ACK and CQI resources are numbered as in LTE, where they never take the same shift. */
+bool ltea_pucch_lte_resources(const ltea_cell *cell);
 
 int ltea_pucch_block_of(const ltea_cell *cell, const ltea_pucch_ue *ue);
 int ltea_pucch_block_prb(const ltea_cell *cell, int block, int slot);

@@ -15,7 +15,7 @@ static void make_polynomials(int length, int orders, int stride, float *rows)
     double previous_norm = 0;
     for (int i = 0; i < length; i++)
         rows[i] = 1 / sqrtf((float)length);
-    for (int n = 1; n < orders; n++) {
+    for (int n = 1; n < min_int(orders, length); n++) {
         const double norm = n / 2.0 * sqrt((length * length - n * n) / (4.0 * n * n - 1));
         for (int i = 0; i < length; i++) {
             const double before = n > 1 ? previous_norm * rows[(n - 2) * stride + i] : 0;
@@ -29,7 +29,7 @@ static void make_polynomials(int length, int orders, int stride, float *rows)
 void ltea_pucch_block_init(ltea_pucch_block *block, int antennas)
 {
     block->antennas = antennas;
-    for (int length = TIME_ORDERS; length <= SLOT_SYMBOLS; length++)
+    for (int length = 1; length <= SLOT_SYMBOLS; length++)
         make_polynomials(length, TIME_ORDERS, SLOT_SYMBOLS, (float *)block->in_time[length]);
     float rows[FREQUENCY_ORDERS * SHIFTS];
     make_polynomials(SHIFTS, FREQUENCY_ORDERS, SHIFTS, rows);
@@ -121,9 +121,45 @@ static void add_pair(const ltea_pucch_symbol *a, const ltea_pucch_symbol *b, lte
     }
 }
 
+/* An ACK on the second pilot is decided from the pilots alone, since the estimate depends on it. */
+static const float PILOTS_FIRST = 1000;
+
+/* Coherent detection: each data symbol is weighed against the channel that the pilots give it. */
+static void add_slot_by_pilots(ltea_pucch_block *block, const ltea_pucch_fit *fit, int slot)
+{
+    const ltea_pucch_channel *channel = &fit->channel;
+    const float pilots = (float)count_bits(channel->pilots);
+    float centre = 0;
+    float inertia = 0;
+    for (unsigned left = channel->pilots; left; left &= left - 1)
+        centre += (float)__builtin_ctz(left) / pilots;
+    for (unsigned left = channel->pilots; left; left &= left - 1)
+        inertia += powf((float)__builtin_ctz(left) - centre, 2);
+    const bool sloped =
+        block->estimator == LTEA_PUCCH_INTERPOLATE && !channel->covered && inertia > 0;
+
+    for (int l = 0; l < channel->symbols[slot]; l++) {
+        const bool is_pilot = channel->pilots >> l & 1;
+        for (unsigned left = channel->pilots & (is_pilot ? (1U << l) - 1 : ~0U); left;
+             left &= left - 1) {
+            const int m = __builtin_ctz(left);
+            const float slope = sloped ? ((float)l - centre) * ((float)m - centre) / inertia : 0;
+            ltea_cf product = 0;
+            for (int antenna = 0; antenna < block->antennas; antenna++)
+                product += fit->seen[0][slot][antenna][l] * conjf(fit->seen[0][slot][antenna][m]);
+            add_pair(&channel->symbol[slot][l], &channel->symbol[slot][m],
+                     (is_pilot ? PILOTS_FIRST : 1 / pilots + slope) * product, block->metrics);
+        }
+    }
+}
+
 static void add_slot(ltea_pucch_block *block, const ltea_pucch_fit *fit, unsigned terms, int slot)
 {
     const ltea_pucch_channel *channel = &fit->channel;
+    if (block->estimator != LTEA_PUCCH_JOINT) {
+        add_slot_by_pilots(block, fit, slot);
+        return;
+    }
     for (int l = 1; l < channel->symbols[slot]; l++) {
         for (int m = 0; m < l; m++) {
             ltea_cf product = 0;

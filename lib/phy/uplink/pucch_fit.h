@@ -12,6 +12,7 @@ enum { TERMS = 9, TIME_ORDERS = 3, FREQUENCY_ORDERS = 5 };
 
 typedef struct {
     int antennas;
+    ltea_pucch_estimator estimator;
     ltea_cf residual[2][LTEA_MAX_ANTENNAS][SLOT_SYMBOLS][SHIFTS];
     unsigned erased; /* bit slot * SHIFTS + shift: it holds a UE that nobody listed */
 

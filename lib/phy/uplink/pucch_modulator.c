@@ -32,9 +32,6 @@ bool ltea_pucch_modulate(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti
     if (message == LTEA_DTX)
         return true;
 
-    ltea_cf turn[SHIFTS];
-    for (int n = 0; n < SHIFTS; n++)
-        turn[n] = phasor((double)n / SHIFTS);
     const ltea_pucch_hopping hopping = ltea_pucch_hopping_of(cell, tti);
     for (int slot = 0; slot < 2; slot++) {
         for (int l = 0; l < channel.symbols[slot]; l++) {
@@ -44,7 +41,7 @@ bool ltea_pucch_modulate(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti
             ltea_cf *row = grid + (slot * ltea_symbols(cell) / 2 + l) * ltea_subcarriers(cell) +
                            ltea_pucch_block_prb(cell, channel.block, slot) * LTEA_PRB_SUBCARRIERS;
             for (int k = 0; k < LTEA_PRB_SUBCARRIERS; k++)
-                row[k] += value * hopping.base[slot][k] * turn[shift * k % SHIFTS];
+                row[k] += value * hopping.base[slot][k] * ltea_twelfths(shift * k);
         }
     }
     return true;

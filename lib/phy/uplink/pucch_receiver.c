@@ -71,6 +71,15 @@ void ltea_pucch_receiver_destroy(ltea_pucch_receiver *receiver)
     ltea_free(receiver);
 }
 
+bool ltea_pucch_receiver_set_estimator(ltea_pucch_receiver *receiver,
+                                       ltea_pucch_estimator estimator, ltea_error *error)
+{
+    if (!ltea_check_range(error, "estimator", estimator, 0, LTEA_PUCCH_INTERPOLATE))
+        return false;
+    receiver->block.estimator = estimator;
+    return true;
+}
+
 static void add_user(ltea_pucch_receiver *r, const ltea_pucch_ue *ue, int tti)
 {
     ltea_pucch_fit *fit = &r->fits[r->count++];
@@ -95,9 +104,15 @@ static void gather_users(ltea_pucch_receiver *r, const ltea_pucch_ue *ues, int c
             listed[ues[i].resource - first] = true;
     }
     r->listed = r->count;
+    /* Where CQI can take any shift, only a listed ACK UE shows that its shift is for ACK. */
+    unsigned ack_shifts = ltea_pucch_lte_resources(&r->cell) || count == 0 ? ~0U : 0;
+    for (int user = 0; user < r->listed; user++)
+        ack_shifts |= (unsigned)r->fits[user].channel.covered << r->fits[user].channel.shift[0];
     for (int i = 0; i < ack_resources; i++) {
         const ltea_pucch_ue any = {.format = LTEA_PUCCH_1B, .resource = first + i};
-        if (!listed[i])
+        bool turned[2];
+        if (!listed[i] &&
+            ack_shifts >> ltea_pucch_place_in(&r->cell, &any, tti, turned).shift[0] & 1)
             add_user(r, &any, tti);
     }
 }
@@ -303,6 +318,18 @@ static account account_of(const ltea_pucch_receiver *r)
     return a;
 }
 
+/* Returns false for a block that is silent or not finite. */
+static bool start_block(ltea_pucch_receiver *r, const ltea_pucch_hopping *hopping, int block,
+                        const ltea_cf *grids)
+{
+    const float power = load_block(r, hopping, block, grids);
+    r->min_noise = MIN_NOISE_SHARE * power;
+    r->block.erased = 0;
+    for (int user = 0; user < r->count; user++)
+        r->fits[user].terms = 0;
+    return power > 1e-30F && power < 1e30F;
+}
+
 static void receive_block(ltea_pucch_receiver *r, const ltea_pucch_hopping *hopping, int block,
                           const ltea_pucch_ue *ues, const ltea_cf *grids,
                           ltea_pucch_result *results)
@@ -312,13 +339,8 @@ static void receive_block(ltea_pucch_receiver *r, const ltea_pucch_hopping *hopp
     find_common_delay(r, hopping, block, grids);
     account first = {0};
     for (int attempt = 0; attempt == 0 || (attempt == 1 && in_doubt(r)); attempt++) {
-        const float power = load_block(r, hopping, block, grids);
-        if (!(power > 1e-30F && power < 1e30F))
+        if (!start_block(r, hopping, block, grids))
             return;
-        r->min_noise = MIN_NOISE_SHARE * power;
-        r->block.erased = 0;
-        for (int user = 0; user < r->count; user++)
-            r->fits[user].terms = 0;
         explain_block(r, attempt == 1);
 
         const account a = account_of(r);
@@ -346,6 +368,71 @@ bool ltea_pucch_receive(ltea_pucch_receiver *r, const ltea_pucch_ue *ues, int co
         done[block] = true;
         gather_users(r, ues, count, block, tti);
         receive_block(r, &hopping, block, ues, grids, results);
+    }
+    return true;
+}
+
+/* The shifts that are too loud for the noise in the quieter ones, and for a neighbour's echo. */
+static unsigned loud_shifts(const float *energy, int dimensions)
+{
+    static const float ECHO_SHARE[] = {0.2F, 0.03F}; /* at one shift and at two */
+    unsigned loud = 0;
+    for (int n = 0; n < SHIFTS; n++) {
+        ltea_noise_sample quiet = {0};
+        float echo = 0;
+        for (int other = 0; other < SHIFTS; other++) {
+            int quieter = 0;
+            for (int i = 0; i < SHIFTS; i++)
+                quieter += energy[i] < energy[other];
+            /* The quieter half of pure noise has about two thirds of its mean. */
+            if (quieter < SHIFTS / 2)
+                quiet = (ltea_noise_sample){quiet.energy + 1.5F * energy[other],
+                                            quiet.dimensions + (float)dimensions};
+            const int distance =
+                min_int((n - other + SHIFTS) % SHIFTS, (other - n + SHIFTS) % SHIFTS);
+            if (distance > 0)
+                echo =
+                    fmaxf(echo, energy[other] * (distance <= 2 ? ECHO_SHARE[distance - 1] : 0.01F));
+        }
+        if (energy[n] > echo && ltea_noise_exceeds(quiet, energy[n], dimensions) < SPURIOUS_TERM)
+            loud |= 1U << n;
+    }
+    return loud;
+}
+
+bool ltea_pucch_search(ltea_pucch_receiver *r, int block, int tti, const ltea_cf *grids,
+                       ltea_pucch_usage *usage, ltea_error *error)
+{
+    if (!ltea_check_tti(tti, error) ||
+        !ltea_check_range(error, "block", block, 0, r->cell.n_prb - 1))
+        return false;
+    const ltea_pucch_hopping hopping = ltea_pucch_hopping_of(&r->cell, tti);
+    *usage = (ltea_pucch_usage){0};
+    ltea_pucch_ack_resources(&r->cell, block, &usage->first_ack_resource);
+    gather_users(r, NULL, 0, block, tti);
+    if (r->count == 0)
+        r->symbols[0] = r->symbols[1] = ltea_pucch_structure_of(&r->cell, true)->symbols;
+    set_delay(r, 0);
+    if (!start_block(r, &hopping, block, grids))
+        return true;
+    for (int slot = 0; slot < 2; slot++) {
+        const int rows = r->block.antennas * r->symbols[slot];
+        for (int i = 0; i < rows * SHIFTS; i++)
+            usage->power[slot][i % SHIFTS] +=
+                power_of(r->block.residual[slot][i / SHIFTS % r->block.antennas]
+                                          [i / SHIFTS / r->block.antennas][i % SHIFTS]) /
+                (float)(rows * SHIFTS);
+        usage->shifts[slot] =
+            loud_shifts(usage->power[slot], rows) & ltea_pucch_shifts_in_use(&r->cell);
+    }
+    /* A full block has no quiet shifts to compare with, but its ACK resources can be decoded. */
+    explain_block(r, false);
+    for (int user = 0; user < r->count; user++) {
+        if (!r->fits[user].terms || !stands_out(r, user, 0))
+            continue;
+        usage->ack_resources |= UINT64_C(1) << user;
+        for (int slot = 0; slot < 2; slot++)
+            usage->shifts[slot] |= 1U << r->fits[user].channel.shift[slot];
     }
     return true;
 }

@@ -13,9 +13,45 @@ bool ltea_pucch_has_ack(ltea_pucch_format format)
     return format != LTEA_PUCCH_2;
 }
 
+bool ltea_pucch_lte_resources(const ltea_cell *cell)
+{
+    return cell->pucch_scheme.ack.symbols == 0 && cell->pucch_scheme.cqi.symbols == 0;
+}
+
+static int shifts_of(const ltea_cell *cell)
+{
+    return cell->pucch_scheme.shifts > 0 ? cell->pucch_scheme.shifts : SHIFTS / 2;
+}
+
+unsigned ltea_pucch_shifts_in_use(const ltea_cell *cell)
+{
+    const int step = ltea_pucch_lte_resources(cell) ? 1 : SHIFTS / shifts_of(cell);
+    unsigned set = 0;
+    for (int shift = 0; shift < SHIFTS; shift += step)
+        set |= 1U << shift;
+    return set;
+}
+
+/* ACK channels on one shift. */
+static int covers_of(const ltea_cell *cell)
+{
+    const ltea_pucch_structure *s = ltea_pucch_structure_of(cell, false);
+    return max_int(min_int(count_bits(s->pilots), s->symbols - count_bits(s->pilots)), 1);
+}
+
+int ltea_pucch_second_slot(const ltea_cell *cell, bool cqi, int tti)
+{
+    const int shortened = !cqi && cell->shortened_subframes >> tti % 10 & 1;
+    return min_int(ltea_pucch_structure_of(cell, cqi)->symbols, ltea_symbols(cell) / 2 - shortened);
+}
+
 int ltea_pucch_ack_resources(const ltea_cell *cell, int block, int *first)
 {
-    const int covers = cell->cp == LTEA_CP_NORMAL ? 3 : 2;
+    const int covers = covers_of(cell);
+    if (!ltea_pucch_lte_resources(cell)) {
+        *first = block * covers * shifts_of(cell);
+        return covers * shifts_of(cell);
+    }
     const int in_mixed = covers * cell->pucch_n_cs1 / cell->pucch_delta_shift;
     const int in_whole = covers * SHIFTS / cell->pucch_delta_shift;
     const int whole_before = block - cell->pucch_n_rb2 - (in_mixed > 0);
@@ -25,15 +61,107 @@ int ltea_pucch_ack_resources(const ltea_cell *cell, int block, int *first)
     return whole_before < 0 ? in_mixed : in_whole;
 }
 
+int ltea_pucch_resource_count(const ltea_cell *cell, bool cqi)
+{
+    int before_last = 0;
+    const int in_last = ltea_pucch_ack_resources(cell, cell->n_prb - 1, &before_last);
+    if (!cqi)
+        return before_last + in_last;
+    if (!ltea_pucch_lte_resources(cell))
+        return cell->n_prb * shifts_of(cell);
+    /* In the mixed block, a guard shift lies on either side of the ACK resources. */
+    const bool mixed = cell->pucch_n_cs1 > 0 && cell->pucch_n_rb2 < cell->n_prb;
+    return SHIFTS * cell->pucch_n_rb2 + (mixed ? SHIFTS - cell->pucch_n_cs1 - 2 : 0);
+}
+
 int ltea_pucch_block_of(const ltea_cell *cell, const ltea_pucch_ue *ue)
 {
     if (ltea_pucch_has_cqi(ue->format))
-        return ue->resource / SHIFTS;
+        return ue->resource / (ltea_pucch_lte_resources(cell) ? SHIFTS : shifts_of(cell));
     int block = 0;
     int first = 0;
     for (int count = 0; ue->resource >= first + count; block++)
         count = ltea_pucch_ack_resources(cell, block, &first);
     return block - 1;
+}
+
+/* 5.4.1 */
+static void place_lte_ack(const ltea_cell *cell, int resource, ltea_pucch_place *place,
+                          bool *turned)
+{
+    const bool normal = cell->cp == LTEA_CP_NORMAL;
+    const int covers = covers_of(cell);
+    const int delta = cell->pucch_delta_shift;
+    const bool mixed = cell->pucch_n_cs1 > 0 && place->block == cell->pucch_n_rb2;
+    const int shifts = mixed ? cell->pucch_n_cs1 : SHIFTS;
+    int first = 0;
+    const int resources = max_int(ltea_pucch_ack_resources(cell, place->block, &first), 1);
+    int index[2] = {resource - first}; /* n' */
+    const int h = (index[0] + (normal ? 2 : 0)) % resources;
+    index[1] = mixed ? h / covers + h % covers * shifts / delta
+                     : covers * (index[0] + 1) % (resources + 1) - 1;
+    for (int slot = 0; slot < 2; slot++) {
+        const int row = index[slot] * delta / shifts;
+        place->shift[slot] = (index[slot] * delta + (normal ? row % delta : row)) % shifts;
+        place->pilot_cover[slot] = row;
+        place->data_cover[slot] = normal ? row : 2 * row;
+        turned[slot] = index[slot] % 2;
+    }
+}
+
+/* 5.4.2 */
+static void place_lte_cqi(const ltea_cell *cell, int resource, ltea_pucch_place *place)
+{
+    if (place->block < cell->pucch_n_rb2) {
+        place->shift[0] = resource % SHIFTS;
+        place->shift[1] = SHIFTS * (place->shift[0] + 1) % (SHIFTS + 1) - 1;
+    } else {
+        place->shift[0] = (resource + cell->pucch_n_cs1 + 1) % SHIFTS;
+        place->shift[1] = (2 * SHIFTS - 2 - resource % SHIFTS) % SHIFTS;
+    }
+}
+
+ltea_pucch_place ltea_pucch_place_in(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti,
+                                     bool turned[2])
+{
+    const bool cqi = ltea_pucch_has_cqi(ue->format);
+    ltea_pucch_place place = {.block = ltea_pucch_block_of(cell, ue),
+                              .symbols = ltea_pucch_structure_of(cell, cqi)->symbols,
+                              .pilots = ltea_pucch_structure_of(cell, cqi)->pilots};
+    turned[0] = turned[1] = false;
+    if (ltea_pucch_lte_resources(cell)) {
+        if (cqi)
+            place_lte_cqi(cell, ue->resource, &place);
+        else
+            place_lte_ack(cell, ue->resource, &place, turned);
+        return place;
+    }
+    const ltea_pucch_structure *s = ltea_pucch_structure_of(cell, false);
+    const int shifts = shifts_of(cell);
+    const int number =
+        cqi ? shifts - 1 - ue->resource % shifts : ue->resource / covers_of(cell) % shifts;
+    for (int slot = 0; slot < 2; slot++) {
+        const int symbols = slot ? ltea_pucch_second_slot(cell, false, tti) : s->symbols;
+        place.shift[slot] = number * SHIFTS / shifts;
+        /* The data covers move on from shift to shift, so that all of their rows serve. */
+        place.pilot_cover[slot] = cqi ? 0 : ue->resource % covers_of(cell);
+        place.data_cover[slot] =
+            cqi ? 0
+                : (place.pilot_cover[slot] + number) % max_int(symbols - count_bits(s->pilots), 1);
+    }
+    return place;
+}
+
+bool ltea_pucch_collide(const ltea_cell *cell, const ltea_pucch_ue *a, const ltea_pucch_ue *b)
+{
+    if (ltea_pucch_has_cqi(a->format) == ltea_pucch_has_cqi(b->format))
+        return a->resource == b->resource;
+    if (ltea_pucch_lte_resources(cell))
+        return false;
+    bool turned[2];
+    const ltea_pucch_place first = ltea_pucch_place_in(cell, a, 0, turned);
+    const ltea_pucch_place second = ltea_pucch_place_in(cell, b, 0, turned);
+    return first.block == second.block && first.shift[0] == second.shift[0];
 }
 
 int ltea_pucch_block_prb(const ltea_cell *cell, int block, int slot)
@@ -53,21 +181,18 @@ bool ltea_pucch_check_fields(const ltea_pucch_ue *ue, ltea_error *error)
 
 static bool check_resource(const ltea_cell *cell, const ltea_pucch_ue *ue, ltea_error *error)
 {
-    if (ue->format >= LTEA_PUCCH_2A && cell->cp != LTEA_CP_NORMAL)
-        return ltea_fail(error, "cp is extended; formats 2a and 2b need the normal cyclic prefix");
-    int count = 0;
-    if (ltea_pucch_has_cqi(ue->format)) {
-        /* In the mixed block, a guard shift lies on either side of the ACK resources. */
-        const bool mixed = cell->pucch_n_cs1 > 0 && cell->pucch_n_rb2 < cell->n_prb;
-        count = SHIFTS * cell->pucch_n_rb2 + (mixed ? SHIFTS - cell->pucch_n_cs1 - 2 : 0);
-    } else {
-        const int in_last = ltea_pucch_ack_resources(cell, cell->n_prb - 1, &count);
-        count += in_last;
-    }
+    const bool cqi = ltea_pucch_has_cqi(ue->format);
+    const ltea_pucch_structure *s = ltea_pucch_structure_of(cell, true);
+    const int joint = ltea_pucch_codes_jointly(cell) ? ltea_pucch_ack_bits(ue->format) : 0;
+    if (cqi &&
+        !ltea_check_range(error, joint ? "cqi_bits, coded with the ACK," : "cqi_bits", ue->cqi_bits,
+                          1, ltea_pucch_code_bits(s->symbols - count_bits(s->pilots)) - joint))
+        return false;
+    const int count = ltea_pucch_resource_count(cell, cqi);
     if (count == 0)
         return ltea_fail(error,
                          "pucch_n_rb2 is %d, which leaves the cell no resource for formats %s",
-                         cell->pucch_n_rb2, ltea_pucch_has_cqi(ue->format) ? "2x" : "1x");
+                         cell->pucch_n_rb2, cqi ? "2x" : "1x");
     return ltea_check_range(error, "resource", ue->resource, 0, count - 1);
 }
 
@@ -77,12 +202,27 @@ bool ltea_pucch_check(const ltea_cell *cell, const ltea_pucch_ue *ues, int count
         if (!ltea_pucch_check_fields(&ues[i], error) || !check_resource(cell, &ues[i], error))
             return false;
         for (int other = 0; other < i; other++) {
-            if (ues[other].resource == ues[i].resource &&
-                ltea_pucch_has_cqi(ues[other].format) == ltea_pucch_has_cqi(ues[i].format))
+            if (!ltea_pucch_collide(cell, &ues[other], &ues[i]))
+                continue;
+            if (ltea_pucch_has_cqi(ues[other].format) == ltea_pucch_has_cqi(ues[i].format))
                 return ltea_fail(error, "UEs %d and %d both have resource %d", other, i,
                                  ues[i].resource);
+            return ltea_fail(
+                error,
+                "UEs %d and %d collide: a CQI resource takes the whole shift of an ACK resource",
+                other, i);
         }
     }
+    return true;
+}
+
+bool ltea_pucch_place_of(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti,
+                         ltea_pucch_place *place, ltea_error *error)
+{
+    bool turned[2];
+    if (!ltea_check_tti(tti, error) || !ltea_pucch_check(cell, ue, 1, error))
+        return false;
+    *place = ltea_pucch_place_in(cell, ue, tti, turned);
     return true;
 }
 

@@ -1,0 +1,17 @@
+/* How pilots of the two scrambling identities leak into each other. */
+#ifndef LTEA_COUPLING_H
+#define LTEA_COUPLING_H
+
+#include <ltea/dmrs.h>
+
+/* gain[a][b][2 slots][3 * n_prb] is what despreading the UE's pilot a yields of the other
+ * identity's pilot b, with covers of equal energy. The reverse is its conjugate. */
+typedef struct {
+    ltea_cf gain[LTEA_PILOTS][LTEA_PILOTS][2 * LTEA_PILOT_SUBCARRIERS * LTEA_MAX_PRB];
+} ltea_coupling;
+
+/* Fills in the pairs of `own` and `strangers` that share a group. */
+void ltea_dmrs_couple(const ltea_cell *cell, int tti, const ltea_pilot_row *row, unsigned own,
+                      unsigned strangers, ltea_coupling *coupling);
+
+#endif

@@ -1,0 +1,49 @@
+/* The DMRS estimator's state, which its search for strangers shares. */
+#ifndef LTEA_DMRS_STATE_H
+#define LTEA_DMRS_STATE_H
+
+#include <ltea/dmrs_estimator.h>
+
+#include "grid/numerology.h"
+#include "pilot/coupling.h"
+#include "pilot/wiener.h"
+
+/* With a value for each slot, their mean and half their difference are uncorrelated, so filtering
+ * each across frequency by its own power is the Wiener filter in both dimensions. These two are
+ * the estimate's time points. */
+enum { MEAN, CHANGE };
+
+struct ltea_dmrs_estimator {
+    ltea_cell cell;
+    int antennas;
+    bool ignore_partners;
+    ltea_wiener_pattern patterns[LTEA_MAX_PILOT_GROUPS][LTEA_MAX_PRG_SIZE]; /* by PRBs less one */
+
+    /* Of the subframe in hand. A track is one pilot under one scrambling identity, scaled as if its
+     * cover had the energy of P1's. Those of the UE's own identity come first. */
+    ltea_prb_run runs[LTEA_MAX_PRB];
+    int run_count;
+    int parts; /* 1: only the mean was observed */
+    int tracks, own_tracks;
+    int pilot_of[LTEA_PILOTS];
+    ltea_cf *split; /* [tracks][antennas][2 parts][3 * n_prb], and likewise the next two */
+    ltea_cf *unsplit, *smooth;
+    ltea_delay delay;
+    ltea_wiener_source sources[WIENER_MAX_SOURCES];
+    ltea_wiener_fit fit;
+    ltea_coupling coupling;
+};
+
+/* Fits the statistics of all tracks. Fails if their pilots are zero or not finite. */
+bool ltea_tracks_fit(ltea_dmrs_estimator *e);
+
+/* Filters one part of a track onto every subcarrier of the allocation. */
+void ltea_track_filter(const ltea_dmrs_estimator *e, int track, int part, float gain,
+                       size_t antenna_stride, ltea_cf *out);
+
+/* After a fit: adds tracks for the pilots `strangers` if the residual holds any, takes both
+ * identities out of each other, and fits again. */
+bool ltea_tracks_add_strangers(ltea_dmrs_estimator *e, int tti, const ltea_pilot_row *row,
+                               unsigned strangers, ltea_cf *scratch);
+
+#endif
