@@ -36,7 +36,7 @@ if(LTEA_BLOCKS)
     add_subdirectory(apps)
     install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
     install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/ltea
-            FILES_MATCHING PATTERN *.grc PATTERN python/*.py)
+            FILES_MATCHING PATTERN *.grc PATTERN python/*.py PATTERN *.yaml PATTERN *.csv)
 endif()
 if(LTEA_TESTS)
     enable_testing()

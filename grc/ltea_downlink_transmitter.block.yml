@@ -55,6 +55,11 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
+-   id: pilot_rules
+    label: Pilot rules
+    dtype: raw
+    default: ltea.PilotRules()
+    hide: part
 
 inputs:
 -   id: pdus
@@ -110,6 +115,7 @@ templates:
             max_transmissions=${max_transmissions},
             feedback_timeout=${feedback_timeout},
             pdcch=${pdcch},
+            pilot_rules=${pilot_rules},
         )
     callbacks:
     - set_grants(${grants})

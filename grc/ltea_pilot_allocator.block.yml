@@ -15,6 +15,11 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: rules
+    label: Pilot rules
+    dtype: raw
+    default: ltea.PilotRules()
+    hide: part
 
 inputs:
 -   label: schedule
@@ -34,6 +39,7 @@ templates:
         ltea.pilot_allocator(
             cell=${cell},
             non_orthogonal=${non_orthogonal},
+            rules=${rules},
         )
 
 documentation: |-

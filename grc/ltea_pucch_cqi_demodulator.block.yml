@@ -20,6 +20,13 @@ parameters:
     label: False-alarm rate
     dtype: real
     default: '0.01'
+-   id: estimator
+    label: Channel estimate
+    dtype: string
+    default: joint
+    options: [joint, average, interpolate]
+    option_labels: [Joint with the message, Slot average, Interpolated]
+    hide: part
 
 inputs:
 -   label: grids
@@ -39,6 +46,9 @@ outputs:
 -   id: uci
     domain: message
     optional: true
+-   id: shifts
+    domain: message
+    optional: true
 
 asserts:
 - ${ 1 <= antennas <= 8 }
@@ -53,6 +63,7 @@ templates:
             ues=${ues},
             antennas=${antennas},
             false_alarm=${false_alarm},
+            estimator=${estimator},
         )
 
 documentation: |-

@@ -25,6 +25,20 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: estimator
+    label: Channel estimate
+    dtype: string
+    default: joint
+    options: [joint, average, interpolate]
+    option_labels: [Joint with the message, Slot average, Interpolated]
+    hide: part
+-   id: search
+    label: Search all shifts
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 
 inputs:
 -   label: ant
@@ -44,6 +58,10 @@ outputs:
 -   id: uci
     domain: message
     optional: true
+-   id: shifts
+    domain: message
+    optional: true
+    hide: ${ not search }
 
 asserts:
 - ${ 1 <= antennas <= 8 }
@@ -60,6 +78,8 @@ templates:
             antennas=${antennas},
             false_alarm=${false_alarm},
             first_tti=${first_tti},
+            estimator=${estimator},
+            search=${search},
         )
 
 documentation: |-

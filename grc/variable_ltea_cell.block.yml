@@ -51,13 +51,13 @@ parameters:
     label: Pilot table
     dtype: string
     default: lte
-    options: [lte, joint14, joint15]
+    options: [lte, joint14, joint15, joint14_balanced, joint15_balanced, joint24, first_and_count, each_layer, first_only]
     category: Pilots
 -   id: pilot_layout
     label: Pilot layout
     dtype: string
     default: lte
-    options: [lte, walsh]
+    options: [lte, walsh, sparse, dft, separate]
     hide: part
     category: Pilots
 -   id: prb_bundling
@@ -165,6 +165,25 @@ parameters:
     default: '[]'
     hide: part
     category: Uplink
+-   id: pucch_scheme
+    label: PUCCH preset
+    dtype: string
+    default: lte
+    options: [lte, ack18, ack12, ack18_extended, cqi_spaced, cqi_spaced_2, cqi_spaced_3, cqi_two_pilots, cqi_one_pilot, cqi_one_pilot_3]
+    hide: part
+    category: Uplink
+-   id: scheme_file
+    label: Scheme file
+    dtype: file_open
+    default: ''
+    hide: part
+    category: Own scheme
+-   id: schemes
+    label: Schemes
+    dtype: raw
+    default: '[]'
+    hide: part
+    category: Own scheme
 
 value: >-
     ${ ltea.Cell(n_prb=n_prb, cell_id=cell_id, cp=cp, crs_ports=crs_ports,
@@ -175,7 +194,8 @@ value: >-
     pucch_delta_shift=pucch_delta_shift, pucch_n_cs1=pucch_n_cs1, pucch_n_rb2=pucch_n_rb2,
     group_hopping=group_hopping, sequence_hopping=sequence_hopping, delta_ss=delta_ss,
     cyclic_shift=cyclic_shift, pusch_hopping_offset=pusch_hopping_offset,
-    pusch_subbands=pusch_subbands, shortened_subframes=shortened_subframes) }
+    pusch_subbands=pusch_subbands, shortened_subframes=shortened_subframes,
+    pucch_scheme=pucch_scheme).with_scheme(scheme_file, *schemes) }
 
 templates:
     imports: from gnuradio import ltea
@@ -206,12 +226,17 @@ templates:
             pusch_hopping_offset=${pusch_hopping_offset},
             pusch_subbands=${pusch_subbands},
             shortened_subframes=${shortened_subframes},
-        )
+            pucch_scheme=${pucch_scheme},
+        ).with_scheme(${scheme_file}, *${schemes})
 
 documentation: |-
     An FDD cell. Give its ID as the Cell of every LTE-A block. Its sample rate is ID.sample_rate.
 
     The pilot table says what a grant's pilot index means: lte is the table of DCI format 2C, and \
-    joint14 and joint15 also have room for four MU layers on orthogonal pilots.
+    joint14 and joint15 also have room for four MU layers on orthogonal pilots. The last three are \
+    the explicit forms.
+
+    Under Own scheme, choose a YAML or CSV file, or list the IDs of PUCCH Scheme and Explicit \
+    Signalling blocks, or Python values such as ltea.PilotLayout(...). They replace the presets.
 
 file_format: 1

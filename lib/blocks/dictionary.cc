@@ -154,4 +154,12 @@ pmt::pmt_t from_list(const std::vector<pmt::pmt_t> &list)
     return vector;
 }
 
+pmt::pmt_t members_of(uint64_t set, int first)
+{
+    std::vector<pmt::pmt_t> members;
+    for (; set; set &= set - 1)
+        members.push_back(pmt::from_long(first + __builtin_ctzll(set)));
+    return from_list(members);
+}
+
 } // namespace gr::ltea

@@ -43,4 +43,7 @@ std::vector<uint8_t> bytes_of_pdu(const pmt::pmt_t &message);
 pmt::pmt_t from_list(const std::vector<pmt::pmt_t> &list);
 pmt::pmt_t from_ints(const int *numbers, size_t count);
 
+/// The list of the bits in a set, the lowest of which is numbered `first`.
+pmt::pmt_t members_of(uint64_t set, int first = 0);
+
 } // namespace gr::ltea

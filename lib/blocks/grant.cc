@@ -38,6 +38,7 @@ void for_each_field(Grant &g, Visit visit)
     visit("pmi", g.pmi);
     visit("shared_layers", g.shared_layers);
     visit("precoder", g.precoder);
+    visit("beam", g.beam);
 }
 
 ltea_grant with_no_prbs()
@@ -61,7 +62,8 @@ grant grant::from_pmt(const pmt::pmt_t &dict)
         g.mcs[1] = g.mcs[0];
         return true;
     });
-    if (g.codewords == LTEA_AUTO)
+    g.codewords_open = g.codewords == LTEA_AUTO;
+    if (g.codewords_open)
         g.codewords = std::min<int>(g.layers, LTEA_MAX_CODEWORDS);
 
     ltea_grant somewhere = static_cast<const ltea_grant &>(g);
@@ -80,6 +82,10 @@ grant grant::in(const ltea_cell &cell) const
     grant g = *this;
     if (ltea_grant_prb_count(&g) == 0)
         std::fill_n(g.prbs, cell.n_prb, true);
+    if (std::exchange(g.codewords_open, false) && g.layers >= 1 && g.layers <= LTEA_MAX_LAYERS &&
+        cell.layer_mappings.data[g.layers - 1].codewords == 1)
+        g.codewords = 1;
+    ltea_grant_follow_cell(&cell, &g);
     return g;
 }
 
@@ -104,12 +110,20 @@ std::vector<gr_complex> grant::precoders(const ltea_pdsch_plan &plan, int antenn
 
 void allocate_pilots(const ltea_cell &cell, std::vector<grant> &grants, bool non_orthogonal)
 {
+    ltea_pilot_rules rules{};
+    rules.non_orthogonal = non_orthogonal;
+    allocate_pilots(cell, grants, rules, nullptr);
+}
+
+void allocate_pilots(const ltea_cell &cell, std::vector<grant> &grants,
+                     const ltea_pilot_rules &rules, ltea_pilot_memory *memory)
+{
     std::vector<ltea_grant> plain;
     plain.reserve(grants.size());
     for (const grant &g : grants)
         plain.push_back(g.in(cell));
-    checked(ltea_grants_allocate_pilots, &cell, plain.data(), static_cast<int>(plain.size()),
-            non_orthogonal);
+    checked(ltea_grants_allocate_pilots_with, &cell, plain.data(), static_cast<int>(plain.size()),
+            &rules, memory);
     for (size_t i = 0; i < grants.size(); i++)
         static_cast<ltea_grant &>(grants[i]) = plain[i];
 }

@@ -14,9 +14,9 @@ namespace
 class pilot_allocator_impl final : public pilot_allocator
 {
 public:
-    pilot_allocator_impl(const ltea_cell &cell, bool non_orthogonal)
+    pilot_allocator_impl(const ltea_cell &cell, const ltea_pilot_rules &rules)
         : pilot_allocator("pilot_allocator", schedule_port(cell), schedule_port(cell)),
-          d_cell(cell), d_length(schedule_length(cell)), d_non_orthogonal(non_orthogonal)
+          d_cell(cell), d_length(schedule_length(cell)), d_rules(rules)
     {
     }
 
@@ -24,7 +24,14 @@ private:
     outcome process(subframe &s) override
     {
         std::vector<grant> grants = grants_of(s.tag, d_cell);
-        allocate_pilots(d_cell, grants, d_non_orthogonal);
+        try {
+            allocate_pilots(d_cell, grants, d_rules, &d_memory);
+        } catch (const std::invalid_argument &error) {
+            ltea_pilot_rules any_use = d_rules;
+            any_use.keep_use = false;
+            allocate_pilots(d_cell, grants, any_use, &d_memory);
+            drop("tti " + std::to_string(s.tti) + ": " + error.what() + "; it gets another");
+        }
         s.tag = with_grants(s.tag, grants);
         std::memcpy(s.out[0].data, s.in[0].data, d_length);
         return outcome::done;
@@ -32,7 +39,8 @@ private:
 
     const ltea_cell d_cell;
     const size_t d_length;
-    const bool d_non_orthogonal;
+    const ltea_pilot_rules d_rules;
+    ltea_pilot_memory d_memory{};
 };
 
 class dmrs_generator_impl final : public pdsch_block<dmrs_generator>
@@ -147,23 +155,20 @@ private:
         }
         ltea_estimate_info info;
         ltea_dmrs_measurement measured;
-        checked(ltea_dmrs_estimate, d_estimator.get(), plan.grant.prbs, plan.grant.pilot_index,
-                s.input<gr_complex>(0), s.output<gr_complex>(0), &info, &measured);
+        checked(ltea_dmrs_estimate_at, d_estimator.get(), plan.tti, plan.grant.prbs,
+                plan.grant.pilot_index, s.input<gr_complex>(0), s.output<gr_complex>(0), &info,
+                &measured);
         s.tag = with(s.tag, {{"channel", to_pmt(info)}});
         if (!has_subscriber(d_port))
             return;
-        std::vector<pmt::pmt_t> partners;
-        for (int pilot = 0; pilot < LTEA_PILOTS; pilot++) {
-            if (measured.partners_present >> pilot & 1)
-                partners.push_back(pmt::from_long(pilot + 1));
-        }
         message_port_pub(d_port,
                          make_dict({{"tti", pmt::from_long(s.tti)},
                                     {"rnti", pmt::from_long(plan.grant.rnti)},
                                     {"signal_power", pmt::from_double(measured.signal_power)},
                                     {"noise_power", pmt::from_double(info.noise_power)},
                                     {"delay", pmt::from_double(measured.delay)},
-                                    {"partners", from_list(partners)}}));
+                                    {"partners", members_of(measured.partners_present, 1)},
+                                    {"strangers", members_of(measured.strangers_present, 1)}}));
     }
 
     const pmt::pmt_t d_port = pmt::intern("measurements");
@@ -184,9 +189,12 @@ size_t estimate_length(const ltea_cell &cell, int antennas, int time_points)
                            in_range("time_points", time_points, 1, LTEA_MAX_SYMBOLS)));
 }
 
-pilot_allocator::sptr pilot_allocator::make(const ltea_cell &cell, bool non_orthogonal)
+pilot_allocator::sptr pilot_allocator::make(const ltea_cell &cell, bool non_orthogonal,
+                                            const ltea_pilot_rules &rules)
 {
-    return gnuradio::make_block_sptr<pilot_allocator_impl>(cell, non_orthogonal);
+    ltea_pilot_rules all = rules;
+    all.non_orthogonal |= non_orthogonal;
+    return gnuradio::make_block_sptr<pilot_allocator_impl>(cell, all);
 }
 
 dmrs_generator::sptr dmrs_generator::make(const ltea_cell &cell, int layers)

@@ -85,7 +85,7 @@ private:
         if (const pmt::pmt_t grants = lookup(s.tag, "grants"))
             signalled = to_list(grants, "grants");
         for (pmt::pmt_t &dict : signalled) {
-            dict = without(dict, {"precoder", "shared_layers", "multi_user"});
+            dict = without(dict, {"precoder", "shared_layers", "multi_user", "beam"});
             if (grant::from_pmt(dict).mode != 4)
                 dict = without(dict, {"pmi"});
         }

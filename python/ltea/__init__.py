@@ -36,6 +36,7 @@ from .blocks import (
     precoder,
     pucch_ack_demodulator,
     pucch_ack_modulator,
+    pucch_allocator,
     pucch_cqi_demodulator,
     pucch_cqi_modulator,
     pusch_decoder,
@@ -57,6 +58,7 @@ from .config import (
     CsiConfig,
     FeedbackUe,
     Grant,
+    PilotRules,
     Pilots,
     PucchUe,
     UeConfig,
@@ -66,6 +68,15 @@ from .downlink import downlink_receiver, downlink_transmitter
 from .feedback import feedback_receiver, feedback_transmitter
 from .link_meter import link_meter
 from .pusch import uplink_receiver, uplink_transmitter
+from .schemes import (
+    ExplicitSignalling,
+    LayerMapping,
+    PilotLayout,
+    PilotRow,
+    PilotTable,
+    PucchScheme,
+    PucchStructure,
+)
 from .uplink import pucch_receiver, pucch_transmitter
 from .uplink_scheduler import uplink_scheduler
 from .uplink_timer import uplink_timer

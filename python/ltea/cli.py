@@ -4,7 +4,7 @@ import argparse
 import sys
 from typing import NoReturn, Optional, Sequence
 
-from . import calibrate_command, decode_command, generate_command, link_command
+from . import calibrate_command, decode_command, generate_command, link_command, pilots_command
 
 BAD_INPUT = 2
 
@@ -17,7 +17,13 @@ class _Parser(argparse.ArgumentParser):
 def main(argv: Optional[Sequence[str]] = None) -> int:
     parser = _Parser(prog="ltea", description="The LTE-Advanced MIMO physical layer.")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for command in (link_command, decode_command, generate_command, calibrate_command):
+    for command in (
+        link_command,
+        pilots_command,
+        decode_command,
+        generate_command,
+        calibrate_command,
+    ):
         command.add_to(commands)
     arguments = parser.parse_args(argv)
     try:

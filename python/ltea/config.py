@@ -9,7 +9,9 @@ from typing import Any, Iterable, Optional, Sequence, Union
 import numpy as np
 import pmt
 
-from . import _native
+from . import _native, scheme_files
+from .schemes import ExplicitSignalling, LayerMapping, PilotLayout, PilotTable, PucchScheme
+from .values import fault
 
 DTX = -1
 """In an ACK or CQI field: nothing is sent, or nothing was heard."""
@@ -35,7 +37,9 @@ def _normalise(config: Any) -> None:
         name, value, kind = field.name, getattr(config, field.name), str(field.type)
         if value is None and kind.startswith("Optional"):
             continue
-        if kind == "str":
+        if name in scheme_files.SECTIONS:
+            value = scheme_files.resolve(name, value)
+        elif kind == "str":
             value = str(value)
         elif kind == "bool":
             if value not in (False, True):
@@ -70,6 +74,13 @@ def _fields(dictionary: Any, *optional: str) -> dict[str, Any]:
     return {k: v for k, v in fields.items() if k not in optional or v != -1}
 
 
+class _Description:
+    __slots__ = ("_converted",)  # the bindings keep the C structure here
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)
+
+
 @dataclasses.dataclass(frozen=True)
 class Pilots:
     """What a pilot index tells a UE."""
@@ -90,7 +101,7 @@ class Pilots:
 
 
 @dataclasses.dataclass(frozen=True)
-class Cell:
+class Cell(_Description):
     """An FDD cell, and what higher layers configure for all of its UEs."""
 
     n_prb: int = 25
@@ -107,10 +118,11 @@ class Cell:
     zp_csi_rs_subframe_config: int = 0
     prb_bundling: bool = True
     """One precoder spans a precoding group of up to three PRBs, not just one PRB."""
-    pilot_table: str = "lte"
-    """'lte', 'joint14' or 'joint15'."""
-    pilot_layout: str = "lte"
-    """'lte' or 'walsh'."""
+    pilot_table: Union[str, PilotTable, ExplicitSignalling] = "lte"
+    """Or 'joint14', 'joint15', those with '_balanced', 'joint24', or an explicit form's name. This,
+    the layout and the last two fields also take a file's name, or the plain value that it holds."""
+    pilot_layout: Union[str, PilotLayout] = "lte"
+    """Or the cover sets 'walsh', 'sparse' and 'dft', or 'separate'."""
     pucch_delta_shift: int = 2
     pucch_n_cs1: int = 0
     """The cyclic shifts of formats 1x in the mixed block; 0 for no such block."""
@@ -135,10 +147,30 @@ class Cell:
     """'1/6', '1/2', '1' or '2'."""
     p_b: Optional[int] = None
     """TS 36.213 table 5.2-1. None gives data the same power in symbols with and without CRS."""
+    pucch_scheme: Union[str, PucchScheme] = "lte"
+    """Or the name of an ACK or CQI preset, such as 'ack18'."""
+    layer_mapping: Union[str, LayerMapping] = "lte"
 
     def __post_init__(self) -> None:
         _normalise(self)
-        _native.check_cell(self)
+        try:
+            _native.check_cell(self)
+        except ValueError as error:
+            raise self._blame(error) from None
+
+    def _blame(self, error: ValueError) -> ValueError:
+        """Names the file of a scheme that does not suit the rest of the cell."""
+        text = str(error)
+        if text.startswith("a pilot on"):
+            return fault(self.pilot_layout, text)
+        if "structure" in text:
+            return fault(self.pucch_scheme, text)
+        return self.pilot_table.blame(error) if isinstance(self.pilot_table, PilotTable) else error
+
+    def with_scheme(self, *parts: Any) -> Cell:
+        """This cell with the schemes of YAML or CSV files, of dictionaries, or scheme objects."""
+        fields = {k: v for part in parts for k, v in scheme_files.sections_of(part).items()}
+        return dataclasses.replace(self, **fields) if fields else self
 
     @property
     def fft_size(self) -> int:
@@ -167,6 +199,15 @@ class Cell:
         """The UE's side of the pilot allocator."""
         return Pilots(**_native.decode_pilots(self, index))
 
+    def encode_pilots(self, pilots: Sequence[int], groups: str, occ: int, n_scid: int = 0) -> int:
+        """The lowest index that signals these pilots and this pilot use."""
+        return int(_native.encode_pilots(self, pilots, groups, occ, n_scid))
+
+    @property
+    def pilot_indices(self) -> int:
+        """How many values the pilot index has, reserved ones included."""
+        return int(_native.pilot_indices(self))
+
     def grid_length(self, planes: int = 1) -> int:
         """Complex values in a stream item with a grid for each of so many antennas or ports."""
         return int(_native.grid_length(self, planes))
@@ -185,7 +226,7 @@ class Cell:
 
 
 @dataclasses.dataclass(frozen=True)
-class Grant:
+class Grant(_Description):
     """One UE's downlink transmission. What is per codeword takes one value or two."""
 
     rnti: int = 100
@@ -228,6 +269,8 @@ class Grant:
     """In modes 1 to 4: 1 or 2 makes the PRBs virtual ones, with that gap."""
     power_db: Optional[float] = None
     """In modes 1 to 4, of the data over all ports. None sends 0 dB; a receiver measures it."""
+    beam: int = 0
+    """Without a PMI, 1 + the layers of the MU partners before this UE. The allocator sets it."""
 
     def __post_init__(self) -> None:
         _normalise(self)
@@ -243,7 +286,24 @@ class Grant:
 
 
 @dataclasses.dataclass(frozen=True)
-class UeConfig:
+class PilotRules(_Description):
+    """What the pilot allocator must meet beside avoiding collisions."""
+
+    same_overhead: bool = False
+    """In SU and MU alike, the fewest groups that hold all the layers."""
+    su_group: str = "any"
+    mu_group: str = "any"
+    """'A' or 'B' must be in use in that mode."""
+    keep_use: bool = False
+    """A retransmission has the groups and the cover length of its first transmission."""
+
+    def __post_init__(self) -> None:
+        _normalise(self)
+        _native.check_pilot_rules(self)
+
+
+@dataclasses.dataclass(frozen=True)
+class UeConfig(_Description):
     """What higher layers tell a UE, so that it can read its grants from PDCCH."""
 
     rnti: int = 100
@@ -260,7 +320,7 @@ class UeConfig:
 
 
 @dataclasses.dataclass(frozen=True)
-class UplinkGrant:
+class UplinkGrant(_Description):
     """One UE's transmission on PUSCH. What is per codeword takes one value or two."""
 
     rnti: int = 100
@@ -338,7 +398,7 @@ class UplinkGrant:
 
 
 @dataclasses.dataclass(frozen=True)
-class PucchUe:
+class PucchUe(_Description):
     """One UE on the uplink control channel."""
 
     format: str = "1a"
@@ -363,7 +423,7 @@ class PucchUe:
 
 
 @dataclasses.dataclass(frozen=True)
-class CsiConfig:
+class CsiConfig(_Description):
     """What a UE measures and how it reports. The defaults are LTE's periodic mode 1-1."""
 
     source: str = "csi_rs"
@@ -399,7 +459,7 @@ class CsiConfig:
 
 
 @dataclasses.dataclass(frozen=True)
-class FeedbackUe:
+class FeedbackUe(_Description):
     """A UE's PUCCH resources. With a CSI report, its ACK goes on the second."""
 
     rnti: int = 100

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, Callable, Iterator, Optional, TextIO
 
 INTERRUPTED = 130
+PICTURE_FORMATS = (".png", ".svg", ".pdf")
 
 
 @contextlib.contextmanager
@@ -63,3 +64,11 @@ def create(path: Path, force: bool) -> BinaryIO:
         return path.open("wb") if force else path.open("xb")
     except FileExistsError:
         raise ValueError(f"{path} exists; --force overwrites it") from None
+
+
+def check_picture(path: Path) -> None:
+    """Before the run, so that it is not wasted."""
+    if path.suffix.lower() not in PICTURE_FORMATS:
+        raise ValueError(f"--plot is {path}; it must end in {', '.join(PICTURE_FORMATS)}")
+    if not path.parent.is_dir():
+        raise ValueError(f"--plot is {path}, and there is no folder {path.parent}")

@@ -6,7 +6,7 @@ import numpy as np
 from gnuradio import gr
 
 from . import blocks, phy
-from .config import Cell, CsiConfig, Grant, UeConfig
+from .config import Cell, CsiConfig, Grant, PilotRules, UeConfig
 from .wiring import COMPLEX, check_range, connect_ports, expose_messages, signature
 
 
@@ -42,6 +42,7 @@ class downlink_transmitter(gr.hier_block2):
         max_transmissions: int = 1,
         feedback_timeout: float = 5.0,
         pdcch: bool = False,
+        pilot_rules: PilotRules = PilotRules(),
     ) -> None:
         check_range("antennas", antennas, 1, 8)
         super().__init__("downlink_transmitter", signature(), signature(*[COMPLEX] * antennas))
@@ -49,7 +50,7 @@ class downlink_transmitter(gr.hier_block2):
             cell, grants, subframes, until_sent, max_transmissions, feedback_timeout
         )
         self._cell, self._antennas, self._non_orthogonal = cell, antennas, non_orthogonal
-        self._pdcch = pdcch
+        self._pdcch, self._pilot_rules = pdcch, pilot_rules
         self._rntis = [grant.rnti for grant in grants]
         self._max_layers = [
             grant.cycled_ports or grant.layers
@@ -59,7 +60,7 @@ class downlink_transmitter(gr.hier_block2):
         ]
         self._check(grants)
 
-        allocator = blocks.pilot_allocator(cell, non_orthogonal)
+        allocator = blocks.pilot_allocator(cell, non_orthogonal, pilot_rules)
         multiplexer = blocks.cell_multiplexer(cell, antennas, len(grants))
         modulator = blocks.ofdm_modulator(cell, antennas)
         self.connect(self.mac, allocator)
@@ -94,7 +95,7 @@ class downlink_transmitter(gr.hier_block2):
 
     def _check(self, grants: Sequence[Grant]) -> None:
         """Raises now what the inner blocks could only log in every subframe."""
-        allocated = phy.allocate_pilots(self._cell, grants, self._non_orthogonal)
+        allocated = phy.allocate_pilots(self._cell, grants, self._non_orthogonal, self._pilot_rules)
         for grant, max_layers in zip(allocated, self._max_layers):
             layers = grant.cycled_ports or grant.layers
             ports = np.zeros((layers, *self._cell.grid_shape), np.complex64)

@@ -11,7 +11,7 @@ from typing import Any, Callable, Iterator
 import numpy as np
 from gnuradio import gr
 
-from . import console, phy, radio, recordings, waveforms
+from . import console, phy, radio, recordings, scheme_files, waveforms
 from .config import Cell, Grant, UplinkGrant
 from .decode_command import ChunkSource
 from .downlink import cfi_for
@@ -59,7 +59,9 @@ def add_to(commands: Any) -> None:
     flag("mcs", 10, "0 to 28")
     flag("users", 1, "UEs on the same resource blocks")
     flag("rnti", FIRST_RNTI, "of the first UE; the others follow", type=lambda text: int(text, 0))
-    flag("pilot-table", None, "lte, joint14 or joint15 (default: lte, if it has room)", type=str)
+    flag("pilot-table", None, "as for ltea pilots (default: lte, if it has room)", type=str)
+    flag("pilot-layout", "lte", "lte, walsh, sparse, dft or separate", type=str)
+    flag("scheme", None, "a YAML or CSV file with your own pilots or layer mapping", type=str)
     parser.add_argument("--qam256", action="store_true", help="use the 256QAM MCS table")
     flag("subframes", 40, "of 1 ms; a radio repeats them")
     flag(
@@ -94,7 +96,9 @@ def _downlink(a: argparse.Namespace) -> _Signal:
         raise ValueError(f"tx is {tx}; it must be 1, 2, 4 or 8")
     table = a.pilot_table or pilot_table_for(a.users, a.layers * a.users)
     ports = 1 if a.mode == 1 else min(tx, 4 if a.mode <= 4 else 2)
-    cell = Cell(a.prb, a.cell_id, a.cp, ports, pilot_table=table, phich_ng="1")
+    cell = Cell(a.prb, a.cell_id, a.cp, ports, phich_ng="1").with_scheme(
+        {"pilot_table": table, "pilot_layout": a.pilot_layout}, a.scheme or ""
+    )
     grants = [
         Grant(
             a.rnti + user,
@@ -108,7 +112,12 @@ def _downlink(a: argparse.Namespace) -> _Signal:
         for user in range(a.users)
     ]
     warn_of_code_rate(phy.pdsch_plan(cell, phy.allocate_pilots(cell, grants)[0]), a.mcs)
-    settings = {"cell": {"pilot_table": table}, "ue": {"mode": a.mode, "qam256": a.qam256}}
+    schemes = {
+        name: scheme_files.plain(getattr(cell, name))
+        for name in scheme_files.SECTIONS
+        if name == "pilot_table" or getattr(cell, name) != "lte"
+    }
+    settings = {"cell": schemes, "ue": {"mode": a.mode, "qam256": a.qam256}}
     return _Signal(
         cell,
         tx,
@@ -119,8 +128,10 @@ def _downlink(a: argparse.Namespace) -> _Signal:
 
 
 def _uplink(a: argparse.Namespace) -> _Signal:
-    if a.qam256 or a.pilot_table or a.mode != 9:
-        raise ValueError("qam256, pilot-table and mode do not apply to --direction up")
+    if a.qam256 or a.pilot_table or a.scheme or (a.mode, a.pilot_layout) != (9, "lte"):
+        raise ValueError(
+            "qam256, pilot-table, pilot-layout, scheme and mode do not apply to --direction up"
+        )
     cell = Cell(a.prb, a.cell_id, a.cp)
     grants = [
         UplinkGrant(a.rnti + user, a.layers, a.mcs, a.prb, ports=a.tx) for user in range(a.users)

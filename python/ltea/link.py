@@ -78,6 +78,8 @@ class LinkSettings(CommonSettings):
     mcs_rule: str = "curves"
     outer_loop: bool = True
     pairing: bool = True
+    pilot_layout: str = "lte"
+    scheme: Optional[str] = None
 
     def __post_init__(self) -> None:
         if self.tx not in (1, 2, 4, 8):
@@ -110,7 +112,8 @@ class LinkSettings(CommonSettings):
             csi_rs_subframe_config=1,
             pilot_table=self.pilot_table
             or pilot_table_for(self.users, min(self.users * self.max_layers, self.tx)),
-        )
+            pilot_layout=self.pilot_layout,
+        ).with_scheme(self.scheme or "")
 
     def csi(self) -> Optional[CsiConfig]:
         if not self.adaptive:

@@ -12,7 +12,6 @@ from .link import Link, LinkSettings, antennas_for, warn_of_code_rate
 from .uplink_link import Uplink, UplinkSettings
 
 Settings = Union[LinkSettings, UplinkSettings]
-PICTURE_FORMATS = (".png", ".svg", ".pdf")
 DEFAULTS = {
     f.name: f.default for kind in (UplinkSettings, LinkSettings) for f in dataclasses.fields(kind)
 }
@@ -51,7 +50,9 @@ def add_to(commands: Any) -> None:
     flag("uplink-snr", float, "of each UE's PUCCH (default: as --snr)")
     flag("subframes", int, "of 1 ms")
     flag("seed", int, "of the fading and the noise")
-    flag("pilot-table", str, "lte, joint14 or joint15 (default: lte, if it has room for the users)")
+    flag("pilot-table", str, "as for ltea pilots (default: lte, if it has room for the users)")
+    flag("pilot-layout", str, "lte, walsh, sparse, dft or separate")
+    flag("scheme", str, "a YAML or CSV file with your own pilots, PUCCH or layer mapping")
     flag("harq", int, "transmissions of a block, at most")
     flag("feedback", str, "pucch, or ideal for comparison")
     flag("report", str, "lte (mode 1-1), no-pmi (mode 1-0), subbands (on PUSCH) or per-layer")
@@ -94,14 +95,6 @@ def _settings(arguments: argparse.Namespace) -> Settings:
     return settings
 
 
-def _check_picture(path: Path) -> None:
-    """Before the run, so that it is not wasted."""
-    if path.suffix.lower() not in PICTURE_FORMATS:
-        raise ValueError(f"--plot is {path}; it must end in {', '.join(PICTURE_FORMATS)}")
-    if not path.parent.is_dir():
-        raise ValueError(f"--plot is {path}, and there is no folder {path.parent}")
-
-
 def _describe(s: Settings) -> str:
     users = f"{s.users} UEs with " if s.users > 1 else ""
     layers = f"{s.layers or 'adaptive'} layer{'' if s.layers == 1 else 's'}"
@@ -126,7 +119,7 @@ def _print_summary(result: dict[str, Any]) -> None:
 def run(arguments: argparse.Namespace) -> int:
     settings = _settings(arguments)
     if arguments.plot:
-        _check_picture(arguments.plot)
+        console.check_picture(arguments.plot)
     with console.logs_to_stderr():
         keep = arguments.plot is not None
         link: Union[Link, Uplink] = (

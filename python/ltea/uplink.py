@@ -35,7 +35,8 @@ class pucch_receiver(gr.hier_block2):
     """The uplink samples of each antenna, starting with a subframe, to ACK and CQI fields.
 
     Output 0 has the ACK fields and output 1 the CQI fields, one short for each UE in each
-    subframe. Both are optional. Each UE's whole result leaves on the message port "uci".
+    subframe. Both are optional. Each UE's whole result leaves on the message port "uci". With
+    `search`, the port "shifts" tells which shifts of the UEs' blocks are in use.
     """
 
     def __init__(
@@ -45,17 +46,19 @@ class pucch_receiver(gr.hier_block2):
         antennas: int = 1,
         false_alarm: float = 0.01,
         first_tti: int = 0,
+        estimator: str = "joint",
+        search: bool = False,
     ) -> None:
         check_range("antennas", antennas, 1, 8)
         super().__init__(
             "pucch_receiver", signature(*[COMPLEX] * antennas), signature(*[gr.sizeof_short] * 2)
         )
         ofdm = blocks.ofdm_demodulator(cell, antennas, "up", first_tti)
-        demodulator = blocks.pucch_cqi_demodulator(cell, ues, antennas, false_alarm)
+        demodulator = blocks.pucch_cqi_demodulator(cell, ues, antennas, false_alarm, estimator)
         connect_ports(self, antennas, self, ofdm)
         self.connect(ofdm, demodulator)
         # GNU Radio allows no gap among a block's connected outputs, so each gets a reader here.
         for port in range(2):
             self.connect((demodulator, port), stock.null_sink(gr.sizeof_short))
             self.connect((demodulator, port), (self, port))
-        expose_messages(self, demodulator, outputs=["uci"])
+        expose_messages(self, demodulator, outputs=["uci", "shifts"] if search else ["uci"])

@@ -15,13 +15,16 @@ struct LTEA_API grant : ltea_grant {
     /// In place of the PMI: [antennas][layers], once or for each precoding group.
     std::vector<gr_complex> precoder;
 
+    /// No count of codewords was given, so the cell's layer mapping decides.
+    bool codewords_open = false;
+
     grant();
 
     /// Absent keys keep their defaults. Throws std::invalid_argument for any other fault.
     static grant from_pmt(const pmt::pmt_t &dict);
     pmt::pmt_t to_pmt() const;
 
-    /// This grant with its PRBs spelled out.
+    /// This grant with its PRBs spelled out, under the cell's layer mapping.
     grant in(const ltea_cell &cell) const;
 
     /// The matrix of every precoding group, as ltea_pdsch_precode takes them.
@@ -31,5 +34,9 @@ struct LTEA_API grant : ltea_grant {
 /// ltea_grants_allocate_pilots.
 LTEA_API void allocate_pilots(const ltea_cell &cell, std::vector<grant> &grants,
                               bool non_orthogonal);
+
+/// ltea_grants_allocate_pilots_with.
+LTEA_API void allocate_pilots(const ltea_cell &cell, std::vector<grant> &grants,
+                              const ltea_pilot_rules &rules, ltea_pilot_memory *memory);
 
 } // namespace gr::ltea

@@ -16,7 +16,9 @@ class LTEA_API pilot_allocator : public subframe_block
 {
 public:
     using sptr = std::shared_ptr<pilot_allocator>;
-    static sptr make(const ltea_cell &cell, bool non_orthogonal = false);
+    /// Where a retransmission cannot keep its pilot use, it gets another, and that is counted.
+    static sptr make(const ltea_cell &cell, bool non_orthogonal = false,
+                     const ltea_pilot_rules &rules = {});
 
 protected:
     using subframe_block::subframe_block;

@@ -8,6 +8,26 @@ namespace gr::ltea
 
 // ACK and CQI fields travel as shorts: in each subframe, one for each UE in the order of `ues`.
 
+/// Gives each UE a resource of its own. Fields pass through, with the resources in their tag, which
+/// the modulators and the demodulators follow. A dictionary with "rntis" on the message port
+/// "active" leaves resources to those UEs alone.
+class LTEA_API pucch_allocator : public subframe_block
+{
+public:
+    using sptr = std::shared_ptr<pucch_allocator>;
+    static sptr make(const ltea_cell &cell, const std::vector<ltea_pucch_ue> &ues,
+                     bool spread = true, int64_t first_tti = 0);
+
+    /// Safe while running.
+    virtual void set_active(const std::vector<int> &rntis) = 0;
+
+    /// By UE; -1 for one that is not active.
+    virtual std::vector<int> resources() const = 0;
+
+protected:
+    using subframe_block::subframe_block;
+};
+
 /// ACK fields to a grid, for UEs on formats 1, 1a and 1b.
 class LTEA_API pucch_ack_modulator : public subframe_block
 {
@@ -32,13 +52,14 @@ protected:
     using subframe_block::subframe_block;
 };
 
-/// Grids to ACK fields. Each UE's whole result leaves on the message port "uci".
+/// Grids to ACK fields. Each UE's whole result leaves on the message port "uci". If the port
+/// "shifts" is connected, the UEs' blocks are also searched over all shifts.
 class LTEA_API pucch_ack_demodulator : public subframe_block
 {
 public:
     using sptr = std::shared_ptr<pucch_ack_demodulator>;
     static sptr make(const ltea_cell &cell, const std::vector<ltea_pucch_ue> &ues, int antennas = 1,
-                     double false_alarm = 0.01);
+                     double false_alarm = 0.01, ltea_pucch_estimator estimator = LTEA_PUCCH_JOINT);
 
 protected:
     using subframe_block::subframe_block;
@@ -50,7 +71,7 @@ class LTEA_API pucch_cqi_demodulator : public subframe_block
 public:
     using sptr = std::shared_ptr<pucch_cqi_demodulator>;
     static sptr make(const ltea_cell &cell, const std::vector<ltea_pucch_ue> &ues, int antennas = 1,
-                     double false_alarm = 0.01);
+                     double false_alarm = 0.01, ltea_pucch_estimator estimator = LTEA_PUCCH_JOINT);
 
 protected:
     using subframe_block::subframe_block;

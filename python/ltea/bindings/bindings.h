@@ -24,6 +24,9 @@ namespace gr::ltea::python
 
 void bind_config(py::module_ &m);
 void bind_blocks(py::module_ &m);
+void bind_schemes(py::module_ &m);
+void bind_pucch(py::module_ &m);
+void bind_pucch_blocks(py::module_ &m);
 void bind_coding(py::module_ &m);
 void bind_mimo(py::module_ &m);
 void bind_downlink(py::module_ &m);
@@ -48,6 +51,10 @@ void convert(py::handle source, ltea_csi_config &config);
 void convert(py::handle source, feedback_ue &ue);
 void convert(py::handle source, uplink_grant &g);
 void convert(py::handle source, ltea_ue_config &ue);
+void convert(py::handle source, ltea_pilot_rules &rules);
+
+/// The fields of a Cell that are a preset's name or a scheme.
+void convert_schemes(py::handle source, ltea_cell &cell);
 py::object to_python(const grant &g);
 py::list to_python(const std::vector<uplink_grant> &grants);
 py::dict to_python(const mac_statistics &s);
@@ -64,8 +71,8 @@ struct soft_buffer {
     owner<ltea_soft_buffer> object;
 };
 
-/// Pilots are numbered 1 to 8 in Python.
-std::vector<int> pilot_numbers(unsigned set);
+/// The bits in a set, the lowest of which is numbered `first`. Pilots are 1 to 8 in Python.
+std::vector<int> members(uint64_t set, int first);
 
 template <class T>
 using array = py::array_t<T, py::array::c_style | py::array::forcecast>;
@@ -106,6 +113,23 @@ inline void expect_config(py::handle source, const char *class_name)
                              std::string(py::repr(source)).substr(0, 60));
 }
 
+/// Descriptions never change, so each keeps its C structure from the first time on.
+template <class Type>
+Type converted(py::handle source, const char *class_name)
+{
+    expect_config(source, class_name);
+    const py::object kept = py::getattr(source, "_converted", py::none());
+    if (!kept.is_none())
+        return *static_cast<Type *>(py::reinterpret_borrow<py::capsule>(kept));
+    Type value{};
+    convert(source, value);
+    const py::capsule capsule(new Type(value),
+                              [](void *copy) { delete static_cast<Type *>(copy); });
+    if (PyObject_GenericSetAttr(source.ptr(), py::str("_converted").ptr(), capsule.ptr()) != 0)
+        throw py::error_already_set();
+    return value;
+}
+
 template <class Block>
 using block_class = py::class_<Block, subframe_block, std::shared_ptr<Block>>;
 
@@ -128,8 +152,7 @@ inline py::arg_v cell_argument()
         PYBIND11_TYPE_CASTER(Type, _(class_name));                                                 \
         bool load(handle source, bool)                                                             \
         {                                                                                          \
-            gr::ltea::python::expect_config(source, class_name);                                   \
-            gr::ltea::python::convert(source, value);                                              \
+            value = gr::ltea::python::converted<Type>(source, class_name);                         \
             return true;                                                                           \
         }                                                                                          \
     };
@@ -141,3 +164,4 @@ LTEA_CONFIG_CLASS(ltea_csi_config, "CsiConfig")
 LTEA_CONFIG_CLASS(gr::ltea::feedback_ue, "FeedbackUe")
 LTEA_CONFIG_CLASS(gr::ltea::uplink_grant, "UplinkGrant")
 LTEA_CONFIG_CLASS(ltea_ue_config, "UeConfig")
+LTEA_CONFIG_CLASS(ltea_pilot_rules, "PilotRules")

@@ -62,7 +62,8 @@ void bind_transmitter(py::module_ &m)
         m, "pilot_allocator",
         "Gives each grant its pilot index from the cell's table. Grants that share "
         "PRBs become MU.",
-        cell_argument(), "non_orthogonal"_a = false);
+        cell_argument(), "non_orthogonal"_a = false,
+        py::arg_v("rules", config_class("PilotRules")(), "PilotRules()"));
     bind<dlsch_encoder>(m, "dlsch_encoder", "Codes the transport blocks of one UE from a schedule.",
                         cell_argument(), "rnti"_a = 100, "codewords"_a = 1);
     bind<scrambler>(m, "scrambler", "Scrambles the bits of each codeword.", cell_argument(),
@@ -124,25 +125,6 @@ void bind_receiver(py::module_ &m)
                         cell_argument(), "codewords"_a = 1, "delay"_a = 4);
 }
 
-void bind_pucch(py::module_ &m)
-{
-    const py::arg_v ues("ues", py::make_tuple(config_class("PucchUe")()), "[PucchUe()]");
-    const py::arg_v cqi_ues("ues", py::make_tuple(config_class("PucchUe")("2")), "[PucchUe('2')]");
-    bind<pucch_ack_modulator>(m, "pucch_ack_modulator",
-                              "ACK fields, one short per UE and subframe, to a grid in formats 1x.",
-                              cell_argument(), ues, "first_tti"_a = 0);
-    bind<pucch_cqi_modulator>(m, "pucch_cqi_modulator",
-                              "ACK fields and CQI fields to a grid, in any format.",
-                              cell_argument(), cqi_ues, "first_tti"_a = 0);
-    bind<pucch_ack_demodulator>(
-        m, "pucch_ack_demodulator",
-        "Grids to ACK fields, with DTX as -1. All UEs are decoded together.", cell_argument(), ues,
-        "antennas"_a = 1, "false_alarm"_a = 0.01);
-    bind<pucch_cqi_demodulator>(m, "pucch_cqi_demodulator",
-                                "Grids to ACK fields and CQI fields, with DTX as -1.",
-                                cell_argument(), cqi_ues, "antennas"_a = 1, "false_alarm"_a = 0.01);
-}
-
 void bind_air(py::module_ &m)
 {
     block_class<ofdm_modulator>(m, "ofdm_modulator",
@@ -188,7 +170,7 @@ void bind_blocks(py::module_ &m)
              "How many subframes, packets or messages were refused or lost.");
     bind_transmitter(m);
     bind_receiver(m);
-    bind_pucch(m);
+    bind_pucch_blocks(m);
     bind_air(m);
     bind_feedback_blocks(m);
     bind_uplink_blocks(m);

@@ -16,26 +16,6 @@ std::string shape_text(const py::ssize_t *sizes, size_t count)
     return "(" + text + ")";
 }
 
-py::dict decode_pilots(const ltea_cell &cell, int index)
-{
-    ltea_pilot_row row;
-    unsigned partners = 0;
-    checked(ltea_pilot_decode, &cell.pilot_table, index, &row, &partners);
-    py::list pilots;
-    py::list ports;
-    for (int layer = 0; layer < row.layers; layer++) {
-        pilots.append(row.pilots[layer] + 1);
-        ports.append(ltea_pilot_port(row.pilots[layer]));
-    }
-    const std::string groups =
-        std::string(row.groups & LTEA_GROUP_A ? "A" : "") + (row.groups & LTEA_GROUP_B ? "B" : "");
-    return py::dict("pilots"_a = py::tuple(pilots), "ports"_a = py::tuple(ports),
-                    "groups"_a = groups, "occ"_a = row.cover_length,
-                    "partners"_a = py::tuple(py::cast(pilot_numbers(partners))),
-                    "n_scid"_a = row.n_scid, "single_user"_a = (row.modes & LTEA_MODE_SU) != 0,
-                    "multi_user"_a = (row.modes & LTEA_MODE_MU) != 0);
-}
-
 } // namespace
 
 ltea_direction direction_from(const std::string &name)
@@ -77,8 +57,7 @@ void convert(py::handle source, ltea_cell &cell)
     cell.zp_csi_rs_bitmap = number("zp_csi_rs_bitmap");
     cell.zp_csi_rs_subframe_config = number("zp_csi_rs_subframe_config");
     cell.prb_bundling = number("prb_bundling");
-    checked(ltea_pilot_table_preset, text("pilot_table").c_str(), &cell.pilot_table);
-    checked(ltea_pilot_layout_preset, text("pilot_layout").c_str(), &cell.pilot_layout);
+    convert_schemes(source, cell);
     cell.pucch_delta_shift = number("pucch_delta_shift");
     cell.pucch_n_cs1 = number("pucch_n_cs1");
     cell.pucch_n_rb2 = number("pucch_n_rb2");
@@ -224,13 +203,11 @@ ltea_cqi_scale cqi_scale_from(const std::string &name)
     return static_cast<ltea_cqi_scale>(choose("scale", name, {"lte", "lte256", "linear"}));
 }
 
-std::vector<int> pilot_numbers(unsigned set)
+std::vector<int> members(uint64_t set, int first)
 {
     std::vector<int> numbers;
-    for (int pilot = 0; pilot < LTEA_PILOTS; pilot++) {
-        if (set >> pilot & 1)
-            numbers.push_back(pilot + 1);
-    }
+    for (; set; set &= set - 1)
+        numbers.push_back(first + __builtin_ctzll(set));
     return numbers;
 }
 
@@ -260,7 +237,7 @@ void bind_config(py::module_ &m)
                         "subcarriers"_a = ltea_subcarriers(&cell),
                         "prg_size"_a = ltea_prg_size(&cell));
     });
-    m.def("decode_pilots", decode_pilots);
+
     m.def("grid_length", grid_length);
     m.def("schedule_length", schedule_length);
     m.def("despread_length", despread_length);

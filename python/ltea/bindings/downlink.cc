@@ -26,7 +26,7 @@ py::dict describe(const ltea_cell &cell, const grant &g, int tti)
 {
     const ltea_pdsch_plan plan = plan_of(cell, g, tti);
     py::list codewords;
-    for (int q = 0; q < g.codewords; q++) {
+    for (int q = 0; q < plan.grant.codewords; q++) {
         const ltea_sch_format &f = plan.formats[q];
         codewords.append(py::dict("tbs"_a = f.tbs, "coded_bits"_a = f.coded_bits, "q_m"_a = f.q_m,
                                   "layers"_a = f.layers, "c_init"_a = plan.scrambling[q]));
@@ -35,14 +35,30 @@ py::dict describe(const ltea_cell &cell, const grant &g, int tti)
                     "codewords"_a = codewords);
 }
 
-py::list allocate(const ltea_cell &cell, std::vector<grant> grants, bool non_orthogonal)
+class allocator
 {
-    allocate_pilots(cell, grants, non_orthogonal);
-    py::list allocated;
-    for (const grant &g : grants)
-        allocated.append(to_python(g));
-    return allocated;
-}
+public:
+    allocator(const ltea_cell &cell, bool non_orthogonal,
+              const std::optional<ltea_pilot_rules> &rules)
+        : d_cell(cell), d_rules(rules.value_or(ltea_pilot_rules{}))
+    {
+        d_rules.non_orthogonal = non_orthogonal;
+    }
+
+    py::list allocate(std::vector<grant> grants)
+    {
+        allocate_pilots(d_cell, grants, d_rules, &d_memory);
+        py::list allocated;
+        for (const grant &g : grants)
+            allocated.append(to_python(g));
+        return allocated;
+    }
+
+private:
+    ltea_cell d_cell;
+    ltea_pilot_rules d_rules;
+    ltea_pilot_memory d_memory{};
+};
 
 complex_array dmrs(const ltea_cell &cell, int tti, int port, int n_scid,
                    const std::optional<std::vector<int>> &prbs)
@@ -69,9 +85,10 @@ complex_array transmit(const ltea_cell &cell, const grant &g, int tti,
                        const std::vector<py::bytes> &payloads)
 {
     const ltea_pdsch_plan plan = plan_of(cell, g, tti);
-    const std::vector<std::string> copies = payloads_for(plan.formats, g.codewords, payloads);
+    const std::vector<std::string> copies =
+        payloads_for(plan.formats, plan.grant.codewords, payloads);
     std::array<const uint8_t *, LTEA_MAX_CODEWORDS> bytes{};
-    for (int q = 0; q < g.codewords; q++)
+    for (int q = 0; q < plan.grant.codewords; q++)
         bytes.at(q) = reinterpret_cast<const uint8_t *>(copies[q].data());
     complex_array ports(grids_shape(cell, plan.pilots.layers));
     checked(ltea_pdsch_transmit,
@@ -109,9 +126,9 @@ py::dict estimate_channel(const ltea_cell &cell, const grant &g, int tti,
     ltea_estimate_info info;
     ltea_dmrs_measurement measured;
     checked(
-        ltea_dmrs_estimate,
+        ltea_dmrs_estimate_at,
         make_owned(ltea_dmrs_estimator_create, ltea_dmrs_estimator_destroy, &cell, antennas).get(),
-        plan.grant.prbs, plan.grant.pilot_index, despread(cell, g, tti, grids).data(),
+        tti, plan.grant.prbs, plan.grant.pilot_index, despread(cell, g, tti, grids).data(),
         points.data(), &info, &measured);
     const array<float> weights({ltea_symbols(&cell), info.time_points},
                                {sizeof info.time_weights[0], sizeof(float)},
@@ -122,7 +139,8 @@ py::dict estimate_channel(const ltea_cell &cell, const grant &g, int tti,
     return py::dict("channel"_a = py::module_::import("numpy").attr("matmul")(weights, channel),
                     "noise_power"_a = info.noise_power, "error_power"_a = info.error_power,
                     "signal_power"_a = measured.signal_power, "delay"_a = measured.delay,
-                    "partners"_a = pilot_numbers(measured.partners_present));
+                    "partners"_a = members(measured.partners_present, 1),
+                    "strangers"_a = members(measured.strangers_present, 1));
 }
 
 class receiver
@@ -141,11 +159,12 @@ public:
         const ltea_pdsch_plan plan = plan_of(d_cell, g, tti);
         expect_shape("grids", grids, grids_shape(d_cell, d_antennas));
         if (!given.empty())
-            in_range("the number of buffers", given.size(), g.codewords, g.codewords);
+            in_range("the number of buffers", given.size(), plan.grant.codewords,
+                     plan.grant.codewords);
         std::array<std::string, LTEA_MAX_CODEWORDS> payloads;
         std::array<uint8_t *, LTEA_MAX_CODEWORDS> bytes{};
         std::array<ltea_soft_buffer *, LTEA_MAX_CODEWORDS> buffers{};
-        for (int q = 0; q < g.codewords; q++) {
+        for (int q = 0; q < plan.grant.codewords; q++) {
             payloads.at(q).resize(plan.formats[q].tbs / 8);
             bytes.at(q) = reinterpret_cast<uint8_t *>(payloads.at(q).data());
             buffers.at(q) = given.empty() || !given[q] ? nullptr : given[q]->object.get();
@@ -154,7 +173,7 @@ public:
         checked(ltea_pdsch_receive, d_object.get(), &plan.grant, tti, grids.data(), buffers.data(),
                 bytes.data(), &result);
         py::list blocks;
-        for (int q = 0; q < g.codewords; q++)
+        for (int q = 0; q < plan.grant.codewords; q++)
             blocks.append(result.blocks[q].crc_ok ? py::object(py::bytes(payloads.at(q)))
                                                   : py::none());
         return blocks;
@@ -170,8 +189,20 @@ private:
 
 void bind_downlink(py::module_ &m)
 {
-    m.def("allocate_pilots", allocate, "cell"_a, "grants"_a, "non_orthogonal"_a = false,
-          "The grants of one subframe with their pilot indices. Those that share PRBs become MU.");
+    py::class_<allocator>(m, "PilotAllocator",
+                          "allocate_pilots with a memory of first transmissions.")
+        .def(py::init<const ltea_cell &, bool, const std::optional<ltea_pilot_rules> &>(), "cell"_a,
+             "non_orthogonal"_a = false, "rules"_a = py::none())
+        .def("allocate", &allocator::allocate, "grants"_a,
+             "Takes the grants of one subframe after another.");
+    m.def(
+        "allocate_pilots",
+        [](const ltea_cell &cell, const std::vector<grant> &grants, bool non_orthogonal,
+           const std::optional<ltea_pilot_rules> &rules) {
+            return allocator(cell, non_orthogonal, rules).allocate(grants);
+        },
+        "cell"_a, "grants"_a, "non_orthogonal"_a = false, "rules"_a = py::none(),
+        "The grants of one subframe with their pilot indices. Those that share PRBs become MU.");
     m.def("pdsch_plan", describe, "cell"_a, "grant"_a, "tti"_a = 1,
           "A grant's data elements per layer, pilot index, and each codeword's sizes.");
     m.def("dmrs", dmrs, "cell"_a, "tti"_a, "port"_a = 7, "n_scid"_a = 0, "prbs"_a = py::none(),

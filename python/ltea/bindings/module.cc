@@ -18,6 +18,8 @@ PYBIND11_MODULE(_native, m)
     python::bind_config(m);
     // The blocks' default arguments are objects of config.py, which itself needs this module.
     m.def("bind_blocks", [](py::module_ &target) { python::bind_blocks(target); });
+    python::bind_schemes(m);
+    python::bind_pucch(m);
     python::bind_coding(m);
     python::bind_mimo(m);
     python::bind_downlink(m);

@@ -1,4 +1,4 @@
-// OFDM, the channel model and PUCCH on NumPy arrays.
+// OFDM and the channel model on NumPy arrays.
 #include "bindings.h"
 
 #include <ltea/ofdm.h>
@@ -37,7 +37,7 @@ class fading
 {
 public:
     fading(const ltea_cell &cell, const ltea_fading_config &config)
-        : d_config(config), d_samples(ltea_subframe_samples(&cell)),
+        : d_config(config), d_samples(ltea_subframe_samples(&cell)), d_grid(grids_shape(cell, 1)),
           d_object(make_owned(ltea_fading_create, ltea_fading_destroy, &cell, &config))
     {
     }
@@ -56,47 +56,26 @@ public:
         return received;
     }
 
+    void skip(int subframes)
+    {
+        ltea_fading_skip(d_object.get(), in_range("subframes", subframes, 0, 1e9));
+    }
+
+    complex_array response() const
+    {
+        complex_array gains({py::ssize_t{d_config.tx_antennas}, py::ssize_t{d_config.rx_antennas},
+                             d_grid[1], d_grid[2]});
+        ltea_fading_response(d_object.get(), gains.mutable_data());
+        return gains;
+    }
+
     void set_snr(double snr_db) { checked(ltea_fading_set_snr, d_object.get(), snr_db); }
 
 private:
     ltea_fading_config d_config;
     int d_samples;
+    std::vector<py::ssize_t> d_grid;
     owner<ltea_fading> d_object;
-};
-
-complex_array pucch_modulate(const ltea_cell &cell, const ltea_pucch_ue &ue, int tti, int ack,
-                             int cqi)
-{
-    auto grid = zeros<gr_complex>({ltea_symbols(&cell), ltea_subcarriers(&cell)});
-    checked(ltea_pucch_modulate, &cell, &ue, tti, ack, cqi, grid.mutable_data());
-    return grid;
-}
-
-class pucch_receiver
-{
-public:
-    pucch_receiver(const ltea_cell &cell, std::vector<ltea_pucch_ue> ues, int antennas,
-                   double false_alarm)
-        : d_ues(std::move(ues)), d_shape(grids_shape(cell, antennas)),
-          d_object(make_owned(ltea_pucch_receiver_create, ltea_pucch_receiver_destroy, &cell,
-                              antennas, false_alarm))
-    {
-        checked(ltea_pucch_check, &cell, d_ues.data(), static_cast<int>(d_ues.size()));
-    }
-
-    array<ltea_pucch_result> receive(int tti, const complex_array &grids)
-    {
-        expect_shape("grids", grids, d_shape);
-        array<ltea_pucch_result> results(static_cast<py::ssize_t>(d_ues.size()));
-        checked(ltea_pucch_receive, d_object.get(), d_ues.data(), static_cast<int>(d_ues.size()),
-                tti, grids.data(), results.mutable_data());
-        return results;
-    }
-
-private:
-    std::vector<ltea_pucch_ue> d_ues;
-    std::vector<py::ssize_t> d_shape;
-    owner<ltea_pucch_receiver> d_object;
 };
 
 } // namespace
@@ -119,17 +98,11 @@ void bind_radio(py::module_ &m)
              "snr_db"_a = 30.0, "correlation"_a = "low", "direction"_a = "down", "seed"_a = 0)
         .def("execute", &fading::execute, "samples"_a,
              "Passes the next subframe, of shape (tx_antennas, samples).")
+        .def("skip", &fading::skip, "subframes"_a, "Lets time go by.")
+        .def("response", &fading::response,
+             "The true channel of the last subframe, of shape (tx_antennas, rx_antennas, symbols, "
+             "subcarriers).")
         .def("set_snr", &fading::set_snr, "snr_db"_a);
-
-    PYBIND11_NUMPY_DTYPE(ltea_pucch_result, ack, cqi, power, noise_power);
-    m.def("pucch_modulate", pucch_modulate, "cell"_a, "ue"_a, "tti"_a, "ack"_a = int{LTEA_DTX},
-          "cqi"_a = int{LTEA_DTX}, "A grid with one UE's PUCCH.");
-    py::class_<pucch_receiver>(m, "PucchReceiver",
-                               "Decodes the UEs of each resource block together.")
-        .def(py::init<const ltea_cell &, std::vector<ltea_pucch_ue>, int, double>(), "cell"_a,
-             "ues"_a, "antennas"_a = 1, "false_alarm"_a = 0.01)
-        .def("receive", &pucch_receiver::receive, "tti"_a, "grids"_a,
-             "A record for each UE, with the fields ack, cqi, power and noise_power.");
 }
 
 } // namespace gr::ltea::python

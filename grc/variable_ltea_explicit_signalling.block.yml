@@ -1,0 +1,62 @@
+id: variable_ltea_explicit_signalling
+label: Explicit Signalling
+category: '[LTE-A]/Settings'
+flags: [show_id, python]
+
+parameters:
+-   id: form
+    label: Form
+    dtype: string
+    default: first_and_count
+    options: [first_and_count, each_layer, first_only]
+    option_labels: [First pilot and layer count, A pilot for each layer, First pilot alone]
+-   id: with_use
+    label: Signal the pilot use
+    dtype: bool
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+-   id: with_cover
+    label: Signal a cover
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+-   id: groups
+    label: Agreed groups
+    dtype: string
+    default: AB
+    options: [A, B, AB]
+    hide: ${ 'all' if with_use else 'none' }
+-   id: occ
+    label: Agreed cover length
+    dtype: int
+    default: '4'
+    options: ['2', '4']
+    hide: ${ 'all' if with_use else 'none' }
+-   id: layers
+    label: Preset layers
+    dtype: int
+    default: '1'
+    hide: ${ 'none' if form == 'first_only' else 'all' }
+
+value: >-
+    ${ ltea.ExplicitSignalling(form=form, with_use=with_use, with_cover=with_cover,
+    groups=groups, occ=occ, layers=layers) }
+
+templates:
+    imports: from gnuradio import ltea
+    var_make: |-
+        self.${id} = ${id} = ltea.ExplicitSignalling(
+            form=${form},
+            with_use=${with_use},
+            with_cover=${with_cover},
+            groups=${groups},
+            occ=${occ},
+            layers=${layers},
+        )
+
+documentation: |-
+    In place of a table, the pilot index holds fields. List its ID under the Cell's Own scheme.
+
+file_format: 1

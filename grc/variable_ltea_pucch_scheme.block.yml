@@ -1,0 +1,78 @@
+id: variable_ltea_pucch_scheme
+label: PUCCH Scheme
+category: '[LTE-A]/Settings'
+flags: [show_id, python]
+
+parameters:
+-   id: ack
+    label: ACK structure
+    dtype: string
+    default: lte
+    options: [lte, ack18, ack12, ack18_extended]
+-   id: cqi
+    label: CQI structure
+    dtype: string
+    default: lte
+    options: [lte, cqi_spaced, cqi_spaced_2, cqi_spaced_3, cqi_two_pilots, cqi_one_pilot, cqi_one_pilot_3]
+-   id: shifts
+    label: Shifts in use
+    dtype: int
+    default: '6'
+    options: ['1', '2', '3', '4', '6', '12']
+    hide: ${ 'all' if ack == cqi == 'lte' else 'part' }
+-   id: base
+    label: Base sequence
+    dtype: string
+    default: lte
+    options: [lte, zadoff_chu]
+    option_labels: [LTE, Zadoff-Chu]
+-   id: root
+    label: Root
+    dtype: int
+    default: '1'
+    options: ['1', '5', '7', '11']
+    hide: ${ 'all' if base == 'lte' else 'part' }
+-   id: hopping
+    label: Shift hopping
+    dtype: string
+    default: symbol
+    options: [symbol, slot, none]
+    option_labels: [By symbol, By slot, 'None']
+-   id: joint
+    label: Code ACK with CQI
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: dft_spread
+    label: DFT-spread
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+
+value: >-
+    ${ ltea.PucchScheme(ack=ack, cqi=cqi, shifts=shifts, base=base, root=root, hopping=hopping,
+    joint=joint, dft_spread=dft_spread) }
+
+templates:
+    imports: from gnuradio import ltea
+    var_make: |-
+        self.${id} = ${id} = ltea.PucchScheme(
+            ack=${ack},
+            cqi=${cqi},
+            shifts=${shifts},
+            base=${base},
+            root=${root},
+            hopping=${hopping},
+            joint=${joint},
+            dft_spread=${dft_spread},
+        )
+
+documentation: |-
+    How the UEs of a cell send ACK and CQI. List its ID under the Cell's Own scheme. Structures of \
+    your own go in a scheme file.
+
+file_format: 1
