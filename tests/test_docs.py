@@ -19,7 +19,9 @@ def snippets(language):
 
 @pytest.mark.parametrize("code", snippets("python"))
 def test_python_snippets_run(code):
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=120)
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, timeout=120
+    )
     assert (done.returncode, done.stderr) == (0, "")
 
 

@@ -112,6 +112,16 @@ def test_a_bad_parameter_is_named_with_its_range(platform, block_id, values, mes
     assert any(message in text for text in place(platform, block_id, **values)[1])
 
 
+def test_a_cell_takes_a_scheme_file_and_scheme_objects(platform):
+    path = ROOT / "examples/schemes/compact.csv"
+    block, errors = place(
+        platform, "variable_ltea_cell", scheme_file=path, schemes="[ltea.PucchScheme('ack12')]"
+    )
+    expected = ltea.Cell(pilot_table=path, pucch_scheme=ltea.PucchScheme("ack12"))
+    assert errors == [] and block.parent_flowgraph.namespace["under_test"] == expected
+    assert eval(block.templates.render("var_make").split(" = ")[2], {"ltea": ltea}) == expected
+
+
 def test_every_example_is_tried():
     assert {path.stem for path in (ROOT / "examples").glob("*.grc")} == {*EXAMPLES, *COMPILED}
 
