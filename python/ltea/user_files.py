@@ -168,7 +168,9 @@ def read_csv(path: Path) -> list[Items]:
     rows = []
     try:
         for cells in reader:
-            row = Items(_placed(Text(" ".join(cell.split())), path, reader.line_num) for cell in cells)
+            row = Items(
+                _placed(Text(" ".join(cell.split())), path, reader.line_num) for cell in cells
+            )
             while row and not row[-1]:
                 row.pop()
             if row and not row[0].startswith("#"):
