@@ -38,6 +38,7 @@ if(LTEA_BLOCKS)
     install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/ltea
             FILES_MATCHING PATTERN *.grc PATTERN python/*.py PATTERN *.yaml PATTERN *.csv)
 endif()
+add_subdirectory(bench)
 if(LTEA_TESTS)
     enable_testing()
     add_subdirectory(tests/c)

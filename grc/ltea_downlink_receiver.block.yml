@@ -59,6 +59,11 @@ parameters:
     label: 'Rate, to synchronise'
     dtype: raw
     default: 'None'
+-   id: threads
+    label: Decoder threads
+    dtype: int
+    default: '1'
+    hide: part
 
 inputs:
 -   label: ant
@@ -113,6 +118,7 @@ asserts:
 - ${ 0 <= first_tti <= 10**15 }
 - ${ 1 <= max_iterations <= 64 }
 - ${ 1 <= max_transmissions <= 28 }
+- ${ 1 <= threads <= 16 }
 
 templates:
     imports: from gnuradio import ltea
@@ -130,6 +136,7 @@ templates:
             max_transmissions=${max_transmissions},
             ue=${ue},
             sample_rate=${sample_rate},
+            threads=${threads},
         )
 
 documentation: |-

@@ -67,5 +67,8 @@ int ltea_prg_size(const ltea_cell *cell);                 /* PRBs in a precoding
 int ltea_prg_count(const ltea_cell *cell);
 int ltea_rbg_size(const ltea_cell *cell); /* PRBs in an allocation group, TS 36.213 7.1.6.1 */
 
+/* PRBs in a sub-band, TS 36.213 table 7.2.1-3. A 6-PRB cell is one sub-band. */
+int ltea_subband_size(const ltea_cell *cell);
+
 LTEA_END_DECLS
 #endif

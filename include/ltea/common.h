@@ -39,6 +39,7 @@ enum {
     LTEA_MAX_ANTENNAS = 8,
     LTEA_MAX_LAYERS = 8,
     LTEA_MAX_CODEWORDS = 2,
+    LTEA_MAX_SUBBANDS = 13,
     LTEA_TTI_PERIOD = 10240, /* time is given as tti = 10 * frame number + subframe */
 };
 

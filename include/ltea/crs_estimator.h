@@ -2,7 +2,7 @@
 #ifndef LTEA_CRS_ESTIMATOR_H
 #define LTEA_CRS_ESTIMATOR_H
 
-#include <ltea/cell.h>
+#include <ltea/mmse.h>
 
 enum { LTEA_MAX_CRS_PORTS = 4, LTEA_CRS_TIME_POINTS = 4 };
 
@@ -31,6 +31,10 @@ void ltea_crs_estimator_destroy(ltea_crs_estimator *estimator);
  */
 const ltea_crs_channel *ltea_crs_estimate(ltea_crs_estimator *estimator, int tti,
                                           const ltea_cf *grids);
+
+/* The same from the true channel, which has a stream for each CRS port. */
+const ltea_crs_channel *ltea_crs_assume(ltea_crs_estimator *estimator, int tti,
+                                        const ltea_cf *grids, const ltea_true_channel *truth);
 
 LTEA_END_DECLS
 #endif

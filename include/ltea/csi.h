@@ -5,7 +5,7 @@
 #include <ltea/grant.h>
 #include <ltea/link_quality.h>
 
-enum { LTEA_MAX_PMI = 256, LTEA_MAX_SUBBANDS = 13, LTEA_NO_PMI = -1 };
+enum { LTEA_MAX_PMI = 256, LTEA_NO_PMI = -1 };
 
 typedef enum {
     LTEA_RANK_BY_THROUGHPUT,  /* what the decoder would deliver, less the pilots' overhead */
@@ -60,9 +60,6 @@ bool ltea_csi_config_check_fields(const ltea_csi_config *config, ltea_error *err
 bool ltea_csi_config_check(const ltea_cell *cell, const ltea_csi_config *config, ltea_error *error);
 
 int ltea_csi_ports(const ltea_cell *cell, const ltea_csi_config *config);
-
-/* PRBs in a sub-band, TS 36.213 table 7.2.1-3. A 6-PRB cell is one sub-band. */
-int ltea_subband_size(const ltea_cell *cell);
 
 ltea_csi_estimator *ltea_csi_estimator_create(const ltea_cell *cell, const ltea_csi_config *config,
                                               int antennas, ltea_error *error);

@@ -45,6 +45,10 @@ typedef struct {
     int beam; /* without a PMI: 1 + the layers of the partners before it; 0 goes by the pilot */
 
     uint8_t first_layers[LTEA_MAX_LAYERS]; /* see ltea_grant_follow_cell */
+
+    /* In mode 4, in place of the PMI: one for each sub-band, as the UE reported them. */
+    int subbands;
+    int subband_pmi[LTEA_MAX_SUBBANDS];
 } ltea_grant;
 
 /* The pilot use with which each UE's HARQ processes began. Start with zeros. */

@@ -21,6 +21,14 @@ typedef struct {
     float error_power; /* what the estimate's own error adds to that */
 } ltea_estimate_info;
 
+/* What only a simulation can know. A receiver that is given it skips its own estimate, and so shows
+ * what that estimate costs. */
+typedef struct {
+    const ltea_cf *gains; /* [streams][antennas][symbols][subcarriers] */
+    int streams;
+    float noise_power;
+} ltea_true_channel;
+
 LTEA_BEGIN_DECLS
 
 bool ltea_mmse_check(int antennas, int layers, int partners, ltea_error *error);

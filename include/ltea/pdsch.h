@@ -15,6 +15,15 @@ typedef struct {
     ltea_dmrs_measurement measurement;
 } ltea_pdsch_result;
 
+/* Each of these may be NULL. */
+typedef struct {
+    const ltea_crs_channel *crs; /* of this subframe, where the control channels had it estimated */
+    ltea_cf *const *symbols;     /* where to leave each layer's detected symbols */
+    /* In modes 1 to 4 of the CRS ports. Otherwise of the data: the UE's layers, then its partners'.
+     */
+    const ltea_true_channel *truth;
+} ltea_pdsch_extras;
+
 LTEA_BEGIN_DECLS
 
 /* Puts plan->elements symbols of each layer on the grid of its port (TS 36.211 6.3.5), at the
@@ -64,6 +73,22 @@ void ltea_pdsch_receiver_destroy(ltea_pdsch_receiver *receiver);
 bool ltea_pdsch_receive(ltea_pdsch_receiver *receiver, const ltea_grant *grant, int tti,
                         const ltea_cf *grids, ltea_soft_buffer *const *buffers,
                         uint8_t *const *payloads, ltea_pdsch_result *result, ltea_error *error);
+
+bool ltea_pdsch_receive_with(ltea_pdsch_receiver *receiver, const ltea_pdsch_plan *plan,
+                             const ltea_cf *grids, const ltea_pdsch_extras *extras,
+                             ltea_soft_buffer *const *buffers, uint8_t *const *payloads,
+                             ltea_pdsch_result *result, ltea_error *error);
+
+/* The receiver's own parts, for their options. */
+ltea_dmrs_estimator *ltea_pdsch_receiver_estimator(ltea_pdsch_receiver *receiver);
+ltea_sch_decoder *ltea_pdsch_receiver_decoder(ltea_pdsch_receiver *receiver);
+
+/* Describes the last estimate from the UE's own pilots. Its `layers` are 0 if there was none. */
+const ltea_estimate_info *ltea_pdsch_receiver_info(const ltea_pdsch_receiver *receiver);
+
+/* Writes the last subframe's estimate as ltea_true_channel has it, without partners, and returns
+ * the number of streams. With `gains` NULL it only does the latter. */
+int ltea_pdsch_receiver_channel(const ltea_pdsch_receiver *receiver, ltea_cf *gains);
 
 LTEA_END_DECLS
 #endif

@@ -6,7 +6,7 @@
 #ifndef LTEA_PUCCH_H
 #define LTEA_PUCCH_H
 
-#include <ltea/cell.h>
+#include <ltea/mmse.h>
 
 enum { LTEA_DTX = -1 }; /* nothing is sent, or nothing was heard */
 
@@ -104,6 +104,11 @@ bool ltea_pucch_search(ltea_pucch_receiver *receiver, int block, int tti, const 
  * left out of the fit. A block that is not finite yields DTX. */
 bool ltea_pucch_receive(ltea_pucch_receiver *receiver, const ltea_pucch_ue *ues, int count, int tti,
                         const ltea_cf *grids, ltea_pucch_result *results, ltea_error *error);
+
+/* Coherent detection of one UE with its true channel, of one stream. Other UEs count as noise. */
+bool ltea_pucch_receive_known(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti, int antennas,
+                              const ltea_cf *grids, const ltea_true_channel *truth,
+                              double false_alarm, ltea_pucch_result *result, ltea_error *error);
 
 LTEA_END_DECLS
 #endif

@@ -2,6 +2,7 @@
 #ifndef LTEA_PUSCH_H
 #define LTEA_PUSCH_H
 
+#include <ltea/mmse.h>
 #include <ltea/uplink_grant.h>
 
 /* Control information, as unpacked bits. */
@@ -54,8 +55,20 @@ void ltea_pusch_detector_destroy(ltea_pusch_detector *detector);
 bool ltea_pusch_detect(ltea_pusch_detector *detector, const ltea_pusch_plan *plans, int count,
                        const ltea_cf *grids, ltea_pusch_detection *detections, ltea_error *error);
 
+/* The same with each UE's true channel, which has a stream for each of its layers. */
+bool ltea_pusch_detect_known(ltea_pusch_detector *detector, const ltea_pusch_plan *plans, int count,
+                             const ltea_cf *grids, const ltea_true_channel *truths,
+                             ltea_pusch_detection *detections, ltea_error *error);
+
+/* Writes what ltea_pusch_detect last estimated for plans[user], as ltea_true_channel has it. */
+void ltea_pusch_detector_channel(const ltea_pusch_detector *detector, const ltea_pusch_plan *plans,
+                                 int user, ltea_cf *gains);
+
 ltea_pusch_decoder *ltea_pusch_decoder_create(int max_iterations, ltea_error *error);
 void ltea_pusch_decoder_destroy(ltea_pusch_decoder *decoder);
+
+/* See ltea_sch_decoder_set_threads. */
+bool ltea_pusch_decoder_set_threads(ltea_pusch_decoder *decoder, int threads, ltea_error *error);
 
 /* As ltea_sch_decode for each codeword. `buffers`, or any of its entries, may be NULL. */
 bool ltea_pusch_decode(ltea_pusch_decoder *decoder, const ltea_pusch_plan *plan,

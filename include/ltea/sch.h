@@ -48,6 +48,9 @@ void ltea_soft_buffer_clear(ltea_soft_buffer *buffer);
 ltea_sch_decoder *ltea_sch_decoder_create(int max_iterations, ltea_error *error);
 void ltea_sch_decoder_destroy(ltea_sch_decoder *decoder);
 
+/* Shares the code blocks among 1 to 16 threads, which changes no decoded bit. This allocates. */
+bool ltea_sch_decoder_set_threads(ltea_sch_decoder *decoder, int threads, ltea_error *error);
+
 /* Decodes coded_bits soft bits, combined with those in `buffer` unless it is NULL. The payload is
  * all zero unless result->crc_ok. A failed CRC is a result, not an error. */
 bool ltea_sch_decode(ltea_sch_decoder *decoder, const ltea_sch_format *format, const float *soft,

@@ -39,6 +39,8 @@ public:
         return dcis;
     }
 
+    const ltea_crs_channel *channel() const { return d_channel; }
+
     float indicator(const ltea_phich &phich) const
     {
         float value = 0;

@@ -3,7 +3,7 @@
 
 #include "dictionary.h"
 
-#include <ltea/mmse.h>
+#include <ltea/dmrs_estimator.h>
 
 namespace gr::ltea
 {
@@ -17,6 +17,18 @@ inline pmt::pmt_t to_pmt(const ltea_estimate_info &info)
                       {"time_weights", pmt::init_f32vector(weights.size(), weights)},
                       {"noise_power", pmt::from_double(info.noise_power)},
                       {"error_power", pmt::from_double(info.error_power)}});
+}
+
+inline pmt::pmt_t measurement_message(int64_t tti, int rnti, float noise_power,
+                                      const ltea_dmrs_measurement &measured)
+{
+    return make_dict({{"tti", pmt::from_long(tti)},
+                      {"rnti", pmt::from_long(rnti)},
+                      {"signal_power", pmt::from_double(measured.signal_power)},
+                      {"noise_power", pmt::from_double(noise_power)},
+                      {"delay", pmt::from_double(measured.delay)},
+                      {"partners", members_of(measured.partners_present, 1)},
+                      {"strangers", members_of(measured.strangers_present, 1)}});
 }
 
 inline ltea_estimate_info estimate_info_from_pmt(const pmt::pmt_t &dict, int layers,

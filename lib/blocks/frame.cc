@@ -1,8 +1,7 @@
 #include <gnuradio/ltea/frame.h>
 
-#include "control_messages.h"
+#include "grant_finder.h"
 #include "inbox.h"
-#include "pdsch_block.h"
 
 #include <ltea/broadcast.h>
 #include <ltea/cell_signals.h>
@@ -114,52 +113,20 @@ public:
                          const std::vector<ltea_phich> &phich)
         : control_decoder("control_decoder", grid_port(cell, antennas),
                           optional(grid_port(cell, antennas))),
-          d_cell(cell), d_ue(ue), d_antennas(antennas), d_phich(phich), d_region(cell, antennas)
+          d_length(antennas * ltea_grid_size(&cell)), d_reader(*this, cell, ue, antennas, phich)
     {
-        if (ue.mode == LTEA_AUTO)
-            throw std::invalid_argument("the UE's mode is None; this block needs it");
-        checked(ltea_dci_size, &cell, &ue, ltea_dci_format_of(ue.mode));
-        const std::vector<gr_complex> silence(grid_length(cell, antennas));
-        d_region.receive(0, silence.data());
-        for (const ltea_phich &resource : phich)
-            d_region.indicator(resource);
-        message_port_register_out(d_port);
     }
 
 private:
     outcome process(subframe &s) override
     {
-        std::copy_n(s.input<gr_complex>(0), d_antennas * ltea_grid_size(&d_cell),
-                    s.output<gr_complex>(0));
-        const int cfi = d_region.receive(s.wrapped_tti(), s.input<gr_complex>(0));
-        std::vector<grant> grants;
-        std::vector<pmt::pmt_t> dcis;
-        for (const ltea_dci &dci : d_region.search(d_ue)) {
-            dcis.push_back(to_pmt(dci));
-            // A UE ignores a DCI that makes no sense, since noise can pass its short CRC.
-            grant g;
-            if (grants.empty() && ltea_dci_to_grant(&d_cell, &d_ue, &dci, s.wrapped_tti(), cfi,
-                                                    &d_memory, &g, nullptr))
-                grants.push_back(g);
-        }
-        s.tag = with_grants(s.tag, grants);
-        std::vector<pmt::pmt_t> values(d_phich.size());
-        for (size_t i = 0; i < values.size(); i++)
-            values[i] = pmt::from_double(d_region.indicator(d_phich[i]));
-        message_port_pub(d_port, make_dict({{"tti", pmt::from_long(s.tti)},
-                                            {"cfi", pmt::from_long(cfi)},
-                                            {"dcis", from_list(dcis)},
-                                            {"phich", from_list(values)}}));
+        std::copy_n(s.input<gr_complex>(0), d_length, s.output<gr_complex>(0));
+        s.tag = with_grants(s.tag, d_reader.read(s));
         return outcome::done;
     }
 
-    const pmt::pmt_t d_port = pmt::intern("control");
-    const ltea_cell d_cell;
-    const ltea_ue_config d_ue;
-    const int d_antennas;
-    const std::vector<ltea_phich> d_phich;
-    control_region d_region;
-    ltea_dci_memory d_memory{};
+    const int d_length;
+    control_reader d_reader;
 };
 
 } // namespace

@@ -39,6 +39,8 @@ void for_each_field(Grant &g, Visit visit)
     visit("shared_layers", g.shared_layers);
     visit("precoder", g.precoder);
     visit("beam", g.beam);
+    visit("subband_pmi",
+          fields::some<std::remove_reference_t<decltype((g.subbands))>>{g.subbands, g.subband_pmi});
 }
 
 ltea_grant with_no_prbs()

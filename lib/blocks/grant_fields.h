@@ -27,6 +27,26 @@ inline pmt::pmt_t write(const choice<const int> &field)
     return pmt::intern(field.names.at(field.value));
 }
 
+/// The first `count` of an array.
+template <class Int>
+struct some {
+    Int &count;
+    Int (&values)[LTEA_MAX_SUBBANDS];
+};
+
+inline void read(const pmt::pmt_t &value, const char *key, const some<int> &field)
+{
+    const std::vector<int> list = to_ints(value, key);
+    field.count = static_cast<int>(
+        in_range(("the length of " + std::string(key)).c_str(), list.size(), 1, LTEA_MAX_SUBBANDS));
+    std::copy(list.begin(), list.end(), field.values);
+}
+
+inline pmt::pmt_t write(const some<const int> &field)
+{
+    return field.count > 0 ? pmt::init_s32vector(field.count, field.values) : nullptr;
+}
+
 inline void read(const pmt::pmt_t &value, const char *key, int &field)
 {
     field = to_int(value, key);
@@ -140,7 +160,7 @@ pmt::pmt_t write_all(ForEach for_each)
     pmt::pmt_t dict = pmt::make_dict();
     for_each([&](const char *key, const auto &field) {
         if (const pmt::pmt_t value = write(field))
-            dict = with(dict, {{key, value}});
+            dict = pmt::acons(pmt::intern(key), value, dict); // each key comes once
     });
     return dict;
 }

@@ -1,7 +1,7 @@
 #include <gnuradio/ltea/pilots.h>
 
 #include "estimate_tag.h"
-#include "pdsch_block.h"
+#include "grant_finder.h"
 
 #include <ltea/dmrs.h>
 #include <ltea/pdsch.h>
@@ -71,52 +71,14 @@ public:
                         const std::optional<grant> &standing)
         : pdsch_block("occ_despreader", cell, grid_port(cell, antennas),
                       complex_item(despread_length(cell, antennas))),
-          d_antennas(antennas), d_rnti(valid_rnti(rnti))
+          d_antennas(antennas), d_finder(cell, rnti, standing)
     {
-        if (standing) {
-            d_standing = decoded(standing->in(cell));
-            checked(ltea_grant_check, &cell, &*d_standing);
-        }
     }
 
 private:
-    /// The index alone tells the UE its layers.
-    grant decoded(grant g) const
-    {
-        if (ltea_grant_uses_crs(&g))
-            return g;
-        if (g.pilot_index == LTEA_AUTO) {
-            std::vector<grant> alone{g};
-            allocate_pilots(cell(), alone, false);
-            return alone[0];
-        }
-        ltea_pilot_row row;
-        unsigned partners = 0;
-        checked(ltea_pilot_decode, &cell().pilot_table, g.pilot_index, &row, &partners);
-        (g.cycled_ports ? g.cycled_ports : g.layers) = row.layers;
-        return g;
-    }
-
-    std::optional<grant> own_grant(const subframe &s) const
-    {
-        if (d_standing && !lookup(s.tag, "grants")) {
-            grant g = *d_standing;
-            ltea_grant_avoid_broadcast(&cell(), s.wrapped_tti(), &g);
-            return ltea_grant_prb_count(&g) > 0 ? std::optional(g) : std::nullopt;
-        }
-        for (const grant &g : grants_of(s.tag, cell())) {
-            if (g.rnti == d_rnti)
-                return decoded(g);
-        }
-        return std::nullopt;
-    }
-
     outcome process(subframe &s) override
     {
-        const std::optional<grant> own = own_grant(s);
-        s.tag = without(s.tag, {"grants", "grant"});
-        if (own)
-            s.tag = with(s.tag, {{"grant", own->to_pmt()}});
+        d_finder.pick(s);
         return pdsch_block::process(s);
     }
 
@@ -130,8 +92,7 @@ private:
     }
 
     const int d_antennas;
-    const int d_rnti;
-    std::optional<grant> d_standing;
+    const grant_finder d_finder;
 };
 
 class channel_estimator_impl final : public pdsch_block<channel_estimator>
@@ -159,16 +120,9 @@ private:
                 plan.grant.pilot_index, s.input<gr_complex>(0), s.output<gr_complex>(0), &info,
                 &measured);
         s.tag = with(s.tag, {{"channel", to_pmt(info)}});
-        if (!has_subscriber(d_port))
-            return;
-        message_port_pub(d_port,
-                         make_dict({{"tti", pmt::from_long(s.tti)},
-                                    {"rnti", pmt::from_long(plan.grant.rnti)},
-                                    {"signal_power", pmt::from_double(measured.signal_power)},
-                                    {"noise_power", pmt::from_double(info.noise_power)},
-                                    {"delay", pmt::from_double(measured.delay)},
-                                    {"partners", members_of(measured.partners_present, 1)},
-                                    {"strangers", members_of(measured.strangers_present, 1)}}));
+        if (has_subscriber(d_port))
+            message_port_pub(
+                d_port, measurement_message(s.tti, plan.grant.rnti, info.noise_power, measured));
     }
 
     const pmt::pmt_t d_port = pmt::intern("measurements");

@@ -31,6 +31,7 @@ from .blocks import (
     ofdm_demodulator,
     ofdm_modulator,
     pdsch_mapper,
+    pdsch_receiver,
     pdu_reassembler,
     pilot_allocator,
     precoder,

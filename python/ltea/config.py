@@ -17,6 +17,9 @@ DTX = -1
 """In an ACK or CQI field: nothing is sent, or nothing was heard."""
 NACK = 0
 ACK = 1
+TTI_PERIOD = 10240
+"""Frame numbers wrap after so many subframes."""
+RV_ORDER = (0, 2, 3, 1)
 
 PerCodeword = Union[int, Sequence[int]]
 
@@ -271,6 +274,8 @@ class Grant(_Description):
     """In modes 1 to 4, of the data over all ports. None sends 0 dB; a receiver measures it."""
     beam: int = 0
     """Without a PMI, 1 + the layers of the MU partners before this UE. The allocator sets it."""
+    subband_pmi: Optional[Sequence[int]] = None
+    """In mode 4, in place of the PMI: one for each sub-band of TS 36.213 table 7.2.1-3."""
 
     def __post_init__(self) -> None:
         _normalise(self)

@@ -3,6 +3,7 @@
 from typing import Any, Optional, Sequence
 
 import numpy as np
+from gnuradio import blocks as stock
 from gnuradio import gr
 
 from . import blocks, phy
@@ -137,7 +138,8 @@ class downlink_receiver(gr.hier_block2):
 
     Output 0 is the ACK field for a PUCCH transmitter, and the next `max_layers` outputs are each
     layer's symbols. With `csi`, a last one has the CSI for the uplink. All are optional.
-    The message ports are "pdus", "lost", "blocks", "measurements" and "csi".
+    The message ports are "pdus", "lost", "blocks", "measurements" and "csi". `threads` share the
+    code blocks of a subframe, which shortens its delay.
     """
 
     def __init__(
@@ -154,6 +156,7 @@ class downlink_receiver(gr.hier_block2):
         max_transmissions: int = 4,
         ue: Optional[UeConfig] = None,
         sample_rate: Optional[float] = None,
+        threads: int = 1,
     ) -> None:
         rnti = rnti if ue is None else ue.rnti
         check_range("antennas", antennas, 1, 8)
@@ -165,49 +168,36 @@ class downlink_receiver(gr.hier_block2):
             signature(*[COMPLEX] * antennas),
             signature(gr.sizeof_short, *[COMPLEX] * layers, *[gr.sizeof_short] * (csi is not None)),
         )
-        codewords, mapping = _ports_for(layers)
+        codewords = min(layers, 2)
         if sample_rate is None:
             self.front = blocks.ofdm_demodulator(cell, antennas, "down", first_tti)
         else:
             self.front = blocks.synchroniser(cell, antennas, sample_rate)
             expose_messages(self, self.front, outputs=["state"])
-        demodulator = self.front
-        if ue is not None:
-            demodulator = blocks.control_decoder(cell, ue, antennas)
-            self.connect(self.front, demodulator)
-            expose_messages(self, demodulator, outputs=["control"])
-        despreader = blocks.occ_despreader(cell, antennas, rnti, standing)
-        estimator = blocks.channel_estimator(cell, antennas)
-        detector = blocks.mmse_detector(cell, antennas, layers)
-        symbols = blocks.layer_demapper(mapping, cell=cell)
-        sinr = blocks.layer_demapper(mapping, item_size=gr.sizeof_float, cell=cell)
-        demapper = blocks.qam_demapper(cell, codewords)
-        self.decoder = blocks.dlsch_decoder(cell, codewords, max_iterations, max_transmissions)
+        self.decoder = blocks.pdsch_receiver(
+            cell, antennas, rnti, layers, standing, ue, max_iterations, max_transmissions, threads
+        )
         acknowledger = blocks.ack_generator(cell, codewords)
-
         connect_ports(self, antennas, self, self.front)
-        self.connect(demodulator, (detector, 0))
-        self.connect(demodulator, despreader, estimator, (detector, 1))
-        for layer in range(layers):
-            self.connect((detector, layer), (symbols, layer))
-            self.connect((detector, layers + layer), (sinr, layer))
-            self.connect((detector, layer), (self, 1 + layer))
-        for codeword in range(codewords):
-            self.connect((symbols, codeword), (demapper, codeword))
-            self.connect((sinr, codeword), (demapper, codewords + codeword))
-        descrambler = blocks.descrambler(cell, codewords)
-        connect_ports(self, codewords, demapper, descrambler, self.decoder, acknowledger)
+        self.connect(self.front, self.decoder)
+        connect_ports(self, codewords, self.decoder, acknowledger)
         self.connect(acknowledger, (self, 0))
+        # GNU Radio allows no gap among a block's connected outputs, so each gets a reader here.
+        unread = stock.null_sink(COMPLEX)
+        for layer in range(layers):
+            self.connect((self.decoder, codewords + layer), (self, 1 + layer))
+            self.connect((self.decoder, codewords + layer), (unread, layer))
+        expose_messages(
+            self, self.decoder, outputs=["blocks", "measurements"] + ["control"] * (ue is not None)
+        )
 
-        expose_messages(self, self.decoder, outputs=["blocks"])
-        expose_messages(self, estimator, outputs=["measurements"])
         self.reassembler = blocks.pdu_reassembler(cell, codewords)
         if reassemble:
             connect_ports(self, codewords, self.decoder, self.reassembler)
             expose_messages(self, self.reassembler, outputs=["pdus", "lost"])
         if csi is not None:
             csi_estimator = blocks.csi_estimator(cell, csi, antennas, rnti)
-            self.connect(demodulator, csi_estimator, (self, 1 + layers))
+            self.connect(self.front, csi_estimator, (self, 1 + layers))
             expose_messages(self, csi_estimator, outputs=["csi"])
 
     def statistics(self) -> dict[str, int]:

@@ -127,7 +127,7 @@ static bool try_quarter(const ltea_pbch_decoder *d, int hypothesis, int count, i
     ltea_descramble(d->cell.cell_id, soft, 2 * QUARTERS * count, soft);
     uint8_t bits[LTEA_MIB_BITS];
     float evidence = 0;
-    if (ltea_word_decode(soft, 2 * QUARTERS * count, LTEA_MIB_BITS, bits, &evidence) !=
+    if (ltea_word_decode(soft, 2 * QUARTERS * count, LTEA_MIB_BITS, -1, bits, &evidence) !=
             PORT_MASKS[hypothesis] ||
         evidence == 0)
         return false;

@@ -10,8 +10,9 @@ void ltea_word_encode(const uint8_t *bits, int count, unsigned mask, int coded_c
                       uint8_t *coded);
 
 /* Returns the mask that the best codeword has. `evidence` is that word's correlation with the soft
- * bits over the root of their number, or 0 if noise would have done as well. */
-unsigned ltea_word_decode(const float *soft, int coded_count, int count, uint8_t *bits,
+ * bits over the root of their number, or 0 if noise would have done as well, or if the mask is not
+ * the `wanted` one. -1 wants any. */
+unsigned ltea_word_decode(const float *soft, int coded_count, int count, int wanted, uint8_t *bits,
                           float *evidence);
 
 #endif

@@ -25,6 +25,7 @@ struct ltea_control {
 
     int tti, cfi;
     float soft[MAX_QUADS * QUAD * 2];
+    bool empty[MAX_QUADS / CCE_QUADS]; /* CCEs that surely hold no DCI */
 };
 
 /* Fails if the control region would be shorter than PHICH. */

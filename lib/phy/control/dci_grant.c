@@ -195,8 +195,9 @@ bool ltea_dci_from_grant(const ltea_cell *cell, const ltea_grant *grant, int tti
     ltea_pdsch_plan plan;
     if (!ltea_pdsch_plan_make(cell, grant, tti, &plan, error))
         return false;
-    if (grant->cycled_ports || grant->report_mapping != LTEA_AUTO)
-        return ltea_fail(error, "no DCI can signal cycled_ports or report_mapping");
+    if (grant->cycled_ports || grant->report_mapping != LTEA_AUTO || grant->subbands)
+        return ltea_fail(error,
+                         "no DCI can signal cycled_ports or report_mapping, or list subband_pmi");
     const bool fits_1a = ltea_grant_uses_crs(grant) && grant->layers == 1 &&
                          grant->pmi == LTEA_AUTO && !grant->qam256;
     const bool common = fits_1a && ltea_rnti_is_common(grant->rnti);

@@ -34,6 +34,24 @@ bool ltea_pcfich_generate(const ltea_control *c, int tti, int cfi, ltea_cf *grid
     return true;
 }
 
+/* A CCE is empty if its power is, by five deviations, less than 13 dB below that of CRS. */
+static void read_cce(ltea_control *c, const ltea_crs_channel *channel, int cce)
+{
+    enum { SYMBOLS = CCE_BITS / 2 };
+    ltea_cf symbols[SYMBOLS];
+    float sinr[SYMBOLS];
+    ltea_diversity_detect(channel, PORTS_IN_TURN, c->pdcch[c->cfi - 1] + cce * SYMBOLS, SYMBOLS,
+                          symbols, sinr);
+    ltea_qam_demap(2, symbols, sinr, SYMBOLS, c->soft + cce * CCE_BITS, NULL);
+    float power = 0;
+    float weight = 0;
+    for (int i = 0; i < SYMBOLS; i++) {
+        power += sinr[i] * (sinr[i] * power_of(symbols[i]) - 1);
+        weight += sinr[i] * sinr[i];
+    }
+    c->empty[cce] = power + 5 * sqrtf(weight) < 0.05F * weight;
+}
+
 int ltea_control_receive(ltea_control *c, const ltea_crs_channel *channel)
 {
     float soft[CFI_BITS];
@@ -50,7 +68,8 @@ int ltea_control_receive(ltea_control *c, const ltea_crs_channel *channel)
         best = fmaxf(best, sum);
     }
     const int count = c->cces[c->cfi - 1] * CCE_BITS;
-    ltea_diversity_soft_bits(channel, c->pdcch[c->cfi - 1], count / 2, c->soft);
+    for (int cce = 0; cce < c->cces[c->cfi - 1]; cce++)
+        read_cce(c, channel, cce);
     ltea_descramble((uint32_t)c->tti % 10 << 9 | c->cell.cell_id, c->soft, count, c->soft);
     return c->cfi;
 }

@@ -160,8 +160,9 @@ static void try_format(search *s, int format, bool common)
             uint8_t bits[LTEA_MAX_DCI_BITS];
             float evidence = 0;
             ltea_dci dci;
-            if (ltea_word_decode(c->soft + first[m] * CCE_BITS, level * CCE_BITS, size, bits,
-                                 &evidence) != (unsigned)s->ue->rnti ||
+            if (memchr(c->empty + first[m], true, level) ||
+                ltea_word_decode(c->soft + first[m] * CCE_BITS, level * CCE_BITS, size, s->ue->rnti,
+                                 bits, &evidence) != (unsigned)s->ue->rnti ||
                 !ltea_dci_unpack(&c->cell, s->ue, format, bits, &dci, NULL))
                 continue;
             dci.aggregation = level;

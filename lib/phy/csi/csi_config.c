@@ -18,15 +18,6 @@ int ltea_csi_ports(const ltea_cell *cell, const ltea_csi_config *config)
     return config->use_crs ? cell->crs_ports : cell->csi_rs_ports;
 }
 
-int ltea_subband_size(const ltea_cell *cell)
-{
-    if (cell->n_prb < 8)
-        return cell->n_prb;
-    if (cell->n_prb <= 26)
-        return 4;
-    return cell->n_prb <= 63 ? 6 : 8;
-}
-
 bool ltea_csi_config_check_fields(const ltea_csi_config *config, ltea_error *error)
 {
     if (!ltea_check_range(error, "max_rank", config->max_rank, 1, LTEA_MAX_LAYERS) ||

@@ -7,7 +7,7 @@
 #include "downlink/port_pilots.h"
 #include "pilot/wiener.h"
 
-enum { WINDOW_PRBS = 6, HELPERS = 2, MAX_SOURCES = LTEA_MAX_ANTENNAS + HELPERS };
+enum { WINDOW_PRBS = 6, KEPT_PRBS = 2, HELPERS = 2, MAX_SOURCES = LTEA_MAX_ANTENNAS + HELPERS };
 
 struct ltea_port_estimator {
     ltea_cell cell;
@@ -67,28 +67,6 @@ static void take_pilots(ltea_port_estimator *e, int source, int tti, const ltea_
     }
 }
 
-static const ltea_cf *window_at(const ltea_port_estimator *e, int source, int antenna, int prb)
-{
-    return e->raw[source][antenna] + prb * e->patterns[source].pilots / WINDOW_PRBS;
-}
-
-/* Windows overlap, and each PRB is taken from the middle of one where the band allows. */
-static void interpolate(const ltea_port_estimator *e, int source, const ltea_wiener_filter *filter,
-                        ltea_cf *channel)
-{
-    enum { KEPT = 2, MARGIN = (WINDOW_PRBS - KEPT) / 2 };
-    const int n_prb = e->cell.n_prb;
-    for (int antenna = 0; antenna < e->antennas; antenna++) {
-        for (int prb = 0; prb < n_prb; prb += KEPT) {
-            const int first = min_int(max_int(prb - MARGIN, 0), n_prb - WINDOW_PRBS);
-            ltea_wiener_apply_part(filter, window_at(e, source, antenna, first),
-                                   (prb - first) * LTEA_PRB_SUBCARRIERS,
-                                   LTEA_PRB_SUBCARRIERS * min_int(KEPT, n_prb - prb),
-                                   channel + (antenna * n_prb + prb) * LTEA_PRB_SUBCARRIERS);
-        }
-    }
-}
-
 float ltea_port_estimate(ltea_port_estimator *e, int tti, const ltea_cf *grids, ltea_cf *channel)
 {
     const int count = HELPERS + e->ports;
@@ -96,20 +74,16 @@ float ltea_port_estimate(ltea_port_estimator *e, int tti, const ltea_cf *grids, 
     for (int source = 0; source < count; source++)
         take_pilots(e, source, tti, grids);
     ltea_delay_sums sums = {0};
-    for (int antenna = 0; antenna < e->antennas; antenna++) {
-        for (int m = 1; m < 2 * n_prb; m++)
-            ltea_delay_add(&sums, e->raw[0][antenna][m - 1], e->raw[0][antenna][m]);
-    }
+    for (int antenna = 0; antenna < e->antennas; antenna++)
+        ltea_delay_add(&sums, e->raw[0][antenna], 1, 2 * n_prb - 1);
     ltea_delay delay;
     ltea_delay_estimate(&sums, LTEA_PRB_SUBCARRIERS / 2, &delay);
 
     for (int source = 0; source < count; source++) {
         e->sources[source] = (ltea_wiener_source){.sums[0].pattern = &e->patterns[source]};
-        for (int antenna = 0; antenna < e->antennas; antenna++) {
-            for (int prb = 0; prb + WINDOW_PRBS <= n_prb; prb += WINDOW_PRBS)
-                ltea_wiener_add(e->sources[source].sums, &delay,
-                                window_at(e, source, antenna, prb));
-        }
+        for (int antenna = 0; antenna < e->antennas; antenna++)
+            ltea_wiener_add(e->sources[source].sums, &delay, e->raw[source][antenna],
+                            n_prb / WINDOW_PRBS);
     }
     const size_t per_port = (size_t)e->antennas * ltea_subcarriers(&e->cell);
     ltea_wiener_fit fit = {0};
@@ -123,7 +97,10 @@ float ltea_port_estimate(ltea_port_estimator *e, int tti, const ltea_cf *grids, 
         ltea_wiener_filter filter;
         const float power = source < fitted ? e->sources[source].power : e->sources[0].power / 2;
         ltea_wiener_design(&e->patterns[source], &fit, power, &delay, 1, &filter);
-        interpolate(e, source, &filter, channel + (source - HELPERS) * per_port);
+        for (int antenna = 0; antenna < e->antennas; antenna++)
+            ltea_wiener_slide(&filter, e->raw[source][antenna], n_prb, KEPT_PRBS,
+                              channel + (source - HELPERS) * per_port +
+                                  antenna * ltea_subcarriers(&e->cell));
     }
     return 2 * fminf(fit.noise, fit.pure_noise);
 }

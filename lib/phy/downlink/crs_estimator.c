@@ -73,8 +73,7 @@ static bool fit_pilots(ltea_crs_estimator *e, ltea_delay *delay, ltea_wiener_fit
     ltea_delay_sums sums = {0};
     for (int row = 0; row < rows; row++) {
         const ltea_cf *raw = e->raw[row / POINTS % sources][row % POINTS][row / POINTS / sources];
-        for (int m = 1; m < 2 * cell->n_prb; m++)
-            ltea_delay_add(&sums, raw[m - 1], raw[m]);
+        ltea_delay_add(&sums, raw, 1, 2 * cell->n_prb - 1);
     }
     ltea_delay_estimate(&sums, SPACING, delay);
     for (int port = 0; port < sources; port++)
@@ -82,9 +81,9 @@ static bool fit_pilots(ltea_crs_estimator *e, ltea_delay *delay, ltea_wiener_fit
     /* The offset only turns a window's phase, so one pattern serves the fit. */
     for (int row = 0; row < rows; row++) {
         const int port = row / POINTS % sources;
-        for (int prb = 0; prb + WINDOW_PRBS <= cell->n_prb; prb += WINDOW_PRBS)
-            ltea_wiener_add(e->sources[port].sums, delay,
-                            e->raw[port][row % POINTS][row / POINTS / sources] + 2 * prb);
+        ltea_wiener_add(e->sources[port].sums, delay,
+                        e->raw[port][row % POINTS][row / POINTS / sources],
+                        cell->n_prb / WINDOW_PRBS);
     }
     return ltea_wiener_fit_sources(e->sources, sources, fit);
 }
@@ -94,20 +93,13 @@ static void filter_port(ltea_crs_estimator *e, int port, int antenna)
     const int n_prb = e->cell.n_prb;
     const int subcarriers = ltea_subcarriers(&e->cell);
     ltea_cf *points = e->points + (port * e->channel.antennas + antenna) * subcarriers * POINTS;
-    for (int point = 0; point < POINTS; point += 1 + (port >= 2)) {
-        const ltea_wiener_filter *filter = &e->filters[half_of(&e->cell, port, point)];
-        ltea_cf row[LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS];
-        for (int prb = 0; prb < n_prb; prb += KEPT_PRBS) {
-            const int first =
-                min_int(max_int(prb - (WINDOW_PRBS - KEPT_PRBS) / 2, 0), n_prb - WINDOW_PRBS);
-            ltea_wiener_apply_part(filter, e->raw[port][point][antenna] + 2 * first,
-                                   (prb - first) * LTEA_PRB_SUBCARRIERS,
-                                   LTEA_PRB_SUBCARRIERS * min_int(KEPT_PRBS, n_prb - prb),
-                                   row + prb * LTEA_PRB_SUBCARRIERS);
-        }
-        for (int k = 0; k < subcarriers; k++)
-            points[k * POINTS + point] = row[k];
+    ltea_cf rows[POINTS][LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS];
+    for (int point = 0; point < POINTS; point++) {
+        const int source = port < 2 ? point : point / 2 * 2;
+        ltea_wiener_slide(&e->filters[half_of(&e->cell, port, source)],
+                          e->raw[port][source][antenna], n_prb, KEPT_PRBS, rows[point]);
     }
+    ltea_kernels()->collect_four(rows[0], subcarriers, LENGTH(rows[0]), points);
     if (port < 2)
         return;
     float along[POINTS];
@@ -127,8 +119,8 @@ static double find_doppler(const ltea_crs_estimator *e, double noise)
 {
     const int count = e->channel.antennas * ltea_subcarriers(&e->cell);
     float change = 0;
-    for (const ltea_cf *p = e->points; p < e->points + count * POINTS; p += POINTS)
-        change += power_of(p[2] - p[0]) + power_of(p[3] - p[1]);
+    for (const ltea_cf *p = e->points; p < e->points + count * POINTS; p += SPACING * POINTS)
+        change += SPACING * (power_of(p[2] - p[0]) + power_of(p[3] - p[1]));
     const double excess = fmax(change / (4.0 * count) - noise, 0.1 * noise);
     return 4 * sqrt(fmin(excess / (e->channel.power + noise), 0.8)) / ltea_symbols(&e->cell);
 }
@@ -191,7 +183,7 @@ const ltea_crs_channel *ltea_crs_estimate(ltea_crs_estimator *e, int tti, const 
     }
     fill_missing_slot(e);
     ltea_delay delay;
-    ltea_wiener_fit fit = {0};
+    ltea_wiener_fit fit = {.averaging = TIME_GAIN};
     if (!fit_pilots(e, &delay, &fit) || !(e->sources[0].power > 0)) {
         memset(e->points, 0,
                sizeof *e->points * cell->crs_ports * channel->antennas * ltea_subcarriers(cell) *
@@ -211,5 +203,38 @@ const ltea_crs_channel *ltea_crs_estimate(ltea_crs_estimator *e, int tti, const 
     }
     const double noise = e->sources[0].error;
     design_in_time(channel, find_doppler(e, noise), noise);
+    return channel;
+}
+
+const ltea_crs_channel *ltea_crs_assume(ltea_crs_estimator *e, int tti, const ltea_cf *grids,
+                                        const ltea_true_channel *truth)
+{
+    const ltea_cell *cell = &e->cell;
+    const int subcarriers = ltea_subcarriers(cell);
+    ltea_crs_channel *channel = &e->channel;
+    *channel = (ltea_crs_channel){cell,
+                                  tti,
+                                  channel->antennas,
+                                  grids,
+                                  e->points,
+                                  .power = 1,
+                                  .noise_power = truth->noise_power};
+    for (int point = 0; point < POINTS; point++) {
+        const int symbol = ltea_crs_symbol(cell, point);
+        for (int link = 0; link < cell->crs_ports * channel->antennas; link++) {
+            const ltea_cf *row = truth->gains + link * ltea_grid_size(cell) + symbol * subcarriers;
+            for (int k = 0; k < subcarriers; k++)
+                e->points[(link * subcarriers + k) * POINTS + point] = row[k];
+        }
+        /* Between the points, a cubic. */
+        for (int l = 0; l < ltea_symbols(cell); l++) {
+            channel->time_weights[l][point] = 1;
+            for (int other = 0; other < POINTS; other++) {
+                const int there = ltea_crs_symbol(cell, other);
+                channel->time_weights[l][point] *=
+                    other == point ? 1 : (float)(l - there) / (float)(symbol - there);
+            }
+        }
+    }
     return channel;
 }

@@ -1,44 +1,51 @@
 #include "downlink/crs_pdsch.h"
 
 #include <ltea/codebook.h>
-#include <ltea/mmse.h>
-#include <ltea/pdsch.h>
 
 #include "base/base.h"
-#include "downlink/diversity.h"
-#include "downlink/port_pilots.h"
 #include "downlink/virtual_blocks.h"
+#include "simd/kernels.h"
 
-enum {
-    PORTS = LTEA_MAX_CRS_PORTS,
-    MAX_ROW = LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS,
-    MAX_PERIOD = 16,
-    CHUNK = 64
-};
+#include <stdlib.h>
 
-/* The elements of one symbol, in order. Returns their number. */
-static int places_in(const ltea_pdsch_plan *plan, int symbol, ltea_place *places)
+int ltea_crs_places(const ltea_pdsch_plan *plan, int symbol, ltea_place *places)
 {
     const ltea_cell *cell = plan->cell;
     const ltea_grant *grant = &plan->grant;
     const int per_slot = ltea_symbols(cell) / 2;
     const int subcarriers = ltea_subcarriers(cell);
-    bool prbs[LTEA_MAX_PRB] = {0};
-    for (int block = 0; block < cell->n_prb; block++) {
+    bool moved[LTEA_MAX_PRB] = {0};
+    for (int block = 0; grant->distributed && block < cell->n_prb; block++) {
         if (grant->prbs[block])
-            prbs[grant->distributed
-                     ? ltea_physical_block(cell, grant->distributed, block, symbol / per_slot)
-                     : block] = true;
+            moved[ltea_physical_block(cell, grant->distributed, block, symbol / per_slot)] = true;
     }
+    const bool *prbs = grant->distributed ? moved : grant->prbs;
     const int late = symbol - per_slot;
     const bool broadcast =
         late < 0 ? late >= -2 && plan->tti % 5 == 0 : late < 4 && plan->tti % 10 == 0;
-    const unsigned unused = ~ltea_crs_mask(cell, cell->crs_ports, symbol) & 0xFFF;
+    ltea_place offsets[16] = {0};
+    int per_prb = 0;
+    for (unsigned left = ~ltea_crs_mask(cell, cell->crs_ports, symbol) & 0xFFF; left;
+         left &= left - 1)
+        offsets[per_prb++] = (ltea_place)__builtin_ctz(left);
+    typedef ltea_place place_vector __attribute__((vector_size(16)));
+    place_vector pattern[2];
+    memcpy(pattern, offsets, sizeof pattern);
     int count = 0;
     for (int prb = 0; prb < cell->n_prb; prb++) {
-        for (unsigned left = prbs[prb] ? unused : 0; left; left &= left - 1) {
-            const int k = prb * LTEA_PRB_SUBCARRIERS + __builtin_ctz(left);
-            if (!broadcast || k < subcarriers / 2 - 36 || k >= subcarriers / 2 + 36)
+        const int first = prb * LTEA_PRB_SUBCARRIERS;
+        if (!prbs[prb])
+            continue;
+        if (!broadcast || abs(2 * prb + 1 - cell->n_prb) > 6) {
+            const place_vector row[] = {pattern[0] + (ltea_place)(symbol * subcarriers + first),
+                                        pattern[1] + (ltea_place)(symbol * subcarriers + first)};
+            memcpy(places + count, row, sizeof row);
+            count += per_prb;
+            continue;
+        }
+        for (int i = 0; i < per_prb; i++) {
+            const int k = first + offsets[i];
+            if (k < subcarriers / 2 - 36 || k >= subcarriers / 2 + 36)
                 places[count++] = (ltea_place)(symbol * subcarriers + k);
         }
     }
@@ -50,6 +57,21 @@ bool ltea_crs_diversity(const ltea_pdsch_plan *plan)
     const ltea_grant *g = &plan->grant;
     return ltea_grant_uses_crs(g) && plan->cell->crs_ports > 1 && g->layers == 1 &&
            (g->mode != 4 || g->pmi == LTEA_AUTO);
+}
+
+static bool check_subbands(ltea_pdsch_plan *plan, ltea_error *error)
+{
+    ltea_grant *g = &plan->grant;
+    const int ports = plan->cell->crs_ports;
+    const int subbands = ceil_div(plan->cell->n_prb, ltea_subband_size(plan->cell));
+    bool valid =
+        ltea_check_range(error, "the length of subband_pmi", g->subbands, subbands, subbands);
+    for (int i = 0; valid && i < subbands; i++)
+        valid = ltea_check_range(error, "an entry of subband_pmi", g->subband_pmi[i],
+                                 ports == 2 && g->layers == 2,
+                                 ltea_codebook_size(ports, g->layers, NULL) - 1);
+    g->pmi = g->subband_pmi[0];
+    return valid;
 }
 
 bool ltea_crs_plan(ltea_pdsch_plan *plan, ltea_error *error)
@@ -64,6 +86,8 @@ bool ltea_crs_plan(ltea_pdsch_plan *plan, ltea_error *error)
         !ltea_check_range(error, "codewords", g->codewords,
                           g->layers == 2 && cell->crs_ports == 2 ? 2 : 1, 2) ||
         !ltea_check_range(error, "distributed", g->distributed, 0, 1 + (cell->n_prb >= 50)))
+        return false;
+    if (g->subbands > 0 && !check_subbands(plan, error))
         return false;
     if (g->mode == 4 && g->layers > 1) {
         const int lowest = cell->crs_ports == 2; /* the identity is for mode 3 */
@@ -83,7 +107,7 @@ bool ltea_crs_plan(ltea_pdsch_plan *plan, ltea_error *error)
     plan->pilots.layers = g->layers;
     ltea_place places[MAX_ROW];
     for (int symbol = plan->first_symbol; symbol < ltea_symbols(cell); symbol++)
-        plan->elements += places_in(plan, symbol, places);
+        plan->elements += ltea_crs_places(plan, symbol, places);
     return true;
 }
 
@@ -92,33 +116,42 @@ void ltea_crs_map(const ltea_pdsch_plan *plan, const ltea_cf *const *layers, lte
     const int size = ltea_grid_size(plan->cell);
     ltea_place places[MAX_ROW];
     for (int symbol = plan->first_symbol, done = 0; symbol < ltea_symbols(plan->cell); symbol++) {
-        const int count = places_in(plan, symbol, places);
+        const int count = ltea_crs_places(plan, symbol, places);
         for (int layer = 0; layer < plan->grant.layers; layer++) {
+            ltea_cf *grid = grids + layer * size;
+            const ltea_cf *from = layers[layer] + done;
+            if (ltea_gapless(places, count)) {
+                memcpy(grid + places[0], from, count * sizeof *from);
+                continue;
+            }
             for (int i = 0; i < count; i++)
-                grids[layer * size + places[i]] = layers[layer][done + i];
+                memcpy(grid + places[i], from + i, sizeof *from);
         }
         done += count;
     }
 }
 
-/* The precoders of successive elements, [ports][layers]. */
-typedef struct {
-    int period;
-    ltea_cf matrix[MAX_PERIOD][PORTS * PORTS];
-} precoders;
-
 /* 6.3.4.2.1, and W D U of 6.3.4.2.2. */
-static precoders precoders_of(const ltea_pdsch_plan *plan)
+ltea_crs_cycle ltea_crs_precoders(const ltea_pdsch_plan *plan)
 {
     const int ports = plan->cell->crs_ports;
     const int layers = plan->grant.layers;
-    precoders p = {.period = plan->grant.mode == 3 ? 4 * layers : 1};
-    if (plan->grant.mode != 3) {
-        ltea_codebook_matrix(ports, layers, max_int(plan->grant.pmi, 0), p.matrix[0], NULL);
+    const bool delayed = plan->grant.mode == 3 && layers > 1;
+    const int subbands = plan->grant.subbands;
+    ltea_crs_cycle p = {.period = !delayed     ? 1
+                                  : ports == 2 ? 2
+                                               : 4 * layers,
+                        .band = LTEA_PRB_SUBCARRIERS *
+                                (subbands ? ltea_subband_size(plan->cell) : plan->cell->n_prb)};
+    if (!delayed) {
+        for (int i = 0; i < max_int(subbands, 1); i++)
+            ltea_codebook_matrix(
+                ports, layers, subbands ? plan->grant.subband_pmi[i] : max_int(plan->grant.pmi, 0),
+                p.matrix[i], NULL);
         return p;
     }
     for (int i = 0; i < p.period; i++) {
-        ltea_cf w[PORTS * PORTS] = {0};
+        ltea_cf w[LTEA_MAX_CRS_PORTS * LTEA_MAX_CRS_PORTS] = {0};
         ltea_codebook_matrix(ports, layers, ports == 2 ? 0 : 12 + i / layers, w, NULL);
         for (int entry = 0; entry < ports * layers; entry++) {
             for (int m = 0; m < layers; m++)
@@ -130,13 +163,8 @@ static precoders precoders_of(const ltea_pdsch_plan *plan)
     return p;
 }
 
-static bool has_crs(const ltea_cell *cell, int symbol)
-{
-    return ltea_crs_mask(cell, cell->crs_ports, symbol) != 0;
-}
-
 /* TS 36.213 table 5.2-1 */
-static float amplitude_in(const ltea_pdsch_plan *plan, bool with_crs)
+float ltea_crs_amplitude(const ltea_pdsch_plan *plan, bool with_crs)
 {
     static const float RATIOS[2][4] = {{1, 0.8F, 0.6F, 0.4F}, {1.25F, 1, 0.75F, 0.5F}};
     const ltea_cell *cell = plan->cell;
@@ -144,18 +172,46 @@ static float amplitude_in(const ltea_pdsch_plan *plan, bool with_crs)
     return sqrtf(power * (with_crs && cell->p_b >= 0 ? RATIOS[cell->crs_ports > 1][cell->p_b] : 1));
 }
 
+/* The layers' grids are zero between their elements, so those need not be left out. */
+static void precode_span(const ltea_pdsch_plan *plan, const ltea_cf *matrix, float amplitude,
+                         const ltea_cf *from, int count, ltea_cf *to)
+{
+    const int size = ltea_grid_size(plan->cell);
+    const int layers = plan->grant.layers;
+    for (int port = 0; port < plan->cell->crs_ports; port++) {
+        const ltea_cf *in[LTEA_MAX_CRS_PORTS];
+        ltea_cf weights[LTEA_MAX_CRS_PORTS];
+        for (int layer = 0; layer < layers; layer++) {
+            in[layer] = from + layer * size;
+            weights[layer] = amplitude * matrix[port * layers + layer];
+        }
+        ltea_kernels()->mix(in, weights, layers, count, true, to + port * size);
+    }
+}
+
 void ltea_crs_precode(const ltea_pdsch_plan *plan, const ltea_cf *layer_grids, ltea_cf *ports)
 {
     const ltea_cell *cell = plan->cell;
     const int size = ltea_grid_size(cell);
     const int layers = plan->grant.layers;
-    const bool one_stream = cell->crs_ports == 1 || ltea_crs_diversity(plan);
-    const precoders p = precoders_of(plan);
+    const bool one_stream = ltea_crs_diversity(plan);
+    const ltea_crs_cycle p = ltea_crs_precoders(plan);
     ltea_place places[MAX_ROW];
     ltea_cf row[MAX_ROW];
     for (int symbol = plan->first_symbol, done = 0; symbol < ltea_symbols(cell); symbol++) {
-        const int count = places_in(plan, symbol, places);
-        const float amplitude = amplitude_in(plan, has_crs(cell, symbol));
+        const int count = ltea_crs_places(plan, symbol, places);
+        const float amplitude = ltea_crs_amplitude(plan, ltea_has_crs(cell, symbol));
+        if (p.period == 1 && !ltea_crs_diversity(plan)) {
+            const int start = symbol * ltea_subcarriers(cell);
+            for (int at = count > 0 ? places[0] : 0, end = 0; count > 0 && at <= places[count - 1];
+                 at = end) {
+                const int band = (at - start) / p.band;
+                end = min_int(start + (band + 1) * p.band, places[count - 1] + 1);
+                precode_span(plan, p.matrix[band], amplitude, layer_grids + at, end - at,
+                             ports + at);
+            }
+            continue;
+        }
         for (int layer = 0; layer < layers; layer++) {
             for (int i = 0; i < count; i++)
                 row[i] = amplitude * layer_grids[layer * size + places[i]];
@@ -173,122 +229,4 @@ void ltea_crs_precode(const ltea_pdsch_plan *plan, const ltea_cf *layer_grids, l
         }
         done += count;
     }
-}
-
-/* The detected symbols' power without their noise, and what it should be, both weighted. */
-typedef struct {
-    double received, expected;
-} power_sums;
-
-typedef struct {
-    const ltea_pdsch_plan *plan;
-    const ltea_crs_channel *channel;
-    precoders precoders;
-    ltea_cf received[LTEA_MAX_ANTENNAS * CHUNK];
-    ltea_cf gains[PORTS * LTEA_MAX_ANTENNAS * CHUNK];
-} gathered;
-
-static void gather(gathered *g, const ltea_place *places, int first, int count, float amplitude)
-{
-    const ltea_crs_channel *c = g->channel;
-    const int size = ltea_grid_size(c->cell);
-    const int subcarriers = ltea_subcarriers(c->cell);
-    const int layers = g->plan->grant.layers;
-    for (int antenna = 0; antenna < c->antennas; antenna++) {
-        for (int i = 0; i < count; i++) {
-            const ltea_cf *matrix = g->precoders.matrix[(first + i) % g->precoders.period];
-            ltea_cf sums[PORTS] = {0};
-            for (int port = 0; port < c->cell->crs_ports; port++) {
-                const ltea_cf h = ltea_crs_gain(c, subcarriers, port, antenna, places[i]);
-                for (int layer = 0; layer < layers; layer++)
-                    sums[layer] += h * matrix[port * layers + layer];
-            }
-            for (int layer = 0; layer < layers; layer++)
-                g->gains[(layer * c->antennas + antenna) * count + i] = amplitude * sums[layer];
-            g->received[antenna * count + i] = c->grids[antenna * size + places[i]];
-        }
-    }
-}
-
-static bool detect_symbol(gathered *g, const ltea_place *places, int done, int count,
-                          float amplitude, ltea_cf *const *symbols, float *const *sinr,
-                          ltea_error *error)
-{
-    const ltea_crs_channel *c = g->channel;
-    const int layers = g->plan->grant.layers;
-    if (c->cell->crs_ports == 1 || ltea_crs_diversity(g->plan)) {
-        const int odd = min_int(done % 4, count) * (c->cell->crs_ports == 4);
-        ltea_diversity_detect(c, PORTS_1_3, places, odd, symbols[0] + done, sinr[0] + done);
-        ltea_diversity_detect(c, PORTS_IN_TURN, places + odd, count - odd, symbols[0] + done + odd,
-                              sinr[0] + done + odd);
-        for (int i = done; i < done + count; i++) {
-            symbols[0][i] /= amplitude;
-            sinr[0][i] *= amplitude * amplitude;
-        }
-        return true;
-    }
-    for (int first = 0; first < count; first += CHUNK) {
-        const int length = min_int(CHUNK, count - first);
-        ltea_cf found[PORTS * CHUNK];
-        float found_sinr[PORTS * CHUNK];
-        gather(g, places + first, done + first, length, amplitude);
-        if (!ltea_mmse_detect(c->antennas, layers, 0, g->received, g->gains,
-                              c->noise_power + amplitude * amplitude * c->error_power, length,
-                              found, found_sinr, error))
-            return false;
-        for (int layer = 0; layer < layers; layer++) {
-            memcpy(symbols[layer] + done + first, found + layer * length, length * sizeof *found);
-            memcpy(sinr[layer] + done + first, found_sinr + layer * length,
-                   length * sizeof *found_sinr);
-        }
-    }
-    return true;
-}
-
-/* Detects all symbols with the amplitudes for those without CRS and with, and sums what it finds.
- */
-static bool detect_all(gathered *g, const float *amplitude, ltea_cf *const *symbols,
-                       float *const *sinr, power_sums *sums, ltea_error *error)
-{
-    const ltea_pdsch_plan *plan = g->plan;
-    ltea_place places[MAX_ROW];
-    for (int symbol = plan->first_symbol, done = 0; symbol < ltea_symbols(plan->cell); symbol++) {
-        const int count = places_in(plan, symbol, places);
-        const int kind = has_crs(plan->cell, symbol);
-        if (!detect_symbol(g, places, done, count, amplitude[kind], symbols, sinr, error))
-            return false;
-        for (int layer = 0; sums && layer < plan->grant.layers; layer++) {
-            for (int i = done; i < done + count; i++) {
-                const float trust = sinr[layer][i] / (1 + sinr[layer][i]);
-                sums[kind].received += trust * (trust * power_of(symbols[layer][i]) - (1 - trust));
-                sums[kind].expected += trust * trust;
-            }
-        }
-        done += count;
-    }
-    return true;
-}
-
-bool ltea_pdsch_detect_crs(const ltea_pdsch_plan *plan, const ltea_crs_channel *channel,
-                           ltea_cf *const *symbols, float *const *sinr, ltea_error *error)
-{
-    if (!ltea_grant_uses_crs(&plan->grant))
-        return ltea_fail(error, "mode %d is detected with its own pilots", plan->grant.mode);
-    gathered g = {.plan = plan, .channel = channel, .precoders = precoders_of(plan)};
-    float amplitude[] = {amplitude_in(plan, false), amplitude_in(plan, true)};
-    const bool measure =
-        isnan(plan->grant.power_db) && max_int(plan->formats[0].q_m, plan->formats[1].q_m) > 2;
-    power_sums sums[2] = {0};
-    if (!detect_all(&g, amplitude, symbols, sinr, measure ? sums : NULL, error))
-        return false;
-    /* The power of QAM symbols scatters, so a difference that chance explains is none. */
-    bool again = false;
-    for (int kind = 0; measure && kind < 2; kind++) {
-        const double ratio = sums[kind].received / sums[kind].expected;
-        if (fabs(ratio - 1) > 2.5 / sqrt(sums[kind].expected) + 0.02) {
-            amplitude[kind] *= (float)sqrt(fmin(fmax(ratio, 0.06), 16));
-            again = true;
-        }
-    }
-    return !again || detect_all(&g, amplitude, symbols, sinr, NULL, error);
 }

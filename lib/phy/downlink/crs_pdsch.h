@@ -4,6 +4,36 @@
 
 #include <ltea/grant.h>
 
+#include "downlink/diversity.h"
+#include "downlink/port_pilots.h"
+
+/* A symbol's elements, with room to write a vector beyond them. */
+enum { MAX_ROW = LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS + 16 };
+
+/* The precoders, [ports][layers], of successive elements, or with a period of 1 of successive
+ * bands. */
+typedef struct {
+    int period;
+    int band; /* in subcarriers */
+    ltea_cf matrix[4 * LTEA_MAX_CRS_PORTS][LTEA_MAX_CRS_PORTS * LTEA_MAX_CRS_PORTS];
+} ltea_crs_cycle;
+
+static inline bool ltea_has_crs(const ltea_cell *cell, int symbol)
+{
+    return ltea_crs_mask(cell, cell->crs_ports, symbol) != 0;
+}
+
+static inline bool ltea_gapless(const ltea_place *places, int count)
+{
+    return count > 0 && places[count - 1] - places[0] == count - 1;
+}
+
+/* The elements of one symbol, in order. Returns their number. */
+int ltea_crs_places(const ltea_pdsch_plan *plan, int symbol, ltea_place *places);
+
+ltea_crs_cycle ltea_crs_precoders(const ltea_pdsch_plan *plan);
+float ltea_crs_amplitude(const ltea_pdsch_plan *plan, bool with_crs);
+
 /* Sets the plan's elements, and checks the grant against the cell's ports. */
 bool ltea_crs_plan(ltea_pdsch_plan *plan, ltea_error *error);
 

@@ -111,6 +111,8 @@ bool ltea_grant_check_fields(const ltea_grant *grant, ltea_error *error)
         !check_mode(grant, error) ||
         !ltea_check_range(error, "soft_buffer_bits", grant->soft_buffer_bits, 0, INT32_MAX) ||
         !ltea_check_range(error, "pilot_index", grant->pilot_index, LTEA_AUTO, INT32_MAX) ||
+        !ltea_check_range(error, "the length of subband_pmi", grant->subbands, 0,
+                          grant->mode == 4 ? LTEA_MAX_SUBBANDS : 0) ||
         !ltea_check_range(error, "beam", grant->beam, 0, LTEA_MAX_LAYERS) ||
         !ltea_check_range(error, "harq_process", grant->harq_process, LTEA_AUTO,
                           LTEA_HARQ_PROCESSES - 1) ||

@@ -1,9 +1,10 @@
 #include <ltea/dmrs.h>
 #include <ltea/pdsch.h>
 #include <ltea/qam.h>
-#include <ltea/sequence.h>
 
 #include "base/base.h"
+#include "downlink/diversity.h"
+#include "fec/sch_decoder.h"
 
 struct ltea_pdsch_receiver {
     ltea_cell cell;
@@ -15,7 +16,11 @@ struct ltea_pdsch_receiver {
     /* A grid's worth for each layer. The scratch arrays hold the codewords afterwards. */
     ltea_cf *symbols, *symbol_scratch;
     float *sinr, *sinr_scratch;
-    float *soft;
+    int16_t *soft;
+
+    /* The last estimate: `crs`, or else `info` with `estimate`. */
+    const ltea_crs_channel *crs;
+    ltea_estimate_info info;
 };
 
 ltea_pdsch_receiver *ltea_pdsch_receiver_create(const ltea_cell *cell, int antennas,
@@ -40,7 +45,7 @@ ltea_pdsch_receiver *ltea_pdsch_receiver_create(const ltea_cell *cell, int anten
         r->symbol_scratch = ltea_allocate(symbols, sizeof(ltea_cf));
         r->sinr = ltea_allocate(symbols, sizeof(float));
         r->sinr_scratch = ltea_allocate(symbols, sizeof(float));
-        r->soft = ltea_allocate(symbols / 2 * LTEA_MAX_Q_M, sizeof(float));
+        r->soft = ltea_allocate(symbols / 2 * LTEA_MAX_Q_M, sizeof(int16_t));
         if (r->despread && r->estimate && r->symbols && r->symbol_scratch && r->sinr &&
             r->sinr_scratch && r->soft)
             return r;
@@ -67,38 +72,6 @@ void ltea_pdsch_receiver_destroy(ltea_pdsch_receiver *receiver)
     ltea_free(receiver);
 }
 
-static bool detect_codewords(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan,
-                             const ltea_cf *grids, ltea_cf *const *codeword_symbols,
-                             float *const *codeword_sinr, ltea_pdsch_result *result,
-                             ltea_error *error)
-{
-    ltea_cf *symbols[LTEA_MAX_LAYERS];
-    float *sinr[LTEA_MAX_LAYERS];
-    for (int layer = 0; layer < plan->grant.layers; layer++) {
-        symbols[layer] = r->symbols + layer * plan->elements;
-        sinr[layer] = r->sinr + layer * plan->elements;
-    }
-    ltea_estimate_info info = {0};
-    if (ltea_grant_uses_crs(&plan->grant)) {
-        const ltea_crs_channel *channel = ltea_crs_estimate(r->crs_estimator, plan->tti, grids);
-        info.noise_power = channel->noise_power;
-        if (!ltea_pdsch_detect_crs(plan, channel, symbols, sinr, error))
-            return false;
-    } else if (!ltea_pdsch_despread(plan, r->antennas, grids, r->despread, error) ||
-               !ltea_dmrs_estimate_at(r->estimator, plan->tti, plan->grant.prbs,
-                                      plan->grant.pilot_index, r->despread, r->estimate, &info,
-                                      &result->measurement, error) ||
-               !ltea_pdsch_detect(plan, r->antennas, grids, &info, r->estimate, r->symbol_scratch,
-                                  r->sinr_scratch, symbols, sinr, error))
-        return false;
-    result->noise_power = info.noise_power;
-    ltea_layer_demap(&plan->mapping, (const void *const *)symbols, plan->elements, sizeof(ltea_cf),
-                     (void *const *)codeword_symbols);
-    ltea_layer_demap(&plan->mapping, (const void *const *)sinr, plan->elements, sizeof(float),
-                     (void *const *)codeword_sinr);
-    return true;
-}
-
 bool ltea_pdsch_despread(const ltea_pdsch_plan *plan, int antennas, const ltea_cf *grids,
                          ltea_cf *despread, ltea_error *error)
 {
@@ -110,27 +83,135 @@ bool ltea_pdsch_despread(const ltea_pdsch_plan *plan, int antennas, const ltea_c
                               despread, error);
 }
 
+static bool detect_on_crs(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan, const ltea_cf *grids,
+                          const ltea_pdsch_extras *extras, ltea_cf *const *symbols,
+                          float *const *sinr, ltea_error *error)
+{
+    if (extras->truth &&
+        !ltea_check_range(error, "the true channel's streams", extras->truth->streams,
+                          r->cell.crs_ports, r->cell.crs_ports))
+        return false;
+    r->crs = extras->truth ? ltea_crs_assume(r->crs_estimator, plan->tti, grids, extras->truth)
+             : extras->crs ? extras->crs
+                           : ltea_crs_estimate(r->crs_estimator, plan->tti, grids);
+    r->info.noise_power = r->crs->noise_power;
+    return ltea_pdsch_detect_crs(plan, r->crs, symbols, sinr, error);
+}
+
+static bool detect_on_dmrs(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan,
+                           const ltea_cf *grids, const ltea_true_channel *truth,
+                           ltea_cf *const *symbols, float *const *sinr,
+                           ltea_dmrs_measurement *measurement, ltea_error *error)
+{
+    if (!truth)
+        return ltea_pdsch_despread(plan, r->antennas, grids, r->despread, error) &&
+               ltea_dmrs_estimate_at(r->estimator, plan->tti, plan->grant.prbs,
+                                     plan->grant.pilot_index, r->despread, r->estimate, &r->info,
+                                     measurement, error) &&
+               ltea_pdsch_detect(plan, r->antennas, grids, &r->info, r->estimate, r->symbol_scratch,
+                                 r->sinr_scratch, symbols, sinr, error);
+    ltea_estimate_info info = {.layers = plan->pilots.layers,
+                               .partners = truth->streams - plan->pilots.layers,
+                               .time_points = LTEA_MAX_SYMBOLS,
+                               .noise_power = r->info.noise_power = truth->noise_power};
+    for (int symbol = 0; symbol < LTEA_MAX_SYMBOLS; symbol++)
+        info.time_weights[symbol][symbol] = 1;
+    return ltea_pdsch_detect(plan, r->antennas, grids, &info, truth->gains, r->symbol_scratch,
+                             r->sinr_scratch, symbols, sinr, error);
+}
+
+/* Leaves the codeword's soft bits in r->soft. */
+static void demodulate(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan, int q,
+                       ltea_cf *const *symbols, float *const *sinr)
+{
+    const int first = ltea_layer_of(&plan->mapping, q, 0);
+    const ltea_layer_mapping alone = {1, {plan->mapping.layers_of[q]}, 0};
+    const bool woven = alone.layers_of[0] > 1;
+    if (woven) {
+        ltea_layer_demap(&alone, (const void *const *)symbols + first, plan->elements,
+                         sizeof(ltea_cf), (void *[]){r->symbol_scratch});
+        ltea_layer_demap(&alone, (const void *const *)sinr + first, plan->elements, sizeof(float),
+                         (void *[]){r->sinr_scratch});
+    }
+    ltea_symbols_to_fixed(plan->formats[q].q_m, woven ? r->symbol_scratch : symbols[first],
+                          woven ? r->sinr_scratch : sinr[first],
+                          plan->elements * alone.layers_of[0], plan->scrambling[q], r->soft);
+}
+
+bool ltea_pdsch_receive_with(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan,
+                             const ltea_cf *grids, const ltea_pdsch_extras *extras,
+                             ltea_soft_buffer *const *buffers, uint8_t *const *payloads,
+                             ltea_pdsch_result *result, ltea_error *error)
+{
+    static const ltea_pdsch_extras NONE;
+    extras = extras ? extras : &NONE;
+    ltea_cf *symbols[LTEA_MAX_LAYERS];
+    float *sinr[LTEA_MAX_LAYERS];
+    for (int layer = 0; layer < LTEA_MAX_LAYERS; layer++) {
+        symbols[layer] = extras->symbols && layer < plan->grant.layers
+                             ? extras->symbols[layer]
+                             : r->symbols + layer * plan->elements;
+        sinr[layer] = r->sinr + layer * plan->elements;
+    }
+    *result = (ltea_pdsch_result){0};
+    r->crs = NULL;
+    r->info.layers = 0;
+    if (!(ltea_grant_uses_crs(&plan->grant)
+              ? detect_on_crs(r, plan, grids, extras, symbols, sinr, error)
+              : detect_on_dmrs(r, plan, grids, extras->truth, symbols, sinr, &result->measurement,
+                               error)))
+        return false;
+    result->noise_power = r->info.noise_power;
+    for (int q = 0; q < min_int(plan->grant.codewords, LTEA_MAX_CODEWORDS); q++) {
+        demodulate(r, plan, q, symbols, sinr);
+        if (!ltea_sch_decode_fixed(r->decoder, &plan->formats[q], r->soft,
+                                   buffers ? buffers[q] : NULL, payloads[q], &result->blocks[q],
+                                   error))
+            return false;
+    }
+    return true;
+}
+
 bool ltea_pdsch_receive(ltea_pdsch_receiver *r, const ltea_grant *grant, int tti,
                         const ltea_cf *grids, ltea_soft_buffer *const *buffers,
                         uint8_t *const *payloads, ltea_pdsch_result *result, ltea_error *error)
 {
     ltea_pdsch_plan plan;
     *result = (ltea_pdsch_result){0};
-    if (!ltea_pdsch_plan_make(&r->cell, grant, tti, &plan, error))
-        return false;
-    const int second = plan.mapping.layers_of[0] * plan.elements;
-    ltea_cf *const symbols[] = {r->symbol_scratch, r->symbol_scratch + second};
-    float *const sinr[] = {r->sinr_scratch, r->sinr_scratch + second};
-    if (!detect_codewords(r, &plan, grids, symbols, sinr, result, error))
-        return false;
-    for (int q = 0; q < min_int(grant->codewords, LTEA_MAX_CODEWORDS); q++) {
-        const ltea_sch_format *format = &plan.formats[q];
-        ltea_qam_demap(format->q_m, symbols[q], sinr[q], format->coded_bits / format->q_m, r->soft,
-                       NULL);
-        ltea_descramble(plan.scrambling[q], r->soft, format->coded_bits, r->soft);
-        if (!ltea_sch_decode(r->decoder, format, r->soft, buffers ? buffers[q] : NULL, payloads[q],
-                             &result->blocks[q], error))
-            return false;
+    return ltea_pdsch_plan_make(&r->cell, grant, tti, &plan, error) &&
+           ltea_pdsch_receive_with(r, &plan, grids, NULL, buffers, payloads, result, error);
+}
+
+ltea_dmrs_estimator *ltea_pdsch_receiver_estimator(ltea_pdsch_receiver *receiver)
+{
+    return receiver->estimator;
+}
+
+ltea_sch_decoder *ltea_pdsch_receiver_decoder(ltea_pdsch_receiver *receiver)
+{
+    return receiver->decoder;
+}
+
+const ltea_estimate_info *ltea_pdsch_receiver_info(const ltea_pdsch_receiver *receiver)
+{
+    return &receiver->info;
+}
+
+int ltea_pdsch_receiver_channel(const ltea_pdsch_receiver *r, ltea_cf *gains)
+{
+    const int streams = r->crs ? r->cell.crs_ports : r->info.layers;
+    const int subcarriers = ltea_subcarriers(&r->cell);
+    for (int link = 0; gains && link < streams * r->antennas; link++) {
+        const ltea_cf *points = r->estimate + link * r->info.time_points * subcarriers;
+        for (int l = 0; l < ltea_symbols(&r->cell); l++, gains += subcarriers) {
+            const float *weights = r->info.time_weights[l];
+            for (int k = 0; r->crs && k < subcarriers; k++)
+                gains[k] = ltea_crs_gain(r->crs, subcarriers, link / r->antennas,
+                                         link % r->antennas, l * subcarriers + k);
+            for (int k = 0; !r->crs && k < subcarriers; k++)
+                gains[k] = weights[0] * points[k] +
+                           (r->info.time_points > 1 ? weights[1] * points[subcarriers + k] : 0);
+        }
     }
-    return true;
+    return streams;
 }

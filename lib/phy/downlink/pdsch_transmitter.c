@@ -57,11 +57,13 @@ bool ltea_pdsch_transmit(ltea_pdsch_transmitter *t, const ltea_grant *grant, int
         ltea_scramble(plan.scrambling[q], t->bits, format->coded_bits, t->bits);
         ltea_qam_map(format->q_m, t->bits, format->coded_bits / format->q_m, codewords[q], NULL);
     }
+    const bool woven = grant->layers > grant->codewords;
     ltea_cf *layers[LTEA_MAX_LAYERS];
     for (int layer = 0; layer < grant->layers; layer++)
-        layers[layer] = t->layers + layer * plan.elements;
-    ltea_layer_map(&plan.mapping, (const void *const *)codewords, plan.elements, sizeof(ltea_cf),
-                   (void *const *)layers);
+        layers[layer] = (woven ? t->layers : t->codewords) + layer * plan.elements;
+    if (woven)
+        ltea_layer_map(&plan.mapping, (const void *const *)codewords, plan.elements,
+                       sizeof(ltea_cf), (void *const *)layers);
     ltea_pdsch_map(&plan, (const ltea_cf *const *)layers, ports);
     ltea_pdsch_add_pilots(&plan, ports);
     return true;

@@ -2,13 +2,14 @@
 
 #include "base/base.h"
 #include "fec/subblock.h"
+#include "fec/trellis.h"
+#include "simd/kernels.h"
 
 enum { MEMORY = 6, STATES = 1 << MEMORY, MAX_BITS = LTEA_CONVOLUTIONAL_MAX_BITS };
 /* The decoder runs this far round the circle before the first bit and after the last. */
 enum { WRAP = 42 };
 
-/* The newest bit is the highest. */
-static const unsigned GENERATORS[3] = {0133, 0171, 0165};
+static const unsigned GENERATORS[3] = {GENERATOR_0, GENERATOR_1, GENERATOR_2};
 
 /* order[i] is 3 * bit + generator for place i of the circular buffer. */
 static bool make_order(int count, int coded_count, int *order, ltea_error *error)
@@ -43,20 +44,24 @@ bool ltea_convolutional_encode(const uint8_t *bits, int count, int coded_count, 
     return true;
 }
 
-/* Every generator has the newest and the oldest bit, so the four branches between states 2 s and
- * 2 s + 1 and states s and s + 32 have one metric, up to its sign. */
-static void step(const float (*signs)[STATES / 2], const float *soft, const float *restrict from,
-                 float *restrict to, uint8_t *restrict took_odd)
+/* Sums the repetitions, and scales them so that their mean size is a quarter of the limit. */
+static void to_streams(const float *soft, int coded_count, const int *order, int length,
+                       int16_t *streams)
 {
-    for (int s = 0; s < STATES / 2; s++) {
-        const float metric = signs[0][s] * soft[0] + signs[1][s] * soft[1] + signs[2][s] * soft[2];
-        const float even = from[2 * s];
-        const float odd = from[2 * s + 1];
-        took_odd[s] = odd - metric >= even + metric;
-        took_odd[s + STATES / 2] = odd + metric >= even - metric;
-        to[s] = odd - metric >= even + metric ? odd - metric : even + metric;
-        to[s + STATES / 2] = odd + metric >= even - metric ? odd + metric : even - metric;
+    float sums[3 * MAX_BITS];
+    memset(sums, 0, length * sizeof *sums);
+    for (int first = 0; first < coded_count; first += length) {
+        for (int i = 0; i < min_int(length, coded_count - first); i++)
+            sums[i] += fabsf(soft[first + i]) < 1e30F ? soft[first + i] : 0;
     }
+    const int used = min_int(length, coded_count);
+    float total = 0;
+    for (int i = 0; i < used; i++)
+        total += fabsf(sums[i]);
+    const float scale = total > 1e-30F ? VITERBI_LIMIT / 4.0F * (float)used / total : 0;
+    for (int i = 0; i < length; i++)
+        streams[order[i]] =
+            (int16_t)min_int(max_int((int)(sums[i] * scale), -VITERBI_LIMIT), VITERBI_LIMIT);
 }
 
 bool ltea_convolutional_decode(const float *soft, int coded_count, int count, uint8_t *bits,
@@ -65,28 +70,25 @@ bool ltea_convolutional_decode(const float *soft, int coded_count, int count, ui
     int order[3 * MAX_BITS] = {0};
     if (!make_order(count, coded_count, order, error))
         return false;
-    float streams[3 * MAX_BITS] = {0};
-    for (int i = 0, at = 0; i < coded_count; i++, at = at + 1 < 3 * count ? at + 1 : 0)
-        streams[order[at]] += isfinite(soft[i]) ? soft[i] : 0;
-    float signs[3][STATES / 2];
-    for (int i = 0; i < 3 * STATES / 2; i++)
-        signs[i % 3][i / 3] = __builtin_parity((unsigned)(i / 3 * 2) & GENERATORS[i % 3]) ? 1 : -1;
-
     const int steps = count + 2 * WRAP;
-    const int first = (count - WRAP % count) % count;
-    float metrics[2][STATES] = {0};
-    uint8_t took_odd[MAX_BITS + 2 * WRAP][STATES];
-    for (int i = 0; i < steps; i++)
-        step(signs, streams + 3 * ((first + i) % count), metrics[i % 2], metrics[(i + 1) % 2],
-             took_odd[i]);
+    int16_t streams[3 * (MAX_BITS + 2 * WRAP)] = {0};
+    to_streams(soft, coded_count, order, 3 * count, streams + 3 * WRAP);
+    for (int i = 0; i < 3 * WRAP; i++) {
+        streams[3 * WRAP - 1 - i] = streams[3 * (WRAP + count) - 1 - i];
+        streams[3 * (WRAP + count) + i] = streams[3 * WRAP + i];
+    }
+    int16_t metrics[STATES];
+    int16_t took_even[MAX_BITS + 2 * WRAP][STATES];
+    ltea_kernels()->viterbi(streams, steps, took_even, metrics);
+
     /* Ties go to the ones, so that silence does not pass for the all-zero message. */
-    int state = STATES - 1;
+    unsigned state = STATES - 1;
     for (int s = 0; s < STATES; s++)
-        state = metrics[steps % 2][s] > metrics[steps % 2][state] ? s : state;
+        state = metrics[s] > metrics[state] ? (unsigned)s : state;
     for (int i = steps - 1; i >= WRAP; i--) {
         if (i < WRAP + count)
             bits[i - WRAP] = (uint8_t)(state >> (MEMORY - 1));
-        state = state % (STATES / 2) * 2 + took_odd[i][state];
+        state = state % (STATES / 2) * 2 + !took_even[i][state];
     }
     return true;
 }

@@ -1,55 +1,51 @@
-#include <ltea/sch.h>
+#include "fec/sch_decoder.h"
 
 #include "base/base.h"
+#include "base/crew.h"
 #include "fec/rate_match.h"
 #include "fec/segmentation.h"
+#include "fec/soft_buffer.h"
 #include "fec/turbo_decoder.h"
+#include "sequence/gold.h"
 #include "simd/kernels.h"
 
+#include <stdatomic.h>
+
+/* What one thread needs. */
 typedef struct {
-    int16_t soft[TURBO_MAX_CODED]; /* in the order of the circular buffer */
-    uint8_t bytes[LTEA_TURBO_MAX_K / 8];
-    bool used, decoded;
-} stored_block;
-
-struct ltea_soft_buffer {
-    int max_tbs;
-    int tbs; /* of the block held, or 0 */
-    int soft_buffer_bits;
-    stored_block blocks[];
-};
-
-struct ltea_sch_decoder {
     ltea_turbo_decoder *turbo;
     ltea_circular_buffer circular;
     int16_t places[TURBO_MAX_CODED]; /* of the circular buffer's bits in the turbo input */
-    stored_block scratch;
+    ltea_stored_block scratch;
+} worker;
+
+struct ltea_sch_decoder {
+    int max_iterations;
+    worker *workers[MAX_CREW];
+    ltea_crew *crew;
+
+    /* Of the transport block in hand. Its soft bits are `fixed`, or else `soft`. */
+    const int16_t *fixed;
+    const float *soft;
+    ltea_soft_buffer *buffer;
+    int rv, count;
+    ltea_code_block blocks[MAX_CODE_BLOCKS];
+    int first_bit[MAX_CODE_BLOCKS], first_byte[MAX_CODE_BLOCKS];
+    atomic_int next, half_iterations, attempts;
+    atomic_bool failed;
     uint8_t transport_block[LTEA_MAX_TBS / 8 + CRC_BYTES];
 };
 
-ltea_soft_buffer *ltea_soft_buffer_create(int max_tbs, ltea_error *error)
+static bool add_workers(ltea_sch_decoder *d, int count, ltea_error *error)
 {
-    if (!ltea_check_range(error, "max_tbs", max_tbs, 8, LTEA_MAX_TBS))
-        return NULL;
-    ltea_soft_buffer *buffer =
-        ltea_allocate(1, sizeof *buffer + ltea_code_block_count(max_tbs) * sizeof(stored_block));
-    if (buffer)
-        buffer->max_tbs = max_tbs;
-    else
-        ltea_fail_memory(error);
-    return buffer;
-}
-
-void ltea_soft_buffer_destroy(ltea_soft_buffer *buffer)
-{
-    ltea_free(buffer);
-}
-
-void ltea_soft_buffer_clear(ltea_soft_buffer *buffer)
-{
-    for (int i = 0; i < ltea_code_block_count(buffer->tbs); i++)
-        buffer->blocks[i].used = buffer->blocks[i].decoded = false;
-    buffer->tbs = 0;
+    for (worker **w = d->workers; w < d->workers + count; w++) {
+        if (!*w && (*w = ltea_allocate(1, sizeof **w)) == NULL)
+            return ltea_fail_memory(error);
+        if (!(*w)->turbo &&
+            ((*w)->turbo = ltea_turbo_decoder_create(d->max_iterations, error)) == NULL)
+            return false;
+    }
+    return true;
 }
 
 ltea_sch_decoder *ltea_sch_decoder_create(int max_iterations, ltea_error *error)
@@ -59,71 +55,144 @@ ltea_sch_decoder *ltea_sch_decoder_create(int max_iterations, ltea_error *error)
         ltea_fail_memory(error);
         return NULL;
     }
-    decoder->turbo = ltea_turbo_decoder_create(max_iterations, error);
-    if (!decoder->turbo) {
-        ltea_sch_decoder_destroy(decoder);
-        return NULL;
-    }
-    return decoder;
+    decoder->max_iterations = max_iterations;
+    if (add_workers(decoder, 1, error))
+        return decoder;
+    ltea_sch_decoder_destroy(decoder);
+    return NULL;
 }
 
 void ltea_sch_decoder_destroy(ltea_sch_decoder *decoder)
 {
-    if (decoder)
-        ltea_turbo_decoder_destroy(decoder->turbo);
+    if (!decoder)
+        return;
+    ltea_crew_destroy(decoder->crew);
+    for (int i = 0; i < MAX_CREW && decoder->workers[i]; i++) {
+        ltea_turbo_decoder_destroy(decoder->workers[i]->turbo);
+        ltea_free(decoder->workers[i]);
+    }
     ltea_free(decoder);
 }
 
-static void combine(const ltea_circular_buffer *circular, int rv, const float *soft, int count,
-                    stored_block *stored)
+bool ltea_sch_decoder_set_threads(ltea_sch_decoder *decoder, int threads, ltea_error *error)
 {
-    if (!stored->used)
-        memset(stored->soft, 0, circular->length * sizeof *stored->soft);
-    stored->used = true;
-    for (int at = circular->start[rv]; count > 0; at = 0) {
-        const int run = min_int(count, circular->length - at);
-        ltea_kernels()->add_soft(soft, run, stored->soft + at);
-        soft += run;
-        count -= run;
-    }
+    if (!ltea_check_range(error, "threads", threads, 1, MAX_CREW) ||
+        !add_workers(decoder, threads, error))
+        return false;
+    ltea_crew_destroy(decoder->crew);
+    decoder->crew = threads > 1 ? ltea_crew_create(threads) : NULL;
+    return threads == 1 || decoder->crew || ltea_fail(error, "cannot start %d threads", threads);
 }
 
-/* Returns the half iterations spent. */
-static int decode_block(ltea_sch_decoder *d, const ltea_code_block *block, int rv,
-                        ltea_crc_kind crc, const float *soft, stored_block *stored)
+void ltea_symbols_to_fixed(int q_m, const ltea_cf *symbols, const float *sinr, int count,
+                           uint32_t c_init, int16_t *soft)
 {
-    int16_t *restrict input = ltea_turbo_begin(d->turbo, block->k);
-    const int16_t *places = ltea_turbo_places(d->turbo);
-    if (ltea_circular_buffer_set(&d->circular, block->k, 8 * block->filler_bytes, block->limit)) {
-        for (int i = 0; i < d->circular.length; i++)
-            d->places[i] = places[d->circular.order[i]];
+    const int step = 32 * GOLD_WORDS / q_m;
+    ltea_gold_stream stream;
+    ltea_gold_open(&stream, c_init);
+    for (int at = 0; at < count; at += step)
+        ltea_kernels()->demap_fixed(q_m, symbols + at, sinr + at, ltea_gold_next(&stream),
+                                    min_int(step, count - at), soft + at * q_m);
+}
+
+/* Adds the new bits to the stored ones, or writes them straight to the decoder's `input`. */
+static void take_bits(const ltea_sch_decoder *d, const worker *w, int index,
+                      ltea_stored_block *stored, int16_t *input)
+{
+    const ltea_circular_buffer *circular = &w->circular;
+    if (stored && !stored->used)
+        memset(stored->soft, 0, circular->length * sizeof *stored->soft);
+    for (int at = circular->start[d->rv], done = 0; done < d->blocks[index].coded_bits; at = 0) {
+        const int run = min_int(d->blocks[index].coded_bits - done, circular->length - at);
+        const int first = d->first_bit[index] + done;
+        if (!stored)
+            ltea_scatter(d->fixed + first, w->places + at, run, input);
+        else if (d->fixed)
+            ltea_kernels()->add_fixed(d->fixed + first, run, stored->soft + at);
+        else
+            ltea_kernels()->add_soft(d->soft + first, run, stored->soft + at);
+        done += run;
     }
-    combine(&d->circular, rv, soft, block->coded_bits, stored);
-    for (int i = 0; i < d->circular.length; i++)
-        input[d->places[i]] = stored->soft[i];
+    if (stored)
+        stored->used = true;
+}
+
+static void decode_block(ltea_sch_decoder *d, worker *w, int index, ltea_stored_block *stored)
+{
+    const ltea_code_block *block = &d->blocks[index];
+    int16_t *input = ltea_turbo_begin(w->turbo, block->k);
+    const int16_t *places = ltea_turbo_places(w->turbo);
+    if (ltea_circular_buffer_set(&w->circular, block->k, 8 * block->filler_bytes, block->limit)) {
+        for (int i = 0; i < w->circular.length; i++)
+            w->places[i] = places[w->circular.order[i]];
+    }
+    /* Most blocks have nothing to be combined with, and need to be kept only if they fail. */
+    const bool direct = d->fixed && !stored->used && block->coded_bits <= w->circular.length;
+    take_bits(d, w, index, direct ? NULL : stored, input);
+    if (!direct)
+        ltea_scatter(stored->soft, w->places, w->circular.length, input);
     /* Filler bits, and the first encoder's parity for them, are known to be 0. */
     for (int i = 0; i < 8 * block->filler_bytes; i++)
         input[places[i]] = input[places[block->k + TURBO_TAIL + i]] = -SOFT_LIMIT;
 
-    const ltea_turbo_result result = ltea_turbo_run(d->turbo, crc, stored->bytes);
+    const ltea_turbo_result result =
+        ltea_turbo_run(w->turbo, d->count > 1 ? LTEA_CRC24B : LTEA_CRC24A, stored->bytes);
     stored->decoded = result.crc_ok;
-    return result.half_iterations;
+    if (direct && !result.crc_ok && d->buffer)
+        take_bits(d, w, index, stored, NULL);
+    d->half_iterations += result.half_iterations;
+    d->attempts++;
 }
 
-static bool claim(ltea_soft_buffer *buffer, const ltea_sch_format *format, ltea_error *error)
+static void decode_blocks(void *decoder, int member)
 {
-    if (format->tbs > buffer->max_tbs)
-        return ltea_fail(error, "tbs is %d; the soft buffer was made for at most %d", format->tbs,
-                         buffer->max_tbs);
-    if (buffer->tbs != 0 &&
-        (buffer->tbs != format->tbs || buffer->soft_buffer_bits != format->soft_buffer_bits))
-        return ltea_fail(error,
-                         "tbs is %d and soft_buffer_bits %d, but the soft buffer holds a block "
-                         "with %d and %d; clear it for a new block",
-                         format->tbs, format->soft_buffer_bits, buffer->tbs,
-                         buffer->soft_buffer_bits);
-    buffer->tbs = format->tbs;
-    buffer->soft_buffer_bits = format->soft_buffer_bits;
+    ltea_sch_decoder *d = decoder;
+    worker *w = d->workers[member];
+    /* With nowhere to keep them, the blocks after a failed one are not worth decoding. */
+    for (int index = d->next++; index < d->count && (d->buffer || !d->failed); index = d->next++) {
+        ltea_stored_block *stored = d->buffer ? &d->buffer->blocks[index] : &w->scratch;
+        w->scratch.used = w->scratch.decoded = false;
+        if (!stored->decoded)
+            decode_block(d, w, index, stored);
+        if (!stored->decoded)
+            d->failed = true;
+        memcpy(d->transport_block + d->first_byte[index],
+               stored->bytes + d->blocks[index].filler_bytes, d->blocks[index].data_bytes);
+    }
+}
+
+static bool decode(ltea_sch_decoder *d, const ltea_sch_format *format, ltea_soft_buffer *buffer,
+                   uint8_t *payload, ltea_sch_result *result, ltea_error *error)
+{
+    if (!ltea_sch_format_check(format, error) ||
+        (buffer && !ltea_soft_buffer_claim(buffer, format, error)))
+        return false;
+    d->buffer = buffer;
+    d->rv = format->rv;
+    d->count = ltea_code_blocks(format, d->blocks);
+    for (int i = 1; i < d->count; i++) {
+        d->first_bit[i] = d->first_bit[i - 1] + d->blocks[i - 1].coded_bits;
+        d->first_byte[i] = d->first_byte[i - 1] + d->blocks[i - 1].data_bytes;
+    }
+    d->next = d->half_iterations = d->attempts = 0;
+    d->failed = false;
+    if (d->crew && d->count > 1)
+        ltea_crew_run(d->crew, decode_blocks, d);
+    else
+        decode_blocks(d, 0);
+
+    /* A lone block's CRC is the transport block's. */
+    const int bytes = format->tbs / 8;
+    result->crc_ok = !d->failed && (d->count == 1 || ltea_crc(LTEA_CRC24A, d->transport_block,
+                                                              bytes + CRC_BYTES) == 0);
+    result->iterations = (float)d->half_iterations / (float)(2 * max_int(d->attempts, 1));
+    if (result->crc_ok)
+        memcpy(payload, d->transport_block, bytes);
+    else
+        memset(payload, 0, bytes);
+    /* Some code block passed its CRC by chance: give all of them another try next time. */
+    for (int index = 0; buffer && !d->failed && !result->crc_ok && index < d->count; index++)
+        buffer->blocks[index].decoded = false;
     return true;
 }
 
@@ -131,40 +200,15 @@ bool ltea_sch_decode(ltea_sch_decoder *decoder, const ltea_sch_format *format, c
                      ltea_soft_buffer *buffer, uint8_t *payload, ltea_sch_result *result,
                      ltea_error *error)
 {
-    if (!ltea_sch_format_check(format, error) || (buffer && !claim(buffer, format, error)))
-        return false;
+    decoder->fixed = NULL;
+    decoder->soft = soft;
+    return decode(decoder, format, buffer, payload, result, error);
+}
 
-    const int count = ltea_code_block_count(format->tbs);
-    uint8_t *data = decoder->transport_block;
-    int half_iterations = 0;
-    int attempts = 0;
-    bool all_decoded = true;
-    /* With nowhere to keep them, the blocks after a failed one are not worth decoding. */
-    for (int index = 0; index < count && (all_decoded || buffer); index++) {
-        const ltea_code_block block = ltea_code_block_of(format, index);
-        stored_block *stored = buffer ? &buffer->blocks[index] : &decoder->scratch;
-        decoder->scratch.used = decoder->scratch.decoded = false;
-        if (!stored->decoded) {
-            half_iterations += decode_block(decoder, &block, format->rv,
-                                            count > 1 ? LTEA_CRC24B : LTEA_CRC24A, soft, stored);
-            attempts++;
-        }
-        all_decoded = all_decoded && stored->decoded;
-        memcpy(data, stored->bytes + block.filler_bytes, block.data_bytes);
-        data += block.data_bytes;
-        soft += block.coded_bits;
-    }
-
-    const int bytes = format->tbs / 8;
-    result->crc_ok =
-        all_decoded && ltea_crc(LTEA_CRC24A, decoder->transport_block, bytes + CRC_BYTES) == 0;
-    result->iterations = (float)half_iterations / (float)(2 * max_int(attempts, 1));
-    if (result->crc_ok)
-        memcpy(payload, decoder->transport_block, bytes);
-    else
-        memset(payload, 0, bytes);
-    /* Some code block passed its CRC by chance: give all of them another try next time. */
-    for (int index = 0; buffer && all_decoded && !result->crc_ok && index < count; index++)
-        buffer->blocks[index].decoded = false;
-    return true;
+bool ltea_sch_decode_fixed(ltea_sch_decoder *decoder, const ltea_sch_format *format,
+                           const int16_t *soft, ltea_soft_buffer *buffer, uint8_t *payload,
+                           ltea_sch_result *result, ltea_error *error)
+{
+    decoder->fixed = soft;
+    return decode(decoder, format, buffer, payload, result, error);
 }

@@ -13,7 +13,7 @@ int ltea_code_block_count(int tbs)
     return bits <= LTEA_TURBO_MAX_K ? 1 : ceil_div(bits, LTEA_TURBO_MAX_K - CRC_BITS);
 }
 
-ltea_code_block ltea_code_block_of(const ltea_sch_format *format, int index)
+int ltea_code_blocks(const ltea_sch_format *format, ltea_code_block *blocks)
 {
     const int count = ltea_code_block_count(format->tbs);
     const int block_crc = count > 1 ? CRC_BITS : 0;
@@ -21,18 +21,21 @@ ltea_code_block ltea_code_block_of(const ltea_sch_format *format, int index)
     const int large = ltea_turbo_size(ceil_div(bits, count));
     const int small = ltea_turbo_size_below(large);
     const int small_count = count > 1 ? (count * large - bits) / (large - small) : 0;
-    const int fillers = index == 0 ? count * large - small_count * (large - small) - bits : 0;
-    const int k = index < small_count ? small : large;
 
     const int unit = format->layers * format->q_m;
     const int units = format->coded_bits / unit;
-    return (ltea_code_block){
-        .k = k,
-        .filler_bytes = fillers / 8,
-        .data_bytes = (k - fillers - block_crc) / 8,
-        .coded_bits = unit * (units / count + (index >= count - units % count)),
-        .limit = format->soft_buffer_bits / count,
-    };
+    for (int index = 0; index < count; index++) {
+        const int fillers = index == 0 ? count * large - small_count * (large - small) - bits : 0;
+        const int k = index < small_count ? small : large;
+        blocks[index] = (ltea_code_block){
+            .k = k,
+            .filler_bytes = fillers / 8,
+            .data_bytes = (k - fillers - block_crc) / 8,
+            .coded_bits = unit * (units / count + (index >= count - units % count)),
+            .limit = format->soft_buffer_bits / count,
+        };
+    }
+    return count;
 }
 
 bool ltea_sch_format_check(const ltea_sch_format *format, ltea_error *error)

@@ -5,7 +5,7 @@
 
 #include <ltea/sch.h>
 
-enum { CRC_BYTES = 3 };
+enum { CRC_BYTES = 3, MAX_CODE_BLOCKS = 64 };
 
 typedef struct {
     int k;
@@ -16,6 +16,7 @@ typedef struct {
 } ltea_code_block;
 
 int ltea_code_block_count(int tbs);
-ltea_code_block ltea_code_block_of(const ltea_sch_format *format, int index);
+/* Returns their number. */
+int ltea_code_blocks(const ltea_sch_format *format, ltea_code_block *blocks);
 
 #endif

@@ -3,6 +3,9 @@
 #ifndef LTEA_TRELLIS_H
 #define LTEA_TRELLIS_H
 
+/* Of the convolutional code, figure 5.1.3-1. The newest bit is the highest. */
+enum { GENERATOR_0 = 0133, GENERATOR_1 = 0171, GENERATOR_2 = 0165 };
+
 /* The input that feeds a zero into the registers, as during termination. */
 static inline int trellis_flush_bit(int state)
 {

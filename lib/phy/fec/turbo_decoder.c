@@ -8,6 +8,8 @@
 #include "fec/turbo_encoder.h"
 #include "simd/kernels.h"
 
+#include <endian.h>
+
 enum { MAX_ROWS = LTEA_TURBO_MAX_K / TURBO_LANES };
 
 typedef struct {
@@ -113,16 +115,21 @@ static void decide(const ltea_turbo_decoder *d, uint8_t *bytes)
 {
     ltea_turbo_row words[MAX_ROWS / 16];
     ltea_kernels()->turbo_decide(d->natural, d->extrinsic, d->rows, words);
+    /* Whole words are written each time, and the next write starts where the finished bytes end. */
+    uint8_t packed[LTEA_TURBO_MAX_K / 8 + sizeof(uint32_t)];
+    const int rows = d->rows;
     uint32_t pending = 0;
-    int pending_bits = 0;
+    unsigned done = 0;
     for (int window = 0; window < d->windows; window++) {
-        for (int row = 0; row < d->rows; row += 16) {
-            const int bits = min_int(16, d->rows - row);
+        for (int row = 0; row < rows; row += 16) {
+            const unsigned bits = min_int(16, rows - row);
             pending = pending << bits | (uint16_t)words[row / 16][window];
-            for (pending_bits += bits; pending_bits >= 8; pending_bits -= 8)
-                *bytes++ = (uint8_t)(pending >> (pending_bits - 8));
+            const uint32_t aligned = htobe32(pending << (32 - done % 8 - bits));
+            memcpy(packed + done / 8, &aligned, sizeof aligned);
+            done += bits;
         }
     }
+    memcpy(bytes, packed, d->k / 8);
 }
 
 /* Max-log overrates its extrinsic values, most of all in the first passes. */
@@ -179,8 +186,7 @@ bool ltea_turbo_decode(ltea_turbo_decoder *decoder, const float *soft, int k, lt
     memset(decoder->fixed, 0, coded * sizeof *decoder->fixed);
     ltea_kernels()->add_soft(soft, coded, decoder->fixed);
     int16_t *input = ltea_turbo_begin(decoder, k);
-    for (int i = 0; i < coded; i++)
-        input[decoder->places[i]] = decoder->fixed[i];
+    ltea_scatter(decoder->fixed, decoder->places, coded, input);
     *result = ltea_turbo_run(decoder, crc, bytes);
     return true;
 }

@@ -10,6 +10,12 @@ int16_t *ltea_turbo_begin(ltea_turbo_decoder *decoder, int k);
 /* Where each bit of the coded block goes in that input. */
 const int16_t *ltea_turbo_places(const ltea_turbo_decoder *decoder);
 
+static inline void ltea_scatter(const int16_t *from, const int16_t *places, int count,
+                                int16_t *restrict to)
+{
+    _Pragma("GCC unroll 8") for (int i = 0; i < count; i++) to[(uint16_t)places[i]] = from[i];
+}
+
 ltea_turbo_result ltea_turbo_run(ltea_turbo_decoder *decoder, ltea_crc_kind crc, uint8_t *bytes);
 
 #endif

@@ -2,66 +2,39 @@
 
 #include "base/base.h"
 #include "fec/qpp.h"
-#include "fec/trellis.h"
+#include "simd/kernels.h"
 
-#include <pthread.h>
+/* The registers of a constituent encoder, TS 36.212 figure 5.1.3-2, the newest first. */
+typedef struct {
+    unsigned a, b, c;
+} registers;
 
-/* The trellis and the unpacking of bits, eight at a time. */
-static struct {
-    uint8_t next, parity;
-} byte_steps[8][256];
-static uint8_t unpacked[256][8];
-
-static void make_tables(void)
+static inline uint16_t shift_in(registers *r, unsigned bits)
 {
-    for (int byte = 0; byte < 256; byte++) {
-        for (int i = 0; i < 8; i++)
-            unpacked[byte][i] = byte >> (7 - i) & 1;
-        for (int start = 0; start < 8; start++) {
-            int state = start;
-            int parity = 0;
-            for (int i = 0; i < 8; i++) {
-                parity = parity << 1 | trellis_parity(state, unpacked[byte][i]);
-                state = trellis_next(state, unpacked[byte][i]);
-            }
-            byte_steps[start][byte].next = (uint8_t)state;
-            byte_steps[start][byte].parity = (uint8_t)parity;
+    const unsigned fed = bits ^ r->c ^ r->b;
+    const unsigned parity = fed ^ r->a ^ r->c;
+    *r = (registers){fed, r->a, r->b};
+    return (uint16_t)parity;
+}
+
+void ltea_turbo_encode_slices(const int16_t *interleaver, int k, uint16_t *coded)
+{
+    uint16_t *first = coded + k + TURBO_TAIL;
+    uint16_t *second = first + k + TURBO_TAIL;
+    registers r[2] = {0};
+    _Pragma("GCC unroll 4") for (int i = 0; i < k; i++)
+    {
+        first[i] = shift_in(&r[0], coded[i]);
+        second[i] = shift_in(&r[1], coded[interleaver[i]]);
+    }
+    for (int which = 0; which < 2; which++) {
+        registers last = which ? r[1] : r[0];
+        for (int i = 6 * which; i < 6 * which + 6; i += 2) {
+            const uint16_t flush = (uint16_t)(last.b ^ last.c);
+            coded[ltea_turbo_tail_position(k, i)] = flush;
+            coded[ltea_turbo_tail_position(k, i + 1)] = shift_in(&last, flush);
         }
     }
-}
-
-static void encode_constituent(int which, const uint8_t *bytes, int k, uint8_t *coded)
-{
-    uint8_t *parity = coded + (1 + which) * (k + TURBO_TAIL);
-    int state = 0;
-    for (int i = 0; i < k / 8; i++) {
-        memcpy(parity + 8 * i, unpacked[byte_steps[state][bytes[i]].parity], 8);
-        state = byte_steps[state][bytes[i]].next;
-    }
-    for (int i = 6 * which; i < 6 * which + 6; i += 2) {
-        const int bit = trellis_flush_bit(state);
-        coded[ltea_turbo_tail_position(k, i)] = (uint8_t)bit;
-        coded[ltea_turbo_tail_position(k, i + 1)] = (uint8_t)trellis_parity(state, bit);
-        state = trellis_next(state, bit);
-    }
-}
-
-void ltea_turbo_encode_with(const int16_t *interleaver, const uint8_t *bytes, int k, uint8_t *coded)
-{
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, make_tables);
-
-    for (int i = 0; i < k / 8; i++)
-        memcpy(coded + 8 * i, unpacked[bytes[i]], 8);
-    uint8_t interleaved[LTEA_TURBO_MAX_K / 8];
-    for (int i = 0; i < k / 8; i++) {
-        unsigned byte = 0;
-        for (int bit = 0; bit < 8; bit++)
-            byte = 2 * byte + coded[interleaver[8 * i + bit]];
-        interleaved[i] = (uint8_t)byte;
-    }
-    encode_constituent(0, bytes, k, coded);
-    encode_constituent(1, interleaved, k, coded);
 }
 
 bool ltea_turbo_encode(const uint8_t *bytes, int k, uint8_t *coded, ltea_error *error)
@@ -69,7 +42,11 @@ bool ltea_turbo_encode(const uint8_t *bytes, int k, uint8_t *coded, ltea_error *
     if (!ltea_turbo_check_size(k, error))
         return false;
     int16_t interleaver[LTEA_TURBO_MAX_K];
+    uint16_t slices[TURBO_MAX_CODED] = {0};
     ltea_qpp_permutation(k, interleaver);
-    ltea_turbo_encode_with(interleaver, bytes, k, coded);
+    for (int i = 0; i < k; i++)
+        slices[i] = bytes[i / 8] >> (7 - i % 8) & 1;
+    ltea_turbo_encode_slices(interleaver, k, slices);
+    ltea_kernels()->take_lane(slices, 0, 3 * (k + TURBO_TAIL), coded);
     return true;
 }

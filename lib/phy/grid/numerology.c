@@ -71,6 +71,15 @@ int ltea_rbg_size(const ltea_cell *cell)
     return bandwidth_of(cell)->rbg_size;
 }
 
+int ltea_subband_size(const ltea_cell *cell)
+{
+    if (cell->n_prb < 8)
+        return cell->n_prb;
+    if (cell->n_prb <= 26)
+        return 4;
+    return cell->n_prb <= 63 ? 6 : 8;
+}
+
 int ltea_prb_runs(const ltea_cell *cell, const bool *prbs, int group_size, ltea_prb_run *runs)
 {
     int count = 0;

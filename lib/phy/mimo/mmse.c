@@ -33,7 +33,8 @@ static void detect_few(const ltea_mmse_job *job)
     copy_rows(job->received, bytes, job->antennas, received, sizeof received[0]);
 
     ltea_mmse_job padded = *job;
-    padded.columns = padded.row_stride = padded.plane_stride = KERNEL_MIN_COLUMNS;
+    padded.columns = padded.channel_stride = padded.in.plane = padded.out.plane =
+        KERNEL_MIN_COLUMNS;
     padded.channel = (const ltea_cf *)channel;
     padded.received = (const ltea_cf *)received;
     padded.symbols = (ltea_cf *)symbols;
@@ -63,8 +64,9 @@ bool ltea_mmse_detect(int antennas, int layers, int partners, const ltea_cf *rec
                                .received = received,
                                .symbols = symbols,
                                .sinr = sinr,
-                               .row_stride = count,
-                               .plane_stride = count};
+                               .channel_stride = count,
+                               .in = {count, count},
+                               .out = {count, count}};
     if (count >= KERNEL_MIN_COLUMNS)
         ltea_kernels()->mmse(&job);
     else if (count > 0)
@@ -83,6 +85,7 @@ bool ltea_mmse_detect_grid(const ltea_cell *cell, const bool *prbs, int first_sy
         !ltea_check_range(error, "noise_power", info->noise_power, 0, FLT_MAX) ||
         !ltea_check_range(error, "error_power", info->error_power, 0, FLT_MAX))
         return false;
+    const ltea_strides grid = {ltea_subcarriers(cell), ltea_grid_size(cell)};
     ltea_prb_run runs[LTEA_MAX_PRB];
     const int run_count = ltea_prb_runs(cell, prbs, cell->n_prb, runs);
     for (int i = 0; i < run_count; i++) {
@@ -100,8 +103,9 @@ bool ltea_mmse_detect_grid(const ltea_cell *cell, const bool *prbs, int first_sy
                                    .received = grids + at,
                                    .symbols = symbols + at,
                                    .sinr = sinr + at,
-                                   .row_stride = ltea_subcarriers(cell),
-                                   .plane_stride = ltea_grid_size(cell)};
+                                   .channel_stride = grid.row,
+                                   .in = grid,
+                                   .out = grid};
         ltea_kernels()->mmse(&job);
     }
     return true;

@@ -107,19 +107,34 @@ static void open_tracks(ltea_dmrs_estimator *e, const ltea_pilot_row *row, unsig
     }
 }
 
+static void find_stretches(ltea_dmrs_estimator *e, const bool *prbs)
+{
+    ltea_prb_run runs[LTEA_MAX_PRB];
+    const int count = ltea_prb_runs(&e->cell, prbs, ltea_prg_size(&e->cell), runs);
+    e->stretch_count = 0;
+    for (int i = 0; i < count; i++) {
+        if (i == 0 || runs[i].length != runs[i - 1].length ||
+            runs[i].first != runs[i - 1].first + runs[i].length)
+            e->stretches[e->stretch_count++] = (stretch){runs[i], 0};
+        e->stretches[e->stretch_count - 1].count++;
+    }
+}
+
+/* From the first two pilots of each PRB, and from the last two if they lie as far apart. */
 static void find_delay(ltea_dmrs_estimator *e, int layers)
 {
     const int distance = patterns_of(e, 0)->position[1] - patterns_of(e, 0)->position[0];
+    const int count = LTEA_PILOT_SUBCARRIERS * e->cell.n_prb;
     ltea_delay_sums sums = {0};
-    for (int track = 0; track < layers; track++) {
-        const int *position = patterns_of(e, track)[ltea_prg_size(&e->cell) - 1].position;
-        for (int antenna = 0; antenna < e->antennas; antenna++) {
-            for (int i = 0; i < e->run_count; i++) {
-                const ltea_cf *h = pilots_of(e, track, antenna, MEAN, e->runs[i]);
-                for (int m = 1; m < e->runs[i].length * LTEA_PILOT_SUBCARRIERS; m++) {
-                    if (position[m] - position[m - 1] == distance)
-                        ltea_delay_add(&sums, h[m - 1], h[m]);
-                }
+    for (int row = 0; row < layers * e->antennas; row++) {
+        const int *position = patterns_of(e, row / e->antennas)->position;
+        const ltea_cf *h = e->split + row * 2 * count;
+        for (int i = 1; i < LTEA_PILOT_SUBCARRIERS; i++) {
+            for (int m = i; position[i] - position[i - 1] == distance && m < count;
+                 m += LTEA_PILOT_SUBCARRIERS) {
+                sums.product += h[m] * conjf(h[m - 1]);
+                sums.energy += (power_of(h[m]) + power_of(h[m - 1])) / 2;
+                sums.pairs += h[m] != 0;
             }
         }
     }
@@ -135,9 +150,9 @@ bool ltea_tracks_fit(ltea_dmrs_estimator *e)
             for (int p = 0; p < LTEA_MAX_PRG_SIZE; p++)
                 source->sums[p].pattern = patterns_of(e, track) + p;
             for (int antenna = 0; antenna < e->antennas; antenna++) {
-                for (int i = 0; i < e->run_count; i++)
-                    ltea_wiener_add(&source->sums[e->runs[i].length - 1], &e->delay,
-                                    pilots_of(e, track, antenna, part, e->runs[i]));
+                for (const stretch *s = e->stretches; s < e->stretches + e->stretch_count; s++)
+                    ltea_wiener_add(&source->sums[s->group.length - 1], &e->delay,
+                                    pilots_of(e, track, antenna, part, s->group), s->count);
             }
         }
     }
@@ -196,11 +211,11 @@ void ltea_track_filter(const ltea_dmrs_estimator *e, int track, int part, float 
         ltea_wiener_design(source->sums[p].pattern, &e->fit, source->power, &e->delay, gain,
                            &filter);
         for (int antenna = 0; antenna < e->antennas; antenna++) {
-            for (int i = 0; i < e->run_count; i++) {
-                if (e->runs[i].length == p + 1)
-                    ltea_wiener_apply(&filter, pilots_of(e, track, antenna, part, e->runs[i]),
-                                      out + antenna * antenna_stride +
-                                          e->runs[i].first * LTEA_PRB_SUBCARRIERS);
+            for (const stretch *s = e->stretches; s < e->stretches + e->stretch_count; s++) {
+                if (s->group.length == p + 1)
+                    ltea_wiener_apply(
+                        &filter, pilots_of(e, track, antenna, part, s->group), s->count,
+                        out + antenna * antenna_stride + s->group.first * LTEA_PRB_SUBCARRIERS);
             }
         }
     }
@@ -238,7 +253,7 @@ static bool estimate_streams(ltea_dmrs_estimator *e, int tti, const bool *prbs, 
         return false;
     const float amplitude = ltea_data_amplitude(&row);
     const unsigned strangers = tti < 0 ? 0 : ltea_pilot_strangers(&e->cell.pilot_table, &row);
-    e->run_count = ltea_prb_runs(&e->cell, prbs, ltea_prg_size(&e->cell), e->runs);
+    find_stretches(e, prbs);
     open_tracks(e, &row, ltea_dmrs_observable(&e->cell, &row, partners), despread);
     find_delay(e, row.layers);
     const bool fitted =

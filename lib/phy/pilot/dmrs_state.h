@@ -13,6 +13,12 @@
  * the estimate's time points. */
 enum { MEAN, CHANGE };
 
+/* Precoding groups of one length, side by side. */
+typedef struct {
+    ltea_prb_run group; /* the first */
+    int count;
+} stretch;
+
 struct ltea_dmrs_estimator {
     ltea_cell cell;
     int antennas;
@@ -21,8 +27,8 @@ struct ltea_dmrs_estimator {
 
     /* Of the subframe in hand. A track is one pilot under one scrambling identity, scaled as if its
      * cover had the energy of P1's. Those of the UE's own identity come first. */
-    ltea_prb_run runs[LTEA_MAX_PRB];
-    int run_count;
+    stretch stretches[LTEA_MAX_PRB];
+    int stretch_count;
     int parts; /* 1: only the mean was observed */
     int tracks, own_tracks;
     int pilot_of[LTEA_PILOTS];

@@ -3,9 +3,10 @@
 #include "base/base.h"
 #include "base/eigen.h"
 #include "grid/numerology.h"
-#include "simd/kernels.h"
 
-enum { MAX_BINS = WIENER_MAX_PATTERNS * WIENER_MAX_PILOTS, FIT_ROUNDS = 8, ROOMY_SPREAD = 10 };
+#include <volk/volk.h>
+
+enum { ROOMY_SPREAD = 10 };
 
 /* The whole width of each spread in microseconds, and the nepers that its power falls over that. */
 static const struct {
@@ -15,9 +16,6 @@ static const struct {
                              {6.3, 5},  {6, 0},   {8.5, 5}, {8.5, 0}};
 
 static const float SPREAD_PRICE = 0.7F; /* nats */
-
-/* Relative to the mean pilot power: below this, single precision decides. */
-static const float MIN_NOISE = 3e-7F;
 
 /* Between a subcarrier and one so many below it. */
 static double complex raw_correlation(int spread, double subcarriers)
@@ -34,6 +32,28 @@ static double complex correlation(int spread, int subcarriers)
     enum { USUAL_DISTANCE = 5 };
     const double turn = carg(raw_correlation(spread, USUAL_DISTANCE)) / USUAL_DISTANCE;
     return raw_correlation(spread, subcarriers) * cexp(-I * turn * subcarriers);
+}
+
+/* The real numbers of a covariance are its real parts from the diagonal up, and its imaginary parts
+ * below. Lanes beyond the spreads repeat the last. */
+static void lay_out_lanes(ltea_wiener_pattern *pattern)
+{
+    const int n = pattern->pilots;
+    for (int lane = 0; lane < SPREAD_LANES; lane++) {
+        const int s = min_int(lane, WIENER_SPREADS - 1);
+        for (int e = 0; e < n; e++) {
+            const ltea_cf *v = pattern->spread[s].vector[e];
+            pattern->values[e][lane] = pattern->spread[s].value[e];
+            for (int i = 0; i < n * n; i++) {
+                const int row = i / n;
+                const int column = i % n;
+                const ltea_cf product = conjf(v[row]) * v[column];
+                pattern->share[i][e][lane] = row == column  ? crealf(product)
+                                             : row < column ? 2 * crealf(product)
+                                                            : -2 * cimagf(product);
+            }
+        }
+    }
 }
 
 void ltea_wiener_pattern_init(ltea_wiener_pattern *pattern, const int *positions, int pilots,
@@ -64,13 +84,18 @@ void ltea_wiener_pattern_init(ltea_wiener_pattern *pattern, const int *positions
             }
         }
     }
+    lay_out_lanes(pattern);
 }
 
-void ltea_delay_add(ltea_delay_sums *sums, ltea_cf lower, ltea_cf upper)
+void ltea_delay_add(ltea_delay_sums *sums, const ltea_cf *lower, int offset, int count)
 {
-    sums->product += upper * conjf(lower);
-    sums->energy += (power_of(lower) + power_of(upper)) / 2;
-    sums->pairs++;
+    ltea_cf product = 0;
+    ltea_cf energy = 0;
+    volk_32fc_x2_conjugate_dot_prod_32fc(&product, lower + offset, lower, count);
+    volk_32fc_x2_conjugate_dot_prod_32fc(&energy, lower, lower, count + offset);
+    sums->product += product;
+    sums->energy += crealf(energy) * (float)count / (float)(count + offset);
+    sums->pairs += count;
 }
 
 void ltea_delay_estimate(const ltea_delay_sums *sums, int distance, ltea_delay *delay)
@@ -90,97 +115,49 @@ void ltea_delay_set(ltea_delay *delay, double turns)
         delay->phase[k] = (ltea_cf)phase;
 }
 
-void ltea_wiener_add(ltea_wiener_sums *sums, const ltea_delay *delay, const ltea_cf *pilots)
+void ltea_wiener_add(ltea_wiener_sums *sums, const ltea_delay *delay, const ltea_cf *pilots,
+                     int windows)
 {
     const ltea_wiener_pattern *pattern = sums->pattern;
-    float re[WIENER_MAX_PILOTS] = {0};
-    float im[WIENER_MAX_PILOTS] = {0};
-    for (int i = 0; i < pattern->pilots; i++) {
-        const ltea_cf centred = pilots[i] * conjf(delay->phase[pattern->position[i]]);
-        re[i] = crealf(centred);
-        im[i] = cimagf(centred);
-    }
-    for (int i = 0; i < pattern->pilots; i++) {
-        for (int j = 0; j < WIENER_MAX_PILOTS; j++) {
-            sums->covariance[0][i][j] += re[i] * re[j] + im[i] * im[j];
-            sums->covariance[1][i][j] += im[i] * re[j] - re[i] * im[j];
-        }
-    }
-    sums->windows++;
+    ltea_cf phase[WIENER_MAX_PILOTS] = {0};
+    for (int i = 0; i < pattern->pilots; i++)
+        phase[i] = conjf(delay->phase[pattern->position[i]]);
+    ltea_kernels()->covariance(
+        &(ltea_covariance_job){pilots, pattern->pilots, windows, phase, sums->covariance});
+    sums->windows += windows;
 }
 
-/* One source seen along the eigenvectors of one spread, in units of the mean pilot power. */
-typedef struct {
-    int count;
-    float value[MAX_BINS], energy[MAX_BINS], windows[MAX_BINS];
-    float power;
-} bins;
-
-static void project(const ltea_wiener_source *source, int spread, double unit, bins *b)
+/* One source along the eigenvectors of every spread, in units of the mean pilot power. */
+static void project(const ltea_wiener_source *source, double unit, ltea_bins *b)
 {
     float energy = 0;
     float samples = 0;
     b->count = 0;
-    for (int p = 0; p < WIENER_MAX_PATTERNS; p++) {
-        const ltea_wiener_sums *sums = &source->sums[p];
-        for (int e = 0; sums->windows > 0 && e < sums->pattern->pilots; e++) {
-            const ltea_cf *vector = sums->pattern->spread[spread].vector[e];
-            float image[2][WIENER_MAX_PILOTS] = {0};
-            for (int i = 0; i < sums->pattern->pilots; i++) {
-                for (int j = 0; j < WIENER_MAX_PILOTS; j++) {
-                    const float re = sums->covariance[0][i][j];
-                    const float im = sums->covariance[1][i][j];
-                    image[0][j] += re * crealf(vector[i]) - im * cimagf(vector[i]);
-                    image[1][j] += re * cimagf(vector[i]) + im * crealf(vector[i]);
-                }
-            }
-            float along = 0;
-            for (int j = 0; j < sums->pattern->pilots; j++)
-                along += image[0][j] * crealf(vector[j]) + image[1][j] * cimagf(vector[j]);
-            b->value[b->count] = sums->pattern->spread[spread].value[e];
+    for (const ltea_wiener_sums *sums = source->sums; sums < source->sums + WIENER_MAX_PATTERNS;
+         sums++) {
+        const int n = sums->windows > 0 ? sums->pattern->pilots : 0;
+        float parts[WIENER_MAX_PILOTS * WIENER_MAX_PILOTS];
+        for (int row = 0; row < n; row++) {
+            for (int column = 0; column < n; column++)
+                parts[row * n + column] =
+                    (float)(1 / unit) * (row <= column ? crealf(sums->covariance[row][column])
+                                                       : cimagf(sums->covariance[row][column]));
+            energy += parts[row * n + row];
+        }
+        if (n > 0)
+            ltea_kernels()->project(&sums->pattern->share[0][0][0], parts, n * n,
+                                    WIENER_MAX_PILOTS * SPREAD_LANES, n, b->energy + b->count);
+        for (int e = 0; e < n; e++, b->count++) {
+            for (int lane = 0; lane < SPREAD_LANES; lane++)
+                b->energy[b->count][lane] =
+                    b->energy[b->count][lane] > 0 ? b->energy[b->count][lane] : 0;
+            b->value[b->count] = sums->pattern->values[e];
             b->windows[b->count] = (float)sums->windows;
-            b->energy[b->count] = along > 0 ? (float)(along / unit) : 0;
-            energy += b->energy[b->count++];
             samples += (float)sums->windows;
         }
     }
-    b->power = energy / samples;
-}
-
-/* Negative log-likelihood, but for a constant. */
-static float cost(const bins *b, float power, float noise)
-{
-    float sum = 0;
-    for (int i = 0; i < b->count; i++) {
-        const float variance = power * b->value[i] + noise;
-        sum += b->windows[i] * logf(variance) + b->energy[i] / variance;
-    }
-    return sum;
-}
-
-/* Each round scales every power by the ratio of the two terms in the likelihood's derivative. */
-static float fit_powers(bins *all, int count)
-{
-    float noise = 1e-3F;
-    for (int round = 0; round < FIT_ROUNDS; round++) {
-        float noise_seen = 0;
-        float noise_expected = 0;
-        for (bins *b = all; b < all + count; b++) {
-            float seen = 0;
-            float expected = 0;
-            for (int i = 0; i < b->count; i++) {
-                const float weight = 1 / (b->power * b->value[i] + noise);
-                noise_seen += b->energy[i] * weight * weight;
-                noise_expected += b->windows[i] * weight;
-                seen += b->energy[i] * weight * weight * b->value[i];
-                expected += b->windows[i] * weight * b->value[i];
-            }
-            if (round > 1) /* the first rounds bring the noise near */
-                b->power *= seen / expected;
-        }
-        noise = fmaxf(noise * noise_seen / noise_expected, MIN_NOISE);
-    }
-    return noise;
+    for (int lane = 0; lane < SPREAD_LANES; lane++)
+        b->power[lane] = energy / samples;
 }
 
 static double mean_power(const ltea_wiener_source *sources, int count)
@@ -191,7 +168,7 @@ static double mean_power(const ltea_wiener_source *sources, int count)
         for (int p = 0; p < WIENER_MAX_PATTERNS; p++) {
             const ltea_wiener_sums *sums = &sources[s].sums[p];
             for (int i = 0; sums->windows > 0 && i < sums->pattern->pilots; i++) {
-                energy += sums->covariance[0][i][i];
+                energy += crealf(sums->covariance[i][i]);
                 samples += sums->windows;
             }
         }
@@ -199,18 +176,51 @@ static double mean_power(const ltea_wiener_source *sources, int count)
     return samples > 0 ? energy / samples : 0;
 }
 
-static void report(const bins *b, float noise, double unit, ltea_wiener_source *source)
+static void report(const ltea_bins *b, int spread, float noise, double unit,
+                   ltea_wiener_source *source)
 {
     float error = 0;
     float samples = 0;
+    source->evidence = 0;
     for (int i = 0; i < b->count; i++) {
-        const float signal = b->power * b->value[i];
-        error += b->windows[i] * signal * noise / (signal + noise);
+        const float signal = b->power[spread] * b->value[i][spread];
+        const float share = signal / (signal + noise);
+        error += b->windows[i] * share * noise;
         samples += b->windows[i];
+        source->evidence +=
+            b->energy[i][spread] / noise * share - b->windows[i] * logf(1 + signal / noise);
     }
-    source->power = (float)(b->power * unit);
+    source->power = (float)(b->power[spread] * unit);
     source->error = (float)(error / samples * unit);
-    source->evidence = cost(b, 0, noise) - cost(b, b->power, noise);
+}
+
+/* The likeliest spread may leave out a weak, late path and call it noise. No averaging removes
+ * that error, so a wider spread is taken where it promises a smaller one. */
+static int widened(const ltea_bins *b, const float *noise, int likeliest, float averaging)
+{
+    float least_noise = noise[likeliest];
+    for (int spread = likeliest; spread <= ROOMY_SPREAD + 1; spread++)
+        least_noise = fminf(least_noise, noise[spread]);
+    int best = likeliest;
+    float least_error = INFINITY;
+    for (int spread = likeliest; spread < WIENER_SPREADS; spread++) {
+        float passed = 0;
+        float samples = 0;
+        for (int i = 0; i < b->count; i++) {
+            passed +=
+                b->windows[i] / (1 + noise[spread] / (b->power[spread] * b->value[i][spread]));
+            samples += b->windows[i];
+        }
+        /* A spread that is too wide finds too little noise, by about a tenth, and so may chance. */
+        const float noise_alone = least_noise * (1.1F + 2 / sqrtf(samples));
+        const float error =
+            fmaxf(noise[spread] - noise_alone, 0) + least_noise * passed / samples / averaging;
+        if (error < least_error) {
+            least_error = error;
+            best = spread;
+        }
+    }
+    return best;
 }
 
 bool ltea_wiener_fit_sources(ltea_wiener_source *sources, int count, ltea_wiener_fit *fit)
@@ -218,34 +228,31 @@ bool ltea_wiener_fit_sources(ltea_wiener_source *sources, int count, ltea_wiener
     const double unit = mean_power(sources, count);
     if (!(unit > 1e-30 && unit < 1e30))
         return false;
-    bins trial[WIENER_MAX_SOURCES];
-    bins best[WIENER_MAX_SOURCES];
+    ltea_bins bins[WIENER_MAX_SOURCES];
+    float noise[SPREAD_LANES];
+    float cost[SPREAD_LANES];
+    for (int s = 0; s < count; s++)
+        project(&sources[s], unit, &bins[s]);
+    ltea_kernels()->fit_powers(bins, count, noise, cost);
+
     float best_cost = INFINITY;
-    float best_noise = 0;
     for (int spread = 0; spread < WIENER_SPREADS; spread++) {
-        if (spread > 0 && fit->widest_us > 0 && SPREADS[spread].width > fit->widest_us)
-            continue;
-        for (int s = 0; s < count; s++)
-            project(&sources[s], spread, unit, &trial[s]);
-        const float noise = fit_powers(trial, count);
         /* With few pilots a wider spread can pass for noise, so it has to earn its place. */
-        float total = SPREAD_PRICE * (float)spread;
-        for (int s = 0; s < count; s++)
-            total += cost(&trial[s], trial[s].power, noise);
-        if (spread == ROOMY_SPREAD)
-            fit->pure_noise = (float)(noise * unit);
-        if (total < best_cost) {
+        const float total = cost[spread] + SPREAD_PRICE * (float)spread;
+        if (total < best_cost &&
+            (spread == 0 || fit->widest_us == 0 || SPREADS[spread].width <= fit->widest_us)) {
             best_cost = total;
-            best_noise = noise;
             fit->spread = spread;
-            memcpy(best, trial, count * sizeof *best);
         }
     }
     if (!isfinite(best_cost))
         return false;
-    fit->noise = (float)(best_noise * unit);
+    if (fit->averaging > 0)
+        fit->spread = widened(bins, noise, fit->spread, fit->averaging);
+    fit->noise = (float)(noise[fit->spread] * unit);
+    fit->pure_noise = (float)(noise[ROOMY_SPREAD] * unit);
     for (int s = 0; s < count; s++)
-        report(&best[s], best_noise, unit, &sources[s]);
+        report(&bins[s], fit->spread, noise[fit->spread], unit, &sources[s]);
     return true;
 }
 
@@ -271,16 +278,37 @@ void ltea_wiener_design(const ltea_wiener_pattern *pattern, const ltea_wiener_fi
     }
 }
 
-void ltea_wiener_apply(const ltea_wiener_filter *filter, const ltea_cf *pilots, ltea_cf *out)
+/* Outputs from `first` on, for windows that lie `step` pilots apart. */
+static void apply(const ltea_wiener_filter *filter, const ltea_cf *pilots, int windows, int step,
+                  int first, int outputs, ltea_cf *out)
 {
-    ltea_wiener_apply_part(filter, pilots, 0, filter->outputs, out);
+    ltea_kernels()->filter(&(ltea_filter_job){.pilots = pilots,
+                                              .weights = filter->weight[0] + first,
+                                              .length = filter->pilots,
+                                              .windows = windows,
+                                              .pilot_step = step,
+                                              .weight_step = WIENER_MAX_OUTPUTS,
+                                              .outputs = outputs,
+                                              .out = out});
 }
 
-void ltea_wiener_apply_part(const ltea_wiener_filter *filter, const ltea_cf *pilots, int first,
-                            int count, ltea_cf *out)
+void ltea_wiener_apply(const ltea_wiener_filter *filter, const ltea_cf *pilots, int windows,
+                       ltea_cf *out)
 {
-    const ltea_cf *rows[WIENER_MAX_PILOTS];
-    for (int i = 0; i < filter->pilots; i++)
-        rows[i] = filter->weight[i] + first;
-    ltea_kernels()->mix(rows, pilots, filter->pilots, count, false, out);
+    apply(filter, pilots, windows, filter->pilots, 0, filter->outputs, out);
+}
+
+void ltea_wiener_slide(const ltea_wiener_filter *filter, const ltea_cf *pilots, int n_prb, int kept,
+                       ltea_cf *out)
+{
+    enum { PRB = LTEA_PRB_SUBCARRIERS };
+    const int window = filter->outputs / PRB;
+    const int per_prb = filter->pilots / window;
+    const int lead = (window - kept) / 2;
+    const int steps = (n_prb - window) / kept + 1;
+    const int done = lead + steps * kept;
+    apply(filter, pilots, 1, 0, 0, lead * PRB, out);
+    apply(filter, pilots, steps, kept * per_prb, lead * PRB, kept * PRB, out + lead * PRB);
+    apply(filter, pilots + (n_prb - window) * per_prb, 1, 0, (window - n_prb + done) * PRB,
+          (n_prb - done) * PRB, out + done * PRB);
 }

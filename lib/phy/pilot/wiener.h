@@ -7,7 +7,7 @@
 #ifndef LTEA_WIENER_H
 #define LTEA_WIENER_H
 
-#include <ltea/common.h>
+#include "simd/kernels.h"
 
 enum {
     WIENER_SPREADS = 14,
@@ -26,13 +26,18 @@ typedef struct {
         ltea_cf vector[WIENER_MAX_PILOTS][WIENER_MAX_PILOTS]; /* conjugated */
         ltea_cf cross[WIENER_MAX_PILOTS][WIENER_MAX_OUTPUTS]; /* each vector with each subcarrier */
     } spread[WIENER_SPREADS];
+
+    /* What each real number of a Hermitian covariance adds to the energy along each eigenvector of
+     * each spread, and the eigenvalues in that order. */
+    float share[WIENER_MAX_PILOTS * WIENER_MAX_PILOTS][WIENER_MAX_PILOTS][SPREAD_LANES];
+    float values[WIENER_MAX_PILOTS][SPREAD_LANES];
 } ltea_wiener_pattern;
 
 /* Sums over windows of one pattern. */
 typedef struct {
     const ltea_wiener_pattern *pattern;
     int windows;
-    float covariance[2][WIENER_MAX_PILOTS][WIENER_MAX_PILOTS]; /* real and imaginary */
+    ltea_cf covariance[WIENER_MAX_PILOTS][COVARIANCE_SIZE]; /* conjugated */
 } ltea_wiener_sums;
 
 /* A signal with a power of its own. All sources have the same noise and delay spread. */
@@ -46,6 +51,7 @@ typedef struct {
 
 typedef struct {
     double widest_us; /* given: no wider spread is tried, unless this is 0 */
+    float averaging;  /* given: a later filter lessens the noise so many times, unless this is 0 */
     int spread;
     float noise;      /* with any weak, late paths that the spread leaves out */
     float pure_noise; /* under a spread that has room for them; it needs long windows */
@@ -73,21 +79,26 @@ typedef struct {
 void ltea_wiener_pattern_init(ltea_wiener_pattern *pattern, const int *positions, int pilots,
                               int outputs);
 
-void ltea_delay_add(ltea_delay_sums *sums, ltea_cf lower, ltea_cf upper);
+/* Adds `count` pairs of lower[i] and lower[i + offset]. */
+void ltea_delay_add(ltea_delay_sums *sums, const ltea_cf *lower, int offset, int count);
 void ltea_delay_set(ltea_delay *delay, double turns);
 void ltea_delay_estimate(const ltea_delay_sums *sums, int distance, ltea_delay *delay);
 
-void ltea_wiener_add(ltea_wiener_sums *sums, const ltea_delay *delay, const ltea_cf *pilots);
+/* `windows` of them, one after the other. */
+void ltea_wiener_add(ltea_wiener_sums *sums, const ltea_delay *delay, const ltea_cf *pilots,
+                     int windows);
 
 /* Fails if the pilots were all zero or not finite. */
 bool ltea_wiener_fit_sources(ltea_wiener_source *sources, int count, ltea_wiener_fit *fit);
 
 void ltea_wiener_design(const ltea_wiener_pattern *pattern, const ltea_wiener_fit *fit, float power,
                         const ltea_delay *delay, float gain, ltea_wiener_filter *filter);
-void ltea_wiener_apply(const ltea_wiener_filter *filter, const ltea_cf *pilots, ltea_cf *out);
+/* On `windows` that follow each other. */
+void ltea_wiener_apply(const ltea_wiener_filter *filter, const ltea_cf *pilots, int windows,
+                       ltea_cf *out);
 
-/* The same for `count` outputs from `first` on. */
-void ltea_wiener_apply_part(const ltea_wiener_filter *filter, const ltea_cf *pilots, int first,
-                            int count, ltea_cf *out);
+/* On a window that slides over `n_prb` blocks, and keeps `kept` in its middle at each step. */
+void ltea_wiener_slide(const ltea_wiener_filter *filter, const ltea_cf *pilots, int n_prb, int kept,
+                       ltea_cf *out);
 
 #endif

@@ -1,4 +1,8 @@
+#include "sequence/gold.h"
+
 #include <ltea/sequence.h>
+
+#include "simd/kernels.h"
 
 #include "base/base.h"
 
@@ -28,6 +32,30 @@ static gold gold_at(uint32_t c_init, size_t first)
         gold_take(&g, STEP);
     gold_take(&g, (unsigned)skip);
     return g;
+}
+
+void ltea_gold_open(ltea_gold_stream *s, uint32_t c_init)
+{
+    gold g = gold_at(c_init, 0);
+    for (int i = 0; i < 2 * GOLD_DEGREE; i++) {
+        const int place = GOLD_WORDS + i / 2;
+        s->x1[place] = (i % 2 ? s->x1[place] >> 16 : 0) | g.x1 << 16;
+        s->x2[place] = (i % 2 ? s->x2[place] >> 16 : 0) | g.x2 << 16;
+        gold_take(&g, 16);
+    }
+}
+
+/* Squaring a polynomial over GF(2) spreads it, so whole words obey the recurrences of the bits. */
+const uint32_t *ltea_gold_next(ltea_gold_stream *s)
+{
+    memcpy(s->x1, s->x1 + GOLD_WORDS, GOLD_DEGREE * sizeof *s->x1);
+    memcpy(s->x2, s->x2 + GOLD_WORDS, GOLD_DEGREE * sizeof *s->x2);
+    for (int i = 0; i < GOLD_WORDS; i++) {
+        s->x1[i + GOLD_DEGREE] = s->x1[i + 3] ^ s->x1[i];
+        s->x2[i + GOLD_DEGREE] = s->x2[i + 3] ^ s->x2[i + 2] ^ s->x2[i + 1] ^ s->x2[i];
+        s->words[i] = s->x1[i] ^ s->x2[i];
+    }
+    return s->words;
 }
 
 #define NIBBLE(n, one)                                                                             \
@@ -62,7 +90,16 @@ static void scramble_from(gold g, const uint8_t *in, size_t count, uint8_t *out)
 
 void ltea_scramble(uint32_t c_init, const uint8_t *in, size_t count, uint8_t *out)
 {
-    scramble_from(gold_at(c_init, 0), in, count, out);
+    enum { BITS = 32 * GOLD_WORDS };
+    if (count < BITS / 4) {
+        scramble_from(gold_at(c_init, 0), in, count, out);
+        return;
+    }
+    ltea_gold_stream stream;
+    ltea_gold_open(&stream, c_init);
+    for (size_t at = 0; at < count; at += BITS)
+        ltea_kernels()->flip_bits(ltea_gold_next(&stream), in + at,
+                                  count - at < BITS ? (int)(count - at) : BITS, out + at);
 }
 
 void ltea_gold_bits(uint32_t c_init, size_t first, size_t count, uint8_t *bits)

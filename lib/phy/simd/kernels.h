@@ -4,6 +4,12 @@
 
 #include <ltea/common.h>
 
+#include <complex.h>
+
+typedef struct {
+    size_t row, plane;
+} ltea_strides;
+
 /* `columns` subcarriers of `rows` symbols. Rows whose time weights repeat share one filter. */
 typedef struct {
     int antennas;
@@ -14,12 +20,12 @@ typedef struct {
     size_t columns;
     float noise_power;
     const float (*time_weights)[LTEA_MAX_SYMBOLS];
-    const ltea_cf *channel;  /* [streams][antennas][time_points][row_stride] */
-    const ltea_cf *received; /* [antennas][plane_stride], and likewise the outputs by layer */
-    ltea_cf *symbols;
+    const ltea_cf *channel;  /* [streams][antennas][time_points][channel_stride] */
+    const ltea_cf *received; /* by antenna */
+    ltea_cf *symbols;        /* by layer, and likewise the SINR */
     float *sinr;
-    size_t row_stride;
-    size_t plane_stride;
+    size_t channel_stride;
+    ltea_strides in, out;
 } ltea_mmse_job;
 
 /* A turbo block is cut into up to TURBO_LANES windows. Row i holds bit i of every window. */
@@ -46,6 +52,36 @@ typedef struct {
     ltea_turbo_row *extrinsic;
 } ltea_turbo_job;
 
+enum { VITERBI_STATES = 64, VITERBI_LIMIT = 255 };
+
+/* Windows of pilots, each turned by `phase` before it goes into their covariance. */
+enum { COVARIANCE_SIZE = 16 };
+typedef struct {
+    const ltea_cf *pilots;
+    int length, windows; /* they follow each other without a gap */
+    const ltea_cf *phase;
+    ltea_cf (*sums)[COVARIANCE_SIZE]; /* [i][j] gets conj(pilot i) times pilot j */
+} ltea_covariance_job;
+
+/* One matrix, weights[length][weight_step], on windows of pilots that lie `pilot_step` apart. */
+typedef struct {
+    const ltea_cf *pilots, *weights;
+    int length, windows, pilot_step, weight_step;
+    int outputs; /* of each window, a multiple of 12 */
+    ltea_cf *out;
+} ltea_filter_job;
+
+/* The powers of several sources and of their noise, by maximum likelihood, with a hypothesis on the
+ * delay spread in each lane. A source has independent bins of variance power * value + noise. */
+enum { SPREAD_LANES = 16, MAX_BINS = 36 };
+typedef struct {
+    int count;
+    float windows[MAX_BINS];
+    const float *value[MAX_BINS]; /* [SPREAD_LANES] */
+    float energy[MAX_BINS][SPREAD_LANES];
+    float power[SPREAD_LANES]; /* a first guess, and then the result */
+} ltea_bins;
+
 /* clang-format off */
 #define LTEA_KERNELS(X)                                                                            \
     X(mmse, (const ltea_mmse_job *job))                                                            \
@@ -53,6 +89,39 @@ typedef struct {
     X(mix, (const ltea_cf *const *in, const ltea_cf *weights, int inputs, size_t count, bool add,  \
             ltea_cf *out))                                                                         \
     X(demap, (int q_m, const ltea_cf *in, const float *sinr, size_t count, float *soft))           \
+    /* The same in fixed point, negated where `flips` has a 1, counted from each word's lowest. */ \
+    X(demap_fixed, (int q_m, const ltea_cf *in, const float *sinr, const uint32_t *flips,          \
+                    int count, int16_t *soft))                                                     \
+    X(flip_bits, (const uint32_t *flips, const uint8_t *in, int count, uint8_t *out))              \
+    /* bits[i] = slices[i] >> lane & 1 */                                                          \
+    X(take_lane, (const uint16_t *slices, int lane, int count, uint8_t *bits))                     \
+    /* slices[i] |= bit i << lane, of bytes with their highest bit first; `count` may be passed */  \
+    X(put_lane, (const uint8_t *bytes, int lane, int count, uint16_t *slices))                     \
+    /* Adds the symbols' power without their noise to sums[0], and what it should be to [1]. */    \
+    X(weigh_power, (const ltea_cf *symbols, const float *sinr, int count, double *sums))           \
+    /* in[count][4] to out[4][stride], and back. `count` is a multiple of 4. */                    \
+    X(deal_four, (const ltea_cf *in, int count, int stride, ltea_cf *out))                         \
+    X(collect_four, (const ltea_cf *in, int count, int stride, ltea_cf *out))                      \
+    /* Unbiased symbols times sinr / (1 + sinr), whose sum goes into `bias`. */                    \
+    X(rebias, (const ltea_cf *in, const float *sinr, int count, ltea_cf *out, float *bias))        \
+    /* out[i] = (in[i] - offset) * phase * step^i */                                               \
+    X(rotate, (const ltea_cf *in, ltea_cf offset, double complex phase, double complex step,       \
+               int count, ltea_cf *out))                                                           \
+    X(sum, (const ltea_cf *in, int count, double complex *sum))                                    \
+    /* Copies the values whose power is below `limit`, and counts the others, which become 0. */   \
+    X(keep_below, (const ltea_cf *in, float limit, int count, ltea_cf *out, int *replaced))        \
+    X(filter, (const ltea_filter_job *job))                                                        \
+    /* out = the sum of weights[i] * rows[i], for rows of `length` lanes that lie `step` apart */   \
+    X(project, (const float *rows, const float *weights, int inputs, int step, int length,         \
+                float (*out)[SPREAD_LANES]))                                                       \
+    /* `cost` is the negative log-likelihood, but for a constant */                                \
+    X(fit_powers, (ltea_bins *sources, int count, float *noise, float *cost))                      \
+    X(covariance, (const ltea_covariance_job *job))                                                \
+    /* soft[steps][3] to took_even[steps][states], which is not 0 where that branch won */          \
+    X(viterbi, (const int16_t *soft, int steps, int16_t (*took_even)[VITERBI_STATES],              \
+                int16_t *metrics))                                                                 \
+    /* sum = clip(sum + soft) */                                                                   \
+    X(add_fixed, (const int16_t *soft, int count, int16_t *sum))                                   \
     /* sum = clip(sum + soft in fixed point) */                                                    \
     X(add_soft, (const float *soft, int count, int16_t *sum))                                      \
     X(turbo_pass, (const ltea_turbo_job *job))                                                     \

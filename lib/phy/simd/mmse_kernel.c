@@ -39,6 +39,14 @@ INLINE vfloat add_power(vfloat sum, vcomplex a)
     return sum + a.re * a.re + a.im * a.im;
 }
 
+/* An initialiser would clear the whole array in memory, and keep it out of the registers. */
+INLINE void clear(const int n, vcomplex *x)
+{
+    UNROLL
+    for (int i = 0; i < n; i++)
+        x[i] = (vcomplex){splat(0), splat(0)};
+}
+
 /* Regularises the Hermitian matrix in the lower triangle of `m`, and factors its inverse by
  * elimination. Returns the noise power used. */
 INLINE vfloat factorise(const int n, matrix m, float noise_power, filter *f)
@@ -106,7 +114,9 @@ INLINE void design_by_stream(const int n, int antennas, float noise_power, filte
     matrix gram;
     UNROLL
     for (int i = 0; i < n; i++) {
-        vcomplex row[MAX] = {0};
+        vcomplex row[MAX];
+        clear(i + 1, row);
+        UNROLL_4
         for (int r = 0; r < antennas; r++) {
             UNROLL
             for (int j = 0; j < i; j++)
@@ -151,20 +161,24 @@ INLINE void design_by_antenna(const int n, int streams, int layers, float noise_
     }
 }
 
-INLINE void load_channel(const ltea_mmse_job *job, int streams, int antennas, int row,
+/* The time points are summed before they are taken apart, which saves shuffles. */
+INLINE void load_channel(const ltea_mmse_job *job, int streams, int antennas, int points, int row,
                          size_t column, filter *f)
 {
     const float *weights = job->time_weights[row];
     const ltea_cf *from = job->channel + column;
+    UNROLL
     for (int s = 0; s < streams; s++) {
+        UNROLL_4
         for (int r = 0; r < antennas; r++) {
-            vcomplex sum = scaled(load_complex(from), splat(weights[0]));
-            from += job->row_stride;
-            for (int t = 1; t < job->time_points; t++, from += job->row_stride) {
-                const vcomplex point = load_complex(from);
-                sum = (vcomplex){sum.re + point.re * weights[t], sum.im + point.im * weights[t]};
+            vfloat low = load_floats(from) * weights[0];
+            vfloat high = load_floats(from + FLOAT_LANES / 2) * weights[0];
+            from += job->channel_stride;
+            for (int t = 1; t < points; t++, from += job->channel_stride) {
+                low += load_floats(from) * weights[t];
+                high += load_floats(from + FLOAT_LANES / 2) * weights[t];
             }
-            f->channel[s][r] = sum;
+            f->channel[s][r] = (vcomplex){SHUFFLE(low, high, EVENS), SHUFFLE(low, high, ODDS)};
         }
     }
 }
@@ -174,18 +188,21 @@ INLINE void store_layer(const ltea_mmse_job *job, const filter *f, int layer, vc
     x = scaled(x, f->unbias[layer]);
     const vmask finite = add_power(f->sinr[layer], x) < INFINITY;
     const vfloat sinr = keep_where(finite, f->sinr[layer]);
-    at += layer * job->plane_stride;
+    at += layer * job->out.plane;
     store_complex(job->symbols + at,
                   (vcomplex){keep_where(finite, x.re), keep_where(finite, x.im)});
     store_floats(job->sinr + at, SHUFFLE(sinr, sinr, IN_ORDER));
 }
 
 INLINE void detect_by_stream(const int n, int antennas, const ltea_mmse_job *job, const filter *f,
-                             size_t at)
+                             int row, size_t column)
 {
-    vcomplex x[MAX] = {0};
+    vcomplex x[MAX];
+    clear(n, x);
+    UNROLL_4
     for (int r = 0; r < antennas; r++) {
-        const vcomplex y = load_complex(job->received + r * job->plane_stride + at);
+        const vcomplex y =
+            load_complex(job->received + r * job->in.plane + row * job->in.row + column);
         UNROLL
         for (int s = 0; s < n; s++)
             x[s] = add_inner(x[s], f->channel[s][r], y);
@@ -194,21 +211,22 @@ INLINE void detect_by_stream(const int n, int antennas, const ltea_mmse_job *job
     UNROLL
     for (int s = 0; s < n; s++) {
         if (s < job->layers)
-            store_layer(job, f, s, x[s], at);
+            store_layer(job, f, s, x[s], row * job->out.row + column);
     }
 }
 
-INLINE void detect_by_antenna(const int n, const ltea_mmse_job *job, const filter *f, size_t at)
+INLINE void detect_by_antenna(const int n, const ltea_mmse_job *job, const filter *f, int row,
+                              size_t column)
 {
     vcomplex y[MAX];
     for (int r = 0; r < n; r++)
-        y[r] = load_complex(job->received + r * job->plane_stride + at);
+        y[r] = load_complex(job->received + r * job->in.plane + row * job->in.row + column);
     apply_inverse(n, f, y);
     for (int layer = 0; layer < job->layers; layer++) {
         vcomplex x = {0};
         for (int r = 0; r < n; r++)
             x = add_inner(x, f->channel[layer][r], y[r]);
-        store_layer(job, f, layer, x, at);
+        store_layer(job, f, layer, x, row * job->out.row + column);
     }
 }
 
@@ -224,7 +242,8 @@ static unsigned rows_with_new_weights(const ltea_mmse_job *job)
     return rows;
 }
 
-INLINE void run(const bool by_stream, int streams, int antennas, const ltea_mmse_job *shared)
+INLINE void run(const bool by_stream, int streams, int antennas, int points,
+                const ltea_mmse_job *shared)
 {
     const ltea_mmse_job job = *shared;
     const unsigned redesign = rows_with_new_weights(&job);
@@ -234,16 +253,16 @@ INLINE void run(const bool by_stream, int streams, int antennas, const ltea_mmse
         const size_t column = next + FLOAT_LANES <= job.columns ? next : job.columns - FLOAT_LANES;
         for (int row = 0; row < job.rows; row++) {
             if (row == 0 || redesign >> row & 1) {
-                load_channel(&job, streams, antennas, row, column, &f);
+                load_channel(&job, streams, antennas, points, row, column, &f);
                 if (by_stream)
                     design_by_stream(streams, antennas, job.noise_power, &f);
                 else
                     design_by_antenna(antennas, streams, job.layers, job.noise_power, &f);
             }
             if (by_stream)
-                detect_by_stream(streams, antennas, &job, &f, row * job.row_stride + column);
+                detect_by_stream(streams, antennas, &job, &f, row, column);
             else
-                detect_by_antenna(antennas, &job, &f, row * job.row_stride + column);
+                detect_by_antenna(antennas, &job, &f, row, column);
         }
     }
 }
@@ -251,7 +270,7 @@ INLINE void run(const bool by_stream, int streams, int antennas, const ltea_mmse
 #define SOLVER(name, by_stream, streams, antennas)                                                 \
     static void name(const ltea_mmse_job *job)                                                     \
     {                                                                                              \
-        run(by_stream, streams, antennas, job);                                                    \
+        run(by_stream, streams, antennas, job->time_points, job);                                  \
     }
 
 SOLVER(streams_1, true, 1, job->antennas)
@@ -262,7 +281,7 @@ SOLVER(streams_5, true, 5, job->antennas)
 SOLVER(streams_6, true, 6, job->antennas)
 SOLVER(streams_7, true, 7, job->antennas)
 SOLVER(streams_8, true, 8, 8)
-SOLVER(square_2, true, 2, 2)
+
 SOLVER(square_4, true, 4, 4)
 SOLVER(antennas_1, false, job->streams, 1)
 SOLVER(antennas_2, false, job->streams, 2)
@@ -271,6 +290,18 @@ SOLVER(antennas_4, false, job->streams, 4)
 SOLVER(antennas_5, false, job->streams, 5)
 SOLVER(antennas_6, false, job->streams, 6)
 SOLVER(antennas_7, false, job->streams, 7)
+
+/* The commonest size also has its time points unrolled. */
+static void square_2(const ltea_mmse_job *shared)
+{
+    const ltea_mmse_job job = *shared;
+    if (job.time_points == 1 && job.rows == 1 && job.layers == 2) {
+        run(true, 2, 2, 1, &job);
+    } else if (job.time_points == 4)
+        run(true, 2, 2, 4, &job);
+    else
+        run(true, 2, 2, job.time_points, &job);
+}
 
 /* Needs at least 8 columns. */
 void KERNEL(mmse)(const ltea_mmse_job *job)

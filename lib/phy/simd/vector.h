@@ -24,6 +24,7 @@
 
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 8")
+#define UNROLL_4 _Pragma("GCC unroll 4")
 
 enum { FLOAT_LANES = VECTOR_BYTES / 4, SHORT_LANES = VECTOR_BYTES / 2 };
 
@@ -39,8 +40,10 @@ typedef struct {
 
 #if defined(__clang__)
 #define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#define SHUFFLE_SHORTS SHUFFLE
 #else
 #define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (vmask){__VA_ARGS__})
+#define SHUFFLE_SHORTS(a, b, ...) __builtin_shuffle(a, b, (vshort){__VA_ARGS__})
 #endif
 
 /* AVX2 shuffles cheaply only within its halves, so its lanes hold the elements of a vcomplex in
@@ -55,6 +58,14 @@ typedef struct {
 #define DOUBLE_LOW 0, 0, 1, 1, 2, 2, 3, 3
 #define DOUBLE_HIGH 4, 4, 5, 5, 6, 6, 7, 7
 #define TIMES_J_SIGNS -1, 1, -1, 1, -1, 1, -1, 1
+#define REAL_PARTS 0, 0, 2, 2, 4, 4, 6, 6
+#define IMAGINARY_PARTS 1, 1, 3, 3, 5, 5, 7, 7
+#define WEAVE_LOW 0, 8, 1, 9, 2, 10, 3, 11
+#define WEAVE_HIGH 4, 12, 5, 13, 6, 14, 7, 15
+#define LANE_BITS 1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, INT16_MIN
+#define BYTE_BITS 128, 64, 32, 16, 8, 4, 2, 1, INT16_MIN, 16384, 8192, 4096, 2048, 1024, 512, 256
+#define EVEN_SHORTS 0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30
+#define ODD_SHORTS 1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31
 #else
 #define EVENS 0, 2, 4, 6
 #define ODDS 1, 3, 5, 7
@@ -65,6 +76,14 @@ typedef struct {
 #define DOUBLE_LOW 0, 0, 1, 1
 #define DOUBLE_HIGH 2, 2, 3, 3
 #define TIMES_J_SIGNS -1, 1, -1, 1
+#define REAL_PARTS 0, 0, 2, 2
+#define IMAGINARY_PARTS 1, 1, 3, 3
+#define WEAVE_LOW 0, 4, 1, 5
+#define WEAVE_HIGH 2, 6, 3, 7
+#define LANE_BITS 1, 2, 4, 8, 16, 32, 64, 128
+#define BYTE_BITS 128, 64, 32, 16, 8, 4, 2, 1
+#define EVEN_SHORTS 0, 2, 4, 6, 8, 10, 12, 14
+#define ODD_SHORTS 1, 3, 5, 7, 9, 11, 13, 15
 #endif
 
 INLINE vfloat splat(float x)
@@ -159,6 +178,52 @@ INLINE vshort clip_shorts(vshort v, int limit)
 {
     const vshort high = splat_short(limit);
     return max_shorts(SHORT_EXTREME(min, v < high, v, high), -high);
+}
+
+INLINE vfloat min_floats(vfloat a, vfloat b)
+{
+#if defined(LTEA_PATH_AVX2)
+    return _mm256_min_ps(a, b);
+#elif defined(__SSE2__)
+    return _mm_min_ps(a, b);
+#else
+    return (vfloat)(((vmask)a & (a < b)) | ((vmask)b & ~(a < b)));
+#endif
+}
+
+INLINE float sum_of(vfloat v)
+{
+    float sum = 0;
+    UNROLL
+    for (int i = 0; i < FLOAT_LANES; i++)
+        sum += v[i];
+    return sum;
+}
+
+/* The nearest integers, which must fit, of `low` and then of `high`. */
+INLINE vshort round_to_shorts(vfloat low, vfloat high)
+{
+#if defined(LTEA_PATH_AVX2)
+    return (vshort)_mm256_permute4x64_epi64(
+        _mm256_packs_epi32(_mm256_cvtps_epi32(low), _mm256_cvtps_epi32(high)), 0xD8);
+#elif defined(__SSE2__)
+    return (vshort)_mm_packs_epi32(_mm_cvtps_epi32(low), _mm_cvtps_epi32(high));
+#elif defined(__aarch64__)
+    return (vshort)vcombine_s16(vmovn_s32(vcvtnq_s32_f32((float32x4_t)low)),
+                                vmovn_s32(vcvtnq_s32_f32((float32x4_t)high)));
+#else
+    vshort rounded;
+    for (int i = 0; i < SHORT_LANES; i++)
+        rounded[i] = (int16_t)lrintf(i < FLOAT_LANES ? low[i] : high[i - FLOAT_LANES]);
+    return rounded;
+#endif
+}
+
+/* All ones in lane i where bit i is set. */
+INLINE vshort mask_of_bits(unsigned bits)
+{
+    const vshort each = {LANE_BITS};
+    return (splat_short((int16_t)bits) & each) == each;
 }
 
 /* to[i] = from[source[i]] for the TURBO_LANES values of one row. */

@@ -3,6 +3,7 @@
 #include "base/base.h"
 #include "grid/fft.h"
 #include "grid/numerology.h"
+#include "simd/kernels.h"
 
 #include <volk/volk.h>
 
@@ -34,12 +35,8 @@ bool ltea_rate_covers(double rate, int n_prb)
 
 int ltea_samples_clean(const ltea_cf *in, int count, ltea_cf *out)
 {
-    int replaced = 0;
-    for (int i = 0; i < count; i++) {
-        const bool usable = power_of(in[i]) < 1e14F;
-        out[i] = usable ? in[i] : 0;
-        replaced += !usable;
-    }
+    int replaced;
+    ltea_kernels()->keep_below(in, 1e14F, count, out, &replaced);
     return replaced;
 }
 
@@ -73,41 +70,34 @@ void ltea_demodulator_destroy(ltea_demodulator *d)
     ltea_free(d);
 }
 
-void ltea_rotate(ltea_cf *values, int count, double turns, double step, float gain)
+static double complex turned(double turns)
 {
-    enum { BLOCK = 16 };
-    const double complex one = cexp(2 * M_PI * I * step);
-    double complex stride = 1;
-    ltea_cf within[BLOCK];
-    for (int i = 0; i < BLOCK; i++, stride *= one)
-        within[i] = (ltea_cf)stride;
-    double complex phase = gain * cexp(2 * M_PI * I * turns);
-    for (int first = 0; first < count; first += BLOCK, phase *= stride) {
-        const ltea_cf start = (ltea_cf)phase;
-        for (int i = 0; i < min_int(BLOCK, count - first); i++)
-            values[first + i] *= start * within[i];
-    }
+    return cexp(2 * M_PI * I * turns);
 }
 
 ltea_cf ltea_recording_mean(const ltea_recording *r, int antenna, int64_t from, int64_t count)
 {
     const int64_t first = from > r->first ? from - r->first : 0;
     const int64_t end = from + count < r->first + r->count ? from + count - r->first : r->count;
-    double complex sum = 0;
-    for (int64_t i = first; i < end; i++)
-        sum += r->antenna[antenna][i];
-    return end > first ? (ltea_cf)(sum / (double)(end - first)) : 0;
+    if (end <= first)
+        return 0;
+    double complex sum;
+    ltea_kernels()->sum(r->antenna[antenna] + first, (int)(end - first), &sum);
+    return (ltea_cf)(sum / (double)(end - first));
 }
 
 static void load(ltea_demodulator *d, const ltea_recording *r, int antenna, const ltea_timing *t,
                  int64_t first, int count)
 {
-    for (int i = 0; i < count; i++) {
-        const int64_t at = first + i - r->first;
-        d->time[i] = at >= 0 && at < r->count ? r->antenna[antenna][at] - t->dc[antenna] : 0;
-    }
+    const int64_t from = first > r->first ? first : r->first;
+    const int64_t to = first + count < r->first + r->count ? first + count : r->first + r->count;
     const double step = -t->frequency / d->rate;
-    ltea_rotate(d->time, count, step * ((double)first - t->start), step, 1);
+    if (to - from < count)
+        memset(d->time, 0, count * sizeof *d->time);
+    if (to > from)
+        ltea_kernels()->rotate(r->antenna[antenna] + (from - r->first), t->dc[antenna],
+                               turned(step * ((double)from - t->start)), turned(step),
+                               (int)(to - from), d->time + (from - first));
 }
 
 /* k m = (k^2 + m^2 - (k - m)^2) / 2 turns the transform into a convolution. */
@@ -165,10 +155,10 @@ void ltea_demodulate_symbol(ltea_demodulator *d, const ltea_recording *r, int an
         first = chirp_transform(d, r, antenna, t, edge, length);
     }
     const double step = (useful - (double)first) / length;
-    memcpy(row, d->bins + size - d->half, d->half * sizeof *row);
-    memcpy(row + d->half, d->bins + 1, d->half * sizeof *row);
-    ltea_rotate(row, d->half, -d->half * step, step, gain / (float)length);
-    ltea_rotate(row + d->half, d->half, step, step, gain / (float)length);
+    const double complex turn = turned(step);
+    ltea_kernels()->rotate(d->bins + size - d->half, 0, turned(-d->half * step) * (gain / length),
+                           turn, d->half, row);
+    ltea_kernels()->rotate(d->bins + 1, 0, turn * (gain / length), turn, d->half, row + d->half);
 }
 
 void ltea_demodulate_subframe(ltea_demodulator *d, const ltea_cell *cell, int antennas,

@@ -24,9 +24,6 @@ void ltea_demodulate_subframe(ltea_demodulator *demodulator, const ltea_cell *ce
                               const ltea_recording *recording, const ltea_timing *timing,
                               ltea_cf *grids);
 
-/* Multiplies value i by gain exp(j 2 pi (turns + i step)). */
-void ltea_rotate(ltea_cf *values, int count, double turns, double step, float gain);
-
 /* The mean of samples `from` to `from + count - 1`, as far as they are there. */
 ltea_cf ltea_recording_mean(const ltea_recording *recording, int antenna, int64_t from,
                             int64_t count);

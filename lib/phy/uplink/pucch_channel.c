@@ -160,12 +160,11 @@ ltea_pucch_hopping ltea_pucch_hopping_of(const ltea_cell *cell, int tti)
     return hopping;
 }
 
-ltea_cf ltea_pucch_symbol_value(const ltea_pucch_symbol *symbol, unsigned message)
+void ltea_pucch_read_message(ltea_pucch_format format, unsigned message, ltea_pucch_result *result)
 {
-    float part[2];
-    for (int i = 0; i < 2; i++) {
-        const int bit = __builtin_parity(message & symbol->parity_of[i]) ^ symbol->inverted[i];
-        part[i] = (float)(bit ? -M_SQRT1_2 : M_SQRT1_2);
-    }
-    return part[0] + I * part[1];
+    const int ack_bits = ltea_pucch_ack_bits(format);
+    if (ltea_pucch_has_ack(format))
+        result->ack = ack_bits ? (int)(message % (1U << ack_bits)) : 1;
+    if (ltea_pucch_has_cqi(format))
+        result->cqi = (int)(message >> ack_bits);
 }

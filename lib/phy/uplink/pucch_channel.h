@@ -70,7 +70,15 @@ int ltea_pucch_block_prb(const ltea_cell *cell, int block, int slot);
 /* Returns the number of ACK resources in a block, and the first of them. */
 int ltea_pucch_ack_resources(const ltea_cell *cell, int block, int *first);
 
+/* Sets the ACK and CQI fields that a format has. */
+void ltea_pucch_read_message(ltea_pucch_format format, unsigned message, ltea_pucch_result *result);
+
 /* The QPSK symbol, without the weight. */
-ltea_cf ltea_pucch_symbol_value(const ltea_pucch_symbol *symbol, unsigned message);
+static inline ltea_cf ltea_pucch_symbol_value(const ltea_pucch_symbol *symbol, unsigned message)
+{
+    static const float LEVELS[] = {0.70710678F, -0.70710678F};
+    return CMPLXF(LEVELS[__builtin_parity(message & symbol->parity_of[0]) ^ symbol->inverted[0]],
+                  LEVELS[__builtin_parity(message & symbol->parity_of[1]) ^ symbol->inverted[1]]);
+}
 
 #endif

@@ -153,11 +153,39 @@ static void add_slot_by_pilots(ltea_pucch_block *block, const ltea_pucch_fit *fi
     }
 }
 
+/* All data symbols of an ACK are alike, and so are all its pilots, which leaves one pair. */
+static void add_slot_of_ack(ltea_pucch_block *block, const ltea_pucch_fit *fit, unsigned terms,
+                            int slot)
+{
+    const ltea_pucch_channel *channel = &fit->channel;
+    ltea_cf product = 0;
+    for (unsigned left = terms; left; left &= left - 1) {
+        const int term = __builtin_ctz(left);
+        const float *shape = time_shape(block, fit, slot, term);
+        for (int antenna = 0; antenna < block->antennas; antenna++) {
+            const ltea_cf *seen = fit->seen[TERM[term].frequency][slot][antenna];
+            ltea_cf all = 0;
+            ltea_cf pilots = 0;
+            for (int l = 0; l < channel->symbols[slot]; l++) {
+                all += shape[l] * seen[l];
+                pilots += channel->pilots >> l & 1 ? shape[l] * seen[l] : 0;
+            }
+            product += (all - pilots) * conjf(pilots);
+        }
+    }
+    add_pair(&channel->symbol[slot][__builtin_ctz(~channel->pilots)],
+             &channel->symbol[slot][__builtin_ctz(channel->pilots)], product, block->metrics);
+}
+
 static void add_slot(ltea_pucch_block *block, const ltea_pucch_fit *fit, unsigned terms, int slot)
 {
     const ltea_pucch_channel *channel = &fit->channel;
     if (block->estimator != LTEA_PUCCH_JOINT) {
         add_slot_by_pilots(block, fit, slot);
+        return;
+    }
+    if (channel->covered) {
+        add_slot_of_ack(block, fit, terms, slot);
         return;
     }
     for (int l = 1; l < channel->symbols[slot]; l++) {

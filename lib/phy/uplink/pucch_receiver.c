@@ -275,12 +275,8 @@ static ltea_pucch_result report(const ltea_pucch_receiver *r, int user, ltea_puc
     }
     result.power =
         fmaxf(result.power, 0) / (float)((channel->symbols[0] + channel->symbols[1]) * SHIFTS);
-    if (!stands_out(r, user, 0))
-        return result;
-    if (ltea_pucch_has_ack(format))
-        result.ack = channel->ack_bits ? (int)(fit->message % (1U << channel->ack_bits)) : 1;
-    if (ltea_pucch_has_cqi(format))
-        result.cqi = (int)(fit->message >> channel->ack_bits);
+    if (stands_out(r, user, 0))
+        ltea_pucch_read_message(format, fit->message, &result);
     return result;
 }
 

@@ -1,15 +1,17 @@
-#include <ltea/qam.h>
 #include <ltea/sequence.h>
 
 #include "base/base.h"
+#include "fec/sch_decoder.h"
+#include "simd/kernels.h"
 #include "uplink/uci.h"
 
-enum { MAX_SYMBOLS = 2 * MAX_PLACES, MAX_BITS = 6 * MAX_SYMBOLS };
+enum { MAX_SYMBOLS = 2 * MAX_PLACES, MAX_BITS = 6 * MAX_SYMBOLS, SPILL = 16 };
 
 struct ltea_pusch_decoder {
     ltea_cf codewords[LTEA_MAX_CODEWORDS][MAX_SYMBOLS];
     float sinr[MAX_SYMBOLS];
-    float interleaved[MAX_BITS], multiplexed[MAX_BITS];
+    int16_t interleaved[MAX_BITS + SPILL], multiplexed[MAX_BITS + SPILL];
+    float cqi[MAX_BITS];
     uint8_t scrambling[LTEA_MAX_CODEWORDS][MAX_BITS];
     int16_t places[MAX_PLACES];
     ltea_sch_decoder *decoder;
@@ -33,11 +35,17 @@ void ltea_pusch_decoder_destroy(ltea_pusch_decoder *decoder)
     ltea_free(decoder);
 }
 
-static inline void gather(const int width, const float *from, const int16_t *places, int count,
-                          float *to)
+bool ltea_pusch_decoder_set_threads(ltea_pusch_decoder *decoder, int threads, ltea_error *error)
+{
+    return ltea_sch_decoder_set_threads(decoder->decoder, threads, error);
+}
+
+/* Each copy has a fixed size, and the next one overwrites what it spilled. */
+static inline void gather(const int copied, int width, const int16_t *from, const int16_t *places,
+                          int count, int16_t *to)
 {
     for (int i = 0; i < count; i++)
-        memcpy(to + i * width, from + places[i] * width, width * sizeof *to);
+        memcpy(to + i * width, from + places[i] * width, copied * sizeof *to);
 }
 
 /* Leaves the codeword's soft bits in d->multiplexed. */
@@ -54,17 +62,19 @@ static void demodulate(ltea_pusch_decoder *d, const ltea_pusch_plan *plan, int q
             memcpy(d->sinr + i * per_symbol + k, pair, sizeof pair);
     }
     const int symbols = plan->symbols * per_symbol;
-    ltea_qam_demap(format->q_m, d->codewords[q], d->sinr, symbols, d->interleaved, NULL);
-    ltea_descramble(plan->scrambling[q], d->interleaved, symbols * format->q_m, d->interleaved);
+    const ltea_cf *codeword =
+        format->layers > 1 ? d->codewords[q]
+                           : detection->symbols + ltea_layer_of(&plan->mapping, q, 0) * symbols;
+    ltea_symbols_to_fixed(format->q_m, codeword, d->sinr, symbols, plan->scrambling[q],
+                          d->interleaved);
     for (int i = 0; ack_present && i < plan->ack_symbols; i++)
-        memset(d->interleaved + ltea_uci_place(plan, UCI_ACK, i) * width, 0, width * sizeof(float));
+        memset(d->interleaved + ltea_uci_place(plan, UCI_ACK, i) * width, 0,
+               width * sizeof *d->interleaved);
     const int count = plan->symbols * plan->subcarriers - plan->ri_symbols;
-    if (width == 2)
-        gather(2, d->interleaved, d->places, count, d->multiplexed);
-    else if (width == 4)
-        gather(4, d->interleaved, d->places, count, d->multiplexed);
+    if (width <= 4)
+        gather(4, width, d->interleaved, d->places, count, d->multiplexed);
     else
-        gather(width, d->interleaved, d->places, count, d->multiplexed);
+        gather(SPILL, width, d->interleaved, d->places, count, d->multiplexed);
 }
 
 bool ltea_pusch_decode(ltea_pusch_decoder *d, const ltea_pusch_plan *plan,
@@ -86,19 +96,22 @@ bool ltea_pusch_decode(ltea_pusch_decoder *d, const ltea_pusch_plan *plan,
     const void *layers[LTEA_MAX_UPLINK_LAYERS] = {0};
     for (int layer = 0; layer < grant->layers; layer++)
         layers[layer] = detection->symbols + layer * places;
-    ltea_layer_demap(&plan->mapping, layers, places, sizeof(ltea_cf),
-                     (void *[]){d->codewords[0], d->codewords[1]});
+    if (grant->layers > codewords)
+        ltea_layer_demap(&plan->mapping, layers, places, sizeof(ltea_cf),
+                         (void *[]){d->codewords[0], d->codewords[1]});
     ltea_data_places(plan, d->places);
     for (int q = 0; q < codewords; q++) {
         const ltea_sch_format *format = &plan->formats[q];
         const int cqi_bits =
             q == plan->cqi_codeword ? plan->cqi_symbols * format->q_m * format->layers : 0;
         demodulate(d, plan, q, detection, uci->ack_present);
+        for (int i = 0; i < cqi_bits; i++)
+            d->cqi[i] = (float)d->multiplexed[i] / SOFT_SCALE;
         if (cqi_bits > 0)
-            uci->cqi_ok = ltea_cqi_decode(d->multiplexed, cqi_bits, grant->cqi_bits, uci->cqi);
+            uci->cqi_ok = ltea_cqi_decode(d->cqi, cqi_bits, grant->cqi_bits, uci->cqi);
         if (grant->data &&
-            !ltea_sch_decode(d->decoder, format, d->multiplexed + cqi_bits,
-                             buffers ? buffers[q] : NULL, payloads[q], &results[q], error))
+            !ltea_sch_decode_fixed(d->decoder, format, d->multiplexed + cqi_bits,
+                                   buffers ? buffers[q] : NULL, payloads[q], &results[q], error))
             return false;
     }
     return true;

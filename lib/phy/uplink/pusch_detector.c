@@ -3,6 +3,7 @@
 
 #include "base/base.h"
 #include "grid/fft.h"
+#include "simd/kernels.h"
 #include "uplink/phase_tracking.h"
 #include "uplink/pusch_estimator.h"
 #include "uplink/whitening.h"
@@ -11,7 +12,7 @@
 
 /* Interference is measured anew for each segment. It has enough samples for the antennas, and
  * ends where the set of UEs changes. */
-enum { SEGMENT_PRBS = 6, SEGMENT = SEGMENT_PRBS * LTEA_PRB_SUBCARRIERS };
+enum { SEGMENT_PRBS = 6, SEGMENT = SEGMENT_PRBS * LTEA_PRB_SUBCARRIERS, ELEMENTS = 6 * SEGMENT };
 
 struct ltea_pusch_detector {
     ltea_cf spectrum[LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS],
@@ -20,17 +21,21 @@ struct ltea_pusch_detector {
     int antennas;
     ltea_pusch_estimator *estimator;
     ltea_uplink_channel channels[LTEA_MAX_GRANTS];
-    ltea_cf channel[LTEA_MAX_LAYERS * LTEA_MAX_ANTENNAS * SEGMENT];
-    ltea_cf received[LTEA_MAX_ANTENNAS * SEGMENT];
-    ltea_cf symbols[LTEA_MAX_LAYERS * SEGMENT];
-    float sinr[LTEA_MAX_LAYERS * SEGMENT];
+    /* Of one segment's data symbols, which lie side by side: [rows][subcarriers] for each link. */
+    ltea_cf parts[2][LTEA_MAX_ANTENNAS * SEGMENT]; /* of one layer, whitened */
+    ltea_cf channel[LTEA_MAX_LAYERS * LTEA_MAX_ANTENNAS * ELEMENTS];
+    ltea_cf received[LTEA_MAX_ANTENNAS * ELEMENTS];
+    ltea_cf symbols[LTEA_MAX_LAYERS * ELEMENTS];
+    float sinr[LTEA_MAX_LAYERS * ELEMENTS];
 };
 
 typedef struct {
     const ltea_pusch_plan *plans;
+    const ltea_true_channel *truths; /* or NULL */
     ltea_pusch_detection *detections;
     unsigned users;
     int slot, first_prb, prbs;
+    int first_row, rows; /* of the data symbols */
     ltea_whitener whitener;
 } segment;
 
@@ -98,68 +103,92 @@ static void measure_interference(const ltea_pusch_detector *d, segment *s)
     }
 }
 
-/* Writes the whitened channel of each of a UE's layers in one symbol. */
-static void layer_channels(const ltea_pusch_detector *d, const segment *s, int user, int symbol,
-                           ltea_cf *out)
+static void assume_noise(const ltea_pusch_detector *d, segment *s)
+{
+    s->whitener = (ltea_whitener){.antennas = d->antennas};
+    for (int antenna = 0; antenna < d->antennas; antenna++)
+        s->whitener.matrix[antenna][antenna] = 1 / sqrtf(fmaxf(s->truths->noise_power, 1e-9F));
+}
+
+/* What a pilot's channel adds to a layer's. */
+static ltea_cf pilot_share(const ltea_pusch_plan *plan, int pilot, int layer)
+{
+    const ltea_uplink_grant *grant = &plan->grant;
+    return grant->per_antenna
+               ? plan->precoder[pilot * grant->layers + layer] * sqrtf((float)grant->ports)
+               : (float)(pilot == layer);
+}
+
+/* Writes the whitened channel of one layer, [antennas][rows][subcarriers]. */
+static void layer_channel(ltea_pusch_detector *d, const segment *s, int user, int layer,
+                          ltea_cf *out)
 {
     const ltea_pusch_plan *plan = &s->plans[user];
-    const ltea_uplink_grant *grant = &plan->grant;
     const int count = s->prbs * LTEA_PRB_SUBCARRIERS;
+    const int size = ltea_grid_size(&d->cell);
+    const int *symbols = plan->symbol + s->first_row;
+    for (int row = 0; s->truths && row < s->rows; row++)
+        ltea_whiten(&s->whitener,
+                    s->truths[user].gains + layer * d->antennas * size +
+                        (symbols[row] * d->cell.n_prb + s->first_prb) * LTEA_PRB_SUBCARRIERS,
+                    size, 1, count, false, out + row * count, s->rows * count);
+    if (s->truths)
+        return;
+
     const ltea_cf *parts =
         d->channels[user].parts + (s->first_prb - plan->first_prb[s->slot]) * LTEA_PRB_SUBCARRIERS;
-    for (int layer = 0; layer < grant->layers; layer++, out += d->antennas * count) {
-        memset(out, 0, sizeof *out * d->antennas * count);
-        for (int source = 0; source < 2 * plan->pilots.count; source++) {
-            const int pilot = source / 2;
-            const ltea_cf gain =
-                d->channels[user].weight[symbol][source % 2] *
-                (grant->per_antenna
-                     ? plan->precoder[pilot * grant->layers + layer] * sqrtf((float)grant->ports)
-                     : (float)(pilot == layer));
-            if (gain != 0)
-                ltea_whiten(&s->whitener, parts + source * d->antennas * plan->subcarriers,
-                            plan->subcarriers, gain, count, true, out);
-        }
+    memset(d->parts[0], 0, sizeof(ltea_cf) * d->antennas * count);
+    memset(d->parts[1], 0, sizeof(ltea_cf) * d->antennas * count);
+    for (int source = 0; source < 2 * plan->pilots.count; source++) {
+        const ltea_cf gain = pilot_share(plan, source / 2, layer);
+        if (gain != 0)
+            ltea_whiten(&s->whitener, parts + source * d->antennas * plan->subcarriers,
+                        plan->subcarriers, gain, count, true, d->parts[source % 2], count);
+    }
+    ltea_mix_kernel *mix = ltea_kernels()->mix;
+    for (int antenna = 0; antenna < d->antennas; antenna++) {
+        const ltea_cf *both[] = {d->parts[0] + antenna * count, d->parts[1] + antenna * count};
+        for (int row = 0; row < s->rows; row++, out += count)
+            mix(both, d->channels[user].weight[symbols[row]], 2, count, false, out);
     }
 }
 
 /* Leaves each element's biased estimate in the UE's symbols, and sums the bias in its SINR. */
-static bool detect_symbol(ltea_pusch_detector *d, const segment *s, int index, const ltea_cf *grids,
-                          ltea_error *error)
+static bool detect_segment(ltea_pusch_detector *d, const segment *s, const ltea_cf *grids,
+                           ltea_error *error)
 {
     const int count = s->prbs * LTEA_PRB_SUBCARRIERS;
-    const int symbol = s->plans->symbol[index];
+    const int elements = s->rows * count;
     int streams = 0;
     for (unsigned left = s->users; left; left &= left - 1) {
-        const int layers = s->plans[__builtin_ctz(left)].grant.layers;
-        if (streams + layers > LTEA_MAX_LAYERS)
-            return ltea_fail(error, "PRB %d has more than %d layers", s->first_prb,
-                             LTEA_MAX_LAYERS);
-        layer_channels(d, s, __builtin_ctz(left), symbol,
-                       d->channel + streams * d->antennas * count);
-        streams += layers;
+        for (int layer = 0; layer < s->plans[__builtin_ctz(left)].grant.layers; layer++) {
+            if (streams == LTEA_MAX_LAYERS)
+                return ltea_fail(error, "PRB %d has more than %d layers", s->first_prb,
+                                 LTEA_MAX_LAYERS);
+            layer_channel(d, s, __builtin_ctz(left), layer,
+                          d->channel + streams++ * d->antennas * elements);
+        }
     }
-    ltea_whiten(&s->whitener,
-                grids + (symbol * d->cell.n_prb + s->first_prb) * LTEA_PRB_SUBCARRIERS,
-                ltea_grid_size(&d->cell), 1, count, false, d->received);
-    if (!ltea_mmse_detect(d->antennas, streams, 0, d->received, d->channel, 1, count, d->symbols,
+    for (int row = 0; row < s->rows; row++)
+        ltea_whiten(&s->whitener,
+                    grids + (s->plans->symbol[s->first_row + row] * d->cell.n_prb + s->first_prb) *
+                                LTEA_PRB_SUBCARRIERS,
+                    ltea_grid_size(&d->cell), 1, count, false, d->received + row * count, elements);
+    if (!ltea_mmse_detect(d->antennas, streams, 0, d->received, d->channel, 1, elements, d->symbols,
                           d->sinr, error))
         return false;
-    const ltea_cf *found = d->symbols;
-    float *bias = d->sinr;
-    for (int i = 0; i < streams * count; i++)
-        bias[i] /= 1 + bias[i];
+
+    int at = 0;
     for (unsigned left = s->users; left; left &= left - 1) {
         const ltea_pusch_plan *plan = &s->plans[__builtin_ctz(left)];
         ltea_pusch_detection *detection = &s->detections[__builtin_ctz(left)];
-        for (int layer = 0; layer < plan->grant.layers; layer++, found += count, bias += count) {
-            float sum = 0;
-            volk_32fc_32f_multiply_32fc(
-                detection->symbols + (layer * plan->symbols + index) * plan->subcarriers +
-                    (s->first_prb - plan->first_prb[s->slot]) * LTEA_PRB_SUBCARRIERS,
-                found, bias, count);
-            volk_32f_accumulator_s32f(&sum, bias, count);
-            detection->sinr[layer][index] += sum;
+        ltea_cf *symbols =
+            detection->symbols + (s->first_prb - plan->first_prb[s->slot]) * LTEA_PRB_SUBCARRIERS;
+        for (int layer = 0; layer < plan->grant.layers; layer++) {
+            for (int row = s->first_row; row < s->first_row + s->rows; row++, at += count)
+                ltea_kernels()->rebias(d->symbols + at, d->sinr + at, count,
+                                       symbols + (layer * plan->symbols + row) * plan->subcarriers,
+                                       &detection->sinr[layer][row]);
         }
     }
     return true;
@@ -177,12 +206,14 @@ static bool detect_slot(ltea_pusch_detector *d, segment *s, int count, const lte
         s->prbs = ceil_div(run, ceil_div(run, SEGMENT_PRBS));
         if (!s->users)
             continue;
-        measure_interference(d, s);
-        for (int i = 0; i < s->plans->symbols; i++) {
-            if (2 * s->plans->symbol[i] / ltea_symbols(&d->cell) == s->slot &&
-                !detect_symbol(d, s, i, grids, error))
-                return false;
-        }
+        s->first_row = s->slot * (ltea_symbols(&d->cell) / 2 - 1);
+        s->rows = s->slot ? s->plans->symbols - s->first_row : ltea_symbols(&d->cell) / 2 - 1;
+        if (s->truths)
+            assume_noise(d, s);
+        else
+            measure_interference(d, s);
+        if (!detect_segment(d, s, grids, error))
+            return false;
     }
     return true;
 }
@@ -206,19 +237,26 @@ static bool undo_transform(ltea_pusch_detector *d, const ltea_pusch_plan *plan,
     return idft;
 }
 
-bool ltea_pusch_detect(ltea_pusch_detector *d, const ltea_pusch_plan *plans, int count,
-                       const ltea_cf *grids, ltea_pusch_detection *detections, ltea_error *error)
+bool ltea_pusch_detect_known(ltea_pusch_detector *d, const ltea_pusch_plan *plans, int count,
+                             const ltea_cf *grids, const ltea_true_channel *truths,
+                             ltea_pusch_detection *detections, ltea_error *error)
 {
     if (!ltea_check_range(error, "the number of grants", count, 0, LTEA_MAX_GRANTS) ||
         !ltea_shifts_check(plans, count, error) ||
-        !ltea_pusch_estimate(d->estimator, plans, count, grids, d->channels, error))
+        (!truths && !ltea_pusch_estimate(d->estimator, plans, count, grids, d->channels, error)))
         return false;
+    for (int i = 0; truths && i < count; i++) {
+        d->channels[i] = (ltea_uplink_channel){0};
+        if (!ltea_check_range(error, "the true channel's streams", truths[i].streams,
+                              plans[i].grant.layers, plans[i].grant.layers))
+            return false;
+    }
     for (int i = 0; i < count; i++)
         detections[i] = (ltea_pusch_detection){.symbols = detections[i].symbols,
                                                .power = d->channels[i].power,
                                                .delay = d->channels[i].delay,
                                                .frequency = d->channels[i].frequency};
-    segment s = {.plans = plans, .detections = detections};
+    segment s = {.plans = plans, .truths = truths, .detections = detections};
     for (; s.slot < 2; s.slot++) {
         if (!detect_slot(d, &s, count, grids, error))
             return false;
@@ -226,8 +264,39 @@ bool ltea_pusch_detect(ltea_pusch_detector *d, const ltea_pusch_plan *plans, int
     for (int i = 0; i < count; i++) {
         if (!undo_transform(d, &plans[i], &detections[i]))
             return ltea_fail_memory(error);
-        if (plans[i].grant.hopping)
+        if (plans[i].grant.hopping && !truths)
             ltea_track_phase(&plans[i], &detections[i]);
     }
     return true;
+}
+
+bool ltea_pusch_detect(ltea_pusch_detector *d, const ltea_pusch_plan *plans, int count,
+                       const ltea_cf *grids, ltea_pusch_detection *detections, ltea_error *error)
+{
+    return ltea_pusch_detect_known(d, plans, count, grids, NULL, detections, error);
+}
+
+void ltea_pusch_detector_channel(const ltea_pusch_detector *d, const ltea_pusch_plan *plans,
+                                 int user, ltea_cf *gains)
+{
+    const ltea_pusch_plan *plan = &plans[user];
+    const ltea_uplink_channel *channel = &d->channels[user];
+    const int symbols = ltea_symbols(&d->cell);
+    const int links = plan->grant.layers * d->antennas;
+    memset(gains, 0, sizeof *gains * links * ltea_grid_size(&d->cell));
+    for (int row = 0; channel->parts && row < links * symbols; row++) {
+        const int link = row / symbols;
+        const ltea_cf *parts[2 * LTEA_MAX_UPLINK_LAYERS];
+        ltea_cf weights[2 * LTEA_MAX_UPLINK_LAYERS];
+        for (int source = 0; source < 2 * plan->pilots.count; source++) {
+            parts[source] =
+                channel->parts + (source * d->antennas + link % d->antennas) * plan->subcarriers;
+            weights[source] = channel->weight[row % symbols][source % 2] *
+                              pilot_share(plan, source / 2, link / d->antennas);
+        }
+        ltea_kernels()->mix(
+            parts, weights, 2 * plan->pilots.count, plan->subcarriers, false,
+            gains + (row * d->cell.n_prb + plan->first_prb[2 * (row % symbols) / symbols]) *
+                        LTEA_PRB_SUBCARRIERS);
+    }
 }

@@ -230,9 +230,10 @@ static void refine_delay(ltea_pusch_estimator *e, user *u)
     const ltea_cf known = u->delay.phase[BLOCK];
     for (int i = 0; i < 2 * u->plan->pilots.count * e->antennas; i++) {
         const ltea_cf *blocks = e->blocks[i / e->antennas][i % e->antennas];
-        for (int k = 1; is_mean(u, i / e->antennas) && k < u->plan->subcarriers / BLOCK; k++)
-            ltea_delay_add(&sums, blocks[k - 1] * known, blocks[k]);
+        if (is_mean(u, i / e->antennas))
+            ltea_delay_add(&sums, blocks, 1, u->plan->subcarriers / BLOCK - 1);
     }
+    sums.product *= conjf(known);
     ltea_delay further;
     ltea_delay_estimate(&sums, BLOCK, &further);
     ltea_delay_set(&u->delay, u->delay.turns + further.turns);
@@ -242,14 +243,8 @@ static void filter_source(ltea_pusch_estimator *e, const user *u, int source,
                           const ltea_wiener_filter *filter)
 {
     const int n_prb = u->plan->grant.n_prb;
-    const int window = min_int(n_prb, WINDOW_PRBS);
     for (int antenna = 0; antenna < e->antennas; antenna++) {
-        for (int prb = 0; prb < n_prb; prb++) {
-            const int first = min_int(max_int(prb - 1, 0), n_prb - window);
-            ltea_wiener_apply_part(filter, e->blocks[source][antenna] + first * BLOCKS_PER_PRB,
-                                   (prb - first) * LTEA_PRB_SUBCARRIERS, LTEA_PRB_SUBCARRIERS,
-                                   e->update + prb * LTEA_PRB_SUBCARRIERS);
-        }
+        ltea_wiener_slide(filter, e->blocks[source][antenna], n_prb, 1, e->update);
         replace(e, u, source, antenna);
     }
 }
@@ -268,11 +263,9 @@ static void fine_round(ltea_pusch_estimator *e, user *u, bool find_delay)
         refine_delay(e, u);
     for (int i = 0; i < count; i++) {
         e->sources[i] = (ltea_wiener_source){.sums[0].pattern = pattern};
-        for (int antenna = 0; antenna < e->antennas; antenna++) {
-            for (int prb = 0; prb + window <= u->plan->grant.n_prb; prb += window)
-                ltea_wiener_add(e->sources[i].sums, &u->delay,
-                                e->blocks[sources[i]][antenna] + prb * BLOCKS_PER_PRB);
-        }
+        for (int antenna = 0; antenna < e->antennas; antenna++)
+            ltea_wiener_add(e->sources[i].sums, &u->delay, e->blocks[sources[i]][antenna],
+                            u->plan->grant.n_prb / window);
     }
     ltea_wiener_fit fit = {.widest_us = u->room_us};
     const bool fitted = ltea_wiener_fit_sources(e->sources, count, &fit);

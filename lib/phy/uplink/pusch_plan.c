@@ -87,8 +87,9 @@ static void find_symbols(ltea_pusch_plan *plan)
 static int64_t block_bits(const ltea_sch_format *format)
 {
     int64_t sum = 0;
-    for (int i = 0; i < ltea_code_block_count(format->tbs); i++)
-        sum += ltea_code_block_of(format, i).k;
+    ltea_code_block blocks[MAX_CODE_BLOCKS];
+    for (int i = ltea_code_blocks(format, blocks); i > 0; i--)
+        sum += blocks[i - 1].k;
     return sum;
 }
 

@@ -25,7 +25,18 @@ void ltea_data_places(const ltea_pusch_plan *plan, int16_t *places)
     int heights[LTEA_MAX_SYMBOLS] = {0};
     for (int i = 0; i < plan->ri_symbols; i++)
         heights[ltea_uci_place(plan, UCI_RI, i) / plan->subcarriers]++;
-    for (int row = 0; row < plan->subcarriers; row++) {
+    int starts[12];
+    for (int column = 0; column < LENGTH(starts); column++)
+        starts[column] = column * plan->subcarriers;
+    /* The rows above RI are whole. The last is left to the loop below, since this one overshoots.
+     */
+    int row = 0;
+    for (; row < plan->subcarriers - 1 - ceil_div(plan->ri_symbols, 4);
+         row++, places += plan->symbols) {
+        for (int column = 0; column < LENGTH(starts); column++)
+            places[column] = (int16_t)(starts[column] + row);
+    }
+    for (; row < plan->subcarriers; row++) {
         for (int column = 0; column < plan->symbols; column++) {
             if (row < plan->subcarriers - heights[column])
                 *places++ = (int16_t)(column * plan->subcarriers + row);

@@ -66,7 +66,7 @@ float ltea_whitener_finish(ltea_whitener *w, float scale, float floor)
 }
 
 void ltea_whiten(const ltea_whitener *w, const ltea_cf *in, size_t stride, ltea_cf gain, int count,
-                 bool add, ltea_cf *out)
+                 bool add, ltea_cf *out, size_t out_stride)
 {
     const ltea_cf *rows[MAX];
     for (int i = 0; i < w->antennas; i++) {
@@ -74,6 +74,6 @@ void ltea_whiten(const ltea_whitener *w, const ltea_cf *in, size_t stride, ltea_
         rows[i] = in + i * stride;
         for (int j = 0; j <= i; j++)
             weights[j] = gain * w->matrix[i][j];
-        ltea_kernels()->mix(rows, weights, i + 1, count, add, out + i * count);
+        ltea_kernels()->mix(rows, weights, i + 1, count, add, out + i * out_stride);
     }
 }

@@ -17,8 +17,8 @@ void ltea_whitener_add(ltea_whitener *w, const ltea_cf *samples, size_t stride, 
  * mean diagonal. */
 float ltea_whitener_finish(ltea_whitener *w, float scale, float floor);
 
-/* in[antennas] times `gain`, to out[antennas][count]. With `add`, out is added to. */
+/* in[antennas] times `gain`, to out[antennas][out_stride]. With `add`, out is added to. */
 void ltea_whiten(const ltea_whitener *w, const ltea_cf *in, size_t stride, ltea_cf gain, int count,
-                 bool add, ltea_cf *out);
+                 bool add, ltea_cf *out, size_t out_stride);
 
 #endif

@@ -101,6 +101,18 @@ inline int antennas_of(const ltea_cell &cell, const py::array &grids)
     return static_cast<int>(in_range("antennas", grids.shape(0), 1, LTEA_MAX_ANTENNAS));
 }
 
+/// `gains` must outlive the result.
+inline ltea_true_channel truth_from(const ltea_cell &cell, int antennas,
+                                    const array<gr_complex> &gains, float noise_power)
+{
+    expect_shape("true_channel", gains,
+                 {ANY, antennas, ltea_symbols(&cell), ltea_subcarriers(&cell)});
+    return {gains.data(),
+            static_cast<int>(
+                in_range("the true channel's streams", gains.shape(0), 1, LTEA_MAX_LAYERS)),
+            in_range("noise_power", noise_power, 0, 1e30)};
+}
+
 inline py::object config_class(const char *name)
 {
     return py::module_::import("gnuradio.ltea.config").attr(name);

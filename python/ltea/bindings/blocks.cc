@@ -9,6 +9,7 @@
 #include <gnuradio/ltea/mmse_detector.h>
 #include <gnuradio/ltea/modulation.h>
 #include <gnuradio/ltea/ofdm.h>
+#include <gnuradio/ltea/pdsch_receiver.h>
 #include <gnuradio/ltea/pdu_reassembler.h>
 #include <gnuradio/ltea/pilots.h>
 #include <gnuradio/ltea/pucch.h>
@@ -117,6 +118,16 @@ void bind_receiver(py::module_ &m)
         .def(
             "statistics", [](const dlsch_decoder &block) { return to_python(block.statistics()); },
             "Totals so far. 'layers' is summed over the grants, and 'bits' over the good blocks.");
+    bind<pdsch_receiver>(m, "pdsch_receiver",
+                         "Grids to transport blocks and each layer's symbols in one block, which "
+                         "is faster than the chain.",
+                         cell_argument(), "antennas"_a = 1, "rnti"_a = 100, "layers"_a = 1,
+                         "standing"_a = py::none(), "ue"_a = py::none(),
+                         "max_iterations"_a = int{LTEA_DEFAULT_ITERATIONS},
+                         "max_transmissions"_a = 4, "threads"_a = 1)
+        .def(
+            "statistics", [](const pdsch_receiver &block) { return to_python(block.statistics()); },
+            "As those of dlsch_decoder.");
     bind<pdu_reassembler>(m, "pdu_reassembler",
                           "Turns transport blocks back into the transmitter's PDUs, in order.",
                           cell_argument(), "codewords"_a = 1);

@@ -238,6 +238,7 @@ void bind_config(py::module_ &m)
                         "prg_size"_a = ltea_prg_size(&cell));
     });
 
+    m.def("subband_size", [](const ltea_cell &cell) { return ltea_subband_size(&cell); });
     m.def("grid_length", grid_length);
     m.def("schedule_length", schedule_length);
     m.def("despread_length", despread_length);

@@ -40,8 +40,10 @@ class allocator
 public:
     allocator(const ltea_cell &cell, bool non_orthogonal,
               const std::optional<ltea_pilot_rules> &rules)
-        : d_cell(cell), d_rules(rules.value_or(ltea_pilot_rules{}))
+        : d_cell(cell), d_rules()
     {
+        if (rules)
+            d_rules = *rules;
         d_rules.non_orthogonal = non_orthogonal;
     }
 
@@ -146,15 +148,27 @@ py::dict estimate_channel(const ltea_cell &cell, const grant &g, int tti,
 class receiver
 {
 public:
-    receiver(const ltea_cell &cell, int antennas, int iterations)
+    receiver(const ltea_cell &cell, int antennas, int iterations, int threads, bool reject_partners)
         : d_cell(cell), d_antennas(antennas),
           d_object(make_owned(ltea_pdsch_receiver_create, ltea_pdsch_receiver_destroy, &cell,
                               antennas, iterations))
     {
+        checked(ltea_sch_decoder_set_threads, ltea_pdsch_receiver_decoder(d_object.get()), threads);
+        ltea_dmrs_estimator_ignore_partners(ltea_pdsch_receiver_estimator(d_object.get()),
+                                            !reject_partners);
+    }
+
+    complex_array channel() const
+    {
+        complex_array gains({ltea_pdsch_receiver_channel(d_object.get(), nullptr), d_antennas,
+                             ltea_symbols(&d_cell), ltea_subcarriers(&d_cell)});
+        ltea_pdsch_receiver_channel(d_object.get(), gains.mutable_data());
+        return gains;
     }
 
     py::list receive(const grant &g, int tti, const complex_array &grids,
-                     const std::vector<soft_buffer *> &given)
+                     const std::vector<soft_buffer *> &given,
+                     const std::optional<complex_array> &true_channel, float noise_power)
     {
         const ltea_pdsch_plan plan = plan_of(d_cell, g, tti);
         expect_shape("grids", grids, grids_shape(d_cell, d_antennas));
@@ -170,8 +184,12 @@ public:
             buffers.at(q) = given.empty() || !given[q] ? nullptr : given[q]->object.get();
         }
         ltea_pdsch_result result;
-        checked(ltea_pdsch_receive, d_object.get(), &plan.grant, tti, grids.data(), buffers.data(),
-                bytes.data(), &result);
+        const ltea_true_channel truth =
+            true_channel ? truth_from(d_cell, d_antennas, *true_channel, noise_power)
+                         : ltea_true_channel{};
+        const ltea_pdsch_extras extras{nullptr, nullptr, true_channel ? &truth : nullptr};
+        checked(ltea_pdsch_receive_with, d_object.get(), &plan, grids.data(), &extras,
+                buffers.data(), bytes.data(), &result);
         py::list blocks;
         for (int q = 0; q < plan.grant.codewords; q++)
             blocks.append(result.blocks[q].crc_ok ? py::object(py::bytes(payloads.at(q)))
@@ -221,11 +239,15 @@ void bind_downlink(py::module_ &m)
           "A dictionary whose 'channel' has the shape (layers + partners, antennas, symbols, "
           "subcarriers).");
     py::class_<receiver>(m, "PdschReceiver", "The whole receiver from grids on.")
-        .def(py::init<const ltea_cell &, int, int>(), "cell"_a, "antennas"_a = 1,
-             "iterations"_a = int{LTEA_DEFAULT_ITERATIONS})
+        .def(py::init<const ltea_cell &, int, int, int, bool>(), "cell"_a, "antennas"_a = 1,
+             "iterations"_a = int{LTEA_DEFAULT_ITERATIONS}, "threads"_a = 1,
+             "reject_partners"_a = true)
+        .def("channel", &receiver::channel,
+             "The last estimate, of shape (layers or CRS ports, antennas, symbols, subcarriers).")
         .def("receive", &receiver::receive, "grant"_a, "tti"_a, "grids"_a,
-             "buffers"_a = py::tuple(),
-             "Each codeword's transport block, or None where its CRC fails.");
+             "buffers"_a = py::tuple(), "true_channel"_a = py::none(), "noise_power"_a = 0,
+             "Each codeword's transport block, or None where its CRC fails. A simulation may give "
+             "the true_channel, shaped as channel() but with any partners, and its noise_power.");
 }
 
 } // namespace gr::ltea::python

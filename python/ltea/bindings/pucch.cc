@@ -53,7 +53,8 @@ class pucch_receiver
 public:
     pucch_receiver(const ltea_cell &cell, std::vector<ltea_pucch_ue> ues, int antennas,
                    double false_alarm, const std::string &estimator)
-        : d_ues(std::move(ues)), d_shape(grids_shape(cell, antennas)),
+        : d_cell(cell), d_false_alarm(false_alarm), d_ues(std::move(ues)),
+          d_shape(grids_shape(cell, antennas)),
           d_object(make_owned(ltea_pucch_receiver_create, ltea_pucch_receiver_destroy, &cell,
                               antennas, false_alarm))
     {
@@ -81,7 +82,26 @@ public:
         return results;
     }
 
+    array<ltea_pucch_result> receive_known(int tti, const complex_array &grids,
+                                           const complex_array &true_channels, float noise_power)
+    {
+        expect_shape("grids", grids, d_shape);
+        expect_shape("true_channels", true_channels, {ANY, d_shape[0], d_shape[1], d_shape[2]});
+        array<ltea_pucch_result> results(in_range("the number of true_channels",
+                                                  true_channels.shape(0), 1,
+                                                  static_cast<double>(d_ues.size())));
+        for (py::ssize_t i = 0; i < results.size(); i++) {
+            const ltea_true_channel truth{true_channels.data(i), 1,
+                                          in_range("noise_power", noise_power, 1e-30, 1e30)};
+            checked(ltea_pucch_receive_known, &d_cell, &d_ues[i], tti, static_cast<int>(d_shape[0]),
+                    grids.data(), &truth, d_false_alarm, results.mutable_data(i));
+        }
+        return results;
+    }
+
 private:
+    ltea_cell d_cell;
+    double d_false_alarm;
     std::vector<ltea_pucch_ue> d_ues;
     std::vector<py::ssize_t> d_shape;
     owner<ltea_pucch_receiver> d_object;
@@ -115,6 +135,9 @@ void bind_pucch(py::module_ &m)
                                "Decodes the UEs of each resource block together.")
         .def(py::init<const ltea_cell &, std::vector<ltea_pucch_ue>, int, double, std::string>(),
              "cell"_a, "ues"_a, "antennas"_a = 1, "false_alarm"_a = 0.01, "estimator"_a = "joint")
+        .def("receive_known", &pucch_receiver::receive_known, "tti"_a, "grids"_a, "true_channels"_a,
+             "noise_power"_a,
+             "For a simulation: as receive, for the first UEs, with the true channel of each.")
         .def("search", &pucch_receiver::search, "tti"_a, "grids"_a, "block"_a = 0,
              "The 'shifts' in use in each slot, the 'ack_resources' in use, and each shift's "
              "'power'.")

@@ -95,12 +95,20 @@ public:
     }
 
     py::list receive(const std::vector<uplink_grant> &grants, int tti, const complex_array &grids,
-                     const std::vector<buffer_list> &buffers)
+                     const std::vector<buffer_list> &buffers,
+                     const std::vector<complex_array> &true_channels, float noise_power)
     {
         expect_shape("grids", grids, grids_shape(d_cell, d_antennas));
         if (!buffers.empty())
             in_range("the length of buffers", buffers.size(), static_cast<double>(grants.size()),
                      static_cast<double>(grants.size()));
+        std::vector<ltea_true_channel> truths(true_channels.size());
+        for (size_t i = 0; i < truths.size(); i++)
+            truths[i] = truth_from(d_cell, d_antennas, true_channels[i], noise_power);
+        if (!truths.empty())
+            in_range("the length of true_channels", truths.size(),
+                     static_cast<double>(grants.size()), static_cast<double>(grants.size()));
+        d_plans.clear();
         std::vector<ltea_pusch_plan> plans;
         std::vector<complex_array> symbols;
         std::vector<ltea_pusch_detection> detections(grants.size());
@@ -110,8 +118,10 @@ public:
                 complex_array({grants[i].layers, plans[i].symbols, plans[i].subcarriers}));
             detections[i].symbols = symbols[i].mutable_data();
         }
-        checked(ltea_pusch_detect, d_detector.get(), plans.data(), static_cast<int>(plans.size()),
-                grids.data(), detections.data());
+        checked(ltea_pusch_detect_known, d_detector.get(), plans.data(),
+                static_cast<int>(plans.size()), grids.data(),
+                truths.empty() ? nullptr : truths.data(), detections.data());
+        d_plans = plans;
         py::list results;
         for (size_t i = 0; i < grants.size(); i++) {
             py::dict result =
@@ -120,6 +130,16 @@ public:
             results.append(result);
         }
         return results;
+    }
+
+    complex_array channel(int user) const
+    {
+        const int layers =
+            d_plans.at(in_range("user", user, 0, static_cast<double>(d_plans.size()) - 1))
+                .grant.layers;
+        complex_array gains({layers, d_antennas, ltea_symbols(&d_cell), ltea_subcarriers(&d_cell)});
+        ltea_pusch_detector_channel(d_detector.get(), d_plans.data(), user, gains.mutable_data());
+        return gains;
     }
 
 private:
@@ -160,6 +180,7 @@ private:
     int d_antennas;
     owner<ltea_pusch_detector> d_detector;
     owner<ltea_pusch_decoder> d_decoder;
+    std::vector<ltea_pusch_plan> d_plans; ///< of the last subframe
 };
 
 } // namespace
@@ -189,11 +210,14 @@ void bind_uplink(py::module_ &m)
     py::class_<receiver>(m, "PuschReceiver", "The whole uplink receiver from grids on.")
         .def(py::init<const ltea_cell &, int, int>(), "cell"_a, "antennas"_a = 1,
              "iterations"_a = int{LTEA_DEFAULT_ITERATIONS})
+        .def("channel", &receiver::channel, "user"_a = 0,
+             "The last estimate, of shape (layers, antennas, symbols, subcarriers).")
         .def("receive", &receiver::receive, "grants"_a, "tti"_a, "grids"_a,
-             "buffers"_a = py::tuple(),
+             "buffers"_a = py::tuple(), "true_channels"_a = py::tuple(), "noise_power"_a = 0,
              "For each grant a dictionary: 'blocks', 'ack', 'ri' and 'cqi', with None for what was "
              "not heard; 'symbols' and their 'sinr'; 'power', 'noise_power', 'delay' in seconds "
-             "and 'frequency' in Hz.");
+             "and 'frequency' in Hz. A simulation may give the true_channels, each shaped as "
+             "channel(), and their noise_power.");
 }
 
 } // namespace gr::ltea::python

@@ -1,0 +1,104 @@
+id: ltea_pdsch_receiver
+label: PDSCH Receiver
+category: '[LTE-A]/Downlink Receiver'
+flags: [python]
+
+parameters:
+-   id: cell
+    label: Cell
+    dtype: raw
+    default: ltea.Cell()
+-   id: antennas
+    label: Antennas
+    dtype: int
+    default: '1'
+-   id: rnti
+    label: RNTI
+    dtype: int
+    default: '100'
+-   id: layers
+    label: Layers
+    dtype: int
+    default: '1'
+-   id: standing
+    label: Standing grant
+    dtype: raw
+    default: 'None'
+    hide: part
+-   id: ue
+    label: 'UE, to read PDCCH'
+    dtype: raw
+    default: 'None'
+-   id: max_iterations
+    label: Turbo iterations
+    dtype: int
+    default: '8'
+    hide: part
+-   id: max_transmissions
+    label: HARQ transmissions
+    dtype: int
+    default: '4'
+    hide: part
+-   id: threads
+    label: Decoder threads
+    dtype: int
+    default: '1'
+    hide: part
+
+inputs:
+-   label: grids
+    domain: stream
+    dtype: complex
+    vlen: ${ cell.grid_length(antennas) }
+
+outputs:
+-   label: tb
+    domain: stream
+    dtype: byte
+    multiplicity: ${ min(layers, 2) }
+    optional: true
+-   label: layer
+    domain: stream
+    dtype: complex
+    multiplicity: ${ layers }
+    optional: true
+-   id: blocks
+    domain: message
+    optional: true
+-   id: measurements
+    domain: message
+    optional: true
+-   id: control
+    domain: message
+    optional: true
+    hide: ${ ue is None }
+
+asserts:
+- ${ 1 <= antennas <= 8 }
+- ${ 1 <= rnti <= 65535 }
+- ${ 1 <= layers <= 8 }
+- ${ 1 <= max_iterations <= 64 }
+- ${ 1 <= max_transmissions <= 28 }
+- ${ 1 <= threads <= 16 }
+
+templates:
+    imports: from gnuradio import ltea
+    make: |-
+        ltea.pdsch_receiver(
+            cell=${cell},
+            antennas=${antennas},
+            rnti=${rnti},
+            layers=${layers},
+            standing=${standing},
+            ue=${ue},
+            max_iterations=${max_iterations},
+            max_transmissions=${max_transmissions},
+            threads=${threads},
+        )
+
+documentation: |-
+    Resource grids to transport blocks: the work of the blocks from the OCC Despreader to the \
+    DL-SCH Decoder in one, and with a UE that of the Control Decoder too. It is faster than their \
+    chain, which is there for changing a step.
+
+file_format: 1

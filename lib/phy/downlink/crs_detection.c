@@ -1,0 +1,253 @@
+/* Detection in transmission modes 1 to 4. */
+#include "downlink/crs_pdsch.h"
+
+#include <ltea/pdsch.h>
+
+#include "base/base.h"
+#include "simd/kernels.h"
+
+#include <float.h>
+
+/* The band is taken in strips of subcarriers whose channel stays in the cache. */
+enum {
+    PORTS = LTEA_MAX_CRS_PORTS,
+    POINTS = LTEA_CRS_TIME_POINTS,
+    STRIP = 4 * LTEA_PRB_SUBCARRIERS
+};
+
+typedef struct {
+    const ltea_pdsch_plan *plan;
+    const ltea_crs_channel *channel;
+    ltea_crs_cycle precoders;
+    float amplitude[2]; /* in symbols without CRS, and with */
+    ltea_cf *const *symbols;
+    float *const *sinr;
+    struct {
+        int first, count; /* among all the elements */
+        bool with_crs;
+        ltea_place places[MAX_ROW];
+    } rows[LTEA_MAX_SYMBOLS];
+} detection;
+
+static float noise_in(const detection *d, float amplitude)
+{
+    return d->channel->noise_power + amplitude * amplitude * d->channel->error_power;
+}
+
+static void detect_diversity(const detection *d, int symbol)
+{
+    const ltea_place *places = d->rows[symbol].places;
+    const int count = d->rows[symbol].count;
+    const int odd = min_int(d->rows[symbol].first % 4, count) * (d->plan->cell->crs_ports == 4);
+    const float amplitude = d->amplitude[d->rows[symbol].with_crs];
+    ltea_cf *symbols = d->symbols[0] + d->rows[symbol].first;
+    float *sinr = d->sinr[0] + d->rows[symbol].first;
+    ltea_diversity_detect(d->channel, PORTS_1_3, places, odd, symbols, sinr);
+    ltea_diversity_detect(d->channel, PORTS_IN_TURN, places + odd, count - odd, symbols + odd,
+                          sinr + odd);
+    for (int i = 0; i < count; i++) {
+        symbols[i] *= 1 / amplitude;
+        sinr[i] *= amplitude * amplitude;
+    }
+}
+
+/* Where the precoder changes from element to element: `count` of a symbol from `first` on. */
+static void detect_cycling(const detection *d, int symbol, int first, int count)
+{
+    const ltea_crs_channel *c = d->channel;
+    const ltea_place *places = d->rows[symbol].places + first;
+    const float amplitude = d->amplitude[d->rows[symbol].with_crs];
+    const int size = ltea_grid_size(c->cell);
+    const int subcarriers = ltea_subcarriers(c->cell);
+    const int layers = d->plan->grant.layers;
+    first += d->rows[symbol].first;
+    ltea_cf received[LTEA_MAX_ANTENNAS * STRIP];
+    ltea_cf gains[PORTS * LTEA_MAX_ANTENNAS * STRIP];
+    for (int antenna = 0; antenna < c->antennas; antenna++) {
+        for (int i = 0; i < count; i++) {
+            const ltea_cf *matrix = d->precoders.matrix[(first + i) % d->precoders.period];
+            ltea_cf sums[PORTS] = {0};
+            for (int port = 0; port < c->cell->crs_ports; port++) {
+                const ltea_cf h = ltea_crs_gain(c, subcarriers, port, antenna, places[i]);
+                for (int layer = 0; layer < layers; layer++)
+                    sums[layer] += h * matrix[port * layers + layer];
+            }
+            for (int layer = 0; layer < layers; layer++)
+                gains[(layer * c->antennas + antenna) * count + i] = amplitude * sums[layer];
+            received[antenna * count + i] = c->grids[antenna * size + places[i]];
+        }
+    }
+    ltea_cf found[PORTS * STRIP] = {0};
+    float found_sinr[PORTS * STRIP] = {0};
+    ltea_mmse_detect(c->antennas, layers, 0, received, gains, noise_in(d, amplitude), count, found,
+                     found_sinr, NULL);
+    for (int layer = 0; layer < layers; layer++) {
+        memcpy(d->symbols[layer] + first, found + layer * count, count * sizeof *found);
+        memcpy(d->sinr[layer] + first, found_sinr + layer * count, count * sizeof *found_sinr);
+    }
+}
+
+/* Writes planes[layers][antennas][points][STRIP] under the band's precoder. */
+static void precode_strip(const detection *d, int column, int columns, ltea_cf *planes)
+{
+    const ltea_crs_channel *c = d->channel;
+    const int layers = d->plan->grant.layers;
+    const int subcarriers = ltea_subcarriers(c->cell);
+    for (int link = 0; link < layers * c->antennas; link++, planes += POINTS * STRIP) {
+        const ltea_cf *in[PORTS];
+        ltea_cf weights[PORTS];
+        ltea_cf points[STRIP * POINTS];
+        for (int port = 0; port < c->cell->crs_ports; port++) {
+            in[port] = c->points +
+                       ((port * c->antennas + link % c->antennas) * subcarriers + column) * POINTS;
+            weights[port] =
+                d->precoders.matrix[column / d->precoders.band][port * layers + link / c->antennas];
+        }
+        ltea_kernels()->mix(in, weights, c->cell->crs_ports, columns * POINTS, false, points);
+        ltea_kernels()->deal_four(points, columns, STRIP, planes);
+    }
+}
+
+typedef struct {
+    ltea_cf symbols[PORTS][LTEA_MAX_SYMBOLS][STRIP];
+    float sinr[PORTS][LTEA_MAX_SYMBOLS][STRIP];
+} strip;
+
+/* Takes a symbol's elements from `*next` on, as far as they lie in the strip. Cyclic delay on two
+ * ports only exchanges the layers of every other element. */
+static void take_elements(const detection *d, const strip *s, int symbol, int column, int columns,
+                          int *next)
+{
+    const ltea_place *places = d->rows[symbol].places + *next;
+    const int start = symbol * ltea_subcarriers(d->plan->cell) + column;
+    const int first = d->rows[symbol].first + *next;
+    const int swaps = d->precoders.period - 1;
+    int count = min_int(columns, d->rows[symbol].count - *next);
+    while (count > 0 && places[count - 1] >= start + columns)
+        count--;
+    *next += count;
+    for (int layer = 0; layer < d->plan->grant.layers; layer++) {
+        ltea_cf *symbols = d->symbols[layer] + first;
+        float *sinr = d->sinr[layer] + first;
+        if (count == STRIP && !swaps) {
+            memcpy(symbols, s->symbols[layer][symbol], sizeof s->symbols[0][0]);
+            memcpy(sinr, s->sinr[layer][symbol], sizeof s->sinr[0][0]);
+            continue;
+        }
+        for (int i = 0; i < count; i++) {
+            const int from = layer ^ ((first + i) & swaps);
+            memcpy(symbols + i, &s->symbols[from][symbol][places[i] - start], sizeof *symbols);
+            sinr[i] = s->sinr[from][symbol][places[i] - start];
+        }
+    }
+}
+
+static void detect_in_strips(const detection *d)
+{
+    const ltea_crs_channel *c = d->channel;
+    const int subcarriers = ltea_subcarriers(c->cell);
+    const int first = d->plan->first_symbol;
+    const int symbols = ltea_symbols(c->cell);
+    float weights[LTEA_MAX_SYMBOLS][LTEA_MAX_SYMBOLS];
+    for (int i = 0; i < symbols * POINTS; i++)
+        weights[i / POINTS][i % POINTS] =
+            c->time_weights[i / POINTS][i % POINTS] * d->amplitude[d->rows[i / POINTS].with_crs];
+
+    int next[LTEA_MAX_SYMBOLS] = {0};
+    ltea_cf planes[PORTS * LTEA_MAX_ANTENNAS * POINTS * STRIP];
+    strip s;
+    for (int column = 0, columns = 0; column < subcarriers; column += columns) {
+        columns = min_int(min_int(STRIP, subcarriers - column),
+                          d->precoders.band - column % d->precoders.band);
+        bool used = false;
+        for (int l = first; l < symbols; l++)
+            used = used || (next[l] < d->rows[l].count &&
+                            d->rows[l].places[next[l]] < l * subcarriers + column + columns);
+        if (!used)
+            continue;
+
+        precode_strip(d, column, columns, planes);
+        ltea_kernels()->mmse(&(ltea_mmse_job){.antennas = c->antennas,
+                                              .streams = d->plan->grant.layers,
+                                              .layers = d->plan->grant.layers,
+                                              .time_points = POINTS,
+                                              .rows = symbols - first,
+                                              .columns = columns,
+                                              .noise_power = noise_in(d, d->amplitude[0]),
+                                              .time_weights = weights + first,
+                                              .channel = planes,
+                                              .received = c->grids + first * subcarriers + column,
+                                              .symbols = s.symbols[0][first],
+                                              .sinr = s.sinr[0][first],
+                                              .channel_stride = STRIP,
+                                              .in = {subcarriers, ltea_grid_size(c->cell)},
+                                              .out = {STRIP, LTEA_MAX_SYMBOLS * STRIP}});
+        for (int l = first; l < symbols; l++)
+            take_elements(d, &s, l, column, columns, &next[l]);
+    }
+}
+
+static void detect_all(const detection *d)
+{
+    if (!ltea_crs_diversity(d->plan) && d->precoders.period <= 2) {
+        detect_in_strips(d);
+        return;
+    }
+    for (int symbol = d->plan->first_symbol; symbol < ltea_symbols(d->plan->cell); symbol++) {
+        const int count = d->rows[symbol].count;
+        if (ltea_crs_diversity(d->plan))
+            detect_diversity(d, symbol);
+        for (int first = 0; !ltea_crs_diversity(d->plan) && first < count; first += STRIP)
+            detect_cycling(d, symbol, first, min_int(STRIP, count - first));
+    }
+}
+
+/* Returns whether an amplitude has changed. The power of QAM symbols scatters, so a difference that
+ * chance explains is none. */
+static bool measure_amplitudes(detection *d)
+{
+    double sums[2][2] = {0};
+    for (int symbol = d->plan->first_symbol; symbol < ltea_symbols(d->plan->cell); symbol++) {
+        const int first = d->rows[symbol].first;
+        for (int layer = 0; layer < d->plan->grant.layers; layer++)
+            ltea_kernels()->weigh_power(d->symbols[layer] + first, d->sinr[layer] + first,
+                                        d->rows[symbol].count, sums[d->rows[symbol].with_crs]);
+    }
+    bool changed = false;
+    for (int kind = 0; kind < 2; kind++) {
+        const double ratio = sums[kind][0] / sums[kind][1];
+        if (fabs(ratio - 1) > 2.5 / sqrt(sums[kind][1]) + 0.02) {
+            d->amplitude[kind] *= (float)sqrt(fmin(fmax(ratio, 0.06), 16));
+            changed = true;
+        }
+    }
+    return changed;
+}
+
+bool ltea_pdsch_detect_crs(const ltea_pdsch_plan *plan, const ltea_crs_channel *channel,
+                           ltea_cf *const *symbols, float *const *sinr, ltea_error *error)
+{
+    if (!ltea_grant_uses_crs(&plan->grant))
+        return ltea_fail(error, "mode %d is detected with its own pilots", plan->grant.mode);
+    if (!ltea_mmse_check(channel->antennas, plan->grant.layers, 0, error) ||
+        !ltea_check_range(error, "noise_power", channel->noise_power + channel->error_power, 0,
+                          FLT_MAX))
+        return false;
+    detection d = {.plan = plan,
+                   .channel = channel,
+                   .precoders = ltea_crs_precoders(plan),
+                   .amplitude = {ltea_crs_amplitude(plan, false), ltea_crs_amplitude(plan, true)},
+                   .symbols = symbols,
+                   .sinr = sinr};
+    for (int l = plan->first_symbol, done = 0; l < ltea_symbols(plan->cell);
+         done += d.rows[l++].count) {
+        d.rows[l].first = done;
+        d.rows[l].count = ltea_crs_places(plan, l, d.rows[l].places);
+        d.rows[l].with_crs = ltea_has_crs(plan->cell, l);
+    }
+    detect_all(&d);
+    if (isnan(plan->grant.power_db) && max_int(plan->formats[0].q_m, plan->formats[1].q_m) > 2 &&
+        measure_amplitudes(&d))
+        detect_all(&d);
+    return true;
+}

@@ -1,0 +1,47 @@
+#include "fec/soft_buffer.h"
+
+#include "base/base.h"
+#include "fec/segmentation.h"
+
+ltea_soft_buffer *ltea_soft_buffer_create(int max_tbs, ltea_error *error)
+{
+    if (!ltea_check_range(error, "max_tbs", max_tbs, 8, LTEA_MAX_TBS))
+        return NULL;
+    ltea_soft_buffer *buffer = ltea_allocate(1, sizeof *buffer + ltea_code_block_count(max_tbs) *
+                                                                     sizeof(ltea_stored_block));
+    if (buffer)
+        buffer->max_tbs = max_tbs;
+    else
+        ltea_fail_memory(error);
+    return buffer;
+}
+
+void ltea_soft_buffer_destroy(ltea_soft_buffer *buffer)
+{
+    ltea_free(buffer);
+}
+
+void ltea_soft_buffer_clear(ltea_soft_buffer *buffer)
+{
+    for (int i = 0; i < ltea_code_block_count(buffer->tbs); i++)
+        buffer->blocks[i].used = buffer->blocks[i].decoded = false;
+    buffer->tbs = 0;
+}
+
+bool ltea_soft_buffer_claim(ltea_soft_buffer *buffer, const ltea_sch_format *format,
+                            ltea_error *error)
+{
+    if (format->tbs > buffer->max_tbs)
+        return ltea_fail(error, "tbs is %d; the soft buffer was made for at most %d", format->tbs,
+                         buffer->max_tbs);
+    if (buffer->tbs != 0 &&
+        (buffer->tbs != format->tbs || buffer->soft_buffer_bits != format->soft_buffer_bits))
+        return ltea_fail(error,
+                         "tbs is %d and soft_buffer_bits %d, but the soft buffer holds a block "
+                         "with %d and %d; clear it for a new block",
+                         format->tbs, format->soft_buffer_bits, buffer->tbs,
+                         buffer->soft_buffer_bits);
+    buffer->tbs = format->tbs;
+    buffer->soft_buffer_bits = format->soft_buffer_bits;
+    return true;
+}
