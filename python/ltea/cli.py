@@ -1,12 +1,33 @@
 """The ltea program."""
 
 import argparse
+import os
 import sys
 from typing import NoReturn, Optional, Sequence
 
-from . import calibrate_command, decode_command, generate_command, link_command, pilots_command
+from . import (
+    bench_command,
+    calibrate_command,
+    conformance_command,
+    console,
+    decode_command,
+    generate_command,
+    link_command,
+    pilots_command,
+    sweep_command,
+)
 
 BAD_INPUT = 2
+COMMANDS = (
+    link_command,
+    pilots_command,
+    decode_command,
+    generate_command,
+    sweep_command,
+    conformance_command,
+    bench_command,
+    calibrate_command,
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -14,20 +35,29 @@ class _Parser(argparse.ArgumentParser):
         self.exit(BAD_INPUT, f"{self.prog}: {message}\n")
 
 
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return " ".join(str(error).splitlines())
+
+
 def main(argv: Optional[Sequence[str]] = None) -> int:
     parser = _Parser(prog="ltea", description="The LTE-Advanced MIMO physical layer.")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for command in (
-        link_command,
-        pilots_command,
-        decode_command,
-        generate_command,
-        calibrate_command,
-    ):
+    for command in COMMANDS:
         command.add_to(commands)
     arguments = parser.parse_args(argv)
     try:
-        return int(arguments.run(arguments))
+        status = int(arguments.run(arguments))
+        sys.stdout.flush()
+        return status
+    except KeyboardInterrupt:
+        return console.INTERRUPTED
     except (ValueError, OSError) as error:
-        print(f"ltea {arguments.command}: {error}", file=sys.stderr)
+        if not isinstance(error, BrokenPipeError):  # a reader such as head has seen enough
+            print(f"ltea {arguments.command}: {_cause(error)}", file=sys.stderr)
+        try:
+            sys.stdout.flush()
+        except OSError:  # or else Python would complain of it once more as it exits
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return BAD_INPUT

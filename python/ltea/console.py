@@ -26,10 +26,33 @@ def logs_to_stderr() -> Iterator[TextIO]:
         os.close(kept)
 
 
+class Progress:
+    """A bar on a terminal, and otherwise a line for each fifth of the way."""
+
+    def __init__(self) -> None:
+        self._terminal = sys.stderr.isatty()
+        self._fifths = 0
+
+    def show(self, share: float, text: str) -> None:
+        if self._terminal:
+            print(f"\r[{'#' * int(30 * share):30}] {text}", end="", file=sys.stderr)
+        elif int(5 * share) > self._fifths:
+            self._fifths = int(5 * share)
+            print(text, file=sys.stderr)
+
+    def clear(self) -> None:
+        if self._terminal:
+            print("\r\033[K", end="", file=sys.stderr, flush=True)
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, *_: Any) -> None:
+        self.clear()
+
+
 def run_with_progress(graph: Any, done: Callable[[], int], total: Optional[int]) -> bool:
     """Runs a flowgraph to its end, silently without a total. Returns False after Ctrl-C."""
-    terminal = sys.stderr.isatty() and total is not None
-    shown = 0
     finished = threading.Event()
 
     def wait() -> None:
@@ -38,25 +61,30 @@ def run_with_progress(graph: Any, done: Callable[[], int], total: Optional[int])
 
     graph.start()
     threading.Thread(target=wait, daemon=True).start()
+    with Progress() as bar:
+        try:
+            while not finished.wait(0.1):
+                if total:
+                    count = done()
+                    bar.show(count / total, f"{count}/{total} subframes")
+            return True
+        except KeyboardInterrupt:
+            graph.stop()
+            finished.wait()
+            return False
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yields a draft, which takes the file's place only once it is whole."""
+    draft = path.with_name(f".{path.name}.draft")
     try:
-        while not finished.wait(0.1):
-            if total is None:
-                continue
-            count = done()
-            filled = 30 * count // total
-            if terminal:
-                print(f"\r[{'#' * filled:30}] {count}/{total} subframes", end="", file=sys.stderr)
-            elif filled // 6 > shown:
-                shown = filled // 6
-                print(f"{count}/{total} subframes", file=sys.stderr)
-        return True
-    except KeyboardInterrupt:
-        graph.stop()
-        finished.wait()
-        return False
+        yield draft
+        draft.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
-        if terminal:
-            print("\r\033[K", end="", file=sys.stderr)
+        draft.unlink(missing_ok=True)
 
 
 def create(path: Path, force: bool) -> BinaryIO:

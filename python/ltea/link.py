@@ -78,6 +78,8 @@ class LinkSettings(CommonSettings):
     mcs_rule: str = "curves"
     outer_loop: bool = True
     pairing: bool = True
+    fewer_layers: bool = False
+    """The UEs report `layers`, and the scheduler may give them fewer."""
     pilot_layout: str = "lte"
     scheme: Optional[str] = None
 
@@ -207,7 +209,7 @@ class Link(gr.top_block):
                 s.mcs_rule,
                 outer_loop=s.outer_loop,
                 multi_user=s.pairing,
-                keep_rank=bool(s.layers),
+                keep_rank=bool(s.layers) and not s.fewer_layers,
             )
             self.msg_connect(self.transmitter, "requests", scheduler, "requests")
             self.msg_connect(scheduler, "grants", self.transmitter, "grants")

@@ -67,6 +67,11 @@ def add_to(commands: Any) -> None:
     parser.add_argument(
         "--no-pairing", dest="pairing", action="store_false", help="adaptive UEs take turns"
     )
+    parser.add_argument(
+        "--fewer-layers",
+        action="store_true",
+        help="with --mcs auto, UEs report --layers and may get fewer",
+    )
     parser.add_argument("--qam256", action="store_true", help="use the 256QAM MCS table, 0 to 27")
     parser.add_argument(
         "--plot", type=Path, metavar="FILE", help="draw the first UE's constellations"

@@ -6,13 +6,12 @@ from typing import Any, Iterator, Sequence
 import numpy as np
 
 from . import phy, sib1
-from .config import Cell, Grant, UeConfig, UplinkGrant
+from .config import RV_ORDER, TTI_PERIOD, Cell, Grant, UeConfig, UplinkGrant
 from .downlink import cfi_for
 from .recordings import Samples
 
 SI_RNTI = 0xFFFF
 SIB1_BITS = 144
-TTI_PERIOD = 10240
 
 
 def _payloads(rng: np.random.Generator, plan: dict[str, Any]) -> list[bytes]:
@@ -27,7 +26,7 @@ def _system_information(cell: Cell, tti: int) -> Grant:
         1,
         0,
         range(6),
-        rv=(0, 2, 3, 1)[tti // 20 % 4],
+        rv=RV_ORDER[tti // 20 % 4],
         tbs=SIB1_BITS,
         cfi=cfi_for(cell, 4),
         mode=mode,
