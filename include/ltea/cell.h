@@ -56,6 +56,9 @@ LTEA_BEGIN_DECLS
 ltea_cell ltea_cell_default(void);
 bool ltea_cell_check(const ltea_cell *cell, ltea_error *error);
 
+/* The PRBs of the six bandwidths, from index 0 for the narrowest on, and 0 for any other index. */
+int ltea_bandwidth_prbs(int index);
+
 int ltea_fft_size(const ltea_cell *cell);
 int ltea_subframe_samples(const ltea_cell *cell); /* also the sample rate in kHz */
 int ltea_symbols(const ltea_cell *cell);          /* in a subframe */

@@ -26,6 +26,9 @@ typedef struct ltea_soft_buffer ltea_soft_buffer;
 
 LTEA_BEGIN_DECLS
 
+/* 0, 2, 3, 1 and so on, for transmission 0 and those after it: TS 36.321 5.3.1 and 5.4.2.2. */
+int ltea_redundancy_version(int transmission);
+
 bool ltea_sch_format_check(const ltea_sch_format *format, ltea_error *error);
 
 /* N_IR of 5.1.4.1.2 with 8 HARQ processes, for a UE of category 1 to 8 that supports `max_layers`.

@@ -15,7 +15,6 @@ enum {
     HYPOTHESES = 3
 };
 
-static const int BANDWIDTHS[] = {6, 15, 25, 50, 75, 100};
 /* TS 36.212 table 5.3.1.1-1, for 1, 2 and 4 ports. */
 static const unsigned PORT_MASKS[HYPOTHESES] = {0, 0xFFFF, 0x5555};
 
@@ -49,7 +48,7 @@ static void add_pbch(const ltea_cell *cell, int frame, ltea_cf *grids)
     uint8_t bits[LTEA_MIB_BITS] = {0};
     uint8_t *at = bits;
     int bandwidth = 0;
-    while (bandwidth + 1 < LENGTH(BANDWIDTHS) && BANDWIDTHS[bandwidth] != cell->n_prb)
+    while (ltea_bandwidth_prbs(bandwidth + 1) && ltea_bandwidth_prbs(bandwidth) != cell->n_prb)
         bandwidth++;
     put_field(&at, bandwidth, 3);
     put_field(&at, cell->phich_extended, 1);
@@ -133,9 +132,10 @@ static bool try_quarter(const ltea_pbch_decoder *d, int hypothesis, int count, i
         return false;
     const uint8_t *at = bits;
     const unsigned all = take_field(&at, LTEA_MIB_BITS);
-    if (all >> 21 >= LENGTH(BANDWIDTHS))
+    const int n_prb = ltea_bandwidth_prbs((int)(all >> 21));
+    if (n_prb == 0)
         return false;
-    *mib = (ltea_mib){BANDWIDTHS[all >> 21],
+    *mib = (ltea_mib){n_prb,
                       1 << hypothesis,
                       all >> 20 & 1,
                       (int)(all >> 18 & 3),

@@ -62,7 +62,6 @@ static bool read_spatial(const ltea_cell *cell, const ltea_dci *dci, ltea_grant 
 
 static bool read_common(const ltea_dci *dci, int tti, ltea_grant *g, ltea_error *error)
 {
-    static const int RV_ORDER[] = {0, 2, 3, 1};
     g->mcs[0] = 0; /* always QPSK */
     g->qam256 = false;
     g->harq_process = LTEA_AUTO;
@@ -70,7 +69,7 @@ static bool read_common(const ltea_dci *dci, int tti, ltea_grant *g, ltea_error 
     if (dci->format == LTEA_DCI_1C) {
         /* TS 36.321 5.3.1, for SIB1. Other system information counts from a window not known here.
          */
-        g->rv[0] = dci->rnti == LTEA_SI_RNTI ? RV_ORDER[tti / 20 % 4] : 0;
+        g->rv[0] = dci->rnti == LTEA_SI_RNTI ? ltea_redundancy_version(tti / 20) : 0;
         g->tbs[0] = COMPACT_SIZES[dci->mcs[0] & 31];
         return true;
     }

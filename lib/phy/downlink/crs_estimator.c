@@ -12,6 +12,9 @@ enum { POINTS = LTEA_CRS_TIME_POINTS, WINDOW_PRBS = 6, KEPT_PRBS = 2, SPACING = 
 
 /* The first filter leaves in some noise that the second will average away. */
 static const float TIME_GAIN = 2.5F;
+/* A change below this share of the estimate's noise is not worth following. All symbols then have
+ * the same weights, and so share the detector's filter. */
+static const double STILL = 0.25;
 
 struct ltea_crs_estimator {
     ltea_cell cell;
@@ -121,7 +124,9 @@ static double find_doppler(const ltea_crs_estimator *e, double noise)
     float change = 0;
     for (const ltea_cf *p = e->points; p < e->points + count * POINTS; p += SPACING * POINTS)
         change += SPACING * (power_of(p[2] - p[0]) + power_of(p[3] - p[1]));
-    const double excess = fmax(change / (4.0 * count) - noise, 0.1 * noise);
+    const double excess = change / (4.0 * count) - noise;
+    if (!(excess > STILL * noise))
+        return 0;
     return 4 * sqrt(fmin(excess / (e->channel.power + noise), 0.8)) / ltea_symbols(&e->cell);
 }
 

@@ -1,6 +1,9 @@
 #include "fec/rate_match.h"
 
+#include <ltea/sch.h>
+
 #include "base/base.h"
+#include "simd/kernels.h"
 
 enum { COLUMNS = 32 };
 
@@ -8,6 +11,12 @@ enum { COLUMNS = 32 };
 static const int COLUMN_ORDER[COLUMNS] = {0,  16, 8,  24, 4,  20, 12, 28, 2,  18, 10,
                                           26, 6,  22, 14, 30, 1,  17, 9,  25, 5,  21,
                                           13, 29, 3,  19, 11, 27, 7,  23, 15, 31};
+
+int ltea_redundancy_version(int transmission)
+{
+    static const int ORDER[] = {0, 2, 3, 1};
+    return ORDER[transmission & 3];
+}
 
 typedef struct {
     ltea_circular_buffer *buffer;
@@ -46,6 +55,7 @@ bool ltea_circular_buffer_set(ltea_circular_buffer *buffer, int k, int fillers, 
     builder b = {.buffer = buffer,
                  .dummies = padded - k - TURBO_TAIL,
                  .n_cb = limit > 0 ? min_int(limit, 3 * padded) : 3 * padded};
+    buffer->systematic = fillers == 0 && b.n_cb >= padded ? k + TURBO_TAIL : 0;
     for (int rv = 0; rv < 4; rv++)
         b.k0[rv] = rows * (2 * ceil_div(b.n_cb, 8 * rows) * rv + 2) % b.n_cb;
 
@@ -64,4 +74,18 @@ bool ltea_circular_buffer_set(ltea_circular_buffer *buffer, int k, int fillers, 
         }
     }
     return true;
+}
+
+const int16_t *ltea_systematic_in_order(const ltea_circular_buffer *buffer, const int16_t *soft,
+                                        int16_t *room)
+{
+    const int rows = ceil_div(buffer->systematic, COLUMNS);
+    const int dummies = rows * COLUMNS - buffer->systematic;
+    const int16_t *columns[COLUMNS];
+    for (int i = 0; i < COLUMNS; i++, soft += rows) {
+        soft -= COLUMN_ORDER[i] < dummies;
+        columns[COLUMN_ORDER[i]] = soft;
+    }
+    ltea_kernels()->transpose(columns, COLUMNS, rows, room);
+    return room + dummies;
 }

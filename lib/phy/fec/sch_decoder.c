@@ -17,6 +17,10 @@ typedef struct {
     ltea_circular_buffer circular;
     int16_t places[TURBO_MAX_CODED]; /* of the circular buffer's bits in the turbo input */
     ltea_stored_block scratch;
+    /* So many of the buffer's bits wait here, from place 1 on, to be moved all at once. */
+    int held;
+    int16_t systematic[1 + LTEA_TURBO_MAX_K + TURBO_TAIL];
+    int16_t in_order[LTEA_TURBO_MAX_K + TURBO_TAIL + 32];
 } worker;
 
 struct ltea_sch_decoder {
@@ -95,9 +99,18 @@ void ltea_symbols_to_fixed(int q_m, const ltea_cf *symbols, const float *sinr, i
                                     min_int(step, count - at), soft + at * q_m);
 }
 
+/* Bits `at` and on of the circular buffer go to the decoder's input. */
+static void pass_on(worker *w, const int16_t *soft, int at, int count, int16_t *input)
+{
+    const int held = min_int(max_int(w->held - at, 0), count);
+    if (held > 0)
+        memcpy(w->systematic + 1 + at, soft, held * sizeof *soft);
+    ltea_scatter(soft + held, w->places + at + held, count - held, input);
+}
+
 /* Adds the new bits to the stored ones, or writes them straight to the decoder's `input`. */
-static void take_bits(const ltea_sch_decoder *d, const worker *w, int index,
-                      ltea_stored_block *stored, int16_t *input)
+static void take_bits(const ltea_sch_decoder *d, worker *w, int index, ltea_stored_block *stored,
+                      int16_t *input)
 {
     const ltea_circular_buffer *circular = &w->circular;
     if (stored && !stored->used)
@@ -106,7 +119,7 @@ static void take_bits(const ltea_sch_decoder *d, const worker *w, int index,
         const int run = min_int(d->blocks[index].coded_bits - done, circular->length - at);
         const int first = d->first_bit[index] + done;
         if (!stored)
-            ltea_scatter(d->fixed + first, w->places + at, run, input);
+            pass_on(w, d->fixed + first, at, run, input);
         else if (d->fixed)
             ltea_kernels()->add_fixed(d->fixed + first, run, stored->soft + at);
         else
@@ -120,17 +133,22 @@ static void take_bits(const ltea_sch_decoder *d, const worker *w, int index,
 static void decode_block(ltea_sch_decoder *d, worker *w, int index, ltea_stored_block *stored)
 {
     const ltea_code_block *block = &d->blocks[index];
-    int16_t *input = ltea_turbo_begin(w->turbo, block->k);
+    const bool changed =
+        ltea_circular_buffer_set(&w->circular, block->k, 8 * block->filler_bytes, block->limit);
+    w->held = block->k >= TURBO_WIDE_K ? w->circular.systematic : 0;
+    memset(w->systematic + 1, 0, w->held * sizeof *w->systematic);
+    int16_t *input = ltea_turbo_begin(w->turbo, block->k, w->held > 0);
     const int16_t *places = ltea_turbo_places(w->turbo);
-    if (ltea_circular_buffer_set(&w->circular, block->k, 8 * block->filler_bytes, block->limit)) {
-        for (int i = 0; i < w->circular.length; i++)
-            w->places[i] = places[w->circular.order[i]];
-    }
+    for (int i = 0; changed && i < w->circular.length; i++)
+        w->places[i] = places[w->circular.order[i]];
     /* Most blocks have nothing to be combined with, and need to be kept only if they fail. */
     const bool direct = d->fixed && !stored->used && block->coded_bits <= w->circular.length;
     take_bits(d, w, index, direct ? NULL : stored, input);
     if (!direct)
-        ltea_scatter(stored->soft, w->places, w->circular.length, input);
+        pass_on(w, stored->soft, 0, w->circular.length, input);
+    if (w->held > 0)
+        ltea_turbo_take_systematic(
+            w->turbo, ltea_systematic_in_order(&w->circular, w->systematic + 1, w->in_order));
     /* Filler bits, and the first encoder's parity for them, are known to be 0. */
     for (int i = 0; i < 8 * block->filler_bytes; i++)
         input[places[i]] = input[places[block->k + TURBO_TAIL + i]] = -SOFT_LIMIT;

@@ -82,12 +82,23 @@ static void lay_out(ltea_turbo_decoder *d, int k)
     }
 }
 
-int16_t *ltea_turbo_begin(ltea_turbo_decoder *decoder, int k)
+int16_t *ltea_turbo_begin(ltea_turbo_decoder *decoder, int k, bool whole_systematic)
 {
     if (k != decoder->k)
         lay_out(decoder, k);
-    memset(decoder->channel, 0, (3 * decoder->rows + 1) * sizeof(ltea_turbo_row));
+    const int kept = whole_systematic ? decoder->rows : 0;
+    memset(decoder->channel + kept, 0, (3 * decoder->rows + 1 - kept) * sizeof(ltea_turbo_row));
     return (int16_t *)decoder->channel;
+}
+
+void ltea_turbo_take_systematic(ltea_turbo_decoder *d, const int16_t *soft)
+{
+    const int16_t *windows[TURBO_LANES];
+    int16_t *input = (int16_t *)d->channel;
+    for (int lane = 0; lane < TURBO_LANES; lane++)
+        windows[lane] = soft + lane * d->rows;
+    ltea_kernels()->transpose(windows, TURBO_LANES, d->rows, input);
+    ltea_scatter(soft + d->k, d->places + d->k, TURBO_TAIL, input);
 }
 
 const int16_t *ltea_turbo_places(const ltea_turbo_decoder *decoder)
@@ -111,10 +122,16 @@ static ltea_turbo_edges edges_from_tail(const int16_t *tail)
     return edges;
 }
 
-static void decide(const ltea_turbo_decoder *d, uint8_t *bytes)
+/* Unless it is the `last` chance, it gives up where a bit is still a toss-up. */
+static bool decide(const ltea_turbo_decoder *d, const ltea_turbo_row *input, bool last,
+                   uint8_t *bytes)
 {
+    bool tie = false;
     ltea_turbo_row words[MAX_ROWS / 16];
-    ltea_kernels()->turbo_decide(d->natural, d->extrinsic, d->rows, words);
+    ltea_kernels()->turbo_decide(input, d->extrinsic, d->rows, words,
+                                 last || d->windows < TURBO_LANES ? NULL : &tie);
+    if (tie)
+        return false;
     /* Whole words are written each time, and the next write starts where the finished bytes end. */
     uint8_t packed[LTEA_TURBO_MAX_K / 8 + sizeof(uint32_t)];
     const int rows = d->rows;
@@ -130,6 +147,7 @@ static void decide(const ltea_turbo_decoder *d, uint8_t *bytes)
         }
     }
     memcpy(bytes, packed, d->k / 8);
+    return true;
 }
 
 /* Max-log overrates its extrinsic values, most of all in the first passes. */
@@ -148,17 +166,19 @@ ltea_turbo_result ltea_turbo_run(ltea_turbo_decoder *d, ltea_crc_kind crc, uint8
 
     while (!result.crc_ok && result.half_iterations < 2 * d->max_iterations) {
         const int second = result.half_iterations % 2;
+        const ltea_turbo_row *natural = result.half_iterations > 0 ? d->natural : d->channel;
         const ltea_turbo_job job = {
             .rows = d->rows,
             .windows = d->windows,
-            .input = second ? d->interleaved : d->natural,
+            .input = second ? d->interleaved : natural,
             .parity = d->channel + (1 + second) * d->rows,
             .edges = &edges[second],
             .metrics = d->metrics,
             .extrinsic = second ? d->interleaved : d->extrinsic,
         };
-        kernels->turbo_prior(d->channel, d->extrinsic, extrinsic_sixteenths(result.half_iterations),
-                             d->rows, d->natural);
+        if (result.half_iterations > 0)
+            kernels->turbo_prior(d->channel, d->extrinsic,
+                                 extrinsic_sixteenths(result.half_iterations), d->rows, d->natural);
         if (second)
             kernels->turbo_permute(d->natural, d->interleave.row, d->interleave.lanes, d->rows,
                                    d->interleaved);
@@ -166,14 +186,12 @@ ltea_turbo_result ltea_turbo_run(ltea_turbo_decoder *d, ltea_crc_kind crc, uint8
         if (second)
             kernels->turbo_permute(d->interleaved, d->deinterleave.row, d->deinterleave.lanes,
                                    d->rows, d->extrinsic);
-        result.half_iterations++;
-        if (crc != LTEA_CRC_NONE) {
-            decide(d, bytes);
-            result.crc_ok = ltea_crc(crc, bytes, d->k / 8) == 0;
-        }
+        const bool last = ++result.half_iterations == 2 * d->max_iterations;
+        if (crc != LTEA_CRC_NONE)
+            result.crc_ok = decide(d, natural, last, bytes) && ltea_crc(crc, bytes, d->k / 8) == 0;
+        else if (last)
+            decide(d, natural, last, bytes);
     }
-    if (crc == LTEA_CRC_NONE)
-        decide(d, bytes);
     return result;
 }
 
@@ -185,7 +203,7 @@ bool ltea_turbo_decode(ltea_turbo_decoder *decoder, const float *soft, int k, lt
     const int coded = 3 * (k + TURBO_TAIL);
     memset(decoder->fixed, 0, coded * sizeof *decoder->fixed);
     ltea_kernels()->add_soft(soft, coded, decoder->fixed);
-    int16_t *input = ltea_turbo_begin(decoder, k);
+    int16_t *input = ltea_turbo_begin(decoder, k, false);
     ltea_scatter(decoder->fixed, decoder->places, coded, input);
     *result = ltea_turbo_run(decoder, crc, bytes);
     return true;

@@ -4,8 +4,15 @@
 
 #include <ltea/turbo.h>
 
-/* Starts a block of `k` bits, and returns the decoder's input, cleared. */
-int16_t *ltea_turbo_begin(ltea_turbo_decoder *decoder, int k);
+/* From this size on, a block fills every lane, and can take its systematic bits whole. */
+enum { TURBO_WIDE_K = 512 };
+
+/* Starts a block of `k` bits, and returns the decoder's input, cleared but for what
+ * ltea_turbo_take_systematic is going to write. */
+int16_t *ltea_turbo_begin(ltea_turbo_decoder *decoder, int k, bool whole_systematic);
+
+/* The first stream, with its tail. */
+void ltea_turbo_take_systematic(ltea_turbo_decoder *decoder, const int16_t *soft);
 
 /* Where each bit of the coded block goes in that input. */
 const int16_t *ltea_turbo_places(const ltea_turbo_decoder *decoder);

@@ -25,6 +25,11 @@ bool ltea_numerology_check(const ltea_cell *cell, ltea_error *error)
     return ltea_check_range(error, "cp", cell->cp, LTEA_CP_NORMAL, LTEA_CP_EXTENDED);
 }
 
+int ltea_bandwidth_prbs(int index)
+{
+    return index >= 0 && index < LENGTH(BANDWIDTHS) ? BANDWIDTHS[index].n_prb : 0;
+}
+
 int ltea_fft_size(const ltea_cell *cell)
 {
     return bandwidth_of(cell)->fft_size;

@@ -124,6 +124,8 @@ typedef struct {
     X(add_fixed, (const int16_t *soft, int count, int16_t *sum))                                   \
     /* sum = clip(sum + soft in fixed point) */                                                    \
     X(add_soft, (const float *soft, int count, int16_t *sum))                                      \
+    /* out[i][line] = lines[line][i], for a multiple of 8 lines of at least 8 values */            \
+    X(transpose, (const int16_t *const *lines, int count, int length, int16_t *out))               \
     X(turbo_pass, (const ltea_turbo_job *job))                                                     \
     /* out = systematic + extrinsic * sixteenths / 16 */                                           \
     X(turbo_prior, (const ltea_turbo_row *systematic, const ltea_turbo_row *extrinsic,             \
@@ -132,8 +134,9 @@ typedef struct {
     X(turbo_permute, (const ltea_turbo_row *in, const int16_t *row, const ltea_turbo_row *lanes,   \
                       int rows, ltea_turbo_row *out))                                              \
     /* words[i / 16] gets a + b >= 0 of row i, the first row highest, the last word in its low bits */ \
+    /* Where `tie` is given, it stops at a sum of 0 and says so there. */                          \
     X(turbo_decide, (const ltea_turbo_row *a, const ltea_turbo_row *b, int rows,                   \
-                     ltea_turbo_row *words))
+                     ltea_turbo_row *words, bool *tie))
 
 #define LTEA_DECLARE_KERNEL(name, parameters)                                                      \
     typedef void ltea_##name##_kernel parameters;                                                  \

@@ -148,15 +148,64 @@ void KERNEL(turbo_permute)(const ltea_turbo_row *in, const int16_t *row,
 }
 
 void KERNEL(turbo_decide)(const ltea_turbo_row *a, const ltea_turbo_row *b, int rows,
-                          ltea_turbo_row *words)
+                          ltea_turbo_row *words, bool *tie)
 {
-    for (int lane = 0; lane < TURBO_LANES; lane += SHORT_LANES) {
-        for (int first = 0; first < rows; first += 16) {
+    for (int first = 0; first < rows; first += 16) {
+        vshort ties = {0};
+        for (int lane = 0; lane < TURBO_LANES; lane += SHORT_LANES) {
             vushort word = {0};
-            for (int i = first; i < min_int(first + 16, rows); i++)
-                word = word + word -
-                       (vushort)(load_shorts(a[i] + lane) + load_shorts(b[i] + lane) >= 0);
+            for (int i = first; i < min_int(first + 16, rows); i++) {
+                const vshort sum = load_shorts(a[i] + lane) + load_shorts(b[i] + lane);
+                word = word + word - (vushort)(sum >= 0);
+                ties |= sum == 0;
+            }
             store_shorts(words[first / 16] + lane, (vshort)word);
         }
+        if (tie && any_short(ties)) {
+            *tie = true;
+            return;
+        }
+    }
+}
+
+typedef int16_t eight __attribute__((vector_size(16)));
+
+#if defined(__clang__)
+#define SHUFFLE_EIGHT __builtin_shufflevector
+#else
+#define SHUFFLE_EIGHT(a, b, ...) __builtin_shuffle(a, b, (eight){__VA_ARGS__})
+#endif
+
+/* Three rounds of interleaving line i with line i + 4 transpose eight lines. */
+INLINE void transpose_eight(const int16_t *const *lines, int at, int stride, int16_t *out)
+{
+    eight x[8];
+    UNROLL
+    for (int i = 0; i < 8; i++)
+        memcpy(&x[i], lines[i] + at, sizeof *x);
+    UNROLL
+    for (int round = 0; round < 3; round++) {
+        eight woven[8];
+        UNROLL
+        for (int i = 0; i < 4; i++) {
+            woven[2 * i] = SHUFFLE_EIGHT(x[i], x[i + 4], 0, 8, 1, 9, 2, 10, 3, 11);
+            woven[2 * i + 1] = SHUFFLE_EIGHT(x[i], x[i + 4], 4, 12, 5, 13, 6, 14, 7, 15);
+        }
+        UNROLL
+        for (int i = 0; i < 8; i++)
+            x[i] = woven[i];
+    }
+    UNROLL
+    for (int i = 0; i < 8; i++)
+        memcpy(out + (at + i) * stride, &x[i], sizeof *x);
+}
+
+void KERNEL(transpose)(const int16_t *const *lines, int count, int length, int16_t *out)
+{
+    for (int line = 0; line < count; line += 8) {
+        const int16_t *group[8];
+        memcpy((void *)group, (const void *)(lines + line), sizeof group);
+        for (int at = 0; at < length; at += 8)
+            transpose_eight(group, min_int(at, length - 8), count, out + line);
     }
 }

@@ -200,6 +200,17 @@ INLINE float sum_of(vfloat v)
     return sum;
 }
 
+INLINE bool any_short(vshort v)
+{
+    uint64_t words[VECTOR_BYTES / 8];
+    uint64_t all = 0;
+    memcpy(words, &v, sizeof words);
+    UNROLL
+    for (int i = 0; i < VECTOR_BYTES / 8; i++)
+        all |= words[i];
+    return all != 0;
+}
+
 /* The nearest integers, which must fit, of `low` and then of `high`. */
 INLINE vshort round_to_shorts(vfloat low, vfloat high)
 {

@@ -75,14 +75,14 @@ static bool has_crs(const ltea_cell *cell, int subframe, int port, int antennas,
 
 void ltea_crs_survey(ltea_cell *cell, int subframe, int antennas, const ltea_cf *grids)
 {
-    static const int WIDTHS[] = {6, 15, 25, 50, 75, 100};
-    int i = 0;
-    while (i + 1 < LENGTH(WIDTHS) && WIDTHS[i + 1] <= cell->n_prb &&
-           has_crs(cell, subframe, 0, antennas, grids, WIDTHS[i], WIDTHS[i + 1]))
-        i++;
+    int width = ltea_bandwidth_prbs(0);
+    for (int i = 1; width < cell->n_prb &&
+                    has_crs(cell, subframe, 0, antennas, grids, width, ltea_bandwidth_prbs(i));
+         i++)
+        width = ltea_bandwidth_prbs(i);
     cell->crs_ports = 1;
     while (cell->crs_ports < 4 &&
-           has_crs(cell, subframe, cell->crs_ports, antennas, grids, 0, WIDTHS[i]))
+           has_crs(cell, subframe, cell->crs_ports, antennas, grids, 0, width))
         cell->crs_ports *= 2;
-    cell->n_prb = WIDTHS[i];
+    cell->n_prb = width;
 }
