@@ -12,12 +12,10 @@ namespace gr::ltea
 namespace
 {
 
-constexpr std::array WIDTHS{6, 15, 25, 50, 75, 100};
-
 /// The whole cell if the rate covers it, and its centre otherwise.
 ltea_cell visible_part(ltea_cell cell, double rate)
 {
-    cell.n_prb = ltea_rate_covers(rate, cell.n_prb) ? cell.n_prb : WIDTHS[0];
+    cell.n_prb = ltea_rate_covers(rate, cell.n_prb) ? cell.n_prb : ltea_bandwidth_prbs(0);
     return cell;
 }
 
@@ -27,7 +25,7 @@ ltea_cell first_view(const cell_listener::setup &common, const ltea_found_cell &
     ltea_cell cell = as_found(common.settings, found);
     if (found.has_mib && found.mib.bits != 0)
         return cell;
-    for (const int width : WIDTHS)
+    for (int i = 0; const int width = ltea_bandwidth_prbs(i); i++)
         cell.n_prb = ltea_rate_covers(common.rate, width) ? width : cell.n_prb;
     std::vector<ltea_cf> grids(static_cast<size_t>(common.antennas) * ltea_grid_size(&cell));
     cell_follower(cell, common.rate, common.antennas, found).next(recording, grids.data());

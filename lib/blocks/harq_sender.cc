@@ -28,7 +28,6 @@ bool harq_sender::wants_repeat() const
 template <class Grant>
 int harq_sender::transmit(int64_t tti, Grant &g, segmenter &queue, uint8_t *payload)
 {
-    static constexpr std::array<int, 4> RV_ORDER{0, 2, 3, 1};
     const auto sooner = [](const process &a, const process &b) {
         return std::tuple(a.in_flight, !a.open(), a.tti) <
                std::tuple(b.in_flight, !b.open(), b.tti);
@@ -54,7 +53,7 @@ int harq_sender::transmit(int64_t tti, Grant &g, segmenter &queue, uint8_t *payl
         } else {
             repeated |= 1 << q;
             g.tbs[q] = static_cast<int>(8 * b.bytes.size());
-            g.rv[q] = RV_ORDER.at(b.transmissions % RV_ORDER.size());
+            g.rv[q] = ltea_redundancy_version(b.transmissions);
         }
         g.ndi[q] = b.ndi;
         b.transmissions++;

@@ -32,6 +32,7 @@ public:
             read(available, inputs);
         if (starved())
             return 0;
+        this->keep_house();
         return work_on_samples(outputs);
     }
 
@@ -67,7 +68,7 @@ protected:
     void forget_before(int64_t sample)
     {
         const int64_t count = std::min(sample, end()) - d_first;
-        if (count < samples_in(2) || 2 * count < end() - d_first)
+        if (count < samples_in(0.5) || 2 * count < end() - d_first)
             return;
         for (auto &samples : d_samples)
             samples.erase(samples.begin(), samples.begin() + count);
@@ -125,16 +126,19 @@ private:
 
     void read(const gr_vector_int &available, const gr_vector_const_void_star &inputs)
     {
-        const int least = *std::min_element(available.begin(), available.end());
+        // No more than the next step needs, so that the samples are still in the cache for it.
+        const int least = static_cast<int>(std::min<int64_t>(
+            *std::min_element(available.begin(), available.end()), wanted() - end() + 1));
         for (size_t i = 0; i < available.size(); i++)
             d_ended = d_ended || (available[i] == least && ends_with(static_cast<int>(i), least));
         const int count = d_ended ? least : least - 1;
         note_times(count);
         int replaced = 0;
         for (size_t i = 0; i < d_samples.size(); i++) {
-            d_samples[i].resize(d_samples[i].size() + count);
-            replaced += ltea_samples_clean(static_cast<const gr_complex *>(inputs[i]), count,
-                                           d_samples[i].data() + d_samples[i].size() - count);
+            const auto *in = static_cast<const gr_complex *>(inputs[i]);
+            d_samples[i].insert(d_samples[i].end(), in, in + count);
+            gr_complex *added = d_samples[i].data() + d_samples[i].size() - count;
+            replaced += ltea_samples_clean(added, count, added);
         }
         if (replaced > 0 && !std::exchange(d_warned, true))
             this->d_logger->warn("samples that are not finite are taken as 0");

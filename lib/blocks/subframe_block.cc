@@ -2,6 +2,7 @@
 
 #include "c_api.h"
 #include "dictionary.h"
+#include "housekeeping.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
@@ -75,7 +76,8 @@ subframe_block::subframe_block(const std::string &name, const ports &inputs, con
                                int64_t first_tti)
     : gr::block(name, signature_of(inputs), signature_of(outputs)), d_inputs(inputs.all.size()),
       d_outputs(outputs.all), d_scratch(outputs.all.size()), d_subframe(),
-      d_next_tti(in_range("first_tti", first_tti, 0, MAX_TTI))
+      d_next_tti(in_range("first_tti", first_tti, 0, MAX_TTI)),
+      d_housekeeping(std::make_shared<housekeeping>())
 {
     set_tag_propagation_policy(TPP_DONT);
     for (size_t i = 0; i < d_inputs.size(); i++)
@@ -118,6 +120,11 @@ void subframe_block::listen(const pmt::pmt_t &message_port,
 bool subframe_block::has_subscriber(const pmt::pmt_t &message_port)
 {
     return !pmt::is_null(message_subscribers(message_port));
+}
+
+void subframe_block::keep_house()
+{
+    d_housekeeping->step(*this, [this](const std::string &reason) { drop(reason); });
 }
 
 // A unit that does not fit the buffer before it is gathered piece by piece, so one item will do.
@@ -272,6 +279,7 @@ int subframe_block::general_work(int, gr_vector_int &available, gr_vector_const_
     if (!ready)
         return 0;
 
+    keep_house();
     subframe &s = d_subframe;
     s.in.clear();
     for (int i = 0; i < input_count; i++) {

@@ -182,11 +182,13 @@ class downlink_receiver(gr.hier_block2):
         self.connect(self.front, self.decoder)
         connect_ports(self, codewords, self.decoder, acknowledger)
         self.connect(acknowledger, (self, 0))
-        # GNU Radio allows no gap among a block's connected outputs, so each gets a reader here.
+        # GNU Radio allows no gap among a block's connected outputs, so those before the last get a
+        # reader here.
         unread = stock.null_sink(COMPLEX)
         for layer in range(layers):
             self.connect((self.decoder, codewords + layer), (self, 1 + layer))
-            self.connect((self.decoder, codewords + layer), (unread, layer))
+            if layer < layers - 1:
+                self.connect((self.decoder, codewords + layer), (unread, layer))
         expose_messages(
             self, self.decoder, outputs=["blocks", "measurements"] + ["control"] * (ue is not None)
         )

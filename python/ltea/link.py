@@ -258,6 +258,7 @@ class Link(gr.top_block):
         receiver = feedback_receiver(self._cell, ues, self._csi, s.tx)
         sums = [stock.add_cc() for _ in range(s.tx)]
         sent = stock.interleave(gr.sizeof_short)
+        sent.set_tag_propagation_policy(gr.TPP_DONT)  # it would keep those of 32,768 subframes
         for user, ue in enumerate(ues):
             # The noise belongs to the base station, so only one of the channels adds it.
             snr_db = math.inf if user else s.snr if s.uplink_snr is None else s.uplink_snr

@@ -6,6 +6,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from .guard import Guard
 from .wiring import check_range
 
 
@@ -22,23 +23,32 @@ class link_meter(gr.sync_block):
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self._window = check_range("window", window, 1, 100000)
         self._values = np.zeros(3 + layers, np.float32)
+        self._guard = Guard("link_meter")
 
     def _tags(self, port: int, count: int) -> dict[int, Any]:
         tags = self.get_tags_in_window(port, 0, count, pmt.intern("subframe"))
         return {tag.offset - self.nitems_read(port): tag.value for tag in tags}
 
+    def dropped(self) -> int:
+        """The number of malformed tags."""
+        return self._guard.dropped
+
+    def _note(self, ack: Any, measurement: Any) -> None:
+        grant, bits = _entry(ack, "grant"), _entry(ack, "bits") or 0
+        if grant:
+            self._values[:2] = grant["layers"], grant["mcs"][0]
+        self._values[2] += (bits / 1000 - self._values[2]) / self._window
+        if report := _entry(measurement, "csi"):
+            widths = [int(width) for width in report["mapping"].split("+")]
+            by_layer = np.roll(np.repeat(report["cqi"], widths), report["rotation"])
+            self._values[3:] = np.pad(by_layer, (0, 8))[: len(self._values) - 3]
+
     def work(self, inputs: Any, outputs: Any) -> int:
         count = len(inputs[0])
         acks, measurements = self._tags(0, count), self._tags(1, count)
         for i in range(count):
-            grant, bits = _entry(acks.get(i), "grant"), _entry(acks.get(i), "bits") or 0
-            if grant:
-                self._values[:2] = grant["layers"], grant["mcs"][0]
-            self._values[2] += (bits / 1000 - self._values[2]) / self._window
-            if report := _entry(measurements.get(i), "csi"):
-                widths = [int(width) for width in report["mapping"].split("+")]
-                by_layer = np.roll(np.repeat(report["cqi"], widths), report["rotation"])
-                self._values[3:] = np.pad(by_layer, (0, 8))[: len(self._values) - 3]
+            with self._guard.reading("a tag"):
+                self._note(acks.get(i), measurements.get(i))
             for output, value in zip(outputs, self._values):
                 output[i] = value
         return count

@@ -1,6 +1,7 @@
 """Uplink link adaptation."""
 
 import dataclasses
+import operator
 import statistics
 from typing import Any, Sequence
 
@@ -8,7 +9,9 @@ import pmt
 from gnuradio import gr
 
 from . import phy
-from .config import Cell, UplinkGrant
+from .config import TTI_PERIOD, Cell, UplinkGrant
+from .guard import Guard
+from .wiring import check_range
 
 LOOP_DELAY = 8
 """Subframes from a transmission to the first grant that can depend on it."""
@@ -60,25 +63,38 @@ class uplink_scheduler(gr.basic_block):
         self._formats: dict[tuple[int, int], list[Any]] = {}
         self._news: dict[str, dict[int, Any]] = {"measurements": {}, "feedback": {}}
         self._asked, self._next = -1, 0
+        self._guard = Guard("uplink_scheduler")
         self.message_port_register_out(pmt.intern("plan"))
         for port in ("requests", *self._news):
             self.message_port_register_in(pmt.intern(port))
             self.set_msg_handler(pmt.intern(port), getattr(self, f"_on_{port}"))
 
+    def dropped(self) -> int:
+        """The number of malformed messages."""
+        return self._guard.dropped
+
+    def _tti(self, message: dict[str, Any]) -> int:
+        return check_range("tti", operator.index(message["tti"]), 0, self._next + TTI_PERIOD)
+
     def _on_requests(self, message: Any) -> None:
-        self._asked = max(self._asked, pmt.to_python(message)["tti"])
+        with self._guard.reading("a request"):
+            self._asked = max(self._asked, self._tti(pmt.to_python(message)))
         self._answer()
 
     def _on_measurements(self, message: Any) -> None:
-        self._note("measurements", pmt.to_python(message), 0)
+        self._note("measurements", "sinr_db", message, 0)
 
     def _on_feedback(self, message: Any) -> None:
-        self._note("feedback", pmt.to_python(message), LOOP_DELAY // 2)
+        self._note("feedback", "acks", message, LOOP_DELAY // 2)
 
-    def _note(self, kind: str, message: dict[str, Any], delay: int) -> None:
-        self._news[kind][message["tti"] - delay] = [
-            ue for ue in message["ues"] if ue["rnti"] in self._ues
-        ]
+    def _note(self, kind: str, key: str, message: Any, delay: int) -> None:
+        with self._guard.reading(f"a message on {kind}"):
+            fields = pmt.to_python(message)
+            self._news[kind][self._tti(fields) - delay] = {
+                ue["rnti"]: [check_range(key, float(value), -1000, 1000) for value in ue[key]]
+                for ue in fields["ues"]
+                if ue["rnti"] in self._ues
+            }
         self._answer()
 
     def _answer(self) -> None:
@@ -87,10 +103,10 @@ class uplink_scheduler(gr.basic_block):
             due = self._next - LOOP_DELAY
             if due >= 0 and any(max(news, default=-1) < due for news in self._news.values()):
                 return
-            for heard in self._news["measurements"].pop(due, []):
-                self._ues[heard["rnti"]].sinr_db[len(heard["sinr_db"])] = heard["sinr_db"]
-            for heard in self._news["feedback"].pop(due, []):
-                self._steer(self._ues[heard["rnti"]], heard["acks"])
+            for rnti, sinr_db in self._news["measurements"].pop(due, {}).items():
+                self._ues[rnti].sinr_db[len(sinr_db)] = sinr_db
+            for rnti, acks in self._news["feedback"].pop(due, {}).items():
+                self._steer(self._ues[rnti], acks)
             grants = [self._grant(ue, user) for user, ue in enumerate(self._ues.values())]
             plan = pmt.make_vector(len(grants), pmt.PMT_NIL)
             for user, grant in enumerate(phy.allocate_shifts(self._cell, grants, self._mode)):
@@ -101,7 +117,7 @@ class uplink_scheduler(gr.basic_block):
             self.message_port_pub(pmt.intern("plan"), message)
             self._next += 1
 
-    def _steer(self, ue: _Ue, acks: Sequence[bool]) -> None:
+    def _steer(self, ue: _Ue, acks: Sequence[float]) -> None:
         for ack in acks:
             step = NACK_STEP_DB * (self._target / (1 - self._target) if ack else -1)
             ue.correction_db = min(max(ue.correction_db + step, -10), 3)

@@ -7,6 +7,7 @@ import pmt
 from gnuradio import gr
 
 from .config import Cell
+from .guard import Guard
 from .wiring import check_range
 
 FEEDBACK_DELAY = 4
@@ -25,9 +26,20 @@ class uplink_timer(gr.basic_block):
         self._delay = FEEDBACK_DELAY * length - check_range("advance", advance, -length, length)
         super().__init__("uplink_timer", [np.complex64], [np.complex64])
         self.set_tag_propagation_policy(gr.TPP_DONT)
+        self._guard = Guard("uplink_timer")
         self._slack = max(cell.fft_size // 128, 1)
         self._lead = 0  # zeros still to send, or if negative, samples still to skip
         self._placed = -1  # the input sample of the last subframe that was given its place
+
+    def dropped(self) -> int:
+        """The number of malformed tags."""
+        return self._guard.dropped
+
+    def _place(self, start: Any) -> None:
+        if not pmt.is_null(start):
+            sample = check_range("start", pmt.to_double(start), -(10**9), 10**17)
+            lead = round(sample) + self._delay - self.nitems_written(0)
+            self._lead = lead if abs(lead) >= self._slack else 0
 
     def forecast(self, noutput_items: int, inputs: int) -> list[int]:
         return [1]
@@ -36,12 +48,12 @@ class uplink_timer(gr.basic_block):
         samples, out, first = inputs[0], outputs[0], self.nitems_read(0)
         count = len(samples)
         for tag in self.get_tags_in_window(0, 0, count, pmt.intern("subframe")):
-            start = pmt.dict_ref(tag.value, pmt.intern("start"), pmt.PMT_NIL)
             if tag.offset > first:
                 count = min(count, tag.offset - first)
-            elif first > self._placed and pmt.is_real(start):
-                lead = round(pmt.to_double(start)) + self._delay - self.nitems_written(0)
-                self._lead, self._placed = lead if abs(lead) >= self._slack else 0, first
+            elif first > self._placed:
+                self._placed = first
+                with self._guard.reading("a tag"):
+                    self._place(pmt.dict_ref(tag.value, pmt.intern("start"), pmt.PMT_NIL))
         if self._lead < 0:
             skipped = min(count, -self._lead)
             self._lead += skipped

@@ -101,6 +101,10 @@ protected:
 
     bool has_subscriber(const pmt::pmt_t &message_port);
 
+    /// Call once for each subframe. It frees old tags, and waits for subscribers that have fallen
+    /// behind.
+    void keep_house();
+
 private:
     struct input_state {
         port spec;
@@ -124,6 +128,7 @@ private:
     std::vector<std::vector<char>> d_scratch;
     subframe d_subframe;
     int64_t d_next_tti;
+    std::shared_ptr<class housekeeping> d_housekeeping;
     std::atomic<uint64_t> d_dropped{0};
 };
 
