@@ -19,7 +19,8 @@ elseif(NOT LTEA_SANITIZE)
 endif()
 
 if(LTEA_BLOCKS)
-    set_target_properties(ltea-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY
-                                                ${PROJECT_BINARY_DIR}/python/gnuradio/ltea)
+    set_target_properties(ltea-bench PROPERTIES
+                          RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/python/gnuradio/ltea
+                          INSTALL_RPATH $ORIGIN/${package_to_lib})
     install(TARGETS ltea-bench DESTINATION ${GR_PYTHON_DIR}/gnuradio/ltea)
 endif()

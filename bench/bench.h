@@ -39,6 +39,9 @@ ltea_cf *through_the_air(const ltea_cell *cell, ltea_direction direction, int an
 /* Prints the median time of `work`, which must return true. `bits` is its payload, or 0. */
 void measure(const bench_case *c, bool (*work)(void *state, int signal), void *state, int bits);
 
+/* Those whose name contains `text`, with the settings of `c`. */
+void run_cases(bench_case c, const char *text);
+
 void bench_tm4_transmitter(const bench_case *c);
 void bench_tm4_receiver(const bench_case *c);
 void bench_tm9_receiver(const bench_case *c);

@@ -199,3 +199,16 @@ def test_base_station_and_ue_close_their_loop_over_zeromq(tmp_path):
 def test_a_code_rate_that_cannot_be_decoded_is_warned_of(tmp_path):
     done = ltea(f"generate {tmp_path}/a --prb 6 --mcs 28 --subframes 1")
     assert done.returncode == 0 and "above 0.93" in done.stderr
+
+
+def test_a_full_disk_is_reported(tmp_path, recording):
+    (tmp_path / "full.ci8").symlink_to("/dev/full")
+    for arguments in ("generate {} --prb 6 --force", f"decode {recording} --force --pcap {{}}"):
+        done = ltea(arguments.format(tmp_path / "full.ci8"))
+        assert done.returncode == 2 and "full.ci8: No space left" in done.stderr.splitlines()[-1]
+
+
+def test_metadata_is_not_overwritten_unasked(tmp_path):
+    (tmp_path / "a.sigmf-meta").write_text("mine")
+    assert "a.sigmf-meta exists" in ltea(f"generate {tmp_path}/a").stderr
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]

@@ -221,3 +221,24 @@ def test_a_packet_larger_than_a_stock_buffer_passes_and_wrong_ones_are_dropped(r
     run(graph)
     assert descrambler.dropped() == 2
     assert np.array_equal(sink.data(), [0, *phy.descramble(soft, word["c_init"])])
+
+
+@pytest.mark.parametrize("mode, threads", [(9, 1), (9, 3), (3, 2)])
+def test_the_receiver_in_one_block_gives_what_the_chain_does(mode, threads):
+    cell, graph = ltea.Cell(50, crs_ports=2), gr.top_block()
+    sender = ltea.downlink_transmitter(cell, [ltea.Grant(layers=2, mcs=17, mode=mode)], 2, 40)
+    grids = ltea.ofdm_demodulator(cell, 2)
+    connect_ports(graph, 2, sender, ltea.fading_channel(cell, 2, 2, "EVA70", 13), grids)
+    whole = ltea.pdsch_receiver(cell, 2, layers=2, threads=threads)
+    despreader, detector = ltea.occ_despreader(cell, 2), ltea.mmse_detector(cell, 2, 2)
+    demapper, decoder = ltea.qam_demapper(cell, 2), ltea.dlsch_decoder(cell, 2)
+    graph.connect(grids, whole)
+    graph.connect(grids, despreader, ltea.channel_estimator(cell, 2), (detector, 1))
+    graph.connect(grids, detector)
+    for port in range(4):  # with one layer for each codeword, there is nothing to demap
+        graph.connect((detector, port), (demapper, port))
+    connect_ports(graph, 2, demapper, ltea.descrambler(cell, 2), decoder)
+    found = [Messages(graph, block, "blocks") for block in (whole, decoder)]
+    run(graph)
+    ours, theirs = ([data for _, data in messages.pdus()] for messages in found)
+    assert ours == theirs and 0 < ours.count(b"") < len(ours)

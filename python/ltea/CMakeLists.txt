@@ -10,7 +10,8 @@ target_link_libraries(_native PRIVATE gnuradio-ltea)
 target_compile_options(_native PRIVATE -O1) # glue: optimising it only slows the build
 target_precompile_headers(_native PRIVATE <pybind11/complex.h> <pybind11/numpy.h> <pybind11/stl.h>
                           <gnuradio/block.h>)
-set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
+set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package}
+                                         INSTALL_RPATH $ORIGIN/${package_to_lib})
 
 file(GLOB modules CONFIGURE_DEPENDS *.py)
 file(GLOB stale ${package}/*.py)

@@ -5,7 +5,7 @@ The blocks are here, and the same signal processing on NumPy arrays is in `ltea.
 
 import os
 
-from . import phy
+from . import dependencies, phy
 from .blocks import (
     ack_generator,
     cell_monitor,

@@ -5,7 +5,16 @@ from typing import Any
 
 from . import _native
 
-_native.bind_blocks(sys.modules[__name__])
+try:
+    _native.bind_blocks(sys.modules[__name__])
+except RuntimeError as error:
+    if "unknown base type" not in str(error):
+        raise
+    raise ImportError(
+        "gr-ltea and GNU Radio were built with different versions of pybind11 or different "
+        "compilers. Build gr-ltea again in an empty folder with those of GNU Radio, on Debian with: "
+        "cmake -B build -Dpybind11_DIR=/usr/share/cmake/pybind11 -DCMAKE_CXX_COMPILER=g++"
+    ) from None
 
 
 def __getattr__(name: str) -> Any:

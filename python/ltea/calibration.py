@@ -1,12 +1,13 @@
 """Measures the decoder, for the effective-SNR mapping and the BLER curves of libltea."""
 
-from concurrent.futures import ProcessPoolExecutor
+import itertools
+from concurrent.futures import wait
 from typing import Iterable
 
 import numpy as np
 import numpy.typing as npt
 
-from . import phy
+from . import phy, workers
 
 MODULATIONS = (2, 4, 6, 8)
 BLOCK_BITS = (128, 1024, 6144)
@@ -77,13 +78,14 @@ def _floats(values: Iterable[float], digits: int = 2) -> str:
 
 def source(trials: int) -> str:
     """The text of lib/phy/csi/calibration.c."""
-    with ProcessPoolExecutor() as pool:
+    with workers.local_pool() as (pool, _):
         betas = [pool.submit(beta, q_m, trials) for q_m in MODULATIONS]
         curves = {
             (q_m, bits): [pool.submit(curve, q_m, bits, rate, trials) for rate in CODE_RATES]
             for q_m in MODULATIONS
             for bits in BLOCK_BITS
         }
+        wait([*betas, *itertools.chain(*curves.values())])
     lines = [
         f"/* Written by `ltea calibrate --trials {trials}`. Redo it when the decoder changes. */",
         '#include "csi/calibration.h"',

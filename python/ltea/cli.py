@@ -53,7 +53,7 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
         return status
     except KeyboardInterrupt:
         return console.INTERRUPTED
-    except (ValueError, OSError) as error:
+    except (ValueError, OSError, ModuleNotFoundError) as error:
         if not isinstance(error, BrokenPipeError):  # a reader such as head has seen enough
             print(f"ltea {arguments.command}: {_cause(error)}", file=sys.stderr)
         try:

@@ -7,6 +7,8 @@ import threading
 from pathlib import Path
 from typing import Any, BinaryIO, Callable, Iterator, Optional, TextIO
 
+from .dependencies import require
+
 INTERRUPTED = 130
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
 
@@ -87,15 +89,27 @@ def replacing(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def create(path: Path, force: bool) -> BinaryIO:
+def check_new(path: Path, force: bool) -> None:
+    if not force and os.path.lexists(path):
+        raise ValueError(f"{path} exists; --force overwrites it")
+
+
+@contextlib.contextmanager
+def create(path: Path, force: bool) -> Iterator[BinaryIO]:
+    """A fault in writing, such as a full disk, gets the file's name."""
+    check_new(path, force)
     try:
-        return path.open("wb") if force else path.open("xb")
-    except FileExistsError:
-        raise ValueError(f"{path} exists; --force overwrites it") from None
+        with path.open("wb") if force else path.open("xb") as file:
+            yield file
+    except OSError as error:
+        if error.errno is None or error.filename:
+            raise
+        raise OSError(error.errno, error.strerror, str(path)) from None
 
 
 def check_picture(path: Path) -> None:
     """Before the run, so that it is not wasted."""
+    require("matplotlib", "--plot")
     if path.suffix.lower() not in PICTURE_FORMATS:
         raise ValueError(f"--plot is {path}; it must end in {', '.join(PICTURE_FORMATS)}")
     if not path.parent.is_dir():

@@ -5,14 +5,14 @@ import contextlib
 import dataclasses
 import sys
 from pathlib import Path
-from typing import Any, Callable, Iterator
+from typing import Any, Callable
 
-import numpy as np
 import pmt
 from gnuradio import blocks as stock
 from gnuradio import gr
 
 from . import blocks, console, pcap, radio, recordings
+from .chunk_source import ChunkSource
 from .config import Cell, UeConfig
 from .decode_report import Report
 from .wiring import check_range, connect_ports
@@ -48,29 +48,6 @@ def add_to(commands: Any) -> None:
     )
     parser.add_argument("--force", action="store_true", help="overwrite that file")
     parser.add_argument("--json", action="store_true", help="print each finding as JSON")
-
-
-class ChunkSource(gr.sync_block):
-    """Plays arrays of (antennas, samples)."""
-
-    def __init__(self, chunks: Iterator[recordings.Samples], antennas: int) -> None:
-        super().__init__("chunk_source", None, [np.complex64] * antennas)
-        self._chunks, self._rest = chunks, np.zeros((antennas, 0), np.complex64)
-        self.failure: list[Exception] = []
-
-    def work(self, inputs: Any, outputs: Any) -> int:
-        try:
-            self._rest = self._rest if self._rest.size else next(self._chunks)
-        except StopIteration:
-            return -1
-        except (OSError, ValueError) as error:
-            self.failure.append(error)
-            return -1
-        count = min(len(outputs[0]), self._rest.shape[1])
-        for output, row in zip(outputs, self._rest):
-            output[:count] = row[:count]
-        self._rest = self._rest[:, count:]
-        return int(count)
 
 
 class _EventSink(gr.basic_block):

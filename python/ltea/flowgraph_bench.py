@@ -2,24 +2,24 @@
 
 import itertools
 import os
+import tempfile
 import time
 from pathlib import Path
 from typing import Any, Iterator, NamedTuple
 
 import numpy as np
 import pmt
+from gnuradio import blocks as stock
 from gnuradio import gr
 
 from . import console, phy, waveforms
 from .config import Cell, Grant, UeConfig
 from .downlink import downlink_receiver
 from .recordings import Samples
-from .wiring import connect_ports
+from .wiring import COMPLEX, connect_ports
 
 SETTLING = 200
 """Subframes for the search and for the buffers to fill, which are not timed."""
-FRAMES_WITH_PBCH = 4
-"""After these one frame is repeated, and so it cannot carry a frame number."""
 
 
 class _Case(NamedTuple):
@@ -35,13 +35,6 @@ CASES = {
     "flowgraph_delay_tm4_2x2": _Case(4, 2, True, paced=True),
     "flowgraph_sync_tm9_4x4": _Case(9, 4, True),
 }
-
-
-class _Reading(NamedTuple):
-    wall: float
-    processor: float
-    """Of the process, without the source's thread."""
-    megabytes: float
 
 
 def _fullest(cell: Cell, case: _Case) -> Grant:
@@ -65,84 +58,93 @@ def _fullest(cell: Cell, case: _Case) -> Grant:
     return grant
 
 
-def _subframes(cell: Cell, case: _Case) -> Iterator[Samples]:
-    def heard(samples: Samples) -> Samples:
-        return np.array(channel.execute(samples))
-
+def _frame(cell: Cell, case: _Case) -> Samples:
+    """An odd one, which has no SIB1."""
     channel = phy.Fading(cell, case.antennas, case.antennas, "awgn", 30)
     sent = waveforms.downlink(cell, [_fullest(cell, case)], case.antennas, 0)
-    opening, frame = [], []
-    for tti, samples in enumerate(itertools.islice(sent, 10 * FRAMES_WITH_PBCH)):
-        if tti % 10 == 0:
-            opening.append(heard(samples))
-        if tti == 10:
-            pbch = np.zeros((case.antennas, *cell.grid_shape), np.complex64)
-            pbch[: cell.crs_ports, 7:] = phy.broadcast(cell, tti)[:, 7:]
-            samples = samples - phy.ofdm_modulate(cell, pbch)
-        if tti // 10 == 1:  # an odd frame has no SIB1
-            frame.append(heard(samples))
-    first_frames = [samples for first in opening for samples in (first, *frame[1:])]
-    return itertools.chain(first_frames, itertools.cycle(frame))
+    return np.concatenate(
+        [channel.execute(samples) for samples in itertools.islice(sent, 10, 20)], axis=1
+    )
 
 
 class _Radio(gr.sync_block):
-    """Gives a subframe at a time, and the start of the next, which the synchroniser looks at."""
+    """Gives each subframe when it is due, with the start of the next, which the synchroniser needs."""
 
-    def __init__(self, cell: Cell, case: _Case, subframes: int) -> None:
-        super().__init__("bench_radio", None, [np.complex64] * case.antennas)
-        self._length, self._paced, self._total = cell.subframe_samples, case.paced, subframes
+    def __init__(self, frame: Samples) -> None:
+        super().__init__("bench_radio", None, [np.complex64] * len(frame))
+        self._length = frame.shape[1] // 10
         self._ahead = self._length // 100
-        self._subframes = _subframes(cell, case)
-        self._current = next(self._subframes)
-        self._sent = 0
-        self.due = np.zeros(subframes)
-        """When each subframe's last sample would have come from a real radio."""
-        self.readings: list[_Reading] = []
-        self.set_min_output_buffer(4 * self._length)
+        self._frame = np.concatenate([frame, frame[:, : self._ahead]], axis=1)
+        self.due: list[float] = []
+        """The time of each subframe's last sample."""
         self.set_output_multiple(self._length + self._ahead)
 
-    def _read(self) -> None:
-        pages = int(Path("/proc/self/statm").read_text().split()[1])
-        megabytes = pages * os.sysconf("SC_PAGESIZE") / 1e6
-        self.readings.append(
-            _Reading(time.monotonic(), time.process_time() - time.thread_time(), megabytes)
-        )
+    def work(self, inputs: Any, outputs: Any) -> int:
+        number = len(self.due)
+        first = number % 10 * self._length + self._ahead * (number > 0)
+        part = self._frame[:, first : (number % 10 + 1) * self._length + self._ahead]
+        for output, row in zip(outputs, part):
+            output[: len(row)] = row
+        self.due.append(self.due[-1] + 1e-3 if number > SETTLING else time.monotonic() + 3e-3)
+        time.sleep(max(self.due[-1] + 1e-5 - time.monotonic(), 0))
+        return int(part.shape[1])
+
+
+class _Arrivals(gr.sync_block):
+    """Notes when the ACK field of each subframe comes, which follows its transport blocks."""
+
+    def __init__(self) -> None:
+        super().__init__("bench_sink", [np.int16], None)
+        self.times: list[tuple[Any, float]] = []
 
     def work(self, inputs: Any, outputs: Any) -> int:
-        number = self._sent
-        if number in (SETTLING, self._total):
-            self._read()
-        if number == self._total:
-            return -1
-        following, skipped = next(self._subframes), self._ahead * (number > 0)
-        rest = self._length - skipped
-        for output, current, coming in zip(outputs, self._current, following):
-            output[:rest] = current[skipped:]
-            output[rest : rest + self._ahead] = coming[: self._ahead]
-        if self._paced:  # the clock starts anew once the search's backlog is gone
-            self.due[number] = (
-                self.due[number - 1] + 1e-3 if number > SETTLING else time.monotonic() + 2e-3
-            )
-            time.sleep(max(self.due[number] + 1e-5 - time.monotonic(), 0))
-        self._current, self._sent = following, number + 1
-        return rest + self._ahead
-
-
-class _Arrivals(gr.basic_block):
-    def __init__(self, subframes: int) -> None:
-        super().__init__("bench_arrivals", None, None)
-        self.times = np.zeros(subframes)
-        self.message_port_register_in(pmt.intern("blocks"))
-        self.set_msg_handler(pmt.intern("blocks"), self.note)
-
-    def note(self, block: Any) -> None:
         now = time.monotonic()
-        self.times[pmt.to_long(pmt.dict_ref(pmt.car(block), pmt.intern("tti"), pmt.PMT_NIL))] = now
+        self.times += [(tag.value, now) for tag in self.get_tags_in_window(0, 0, len(inputs[0]))]
+        return len(inputs[0])
+
+    def delays_ms(self, due: list[float], length: int) -> list[float]:
+        starts = [
+            pmt.to_double(pmt.dict_ref(tag, pmt.intern("start"), pmt.PMT_NIL))
+            for tag, _ in self.times
+        ]
+        numbers = [round(start / length) for start in starts]
+        return [1e3 * (now - due[n]) for n, (_, now) in zip(numbers, self.times) if n > SETTLING]
+
+
+class _Reading(NamedTuple):
+    subframes: int
+    wall: float
+    processor: float
+    """Of all threads but the bench's own."""
+    megabytes: float
+
+
+def _read_after(receiver: downlink_receiver, subframes: int) -> _Reading:
+    while (done := receiver.statistics()["subframes"]) < subframes:
+        time.sleep(0.05)
+    nanoseconds = sum(
+        int((task / "schedstat").read_text().split()[0])
+        for task in Path("/proc/self/task").iterdir()
+        if int(task.name) != os.getpid()
+        and not (task / "comm").read_text().startswith(("bench", "file_source"))
+    )
+    pages = int(Path("/proc/self/statm").read_text().split()[1])
+    return _Reading(
+        done, time.monotonic(), nanoseconds / 1e9, pages * os.sysconf("SC_PAGESIZE") / 1e6
+    )
+
+
+def _replay(samples: Samples) -> Any:
+    with tempfile.NamedTemporaryFile() as file:
+        samples.tofile(file)
+        file.flush()
+        source = stock.file_source(COMPLEX, file.name, True)
+    source.set_output_multiple(len(samples) // 10)
+    return source
 
 
 def _run(case: _Case, n_prb: int, subframes: int, threads: int) -> dict[str, Any]:
-    cell, total = Cell(n_prb, crs_ports=2), SETTLING + subframes
-    radio, arrivals = _Radio(cell, case, total), _Arrivals(total * case.paced)
+    cell = Cell(n_prb, crs_ports=2)
     receiver = downlink_receiver(
         cell,
         case.antennas,
@@ -151,32 +153,36 @@ def _run(case: _Case, n_prb: int, subframes: int, threads: int) -> dict[str, Any
         sample_rate=cell.sample_rate if case.synchronised else None,
         threads=threads,
     )
-    graph = gr.top_block("ltea bench")
-    connect_ports(graph, case.antennas, radio, receiver)
+    receiver.front.set_log_level("error")  # it would tell of the frame number that never changes
+    graph, frame = gr.top_block("ltea bench"), _frame(cell, case)
     if case.paced:
-        graph.msg_connect(receiver, "blocks", arrivals, "blocks")
-    if not console.run_with_progress(graph, lambda: 0, None):
-        raise KeyboardInterrupt
-    found = receiver.statistics()
-    if found["block_errors"] or found["grants"] < 0.8 * subframes:
+        radio, arrivals = _Radio(frame), _Arrivals()
+        connect_ports(graph, case.antennas, radio, receiver)
+        graph.connect(receiver, arrivals)
+    else:
+        for antenna, samples in enumerate(frame):
+            graph.connect(_replay(samples), (receiver, antenna))
+    graph.start()
+    try:
+        first = _read_after(receiver, SETTLING)
+        last = _read_after(receiver, first.subframes + subframes)
+    finally:
+        graph.stop()
+        graph.wait()
+    found, timed = receiver.statistics(), last.subframes - first.subframes
+    if found["block_errors"] or found["grants"] < 0.7 * found["subframes"]:
         raise OSError(f"the receiver did not decode all that was sent: {found}")
-    first, last = radio.readings
-    result = {
-        "us": round(1e6 * (last.processor - first.processor) / subframes, 1),
-        "simd": phy.simd(),
-        "bits": found["bits"] // found["subframes"],
+    result = {"us": round(1e6 * (last.processor - first.processor) / timed, 1), "simd": phy.simd()}
+    if case.paced:
+        delays = arrivals.delays_ms(radio.due, cell.subframe_samples)
+        median, worst = np.percentile(delays, [50, 99]).round(2).tolist()
+        return {**result, "median_delay_ms": median, "p99_delay_ms": worst}
+    return {
+        **result,
+        "times_real_time": round(1e-3 * timed / (last.wall - first.wall), 2),
+        "mb_at_start": round(first.megabytes),
+        "mb_at_end": round(last.megabytes),
     }
-    if not case.paced:
-        pace = 1e-3 * subframes / (last.wall - first.wall)
-        return {
-            **result,
-            "times_real_time": round(pace, 2),
-            "mb_at_start": round(first.megabytes),
-            "mb_at_end": round(last.megabytes),
-        }
-    delays = (arrivals.times - radio.due)[SETTLING:][arrivals.times[SETTLING:] > 0]
-    median, worst = np.percentile(1e3 * delays, [50, 99]).round(2).tolist()
-    return {**result, "median_delay_ms": median, "p99_delay_ms": worst}
 
 
 def cases(only: str, n_prb: int, seconds: float, threads: int) -> Iterator[dict[str, Any]]:

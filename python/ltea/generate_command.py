@@ -12,8 +12,8 @@ import numpy as np
 from gnuradio import gr
 
 from . import console, phy, radio, recordings, scheme_files, waveforms
+from .chunk_source import ChunkSource
 from .config import Cell, Grant, UplinkGrant
-from .decode_command import ChunkSource
 from .downlink import cfi_for
 from .link import FIRST_RNTI, antennas_for, pilot_table_for, warn_of_code_rate
 from .recordings import Recording, Samples
@@ -178,10 +178,11 @@ def _write(a: argparse.Namespace, signal: _Signal, description: str) -> Path:
     path = Path(base + recordings.DATA if base else a.file)
     kind = recordings.format_of(a.file, a.format) or "cf32"
     subframes = _scaled(signal, a.subframes)
+    recording = Recording(path, kind, signal.cell.sample_rate, signal.antennas, signal.settings)
+    for existing in (path, recording.metadata_path):
+        console.check_new(existing, a.force)
     with console.create(path, a.force) as file:
-        Recording(
-            path, kind, signal.cell.sample_rate, signal.antennas, signal.settings
-        ).write_metadata(description)
+        recording.write_metadata(description)
         for samples in subframes:
             file.write(recordings.to_bytes(samples, kind))
     return path

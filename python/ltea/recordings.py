@@ -81,6 +81,10 @@ class Recording:
                 whole = data[: len(data) // size * size]
                 yield to_complex(whole, self.format).reshape(-1, self.antennas).T
 
+    @property
+    def metadata_path(self) -> Path:
+        return Path((sigmf_base(self.path) or str(self.path)) + META)
+
     def write_metadata(self, description: str) -> None:
         fields = {
             "core:datatype": self.format + ("" if self.format.endswith("8") else "_le"),
@@ -92,11 +96,10 @@ class Recording:
             "core:extensions": [EXTENSION],
             **{f"ltea:{key}": value for key, value in self.settings.items()},
         }
-        base = sigmf_base(self.path)
-        if base is None:
+        if sigmf_base(self.path) is None:
             fields["core:dataset"] = self.path.name
         content = {"global": fields, "captures": [{"core:sample_start": 0}], "annotations": []}
-        Path((base or str(self.path)) + META).write_text(json.dumps(content, indent=2) + "\n")
+        self.metadata_path.write_text(json.dumps(content, indent=2) + "\n")
 
 
 def _read_global(path: Path) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from . import console, scenario, workers
+from .dependencies import require
 from .journal import Journal
 from .metrics import METRICS
 from .sweep import Sweep
@@ -97,6 +98,7 @@ def run(a: argparse.Namespace) -> int:
         completed = _simulate(a, plan, sweep)
         if results := sweep.results():
             _write_csv(table, results)
+            require("matplotlib", f"{table} is written, but its plot")
             from .sweep_plots import save_curves  # Matplotlib takes a second to load
 
             with console.replacing(picture) as draft:

@@ -62,6 +62,8 @@ def _draw(
             axes.set_yscale("log")
     if not numeric:
         axes.set_xticks(range(len(steps)), [_literal(step) for step in steps])
+    elif all(isinstance(step, int) for step in steps):
+        axes.locator_params("x", integer=True)
     axes.set(
         xlabel=UNITS.get(plan.x or "", _literal(plan.x or "").replace("_", " ").capitalize()),
         ylabel=metric.label,
@@ -80,7 +82,8 @@ def save_curves(plan: Scenario, results: list[dict[str, Any]], path: Path) -> No
     rows = max(-(-len(panels) // columns), 1)
     figure = Figure(figsize=(max(4.2 * columns, 6.5), 3.5 * rows + 0.4), layout="constrained")
     for number, (name, values) in enumerate(panels, 1):
-        axes = figure.add_subplot(rows, columns, number)
+        beside = figure.axes[-1] if splitting and (number - 1) % columns else None
+        axes = figure.add_subplot(rows, columns, number, sharey=beside)
         own = [result for result in results if tuple(result[axis] for axis in splitting) == values]
         _draw(axes, plan, own, name, curves)
         for axis, value in zip(splitting, values):

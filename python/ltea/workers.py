@@ -7,8 +7,9 @@ import multiprocessing
 import os
 import signal
 import threading
-from typing import Any, Iterator, Sequence
+from typing import Any, Iterator, Optional, Sequence
 
+from .dependencies import require
 from .wiring import check_range
 
 CONNECT_SECONDS = 15
@@ -40,7 +41,8 @@ def _end_with_parent() -> None:
 
 
 @contextlib.contextmanager
-def _local(jobs: int) -> Iterator[tuple[concurrent.futures.Executor, int]]:
+def local_pool(jobs: Optional[int] = None) -> Iterator[tuple[concurrent.futures.Executor, int]]:
+    jobs = len(os.sched_getaffinity(0)) if jobs is None else check_range("jobs", jobs, 1, 1024)
     pool = concurrent.futures.ProcessPoolExecutor(jobs, initializer=_end_with_parent)
     try:
         yield pool, jobs
@@ -54,12 +56,9 @@ def _local(jobs: int) -> Iterator[tuple[concurrent.futures.Executor, int]]:
 
 @contextlib.contextmanager
 def _cluster(address: str) -> Iterator[tuple[concurrent.futures.Executor, int]]:
-    try:
-        import distributed
-    except ImportError:
-        raise ValueError(
-            "--scheduler needs Dask; install it with: apt install python3-distributed"
-        ) from None
+    require("distributed", "--scheduler")
+    import distributed
+
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except OSError:
@@ -75,7 +74,4 @@ def _cluster(address: str) -> Iterator[tuple[concurrent.futures.Executor, int]]:
 
 def open_pool(arguments: argparse.Namespace) -> Any:
     """A context that gives an executor and its number of workers."""
-    if arguments.scheduler:
-        return _cluster(arguments.scheduler)
-    cores = len(os.sched_getaffinity(0))
-    return _local(cores if arguments.jobs is None else check_range("jobs", arguments.jobs, 1, 1024))
+    return _cluster(arguments.scheduler) if arguments.scheduler else local_pool(arguments.jobs)

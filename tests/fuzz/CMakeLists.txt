@@ -1,0 +1,27 @@
+# Each target runs on seeded random input as a test, or with LTEA_FUZZ under libFuzzer.
+
+foreach(name csi dci mib scheme)
+    add_executable(fuzz_${name} ${name}.c $<$<NOT:$<BOOL:${LTEA_FUZZ}>>:seeded.c>)
+    target_link_libraries(fuzz_${name} PRIVATE ltea m)
+    target_compile_definitions(fuzz_${name} PRIVATE _DEFAULT_SOURCE)
+    if(LTEA_FUZZ)
+        target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    else()
+        add_test(NAME fuzz_${name} COMMAND fuzz_${name})
+    endif()
+endforeach()
+
+# The parsers in Python. Their seeded tests are in test_parsers.py.
+if(LTEA_FUZZ OR LTEA_BLOCKS)
+    find_package(PkgConfig REQUIRED)
+    pkg_check_modules(EMBEDDED IMPORTED_TARGET python3-embed)
+endif()
+if(EMBEDDED_FOUND)
+    add_library(fuzz_python_object OBJECT python.c)
+    target_link_libraries(fuzz_python_object PUBLIC PkgConfig::EMBEDDED)
+    if(LTEA_FUZZ)
+        add_executable(fuzz_python $<TARGET_OBJECTS:fuzz_python_object>)
+        target_link_libraries(fuzz_python PRIVATE PkgConfig::EMBEDDED)
+        target_link_options(fuzz_python PRIVATE -fsanitize=fuzzer)
+    endif()
+endif()

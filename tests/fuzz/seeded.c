@@ -1,0 +1,14 @@
+/* Stands in for libFuzzer: random input from a fixed seed, with many zeros in some rounds. */
+#include "fuzz.h"
+
+int main(void)
+{
+    uint8_t data[256];
+    srand48(1);
+    for (int round = 0; round < 3000; round++) {
+        for (size_t i = 0; i < sizeof data; i++)
+            data[i] = drand48() < round % 4 * 0.3 ? 0 : (uint8_t)(lrand48() >> 8);
+        LLVMFuzzerTestOneInput(data, sizeof data);
+    }
+    return 0;
+}

@@ -1,0 +1,74 @@
+"""The rows of `ltea conformance` against the standard's tables of requirements."""
+
+from gnuradio.ltea import conformance, phy
+
+from .files import expect_equal
+
+ROWS = conformance.rows()
+
+
+def check_rows(prefix, rows, percent):
+    """Every row of the standard's that is in scope must be there, with its numbers."""
+    ours = [
+        (r.table, r.trial.channel, r.trial.rx, r.limit, r.trial.snr)
+        for r in ROWS
+        if r.id.startswith(prefix)
+    ]
+    theirs = [
+        (
+            row["table"],
+            f"{row['channel']}{row['doppler_hz']}",
+            row["rx"],
+            row[percent],
+            row["snr_db"],
+        )
+        for row in rows
+    ]
+    expect_equal(prefix, sorted(ours), sorted(theirs))
+
+
+def check_pucch(rows):
+    wanted = (rows["bandwidth_mhz"] == 10) & (rows["tx"] == 1) & (rows["rx"] <= 4)
+    check_rows(
+        "pucch", [row for row in rows[wanted] if row["format"] in ("1a", "2")], "max_probability"
+    )
+
+
+def check_pusch(rows):
+    wanted = (rows["bandwidth_mhz"] == 10) & ((rows["tx"] == 2) | (rows["rx"] <= 4))
+    check_rows("pusch", rows[wanted], "throughput_percent")
+
+
+def check_uplink_channels(rows):
+    for row in rows:
+        for trial in (r.trial for r in ROWS if f"_{row['frc']}_" in r.id):
+            word = phy.pusch_plan(trial.cell, trial.grant)["codewords"][0]
+            expect_equal(
+                row["frc"],
+                [word["tbs"], word["q_m"], word["coded_bits"]],
+                [row["tbs"], row["qm"], row["channel_bits"]],
+            )
+
+
+def check_downlink_channels(rows):
+    """R.43-1 is run without its MBSFN subframes, and so as R.43."""
+    for row in rows[rows["frc"] != "R.43-1"]:
+        name, subframe = f"_{row['frc'].replace('R.43', 'R.43-1')}_", int(row["subframe"])
+        for trial in (r.trial for r in ROWS if name in r.id):
+            grant = phy.avoid_broadcast(trial.cell, trial.grant, subframe)
+            word = phy.pdsch_plan(trial.cell, grant, subframe)["codewords"][0]
+            expect_equal(
+                f"{row['frc']} in subframe {subframe}",
+                [trial.sizes[subframe], word["q_m"], word["coded_bits"]],
+                [row["tbs"], row["qm"], row["channel_bits"]],
+            )
+
+
+CHECKS = {
+    "requirements_pucch.csv": check_pucch,
+    "requirements_pusch.csv": check_pusch,
+    "requirements_pdsch_tm9.csv": lambda rows: check_rows("tm9", rows, "throughput_percent"),
+    "requirements_pdsch_crs.csv": lambda rows: check_rows("crs", rows, "throughput_percent"),
+    "requirements_pusch_frc.csv": check_uplink_channels,
+    "requirements_pdsch_frc.csv": check_downlink_channels,
+}
