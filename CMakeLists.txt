@@ -25,6 +25,7 @@ add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${LTEA_WERROR}>:-Werror>)
 if(LTEA_SANITIZE)
     add_compile_options(-fsanitize=${LTEA_SANITIZE} -fno-sanitize-recover=all
                         -fno-omit-frame-pointer)
+    add_compile_definitions(LTEA_SANITIZED)
     add_link_options(-fsanitize=${LTEA_SANITIZE})
 endif()
 

@@ -65,7 +65,7 @@ ltea_cf *random_values(size_t count)
 {
     ltea_cf *values = scratch(count, sizeof *values);
     for (size_t i = 0; i < count; i++)
-        values[i] = CMPLXF((float)(2 * drand48() - 1), (float)(2 * drand48() - 1));
+        values[i] = (ltea_cf)(2 * drand48() - 1 + I * (2 * drand48() - 1));
     return values;
 }
 

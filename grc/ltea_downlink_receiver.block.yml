@@ -16,6 +16,7 @@ parameters:
     label: RNTI
     dtype: int
     default: '100'
+    hide: ${ 'none' if ue is None else 'all' }
 -   id: max_layers
     label: Most layers
     dtype: int
@@ -24,12 +25,12 @@ parameters:
     label: Standing grant
     dtype: raw
     default: 'None'
-    hide: part
+    hide: ${ 'part' if ue is None else 'all' }
 -   id: first_tti
     label: First TTI
     dtype: int
     default: '0'
-    hide: part
+    hide: ${ 'part' if sample_rate is None else 'all' }
 -   id: max_iterations
     label: Turbo iterations
     dtype: int

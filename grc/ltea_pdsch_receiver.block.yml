@@ -16,6 +16,7 @@ parameters:
     label: RNTI
     dtype: int
     default: '100'
+    hide: ${ 'none' if ue is None else 'all' }
 -   id: layers
     label: Layers
     dtype: int
@@ -24,7 +25,7 @@ parameters:
     label: Standing grant
     dtype: raw
     default: 'None'
-    hide: part
+    hide: ${ 'part' if ue is None else 'all' }
 -   id: ue
     label: 'UE, to read PDCCH'
     dtype: raw

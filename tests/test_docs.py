@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from gnuradio.ltea import Cell, scenario
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -31,6 +32,16 @@ def test_c_snippets_print_what_their_comments_say(tmp_path, code):
     flags = [f"-I{ROOT}/include", f"-L{library}", f"-Wl,-rpath,{library}", "-lltea"]
     subprocess.run(["cc", "-xc", "-", "-o", program, *flags], input=code, text=True, check=True)
     assert f"/* {subprocess.check_output(program, text=True).strip()} */" in code
+
+
+@pytest.mark.parametrize("text", snippets("yaml"))
+def test_yaml_snippets_load(tmp_path, text):
+    path = tmp_path / "snippet.yaml"
+    path.write_text(text)
+    if "simulate:" in text:
+        assert scenario.load(path).points[0].trial.run((0, 0), 2)["subframes"] == 2
+    else:
+        assert Cell().with_scheme(path) != Cell()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -21,8 +21,8 @@ EXAMPLES = {
     "pucch_18_ues": ([], r"(N?ACK: (\d+) of \2 recognised\n){2}DTX: 29\d\d of 29\d\d recognised\n"),
 }
 
-# These need a radio or a partner, so they are only compiled here.
-COMPILED = ["radio_monitor", "usrp_link", "zmq_base_station", "zmq_ue"]
+# These need a radio or a partner, or never end, so they are only compiled here.
+COMPILED = ["first_link", "radio_monitor", "usrp_link", "zmq_base_station", "zmq_ue"]
 
 # GRC's own modules raise these.
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::ResourceWarning")

@@ -119,6 +119,7 @@ def test_another_pybind11_is_named_with_its_cure(prefix, tmp_path):
     [("matplotlib", "link --plot a.png"), ("distributed", "conformance --scheduler 127.0.0.1:1")],
 )
 def test_a_missing_optional_package_is_named(prefix, module, arguments):
-    code = f"import sys; sys.modules['{module}'] = None; from gnuradio.ltea.cli import main; sys.exit(main())"
+    code = f"import sys; sys.modules['{module}'] = None\n"
+    code += "from gnuradio.ltea.cli import main; sys.exit(main())"
     message = prefix.use(f'{sys.executable} -c "{code}" {arguments}', 2).stderr
     assert f"apt install python3-{module}" in message and message.count("\n") == 1

@@ -75,7 +75,8 @@ cell = ltea.Cell(25)
 for number in range({15 + 30 * LONGER}):
     graph = gr.top_block()
     sender = ltea.downlink_transmitter(cell, [ltea.Grant(layers=2)], 2, 12, pdcch=True)
-    receiver = ltea.downlink_receiver(cell, 2, ue=ltea.UeConfig(), threads=2, sample_rate=cell.sample_rate if number % 5 == 0 else None)
+    rate = None if number % 5 else cell.sample_rate
+    receiver = ltea.downlink_receiver(cell, 2, ue=ltea.UeConfig(), threads=2, sample_rate=rate)
     connect_ports(graph, 2, sender, receiver)
     graph.run()
     assert receiver.statistics()["bits"] > 0

@@ -153,7 +153,8 @@ def test_another_scenarios_results_are_not_replaced_unasked(tmp_path):
 
 
 def test_a_label_stays_text_in_a_spreadsheet(tmp_path):
-    text = "simulate: link\nbatch: 10\nstop: {max_subframes: 50}\naxes: {way: [{label: '=1+$', prb: 15}]}"
+    text = "simulate: link\nbatch: 10\nstop: {max_subframes: 50}\n"
+    text += "axes: {way: [{label: '=1+$', prb: 15}]}"
     assert sweep(tmp_path, text=text)[0]["throughput_mbps"] > 1
     assert (tmp_path / "out" / "results.csv").read_text().splitlines()[1].startswith("'=1+$,")
 

@@ -49,7 +49,8 @@ def _describe(result: dict[str, Any]) -> str:
         for key, value in result.items()
         if key not in ("name", "us", "simd", "bits", "rounds")
     ]
-    return f"{result['name']:24} {result['us']:10.1f} us  {result['simd']:8} {', '.join(notes)}".rstrip()
+    line = f"{result['name']:24} {result['us']:10.1f} us  {result['simd']:8} {', '.join(notes)}"
+    return line.rstrip()
 
 
 def run(a: argparse.Namespace) -> int:

@@ -12,7 +12,7 @@ except RuntimeError as error:
         raise
     raise ImportError(
         "gr-ltea and GNU Radio were built with different versions of pybind11 or different "
-        "compilers. Build gr-ltea again in an empty folder with those of GNU Radio, on Debian with: "
+        "compilers. Build gr-ltea again in an empty folder with GNU Radio's, on Debian by: "
         "cmake -B build -Dpybind11_DIR=/usr/share/cmake/pybind11 -DCMAKE_CXX_COMPILER=g++"
     ) from None
 

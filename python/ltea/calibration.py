@@ -1,6 +1,5 @@
 """Measures the decoder, for the effective-SNR mapping and the BLER curves of libltea."""
 
-import itertools
 from concurrent.futures import wait
 from typing import Iterable
 
@@ -85,7 +84,8 @@ def source(trials: int) -> str:
             for q_m in MODULATIONS
             for bits in BLOCK_BITS
         }
-        wait([*betas, *itertools.chain(*curves.values())])
+        wait(betas)
+        wait([job for jobs in curves.values() for job in jobs])
     lines = [
         f"/* Written by `ltea calibrate --trials {trials}`. Redo it when the decoder changes. */",
         '#include "csi/calibration.h"',

@@ -200,7 +200,7 @@ class _Run:
             return response[: t.cell.crs_ports] * np.float32(10 ** (t.crs_db / 20))
         streams = []
         for grant in grants:
-            row = t.cell.decode_pilots(grant.pilot_index)
+            row = t.cell.decode_pilots(grant.pilot_index or 0)
             probe = np.zeros((len(row.pilots), *t.cell.grid_shape), np.complex64)
             for layer in range(len(probe)):  # one symbol each, so that the layers stay apart
                 probe[layer, -1 - layer] = len(row.groups) ** -0.5

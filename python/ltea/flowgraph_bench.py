@@ -68,7 +68,7 @@ def _frame(cell: Cell, case: _Case) -> Samples:
 
 
 class _Radio(gr.sync_block):
-    """Gives each subframe when it is due, with the start of the next, which the synchroniser needs."""
+    """Gives each subframe on time, with the start of the next, which the synchroniser needs."""
 
     def __init__(self, frame: Samples) -> None:
         super().__init__("bench_radio", None, [np.complex64] * len(frame))

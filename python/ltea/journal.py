@@ -1,4 +1,4 @@
-"""The finished batches of a sweep on disk, a line of JSON each, so that it can go on after any stop."""
+"""A sweep's finished batches on disk, a line of JSON each, so that it can go on after any stop."""
 
 import fcntl
 import json
@@ -12,7 +12,7 @@ VERSION = 1
 
 
 class Journal:
-    """A line with `scenario` says whose results lie beside it. Batches of any scenario stay valid."""
+    """A line with `scenario` says whose results lie beside it. The batches of all stay valid."""
 
     def __init__(self, path: Path) -> None:
         self.path = path

@@ -207,9 +207,8 @@ def _pucch(a: argparse.Namespace) -> None:
             covers = (
                 f"{c['pilot_cover'][0]}  {c['data_cover'][0]}" if c["kind"] == "ack" else "-  -"
             )
-            print(
-                f"{c['kind'].upper():5} {c['resource']:<9} {c['shift'][0]:<6} {covers}  {' '.join(map(str, c['pilots']))}"
-            )
+            pilots = " ".join(map(str, c["pilots"]))
+            print(f"{c['kind'].upper():5} {c['resource']:<9} {c['shift'][0]:<6} {covers}  {pilots}")
     if a.plot:
         _plots().save_pucch_clock(channels, title, a.plot)
 

@@ -113,7 +113,8 @@ def _build(kind: Any, name: str, given: Any, folder: Path) -> tuple[Any, dict[st
     fields = {field.name: field for field in dataclasses.fields(kind)}
     known = [key for key in fields if kind is not LinkTrial or key not in ("seed", "subframes")]
     to_entries(name, given, known)
-    made, plain = {}, {}
+    made: dict[str, Any] = {}
+    plain: dict[str, Any] = {}
     for spelled, value in given.items():
         key = key_of(spelled)
         field = fields[key]
@@ -284,7 +285,7 @@ def load(path: Path) -> Scenario:
         most_batches=-(-most // batch),
         axes=list(axes),
         points=_points(top, axes, path.parent, [seed, batch]),
-        x=x or ("snr" if "snr" in axes else next(iter(axes), None)),
+        x=x or (min(axes, key=lambda axis: axis != "snr") if axes else None),
         plotted=to_tuple("y", plot.get("y"), lambda name, entry: to_choice(name, entry, METRICS)),
         panels=panels,
     )

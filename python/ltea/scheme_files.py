@@ -140,12 +140,11 @@ def _csv_sections(path: Path) -> dict[str, Any]:
                 key: [row[key] for row in splits if key in row] for key in ("data", "report")
             }
         }
-    for row in rows:
-        if found or any(map(_is_number, row)):
-            del row[
-                : len(row) - 4 if not _is_number(row[0]) and len(row) > 4 else 0
-            ]  # a label, such as c1
-            found.append(row)
+    for cells in rows:
+        if found or any(map(_is_number, cells)):
+            if not _is_number(cells[0]):  # a label, such as c1
+                del cells[:-4]
+            found.append(cells)
     if not found:
         raise fault(rows[0], "this is no cover set, and no header names pilots, data or report")
     return {"pilot_layout": found}

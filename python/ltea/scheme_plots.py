@@ -50,7 +50,8 @@ def save_resource_block(cell: Cell, rows: Sequence[dict[str, Any]], path: Path) 
     )
 
     anywhere = np.bitwise_or.reduce([_native.pilot_elements(cell, name) for name in "ABCD"])
-    symbols, labels = np.flatnonzero(anywhere), []
+    symbols = np.flatnonzero(anywhere)
+    labels: list[str] = []
     for user, row in enumerate(rows, 1):
         for pilot, port in zip(row["pilots"], row["ports"]):
             sent, plain = (phy.dmrs(c, 1, p)[:, :12] for c, p in ((cell, port), (Cell(), 7)))

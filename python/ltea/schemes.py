@@ -8,6 +8,7 @@ from typing import Any, Callable, Optional, Sequence, Union
 
 from . import _native
 from .values import (
+    as_given,
     blamed_on,
     fault,
     placed_like,
@@ -96,7 +97,7 @@ class PilotLayout(Part):
     """The covers run backwards on every other pilot subcarrier, as in LTE."""
 
     def __post_init__(self) -> None:
-        given = to_tuple("covers", self.covers, lambda _, row: row)
+        given = to_tuple("covers", self.covers, as_given)
         self._convert(
             covers=lambda name, value: _square(name, value, 4),
             subcarriers=lambda name, value: to_tuple(name, value, _integers(3), 2),
@@ -148,6 +149,10 @@ class PilotRow(Part):
         return bool(modes_meet) and counts_meet and rest == self
 
 
+def _as_row(row: Any) -> Optional[PilotRow]:
+    return row if row is None or isinstance(row, PilotRow) else PilotRow(*row)
+
+
 @dataclasses.dataclass(frozen=True)
 class PilotTable(Part):
     """Joint signalling. A row's place is its index, and None reserves one."""
@@ -162,9 +167,7 @@ class PilotTable(Part):
                 f"the pilot table has {sum(map(bool, given))} rows; it must have 1 to {MAX_ROWS}"
             )
         self._keep_places(given)
-        rows = [
-            row if row is None or isinstance(row, PilotRow) else PilotRow(*row) for row in given
-        ]
+        rows = [_as_row(row) for row in given]
         object.__setattr__(self, "rows", tuple(rows))
         object.__setattr__(self, "name", self.name.encode("ascii", "replace").decode())
         for index, row in enumerate(rows):
@@ -297,7 +300,7 @@ class PucchScheme(Part):
 
 @dataclasses.dataclass(frozen=True)
 class LayerMapping(Part):
-    """Splits such as '3+1', each for the layer count that it adds up to. Other counts stay usual."""
+    """Splits such as '3+1', each for the layer count that it adds up to. Others stay usual."""
 
     data: Sequence[str] = ()
     """In place of LTE's mapping, number 1."""
@@ -309,9 +312,7 @@ class LayerMapping(Part):
         for name in ("data", "report"):
             value = getattr(self, name)
             splits: dict[int, str] = {}
-            for entry in to_tuple(
-                name, [value] if isinstance(value, str) else value, lambda _, entry: entry
-            ):
+            for entry in to_tuple(name, [value] if isinstance(value, str) else value, as_given):
                 text = re.sub(r"\s|^=", "", to_text(name, entry))
                 if (
                     not re.fullmatch(r"[1-8](\+[1-8])*", text)

@@ -91,7 +91,7 @@ def run(a: argparse.Namespace) -> int:
         for path in (table, picture):
             if path.exists() and journal.scenario != plan.key and not a.force:
                 raise ValueError(
-                    f"{path} is not of this scenario; --force replaces it, and keeps any points in common"
+                    f"{path} is of another scenario; --force replaces it, but for points in common"
                 )
         journal.begin(plan.key)
         sweep = Sweep(plan, journal)

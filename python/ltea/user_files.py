@@ -1,7 +1,7 @@
 """Reading the YAML and CSV files that users write, however their editor saved them.
 
 Every scalar is read as text that remembers its line, and `values` gives it the type that is wanted.
-So YAML's own guesses, such as `no` for False or `010` for 8, never apply, and no tag makes an object.
+So YAML's own guesses, such as `no` for False or `010` for 8, never apply, and no tag is obeyed.
 """
 
 from __future__ import annotations
@@ -59,7 +59,7 @@ def read_text(path: Path) -> str:
     try:
         text = data.decode(_encoding(data))
     except UnicodeDecodeError:
-        # All that has a meaning is ASCII, so a wrong code page can only garble a title or a comment.
+        # All that has a meaning is ASCII, so a wrong code page can only garble a title.
         text = data.decode("cp1252", "replace")
     text = re.sub("[\ufeff\u200b]|\x1a\\s*$", "", text).replace("\u2212", "-").replace("\xa0", " ")
     text = re.sub("\r\n?", "\n", text)

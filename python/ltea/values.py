@@ -1,4 +1,4 @@
-"""Values of a wanted type, from Python or from a user's file. A fault names the file and the line."""
+"""Values of a wanted type, from Python or a user's file. A fault names the file and the line."""
 
 import cmath
 import contextlib
@@ -107,10 +107,15 @@ def placed_like(source: Any, text: str) -> Text:
     return result
 
 
+def as_given(name: str, value: Any) -> Any:
+    return value
+
+
 def to_tuple(
     name: str, value: Any, convert: Callable[[str, Any], T], length: Optional[int] = None
 ) -> tuple[T, ...]:
     """A list, or text with spaces or commas between its entries."""
+    entries: list[Any]
     if isinstance(value, str):
         entries = [placed_like(value, word) for word in re.findall(r"[^\s,;]+", value)]
     elif isinstance(value, Iterable) and not isinstance(value, Mapping):

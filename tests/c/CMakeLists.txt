@@ -16,7 +16,6 @@ set(cases cases.c downlink.c uplink.c kernels.c)
 list(TRANSFORM cases PREPEND ${PROJECT_SOURCE_DIR}/bench/)
 add_executable(whole_subframes whole_subframes.c ${cases})
 target_include_directories(whole_subframes PRIVATE ${PROJECT_SOURCE_DIR}/bench)
-target_compile_definitions(whole_subframes PRIVATE _DEFAULT_SOURCE
-                                                   $<$<BOOL:${LTEA_SANITIZE}>:LTEA_SANITIZED>)
+target_compile_definitions(whole_subframes PRIVATE _DEFAULT_SOURCE)
 target_link_libraries(whole_subframes PRIVATE ltea m)
 add_test(NAME whole_subframes COMMAND whole_subframes)

@@ -3,6 +3,9 @@
 
 int main(void)
 {
+    /* Found by libFuzzer: a pilot number of INT_MAX. */
+    LLVMFuzzerTestOneInput((const uint8_t *)"lloo\377oe\377", 8);
+
     uint8_t data[256];
     srand48(1);
     for (int round = 0; round < 3000; round++) {

@@ -7,6 +7,10 @@
 #include <math.h>
 #include <string.h>
 
+#ifndef CMPLXF /* glibc leaves it out under Clang */
+#define CMPLXF(re, im) __builtin_complex((float)(re), (float)(im))
+#endif
+
 #define LENGTH(array) ((int)(sizeof(array) / sizeof((array)[0])))
 
 /* Both return false, so that a caller can return their value. */

@@ -24,7 +24,7 @@ bool ltea_pilot_row_check(const ltea_pilot_row *row, ltea_error *error)
     if (row->cover_length != 2 && row->cover_length != 4)
         return ltea_fail(error, "cover_length is %d; it must be 2 or 4", row->cover_length);
     for (int layer = 0; layer < row->layers; layer++) {
-        if (!ltea_check_range(error, "a pilot", row->pilots[layer] + 1, 1, LTEA_PILOTS))
+        if (!ltea_check_range(error, "a pilot", row->pilots[layer] + 1.0, 1, LTEA_PILOTS))
             return false;
     }
     if (count_bits(ltea_pilot_row_set(row)) != row->layers)

@@ -22,9 +22,15 @@
 #define VECTOR_BYTES 16
 #endif
 
+#ifdef LTEA_SANITIZED /* instrumenting the unrolled code takes minutes */
+#define INLINE static inline
+#define UNROLL
+#define UNROLL_4
+#else
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 8")
 #define UNROLL_4 _Pragma("GCC unroll 4")
+#endif
 
 enum { FLOAT_LANES = VECTOR_BYTES / 4, SHORT_LANES = VECTOR_BYTES / 2 };
 

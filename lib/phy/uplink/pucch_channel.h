@@ -8,6 +8,8 @@
 #include <ltea/pucch.h>
 #include <ltea/reed_muller.h>
 
+#include "base/base.h"
+
 enum {
     SLOT_SYMBOLS = LTEA_SLOT_SYMBOLS,
     SHIFTS = 12,
