@@ -136,6 +136,25 @@ def test_metadata_as_windows_saves_it(tmp_path, recording, encoding):
     assert recordings.open_recording(tmp_path / "a", None, None).rate == 1.92e6
 
 
+def test_metadata_as_people_type_it(tmp_path, recording):
+    fields = {
+        "core:datatype": "CF32_LE",
+        "core:sample_rate": "1.92e6",
+        "core:description": "Zo\xeb",
+        "ltea:cell": {"pilot_table": " LTE "},
+        "ltea:ue": {"mode": 9.0},
+    }
+    (tmp_path / "a.sigmf-meta").write_text(
+        json.dumps({"global": fields}, ensure_ascii=False), "cp1252"
+    )
+    (tmp_path / "a.sigmf-data").symlink_to(recording)
+    found = recordings.open_recording(tmp_path / "a", None, None)
+    assert (found.rate, repr(found.settings)) == (
+        1.92e6,
+        "{'cell': {'pilot_table': 'lte'}, 'ue': {'mode': 9}}",
+    )
+
+
 def test_a_radio_that_drops_samples(recording):
     device = f"driver=ltea_playback,file={recording},every=230000,drop=5000"
     events = decode(

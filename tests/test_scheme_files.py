@@ -257,3 +257,10 @@ def test_the_pilots_command_refuses_in_one_line(flags, cause):
         "",
         1,
     ) and cause in done.stderr
+
+
+def test_a_column_of_remarks_is_skipped(tmp_path):
+    (tmp_path / "plain.csv").write_text("pilots,groups,occ\n1,A,2\n")
+    (tmp_path / "noted.csv").write_text("pilots,groups,occ,Remarks\n1,A,2,my first row\n")
+    plain, noted = (ltea.Cell(pilot_table=tmp_path / name) for name in ("plain.csv", "noted.csv"))
+    assert noted.decode_pilots(0) == plain.decode_pilots(0)

@@ -102,11 +102,23 @@ class Recording:
         self.metadata_path.write_text(json.dumps(content, indent=2) + "\n")
 
 
+def _tidy(value: Any) -> Any:
+    """The value that a field typed by hand stands for: ' LTE ' is 'lte', and '9' or 9.0 is 9."""
+    if isinstance(value, str):
+        try:
+            value = float(value)
+        except ValueError:
+            return value if "." in value else value.strip().lower()  # not a file's name
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 def _read_global(path: Path) -> dict[str, Any]:
     if path.stat().st_size > MAX_META_BYTES:
         raise ValueError(f"{path} is larger than 64 MiB")
+    data = path.read_bytes()
     try:
-        content = json.loads(path.read_bytes())  # this detects UTF-16 and byte order marks
+        # What we read is ASCII, so a legacy code page can only garble a description.
+        content = json.loads(data.decode(json.detect_encoding(data), "replace"))
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{path} is not valid JSON: {error}") from None
     if not isinstance(content, dict) or not isinstance(content.get("global"), dict):
@@ -123,13 +135,16 @@ def _open_sigmf(base: str, data: Path, kind: Optional[str], rate: Optional[float
         raise ValueError(
             f"{path}: core:datatype is {datatype}; it must be cf32_le, ci16_le, ci8 or cu8"
         )
-    rate = fields.get("core:sample_rate") if rate is None else rate
+    rate = _tidy(fields.get("core:sample_rate")) if rate is None else rate
     if not isinstance(rate, (int, float)):
         raise ValueError(f"{path} has no number as its core:sample_rate; give --rate")
-    antennas = fields.get("core:num_channels", 1)
+    antennas = _tidy(fields.get("core:num_channels", 1))
     if antennas not in range(1, 9):
         raise ValueError(f"{path}: core:num_channels is {antennas!r}; it must be 1 to 8")
     settings = {key: fields[f"ltea:{key}"] for key in ("cell", "ue") if f"ltea:{key}" in fields}
+    for key, given in settings.items():
+        if isinstance(given, dict):
+            settings[key] = {name: _tidy(value) for name, value in given.items()}
     return Recording(data, kind, rate, int(antennas), settings)
 
 

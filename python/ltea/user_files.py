@@ -19,6 +19,8 @@ import yaml
 MAX_BYTES = 1 << 20
 MAX_DEPTH = 16
 MAX_VALUES = 100_000
+REMARKS = ("comment", "description", "note", "remark")
+"""Columns that are skipped. Any other unknown one may be a misspelling, and is refused."""
 
 
 class Text(str):
@@ -194,6 +196,7 @@ def records(rows: list[Items], *columns: str) -> list[Entries]:
     for row in rows[start + 1 :]:
         if len(row) > len(header) or any(cell and not name for name, cell in zip(header, row)):
             raise ValueError(f"{row.where}: a value lies in a column that has no name")
-        found.append(Entries((name, cell) for name, cell in zip(header, row) if cell))
+        cells = [(name, cell) for name, cell in zip(header, row) if cell]
+        found.append(Entries(pair for pair in cells if key_of(pair[0]).rstrip("s") not in REMARKS))
         found[-1].where = row.where
     return found
