@@ -1,5 +1,6 @@
 """Memory over long runs. LTEA_LONGER=10 makes them ten times as long."""
 
+import itertools
 import os
 import signal
 import subprocess
@@ -10,7 +11,7 @@ from pathlib import Path
 import pmt
 import pytest
 from flowgraphs import run
-from gnuradio import gr, ltea
+from gnuradio import blocks, gr, ltea
 from gnuradio.ltea.wiring import connect_ports
 
 LONGER = int(os.environ.get("LTEA_LONGER", 1))
@@ -164,3 +165,26 @@ def test_ctrl_c_stops_a_program_cleanly(tmp_path, arguments):
         finally:
             process.kill()
     assert process.returncode == 130 and "Traceback" not in errors
+
+
+def test_setters_may_be_called_without_pause_while_a_link_runs():
+    cell, graph = ltea.Cell(6), gr.top_block()
+    ues = [ltea.PucchUe("1a", rnti, rnti) for rnti in (1, 2, 3)]
+    allocator, channel = ltea.pucch_allocator(cell, ues), ltea.fading_channel(
+        cell, 1, 2, "awgn", direction="up"
+    )
+    receiver, heard = ltea.pucch_receiver(cell, ues, 2), blocks.vector_sink_s()
+    graph.connect(
+        blocks.vector_source_s([ltea.ACK] * 3000),
+        allocator,
+        ltea.pucch_transmitter(cell, ues),
+        channel,
+    )
+    connect_ports(graph, 2, channel, receiver)
+    graph.connect(receiver, heard)
+    graph.start()
+    for turn in itertools.takewhile(lambda _: heard.nitems_read(0) < 3000, range(10**6)):
+        allocator.set_active([1, 2, 3][: 1 + turn % 3])
+        channel.set_snr(20 + turn % 10)
+    graph.wait()
+    assert list(heard.data()[::3]) == [ltea.ACK] * 1000 and allocator.dropped() == 0
