@@ -25,8 +25,10 @@ ltea_cell first_view(const cell_listener::setup &common, const ltea_found_cell &
     ltea_cell cell = as_found(common.settings, found);
     if (found.has_mib && found.mib.bits != 0)
         return cell;
-    for (int i = 0; const int width = ltea_bandwidth_prbs(i); i++)
-        cell.n_prb = ltea_rate_covers(common.rate, width) ? width : cell.n_prb;
+    for (int i = 0; ltea_bandwidth_prbs(i); i++) {
+        if (ltea_rate_covers(common.rate, ltea_bandwidth_prbs(i)))
+            cell.n_prb = ltea_bandwidth_prbs(i);
+    }
     std::vector<ltea_cf> grids(static_cast<size_t>(common.antennas) * ltea_grid_size(&cell));
     cell_follower(cell, common.rate, common.antennas, found).next(recording, grids.data());
     ltea_crs_survey(&cell, found.timing.subframe, common.antennas, grids.data());
