@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import reference
-from gnuradio.ltea import phy
+from gnuradio.ltea import Cell, Grant, phy
 
 QPP = {40: (3, 10), 528: (17, 66), 3072: (47, 96), 3136: (13, 28), 6144: (263, 480)}
 
@@ -90,3 +90,17 @@ def test_sizes_of_the_standard():
     assert phy.transport_block_size(9, 25, 4) == phy.transport_block_size(9, 100)
     assert phy.soft_buffer_bits(8) == 35982720 // (5 * 2 * 8)
     assert phy.soft_buffer_bits(6, max_layers=2) == phy.soft_buffer_bits(6) // 2
+
+
+def test_a_receiver_keeps_nothing_of_the_block_before(rng):
+    cell = Cell(15)
+    used = phy.PdschReceiver(cell, 1)
+    outcomes = []
+    for _ in range(150):
+        prbs, rv = range(rng.integers(9, 16)), int(rng.choice([0, 0, 1, 3]))
+        grant = Grant(mcs=5, prbs=prbs, rv=rv, tbs=1800)
+        ports = phy.pdsch_transmit(cell, grant, 1, [bytes(range(225))])
+        heard = ports + reference.noise(rng, ports.shape, 0.4)
+        outcomes.append(used.receive(grant, 1, heard))
+        assert outcomes[-1] == phy.PdschReceiver(cell, 1).receive(grant, 1, heard)
+    assert 15 < outcomes.count([None]) < 135

@@ -40,7 +40,7 @@ INLINE metrics step_backward(metrics from, vshort input, vshort parity,
                              const ltea_turbo_row *forward, int lane, vshort *extrinsic)
 {
     metrics to;
-    vshort best[2];
+    vshort best[2] = {0};
     UNROLL
     for (int s = 0; s < TURBO_STATES; s++) {
         const vshort zero = plus_branch(from.state[trellis_next(s, 0)], s, 0, input, parity);
