@@ -34,14 +34,31 @@ bool ltea_pcfich_generate(const ltea_control *c, int tti, int cfi, ltea_cf *grid
     return true;
 }
 
+/* With its noise it is 20 dB below CRS, so it need not be equalised to be known as empty. */
+static bool is_silent(const ltea_crs_channel *channel, const ltea_place *places, int count)
+{
+    float energy = 0;
+    for (int antenna = 0; antenna < channel->antennas; antenna++) {
+        const ltea_cf *grid = channel->grids + antenna * ltea_grid_size(channel->cell);
+        for (int i = 0; i < count; i++)
+            energy += power_of(grid[places[i]]);
+    }
+    return energy < 0.01F * channel->power * (float)(count * channel->antennas);
+}
+
 /* A CCE is empty if its power is, by five deviations, less than 13 dB below that of CRS. */
 static void read_cce(ltea_control *c, const ltea_crs_channel *channel, int cce)
 {
     enum { SYMBOLS = CCE_BITS / 2 };
     ltea_cf symbols[SYMBOLS];
     float sinr[SYMBOLS];
-    ltea_diversity_detect(channel, PORTS_IN_TURN, c->pdcch[c->cfi - 1] + cce * SYMBOLS, SYMBOLS,
-                          symbols, sinr);
+    const ltea_place *places = c->pdcch[c->cfi - 1] + cce * SYMBOLS;
+    if (is_silent(channel, places, SYMBOLS)) {
+        memset(c->soft + cce * CCE_BITS, 0, CCE_BITS * sizeof *c->soft);
+        c->empty[cce] = true;
+        return;
+    }
+    ltea_diversity_detect(channel, PORTS_IN_TURN, places, SYMBOLS, symbols, sinr);
     ltea_qam_demap(2, symbols, sinr, SYMBOLS, c->soft + cce * CCE_BITS, NULL);
     float power = 0;
     float weight = 0;

@@ -129,9 +129,9 @@ static void take_elements(const detection *d, const strip *s, int symbol, int co
     for (int layer = 0; layer < d->plan->grant.layers; layer++) {
         ltea_cf *symbols = d->symbols[layer] + first;
         float *sinr = d->sinr[layer] + first;
-        if (count == STRIP && !swaps) {
-            memcpy(symbols, s->symbols[layer][symbol], sizeof s->symbols[0][0]);
-            memcpy(sinr, s->sinr[layer][symbol], sizeof s->sinr[0][0]);
+        if (count == columns && !swaps) {
+            memcpy(symbols, s->symbols[layer][symbol], count * sizeof *symbols);
+            memcpy(sinr, s->sinr[layer][symbol], count * sizeof *sinr);
             continue;
         }
         for (int i = 0; i < count; i++) {

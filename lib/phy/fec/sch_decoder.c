@@ -19,7 +19,6 @@ typedef struct {
     ltea_stored_block scratch;
     /* So many of the buffer's bits wait here, from place 1 on, to be moved all at once. */
     int held;
-    int last_start, last_count; /* the stretch of the buffer that the block before has filled */
     int16_t systematic[1 + LTEA_TURBO_MAX_K + TURBO_TAIL];
     int16_t in_order[LTEA_TURBO_MAX_K + TURBO_TAIL + 32];
 } worker;
@@ -137,21 +136,13 @@ static void decode_block(ltea_sch_decoder *d, worker *w, int index, ltea_stored_
     const bool changed =
         ltea_circular_buffer_set(&w->circular, block->k, 8 * block->filler_bytes, block->limit);
     w->held = block->k >= TURBO_WIDE_K ? w->circular.systematic : 0;
-    int16_t *input = ltea_turbo_begin(w->turbo, block->k);
+    memset(w->systematic + 1, 0, w->held * sizeof *w->systematic);
+    int16_t *input = ltea_turbo_begin(w->turbo, block->k, w->held > 0);
     const int16_t *places = ltea_turbo_places(w->turbo);
     for (int i = 0; changed && i < w->circular.length; i++)
         w->places[i] = places[w->circular.order[i]];
     /* Most blocks have nothing to be combined with, and need to be kept only if they fail. */
     const bool direct = d->fixed && !stored->used && block->coded_bits <= w->circular.length;
-    const int start = direct ? w->circular.start[d->rv] : 0;
-    const int count = direct ? block->coded_bits : w->circular.length;
-    if (changed || start != w->last_start ||
-        count < w->last_count) { /* or else it overwrites them all */
-        ltea_turbo_clear(w->turbo);
-        memset(w->systematic + 1, 0, w->held * sizeof *w->systematic);
-    }
-    w->last_start = start;
-    w->last_count = count;
     take_bits(d, w, index, direct ? NULL : stored, input);
     if (!direct)
         pass_on(w, stored->soft, 0, w->circular.length, input);

@@ -82,16 +82,13 @@ static void lay_out(ltea_turbo_decoder *d, int k)
     }
 }
 
-int16_t *ltea_turbo_begin(ltea_turbo_decoder *decoder, int k)
+int16_t *ltea_turbo_begin(ltea_turbo_decoder *decoder, int k, bool whole_systematic)
 {
     if (k != decoder->k)
         lay_out(decoder, k);
+    const int kept = whole_systematic ? decoder->rows : 0;
+    memset(decoder->channel + kept, 0, (3 * decoder->rows + 1 - kept) * sizeof(ltea_turbo_row));
     return (int16_t *)decoder->channel;
-}
-
-void ltea_turbo_clear(ltea_turbo_decoder *decoder)
-{
-    memset(decoder->channel, 0, (3 * decoder->rows + 1) * sizeof(ltea_turbo_row));
 }
 
 void ltea_turbo_take_systematic(ltea_turbo_decoder *d, const int16_t *soft)
@@ -206,8 +203,7 @@ bool ltea_turbo_decode(ltea_turbo_decoder *decoder, const float *soft, int k, lt
     const int coded = 3 * (k + TURBO_TAIL);
     memset(decoder->fixed, 0, coded * sizeof *decoder->fixed);
     ltea_kernels()->add_soft(soft, coded, decoder->fixed);
-    int16_t *input = ltea_turbo_begin(decoder, k);
-    ltea_turbo_clear(decoder);
+    int16_t *input = ltea_turbo_begin(decoder, k, false);
     ltea_scatter(decoder->fixed, decoder->places, coded, input);
     *result = ltea_turbo_run(decoder, crc, bytes);
     return true;

@@ -7,9 +7,9 @@
 /* From this size on, a block fills every lane, and can take its systematic bits whole. */
 enum { TURBO_WIDE_K = 512 };
 
-/* Starts a block of `k` bits, and returns the decoder's input. Decoding leaves that as it is. */
-int16_t *ltea_turbo_begin(ltea_turbo_decoder *decoder, int k);
-void ltea_turbo_clear(ltea_turbo_decoder *decoder);
+/* Starts a block of `k` bits, and returns the decoder's input, cleared but for what
+ * ltea_turbo_take_systematic is going to write. */
+int16_t *ltea_turbo_begin(ltea_turbo_decoder *decoder, int k, bool whole_systematic);
 
 /* The first stream, with its tail. */
 void ltea_turbo_take_systematic(ltea_turbo_decoder *decoder, const int16_t *soft);
