@@ -113,7 +113,7 @@ LISTENERS = [
     (make, port)
     for make in vars(ltea).values()
     if isinstance(make, type) and hasattr(make, "dropped")
-    for port in pmt.to_python(make().to_basic_block().message_ports_in())
+    for port in sorted(pmt.to_python(make().to_basic_block().message_ports_in()))
     if port != "system"
 ]
 
