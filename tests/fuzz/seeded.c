@@ -3,8 +3,9 @@
 
 int main(void)
 {
-    /* Found by libFuzzer: a pilot number of INT_MAX. */
+    /* Found by libFuzzer: a pilot number of INT_MAX, and INT_MIN symbols in an ACK structure. */
     LLVMFuzzerTestOneInput((const uint8_t *)"lloo\377oe\377", 8);
+    LLVMFuzzerTestOneInput((const uint8_t *)"\331\252\375\376\377\377\377\376jspat15\001", 16);
 
     uint8_t data[256];
     srand48(1);

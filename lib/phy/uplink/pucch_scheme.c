@@ -135,10 +135,10 @@ static bool check_structure(const char *kind, const ltea_pucch_structure *s, int
 static bool check_ack(const ltea_pucch_structure *s, int slot_symbols, bool shortened,
                       ltea_error *error)
 {
-    const int pilots = count_bits(s->pilots);
-    const int data = s->symbols - pilots;
     if (!check_structure("ACK", s, slot_symbols, error))
         return false;
+    const int pilots = count_bits(s->pilots);
+    const int data = s->symbols - pilots;
     if (shortened && s->symbols == slot_symbols &&
         (s->pilots & AT(s->symbols - 1) || data <= pilots))
         return ltea_fail(error, "with shortened_subframes, the ACK structure must leave the last "
