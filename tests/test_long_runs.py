@@ -15,7 +15,7 @@ from gnuradio import blocks, gr, ltea
 from gnuradio.ltea.wiring import connect_ports
 
 LONGER = int(os.environ.get("LTEA_LONGER", 1))
-PRELUDE = """
+PRELUDE = f"""
 import gc, os, time
 from gnuradio import blocks, gr, ltea
 from gnuradio.ltea.link import Link, LinkSettings
@@ -23,6 +23,15 @@ from gnuradio.ltea.wiring import connect_ports
 
 def note():
     print(int(open("/proc/self/statm").read().split()[1]) * os.sysconf("SC_PAGESIZE") / 1e6)
+
+def watch(graph, receiver):
+    graph.start()
+    for count in (2000, 2000 + {8000 * LONGER}):
+        while receiver.statistics()["subframes"] < count:
+            time.sleep(0.1)
+        note()
+    graph.stop()
+    graph.wait()
 """
 
 
@@ -37,15 +46,9 @@ def megabytes(code):
 
 def test_an_adaptive_link_keeps_its_size():
     first, last = megabytes(
-        f"""
+        """
 link = Link(LinkSettings(prb=6, layers=None, mcs=None, snr=12, subframes=10**9))
-link.start()
-for count in (2000, 2000 + {8000 * LONGER}):
-    while link.receivers[0].statistics()["subframes"] < count:
-        time.sleep(0.1)
-    note()
-link.stop()
-link.wait()
+watch(link, link.receivers[0])
 """
     )
     assert last - first < 4
@@ -53,17 +56,11 @@ link.wait()
 
 def test_idle_subframes_leave_no_tags_behind():
     first, last = megabytes(
-        f"""
+        """
 cell, graph = ltea.Cell(6), gr.top_block()
 receiver = ltea.downlink_receiver(cell, rnti=7)
 graph.connect(ltea.downlink_transmitter(cell), receiver)
-graph.start()
-for count in (2000, 2000 + {8000 * LONGER}):
-    while receiver.statistics()["subframes"] < count:
-        time.sleep(0.1)
-    note()
-graph.stop()
-graph.wait()
+watch(graph, receiver)
 """
     )
     assert last - first < 2

@@ -15,6 +15,7 @@ from gnuradio import gr
 from . import console, phy, waveforms
 from .config import Cell, Grant, UeConfig
 from .downlink import downlink_receiver
+from .link import MAX_CODE_RATE
 from .recordings import Samples
 from .wiring import COMPLEX, connect_ports
 
@@ -38,7 +39,7 @@ CASES = {
 
 
 def _fullest(cell: Cell, case: _Case) -> Grant:
-    """The highest MCS with a code rate under 0.93 in every subframe."""
+    """The highest MCS that can be decoded in every subframe."""
     for mcs in range(28, -1, -1):
         grant = Grant(
             100,
@@ -53,7 +54,7 @@ def _fullest(cell: Cell, case: _Case) -> Grant:
             phy.pdsch_plan(cell, *due)["codewords"][0]
             for due in ((grant, 1), (narrow, int(narrow is grant and case.mode > 4)))
         ]
-        if all(word["tbs"] + 24 < 0.93 * word["coded_bits"] for word in words):
+        if all(word["tbs"] + 24 < MAX_CODE_RATE * word["coded_bits"] for word in words):
             break
     return grant
 

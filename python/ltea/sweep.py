@@ -34,6 +34,9 @@ class _Tally:
             max(done / s.most_batches, min(self._errors / s.errors, done / s.least_batches)), 1
         )
 
+    def result(self) -> dict[str, Any]:
+        return {**self.point.values, **metrics.summary(self.counted)}
+
     def count(self) -> None:
         while not self.finished and (batch := self._stored.get(len(self.counted))) is not None:
             self.counted.append(batch)
@@ -67,9 +70,7 @@ class Sweep:
 
     def results(self) -> list[dict[str, Any]]:
         """Of the finished points."""
-        return [
-            {**t.point.values, **metrics.summary(t.counted)} for t in self._tallies if t.finished
-        ]
+        return [t.result() for t in self._tallies if t.finished]
 
     def run(self, pool: concurrent.futures.Executor, width: int) -> Iterator[list[dict[str, Any]]]:
         """Yields after each batch, with the results that are new, in the order of the points."""
@@ -80,9 +81,7 @@ class Sweep:
             first = told
             while told < len(self._tallies) and self._tallies[told].finished:
                 told += 1
-            yield [
-                {**t.point.values, **metrics.summary(t.counted)} for t in self._tallies[first:told]
-            ]
+            yield [t.result() for t in self._tallies[first:told]]
             if told == len(self._tallies):
                 return
             while len(jobs) < 2 * width:

@@ -79,6 +79,12 @@ static inline ltea_cf phasor(double turns)
     return (float)cos(2 * M_PI * turns) + I * (float)sin(2 * M_PI * turns);
 }
 
+/* The same, for a step that is applied many times over. */
+static inline double complex precise_phasor(double turns)
+{
+    return cexp(2 * M_PI * I * turns);
+}
+
 /* exp(j 2 pi n / 12) */
 static inline ltea_cf ltea_twelfths(int n)
 {

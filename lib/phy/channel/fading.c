@@ -111,7 +111,7 @@ static void make_paths(ltea_fading *f)
             for (int n = 0; n < SINUSOIDS; n++) {
                 const double angle = M_PI * (n + ltea_random_uniform(&random)) / SINUSOIDS;
                 p->step[link][n] = cexp(I * sample_radians * f->knot_distance * cos(angle));
-                p->phase[link][n] = cexp(2 * M_PI * I * ltea_random_uniform(&random));
+                p->phase[link][n] = precise_phasor(ltea_random_uniform(&random));
             }
         }
     }

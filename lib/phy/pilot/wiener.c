@@ -109,7 +109,7 @@ void ltea_delay_estimate(const ltea_delay_sums *sums, int distance, ltea_delay *
 void ltea_delay_set(ltea_delay *delay, double turns)
 {
     delay->turns = isfinite(turns) ? (float)turns : 0;
-    const double complex step = cexp(2 * M_PI * I * delay->turns);
+    const double complex step = precise_phasor(delay->turns);
     double complex phase = 1;
     for (int k = 0; k < WIENER_MAX_OUTPUTS; k++, phase *= step)
         delay->phase[k] = (ltea_cf)phase;

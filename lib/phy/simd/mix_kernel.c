@@ -59,14 +59,9 @@ INLINE void covariance_of(const int vectors, const ltea_covariance_job *job)
                 pilots = memcpy(turned[w], pilots, job->length * sizeof *pilots);
             }
             UNROLL
-            for (int v = 0; v < vectors; v++) {
-                const vfloat x = load_floats(pilots + v * STEP);
-                const vfloat phase = load_floats(job->phase + v * STEP);
-                store_floats(turned[w] + v * STEP,
-                             x * SHUFFLE(phase, phase, REAL_PARTS) +
-                                 SHUFFLE(x, x, SWAP_PAIRS) *
-                                     (SHUFFLE(phase, phase, IMAGINARY_PARTS) * signs));
-            }
+            for (int v = 0; v < vectors; v++)
+                store_floats(turned[w] + v * STEP, times(load_floats(pilots + v * STEP),
+                                                         load_floats(job->phase + v * STEP)));
         }
         for (int i = 0; i < job->length; i++) {
             vfloat direct[COVARIANCE_SIZE / STEP] = {0};

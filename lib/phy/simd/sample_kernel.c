@@ -8,12 +8,6 @@ INLINE vfloat repeated(ltea_cf value)
     return SHUFFLE(splat(crealf(value)), splat(cimagf(value)), WEAVE_LOW);
 }
 
-INLINE vfloat times(vfloat a, vfloat b)
-{
-    return a * SHUFFLE(b, b, REAL_PARTS) +
-           SHUFFLE(a, a, SWAP_PAIRS) * (SHUFFLE(b, b, IMAGINARY_PARTS) * (vfloat){TIMES_J_SIGNS});
-}
-
 /* The phase goes from block to block in double precision, so that no error builds up. */
 void KERNEL(rotate)(const ltea_cf *in, ltea_cf offset, double complex phase, double complex step,
                     int count, ltea_cf *out)

@@ -139,6 +139,13 @@ INLINE void store_complex(ltea_cf *to, vcomplex v)
     store_floats(to + FLOAT_LANES / 2, SHUFFLE(v.re, v.im, ZIP_HIGH));
 }
 
+/* The products of complex values that lie interleaved, as in memory. */
+INLINE vfloat times(vfloat a, vfloat b)
+{
+    return a * SHUFFLE(b, b, REAL_PARTS) +
+           SHUFFLE(a, a, SWAP_PAIRS) * (SHUFFLE(b, b, IMAGINARY_PARTS) * (vfloat){TIMES_J_SIGNS});
+}
+
 INLINE vfloat keep_where(vmask mask, vfloat v)
 {
     return (vfloat)((vmask)v & mask);

@@ -70,11 +70,6 @@ void ltea_demodulator_destroy(ltea_demodulator *d)
     ltea_free(d);
 }
 
-static double complex turned(double turns)
-{
-    return cexp(2 * M_PI * I * turns);
-}
-
 ltea_cf ltea_recording_mean(const ltea_recording *r, int antenna, int64_t from, int64_t count)
 {
     const int64_t first = from > r->first ? from - r->first : 0;
@@ -96,8 +91,8 @@ static void load(ltea_demodulator *d, const ltea_recording *r, int antenna, cons
         memset(d->time, 0, count * sizeof *d->time);
     if (to > from)
         ltea_kernels()->rotate(r->antenna[antenna] + (from - r->first), t->dc[antenna],
-                               turned(step * ((double)from - t->start)), turned(step),
-                               (int)(to - from), d->time + (from - first));
+                               precise_phasor(step * ((double)from - t->start)),
+                               precise_phasor(step), (int)(to - from), d->time + (from - first));
 }
 
 /* k m = (k^2 + m^2 - (k - m)^2) / 2 turns the transform into a convolution. */
@@ -155,9 +150,9 @@ void ltea_demodulate_symbol(ltea_demodulator *d, const ltea_recording *r, int an
         first = chirp_transform(d, r, antenna, t, edge, length);
     }
     const double step = (useful - (double)first) / length;
-    const double complex turn = turned(step);
-    ltea_kernels()->rotate(d->bins + size - d->half, 0, turned(-d->half * step) * (gain / length),
-                           turn, d->half, row);
+    const double complex turn = precise_phasor(step);
+    ltea_kernels()->rotate(d->bins + size - d->half, 0,
+                           precise_phasor(-d->half * step) * (gain / length), turn, d->half, row);
     ltea_kernels()->rotate(d->bins + 1, 0, turn * (gain / length), turn, d->half, row + d->half);
 }
 
