@@ -10,6 +10,8 @@
 #include <ltea/pilot_scheme.h>
 #include <ltea/pucch_scheme.h>
 
+enum { LTEA_MAX_HARQ_DELAY = 24 };
+
 typedef enum { LTEA_CP_NORMAL, LTEA_CP_EXTENDED } ltea_cp;
 typedef enum { LTEA_DOWNLINK, LTEA_UPLINK } ltea_direction;
 
@@ -47,6 +49,10 @@ typedef struct {
     /* In these two, zeros are LTE's. */
     ltea_pucch_scheme pucch_scheme;
     ltea_layer_mappings layer_mappings;
+
+    /* Subframes from a transmission to its ACK, and from that ACK to the retransmission, up to
+     * LTEA_MAX_HARQ_DELAY. 0 is the standard's; more leaves a slow host time. See frame.h. */
+    int harq_delay;
 } ltea_cell;
 
 LTEA_BEGIN_DECLS

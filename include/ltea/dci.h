@@ -25,6 +25,7 @@ typedef struct {
     int uplink_ports; /* 2 or 4 add format 4 */
     bool qam256;
     int soft_buffer_bits;
+    int category;
 } ltea_ue_config;
 
 /* The fields as they are sent. Those that a format lacks are 0. */

@@ -49,6 +49,15 @@ typedef struct {
     /* In mode 4, in place of the PMI: one for each sub-band, as the UE reported them. */
     int subbands;
     int subband_pmi[LTEA_MAX_SUBBANDS];
+    /* In mode 4, the DCI says "as in your latest PMI report" in place of the PMI: 1, or 2 for the
+     * second column of a rank-2 report on two ports (TS 36.212 table 5.3.3.1.5-4). */
+    int latest_pmi;
+    /* With two codewords in modes 3 and 4: transport block 1 is on codeword 1, and block 2 on
+     * codeword 0 (TS 36.212 table 5.3.3.1.5-1). The other fields stay by codeword. */
+    bool swap;
+    /* In mode 1 or 2: the grant is a fall-back, by DCI 1A, for a UE that is configured in this
+     * transmission mode. From mode 9 its data go round CSI-RS. 0 is no fall-back. */
+    int fallback_from;
 } ltea_grant;
 
 /* The pilot use with which each UE's HARQ processes began. Start with zeros. */
@@ -92,6 +101,8 @@ bool ltea_grant_check_fields(const ltea_grant *grant, ltea_error *error);
 bool ltea_grant_check(const ltea_cell *cell, const ltea_grant *grant, ltea_error *error);
 
 bool ltea_grant_uses_crs(const ltea_grant *grant);
+/* The transport block of its HARQ process, 0 or 1, that `codeword` carries. */
+int ltea_grant_block(const ltea_grant *grant, int codeword);
 int ltea_grant_prb_count(const ltea_grant *grant);
 int ltea_grant_ports(const ltea_grant *grant);
 ltea_pilot_request ltea_grant_pilot_request(const ltea_grant *grant);

@@ -1,7 +1,8 @@
 # The blocks move buffers, tags and messages, and leave the signal processing to libltea.
 
-file(GLOB sources CONFIGURE_DEPENDS *.cc)
+file(GLOB sources CONFIGURE_DEPENDS */*.cc)
 add_library(gnuradio-ltea SHARED ${sources})
+target_include_directories(gnuradio-ltea PRIVATE .)
 target_link_libraries(gnuradio-ltea PUBLIC ltea gnuradio::gnuradio-runtime)
 target_precompile_headers(gnuradio-ltea PRIVATE <gnuradio/block.h>)
 set_target_properties(gnuradio-ltea PROPERTIES DEFINE_SYMBOL gnuradio_ltea_EXPORTS

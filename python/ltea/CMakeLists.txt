@@ -5,7 +5,7 @@ set(package ${PROJECT_BINARY_DIR}/python/gnuradio/ltea)
 
 file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${bindings})
-target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib/blocks)
 target_link_libraries(_native PRIVATE gnuradio-ltea)
 target_compile_options(_native PRIVATE -O1) # glue: optimising it only slows the build
 target_precompile_headers(_native PRIVATE <pybind11/complex.h> <pybind11/numpy.h> <pybind11/stl.h>

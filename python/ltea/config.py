@@ -153,6 +153,9 @@ class Cell(_Description):
     pucch_scheme: Union[str, PucchScheme] = "lte"
     """Or the name of an ACK or CQI preset, such as 'ack18'."""
     layer_mapping: Union[str, LayerMapping] = "lte"
+    harq_delay: Optional[int] = None
+    """Subframes from a transmission to its ACK, and from that to the retransmission, up to 24.
+    None is the standard's timing; more leaves a slow host time."""
 
     def __post_init__(self) -> None:
         _normalise(self)
@@ -276,6 +279,13 @@ class Grant(_Description):
     """Without a PMI, 1 + the layers of the MU partners before this UE. The allocator sets it."""
     subband_pmi: Optional[Sequence[int]] = None
     """In mode 4, in place of the PMI: one for each sub-band of TS 36.213 table 7.2.1-3."""
+    latest_pmi: int = 0
+    """In mode 4, the DCI refers to the UE's latest PMI report in place of naming the PMI: 1, or 2
+    for the second column of a rank-2 report on two ports."""
+    swap: bool = False
+    """With two codewords in modes 3 and 4, transport block 1 is on the second codeword."""
+    fallback_from: int = 0
+    """In mode 1 or 2: a fall-back by DCI 1A, for a UE that is configured in this mode."""
 
     def __post_init__(self) -> None:
         _normalise(self)
@@ -318,6 +328,8 @@ class UeConfig(_Description):
     soft_buffer_bits: int = 0
     uplink_ports: int = 1
     """2 or 4 add DCI format 4."""
+    category: Optional[int] = None
+    """1 to 8, which sets the soft buffer unless soft_buffer_bits does. None is unlimited."""
 
     def __post_init__(self) -> None:
         _normalise(self)

@@ -103,7 +103,8 @@ protected:
 
     /// Call once for each subframe. It frees old tags, and waits for subscribers that have fallen
     /// behind.
-    void keep_house();
+    void limit_backlog();
+    void keep_house() { limit_backlog(); } ///< its name in release 0.1
 
 private:
     struct input_state {
@@ -128,7 +129,7 @@ private:
     std::vector<std::vector<char>> d_scratch;
     subframe d_subframe;
     int64_t d_next_tti;
-    std::shared_ptr<class housekeeping> d_housekeeping;
+    std::shared_ptr<class backlog_limits> d_limits;
     std::atomic<uint64_t> d_dropped{0};
 };
 

@@ -48,6 +48,11 @@ bool ltea_grant_uses_crs(const ltea_grant *grant)
     return grant->mode <= 4;
 }
 
+int ltea_grant_block(const ltea_grant *grant, int codeword)
+{
+    return grant->codewords == 2 ? codeword ^ grant->swap : grant->first_block;
+}
+
 int ltea_grant_prb_count(const ltea_grant *grant)
 {
     int count = 0;
@@ -97,7 +102,18 @@ static bool check_mode(const ltea_grant *grant, ltea_error *error)
             mode);
     if (!ltea_grant_uses_crs(grant) && (grant->distributed || !isnan(grant->power_db)))
         return ltea_fail(error, "mode is %d; distributed and power_db are for modes 1 to 4", mode);
+    if (grant->swap && (!ltea_grant_uses_crs(grant) || grant->codewords != 2))
+        return ltea_fail(error, "swap is set; it needs two codewords in mode 3 or 4");
+    if (grant->latest_pmi && (mode != 4 || (grant->pmi == LTEA_AUTO && !grant->subbands)))
+        return ltea_fail(error, "latest_pmi is set; it needs mode 4 with a pmi or subband_pmi");
+    const int from = grant->fallback_from;
+    if (from && (mode > 2 || grant->qam256 || grant->first_block))
+        return ltea_fail(error, "fallback_from is set; DCI 1A carries the first transport block in "
+                                "mode 1 or 2, without qam256");
+    if (from && (from < 1 || from >= LENGTH(MOST_LAYERS) || MOST_LAYERS[from] == 0))
+        return ltea_fail(error, "fallback_from is %d; it must be 0, 1, 2, 3, 4, 8 or 9", from);
     return ltea_check_range(error, "distributed", grant->distributed, 0, 2) &&
+           ltea_check_range(error, "latest_pmi", grant->latest_pmi, 0, 2) &&
            (isnan(grant->power_db) ||
             ltea_check_range(error, "power_db", grant->power_db, -12, 12));
 }

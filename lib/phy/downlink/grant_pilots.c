@@ -66,7 +66,7 @@ static bool recall_use(const ltea_pilot_memory *memory, const ltea_grant *g,
 {
     const int entry = g->harq_process == LTEA_AUTO ? -1 : entry_of(memory, g->rnti);
     for (int q = 0; entry >= 0 && q < g->codewords; q++) {
-        const int block = g->first_block + q;
+        const int block = ltea_grant_block(g, q);
         const ltea_pilot_use *first = &memory->ues[entry].blocks[g->harq_process][block].use;
         if (memory->ues[entry].blocks[g->harq_process][block].ndi != g->ndi[q] + 1)
             continue;
@@ -92,7 +92,7 @@ static void remember_use(const ltea_cell *cell, const ltea_grant *g, ltea_pilot_
     }
     const ltea_pilot_row row = row_of(cell, g, &(unsigned){0});
     for (int q = 0; q < g->codewords; q++) {
-        const int block = g->first_block + q;
+        const int block = ltea_grant_block(g, q);
         memory->ues[entry].blocks[g->harq_process][block].ndi = g->ndi[q] + 1;
         memory->ues[entry].blocks[g->harq_process][block].use =
             (ltea_pilot_use){row.groups, row.cover_length};

@@ -58,6 +58,7 @@ bool ltea_cell_check(const ltea_cell *cell, ltea_error *error)
     if (!ltea_numerology_check(cell, error) ||
         !ltea_check_range(error, "cell_id", cell->cell_id, 0, 503) ||
         !ltea_check_range(error, "phich_ng", cell->phich_ng, 0, 3) ||
+        !ltea_check_range(error, "harq_delay", cell->harq_delay, 0, LTEA_MAX_HARQ_DELAY) ||
         !ltea_check_range(error, "p_b", cell->p_b, -1, 3))
         return false;
     if (cell->crs_ports != 1 && cell->crs_ports != 2 && cell->crs_ports != 4)

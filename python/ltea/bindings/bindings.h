@@ -14,7 +14,7 @@
 #include <ltea/fading.h>
 #include <ltea/pucch.h>
 
-#include "blocks/c_api.h"
+#include "core/c_api.h"
 
 namespace py = pybind11;
 using namespace pybind11::literals;

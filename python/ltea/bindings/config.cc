@@ -70,6 +70,8 @@ void convert(py::handle source, ltea_cell &cell)
     for (const int subframe : source.attr("shortened_subframes").cast<std::vector<int>>())
         cell.shortened_subframes |= 1U
                                     << in_range("an entry of shortened_subframes", subframe, 0, 9);
+    if (!source.attr("harq_delay").is_none())
+        cell.harq_delay = in_range("harq_delay", number("harq_delay"), 1, LTEA_MAX_HARQ_DELAY);
     valid(cell);
 }
 
@@ -139,9 +141,11 @@ void convert(py::handle source, ltea_ue_config &ue)
 {
     const auto number = [&](const char *name) { return source.attr(name).cast<int>(); };
     ue = {valid_rnti(number("rnti")),
-          source.attr("mode").is_none() ? int{LTEA_AUTO} : number("mode"), number("uplink_ports"),
+          source.attr("mode").is_none() ? int{LTEA_AUTO} : number("mode"),
+          number("uplink_ports"),
           number("qam256") != 0,
-          in_range("soft_buffer_bits", number("soft_buffer_bits"), 0, INT32_MAX)};
+          in_range("soft_buffer_bits", number("soft_buffer_bits"), 0, INT32_MAX),
+          source.attr("category").is_none() ? 0 : in_range("category", number("category"), 1, 8)};
     choose("uplink_ports", std::to_string(ue.uplink_ports), {"1", "2", "4"});
     if (!source.attr("mode").is_none())
         choose("mode", std::to_string(ue.mode), {"1", "2", "3", "4", "8", "9"});

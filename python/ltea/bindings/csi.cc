@@ -1,7 +1,7 @@
 // Link quality and CSI on NumPy arrays.
 #include "bindings.h"
 
-#include "blocks/csi_messages.h"
+#include "feedback/csi_messages.h"
 
 #include <ltea/csi_report.h>
 #include <ltea/qam.h>

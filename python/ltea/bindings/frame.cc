@@ -1,7 +1,7 @@
 // The broadcast and control channels on NumPy arrays, and the blocks that work on the air.
 #include "bindings.h"
 
-#include "blocks/control_messages.h"
+#include "downlink/control_messages.h"
 
 #include <gnuradio/ltea/frame.h>
 #include <gnuradio/ltea/synchroniser.h>

@@ -1,0 +1,165 @@
+#include "core/dictionary.h"
+
+#include "core/c_api.h"
+
+#include <climits>
+
+namespace gr::ltea
+{
+namespace
+{
+
+[[noreturn]] void refuse(const pmt::pmt_t &value, const char *key, const char *kind)
+{
+    throw std::invalid_argument(std::string(key) + " is " + pmt::write_string(value).substr(0, 60) +
+                                "; it must be " + kind);
+}
+
+template <class Elements, class Convert>
+std::vector<pmt::pmt_t> boxed(const Elements &elements, Convert convert)
+{
+    std::vector<pmt::pmt_t> list;
+    list.reserve(elements.size());
+    for (const auto &element : elements)
+        list.push_back(convert(element));
+    return list;
+}
+
+} // namespace
+
+pmt::pmt_t with(pmt::pmt_t dict, entries added)
+{
+    for (const auto &[key, value] : added)
+        dict = pmt::dict_add(dict, pmt::intern(key), value);
+    return dict;
+}
+
+pmt::pmt_t without(pmt::pmt_t dict, std::initializer_list<const char *> keys)
+{
+    for (const char *key : keys)
+        dict = pmt::dict_delete(dict, pmt::intern(key));
+    return dict;
+}
+
+pmt::pmt_t lookup(const pmt::pmt_t &dict, const char *key)
+{
+    return pmt::dict_ref(dict, pmt::intern(key), nullptr);
+}
+
+pmt::pmt_t require(const pmt::pmt_t &dict, const char *key)
+{
+    pmt::pmt_t value = lookup(dict, key);
+    if (!value)
+        throw std::invalid_argument(std::string("the key '") + key + "' is missing");
+    return value;
+}
+
+void expect_dict(const pmt::pmt_t &value, const char *key)
+{
+    pmt::pmt_t rest = value;
+    while (pmt::is_pair(rest) && pmt::is_pair(pmt::car(rest)))
+        rest = pmt::cdr(rest);
+    if (!pmt::is_null(rest))
+        refuse(value, key, "a dictionary");
+}
+
+int64_t to_integer(const pmt::pmt_t &value, const char *key, double low, double high)
+{
+    if (pmt::is_uint64(value))
+        return static_cast<int64_t>(in_range(key, pmt::to_uint64(value), low, high));
+    if (!pmt::is_integer(value))
+        refuse(value, key, "an integer");
+    return in_range(key, pmt::to_long(value), low, high);
+}
+
+int to_int(const pmt::pmt_t &value, const char *key)
+{
+    return static_cast<int>(to_integer(value, key, INT_MIN, INT_MAX));
+}
+
+bool to_bool(const pmt::pmt_t &value, const char *key)
+{
+    if (!pmt::is_bool(value))
+        refuse(value, key, "true or false");
+    return pmt::to_bool(value);
+}
+
+float to_float(const pmt::pmt_t &value, const char *key)
+{
+    if (!pmt::is_real(value) && !pmt::is_integer(value))
+        refuse(value, key, "a real number");
+    return static_cast<float>(pmt::to_double(value));
+}
+
+std::vector<pmt::pmt_t> to_list(const pmt::pmt_t &value, const char *key)
+{
+    if (pmt::is_s32vector(value))
+        return boxed(pmt::s32vector_elements(value), pmt::from_long);
+    if (pmt::is_f32vector(value))
+        return boxed(pmt::f32vector_elements(value), pmt::from_double);
+    if (!pmt::is_vector(value) && !pmt::is_tuple(value))
+        refuse(value, key, "a list");
+    std::vector<pmt::pmt_t> list(pmt::length(value));
+    for (size_t i = 0; i < list.size(); i++)
+        list[i] = pmt::is_tuple(value) ? pmt::tuple_ref(value, i) : pmt::vector_ref(value, i);
+    return list;
+}
+
+std::vector<int> to_ints(const pmt::pmt_t &value, const char *key)
+{
+    if (pmt::is_s32vector(value))
+        return pmt::s32vector_elements(value);
+    std::vector<int> numbers;
+    for (const pmt::pmt_t &element : to_list(value, key))
+        numbers.push_back(to_int(element, key));
+    return numbers;
+}
+
+std::vector<bool> to_bools(const pmt::pmt_t &value, const char *key)
+{
+    std::vector<bool> flags;
+    for (const pmt::pmt_t &element : to_list(value, key))
+        flags.push_back(to_bool(element, key));
+    return flags;
+}
+
+pmt::pmt_t from_ints(const int *numbers, size_t count)
+{
+    return from_list(boxed(std::vector<int>(numbers, numbers + count), pmt::from_long));
+}
+
+std::vector<gr_complex> to_complexes(const pmt::pmt_t &value, const char *key)
+{
+    if (pmt::is_c32vector(value))
+        return pmt::c32vector_elements(value);
+    std::vector<gr_complex> numbers;
+    for (const pmt::pmt_t &element : to_list(value, key))
+        numbers.push_back(pmt::is_complex(element) ? gr_complex(pmt::to_complex(element))
+                                                   : to_float(element, key));
+    return numbers;
+}
+
+std::vector<uint8_t> bytes_of_pdu(const pmt::pmt_t &message)
+{
+    if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message)))
+        throw std::invalid_argument("a message is not a PDU of bytes");
+    return pmt::u8vector_elements(pmt::cdr(message));
+}
+
+pmt::pmt_t from_list(const std::vector<pmt::pmt_t> &list)
+{
+    pmt::pmt_t vector = pmt::make_vector(list.size(), pmt::PMT_NIL);
+    for (size_t i = 0; i < list.size(); i++)
+        pmt::vector_set(vector, i, list[i]);
+    return vector;
+}
+
+pmt::pmt_t members_of(uint64_t set, int first)
+{
+    std::vector<pmt::pmt_t> members;
+    for (; set; set &= set - 1)
+        members.push_back(pmt::from_long(first + __builtin_ctzll(set)));
+    return from_list(members);
+}
+
+} // namespace gr::ltea

@@ -1,0 +1,168 @@
+// The fields of a grant to and from a dictionary. A visitor names them once for both ways.
+#pragma once
+
+#include "core/c_api.h"
+#include "core/dictionary.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::ltea::fields
+{
+
+/// An enumeration, which a dictionary holds by name.
+template <class Int>
+struct choice {
+    Int &value;
+    std::vector<std::string> names;
+};
+
+inline void read(const pmt::pmt_t &value, const char *key, const choice<int> &field)
+{
+    field.value = choose(key, pmt::write_string(value), field.names);
+}
+
+inline pmt::pmt_t write(const choice<const int> &field)
+{
+    return pmt::intern(field.names.at(field.value));
+}
+
+/// The first `count` of an array.
+template <class Int>
+struct some {
+    Int &count;
+    Int (&values)[LTEA_MAX_SUBBANDS];
+};
+
+inline void read(const pmt::pmt_t &value, const char *key, const some<int> &field)
+{
+    const std::vector<int> list = to_ints(value, key);
+    field.count = static_cast<int>(
+        in_range(("the length of " + std::string(key)).c_str(), list.size(), 1, LTEA_MAX_SUBBANDS));
+    std::copy(list.begin(), list.end(), field.values);
+}
+
+inline pmt::pmt_t write(const some<const int> &field)
+{
+    return field.count > 0 ? pmt::init_s32vector(field.count, field.values) : nullptr;
+}
+
+inline void read(const pmt::pmt_t &value, const char *key, int &field)
+{
+    field = to_int(value, key);
+}
+
+inline void read(const pmt::pmt_t &value, const char *key, float &field)
+{
+    field = to_float(value, key);
+}
+
+inline void read(const pmt::pmt_t &value, const char *key, bool &field)
+{
+    field = to_bool(value, key);
+}
+
+inline void read(const pmt::pmt_t &value, const char *key, std::vector<gr_complex> &field)
+{
+    field = to_complexes(value, key);
+    for (const gr_complex entry : field) {
+        if (!std::isfinite(std::norm(entry)))
+            throw std::invalid_argument(std::string(key) + " has an entry that is not finite");
+    }
+}
+
+inline void read(const pmt::pmt_t &value, const char *key, int (&field)[LTEA_MAX_CODEWORDS])
+{
+    const std::vector<int> list =
+        pmt::is_integer(value) ? std::vector<int>{to_int(value, key)} : to_ints(value, key);
+    in_range(("the length of " + std::string(key)).c_str(), list.size(), 1, LTEA_MAX_CODEWORDS);
+    field[0] = list.front();
+    field[1] = list.back();
+}
+
+inline void read(const pmt::pmt_t &value, const char *key, bool (&field)[LTEA_MAX_PRB])
+{
+    const std::vector<int> list = to_ints(value, key);
+    if (list.empty())
+        throw std::invalid_argument("prbs is empty; a grant needs at least one PRB");
+    for (const int prb : list)
+        field[in_range("an entry of prbs", prb, 0, LTEA_MAX_PRB - 1)] = true;
+}
+
+// A null result leaves the key out.
+
+inline pmt::pmt_t write(int field)
+{
+    return pmt::from_long(field);
+}
+
+inline pmt::pmt_t write(float field)
+{
+    return std::isnan(field) ? nullptr : pmt::from_double(field);
+}
+
+inline pmt::pmt_t write(bool field)
+{
+    return pmt::from_bool(field);
+}
+
+inline pmt::pmt_t write(const std::vector<gr_complex> &field)
+{
+    return field.empty() ? nullptr : pmt::init_c32vector(field.size(), field);
+}
+
+inline pmt::pmt_t write(const int (&field)[LTEA_MAX_CODEWORDS])
+{
+    return pmt::init_s32vector(LTEA_MAX_CODEWORDS, field);
+}
+
+inline pmt::pmt_t write(const bool (&field)[LTEA_MAX_PRB])
+{
+    std::vector<int32_t> list;
+    for (int prb = 0; prb < LTEA_MAX_PRB; prb++) {
+        if (field[prb])
+            list.push_back(prb);
+    }
+    return list.empty() ? nullptr : pmt::init_s32vector(list.size(), list);
+}
+
+/// Returns false if the grant has no such field.
+template <class ForEach>
+bool read_named(const std::string &key, const pmt::pmt_t &value, ForEach for_each)
+{
+    bool known = false;
+    for_each([&](const char *field_key, auto &&field) {
+        if (!known && key == field_key) {
+            read(value, field_key, field);
+            known = true;
+        }
+    });
+    return known;
+}
+
+/// `read_one` takes a key and its value, and tells whether it knew the key.
+template <class ReadOne>
+void read_all(const pmt::pmt_t &dict, ReadOne read_one, const std::string &what = "a grant")
+{
+    expect_dict(dict, what.c_str());
+    for (pmt::pmt_t rest = dict; pmt::is_pair(rest); rest = pmt::cdr(rest)) {
+        const pmt::pmt_t name = pmt::caar(rest);
+        const std::string key =
+            pmt::is_symbol(name) ? pmt::symbol_to_string(name) : pmt::write_string(name);
+        if (!read_one(key, pmt::cdar(rest)))
+            throw std::invalid_argument(what + " has no field '" + key.substr(0, 60) + "'");
+    }
+}
+
+template <class ForEach>
+pmt::pmt_t write_all(ForEach for_each)
+{
+    pmt::pmt_t dict = pmt::make_dict();
+    for_each([&](const char *key, const auto &field) {
+        if (const pmt::pmt_t value = write(field))
+            dict = pmt::acons(pmt::intern(key), value, dict); // each key comes once
+    });
+    return dict;
+}
+
+} // namespace gr::ltea::fields

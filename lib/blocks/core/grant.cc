@@ -1,0 +1,136 @@
+#include <gnuradio/ltea/grant.h>
+
+#include "core/fields.h"
+
+#include <ltea/pdsch.h>
+#include <ltea/scheduler.h>
+
+#include <algorithm>
+
+namespace gr::ltea
+{
+namespace
+{
+
+template <class Grant, class Visit>
+void for_each_field(Grant &g, Visit visit)
+{
+    visit("rnti", g.rnti);
+    visit("prbs", g.prbs);
+    visit("cfi", g.cfi);
+    visit("layers", g.layers);
+    visit("codewords", g.codewords);
+    visit("mcs", g.mcs);
+    visit("rv", g.rv);
+    visit("tbs", g.tbs);
+    visit("qam256", g.qam256);
+    visit("soft_buffer_bits", g.soft_buffer_bits);
+    visit("pilot_index", g.pilot_index);
+    visit("multi_user", g.multi_user);
+    visit("cycled_ports", g.cycled_ports);
+    visit("harq_process", g.harq_process);
+    visit("first_block", g.first_block);
+    visit("ndi", g.ndi);
+    visit("report_mapping", g.report_mapping);
+    visit("mode", g.mode);
+    visit("distributed", g.distributed);
+    visit("power_db", g.power_db);
+    visit("pmi", g.pmi);
+    visit("shared_layers", g.shared_layers);
+    visit("precoder", g.precoder);
+    visit("beam", g.beam);
+    visit("latest_pmi", g.latest_pmi);
+    visit("swap", g.swap);
+    visit("fallback_from", g.fallback_from);
+    visit("subband_pmi",
+          fields::some<std::remove_reference_t<decltype((g.subbands))>>{g.subbands, g.subband_pmi});
+}
+
+ltea_grant with_no_prbs()
+{
+    const ltea_cell no_band{};
+    return ltea_grant_default(&no_band);
+}
+
+} // namespace
+
+grant::grant() : ltea_grant(with_no_prbs()) {}
+
+grant grant::from_pmt(const pmt::pmt_t &dict)
+{
+    grant g;
+    g.codewords = LTEA_AUTO;
+    fields::read_all(dict, [&](const std::string &key, const pmt::pmt_t &value) {
+        if (key != "joint_index")
+            return fields::read_named(key, value, [&](auto visit) { for_each_field(g, visit); });
+        checked(ltea_joint_index_split, to_int(value, "joint_index"), &g.layers, &g.mcs[0]);
+        g.mcs[1] = g.mcs[0];
+        return true;
+    });
+    g.codewords_open = g.codewords == LTEA_AUTO;
+    if (g.codewords_open)
+        g.codewords = std::min<int>(g.layers, LTEA_MAX_CODEWORDS);
+
+    ltea_grant somewhere = static_cast<const ltea_grant &>(g);
+    somewhere.prbs[0] = true;
+    checked(ltea_grant_check_fields, &somewhere);
+    return g;
+}
+
+pmt::pmt_t grant::to_pmt() const
+{
+    return fields::write_all([&](auto visit) { for_each_field(*this, visit); });
+}
+
+grant grant::in(const ltea_cell &cell) const
+{
+    grant g = *this;
+    if (ltea_grant_prb_count(&g) == 0)
+        std::fill_n(g.prbs, cell.n_prb, true);
+    if (std::exchange(g.codewords_open, false) && g.layers >= 1 && g.layers <= LTEA_MAX_LAYERS &&
+        cell.layer_mappings.data[g.layers - 1].codewords == 1)
+        g.codewords = 1;
+    ltea_grant_follow_cell(&cell, &g);
+    return g;
+}
+
+std::vector<gr_complex> grant::precoders(const ltea_pdsch_plan &plan, int antennas) const
+{
+    const size_t per_matrix =
+        static_cast<size_t>(valid_antennas(antennas)) * ltea_grant_ports(this);
+    std::vector<gr_complex> matrices(per_matrix * ltea_prg_count(plan.cell));
+    if (precoder.empty()) {
+        checked(ltea_pdsch_choose_precoders, &plan, antennas, matrices.data());
+        return matrices;
+    }
+    if (precoder.size() != per_matrix && precoder.size() != matrices.size())
+        throw std::invalid_argument(
+            "precoder has " + std::to_string(precoder.size()) +
+            " entries; it must have antennas * layers, " + std::to_string(per_matrix) +
+            ", or that for each precoding group, " + std::to_string(matrices.size()));
+    for (size_t i = 0; i < matrices.size(); i++)
+        matrices[i] = precoder[i % precoder.size()];
+    return matrices;
+}
+
+void allocate_pilots(const ltea_cell &cell, std::vector<grant> &grants, bool non_orthogonal)
+{
+    ltea_pilot_rules rules{};
+    rules.non_orthogonal = non_orthogonal;
+    allocate_pilots(cell, grants, rules, nullptr);
+}
+
+void allocate_pilots(const ltea_cell &cell, std::vector<grant> &grants,
+                     const ltea_pilot_rules &rules, ltea_pilot_memory *memory)
+{
+    std::vector<ltea_grant> plain;
+    plain.reserve(grants.size());
+    for (const grant &g : grants)
+        plain.push_back(g.in(cell));
+    checked(ltea_grants_allocate_pilots_with, &cell, plain.data(), static_cast<int>(plain.size()),
+            &rules, memory);
+    for (size_t i = 0; i < grants.size(); i++)
+        static_cast<ltea_grant &>(grants[i]) = plain[i];
+}
+
+} // namespace gr::ltea

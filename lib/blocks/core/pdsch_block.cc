@@ -1,0 +1,56 @@
+#include "core/pdsch_block.h"
+
+namespace gr::ltea
+{
+
+std::vector<grant> grants_of(const pmt::pmt_t &tag, const ltea_cell &cell)
+{
+    std::vector<grant> grants;
+    if (const pmt::pmt_t list = lookup(tag, "grants")) {
+        for (const pmt::pmt_t &dict : to_list(list, "grants"))
+            grants.push_back(grant::from_pmt(dict).in(cell));
+    }
+    return grants;
+}
+
+pmt::pmt_t with_grants(const pmt::pmt_t &tag, const std::vector<grant> &grants)
+{
+    std::vector<pmt::pmt_t> list;
+    list.reserve(grants.size());
+    for (const grant &g : grants)
+        list.push_back(g.to_pmt());
+    return with(tag, {{"grants", from_list(list)}});
+}
+
+std::vector<bool> crc_results_of(const subframe_block::subframe &s)
+{
+    const pmt::pmt_t list = lookup(s.tag, "crc_ok");
+    std::vector<bool> passed = list ? to_bools(list, "crc_ok") : std::vector<bool>{};
+    expect_ports("codewords", static_cast<int>(passed.size()), s.in.size());
+    return passed;
+}
+
+size_t payload_bytes(const grant &g)
+{
+    size_t bytes = 0;
+    for (int q = 0; q < g.codewords; q++)
+        bytes += checked(ltea_grant_tbs, &g, q) / 8;
+    return bytes;
+}
+
+void expect_length(const subframe_block::subframe &s, size_t input, int length)
+{
+    if (s.in[input].length != length)
+        throw std::invalid_argument("input " + std::to_string(input) + " has a packet of " +
+                                    std::to_string(s.in[input].length) +
+                                    " items; the grant needs " + std::to_string(length));
+}
+
+void expect_ports(const char *what, int needed, size_t present)
+{
+    if (static_cast<size_t>(needed) > present)
+        throw std::invalid_argument("the grant has " + std::to_string(needed) + " " + what +
+                                    "; this block was made for at most " + std::to_string(present));
+}
+
+} // namespace gr::ltea

@@ -1,0 +1,53 @@
+#include "downlink/control_messages.h"
+
+#include "core/fields.h"
+
+namespace gr::ltea
+{
+namespace
+{
+
+template <class Dci, class Visit>
+void for_each_field(Dci &dci, Visit visit)
+{
+    using choice = fields::choice<std::remove_reference_t<decltype((dci.format))>>;
+    visit("format", choice{dci.format, {"0", "1", "1A", "1C", "2", "2A", "2B", "2C", "4"}});
+    visit("rnti", dci.rnti);
+    visit("aggregation", dci.aggregation);
+    visit("first_cce", dci.first_cce);
+    visit("allocation_type", dci.allocation_type);
+    visit("allocation", dci.allocation);
+    visit("distributed", dci.distributed);
+    visit("gap", dci.gap);
+    visit("harq_process", dci.harq_process);
+    visit("tpc", dci.tpc);
+    visit("swap", dci.swap);
+    visit("mcs", dci.mcs);
+    visit("ndi", dci.ndi);
+    visit("rv", dci.rv);
+    visit("precoding", dci.precoding);
+    visit("cyclic_shift", dci.cyclic_shift);
+    visit("csi_request", dci.csi_request);
+    visit("srs_request", dci.srs_request);
+}
+
+} // namespace
+
+pmt::pmt_t to_pmt(const ltea_dci &dci)
+{
+    return fields::write_all([&](auto visit) { for_each_field(dci, visit); });
+}
+
+ltea_dci dci_from_pmt(const pmt::pmt_t &dict)
+{
+    ltea_dci dci{};
+    dci.first_cce = LTEA_AUTO;
+    const auto read_one = [&](const std::string &key, const pmt::pmt_t &value) {
+        return fields::read_named(key, value, [&](auto visit) { for_each_field(dci, visit); });
+    };
+    fields::read_all(dict, read_one, "a DCI");
+    require(dict, "format");
+    return dci;
+}
+
+} // namespace gr::ltea

@@ -1,0 +1,74 @@
+#include "feedback/csi_messages.h"
+
+#include "core/c_api.h"
+#include "core/dictionary.h"
+
+namespace gr::ltea
+{
+
+pmt::pmt_t to_pmt(const ltea_csi_report &report)
+{
+    const int codewords = report.mapping.codewords;
+    std::string mapping;
+    std::vector<pmt::pmt_t> snr_db;
+    for (int q = 0; q < codewords; q++) {
+        mapping += (q ? "+" : "") + std::to_string(report.mapping.layers_of[q]);
+        snr_db.push_back(pmt::from_double(report.snr_db[q]));
+    }
+    std::vector<pmt::pmt_t> subbands(report.subbands);
+    for (size_t band = 0; band < subbands.size(); band++)
+        subbands[band] = from_ints(report.subband_cqi[band], codewords);
+    return make_dict({{"rank", pmt::from_long(report.rank)},
+                      {"pmi", pmt::from_long(report.pmi)},
+                      {"mapping", pmt::intern(mapping)},
+                      {"rotation", pmt::from_long(report.mapping.rotation)},
+                      {"cqi", from_ints(report.cqi, codewords)},
+                      {"snr_db", from_list(snr_db)},
+                      {"subband_cqi", from_list(subbands)}});
+}
+
+ltea_csi_report csi_report_from_pmt(const pmt::pmt_t &dict)
+{
+    expect_dict(dict, "csi");
+    ltea_csi_report report{};
+    report.rank = to_int(require(dict, "rank"), "rank");
+    report.pmi = to_int(require(dict, "pmi"), "pmi");
+    const pmt::pmt_t rotation = lookup(dict, "rotation");
+    checked(ltea_layer_mapping_parse, pmt::write_string(require(dict, "mapping")).c_str(),
+            rotation ? to_int(rotation, "rotation") : 0, &report.mapping);
+    const auto by_codeword = [&](const pmt::pmt_t &value, const std::string &key) {
+        std::vector<pmt::pmt_t> list =
+            value ? to_list(value, key.c_str()) : std::vector<pmt::pmt_t>{};
+        if (value)
+            in_range(("the length of " + key).c_str(), list.size(), report.mapping.codewords,
+                     report.mapping.codewords);
+        return list;
+    };
+    const auto read_cqis = [&](const pmt::pmt_t &value, const char *key, int *cqi) {
+        for (const pmt::pmt_t &entry : by_codeword(value, key))
+            *cqi++ = static_cast<int>(to_integer(entry, key, 0, LTEA_MAX_CQI));
+    };
+    read_cqis(lookup(dict, "cqi"), "cqi", report.cqi);
+    float *snr_db = report.snr_db;
+    for (const pmt::pmt_t &entry : by_codeword(require(dict, "snr_db"), "snr_db"))
+        *snr_db++ = to_float(entry, "snr_db");
+    if (const pmt::pmt_t value = lookup(dict, "subband_cqi")) {
+        const std::vector<pmt::pmt_t> bands = to_list(value, "subband_cqi");
+        in_range("the number of sub-bands", bands.size(), 0, LTEA_MAX_SUBBANDS);
+        for (const pmt::pmt_t &band : bands)
+            read_cqis(band, "subband_cqi", report.subband_cqi[report.subbands++]);
+    }
+    return report;
+}
+
+const ltea_csi *measurement_in(const pmt::pmt_t &tag)
+{
+    const pmt::pmt_t value = tag ? lookup(tag, "measurement") : nullptr;
+    if (!value)
+        return nullptr;
+    if (!pmt::is_blob(value) || pmt::blob_length(value) != sizeof(ltea_csi))
+        throw std::invalid_argument("the tag's measurement is not from a CSI estimator");
+    return static_cast<const ltea_csi *>(pmt::blob_data(value));
+}
+
+} // namespace gr::ltea

@@ -1,0 +1,134 @@
+#include <gnuradio/ltea/synchroniser.h>
+
+#include "core/dictionary.h"
+#include "sync/cell_follower.h"
+#include "sync/sample_reader.h"
+
+namespace gr::ltea
+{
+namespace
+{
+
+/// Long enough to hold a whole PBCH, and short enough for a quick return.
+constexpr double SEARCH_MS = 21;
+constexpr int STATE_PERIOD = 100; ///< subframes
+
+class synchroniser_impl final : public sample_reader<synchroniser>
+{
+public:
+    synchroniser_impl(const ltea_cell &cell, int antennas, double rate)
+        : sample_reader("synchroniser", rate, antennas, grid_port(cell, antennas)), d_cell(cell)
+    {
+        if (!ltea_rate_covers(rate, cell.n_prb))
+            throw std::invalid_argument("sample_rate is " + std::to_string(std::llround(rate)) +
+                                        ", too low for " + std::to_string(cell.n_prb) + " PRB");
+        message_port_register_out(d_port);
+    }
+
+private:
+    int64_t wanted() const override
+    {
+        return d_follower ? d_follower->end_sample() : d_position + samples_in(SEARCH_MS);
+    }
+
+    void publish(const char *state, const std::vector<ltea_found_cell> &cells)
+    {
+        std::vector<pmt::pmt_t> list(cells.size());
+        for (size_t i = 0; i < list.size(); i++)
+            list[i] = to_pmt(cells[i]);
+        message_port_pub(d_port, make_dict({{"state", pmt::intern(state)},
+                                            {"sample", pmt::from_long(d_position)},
+                                            {"cells", from_list(list)}}));
+    }
+
+    /// Why a cell that was found is not the one to follow, or nothing.
+    std::string objection(const ltea_found_cell &found) const
+    {
+        const ltea_cell seen = as_found(d_cell, found);
+        if (found.tdd)
+            return "is TDD, which is not decoded";
+        if (found.cell_id != d_cell.cell_id)
+            return "is not cell " + std::to_string(d_cell.cell_id);
+        if (seen.n_prb != d_cell.n_prb || seen.crs_ports != d_cell.crs_ports ||
+            seen.cp != d_cell.cp || seen.phich_ng != d_cell.phich_ng ||
+            seen.phich_extended != d_cell.phich_extended)
+            return "has " + std::to_string(seen.n_prb) + " PRB and " +
+                   std::to_string(seen.crs_ports) +
+                   " ports; that, its prefix or its PHICH differs from the Cell";
+        return "";
+    }
+
+    void look()
+    {
+        const std::vector<ltea_found_cell> cells = search(d_position, SEARCH_MS);
+        for (const ltea_found_cell &found : cells) {
+            if (found.has_mib && objection(found).empty())
+                d_follower.emplace(d_cell, rate(), antennas(), found);
+        }
+        if (!d_follower && !cells.empty() && !objection(cells[0]).empty() &&
+            !std::exchange(d_objected, true))
+            d_logger->warn("cell {:d} {:s}", cells[0].cell_id, objection(cells[0]));
+        if (d_follower)
+            d_position = std::llround(d_follower->found().timing.start);
+        publish(d_follower ? "locked" : "searching", cells);
+    }
+
+    void lose(const std::string &reason)
+    {
+        drop("at sample " + std::to_string(d_position) + " " + reason + "; searching again");
+        d_follower.reset();
+        publish("lost", {});
+    }
+
+    int follow(cell_follower &follower, gr_complex *grids)
+    {
+        const int64_t gap = next_gap(d_position, follower.end_sample());
+        if (gap < follower.end_sample()) {
+            d_position = gap;
+            lose("the radio lost samples");
+            return 0;
+        }
+        const cell_follower::step step = follower.next(recording(), grids);
+        d_position = std::llround(follower.found().timing.start);
+        if (!step.locked) {
+            lose("the cell is lost");
+            return 0;
+        }
+        if (step.renumbered)
+            drop("whole frames are missing before sample " + std::to_string(d_position));
+        d_tti += (step.tti - d_tti % LTEA_TTI_PERIOD + LTEA_TTI_PERIOD) % LTEA_TTI_PERIOD;
+        add_item_tag(
+            0, nitems_written(0), pmt::intern("subframe"),
+            make_dict({{"tti", pmt::from_long(d_tti)}, {"start", pmt::from_double(step.start)}}));
+        if (d_tti % STATE_PERIOD == STATE_PERIOD - 1)
+            publish("locked", {follower.found()});
+        return 1;
+    }
+
+    int work_on_samples(gr_vector_void_star &outputs) override
+    {
+        forget_before(d_follower ? d_follower->first_sample() : d_position);
+        if (d_follower ? d_follower->end_sample() > end() + samples_in(0.02) : d_position >= end())
+            return WORK_DONE;
+        if (d_follower)
+            return follow(*d_follower, static_cast<gr_complex *>(outputs[0]));
+        look();
+        return 0;
+    }
+
+    const pmt::pmt_t d_port = pmt::intern("state");
+    const ltea_cell d_cell;
+    std::optional<cell_follower> d_follower;
+    int64_t d_position = 0; ///< of the next search or subframe
+    int64_t d_tti = 0;      ///< does not wrap
+    bool d_objected = false;
+};
+
+} // namespace
+
+synchroniser::sptr synchroniser::make(const ltea_cell &cell, int antennas, double sample_rate)
+{
+    return gnuradio::make_block_sptr<synchroniser_impl>(cell, antennas, sample_rate);
+}
+
+} // namespace gr::ltea

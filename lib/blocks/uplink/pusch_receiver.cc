@@ -1,0 +1,232 @@
+#include <gnuradio/ltea/pusch.h>
+
+#include "core/decoder_output.h"
+#include "uplink/uplink_tags.h"
+
+#include <cmath>
+#include <numeric>
+
+namespace gr::ltea
+{
+namespace
+{
+
+constexpr size_t SINR_VALUES = size_t{LTEA_MAX_UPLINK_LAYERS} * LTEA_MAX_SYMBOLS;
+
+ports symbol_ports(const ltea_cell &cell, size_t ues)
+{
+    return repeated(codeword_ports(cell, 1, sizeof(gr_complex)).all[0], static_cast<int>(ues));
+}
+
+ports cell_ports(const ltea_cell &cell, const std::vector<int> &antennas)
+{
+    ports all;
+    for (const int count : antennas)
+        all = all + grid_port(cell, valid_antennas(count));
+    return all;
+}
+
+pmt::pmt_t measurement_of(const ltea_pusch_plan &plan, const ltea_pusch_detection &detection)
+{
+    std::vector<pmt::pmt_t> sinr_db(plan.grant.layers);
+    for (size_t layer = 0; layer < sinr_db.size(); layer++) {
+        const double sum =
+            std::accumulate(detection.sinr[layer], detection.sinr[layer] + plan.symbols, 1e-10);
+        sinr_db[layer] = pmt::from_double(10 * std::log10(sum / plan.symbols));
+    }
+    return make_dict({{"rnti", pmt::from_long(plan.grant.rnti)},
+                      {"sinr_db", from_list(sinr_db)},
+                      {"power", pmt::from_double(detection.power)},
+                      {"noise_power", pmt::from_double(detection.noise_power)},
+                      {"delay", pmt::from_double(detection.delay)},
+                      {"frequency", pmt::from_double(detection.frequency)}});
+}
+
+class pusch_detector_impl final : public pusch_detector
+{
+public:
+    pusch_detector_impl(const ltea_cell &cell, const std::vector<uplink_grant> &grants,
+                        const std::vector<int> &antennas, bool standing)
+        : pusch_detector("pusch_detector", cell_ports(cell, antennas),
+                         symbol_ports(cell, grants.size())),
+          d_cell(cell), d_grants(grants), d_antennas(antennas), d_standing(standing),
+          d_detector(make_owned(ltea_pusch_detector_create, ltea_pusch_detector_destroy, &cell,
+                                std::accumulate(antennas.begin(), antennas.end(), 0)))
+    {
+        message_port_register_out(d_port);
+        if (standing) {
+            const std::vector<ltea_pusch_plan> plans = plans_of(grants, 0);
+            checked(ltea_shifts_check, plans.data(), static_cast<int>(plans.size()));
+        }
+    }
+
+private:
+    std::vector<ltea_pusch_plan> plans_of(const std::vector<uplink_grant> &grants, int tti) const
+    {
+        std::vector<ltea_pusch_plan> plans(
+            in_range("the number of grants", grants.size(), 0, LTEA_MAX_GRANTS));
+        for (size_t i = 0; i < plans.size(); i++)
+            plans[i] = grants[i].plan(d_cell, tti);
+        return plans;
+    }
+
+    const gr_complex *all_antennas(const subframe &s)
+    {
+        if (d_antennas.size() == 1)
+            return s.input<gr_complex>(0);
+        d_grids.clear();
+        for (size_t i = 0; i < d_antennas.size(); i++)
+            std::copy_n(s.input<gr_complex>(i), d_antennas[i] * ltea_grid_size(&d_cell),
+                        std::back_inserter(d_grids));
+        return d_grids.data();
+    }
+
+    /// A UE without an output is detected all the same, so that it does not disturb the others.
+    gr_complex *symbols_for(subframe &s, const ltea_pusch_plan &plan, size_t index)
+    {
+        for (size_t ue = 0; ue < d_grants.size(); ue++) {
+            if (d_grants[ue].rnti == plan.grant.rnti) {
+                s.out[ue].length = symbol_count(plan);
+                return s.output<gr_complex>(ue);
+            }
+        }
+        d_unwanted.at(index).resize(symbol_count(plan));
+        return d_unwanted.at(index).data();
+    }
+
+    outcome process(subframe &s) override
+    {
+        if (d_standing && !lookup(s.tag, "uplink_grants"))
+            s.tag = with_uplink_grants(s.tag, d_grants);
+        const std::vector<ltea_pusch_plan> plans =
+            plans_of(uplink_grants_of(s.tag), s.wrapped_tti());
+        std::vector<ltea_pusch_detection> detections(plans.size());
+        for (size_t i = 0; i < plans.size(); i++)
+            detections[i].symbols = symbols_for(s, plans[i], i);
+        checked(ltea_pusch_detect, d_detector.get(), plans.data(), static_cast<int>(plans.size()),
+                all_antennas(s), detections.data());
+
+        std::vector<pmt::pmt_t> measurements;
+        pmt::pmt_t sinr = pmt::make_dict();
+        for (size_t i = 0; i < plans.size(); i++) {
+            measurements.push_back(measurement_of(plans[i], detections[i]));
+            sinr = pmt::dict_add(sinr, pmt::from_long(plans[i].grant.rnti),
+                                 pmt::init_f32vector(SINR_VALUES, detections[i].sinr[0]));
+        }
+        s.tag = with(s.tag, {{"sinr", sinr}});
+        message_port_pub(
+            d_port, make_dict({{"tti", pmt::from_long(s.tti)}, {"ues", from_list(measurements)}}));
+        return outcome::done;
+    }
+
+    const pmt::pmt_t d_port = pmt::intern("measurements");
+    const ltea_cell d_cell;
+    const std::vector<uplink_grant> d_grants;
+    const std::vector<int> d_antennas;
+    const bool d_standing;
+    const owner<ltea_pusch_detector> d_detector;
+    std::vector<gr_complex> d_grids;
+    std::array<std::vector<gr_complex>, LTEA_MAX_GRANTS> d_unwanted;
+};
+
+class pusch_decoder_impl final : public pusch_decoder
+{
+public:
+    pusch_decoder_impl(const ltea_cell &cell, const uplink_grant &grant, int max_iterations,
+                       int max_transmissions)
+        : pusch_decoder("pusch_decoder", symbol_ports(cell, 1),
+                        optional(codeword_ports(cell, LTEA_MAX_CODEWORDS, 1) + uci_port(grant))),
+          d_cell(cell), d_made_for(grant),
+          d_decoder(
+              make_owned(ltea_pusch_decoder_create, ltea_pusch_decoder_destroy, max_iterations)),
+          d_output(*this, max_transmissions)
+    {
+        message_port_register_out(d_port);
+    }
+
+    decoder_statistics statistics() const override { return d_output.statistics(); }
+
+private:
+    ltea_pusch_detection detection_in(const subframe &s, const ltea_pusch_plan &plan) const
+    {
+        expect_length(s, 0, symbol_count(plan));
+        const pmt::pmt_t sinr =
+            pmt::dict_ref(require(s.tag, "sinr"), pmt::from_long(d_made_for.rnti), pmt::PMT_NIL);
+        if (!pmt::is_f32vector(sinr) || pmt::length(sinr) != SINR_VALUES)
+            throw std::invalid_argument("the tag's sinr is not from a PUSCH detector");
+        ltea_pusch_detection detection{};
+        detection.symbols =
+            const_cast<gr_complex *>(s.input<gr_complex>(0)); // the decoder only reads
+        std::memcpy(detection.sinr, pmt::f32vector_elements(sinr).data(), sizeof detection.sinr);
+        return detection;
+    }
+
+    void deliver(subframe &s, const uplink_grant &g, const ltea_uci &uci)
+    {
+        auto *out = s.output<uint8_t>(LTEA_MAX_CODEWORDS);
+        const auto field = [&](const uint8_t *bits, int count, bool heard) {
+            std::copy_n(bits, heard ? count : 0, std::exchange(out, out + count));
+            return pmt::init_u8vector(heard ? count : 0, bits);
+        };
+        message_port_pub(d_port, make_dict({{"tti", pmt::from_long(s.tti)},
+                                            {"rnti", pmt::from_long(g.rnti)},
+                                            {"ack", field(uci.ack, g.ack_bits, uci.ack_present)},
+                                            {"ri", field(uci.ri, g.ri_bits, true)},
+                                            {"cqi", field(uci.cqi, g.cqi_bits, uci.cqi_ok)}}));
+    }
+
+    void decode(subframe &s, const uplink_grant &g)
+    {
+        expect_uci_sizes(g, d_made_for);
+        const ltea_pusch_plan plan = g.plan(d_cell, s.wrapped_tti());
+        const ltea_pusch_detection detection = detection_in(s, plan);
+        std::array<ltea_soft_buffer *, LTEA_MAX_CODEWORDS> buffers{};
+        for (int q = 0; g.data && q < g.codewords; q++)
+            buffers.at(q) = d_output.open(s, plan, q, most_block_bytes(d_cell));
+        const std::array payloads{s.output<uint8_t>(0), s.output<uint8_t>(1)};
+        std::array<ltea_sch_result, LTEA_MAX_CODEWORDS> results{};
+        ltea_uci uci;
+        checked(ltea_pusch_decode, d_decoder.get(), &plan, &detection, buffers.data(),
+                payloads.data(), results.data(), &uci);
+        if (g.data)
+            d_output.record(s, g.rnti, g.layers, g.codewords, results.data());
+        if (g.uci_bits() > 0)
+            deliver(s, g, uci);
+    }
+
+    outcome process(subframe &s) override
+    {
+        if (d_made_for.uci_bits() > 0)
+            std::fill_n(s.output<uint8_t>(LTEA_MAX_CODEWORDS), d_made_for.uci_bits(), NO_BIT);
+        if (const std::optional<uplink_grant> g = uplink_grant_of(s.tag, d_made_for.rnti))
+            decode(s, *g);
+        d_output.close(s);
+        s.tag = without(s.tag, {"sinr", "uplink_grants"});
+        return outcome::done;
+    }
+
+    const pmt::pmt_t d_port = pmt::intern("uci");
+    const ltea_cell d_cell;
+    const uplink_grant d_made_for;
+    const owner<ltea_pusch_decoder> d_decoder;
+    decoder_output d_output;
+};
+
+} // namespace
+
+pusch_detector::sptr pusch_detector::make(const ltea_cell &cell,
+                                          const std::vector<uplink_grant> &grants,
+                                          const std::vector<int> &antennas, bool standing)
+{
+    return gnuradio::make_block_sptr<pusch_detector_impl>(cell, valid(cell, grants), antennas,
+                                                          standing);
+}
+
+pusch_decoder::sptr pusch_decoder::make(const ltea_cell &cell, const uplink_grant &grant,
+                                        int max_iterations, int max_transmissions)
+{
+    return gnuradio::make_block_sptr<pusch_decoder_impl>(cell, valid(cell, grant), max_iterations,
+                                                         max_transmissions);
+}
+
+} // namespace gr::ltea
