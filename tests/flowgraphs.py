@@ -1,11 +1,22 @@
 """Running blocks on arrays, for the tests and the interoperability checks."""
 
 import collections
+import inspect
 import threading
 
 import numpy as np
 import pmt
 from gnuradio import blocks, gr, ltea
+
+BLOCKS = [
+    value
+    for value in vars(ltea).values()
+    if inspect.isclass(value)
+    and (
+        issubclass(value, (gr.hier_block2, gr.sync_block, gr.basic_block))
+        or hasattr(value, "dropped")
+    )
+]
 
 
 def run(graph, seconds=120):

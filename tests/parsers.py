@@ -5,7 +5,9 @@ import json
 import tempfile
 from pathlib import Path
 
-from gnuradio.ltea import Cell, recordings, scenario, sib1
+from gnuradio.ltea import Cell
+from gnuradio.ltea.io import recordings, sib1
+from gnuradio.ltea.sim import scenario
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 METADATA = {"global": {"core:datatype": "ci8", "core:sample_rate": 1.92e6, "core:num_channels": 2}}

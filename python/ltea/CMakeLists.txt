@@ -13,14 +13,14 @@ target_precompile_headers(_native PRIVATE <pybind11/complex.h> <pybind11/numpy.h
 set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package}
                                          INSTALL_RPATH $ORIGIN/${package_to_lib})
 
-file(GLOB modules CONFIGURE_DEPENDS *.py)
-file(GLOB stale ${package}/*.py)
-file(MAKE_DIRECTORY ${package})
+file(GLOB_RECURSE modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py)
+file(GLOB_RECURSE stale ${package}/*.py)
 file(REMOVE ${package}/__init__.py ${stale})
 foreach(module IN LISTS modules)
-    get_filename_component(name ${module} NAME)
-    file(CREATE_LINK ${module} ${package}/${name} SYMBOLIC)
+    get_filename_component(folder ${module} DIRECTORY)
+    file(MAKE_DIRECTORY ${package}/${folder})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${module} ${package}/${module} SYMBOLIC)
+    install(FILES ${module} DESTINATION ${GR_PYTHON_DIR}/gnuradio/ltea/${folder})
 endforeach()
 
 install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/ltea)
-install(FILES ${modules} DESTINATION ${GR_PYTHON_DIR}/gnuradio/ltea)

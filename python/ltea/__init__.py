@@ -5,52 +5,9 @@ The blocks are here, and the same signal processing on NumPy arrays is in `ltea.
 
 import os
 
-from . import dependencies, phy
-from .blocks import (
-    ack_generator,
-    cell_monitor,
-    cell_multiplexer,
-    channel_estimator,
-    control_decoder,
-    csi_estimator,
-    cyclic_shift_allocator,
-    descrambler,
-    dlsch_decoder,
-    dlsch_encoder,
-    dmrs_generator,
-    downlink_mac,
-    fading_channel,
-    feedback_demodulator,
-    feedback_modulator,
-    frame_generator,
-    ideal_feedback,
-    layer_demapper,
-    layer_mapper,
-    mmse_detector,
-    occ_despreader,
-    ofdm_demodulator,
-    ofdm_modulator,
-    pdsch_mapper,
-    pdsch_receiver,
-    pdu_reassembler,
-    pilot_allocator,
-    precoder,
-    pucch_ack_demodulator,
-    pucch_ack_modulator,
-    pucch_allocator,
-    pucch_cqi_demodulator,
-    pucch_cqi_modulator,
-    pusch_decoder,
-    pusch_detector,
-    pusch_modulator,
-    qam_demapper,
-    qam_mapper,
-    scheduler,
-    scrambler,
-    synchroniser,
-    uplink_dmrs_generator,
-    uplink_mac,
-)
+from . import _dependencies, phy
+from ._compat import install as _install_old_names
+from .blocks import *
 from .config import (
     ACK,
     DTX,
@@ -65,11 +22,7 @@ from .config import (
     UeConfig,
     UplinkGrant,
 )
-from .downlink import downlink_receiver, downlink_transmitter
-from .feedback import feedback_receiver, feedback_transmitter
-from .link_meter import link_meter
-from .pusch import uplink_receiver, uplink_transmitter
-from .schemes import (
+from .config.schemes import (
     ExplicitSignalling,
     LayerMapping,
     PilotLayout,
@@ -78,9 +31,16 @@ from .schemes import (
     PucchScheme,
     PucchStructure,
 )
-from .uplink import pucch_receiver, pucch_transmitter
-from .uplink_scheduler import uplink_scheduler
-from .uplink_timer import uplink_timer
+from .hier.downlink import downlink_receiver, downlink_transmitter
+from .hier.feedback import feedback_receiver, feedback_transmitter
+from .hier.link_meter import link_meter
+from .hier.pucch import pucch_receiver, pucch_transmitter
+from .hier.pusch import uplink_receiver, uplink_transmitter
+from .hier.uplink_scheduler import uplink_scheduler
+from .hier.uplink_timer import uplink_timer
+
+__all__ = [name for name in dir() if not name.startswith("_") and name not in ("os", "hier")]
+_install_old_names()
 
 # The C library cannot report a wrong name when it starts, so it is done here.
 if os.environ.get("LTEA_SIMD"):

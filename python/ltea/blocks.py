@@ -16,6 +16,10 @@ except RuntimeError as error:
         "cmake -B build -Dpybind11_DIR=/usr/share/cmake/pybind11 -DCMAKE_CXX_COMPILER=g++"
     ) from None
 
+__all__ = [
+    name for name, value in vars().items() if hasattr(value, "dropped") and name != "subframe_block"
+]
+
 
 def __getattr__(name: str) -> Any:
     """Tells the type checker that the extension adds names here."""

@@ -1,7 +1,7 @@
 """The C library on NumPy arrays: the same code that the blocks run.
 
 A grid has the shape (symbols, subcarriers), and several have (antennas, symbols, subcarriers).
-Time is given as tti = 10 * frame number + subframe. Soft bits are positive for a 1.
+Time is given as tti = 10 * frame number + subframe. LLRs are positive for a 1.
 """
 
 from ._native import (
@@ -69,3 +69,5 @@ from ._native import (
     uplink_codebook,
     uplink_dmrs,
 )
+
+__all__ = [name for name in dir() if not name.startswith("_")]

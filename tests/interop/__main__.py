@@ -5,7 +5,8 @@ import json
 import sys
 from pathlib import Path
 
-from . import captures, coding, downlink, downlink_captures, frames, pucch, pusch, tables
+from gnuradio.ltea import captures, coding, downlink_captures, frames, pucch, tables
+from gnuradio.ltea.hier import downlink, pusch
 
 VECTOR_KINDS = {
     "pucch": pucch.check_single,

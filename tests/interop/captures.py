@@ -4,8 +4,7 @@ import numpy as np
 from flowgraphs import receive_pucch, receive_uplink
 from gnuradio import ltea
 from gnuradio.ltea import phy
-
-from .files import ci16, expect_equal
+from gnuradio.ltea.files import ci16, expect_equal
 
 
 def read_text(path):

@@ -2,8 +2,7 @@
 
 import numpy as np
 from gnuradio.ltea import phy
-
-from .files import expect_equal
+from gnuradio.ltea.files import expect_equal
 
 
 def check_sch(folder, case):

@@ -6,8 +6,7 @@ import numpy as np
 from flowgraphs import receive_downlink
 from gnuradio import ltea
 from gnuradio.ltea import phy
-
-from .files import cf32, ci16, expect_close, expect_equal, tti_of
+from gnuradio.ltea.files import cf32, ci16, expect_close, expect_equal, tti_of
 
 
 def sparse_grids(folder, case, cell, ports):

@@ -4,8 +4,7 @@ import numpy as np
 from flowgraphs import monitor
 from gnuradio import ltea
 from gnuradio.ltea import phy
-
-from .files import ci16, expect_close, expect_equal
+from gnuradio.ltea.files import ci16, expect_close, expect_equal
 
 
 def dci_of(given):

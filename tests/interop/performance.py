@@ -1,8 +1,8 @@
 """The rows of `ltea conformance` against the standard's tables of requirements."""
 
-from gnuradio.ltea import conformance, phy
-
-from .files import expect_equal
+from gnuradio.ltea import phy
+from gnuradio.ltea.files import expect_equal
+from gnuradio.ltea.sim import conformance
 
 ROWS = conformance.rows()
 

@@ -4,8 +4,7 @@ import numpy as np
 from flowgraphs import receive_pucch
 from gnuradio import ltea
 from gnuradio.ltea import phy
-
-from .files import cf32, ci16, expect_close, expect_equal, tti_of
+from gnuradio.ltea.files import cf32, ci16, expect_close, expect_equal, tti_of
 
 
 def cell_of(case):

@@ -1,0 +1,136 @@
+"""ltea decode"""
+
+import argparse
+import contextlib
+import dataclasses
+import sys
+from pathlib import Path
+from typing import Any, Callable
+
+import pmt
+from gnuradio import blocks as stock
+from gnuradio import gr
+
+from .. import blocks
+from ..config import Cell, UeConfig
+from ..config.values import check_range
+from ..hier.wiring import connect_ports
+from ..io import console, pcap, radio, recordings
+from ..io.chunk_source import ChunkSource
+from .decode_report import Report
+
+
+def rnti_list(text: str) -> list[int]:
+    return [int(part, 16 if "x" in part.lower() else 10) for part in text.split(",")]
+
+
+def add_to(commands: Any) -> None:
+    summary = "find the cells in a recording or on the air, and decode their downlink"
+    parser = commands.add_parser("decode", help=summary, description=summary)
+    parser.set_defaults(run=run)
+    parser.add_argument("file", type=Path, nargs="?", metavar="FILE", help="SigMF, or raw samples")
+    parser.add_argument("--rate", type=float, help="samples a second, such as 19.2e6")
+    parser.add_argument("--format", choices=list(recordings.FORMATS), help="of a raw file")
+    parser.add_argument(
+        "--rx", type=int, default=1, help="antennas of a radio, or interleaved in a raw file"
+    )
+    parser.add_argument(
+        "--rnti",
+        type=rnti_list,
+        action="extend",
+        default=[],
+        help="to decode beside system information; 0xfffe is paging",
+    )
+    parser.add_argument("--mode", type=int, help="their transmission mode (default: try each)")
+    parser.add_argument("--qam256", action="store_true", help="they use the 256QAM MCS table")
+    radio.add_flags(parser)
+    parser.add_argument("--seconds", type=float, help="stop after so much signal")
+    parser.add_argument(
+        "--pcap", type=Path, metavar="FILE", help="write the good blocks for Wireshark"
+    )
+    parser.add_argument("--force", action="store_true", help="overwrite that file")
+    parser.add_argument("--json", action="store_true", help="print each finding as JSON")
+
+
+class _EventSink(gr.basic_block):
+    def __init__(self, handle: Callable[[dict[str, Any]], None], graph: Any) -> None:
+        super().__init__("event_sink", None, None)
+        self._handle, self._graph = handle, graph
+        self.failure: list[Exception] = []
+        self.message_port_register_in(pmt.intern("events"))
+        self.set_msg_handler(pmt.intern("events"), self._on_event)
+
+    def _on_event(self, message: Any) -> None:
+        try:
+            if not self.failure:
+                self._handle(pmt.to_python(message))
+        except OSError as error:
+            self.failure.append(error)
+            self._graph.stop()
+
+
+def _monitor(
+    arguments: argparse.Namespace, rate: float, antennas: int, settings: dict[str, Any]
+) -> Any:
+    try:
+        cell = Cell(**settings.get("cell", {}))
+        ue = dataclasses.replace(UeConfig(mode=None), **settings.get("ue", {}))
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"the metadata's ltea:cell or ltea:ue is wrong: {error}") from None
+    ue = dataclasses.replace(
+        ue,
+        mode=ue.mode if arguments.mode is None else arguments.mode,
+        qam256=ue.qam256 or arguments.qam256,
+    )
+    ues = [dataclasses.replace(ue, rnti=rnti) for rnti in dict.fromkeys(arguments.rnti)]
+    return blocks.cell_monitor(rate, antennas, ues, cell)
+
+
+def _decode(arguments: argparse.Namespace, out: Any, files: contextlib.ExitStack) -> int:
+    antennas, rate = check_range("rx", arguments.rx, 1, 8), arguments.rate
+    if arguments.device:
+        if rate is None:
+            raise ValueError("--device needs --rate")
+        monitor, total = _monitor(arguments, rate, antennas, {}), None
+        source = radio.open_radio(arguments, rate, antennas)
+    else:
+        recording = recordings.open_recording(arguments.file, arguments.format, rate, antennas)
+        antennas, rate, total = recording.antennas, recording.rate, recording.samples
+        monitor = _monitor(arguments, rate, antennas, recording.settings)
+        source = ChunkSource(recording.chunks(), antennas)
+        if recording.spare_bytes:
+            print(
+                f"Warning: the last {recording.spare_bytes} bytes are no whole sample.",
+                file=sys.stderr,
+            )
+    graph = gr.top_block("ltea decode")
+    if arguments.seconds is None:
+        connect_ports(graph, antennas, source, monitor)
+    else:
+        limit = round(rate * check_range("seconds", arguments.seconds, 0, 10**9))
+        total = min(total or limit, limit)
+        for antenna in range(antennas):
+            graph.connect(
+                (source, antenna), stock.head(gr.sizeof_gr_complex, limit), (monitor, antenna)
+            )
+    writer = (
+        pcap.Writer(files.enter_context(console.create(arguments.pcap, arguments.force)))
+        if arguments.pcap
+        else None
+    )
+    report = Report(out, arguments.json, rate, writer)
+    sink = _EventSink(report.add, graph)
+    graph.msg_connect(monitor, "events", sink, "events")
+    completed = console.run_with_progress(graph, lambda: 0, None)
+    for failure in sink.failure + getattr(source, "failure", []):
+        raise failure
+    report.close(total and total / rate, arguments.rnti)
+    return 0 if completed else console.INTERRUPTED
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if (arguments.file is None) == (arguments.device is None):
+        raise ValueError("give either FILE or --device")
+    with console.logs_to_stderr() as out, contextlib.ExitStack() as files:
+        status = _decode(arguments, out, files)
+    return status

@@ -1,0 +1,249 @@
+"""ltea generate"""
+
+import argparse
+import dataclasses
+import itertools
+import json
+import sys
+from pathlib import Path
+from typing import Any, Callable, Iterator
+
+import numpy as np
+from gnuradio import gr
+
+from .. import phy
+from ..config import Cell, Grant, UplinkGrant, scheme_files
+from ..config.values import check_range
+from ..hier.downlink import cfi_for
+from ..hier.wiring import connect_ports
+from ..io import console, radio, recordings
+from ..io.chunk_source import ChunkSource
+from ..io.recordings import Recording, Samples
+from ..sim import waveforms
+from ..sim.link import FIRST_RNTI, antennas_for, pilot_table_for, warn_of_code_rate
+
+PEAK = 0.9
+"""Of I or Q, where 1 is full scale."""
+MAX_RADIO_SAMPLES = 1 << 28
+
+
+def add_to(commands: Any) -> None:
+    summary = "write a cell's downlink, or an uplink, to a file or a radio"
+    parser = commands.add_parser("generate", help=summary, description=summary)
+    parser.set_defaults(run=run)
+
+    def flag(name: str, default: Any, text: str, **options: Any) -> None:
+        shown = "" if default is None else f" (default: {default})"
+        kind = str if "choices" in options else int
+        parser.add_argument(
+            f"--{name}", default=default, help=text + shown, **{"type": kind, **options}
+        )
+
+    parser.add_argument(
+        "file",
+        type=Path,
+        nargs="?",
+        metavar="FILE",
+        help="NAME or NAME.sigmf-data for SigMF; any other ending is raw",
+    )
+    flag(
+        "format",
+        None,
+        "of the samples (default: by the ending, or cf32)",
+        choices=list(recordings.FORMATS),
+    )
+    flag("direction", "down", "of the signal", choices=["down", "up"])
+    flag("prb", 25, "bandwidth: 6, 15, 25, 50, 75 or 100")
+    flag("cell-id", 0, "0 to 503")
+    flag("cp", "normal", "the cyclic prefix", choices=["normal", "extended"])
+    flag("tx", None, "antennas: 1, 2, 4, or downwards 8 (default: enough)")
+    flag("mode", 9, "the downlink's transmission mode: 1, 2, 3, 4, 8 or 9")
+    flag("layers", 1, "of each UE")
+    flag("mcs", 10, "0 to 28")
+    flag("users", 1, "UEs on the same PRBs")
+    flag("rnti", FIRST_RNTI, "of the first UE; the others follow", type=lambda text: int(text, 0))
+    flag("pilot-table", None, "as for ltea pilots (default: lte, if it has room)", type=str)
+    flag("pilot-layout", "lte", "lte, walsh, sparse, dft or separate", type=str)
+    flag("scheme", None, "a YAML or CSV file with your own pilots or layer mapping", type=str)
+    parser.add_argument("--qam256", action="store_true", help="use the 256QAM MCS table")
+    flag("subframes", 40, "of 1 ms; a radio repeats them")
+    flag(
+        "channel",
+        None,
+        "pass the signal through awgn, EPA5 and so on (default: no channel)",
+        type=str,
+    )
+    flag("snr", None, "in dB after that channel (default: no noise)", type=float)
+    flag("rx", None, "antennas after that channel (default: as many as before it)")
+    flag("seed", 0, "of the data, the fading and the noise")
+    radio.add_flags(parser)
+    flag("seconds", None, "how long the radio sends (default: until Ctrl-C)", type=float)
+    parser.add_argument("--force", action="store_true", help="overwrite FILE")
+    parser.add_argument("--json", action="store_true", help="describe the result as JSON")
+
+
+@dataclasses.dataclass(frozen=True)
+class _Signal:
+    cell: Cell
+    antennas: int
+    subframes: Callable[[], Iterator[Samples]]
+    description: str
+    settings: dict[str, Any]
+
+
+def _downlink(a: argparse.Namespace) -> _Signal:
+    tx = (
+        antennas_for(max(a.layers * a.users, 2 if 1 < a.mode <= 4 else 1)) if a.tx is None else a.tx
+    )
+    if tx not in (1, 2, 4, 8):
+        raise ValueError(f"tx is {tx}; it must be 1, 2, 4 or 8")
+    table = a.pilot_table or pilot_table_for(a.users, a.layers * a.users)
+    ports = 1 if a.mode == 1 else min(tx, 4 if a.mode <= 4 else 2)
+    cell = Cell(a.prb, a.cell_id, a.cp, ports, phich_ng="1").with_scheme(
+        {"pilot_table": table, "pilot_layout": a.pilot_layout}, a.scheme or ""
+    )
+    grants = [
+        Grant(
+            a.rnti + user,
+            a.layers,
+            a.mcs,
+            cfi=cfi_for(cell, 2 * a.users),
+            qam256=a.qam256,
+            mode=a.mode,
+            pmi=0 if (a.mode, a.layers) == (4, 1) else None,
+        )
+        for user in range(a.users)
+    ]
+    warn_of_code_rate(phy.pdsch_plan(cell, phy.allocate_pilots(cell, grants)[0]), a.mcs)
+    schemes = {
+        name: scheme_files.plain(getattr(cell, name))
+        for name in scheme_files.SECTIONS
+        if name == "pilot_table" or getattr(cell, name) != "lte"
+    }
+    settings = {"cell": schemes, "ue": {"mode": a.mode, "qam256": a.qam256}}
+    return _Signal(
+        cell,
+        tx,
+        lambda: waveforms.downlink(cell, grants, tx, a.seed),
+        f"downlink in mode {a.mode}",
+        settings,
+    )
+
+
+def _uplink(a: argparse.Namespace) -> _Signal:
+    if a.qam256 or a.pilot_table or a.scheme or (a.mode, a.pilot_layout) != (9, "lte"):
+        raise ValueError(
+            "qam256, pilot-table, pilot-layout, scheme and mode do not apply to --direction up"
+        )
+    cell = Cell(a.prb, a.cell_id, a.cp)
+    grants = [
+        UplinkGrant(a.rnti + user, a.layers, a.mcs, a.prb, ports=a.tx) for user in range(a.users)
+    ]
+    antennas = check_range("tx times users", grants[0].antennas * a.users, 1, 8)
+    warn_of_code_rate(phy.pusch_plan(cell, grants[0]), a.mcs)
+    return _Signal(cell, antennas, lambda: waveforms.uplink(cell, grants, a.seed), "PUSCH", {})
+
+
+def _received(a: argparse.Namespace, sent: _Signal) -> _Signal:
+    """Any one of the channel's flags asks for a channel."""
+    if (a.channel, a.snr, a.rx) == (None, None, None):
+        return sent
+    rx, snr_db = sent.antennas if a.rx is None else a.rx, np.inf if a.snr is None else a.snr
+
+    def subframes() -> Iterator[Samples]:
+        fading = phy.Fading(
+            sent.cell,
+            sent.antennas,
+            rx,
+            a.channel or "awgn",
+            snr_db,
+            direction=a.direction,
+            seed=a.seed,
+        )
+        return map(fading.execute, sent.subframes())
+
+    return dataclasses.replace(sent, antennas=rx, subframes=subframes)
+
+
+def _scaled(signal: _Signal, count: int) -> Iterator[Samples]:
+    """The signal is made twice, first for its peak, so that none of it has to be kept."""
+    peak = max(
+        np.abs(samples.view(np.float32)).max()
+        for samples in itertools.islice(signal.subframes(), count)
+    )
+    return (
+        samples * np.float32(PEAK / peak) for samples in itertools.islice(signal.subframes(), count)
+    )
+
+
+def _write(a: argparse.Namespace, signal: _Signal, description: str) -> Path:
+    base = recordings.sigmf_base(a.file) or (None if a.file.suffix else str(a.file))
+    path = Path(base + recordings.DATA if base else a.file)
+    kind = recordings.format_of(a.file, a.format) or "cf32"
+    subframes = _scaled(signal, a.subframes)
+    recording = Recording(path, kind, signal.cell.sample_rate, signal.antennas, signal.settings)
+    for existing in (path, recording.metadata_path):
+        console.check_new(existing, a.force)
+    with console.create(path, a.force) as file:
+        recording.write_metadata(description)
+        for samples in subframes:
+            file.write(recordings.to_bytes(samples, kind))
+    return path
+
+
+def _transmit(a: argparse.Namespace, signal: _Signal) -> bool:
+    check_range(
+        "the samples to repeat",
+        a.subframes * signal.cell.subframe_samples * signal.antennas,
+        1,
+        MAX_RADIO_SAMPLES,
+    )
+    if a.subframes % 10:
+        raise ValueError(f"subframes is {a.subframes}; a radio repeats whole frames of 10")
+    count = (
+        None if a.seconds is None else round(1000 * check_range("seconds", a.seconds, 0, 10**9))
+    )
+    source = ChunkSource(
+        itertools.islice(itertools.cycle(list(_scaled(signal, a.subframes))), count),
+        signal.antennas,
+    )
+    with console.logs_to_stderr():
+        graph = gr.top_block("ltea generate")
+        connect_ports(
+            graph,
+            signal.antennas,
+            source,
+            radio.open_radio(a, signal.cell.sample_rate, signal.antennas, sending=True),
+        )
+        print("Transmitting. This needs a cable or a licence.", file=sys.stderr)
+        return console.run_with_progress(graph, lambda: 0, None)
+
+
+def run(a: argparse.Namespace) -> int:
+    if (a.file is None) == (a.device is None):
+        raise ValueError("give either FILE or --device")
+    check_range("users", a.users, 1, 8)
+    check_range("subframes", a.subframes, 1, 10**9)
+    check_range("seed", a.seed, 0, 2**48)
+    signal = _received(a, _uplink(a) if a.direction == "up" else _downlink(a))
+    if a.device:
+        return 0 if _transmit(a, signal) else console.INTERRUPTED
+    path = _write(a, signal, f"LTE {signal.description}, {a.prb} PRB, cell {a.cell_id}")
+    rntis = list(range(a.rnti, a.rnti + a.users))
+    if a.json:
+        print(
+            json.dumps(
+                {
+                    "file": str(path),
+                    "sample_rate": signal.cell.sample_rate,
+                    "antennas": signal.antennas,
+                    "subframes": a.subframes,
+                    "rntis": rntis,
+                }
+            )
+        )
+    else:
+        rate = f"{signal.cell.sample_rate / 1e6:g} Msps"
+        print(f"{path}: {a.subframes} ms of {signal.description} at {rate}")
+        print(f"Antennas {signal.antennas}, cell {a.cell_id}, RNTI {', '.join(map(str, rntis))}")
+    return 0

@@ -1,0 +1,148 @@
+"""ltea link"""
+
+import argparse
+import dataclasses
+import json
+import sys
+from pathlib import Path
+from typing import Any, Callable, Optional, Union
+
+from ..io import console
+from ..sim.link import Link, LinkSettings, antennas_for, warn_of_code_rate
+from ..sim.uplink_link import Uplink, UplinkSettings
+
+Settings = Union[LinkSettings, UplinkSettings]
+DEFAULTS = {
+    f.name: f.default for kind in (UplinkSettings, LinkSettings) for f in dataclasses.fields(kind)
+}
+
+
+def integer_or_auto(text: str) -> Optional[int]:
+    return None if text == "auto" else int(text)
+
+
+def add_to(commands: Any) -> None:
+    summary = "simulate a MIMO downlink with its feedback on PUCCH, or a MIMO uplink"
+    parser = commands.add_parser("link", help=summary, description=summary)
+    parser.set_defaults(run=run)
+
+    def flag(name: str, kind: Callable[[str], Any], text: str) -> None:
+        default = DEFAULTS[name.replace("-", "_")]
+        shown = "" if default is None else f" (default: {default})"
+        parser.add_argument(f"--{name}", type=kind, default=default, help=text + shown)
+
+    parser.add_argument("--direction", choices=["down", "up"], default="down", help="of the data")
+    flag("prb", int, "bandwidth: 6, 15, 25, 50, 75 or 100")
+    parser.add_argument(
+        "--tx",
+        type=int,
+        help="antennas of each transmitter: 1, 2, 4, or downwards 8 (default: enough)",
+    )
+    parser.add_argument(
+        "--rx", type=int, help="antennas of each receiver, 1 to 8 (default: enough)"
+    )
+    flag("layers", integer_or_auto, "of each UE, 1 to 8, upwards 1 to 4, or auto")
+    flag("mcs", integer_or_auto, "0 to 28, or auto")
+    flag("users", int, "UEs on the same resource blocks, 1 to 4, upwards 1 to 8")
+    flag("channel", str, "awgn, or flat, EPA, EVA or ETU with the Doppler in Hz")
+    flag("correlation", str, "between antennas: low, medium, high or xpol_high")
+    flag("snr", float, "in dB, per resource element and receive antenna")
+    flag("uplink-snr", float, "of each UE's PUCCH (default: as --snr)")
+    flag("subframes", int, "of 1 ms")
+    flag("seed", int, "of the fading and the noise")
+    flag("pilot-table", str, "as for ltea pilots (default: lte, if it has room for the users)")
+    flag("pilot-layout", str, "lte, walsh, sparse, dft or separate")
+    flag("scheme", str, "a YAML or CSV file with your own pilots, PUCCH or layer mapping")
+    flag("harq", int, "transmissions of a block, at most")
+    flag("feedback", str, "pucch, or ideal for comparison")
+    flag("report", str, "lte (mode 1-1), no-pmi (mode 1-0), subbands (on PUSCH) or per-layer")
+    flag("shift-mode", str, "of uplink pilots: lte, shift, cover_first or shift_and_cover")
+    flag("mcs-rule", str, "curves or thresholds")
+    parser.add_argument(
+        "--no-outer-loop",
+        dest="outer_loop",
+        action="store_false",
+        help="trust the reports as they are",
+    )
+    parser.add_argument(
+        "--no-pairing", dest="pairing", action="store_false", help="adaptive UEs take turns"
+    )
+    parser.add_argument(
+        "--fewer-layers",
+        action="store_true",
+        help="with --mcs auto, UEs report --layers and may get fewer",
+    )
+    parser.add_argument("--qam256", action="store_true", help="use the 256QAM MCS table, 0 to 27")
+    parser.add_argument(
+        "--plot", type=Path, metavar="FILE", help="draw the first UE's constellations"
+    )
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def _settings(arguments: argparse.Namespace) -> Settings:
+    kind = UplinkSettings if arguments.direction == "up" else LinkSettings
+    values = {f.name: getattr(arguments, f.name) for f in dataclasses.fields(kind)}
+    for name, default in DEFAULTS.items():
+        if name not in values and getattr(arguments, name) != default:
+            raise ValueError(
+                f"{name.replace('_', '-')} does not apply to --direction {arguments.direction}"
+            )
+    layers = 4 if arguments.layers is None else arguments.layers
+    if arguments.direction == "up":
+        tx = min(antennas_for(layers), 4) if arguments.tx is None else arguments.tx
+        rx = antennas_for(max(min(layers, tx) * arguments.users, 2))
+    else:
+        needed = layers if arguments.layers is None else layers * arguments.users
+        tx = rx = antennas_for(max(needed, 2)) if arguments.tx is None else arguments.tx
+    settings: Settings = kind(
+        **{**values, "tx": tx, "rx": rx if arguments.rx is None else arguments.rx}
+    )
+    return settings
+
+
+def _describe(s: Settings) -> str:
+    users = f"{s.users} UEs with " if s.users > 1 else ""
+    layers = f"{s.layers or 'adaptive'} layer{'' if s.layers == 1 else 's'}"
+    mcs = "adaptive MCS" if s.mcs is None else f"MCS {s.mcs}"
+    channel = f"{s.channel} at {s.snr:g} dB"
+    kind = "TM9" if isinstance(s, LinkSettings) else "PUSCH"
+    return f"{s.tx}x{s.rx} {kind}, {s.prb} PRB, {users}{layers}, {mcs}, {channel}"
+
+
+def _print_summary(result: dict[str, Any]) -> None:
+    rates = result["user_throughput_mbps"]
+    each = f" ({' + '.join(f'{rate:.2f}' for rate in rates)})" if len(rates) > 1 else ""
+    print(f"Subframes     {result['subframes']}")
+    print(f"Throughput    {result['throughput_mbps']:.2f} Mbit/s{each}")
+    print(f"Layers, MCS   {result['mean_layers']:.2f} and {result['mean_mcs']:.1f} on average")
+    errors = f"{result['block_errors']} of {result['blocks']} ({result['bler']:.2%})"
+    print(f"Block errors  {errors} at first, {result['lost_blocks']} lost for good")
+    if "acks_sent" in result:
+        print(f"ACK errors    {result['ack_errors']} of {result['acks_sent']} on PUCCH")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings = _settings(arguments)
+    if arguments.plot:
+        console.check_picture(arguments.plot)
+    with console.logs_to_stderr():
+        keep = arguments.plot is not None
+        link: Union[Link, Uplink] = (
+            Link(settings, keep) if isinstance(settings, LinkSettings) else Uplink(settings, keep)
+        )
+        print(_describe(settings), file=sys.stderr)
+        if not settings.adaptive:
+            warn_of_code_rate(settings.plan(), settings.mcs)
+        completed = console.run_with_progress(link, link.subframes_done, settings.subframes)
+    if arguments.json:
+        print(json.dumps(link.summary()))
+    else:
+        _print_summary(link.summary())
+    if arguments.plot:
+        from .link_plots import save_constellations  # Matplotlib takes a second to load
+
+        save_constellations(
+            link.probe.symbols, _describe(settings), arguments.plot, isinstance(link, Link)
+        )
+        print(f"Picture       {arguments.plot}", file=sys.stderr if arguments.json else sys.stdout)
+    return 0 if completed else console.INTERRUPTED

@@ -1,0 +1,54 @@
+"""The ltea program."""
+
+import argparse
+import os
+import sys
+from typing import NoReturn, Optional, Sequence
+
+from ..io import console
+from . import bench, calibrate, conformance, decode, generate, link, pilots, sweep
+
+BAD_INPUT = 2
+COMMANDS = (
+    link,
+    pilots,
+    decode,
+    generate,
+    sweep,
+    conformance,
+    bench,
+    calibrate,
+)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"{self.prog}: {message}\n")
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return " ".join(str(error).splitlines())
+
+
+def main(argv: Optional[Sequence[str]] = None) -> int:
+    parser = _Parser(prog="ltea", description="The LTE-Advanced MIMO physical layer.")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for command in COMMANDS:
+        command.add_to(commands)
+    arguments = parser.parse_args(argv)
+    try:
+        status = int(arguments.run(arguments))
+        sys.stdout.flush()
+        return status
+    except KeyboardInterrupt:
+        return console.INTERRUPTED
+    except (ValueError, OSError, ModuleNotFoundError) as error:
+        if not isinstance(error, BrokenPipeError):  # a reader such as head has seen enough
+            print(f"ltea {arguments.command}: {_cause(error)}", file=sys.stderr)
+        try:
+            sys.stdout.flush()
+        except OSError:  # or else Python would complain of it once more as it exits
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BAD_INPUT

@@ -1,0 +1,7 @@
+"""Descriptions of cells, grants and schemes, and the reading of users' files that hold them."""
+
+from . import descriptions, schemes
+from .descriptions import *
+from .schemes import *
+
+__all__ = descriptions.__all__ + schemes.__all__

@@ -1,0 +1,510 @@
+"""The descriptions that blocks and functions take. Each is checked when it is made."""
+
+from __future__ import annotations
+
+import dataclasses
+import operator
+from typing import Any, Iterable, Optional, Sequence, Union
+
+import numpy as np
+import pmt
+
+from .. import _native
+from . import scheme_files
+from .schemes import ExplicitSignalling, LayerMapping, PilotLayout, PilotTable, PucchScheme
+from .values import fault
+
+__all__ = [
+    "Pilots",
+    "Cell",
+    "Grant",
+    "PilotRules",
+    "UeConfig",
+    "UplinkGrant",
+    "PucchUe",
+    "CsiConfig",
+    "FeedbackUe",
+    "ACK",
+    "DTX",
+    "NACK",
+    "RV_ORDER",
+    "TTI_PERIOD",
+    "PerCodeword",
+]
+
+DTX = -1
+"""In an ACK or CQI field: nothing is sent, or nothing was heard."""
+NACK = 0
+ACK = 1
+TTI_PERIOD = 10240
+"""Frame numbers wrap after so many subframes."""
+RV_ORDER = (0, 2, 3, 1)
+
+PerCodeword = Union[int, Sequence[int]]
+
+
+def _integer(name: str, value: Any) -> int:
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise ValueError(f"{name} is {value!r}; it must be an integer") from None
+    if abs(number) >= 2**31:
+        raise ValueError(f"{name} is {number}; it must fit in 32 bits")
+    return number
+
+
+def _normalise(config: Any) -> None:
+    """Brings each field to its annotated type, so that equal descriptions compare equal."""
+    for field in dataclasses.fields(config):
+        name, value, kind = field.name, getattr(config, field.name), str(field.type)
+        if value is None and kind.startswith("Optional"):
+            continue
+        if name in scheme_files.SECTIONS:
+            value = scheme_files.resolve(name, value)
+        elif kind == "str":
+            value = str(value)
+        elif kind == "bool":
+            if value not in (False, True):
+                raise ValueError(f"{name} is {value!r}; it must be True or False")
+            value = bool(value)
+        elif "float" in kind:
+            value = float(value)
+        elif "tuple[int, int]" in kind:
+            value = tuple(
+                (_integer(name, first), _integer(name, second)) for first, second in value
+            )
+        elif "complex" in kind:
+            value = tuple(np.asarray(value, dtype=complex).ravel().tolist())
+        elif kind in ("int", "Optional[int]") or kind == "PerCodeword" and np.isscalar(value):
+            value = _integer(name, value)
+        elif isinstance(value, Iterable):
+            value = tuple(_integer(f"an entry of {name}", entry) for entry in value)
+        else:
+            raise ValueError(f"{name} is {value!r}; it must be a list of integers")
+        object.__setattr__(config, name, value)
+
+
+def _to_pmt(grant: Any) -> Any:
+    fields = {name: value for name, value in vars(grant).items() if value is not None}
+    # PMT tuples hold at most ten entries.
+    return pmt.to_pmt({k: list(v) if isinstance(v, tuple) else v for k, v in fields.items()})
+
+
+def _fields(dictionary: Any, *optional: str) -> dict[str, Any]:
+    """Where Python has None, the blocks have -1."""
+    fields = pmt.to_python(dictionary)
+    return {k: v for k, v in fields.items() if k not in optional or v != -1}
+
+
+class _Description:
+    __slots__ = ("_converted",)  # the bindings keep the C structure here
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)
+
+
+@dataclasses.dataclass(frozen=True)
+class Pilots:
+    """What a pilot index tells a UE."""
+
+    pilots: tuple[int, ...]
+    """Of each layer, numbered 1 to 8."""
+    ports: tuple[int, ...]
+    """The same as LTE antenna ports."""
+    groups: str
+    """Withheld from data: 'A', 'B' or 'AB'."""
+    occ: int
+    """The cover length."""
+    partners: tuple[int, ...]
+    """The pilots that another UE may hold."""
+    n_scid: int
+    single_user: bool
+    multi_user: bool
+
+
+@dataclasses.dataclass(frozen=True)
+class Cell(_Description):
+    """An FDD cell, and what higher layers configure for all of its UEs."""
+
+    n_prb: int = 25
+    """6, 15, 25, 50, 75 or 100."""
+    cell_id: int = 0
+    cp: str = "normal"
+    """Or 'extended', which transmission modes 8 and 9 do not support."""
+    crs_ports: int = 1
+    csi_rs_ports: int = 0
+    csi_rs_config: int = 0
+    csi_rs_subframe_config: int = 0
+    zp_csi_rs_bitmap: int = 0
+    """16 bits; the highest is configuration 0."""
+    zp_csi_rs_subframe_config: int = 0
+    prb_bundling: bool = True
+    """One precoder spans a precoding group of up to three PRBs, not just one PRB."""
+    pilot_table: Union[str, PilotTable, ExplicitSignalling] = "lte"
+    """Or 'joint14', 'joint15', those with '_balanced', 'joint24', or an explicit form's name. This,
+    the layout and the last two fields also take a file's name, or the plain value that it holds."""
+    pilot_layout: Union[str, PilotLayout] = "lte"
+    """Or the cover sets 'walsh', 'sparse' and 'dft', or 'separate'."""
+    pucch_delta_shift: int = 2
+    pucch_n_cs1: int = 0
+    """The cyclic shifts of formats 1x in the mixed block; 0 for no such block."""
+    pucch_n_rb2: int = 1
+    """The blocks of formats 2x."""
+    group_hopping: bool = False
+    shortened_subframes: Sequence[int] = ()
+    """The uplink subframes, 0 to 9, that leave their last symbol to SRS."""
+    sequence_hopping: bool = False
+    """Of the PUSCH pilots, where there is no group hopping."""
+    delta_ss: int = 0
+    """The offset of their sequence group, 0 to 29."""
+    cyclic_shift: int = 0
+    """The index of their shift n1, 0 to 7."""
+    pusch_hopping_offset: int = 0
+    """PRBs at both edges together that PUSCH does not hop into."""
+    pusch_subbands: int = 1
+    """Of the hopping pattern, 1 to 4."""
+    phich_duration: str = "normal"
+    """Or 'extended', over three symbols."""
+    phich_ng: str = "1/6"
+    """'1/6', '1/2', '1' or '2'."""
+    p_b: Optional[int] = None
+    """TS 36.213 table 5.2-1. None gives data the same power in symbols with and without CRS."""
+    pucch_scheme: Union[str, PucchScheme] = "lte"
+    """Or the name of an ACK or CQI preset, such as 'ack18'."""
+    layer_mapping: Union[str, LayerMapping] = "lte"
+    harq_delay: Optional[int] = None
+    """Subframes from a transmission to its ACK, and from that to the retransmission, up to 24.
+    None is the standard's timing; more leaves a slow host time."""
+
+    def __post_init__(self) -> None:
+        _normalise(self)
+        try:
+            _native.check_cell(self)
+        except ValueError as error:
+            raise self._blame(error) from None
+
+    def _blame(self, error: ValueError) -> ValueError:
+        """Names the file of a scheme that does not suit the rest of the cell."""
+        text = str(error)
+        if text.startswith("a pilot on"):
+            return fault(self.pilot_layout, text)
+        if "structure" in text:
+            return fault(self.pucch_scheme, text)
+        return self.pilot_table.blame(error) if isinstance(self.pilot_table, PilotTable) else error
+
+    def with_scheme(self, *parts: Any) -> Cell:
+        """This cell with the schemes of YAML or CSV files, of dictionaries, or scheme objects."""
+        fields = {k: v for part in parts for k, v in scheme_files.sections_of(part).items()}
+        return dataclasses.replace(self, **fields) if fields else self
+
+    @property
+    def fft_size(self) -> int:
+        return int(_native.numerology(self)["fft_size"])
+
+    @property
+    def subframe_samples(self) -> int:
+        return int(_native.numerology(self)["subframe_samples"])
+
+    @property
+    def sample_rate(self) -> int:
+        return 1000 * self.subframe_samples
+
+    @property
+    def grid_shape(self) -> tuple[int, int]:
+        """Symbols and subcarriers."""
+        numerology = _native.numerology(self)
+        return numerology["symbols"], numerology["subcarriers"]
+
+    @property
+    def prg_size(self) -> int:
+        """PRBs in a precoding group."""
+        return int(_native.numerology(self)["prg_size"])
+
+    def decode_pilots(self, index: int) -> Pilots:
+        """The UE's side of the pilot allocator."""
+        return Pilots(**_native.decode_pilots(self, index))
+
+    def encode_pilots(self, pilots: Sequence[int], groups: str, occ: int, n_scid: int = 0) -> int:
+        """The lowest index that signals these pilots and this pilot use."""
+        return int(_native.encode_pilots(self, pilots, groups, occ, n_scid))
+
+    @property
+    def pilot_indices(self) -> int:
+        """How many values the pilot index has, reserved ones included."""
+        return int(_native.pilot_indices(self))
+
+    def grid_length(self, planes: int = 1) -> int:
+        """Complex values in a stream item with a grid for each of so many antennas or ports."""
+        return int(_native.grid_length(self, planes))
+
+    def despread_length(self, antennas: int = 1) -> int:
+        """Complex values in an item from the OCC despreader."""
+        return int(_native.despread_length(self, antennas))
+
+    def estimate_length(self, antennas: int = 1, time_points: int = 2) -> int:
+        """Complex values in an item from the channel estimator."""
+        return int(_native.estimate_length(self, antennas, time_points))
+
+    def schedule_length(self) -> int:
+        """Bytes in an item from the scheduler."""
+        return int(_native.schedule_length(self))
+
+
+@dataclasses.dataclass(frozen=True)
+class Grant(_Description):
+    """One UE's downlink transmission. What is per codeword takes one value or two."""
+
+    rnti: int = 100
+    layers: int = 1
+    mcs: PerCodeword = 10
+    prbs: Optional[Sequence[int]] = None
+    """None is the whole band."""
+    codewords: Optional[int] = None
+    """None is two wherever there are two layers."""
+    rv: PerCodeword = 0
+    tbs: PerCodeword = 0
+    """0 takes the size from the MCS. A retransmission keeps its first size."""
+    cfi: int = 1
+    qam256: bool = False
+    """The MCS indexes the 256QAM table."""
+    soft_buffer_bits: int = 0
+    """See phy.soft_buffer_bits; 0 is unlimited."""
+    pilot_index: Optional[int] = None
+    """None leaves it to the pilot allocator."""
+    multi_user: bool = False
+    """Take an MU index even with no partner."""
+    pmi: Optional[int] = None
+    """None cycles through the codebook, or gives MU layers orthogonal beams."""
+    precoder: Optional[Sequence[complex]] = None
+    """In place of the PMI: (antennas, layers) or (groups, antennas, layers), of power 1."""
+    shared_layers: int = 0
+    """The layers of all UEs on these PRBs, which share the power. The allocator sets it."""
+    cycled_ports: int = 0
+    """2, 4 or 8: so many ports have pilots, and the data's precoder cycles by element."""
+    report_mapping: Optional[int] = None
+    """Tells the UE to change the mapping of its CSI reports."""
+    harq_process: Optional[int] = None
+    """This and the next two are set by the block that runs HARQ."""
+    first_block: int = 0
+    ndi: PerCodeword = 0
+    mode: int = 9
+    """8 and 9 have their own pilots. On CRS: 1, one port; 2, diversity; 3, cyclic delay; 4, the
+    PMI. With one layer, mode 3 is diversity, and so is mode 4 without a PMI."""
+    distributed: int = 0
+    """In modes 1 to 4: 1 or 2 makes the PRBs virtual ones, with that gap."""
+    power_db: Optional[float] = None
+    """In modes 1 to 4, of the data over all ports. None sends 0 dB; a receiver measures it."""
+    beam: int = 0
+    """Without a PMI, 1 + the layers of the MU partners before this UE. The allocator sets it."""
+    subband_pmi: Optional[Sequence[int]] = None
+    """In mode 4, in place of the PMI: one for each sub-band of TS 36.213 table 7.2.1-3."""
+    latest_pmi: int = 0
+    """In mode 4, the DCI refers to the UE's latest PMI report in place of naming the PMI: 1, or 2
+    for the second column of a rank-2 report on two ports."""
+    swap: bool = False
+    """With two codewords in modes 3 and 4, transport block 1 is on the second codeword."""
+    fallback_from: int = 0
+    """In mode 1 or 2: a fall-back by DCI 1A, for a UE that is configured in this mode."""
+
+    def __post_init__(self) -> None:
+        _normalise(self)
+        _native.check_grant(self)
+
+    def to_pmt(self) -> Any:
+        """The dictionary that stands for this grant in a subframe tag."""
+        return _to_pmt(self)
+
+    @classmethod
+    def from_pmt(cls, dictionary: Any) -> Grant:
+        return cls(**_fields(dictionary, "pilot_index", "pmi", "report_mapping", "harq_process"))
+
+
+@dataclasses.dataclass(frozen=True)
+class PilotRules(_Description):
+    """What the pilot allocator must meet beside avoiding collisions."""
+
+    same_overhead: bool = False
+    """In SU and MU alike, the fewest groups that hold all the layers."""
+    su_group: str = "any"
+    mu_group: str = "any"
+    """'A' or 'B' must be in use in that mode."""
+    keep_use: bool = False
+    """A retransmission has the groups and the cover length of its first transmission."""
+
+    def __post_init__(self) -> None:
+        _normalise(self)
+        _native.check_pilot_rules(self)
+
+
+@dataclasses.dataclass(frozen=True)
+class UeConfig(_Description):
+    """What higher layers tell a UE, so that it can read its grants from PDCCH."""
+
+    rnti: int = 100
+    mode: Optional[int] = 9
+    """As in Grant. A cell monitor takes None to try each."""
+    qam256: bool = False
+    soft_buffer_bits: int = 0
+    uplink_ports: int = 1
+    """2 or 4 add DCI format 4."""
+    category: Optional[int] = None
+    """1 to 8, which sets the soft buffer unless soft_buffer_bits does. None is unlimited."""
+
+    def __post_init__(self) -> None:
+        _normalise(self)
+        _native.check_ue_config(self)
+
+
+@dataclasses.dataclass(frozen=True)
+class UplinkGrant(_Description):
+    """One UE's transmission on PUSCH. What is per codeword takes one value or two."""
+
+    rnti: int = 100
+    layers: int = 1
+    mcs: PerCodeword = 10
+    n_prb: int = 6
+    """A product of 2, 3 and 5."""
+    prb_start: int = 0
+    ports: Optional[int] = None
+    """1, 2 or 4; None is the fewest that carry the layers."""
+    pmi: int = 0
+    codewords: Optional[int] = None
+    """None is two wherever there are two layers."""
+    rv: PerCodeword = 0
+    tbs: PerCodeword = 0
+    """0 takes the size from the MCS. A retransmission keeps its first size."""
+    qam64: bool = True
+    """Without it, the high MCS use 16QAM."""
+    hopping: str = "none"
+    """Between the slots: by 'half', 'quarter' or 'minus_quarter' of the band, or by 'pattern'."""
+    serving_cell: Optional[int] = None
+    """In a cooperating area, the ID that scrambles the data. None is the Cell's."""
+    shift_mode: str = "lte"
+    """Or by increment: 'shift', 'cover_first', 'shift_and_cover' or 'shift_and_pairs'."""
+    cs_field: int = 0
+    """The DCI's cyclic shift field, 0 to 7."""
+    occ: bool = False
+    """In LTE's mode, a one-port UE uses the table's cover too."""
+    first_shift: Optional[int] = None
+    """n2, 0 to 11, in the modes with an increment. None takes it from cs_field."""
+    delta: int = 3
+    """The increment."""
+    comb: str = "none"
+    """Or pilots on the 'even' or 'odd' subcarriers alone."""
+    per_antenna: bool = False
+    """Each port has a pilot, and the receiver applies the precoder."""
+    data: bool = True
+    """False sends control information alone, with the modulation of the MCS."""
+    ack_bits: int = 0
+    ri_bits: int = 0
+    cqi_bits: int = 0
+    ack_offset: int = 9
+    ri_offset: int = 6
+    cqi_offset: int = 6
+    """These three index TS 36.213 tables 8.6.3-1 to -3."""
+    least_cqi_bits: int = 0
+    """Without data, the report's length at rank 1. 0 is cqi_bits."""
+    harq_process: Optional[int] = None
+    """This and the rest are set by the block that runs HARQ."""
+    first_block: int = 0
+    ndi: PerCodeword = 0
+    initial_prb: int = 0
+    initial_symbols: int = 0
+
+    def __post_init__(self) -> None:
+        _normalise(self)
+        _native.check_uplink_grant(self)
+
+    @property
+    def antennas(self) -> int:
+        """The number of antenna ports."""
+        return self.ports or (4 if self.layers > 2 else self.layers)
+
+    @property
+    def uci_bits(self) -> int:
+        return self.ack_bits + self.ri_bits + self.cqi_bits
+
+    def to_pmt(self) -> Any:
+        """The dictionary that stands for this grant in a subframe tag or a plan."""
+        return _to_pmt(self)
+
+    @classmethod
+    def from_pmt(cls, dictionary: Any) -> UplinkGrant:
+        return cls(**_fields(dictionary, "serving_cell", "first_shift", "harq_process"))
+
+
+@dataclasses.dataclass(frozen=True)
+class PucchUe(_Description):
+    """One UE on the uplink control channel."""
+
+    format: str = "1a"
+    """'1', '1a', '1b', '2', '2a' or '2b'."""
+    resource: int = 0
+    """n(1)_PUCCH for formats 1x, n(2)_PUCCH for formats 2x."""
+    rnti: int = 100
+    cqi_bits: int = 4
+    """Of formats 2x, 1 to 13."""
+
+    def __post_init__(self) -> None:
+        _normalise(self)
+        _native.check_pucch_ue(self)
+
+    @property
+    def has_ack(self) -> bool:
+        return self.format != "2"
+
+    @property
+    def has_cqi(self) -> bool:
+        return self.format.startswith("2")
+
+
+@dataclasses.dataclass(frozen=True)
+class CsiConfig(_Description):
+    """What a UE measures and how it reports. The defaults are LTE's periodic mode 1-1."""
+
+    source: str = "csi_rs"
+    """Or 'crs'."""
+    max_rank: int = 8
+    criterion: str = "throughput"
+    """Of the rank and the precoder: 'throughput', 'capacity' or 'information'."""
+    cycling: bool = False
+    """Report no PMI, and let both ends cycle. With LTE's mapping this is mode 1-0."""
+    subset: Optional[Sequence[tuple[int, int]]] = None
+    """The (rank, PMI) pairs that may be chosen; None is all."""
+    scale: str = "lte"
+    """Of the CQI: 'lte', 'lte256', or 'linear' for steps of 1.892 dB from -7 dB."""
+    mapping: int = 1
+    """A CQI for: 0, all layers together; 1, each of LTE's codewords; 2, each layer."""
+    rotation: int = 0
+    """Under mapping 2, CQI q is that of layer q + rotation."""
+    differential: bool = True
+    """Every CQI but the first as 3 bits of difference, in place of 4 bits."""
+    joint_rank: bool = False
+    """RI with the CQI, and not in the subframe before."""
+    subbands: bool = False
+    """With sub-band CQIs, which send the report to PUSCH."""
+    period: int = 5
+    offset: int = 1
+    """Of the uplink subframe in which a report starts."""
+    rank_interval: int = 1
+    """Reports for each RI of its own."""
+
+    def __post_init__(self) -> None:
+        _normalise(self)
+        _native.check_csi_config(self)
+
+
+@dataclasses.dataclass(frozen=True)
+class FeedbackUe(_Description):
+    """A UE's PUCCH resources. With a CSI report, its ACK goes on the second."""
+
+    rnti: int = 100
+    ack_resource: int = 0
+    cqi_resource: int = 0
+    prb_start: int = 1
+    n_prb: int = 4
+    """These two place the PUSCH that carries a report with sub-bands."""
+
+    def __post_init__(self) -> None:
+        _normalise(self)
+        _native.check_feedback_ue(self)

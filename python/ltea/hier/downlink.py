@@ -1,0 +1,216 @@
+"""The downlink transmitter and receiver as hierarchical blocks."""
+
+from typing import Any, Optional, Sequence
+
+import numpy as np
+from gnuradio import blocks as stock
+from gnuradio import gr
+
+from .. import blocks, phy
+from ..config import Cell, CsiConfig, Grant, PilotRules, UeConfig
+from ..config.values import check_range
+from .wiring import COMPLEX, connect_ports, expose_messages, signature
+
+__all__ = ["downlink_transmitter", "downlink_receiver", "cfi_for"]
+
+
+def _ports_for(layers: int) -> tuple[int, str]:
+    """The codewords and the mapping that give room for any grant of up to so many layers."""
+    return (1, "1") if layers == 1 else (2, f"{layers // 2}+{layers - layers // 2}")
+
+
+class downlink_transmitter(gr.hier_block2):
+    """PDUs to the samples of each antenna, as whole frames.
+
+    Each grant is one UE, served in every subframe from the message port "pdus0", "pdus1" and so
+    on ("pdus" is the first). Grants that share PRBs become MU-MIMO. The block ends after
+    `subframes`, unless that is 0; with `until_sent` it sends only while a PDU waits, and ends with
+    its sources. `max_layers` leaves room for set_grants to raise a UE's layers. With `pdcch` the
+    grants go on the air, and otherwise in a tag on the samples.
+
+    For HARQ, set `max_transmissions` and connect the message ports "feedback" and "sent" to a
+    feedback receiver. To adapt, also connect "requests" and "grants" to a scheduler, and set
+    `max_layers`. Blocks that fail for good are named on "failures". In a simulation each message
+    that is due is awaited for up to `feedback_timeout` seconds; with a radio, set that to 0.
+    """
+
+    def __init__(
+        self,
+        cell: Cell = Cell(),
+        grants: Sequence[Grant] = (Grant(),),
+        antennas: int = 1,
+        subframes: int = 0,
+        until_sent: bool = False,
+        max_layers: Optional[int] = None,
+        non_orthogonal: bool = False,
+        max_transmissions: int = 1,
+        feedback_timeout: float = 5.0,
+        pdcch: bool = False,
+        pilot_rules: PilotRules = PilotRules(),
+    ) -> None:
+        check_range("antennas", antennas, 1, 8)
+        super().__init__("downlink_transmitter", signature(), signature(*[COMPLEX] * antennas))
+        self.mac = blocks.downlink_mac(
+            cell, grants, subframes, until_sent, max_transmissions, feedback_timeout
+        )
+        self._cell, self._antennas, self._non_orthogonal = cell, antennas, non_orthogonal
+        self._pdcch, self._pilot_rules = pdcch, pilot_rules
+        self._rntis = [grant.rnti for grant in grants]
+        self._max_layers = [
+            grant.cycled_ports or grant.layers
+            if max_layers is None
+            else check_range("max_layers", max_layers, 1, 8)
+            for grant in grants
+        ]
+        self._check(grants)
+
+        allocator = blocks.pilot_allocator(cell, non_orthogonal, pilot_rules)
+        multiplexer = blocks.cell_multiplexer(cell, antennas, len(grants))
+        modulator = blocks.ofdm_modulator(cell, antennas)
+        self.connect(self.mac, allocator)
+        for user in range(len(grants)):
+            self.connect(self._add_user(user, allocator), (multiplexer, user))
+        self.frame = blocks.frame_generator(cell, antennas, pdcch)
+        self.connect(multiplexer, self.frame, modulator)
+        expose_messages(self, self.frame, inputs=["control"])
+        connect_ports(self, antennas, modulator, self)
+        inputs = ["pdus", *(f"pdus{user}" for user in range(len(grants))), "feedback", "grants"]
+        expose_messages(self, self.mac, inputs, outputs=["requests", "sent", "failures"])
+
+    def _add_user(self, user: int, schedule: Any) -> Any:
+        cell, layers = self._cell, self._max_layers[user]
+        codewords, mapping = _ports_for(layers)
+        encoder = blocks.dlsch_encoder(cell, self._rntis[user], codewords)
+        layer_mapper = blocks.layer_mapper(mapping, cell=cell)
+        mapper = blocks.pdsch_mapper(cell, layers)
+        precoder = blocks.precoder(cell, layers, self._antennas)
+        self.connect(schedule, encoder)
+        connect_ports(
+            self,
+            codewords,
+            encoder,
+            blocks.scrambler(cell, codewords),
+            blocks.qam_mapper(cell, codewords),
+            layer_mapper,
+        )
+        connect_ports(self, layers, layer_mapper, mapper)
+        self.connect(mapper, blocks.dmrs_generator(cell, layers), precoder)
+        return precoder
+
+    def _check(self, grants: Sequence[Grant]) -> None:
+        """Raises now what the inner blocks could only log in every subframe."""
+        allocated = phy.allocate_pilots(self._cell, grants, self._non_orthogonal, self._pilot_rules)
+        for grant, max_layers in zip(allocated, self._max_layers):
+            layers = grant.cycled_ports or grant.layers
+            ports = np.zeros((layers, *self._cell.grid_shape), np.complex64)
+            phy.precode(self._cell, grant, 1, ports, self._antennas)
+            if layers > max_layers:
+                raise ValueError(f"layers is {layers}; max_layers allows 1 to {max_layers}")
+            phy.control_elements(self._cell, grant.cfi)
+            if self._pdcch:
+                dci = phy.dci_of(self._cell, grant)
+                phy.control(self._cell, 1, grant.cfi, [(UeConfig(grant.rnti, grant.mode), dci)])
+
+    def set_grants(self, grants: Sequence[Grant]) -> None:
+        """Replaces the grants of the same UEs. Safe while running."""
+        self._check(grants)
+        self.mac.set_grants(grants)
+
+    def send(self, data: bytes, user: int = 0) -> None:
+        """Queues one PDU."""
+        self.mac.send(bytes(data), user)
+
+    def close(self) -> None:
+        """Says that no more PDUs will come."""
+        self.mac.close()
+
+    def statistics(self) -> dict[str, int]:
+        """The totals of downlink_mac."""
+        return dict(self.mac.statistics())
+
+
+class downlink_receiver(gr.hier_block2):
+    """The samples of each antenna to one UE's PDUs.
+
+    With a `sample_rate`, it finds and follows the cell, and reports on the port "state". Without,
+    the samples start with a subframe at the cell's rate, and untagged ones count from `first_tti`.
+
+    With `ue`, it reads that UE's grants from PDCCH, and reports on the port "control". Without, it
+    takes the grant of `rnti` from the tag that the transmitter puts on the samples, or for samples
+    with none the `standing` grant.
+
+    Output 0 is the ACK field for a PUCCH transmitter, and the next `max_layers` outputs are each
+    layer's symbols. With `csi`, a last one has the CSI for the uplink. All are optional.
+    The message ports are "pdus", "lost", "blocks", "measurements" and "csi". `threads` share the
+    code blocks of a subframe, which shortens its delay.
+    """
+
+    def __init__(
+        self,
+        cell: Cell = Cell(),
+        antennas: int = 1,
+        rnti: int = 100,
+        max_layers: Optional[int] = None,
+        standing: Optional[Grant] = None,
+        first_tti: int = 0,
+        max_iterations: int = 8,
+        reassemble: bool = True,
+        csi: Optional[CsiConfig] = None,
+        max_transmissions: int = 4,
+        ue: Optional[UeConfig] = None,
+        sample_rate: Optional[float] = None,
+        threads: int = 1,
+    ) -> None:
+        rnti = rnti if ue is None else ue.rnti
+        check_range("antennas", antennas, 1, 8)
+        layers = antennas if max_layers is None else check_range("max_layers", max_layers, 1, 8)
+        if standing is not None:
+            check_range("layers of the standing grant", standing.layers, 1, layers)
+        super().__init__(
+            "downlink_receiver",
+            signature(*[COMPLEX] * antennas),
+            signature(gr.sizeof_short, *[COMPLEX] * layers, *[gr.sizeof_short] * (csi is not None)),
+        )
+        codewords = min(layers, 2)
+        if sample_rate is None:
+            self.front = blocks.ofdm_demodulator(cell, antennas, "down", first_tti)
+        else:
+            self.front = blocks.synchroniser(cell, antennas, sample_rate)
+            expose_messages(self, self.front, outputs=["state"])
+        self.decoder = blocks.pdsch_receiver(
+            cell, antennas, rnti, layers, standing, ue, max_iterations, max_transmissions, threads
+        )
+        acknowledger = blocks.ack_generator(cell, codewords)
+        connect_ports(self, antennas, self, self.front)
+        self.connect(self.front, self.decoder)
+        connect_ports(self, codewords, self.decoder, acknowledger)
+        self.connect(acknowledger, (self, 0))
+        # GNU Radio allows no gap among a block's connected outputs, so those before the last get a
+        # reader here.
+        unread = stock.null_sink(COMPLEX)
+        for layer in range(layers):
+            self.connect((self.decoder, codewords + layer), (self, 1 + layer))
+            if layer < layers - 1:
+                self.connect((self.decoder, codewords + layer), (unread, layer))
+        expose_messages(
+            self, self.decoder, outputs=["blocks", "measurements"] + ["control"] * (ue is not None)
+        )
+
+        self.reassembler = blocks.pdu_reassembler(cell, codewords)
+        if reassemble:
+            connect_ports(self, codewords, self.decoder, self.reassembler)
+            expose_messages(self, self.reassembler, outputs=["pdus", "lost"])
+        if csi is not None:
+            csi_estimator = blocks.csi_estimator(cell, csi, antennas, rnti)
+            self.connect(self.front, csi_estimator, (self, 1 + layers))
+            expose_messages(self, csi_estimator, outputs=["csi"])
+
+    def statistics(self) -> dict[str, int]:
+        """The decoder's totals, and 'lost_pdus'."""
+        return {**self.decoder.statistics(), "lost_pdus": self.reassembler.dropped()}
+
+
+def cfi_for(cell: Cell, cces: int) -> int:
+    """The shortest control region with so many CCEs, or else the longest."""
+    shortest = 3 - (cell.n_prb <= 10) if cell.phich_duration == "extended" else 1
+    return next((cfi for cfi in range(shortest, 3) if phy.control_elements(cell, cfi) >= cces), 3)

@@ -1,0 +1,75 @@
+"""A sweep's finished batches on disk, a line of JSON each, so that it can go on after any stop."""
+
+import fcntl
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from .metrics import Batch
+
+__all__ = ["Journal"]
+
+VERSION = 1
+
+
+class Journal:
+    """A line with `scenario` says whose results lie beside it. The batches of all stay valid."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.scenario = None
+        self.batches: dict[str, dict[int, Batch]] = {}
+        self._file = path.open("a+b", buffering=0)
+        try:
+            fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            self._read()
+        except (BlockingIOError, PermissionError):
+            self.close()
+            raise ValueError(f"another sweep is writing to {path}") from None
+        except ValueError:
+            self.close()
+            raise
+
+    def _read(self) -> None:
+        self._file.seek(0)
+        *lines, torn = self._file.read().split(b"\n")
+        for number, line in enumerate(lines, 1):
+            try:
+                entry = json.loads(line)
+                if "scenario" not in entry:
+                    self.batches.setdefault(entry["point"], {})[entry["batch"]] = dict(
+                        entry["counts"]
+                    )
+                elif entry["version"] == VERSION:
+                    self.scenario = entry["scenario"]
+                else:
+                    raise ValueError(
+                        f"it has version {entry['version']}, and this release reads {VERSION}"
+                    )
+            except (ValueError, KeyError, TypeError, RecursionError) as error:
+                raise ValueError(
+                    f"{self.path}, line {number}: not a sweep's progress: {error}"
+                ) from None
+        # A line that was cut short is a batch that was never counted.
+        self._file.truncate(self._file.tell() - len(torn))
+
+    def _append(self, entry: dict[str, Any]) -> None:
+        line = json.dumps(entry).encode() + b"\n"
+        try:
+            while line:
+                line = line[self._file.write(line) :]
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, str(self.path)) from None
+
+    def begin(self, scenario: str) -> None:
+        if scenario != self.scenario:
+            self._append({"version": VERSION, "scenario": scenario})
+
+    def add(self, point: str, batch: int, counts: Batch) -> None:
+        self._append({"point": point, "batch": batch, "counts": counts})
+        self.batches.setdefault(point, {})[batch] = counts
+
+    def close(self) -> None:
+        os.fsync(self._file.fileno())
+        self._file.close()

@@ -1,0 +1,206 @@
+"""PUSCH and PUCCH from several UEs, each through a channel of its own."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+from typing import Any, Optional, Sequence
+
+import numpy as np
+
+from .. import phy
+from ..config import DTX, RV_ORDER, TTI_PERIOD, PucchUe, UplinkGrant
+from ..config.values import check_choice, check_range
+from .trial import (
+    HARQ_ROUND_TRIP,
+    Air,
+    Counts,
+    Grids,
+    Process,
+    Trial,
+    count_estimation,
+    versions_for,
+)
+
+__all__ = ["UplinkTrial", "PucchTrial"]
+
+PUCCH_STRIDE = 37
+"""Subframes from one to the next: far apart, and through all ten of a frame."""
+
+
+@functools.lru_cache(maxsize=1024)
+def _with_versions(grant: UplinkGrant, rv: tuple[int, ...]) -> UplinkGrant:
+    return dataclasses.replace(grant, rv=rv)
+
+
+@dataclasses.dataclass(frozen=True)
+class UplinkTrial(Trial):
+    grant: UplinkGrant = UplinkGrant()
+    """Of each UE. All have the same PRBs."""
+    shift_mode: Optional[str] = None
+    """This and the next three are the shift allocator's. None leaves a lone UE's grant as it is."""
+    priority: str = "users"
+    cs_min: int = 6
+    comb: bool = False
+    harq: int = 1
+    rv_order: Sequence[int] = RV_ORDER
+    iterations: int = 8
+    estimation_error: bool = True
+
+    def _grants(self) -> list[UplinkGrant]:
+        if self.grant.uci_bits:
+            raise ValueError("the grant has control fields, which a sweep does not send")
+        users = range(check_range("users", self.users, 1, 8))
+        grants = [dataclasses.replace(self.grant, rnti=self.grant.rnti + user) for user in users]
+        if self.shift_mode is None and self.users == 1:
+            return grants
+        return list(
+            phy.allocate_shifts(
+                self.cell,
+                grants,
+                self.shift_mode or "lte",
+                self.priority,
+                self.cs_min,
+                comb=self.comb,
+            )
+        )
+
+    def _true_channel(self, grant: UplinkGrant, tti: int, path: Any) -> Grids:
+        precoder = phy.uplink_codebook(grant.antennas, grant.layers)[grant.pmi]
+        response = path.response()
+        layers = np.zeros((grant.layers, *response.shape[1:]), np.complex64)
+        per_slot = response.shape[2] // 2
+        for slot, prb in enumerate(phy.pusch_plan(self.cell, grant, tti)["first_prb"]):
+            part = np.s_[
+                ..., slot * per_slot : (slot + 1) * per_slot, 12 * prb : 12 * (prb + grant.n_prb)
+            ]
+            for port, layer in zip(*precoder.nonzero()):
+                layers[layer][part] += precoder[port, layer] * response[port][part]
+        return layers
+
+    def run(self, seed: Sequence[int], subframes: int) -> Counts:
+        fading, rng = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(2))
+        grants, counts = self._grants(), Counts()
+        air = Air(self, [grant.antennas for grant in grants], "up", fading)
+        receiver = phy.PuschReceiver(self.cell, self.rx, self.iterations)
+        sizes = [word["tbs"] for word in phy.pusch_plan(self.cell, grants[0])["codewords"]]
+        ues = [
+            [Process(versions_for(self.rv_order, self.harq), rng) for _ in sizes] for _ in grants
+        ]
+        time = seed[-1] % 10
+        while counts["subframes"] < subframes or ues[0][0].open:
+            tti = time % TTI_PERIOD
+            due = [
+                _with_versions(
+                    grant, tuple(process.next(bits)[1] for process, bits in zip(ue, sizes))
+                )
+                for grant, ue in zip(grants, ues)
+            ]
+            heard = air.carry(
+                time,
+                [
+                    phy.pusch_transmit(self.cell, grant, tti, [p.payload for p in ue])
+                    for grant, ue in zip(due, ues)
+                ],
+            )
+            wanted = self.true_channel or self.estimation_error
+            truths = [
+                self._true_channel(grant, tti, path)
+                for grant, path in zip(due, air.paths)
+                if wanted
+            ]
+            buffers = [[process.buffer for process in ue] for ue in ues]
+            results = receiver.receive(
+                due, tti, heard, buffers, truths * self.true_channel, self.noise_power
+            )
+            for user, (ue, result) in enumerate(zip(ues, results)):
+                for process, block, bits in zip(ue, result["blocks"], sizes):
+                    process.settle(block, bits, counts)
+                if truths and not self.true_channel:
+                    count_estimation(receiver.channel(user), truths[user], counts)
+            counts["subframes"] += 1
+            time += HARQ_ROUND_TRIP
+        return counts
+
+
+@dataclasses.dataclass(frozen=True)
+class PucchTrial(Trial):
+    format: str = "1a"
+    cqi_bits: int = 4
+    resources: Optional[Sequence[int]] = None
+    """Of each UE. None leaves them to the allocator."""
+    powers_db: Optional[Sequence[float]] = None
+    estimator: str = "joint"
+    false_alarm: float = 0.01
+    silent: float = 0.25
+    """The chance that a measured UE sends nothing in a subframe."""
+    acks: str = "random"
+    """Or 'all': a measured UE never sends NACK."""
+    measured: str = "all"
+    """Or only the 'first' UE."""
+
+    def _ues(self) -> list[PucchUe]:
+        check_range("users", self.users, 1, 72)
+        for name in ("resources", "powers_db"):
+            if getattr(self, name) is not None:
+                check_range(
+                    f"the length of {name}", len(getattr(self, name)), self.users, self.users
+                )
+        resources = self.resources or [0] * self.users
+        ues = [
+            PucchUe(self.format, resource, 100 + user, self.cqi_bits)
+            for user, resource in enumerate(resources)
+        ]
+        return ues if self.resources else list(phy.allocate_pucch(self.cell, ues))
+
+    def _fields(self, ue: PucchUe, measured: bool, rng: np.random.Generator) -> tuple[int, int]:
+        ones = {"a": 1, "b": 3}.get(ue.format[-1], 0)
+        silence, ack, cqi = rng.random(3)
+        if measured and silence < self.silent:
+            return DTX, DTX
+        drawn = (
+            max(ones, 1) if not ones or measured and self.acks == "all" else int(ack * (ones + 1))
+        )
+        return drawn if ue.has_ack else DTX, int(cqi * 2**ue.cqi_bits) if ue.has_cqi else DTX
+
+    @staticmethod
+    def _count(ue: PucchUe, sent: tuple[int, int], ack: int, cqi: int, counts: Counts) -> None:
+        for bit in range(0 if not ue.has_ack else 2 if ue.format[-1] == "b" else 1):
+            kind = "dtx" if sent[0] == DTX else "acks" if sent[0] >> bit & 1 else "nacks"
+            counts[kind] += 1
+            counts[f"wrong_{kind}"] += (ack != DTX and bool(ack >> bit & 1)) != (kind == "acks")
+        if ue.has_cqi:
+            kind = "silent_cqis" if sent[1] == DTX else "cqis"
+            counts[kind] += 1
+            counts[f"wrong_{kind}"] += cqi != sent[1]
+
+    def run(self, seed: Sequence[int], subframes: int) -> Counts:
+        check_range("silent", self.silent, 0, 1)
+        check_choice("acks", self.acks, ("random", "all"))
+        check_choice("measured", self.measured, ("all", "first"))
+        fading, rng = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(2))
+        ues, counts = self._ues(), Counts(subframes=subframes)
+        measured = len(ues) if self.measured == "all" else 1
+        gains = (10 ** (np.array(self.powers_db or [0] * len(ues)) / 20)).astype(np.float32)
+        air = Air(self, [1] * len(ues), "up", fading)
+        receiver = phy.PucchReceiver(self.cell, ues, self.rx, self.false_alarm, self.estimator)
+        for time in range(0, subframes * PUCCH_STRIDE, PUCCH_STRIDE):
+            tti = time % TTI_PERIOD
+            fields = [self._fields(ue, user < measured, rng) for user, ue in enumerate(ues)]
+            heard = air.carry(
+                time,
+                [
+                    gain * phy.pucch_modulate(self.cell, ue, tti, *sent)[None]
+                    for ue, sent, gain in zip(ues, fields, gains)
+                ],
+            )
+            if self.true_channel:
+                truths = np.concatenate(
+                    [gain * path.response() for gain, path in zip(gains[:measured], air.paths)]
+                )
+                found = receiver.receive_known(tti, heard, truths, self.noise_power)
+            else:
+                found = receiver.receive(tti, heard)
+            for ue, sent, (ack, cqi, *_) in zip(ues[:measured], fields, found.tolist()):
+                self._count(ue, sent, ack, cqi, counts)
+        return counts

@@ -1,0 +1,50 @@
+import re
+import subprocess
+import sys
+
+import pytest
+from checkout import ROOT
+from gnuradio.ltea import Cell
+from gnuradio.ltea.sim import scenario
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def snippets(language):
+    return [
+        pytest.param(code, id=page.name)
+        for page in PAGES
+        for code in re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
+    ]
+
+
+@pytest.mark.parametrize("code", snippets("python"))
+def test_python_snippets_run(code):
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, timeout=120
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("code", snippets("c"))
+def test_c_snippets_print_what_their_comments_say(tmp_path, code):
+    library, program = ROOT / "build" / "lib", tmp_path / "snippet"
+    flags = [f"-I{ROOT}/include", f"-L{library}", f"-Wl,-rpath,{library}", "-lltea"]
+    subprocess.run(["cc", "-xc", "-", "-o", program, *flags], input=code, text=True, check=True)
+    assert f"/* {subprocess.check_output(program, text=True).strip()} */" in code
+
+
+@pytest.mark.parametrize("text", snippets("yaml"))
+def test_yaml_snippets_load(tmp_path, text):
+    path = tmp_path / "snippet.yaml"
+    path.write_text(text)
+    if "simulate:" in text:
+        assert scenario.load(path).points[0].trial.run((0, 0), 2)["subframes"] == 2
+    else:
+        assert Cell().with_scheme(path) != Cell()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []

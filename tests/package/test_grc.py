@@ -1,0 +1,158 @@
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+from checkout import ROOT
+from flowgraphs import BLOCKS
+from gnuradio import gr, ltea
+from gnuradio.grc.core.platform import Platform
+
+IDS = sorted(path.name.split(".")[0] for path in (ROOT / "grc").iterdir())
+EXAMPLES = {
+    "link_from_blocks": ([], r"100 of 100 PDUs arrived intact\n"),
+    "adaptive_link": (["--subframes", "150"], r""),
+    "mimo_link": (["--subframes", "150"], r""),
+    "uplink_su_mimo": (["--subframes", "150"], r""),
+    "uplink_cooperation": ([], r"(UE \d: \d+\.\d+ Mbit/s, \d of 400 blocks failed\n){3}"),
+    "mu_mimo": ([], r"(UE [AB]: \d+\.\d+ Mbit/s, \d of 600 blocks failed\n){2}"),
+    "pucch_18_ues": ([], r"(N?ACK: (\d+) of \2 recognised\n){2}DTX: 29\d\d of 29\d\d recognised\n"),
+}
+
+# These need a radio or a partner, or never end, so they are only compiled here.
+COMPILED = ["first_link", "radio_monitor", "usrp_link", "zmq_base_station", "zmq_ue"]
+
+# GRC's own modules raise these.
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::ResourceWarning")
+
+
+@pytest.fixture(scope="module")
+def platform():
+    platform = Platform(
+        name="test", prefs=gr.prefs(), version=gr.version(), version_parts=(3, 10, 0)
+    )
+    platform.build_library()
+    return platform
+
+
+def place(platform, block_id, **values):
+    """A block on an empty canvas, and its complaints other than about loose ports."""
+    graph = platform.make_flow_graph()
+    block = graph.new_block(block_id)
+    for key, value in {"id": "under_test", **values}.items():
+        block.params[key].set_value(str(value))
+    graph.rewrite()
+    graph.rewrite()
+    graph.validate()
+    return block, [text for _, text in block.iter_error_messages() if "not connected" not in text]
+
+
+def test_every_block_is_in_grc():
+    assert {f"ltea_{block.__name__}" for block in BLOCKS} == {i for i in IDS if "variable" not in i}
+
+
+@pytest.mark.parametrize("block_id", IDS)
+@pytest.mark.parametrize("wide", [False, True])
+def test_a_block_is_valid_and_has_the_ports_of_the_real_one(platform, block_id, wide):
+    block, _ = place(platform, block_id)
+    wider = {
+        "csi": "ltea.CsiConfig('crs')",
+        "antennas": 4,
+        "layers": 3,
+        "mapping": "1+2",
+        "ues": "[ltea.PucchUe('2a')]",
+    }
+    if "uplink_" in block_id or "pusch" in block_id:
+        wider.update(grant="ltea.UplinkGrant(layers=3, ack_bits=1)", cells=2)
+    if block_id == "ltea_pusch_detector":
+        wider["antennas"] = "[2, 2]"
+    if "pucch" not in block_id or "ack_modulator" in block_id:
+        del wider["ues"]
+    if not wide or block.is_variable:
+        wider = {}
+    block, errors = place(
+        platform, block_id, **{k: v for k, v in wider.items() if k in block.params}
+    )
+    assert errors == [] and len(block.documentation[""]) > 20
+    if block.is_variable:
+        made = block.parent_flowgraph.namespace["under_test"]
+        assert wide or made == type(made)()
+        return
+    real = eval(block.templates.render("make"), {"ltea": ltea, "gr": gr})
+    sizes = {"complex": 8, "float": 4, "short": 2, "byte": 1}
+    for ports, signature in (
+        (block.active_sinks, real.input_signature()),
+        (block.active_sources, real.output_signature()),
+    ):
+        drawn = [sizes[port.dtype] * port.vlen for port in ports if port.domain == "stream"]
+        assert drawn == [signature.sizeof_stream_item(i) for i in range(signature.max_streams())]
+
+
+@pytest.mark.parametrize(
+    "block_id, values, message",
+    [
+        (
+            "variable_ltea_cell",
+            {"n_prb": 30},
+            "n_prb is 30; LTE cells have 6, 15, 25, 50, 75 or 100",
+        ),
+        ("variable_ltea_grant", {"mcs": 40}, "mcs is 40; it must be 0 to 28"),
+        ("variable_ltea_pucch_ue", {"rnti": 0}, "rnti is 0; it must be 1 to 65535"),
+        ("ltea_mmse_detector", {"layers": 9}, "1 <= layers <= 8"),
+        ("ltea_dmrs_generator", {"layers": 0}, "1 <= layers <= 8"),
+        ("ltea_occ_despreader", {"antennas": 12}, "1 <= antennas <= 8"),
+        ("ltea_layer_mapper", {"mapping": "5+4"}, "<= 8"),
+        ("ltea_pucch_ack_demodulator", {"false_alarm": 2}, "1e-9 <= false_alarm <= 0.5"),
+        ("ltea_fading_channel", {"channel": "XYZ5"}, "'EPA', 'EVA', 'ETU'"),
+    ],
+)
+def test_a_bad_parameter_is_named_with_its_range(platform, block_id, values, message):
+    assert any(message in text for text in place(platform, block_id, **values)[1])
+
+
+def test_a_cell_takes_a_scheme_file_and_scheme_objects(platform):
+    path = ROOT / "examples/schemes/compact.csv"
+    block, errors = place(
+        platform, "variable_ltea_cell", scheme_file=path, schemes="[ltea.PucchScheme('ack12')]"
+    )
+    expected = ltea.Cell(pilot_table=path, pucch_scheme=ltea.PucchScheme("ack12"))
+    assert errors == [] and block.parent_flowgraph.namespace["under_test"] == expected
+    assert eval(block.templates.render("var_make").split(" = ")[2], {"ltea": ltea}) == expected
+
+
+def test_every_example_is_tried():
+    assert {path.stem for path in (ROOT / "examples").glob("*.grc")} == {*EXAMPLES, *COMPILED}
+
+
+@pytest.mark.parametrize("name", [*EXAMPLES, *COMPILED])
+def test_an_example_compiles_and_runs_to_its_end_without_a_warning(tmp_path, name):
+    tmp_path.chmod(0o700)
+    environment = {
+        **os.environ,
+        "QT_QPA_PLATFORM": "offscreen",
+        "XDG_RUNTIME_DIR": str(tmp_path),
+        "XDG_CONFIG_HOME": str(tmp_path),
+    }
+
+    def output_of(*command):
+        done = subprocess.run(
+            command,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            env=environment,
+            timeout=300,
+        )
+        assert done.returncode == 0, done.stdout
+        return done.stdout
+
+    compiled = output_of("grcc", "-o", tmp_path, ROOT / "examples" / f"{name}.grc")
+    assert not re.search("warning|error", compiled, re.IGNORECASE), compiled
+    if name in COMPILED:
+        return
+    arguments, expected = EXAMPLES[name]
+    printed = output_of(sys.executable, tmp_path / f"{name}.py", *arguments)
+    # Qt says this of any window when there is no screen.
+    printed = printed.replace("This plugin does not support propagateSizeHints()\n", "")
+    assert re.fullmatch(expected, printed), printed
