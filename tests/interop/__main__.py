@@ -5,8 +5,7 @@ import json
 import sys
 from pathlib import Path
 
-from gnuradio.ltea import captures, coding, downlink_captures, frames, pucch, tables
-from gnuradio.ltea.hier import downlink, pusch
+from . import captures, coding, downlink, downlink_captures, frames, pucch, pusch, tables
 
 VECTOR_KINDS = {
     "pucch": pucch.check_single,

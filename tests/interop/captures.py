@@ -4,7 +4,8 @@ import numpy as np
 from flowgraphs import receive_pucch, receive_uplink
 from gnuradio import ltea
 from gnuradio.ltea import phy
-from gnuradio.ltea.files import ci16, expect_equal
+
+from .files import ci16, expect_equal
 
 
 def read_text(path):

@@ -2,7 +2,8 @@
 
 import numpy as np
 from gnuradio.ltea import phy
-from gnuradio.ltea.files import expect_equal
+
+from .files import expect_equal
 
 
 def check_sch(folder, case):

@@ -6,7 +6,8 @@ import numpy as np
 from flowgraphs import receive_downlink
 from gnuradio import ltea
 from gnuradio.ltea import phy
-from gnuradio.ltea.files import cf32, ci16, expect_close, expect_equal, tti_of
+
+from .files import cf32, ci16, expect_close, expect_equal, tti_of
 
 
 def sparse_grids(folder, case, cell, ports):

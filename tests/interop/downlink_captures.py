@@ -6,9 +6,10 @@ import sys
 import numpy as np
 from flowgraphs import monitor
 from gnuradio import ltea
-from gnuradio.ltea.files import expect_equal
 from gnuradio.ltea.io import recordings
 from scipy.io import loadmat
+
+from .files import expect_equal
 
 # By the file's SHA-256: what it holds in place of the listed CFIs. In this one the 16 elements of
 # PCFICH match the word of CFI 1 (TS 36.212 table 5.3.4-1) with a correlation of 1.1, and that of

@@ -4,7 +4,8 @@ import numpy as np
 from flowgraphs import monitor
 from gnuradio import ltea
 from gnuradio.ltea import phy
-from gnuradio.ltea.files import ci16, expect_close, expect_equal
+
+from .files import ci16, expect_close, expect_equal
 
 
 def dci_of(given):

@@ -1,8 +1,9 @@
 """The rows of `ltea conformance` against the standard's tables of requirements."""
 
 from gnuradio.ltea import phy
-from gnuradio.ltea.files import expect_equal
 from gnuradio.ltea.sim import conformance
+
+from .files import expect_equal
 
 ROWS = conformance.rows()
 

@@ -4,7 +4,8 @@ import numpy as np
 from flowgraphs import receive_pucch
 from gnuradio import ltea
 from gnuradio.ltea import phy
-from gnuradio.ltea.files import cf32, ci16, expect_close, expect_equal, tti_of
+
+from .files import cf32, ci16, expect_close, expect_equal, tti_of
 
 
 def cell_of(case):

@@ -2,8 +2,10 @@
 
 import numpy as np
 from gnuradio import ltea
-from gnuradio.ltea import performance, phy
-from gnuradio.ltea.files import expect_close, expect_equal
+from gnuradio.ltea import phy
+
+from . import performance
+from .files import expect_close, expect_equal
 
 
 def check_codebook(rows, ports, codebook=phy.codebook):
