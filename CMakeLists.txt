@@ -1,5 +1,14 @@
 cmake_minimum_required(VERSION 3.18)
-project(gr-ltea VERSION 0.1.0 LANGUAGES C CXX)
+
+# The version and the soname are stated once, in the header that programs see.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS include/ltea/version.h)
+file(READ include/ltea/version.h version_header)
+foreach(name VERSION_MAJOR VERSION_MINOR VERSION_PATCH SOVERSION)
+    string(REGEX MATCH "#define LTEA_${name} ([0-9]+)" _ "${version_header}")
+    set(LTEA_${name} ${CMAKE_MATCH_1})
+endforeach()
+project(gr-ltea VERSION ${LTEA_VERSION_MAJOR}.${LTEA_VERSION_MINOR}.${LTEA_VERSION_PATCH}
+        LANGUAGES C CXX)
 
 option(LTEA_BLOCKS "Build the GNU Radio blocks and Python module, not only the C library" ON)
 option(LTEA_TESTS "Build the C tests, which need cmocka" OFF)

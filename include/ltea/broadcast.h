@@ -3,8 +3,9 @@
 #define LTEA_BROADCAST_H
 
 #include <ltea/crs_estimator.h>
+#include <ltea/sequence.h>
 
-enum { LTEA_SYNC_LENGTH = 62, LTEA_MIB_BITS = 24 };
+enum { LTEA_MIB_BITS = 24 };
 
 typedef struct {
     int n_prb, crs_ports;
@@ -17,9 +18,6 @@ typedef struct {
 typedef struct ltea_pbch_decoder ltea_pbch_decoder;
 
 LTEA_BEGIN_DECLS
-
-void ltea_pss(int cell_id, ltea_cf sequence[LTEA_SYNC_LENGTH]);
-void ltea_sss(int cell_id, bool second_half, float sequence[LTEA_SYNC_LENGTH]);
 
 /* Adds what is due to one grid per CRS port. PSS and SSS go on port 0. */
 void ltea_broadcast_generate(const ltea_cell *cell, int tti, ltea_cf *grids);

@@ -15,7 +15,7 @@ int ltea_codebook_size(int antennas, int layers, ltea_error *error);
 bool ltea_codebook_matrix(int antennas, int layers, int pmi, ltea_cf *matrix, ltea_error *error);
 
 /* The precoder of an element when both ends cycle: floor(element / layers) modulo the size. */
-int ltea_cycled_pmi(int antennas, int layers, int element);
+int ltea_cycled_pmi(int antennas, int layers, int re);
 
 /* The same for 1, 2 or 4 uplink ports. Entries that switch ports off have less power. */
 int ltea_uplink_codebook_size(int ports, int layers, ltea_error *error);

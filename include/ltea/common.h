@@ -7,6 +7,8 @@
 #ifndef LTEA_COMMON_H
 #define LTEA_COMMON_H
 
+#include <ltea/compat.h>
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>

@@ -11,7 +11,7 @@ LTEA_BEGIN_DECLS
 /* `count` unpacked bits, 6 or more, to `coded_count` of them. */
 bool ltea_convolutional_encode(const uint8_t *bits, int count, int coded_count, uint8_t *coded,
                                ltea_error *error);
-bool ltea_convolutional_decode(const float *soft, int coded_count, int count, uint8_t *bits,
+bool ltea_convolutional_decode(const float *llr, int coded_count, int count, uint8_t *bits,
                                ltea_error *error);
 
 LTEA_END_DECLS

@@ -13,7 +13,8 @@ bool ltea_dmrs_generate(const ltea_cell *cell, int tti, const bool *prbs, int pi
 
 /* The pilots that a UE on `row` can tell apart: its own, its possible partners', and the spare
  * covers of the groups in use, which hold only noise. */
-unsigned ltea_dmrs_observable(const ltea_cell *cell, const ltea_pilot_row *row, unsigned partners);
+unsigned ltea_dmrs_observable(const ltea_cell *cell, const ltea_pilot_row *row,
+                              unsigned co_scheduled);
 
 /* Complex values in despread[LTEA_PILOTS][antennas][2 slots][3 * n_prb]. */
 size_t ltea_despread_size(const ltea_cell *cell, int antennas);
@@ -22,7 +23,7 @@ size_t ltea_despread_size(const ltea_cell *cell, int antennas);
  * pilot subcarrier and antenna. Cover length 2 gives a value for each slot; length 4 gives one
  * value, written to both. Other pilots and PRBs are 0. */
 bool ltea_dmrs_despread(const ltea_cell *cell, int tti, const bool *prbs, unsigned pilots,
-                        int cover_length, int n_scid, int antennas, const ltea_cf *grids,
+                        int occ_length, int n_scid, int antennas, const ltea_cf *grids,
                         ltea_cf *despread, ltea_error *error);
 
 LTEA_END_DECLS

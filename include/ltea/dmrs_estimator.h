@@ -12,10 +12,14 @@ enum { LTEA_DMRS_TIME_POINTS = 2 }; /* at most */
 typedef struct ltea_dmrs_estimator ltea_dmrs_estimator;
 
 typedef struct {
-    float signal_power;         /* of the UE's own data, per resource element and antenna */
-    float delay;                /* mean, in seconds */
-    unsigned partners_present;  /* a set of pilots; their channels follow the UE's in this order */
-    unsigned strangers_present; /* the same under the other scrambling identity; they come last */
+    float signal_power; /* of the UE's own data, per resource element and antenna */
+    float delay;        /* mean, in seconds */
+    LTEA_RENAMED(
+        unsigned,
+        co_scheduled_present); /* a set of pilots; their channels follow the UE's in this order */
+    LTEA_RENAMED(
+        unsigned,
+        other_scid_present); /* the same under the other scrambling identity; they come last */
 } ltea_dmrs_measurement;
 
 LTEA_BEGIN_DECLS
@@ -41,7 +45,7 @@ bool ltea_dmrs_estimate_at(ltea_dmrs_estimator *estimator, int tti, const bool *
                            ltea_error *error);
 
 /* For comparison: estimates leave out the partners' channels, and count their power as noise. */
-void ltea_dmrs_estimator_ignore_partners(ltea_dmrs_estimator *estimator, bool ignore);
+void ltea_dmrs_estimator_ignore_co_scheduled(ltea_dmrs_estimator *estimator, bool ignore);
 
 /* Amplitude of the data relative to the pilots, TS 36.213 5.2: a second group halves the power. */
 float ltea_data_amplitude(const ltea_pilot_row *row);

@@ -29,6 +29,7 @@ typedef struct {
     ltea_direction direction; /* tells which end is the base station */
     double snr_db;            /* noise power is 10^(-snr_db / 10); INFINITY adds none */
     uint64_t seed;
+    int first_column; /* of the fixed matrix, at which this transmitter's antennas start */
 } ltea_fading_config;
 
 typedef struct ltea_fading ltea_fading;

@@ -78,11 +78,11 @@ typedef struct {
     ltea_grant grant;
     int tti;
     ltea_pilot_row pilots;
-    unsigned partners;
+    LTEA_RENAMED(unsigned, co_scheduled);
     ltea_layer_mapping mapping;
     int first_symbol;
     uint16_t data_mask[LTEA_MAX_SYMBOLS]; /* bit k: subcarrier k of each PRB carries data */
-    int elements;                         /* data elements per layer */
+    LTEA_RENAMED(int, n_re);              /* data elements per layer */
     ltea_sch_format formats[LTEA_MAX_CODEWORDS];
     uint32_t scrambling[LTEA_MAX_CODEWORDS]; /* c_init, TS 36.211 6.3.1 */
 } ltea_pdsch_plan;

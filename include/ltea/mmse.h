@@ -13,12 +13,13 @@
 /* Describes a channel estimate, ltea_cf [layers + partners][antennas][time_points][subcarriers].
  * The channel of symbol l is the sum over t of time_weights[l][t] times time point t. */
 typedef struct {
-    int layers;   /* the UE's own, which come first */
-    int partners; /* layers of other UEs */
+    int layers;                     /* the UE's own, which come first */
+    LTEA_RENAMED(int, interferers); /* layers of other UEs */
     int time_points;
     float time_weights[LTEA_MAX_SYMBOLS][LTEA_MAX_SYMBOLS];
-    float noise_power; /* per resource element and antenna */
-    float error_power; /* what the estimate's own error adds to that */
+    float noise_power;         /* per resource element and antenna */
+    float error_power;         /* what the estimate's own error adds to that */
+    int antennas, subcarriers; /* of the estimate, or 0 if they are not known */
 } ltea_estimate_info;
 
 /* What only a simulation can know. A receiver that is given it skips its own estimate, and so shows
@@ -31,11 +32,11 @@ typedef struct {
 
 LTEA_BEGIN_DECLS
 
-bool ltea_mmse_check(int antennas, int layers, int partners, ltea_error *error);
+bool ltea_mmse_check(int antennas, int layers, int interferers, ltea_error *error);
 
 /* `count` elements, each with its own channel: received[antennas][count] and
  * channel[layers + partners][antennas][count] give symbols and sinr [layers][count]. */
-bool ltea_mmse_detect(int antennas, int layers, int partners, const ltea_cf *received,
+bool ltea_mmse_detect(int antennas, int layers, int interferers, const ltea_cf *received,
                       const ltea_cf *channel, float noise_power, size_t count, ltea_cf *symbols,
                       float *sinr, ltea_error *error);
 

@@ -48,6 +48,11 @@ void ltea_pdsch_precode(const ltea_pdsch_plan *plan, const ltea_cf *matrices, in
 bool ltea_pdsch_despread(const ltea_pdsch_plan *plan, int antennas, const ltea_cf *grids,
                          ltea_cf *despread, ltea_error *error);
 
+/* ltea_dmrs_estimate_at for a grant, with PRB bundling only in mode 9 (TS 36.213 7.1.6.5). */
+bool ltea_pdsch_estimate(ltea_dmrs_estimator *estimator, const ltea_pdsch_plan *plan,
+                         const ltea_cf *despread, ltea_cf *estimate, ltea_estimate_info *info,
+                         ltea_dmrs_measurement *measurement, ltea_error *error);
+
 /* ltea_mmse_detect_grid on the grant's elements, giving plan->elements symbols and SINRs for each
  * layer. The scratch arrays hold one grid per layer. */
 bool ltea_pdsch_detect(const ltea_pdsch_plan *plan, int antennas, const ltea_cf *grids,

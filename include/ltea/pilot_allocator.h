@@ -20,7 +20,8 @@ typedef struct {
 
 /* The cell's pilot use on some PRBs. */
 typedef struct {
-    int groups, cover_length;
+    LTEA_RENAMED(int, cdm_groups);
+    LTEA_RENAMED(int, occ_length);
 } ltea_pilot_use;
 
 LTEA_BEGIN_DECLS

@@ -34,13 +34,13 @@ enum { LTEA_MODE_SU = 1, LTEA_MODE_MU = 2 };
 
 /* What one signalled index tells a UE. */
 typedef struct {
-    int layers;                  /* 0: the index is reserved */
-    int pilots[LTEA_MAX_LAYERS]; /* of each layer */
-    int groups;                  /* withheld from data in the whole allocation */
-    int cover_length;            /* 2: orthogonal within a slot; 4: over the subframe */
-    int modes;                   /* LTEA_MODE_SU, LTEA_MODE_MU or both */
-    int n_scid;                  /* scrambling identity */
-    int codewords;               /* the count that the index is for; 0: any */
+    int layers;                    /* 0: the index is reserved */
+    int pilots[LTEA_MAX_LAYERS];   /* of each layer */
+    LTEA_RENAMED(int, cdm_groups); /* withheld from data in the whole allocation */
+    LTEA_RENAMED(int, occ_length); /* 2: orthogonal within a slot; 4: over the subframe */
+    int modes;                     /* LTEA_MODE_SU, LTEA_MODE_MU or both */
+    int n_scid;                    /* scrambling identity */
+    int codewords;                 /* the count that the index is for; 0: any */
 } ltea_pilot_row;
 
 typedef enum {
@@ -54,9 +54,11 @@ typedef enum {
  * pilots, the cover, the groups less one, and the cover length. */
 typedef struct {
     ltea_signalling_form form;
-    bool with_use;   /* otherwise `groups` and `cover_length` are agreed beforehand */
-    bool with_cover; /* of the first layer; the other layers' covers move along with it */
-    int groups, cover_length;
+    bool with_use; /* otherwise `groups` and `cover_length` are agreed beforehand */
+    LTEA_RENAMED(bool,
+                 with_occ); /* of the first layer; the other layers' covers move along with it */
+    LTEA_RENAMED(int, cdm_groups);
+    LTEA_RENAMED(int, occ_length);
     int layers; /* of LTEA_SIGNAL_FIRST_ONLY */
 } ltea_pilot_fields;
 
@@ -102,7 +104,7 @@ void ltea_pilot_groups_mark(const ltea_pilot_layout *layout, int groups,
 
 /* The UE's side: the row of `index`, and the pilots that a co-scheduled UE may hold. */
 bool ltea_pilot_decode(const ltea_pilot_table *table, int index, ltea_pilot_row *row,
-                       unsigned *partners, ltea_error *error);
+                       unsigned *co_scheduled, ltea_error *error);
 
 /* The set of a row's own pilots. */
 unsigned ltea_pilot_row_set(const ltea_pilot_row *row);

@@ -35,8 +35,8 @@ LTEA_BEGIN_DECLS
 bool ltea_pucch_scheme_preset(const char *name, ltea_pucch_scheme *scheme, ltea_error *error);
 
 /* "dft", or for a length of 1, 2 or 4 "walsh". */
-bool ltea_pucch_cover(const char *name, int length,
-                      ltea_cf cover[LTEA_SLOT_SYMBOLS][LTEA_SLOT_SYMBOLS], ltea_error *error);
+bool ltea_pucch_occ(const char *name, int length,
+                    ltea_cf cover[LTEA_SLOT_SYMBOLS][LTEA_SLOT_SYMBOLS], ltea_error *error);
 
 /* `root` is 1, 5, 7 or 11. */
 bool ltea_pucch_zadoff_chu(int root, ltea_cf base[LTEA_PRB_SUBCARRIERS], ltea_error *error);

@@ -22,6 +22,7 @@ typedef struct {
     float noise_power; /* with interference, likewise */
     float delay;       /* in seconds */
     float frequency;   /* in Hz */
+    int layers, n_re;  /* of the plan that it was detected for, or 0 if they are not known */
 } ltea_pusch_detection;
 
 typedef struct ltea_pusch_modulator ltea_pusch_modulator;
@@ -61,7 +62,7 @@ bool ltea_pusch_detect_known(ltea_pusch_detector *detector, const ltea_pusch_pla
                              ltea_pusch_detection *detections, ltea_error *error);
 
 /* Writes what ltea_pusch_detect last estimated for plans[user], as ltea_true_channel has it. */
-void ltea_pusch_detector_channel(const ltea_pusch_detector *detector, const ltea_pusch_plan *plans,
+bool ltea_pusch_detector_channel(const ltea_pusch_detector *detector, const ltea_pusch_plan *plans,
                                  int user, ltea_cf *gains);
 
 ltea_pusch_decoder *ltea_pusch_decoder_create(int max_iterations, ltea_error *error);

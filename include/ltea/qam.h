@@ -14,7 +14,7 @@ bool ltea_qam_check(int q_m, ltea_error *error);
 bool ltea_qam_map(int q_m, const uint8_t *bits, size_t symbols, ltea_cf *out, ltea_error *error);
 
 /* Exact max-log soft bits of unbiased symbols, each with its own linear SINR. */
-bool ltea_qam_demap(int q_m, const ltea_cf *in, const float *sinr, size_t symbols, float *soft,
+bool ltea_qam_demap(int q_m, const ltea_cf *in, const float *sinr, size_t symbols, float *llr,
                     ltea_error *error);
 
 LTEA_END_DECLS

@@ -14,7 +14,7 @@ uint32_t ltea_reed_muller_20(unsigned message, int count);
 /* Up to 11 unpacked bits, with the codeword repeated to `coded_count`. */
 void ltea_reed_muller_32_encode(const uint8_t *bits, int count, int coded_count, uint8_t *coded);
 /* Maximum likelihood. Returns the codeword's correlation with the soft bits. */
-float ltea_reed_muller_32_decode(const float *soft, int coded_count, int count, uint8_t *bits);
+float ltea_reed_muller_32_decode(const float *llr, int coded_count, int count, uint8_t *bits);
 
 LTEA_END_DECLS
 #endif

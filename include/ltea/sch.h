@@ -56,7 +56,7 @@ bool ltea_sch_decoder_set_threads(ltea_sch_decoder *decoder, int threads, ltea_e
 
 /* Decodes coded_bits soft bits, combined with those in `buffer` unless it is NULL. The payload is
  * all zero unless result->crc_ok. A failed CRC is a result, not an error. */
-bool ltea_sch_decode(ltea_sch_decoder *decoder, const ltea_sch_format *format, const float *soft,
+bool ltea_sch_decode(ltea_sch_decoder *decoder, const ltea_sch_format *format, const float *llr,
                      ltea_soft_buffer *buffer, uint8_t *payload, ltea_sch_result *result,
                      ltea_error *error);
 

@@ -7,6 +7,8 @@
 
 #include <ltea/common.h>
 
+enum { LTEA_SYNC_LENGTH = 62 };
+
 LTEA_BEGIN_DECLS
 
 /* c(first) to c(first + count - 1). */
@@ -25,6 +27,9 @@ void ltea_gold_bytes(uint32_t c_init, size_t first, size_t count, int *bytes);
 /* The base sequence of `group`, taken modulo 30, on `prbs` resource blocks. From 6 on, a group has
  * a second one. */
 void ltea_base_sequence(unsigned group, bool second, int prbs, ltea_cf *sequence);
+
+void ltea_pss(int cell_id, ltea_cf sequence[LTEA_SYNC_LENGTH]);
+void ltea_sss(int cell_id, bool second_half, float sequence[LTEA_SYNC_LENGTH]);
 
 LTEA_END_DECLS
 #endif

@@ -29,7 +29,7 @@ void ltea_turbo_decoder_destroy(ltea_turbo_decoder *decoder);
 /* Stops as soon as the block passes `crc`; LTEA_CRC_NONE runs every iteration. Soft bits are
  * resolved to 1/16 and clipped at 32, and NaN counts as 0. A bit about which nothing is known
  * comes out as 1, so that silence does not pass for the all-zero block. */
-bool ltea_turbo_decode(ltea_turbo_decoder *decoder, const float *soft, int k, ltea_crc_kind crc,
+bool ltea_turbo_decode(ltea_turbo_decoder *decoder, const float *llr, int k, ltea_crc_kind crc,
                        uint8_t *bytes, ltea_turbo_result *result, ltea_error *error);
 
 LTEA_END_DECLS

@@ -6,7 +6,8 @@ target_include_directories(gnuradio-ltea PRIVATE .)
 target_link_libraries(gnuradio-ltea PUBLIC ltea gnuradio::gnuradio-runtime)
 target_precompile_headers(gnuradio-ltea PRIVATE <gnuradio/block.h>)
 set_target_properties(gnuradio-ltea PROPERTIES DEFINE_SYMBOL gnuradio_ltea_EXPORTS
-                      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+                      VERSION ${LTEA_SOVERSION}.${PROJECT_VERSION}
+                      SOVERSION ${LTEA_SOVERSION})
 
 install(TARGETS gnuradio-ltea EXPORT gnuradio-ltea-targets)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/gnuradio TYPE INCLUDE)

@@ -21,7 +21,8 @@ target_include_directories(ltea PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/i
                                        $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(ltea PRIVATE $<BUILD_INTERFACE:ltea_c_options> Volk::volk ${FFTW_THREADS}
                                    PkgConfig::FFTW Threads::Threads m)
-set_target_properties(ltea PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+set_target_properties(ltea PROPERTIES VERSION ${LTEA_SOVERSION}.${PROJECT_VERSION}
+                      SOVERSION ${LTEA_SOVERSION})
 
 # The kernels a second time, for processors that turn out at run time to have AVX2 and FMA.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

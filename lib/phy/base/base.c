@@ -1,8 +1,15 @@
 #include "base/base.h"
 
+#include <ltea/version.h>
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <volk/volk_malloc.h>
+
+int ltea_version(void)
+{
+    return LTEA_VERSION;
+}
 
 bool ltea_fail(ltea_error *error, const char *format, ...)
 {

@@ -1,6 +1,5 @@
 /* Small helpers for all of libltea. */
-#ifndef LTEA_BASE_H
-#define LTEA_BASE_H
+#pragma once
 
 #include <ltea/common.h>
 
@@ -97,5 +96,3 @@ static inline double sinc(double x)
 {
     return x == 0 ? 1 : sin(M_PI * x) / (M_PI * x);
 }
-
-#endif

@@ -1,11 +1,8 @@
 /* Eigenvectors of the small matrices that are taken apart when an object is made. */
-#ifndef LTEA_EIGEN_H
-#define LTEA_EIGEN_H
+#pragma once
 
 #include <complex.h>
 
 /* Diagonalises the Hermitian matrix[n][n] in place. Row i of vectors[n][n] is the conjugate of the
  * vector whose eigenvalue is left at matrix[i][i]. A real matrix gets real vectors. */
 void ltea_eigen_hermitian(int n, double complex *matrix, double complex *vectors);
-
-#endif

@@ -1,6 +1,5 @@
 /* The standard's propagation conditions. */
-#ifndef LTEA_MODELS_H
-#define LTEA_MODELS_H
+#pragma once
 
 #include <ltea/fading.h>
 
@@ -20,5 +19,3 @@ bool ltea_fading_config_check(const ltea_fading_config *config, ltea_error *erro
 /* Writes root[links][links], whose product with its transpose is the correlation between links.
  * Link rx * tx_antennas + tx joins those two antennas. */
 void ltea_correlation_root(const ltea_fading_config *config, float *root);
-
-#endif

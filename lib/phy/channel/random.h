@@ -1,6 +1,5 @@
 /* Seeded random numbers that are the same on every machine. */
-#ifndef LTEA_RANDOM_H
-#define LTEA_RANDOM_H
+#pragma once
 
 #include <ltea/common.h>
 
@@ -14,5 +13,3 @@ ltea_random ltea_random_make(uint64_t seed, uint64_t stream);
 double ltea_random_uniform(ltea_random *random); /* in [0, 1) */
 
 void ltea_random_add_noise(ltea_random *random, float power, int count, ltea_cf *samples);
-
-#endif

@@ -1,9 +1,9 @@
 #include "control/allocation.h"
 
 #include "base/base.h"
-#include "downlink/virtual_blocks.h"
+#include "downlink/distributed_vrb.h"
 
-static int groups_in(const ltea_cell *cell)
+static int rbg_count(const ltea_cell *cell)
 {
     return ceil_div(cell->n_prb, ltea_rbg_size(cell));
 }
@@ -13,24 +13,24 @@ static int step_of_1c(const ltea_cell *cell)
     return cell->n_prb < 50 ? 2 : 4;
 }
 
-static int riv_bits(int blocks)
+static int riv_bits(int vrbs)
 {
-    return bits_for(blocks * (blocks + 1) / 2);
+    return bits_for(vrbs * (vrbs + 1) / 2);
 }
 
 int ltea_allocation_bits(const ltea_cell *cell, int format)
 {
-    const int n = groups_in(cell) + 1;
+    const int n = rbg_count(cell) + 1;
     switch (format) {
     case LTEA_DCI_0:
     case LTEA_DCI_1A:
         return riv_bits(cell->n_prb);
     case LTEA_DCI_1C:
-        return riv_bits(ltea_virtual_blocks(cell, 1) / step_of_1c(cell));
+        return riv_bits(ltea_distributed_vrbs(cell, 1) / step_of_1c(cell));
     case LTEA_DCI_4:
         return max_int(riv_bits(cell->n_prb), bits_for(n * (n - 1) * (n - 2) * (n - 3) / 24));
     default:
-        return groups_in(cell);
+        return rbg_count(cell);
     }
 }
 
@@ -45,7 +45,7 @@ bool ltea_pilot_field_is_split(const ltea_cell *cell)
 
 static int type_1_span(const ltea_cell *cell)
 {
-    return groups_in(cell) - bits_for(ltea_rbg_size(cell)) - 1;
+    return rbg_count(cell) - bits_for(ltea_rbg_size(cell)) - 1;
 }
 
 /* The PRB of bit i of a type 1 bitmap. `choice` is the subset, then the shift bit. */
@@ -62,7 +62,7 @@ static int type_1_prb(const ltea_cell *cell, int choice, int i)
 static bool read_bitmap(const ltea_cell *cell, const ltea_dci *dci, ltea_grant *grant)
 {
     for (int prb = 0; !dci->allocation_type && prb < cell->n_prb; prb++)
-        grant->prbs[prb] = dci->allocation >> (groups_in(cell) - 1 - prb / ltea_rbg_size(cell)) & 1;
+        grant->prbs[prb] = dci->allocation >> (rbg_count(cell) - 1 - prb / ltea_rbg_size(cell)) & 1;
     const int span = type_1_span(cell);
     for (int i = 0; dci->allocation_type && i < span; i++) {
         const int prb = type_1_prb(cell, dci->allocation >> span, i);
@@ -94,19 +94,19 @@ static bool read_riv(const ltea_cell *cell, const ltea_dci *dci, ltea_grant *gra
     }
     grant->distributed = compact || dci->distributed ? 1 + second_gap : 0;
     const int limit =
-        grant->distributed ? ltea_virtual_blocks(cell, grant->distributed) : cell->n_prb;
+        grant->distributed ? ltea_distributed_vrbs(cell, grant->distributed) : cell->n_prb;
     const int step = compact ? step_of_1c(cell) : 1;
-    const int blocks = compact ? limit / step : cell->n_prb;
-    int length = riv / blocks + 1;
-    int start = riv % blocks;
-    if (start + length > blocks) {
-        length = blocks + 2 - length;
-        start = blocks - 1 - start;
+    const int vrbs = compact ? limit / step : cell->n_prb;
+    int length = riv / vrbs + 1;
+    int start = riv % vrbs;
+    if (start + length > vrbs) {
+        length = vrbs + 2 - length;
+        start = vrbs - 1 - start;
     }
-    if (riv >= blocks * (blocks + 1) / 2 || (start + length) * step > limit)
+    if (riv >= vrbs * (vrbs + 1) / 2 || (start + length) * step > limit)
         return false;
-    for (int block = start * step; block < (start + length) * step; block++)
-        grant->prbs[block] = true;
+    for (int vrb = start * step; vrb < (start + length) * step; vrb++)
+        grant->prbs[vrb] = true;
     return true;
 }
 

@@ -1,6 +1,5 @@
 /* Resource allocations of types 0, 1 and 2, TS 36.213 7.1.6. */
-#ifndef LTEA_ALLOCATION_H
-#define LTEA_ALLOCATION_H
+#pragma once
 
 #include <ltea/dci.h>
 
@@ -14,5 +13,3 @@ bool ltea_allocation_write(const ltea_cell *cell, const ltea_grant *grant, ltea_
 
 /* Whether the table's upper half is for two codewords, as LTE's is, which saves the field a bit. */
 bool ltea_pilot_field_is_split(const ltea_cell *cell);
-
-#endif

@@ -4,13 +4,13 @@
 
 #include "base/base.h"
 #include "control/checked_word.h"
-#include "downlink/diversity.h"
-#include "downlink/port_pilots.h"
+#include "downlink/sfbc.h"
+#include "grid/port_pilots.h"
 
 enum {
     CENTRE_PRBS = 6,
     CENTRE = CENTRE_PRBS * LTEA_PRB_SUBCARRIERS,
-    MAX_ELEMENTS = 240,
+    MAX_RES = 240,
     QUARTERS = 4,
     HYPOTHESES = 3
 };
@@ -24,12 +24,12 @@ struct ltea_pbch_decoder {
     int known;  /* the hypothesis that once held, or -1 */
     int frames; /* that are stored */
     ltea_crs_estimator *estimators[HYPOTHESES];
-    float soft[HYPOTHESES][QUARTERS][2 * MAX_ELEMENTS]; /* the newest first */
+    float llr[HYPOTHESES][QUARTERS][2 * MAX_RES]; /* the newest first */
     ltea_cf centre[LTEA_MAX_ANTENNAS * LTEA_MAX_SYMBOLS * CENTRE];
 };
 
 /* PBCH leaves room for four ports, however many there are. */
-static int find_places(const ltea_cell *cell, ltea_place *places)
+static int find_pbch_res(const ltea_cell *cell, ltea_re *res)
 {
     const int subcarriers = ltea_subcarriers(cell);
     int count = 0;
@@ -37,7 +37,7 @@ static int find_places(const ltea_cell *cell, ltea_place *places)
         const unsigned taken = ltea_crs_mask(cell, LTEA_MAX_CRS_PORTS, symbol);
         for (int k = (subcarriers - CENTRE) / 2; k < (subcarriers + CENTRE) / 2; k++) {
             if (!(taken >> k % LTEA_PRB_SUBCARRIERS & 1))
-                places[count++] = (ltea_place)(symbol * subcarriers + k);
+                res[count++] = (ltea_re)(symbol * subcarriers + k);
         }
     }
     return count;
@@ -54,15 +54,15 @@ static void add_pbch(const ltea_cell *cell, int frame, ltea_cf *grids)
     put_field(&at, cell->phich_extended, 1);
     put_field(&at, cell->phich_ng, 2);
     put_field(&at, frame / QUARTERS, 8);
-    ltea_place places[MAX_ELEMENTS];
-    const int count = find_places(cell, places);
+    ltea_re res[MAX_RES];
+    const int count = find_pbch_res(cell, res);
     uint8_t coded[MAX_CODED_BITS];
-    ltea_cf symbols[MAX_ELEMENTS];
+    ltea_cf symbols[MAX_RES];
     ltea_word_encode(bits, LTEA_MIB_BITS, PORT_MASKS[cell->crs_ports / 2], 2 * QUARTERS * count,
                      coded);
     ltea_scramble(cell->cell_id, coded, 2 * QUARTERS * count, coded);
     ltea_qam_map(2, coded + frame % QUARTERS * 2 * count, count, symbols, NULL);
-    ltea_diversity_map(cell, PORTS_IN_TURN, symbols, places, count, grids);
+    ltea_sfbc_map(cell, PORTS_FSTD, symbols, res, count, grids);
 }
 
 void ltea_broadcast_generate(const ltea_cell *cell, int tti, ltea_cf *grids)
@@ -119,14 +119,14 @@ void ltea_pbch_decoder_destroy(ltea_pbch_decoder *decoder)
 static bool try_quarter(const ltea_pbch_decoder *d, int hypothesis, int count, int quarter,
                         int frames, ltea_mib *mib)
 {
-    float soft[MAX_CODED_BITS] = {0};
+    float llr[MAX_CODED_BITS] = {0};
     for (int age = 0; age < min_int(frames, quarter + 1); age++)
-        memcpy(soft + (quarter - age) * 2 * count, d->soft[hypothesis][age],
+        memcpy(llr + (quarter - age) * 2 * count, d->llr[hypothesis][age],
                2 * sizeof(float) * count);
-    ltea_descramble(d->cell.cell_id, soft, 2 * QUARTERS * count, soft);
+    ltea_descramble(d->cell.cell_id, llr, 2 * QUARTERS * count, llr);
     uint8_t bits[LTEA_MIB_BITS];
     float evidence = 0;
-    if (ltea_word_decode(soft, 2 * QUARTERS * count, LTEA_MIB_BITS, -1, bits, &evidence) !=
+    if (ltea_word_decode(llr, 2 * QUARTERS * count, LTEA_MIB_BITS, -1, bits, &evidence) !=
             PORT_MASKS[hypothesis] ||
         evidence == 0)
         return false;
@@ -156,10 +156,10 @@ bool ltea_pbch_decode(ltea_pbch_decoder *d, const ltea_cf *grids, ltea_mib *mib)
     int count = 0;
     for (int i = first; i < end; i++) {
         const ltea_crs_channel *channel = ltea_crs_estimate(d->estimators[i], 0, d->centre);
-        ltea_place places[MAX_ELEMENTS];
-        count = find_places(channel->cell, places);
-        memmove(d->soft[i][1], d->soft[i][0], sizeof d->soft[i] - sizeof d->soft[i][0]);
-        ltea_diversity_soft_bits(channel, places, count, d->soft[i][0]);
+        ltea_re res[MAX_RES];
+        count = find_pbch_res(channel->cell, res);
+        memmove(d->llr[i][1], d->llr[i][0], sizeof d->llr[i] - sizeof d->llr[i][0]);
+        ltea_sfbc_llrs(channel, res, count, d->llr[i][0]);
     }
     for (int combined = 0; combined <= (d->frames > 1); combined++) {
         for (int i = first * QUARTERS; i < end * QUARTERS; i++) {

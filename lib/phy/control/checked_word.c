@@ -15,13 +15,13 @@ void ltea_word_encode(const uint8_t *bits, int count, unsigned mask, int coded_c
     ltea_convolutional_encode(word, count + WORD_CRC_BITS, coded_count, coded, NULL);
 }
 
-unsigned ltea_word_decode(const float *soft, int coded_count, int count, int wanted, uint8_t *bits,
+unsigned ltea_word_decode(const float *llr, int coded_count, int count, int wanted, uint8_t *bits,
                           float *evidence)
 {
     const int length = count + WORD_CRC_BITS;
     uint8_t word[MAX_WORD_BITS + WORD_CRC_BITS] = {0};
     uint8_t coded[MAX_CODED_BITS];
-    ltea_convolutional_decode(soft, coded_count, length, word, NULL);
+    ltea_convolutional_decode(llr, coded_count, length, word, NULL);
     memcpy(bits, word, count);
     const uint8_t *parity = word + count;
     const unsigned mask =
@@ -34,9 +34,9 @@ unsigned ltea_word_decode(const float *soft, int coded_count, int count, int wan
     double energy = 1e-6;
     double magnitude = 0;
     for (int i = 0; i < coded_count; i++) {
-        agreement += coded[i] ? soft[i] : -soft[i];
-        energy += soft[i] * soft[i];
-        magnitude += fabsf(soft[i]);
+        agreement += coded[i] ? llr[i] : -llr[i];
+        energy += llr[i] * llr[i];
+        magnitude += fabsf(llr[i]);
     }
     /* The best of 2^length words reaches this in noise. A short code cannot, even when right. */
     const double by_chance = sqrt(2 * M_LN2 * length * energy);

@@ -1,6 +1,5 @@
 /* A message with a masked CRC under the convolutional code, as PBCH and PDCCH carry it. */
-#ifndef LTEA_CHECKED_WORD_H
-#define LTEA_CHECKED_WORD_H
+#pragma once
 
 #include <ltea/common.h>
 
@@ -12,7 +11,5 @@ void ltea_word_encode(const uint8_t *bits, int count, unsigned mask, int coded_c
 /* Returns the mask that the best codeword has. `evidence` is that word's correlation with the soft
  * bits over the root of their number, or 0 if noise would have done as well, or if the mask is not
  * the `wanted` one. -1 wants any. */
-unsigned ltea_word_decode(const float *soft, int coded_count, int count, int wanted, uint8_t *bits,
+unsigned ltea_word_decode(const float *llr, int coded_count, int count, int wanted, uint8_t *bits,
                           float *evidence);
-
-#endif

@@ -6,7 +6,7 @@
 
 #include "base/base.h"
 
-enum { CFI_BITS = 2 * QUAD * PCFICH_QUADS, PHICH_ELEMENTS = PHICH_QUADS * QUAD };
+enum { CFI_BITS = 2 * REG_SIZE * PCFICH_REGS, PHICH_RES = PHICH_REGS * REG_SIZE };
 
 static uint32_t scrambling_of(const ltea_cell *cell, int tti)
 {
@@ -30,18 +30,18 @@ bool ltea_pcfich_generate(const ltea_control *c, int tti, int cfi, ltea_cf *grid
     ltea_cf symbols[CFI_BITS / 2];
     cfi_word(&c->cell, tti, cfi, bits);
     ltea_qam_map(2, bits, CFI_BITS / 2, symbols, NULL);
-    ltea_diversity_map(&c->cell, PORTS_IN_TURN, symbols, c->pcfich, CFI_BITS / 2, grids);
+    ltea_sfbc_map(&c->cell, PORTS_FSTD, symbols, c->pcfich, CFI_BITS / 2, grids);
     return true;
 }
 
 /* With its noise it is 20 dB below CRS, so it need not be equalised to be known as empty. */
-static bool is_silent(const ltea_crs_channel *channel, const ltea_place *places, int count)
+static bool is_silent(const ltea_crs_channel *channel, const ltea_re *res, int count)
 {
     float energy = 0;
     for (int antenna = 0; antenna < channel->antennas; antenna++) {
         const ltea_cf *grid = channel->grids + antenna * ltea_grid_size(channel->cell);
         for (int i = 0; i < count; i++)
-            energy += power_of(grid[places[i]]);
+            energy += power_of(grid[res[i]]);
     }
     return energy < 0.01F * channel->power * (float)(count * channel->antennas);
 }
@@ -52,14 +52,14 @@ static void read_cce(ltea_control *c, const ltea_crs_channel *channel, int cce)
     enum { SYMBOLS = CCE_BITS / 2 };
     ltea_cf symbols[SYMBOLS];
     float sinr[SYMBOLS];
-    const ltea_place *places = c->pdcch[c->cfi - 1] + cce * SYMBOLS;
-    if (is_silent(channel, places, SYMBOLS)) {
-        memset(c->soft + cce * CCE_BITS, 0, CCE_BITS * sizeof *c->soft);
+    const ltea_re *res = c->pdcch[c->cfi - 1] + cce * SYMBOLS;
+    if (is_silent(channel, res, SYMBOLS)) {
+        memset(c->llr + cce * CCE_BITS, 0, CCE_BITS * sizeof *c->llr);
         c->empty[cce] = true;
         return;
     }
-    ltea_diversity_detect(channel, PORTS_IN_TURN, places, SYMBOLS, symbols, sinr);
-    ltea_qam_demap(2, symbols, sinr, SYMBOLS, c->soft + cce * CCE_BITS, NULL);
+    ltea_sfbc_detect(channel, PORTS_FSTD, res, SYMBOLS, symbols, sinr);
+    ltea_qam_demap(2, symbols, sinr, SYMBOLS, c->llr + cce * CCE_BITS, NULL);
     float power = 0;
     float weight = 0;
     for (int i = 0; i < SYMBOLS; i++) {
@@ -71,8 +71,8 @@ static void read_cce(ltea_control *c, const ltea_crs_channel *channel, int cce)
 
 int ltea_control_receive(ltea_control *c, const ltea_crs_channel *channel)
 {
-    float soft[CFI_BITS];
-    ltea_diversity_soft_bits(channel, c->pcfich, CFI_BITS / 2, soft);
+    float llr[CFI_BITS];
+    ltea_sfbc_llrs(channel, c->pcfich, CFI_BITS / 2, llr);
     float best = -INFINITY;
     c->tti = channel->tti;
     for (int cfi = 3; cfi >= 1 && ltea_check_cfi(&c->cell, cfi, NULL); cfi--) {
@@ -80,14 +80,14 @@ int ltea_control_receive(ltea_control *c, const ltea_crs_channel *channel)
         cfi_word(&c->cell, c->tti, cfi, bits);
         float sum = 0;
         for (int i = 0; i < CFI_BITS; i++)
-            sum += bits[i] ? soft[i] : -soft[i];
+            sum += bits[i] ? llr[i] : -llr[i];
         c->cfi = sum > best ? cfi : c->cfi;
         best = fmaxf(best, sum);
     }
     const int count = c->cces[c->cfi - 1] * CCE_BITS;
     for (int cce = 0; cce < c->cces[c->cfi - 1]; cce++)
         read_cce(c, channel, cce);
-    ltea_descramble((uint32_t)c->tti % 10 << 9 | c->cell.cell_id, c->soft, count, c->soft);
+    ltea_descramble((uint32_t)c->tti % 10 << 9 | c->cell.cell_id, c->llr, count, c->llr);
     return c->cfi;
 }
 
@@ -113,14 +113,14 @@ static int ack_pattern(const ltea_cell *cell, int tti, const ltea_phich *phich, 
                           ltea_phich_groups(cell) - 1) ||
         !ltea_check_range(error, "the PHICH's sequence", phich->sequence, 0, 2 * spreading - 1))
         return -1;
-    uint8_t scrambling[PHICH_ELEMENTS];
-    ltea_gold_bits(scrambling_of(cell, tti), 0, PHICH_ELEMENTS, scrambling);
-    const int sharing = QUAD / spreading;
+    uint8_t scrambling[PHICH_RES];
+    ltea_gold_bits(scrambling_of(cell, tti), 0, PHICH_RES, scrambling);
+    const int sharing = REG_SIZE / spreading;
     const ltea_cf one = (phich->sequence < spreading ? -1 - I : 1 - I) * (float)M_SQRT1_2;
-    memset(symbols, 0, PHICH_ELEMENTS * sizeof *symbols);
-    for (int i = 0; i < PHICH_QUADS * spreading; i++) {
+    memset(symbols, 0, PHICH_RES * sizeof *symbols);
+    for (int i = 0; i < PHICH_REGS * spreading; i++) {
         const int flips = scrambling[i] + count_bits(phich->sequence & i & (spreading - 1));
-        symbols[i / spreading * QUAD + phich->group % sharing * spreading + i % spreading] =
+        symbols[i / spreading * REG_SIZE + phich->group % sharing * spreading + i % spreading] =
             flips % 2 ? -one : one;
     }
     return phich->group / sharing;
@@ -129,33 +129,33 @@ static int ack_pattern(const ltea_cell *cell, int tti, const ltea_phich *phich, 
 bool ltea_phich_generate(const ltea_control *c, int tti, const ltea_phich *phich, ltea_cf *grids,
                          ltea_error *error)
 {
-    ltea_cf symbols[PHICH_ELEMENTS];
+    ltea_cf symbols[PHICH_RES];
     const int unit = ack_pattern(&c->cell, tti, phich, symbols, error);
-    for (int i = 0; unit >= 0 && !phich->ack && i < PHICH_ELEMENTS; i++)
+    for (int i = 0; unit >= 0 && !phich->ack && i < PHICH_RES; i++)
         symbols[i] = -symbols[i];
-    for (int i = 0; unit >= 0 && i < PHICH_QUADS; i++)
-        ltea_diversity_map(&c->cell, (i + unit) % 2, symbols + i * QUAD, c->phich[unit] + i * QUAD,
-                           QUAD, grids);
+    for (int i = 0; unit >= 0 && i < PHICH_REGS; i++)
+        ltea_sfbc_map(&c->cell, (i + unit) % 2, symbols + i * REG_SIZE,
+                      c->phich[unit] + i * REG_SIZE, REG_SIZE, grids);
     return unit >= 0;
 }
 
 bool ltea_phich_receive(const ltea_control *c, const ltea_crs_channel *channel,
                         const ltea_phich *phich, float *value, ltea_error *error)
 {
-    ltea_cf pattern[PHICH_ELEMENTS];
+    ltea_cf pattern[PHICH_RES];
     const int unit = ack_pattern(&c->cell, channel->tti, phich, pattern, error);
     float sum = 0;
     float weights = 1e-20F;
-    for (int i = 0; unit >= 0 && i < PHICH_QUADS; i++) {
-        ltea_cf symbols[QUAD];
-        float sinr[QUAD];
-        ltea_diversity_detect(channel, (i + unit) % 2, c->phich[unit] + i * QUAD, QUAD, symbols,
-                              sinr);
+    for (int i = 0; unit >= 0 && i < PHICH_REGS; i++) {
+        ltea_cf symbols[REG_SIZE];
+        float sinr[REG_SIZE];
+        ltea_sfbc_detect(channel, (i + unit) % 2, c->phich[unit] + i * REG_SIZE, REG_SIZE, symbols,
+                         sinr);
         /* One weight for the quadruplet keeps the sequences orthogonal. */
         const float weight = fminf(fminf(sinr[0], sinr[1]), fminf(sinr[2], sinr[3]));
-        for (int k = 0; k < QUAD; k++) {
-            sum += weight * crealf(symbols[k] * conjf(pattern[i * QUAD + k]));
-            weights += weight * power_of(pattern[i * QUAD + k]);
+        for (int k = 0; k < REG_SIZE; k++) {
+            sum += weight * crealf(symbols[k] * conjf(pattern[i * REG_SIZE + k]));
+            weights += weight * power_of(pattern[i * REG_SIZE + k]);
         }
     }
     *value = sum / weights;

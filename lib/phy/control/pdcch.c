@@ -6,7 +6,7 @@
 #include "base/base.h"
 #include "control/checked_word.h"
 
-enum { MAX_LEVEL = 8, MAX_CANDIDATES = 6, MAX_CCES = MAX_QUADS / CCE_QUADS, MAX_TRIES = 5000 };
+enum { MAX_LEVEL = 8, MAX_CANDIDATES = 6, MAX_CCES = MAX_REGS / CCE_REGS, MAX_TRIES = 5000 };
 
 /* The first CCEs of a search space, TS 36.213 9.1.1. Returns their number. */
 static int find_candidates(int rnti, bool common, int tti, int cces, int level, int *first)
@@ -114,8 +114,8 @@ bool ltea_pdcch_generate(ltea_control *c, int tti, int cfi, const ltea_ue_config
         for (int n = 0; n < length; n++)
             coded[n] ^= scrambling[n];
         ltea_qam_map(2, coded, length / 2, symbols, NULL);
-        ltea_diversity_map(&c->cell, PORTS_IN_TURN, symbols,
-                           c->pdcch[cfi - 1] + p.first[i] * CCE_BITS / 2, length / 2, grids);
+        ltea_sfbc_map(&c->cell, PORTS_FSTD, symbols, c->pdcch[cfi - 1] + p.first[i] * CCE_BITS / 2,
+                      length / 2, grids);
         dcis[i].aggregation = p.levels[i];
         dcis[i].first_cce = p.first[i];
     }
@@ -161,7 +161,7 @@ static void try_format(search *s, int format, bool common)
             float evidence = 0;
             ltea_dci dci;
             if (memchr(c->empty + first[m], true, level) ||
-                ltea_word_decode(c->soft + first[m] * CCE_BITS, level * CCE_BITS, size, s->ue->rnti,
+                ltea_word_decode(c->llr + first[m] * CCE_BITS, level * CCE_BITS, size, s->ue->rnti,
                                  bits, &evidence) != (unsigned)s->ue->rnti ||
                 !ltea_dci_unpack(&c->cell, s->ue, format, bits, &dci, NULL))
                 continue;

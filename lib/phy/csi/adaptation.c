@@ -54,7 +54,7 @@ static float expected_bits(const ltea_pdsch_plan *plan, int q, int mcs, float sn
     const int tbs =
         ltea_transport_block_size(i_tbs, ltea_grant_prb_count(&plan->grant), layers, NULL);
     const int limit = plan->grant.soft_buffer_bits;
-    const int coded_bits = plan->elements * layers * q_m;
+    const int coded_bits = plan->n_re * layers * q_m;
     *bler = ltea_bler(q_m, tbs, limit > 0 ? min_int(limit, coded_bits) : coded_bits, snr_db);
     /* A retransmission mostly saves a failed block, at twice the cost. */
     return (float)tbs * (1 - *bler / 2);
@@ -99,7 +99,7 @@ float ltea_choose_mcs(const ltea_cell *cell, const ltea_scheduler_config *config
         const float expected = expected_bits(&plan, q, grant->mcs[q], snr_db[q], &bler);
         /* A block that is out of reach is worth no more than the channel can carry. */
         const float carried = ltea_efficiency(snr_db[q], grant->qam256) *
-                              (float)(plan.elements * plan.mapping.layers_of[q]);
+                              (float)(plan.n_re * plan.mapping.layers_of[q]);
         bits += bler > 0.5F ? fminf(expected, carried / 2) : expected;
     }
     return bits;

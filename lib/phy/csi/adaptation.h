@@ -1,6 +1,5 @@
 /* The grant that a report supports. */
-#ifndef LTEA_ADAPTATION_H
-#define LTEA_ADAPTATION_H
+#pragma once
 
 #include <ltea/scheduler.h>
 
@@ -8,5 +7,3 @@
  * that it is expected to deliver, or 0 if it cannot be sent. */
 float ltea_choose_mcs(const ltea_cell *cell, const ltea_scheduler_config *config, int tti,
                       const float *layer_snr_db, ltea_grant *grant);
-
-#endif

@@ -1,5 +1,4 @@
-#ifndef LTEA_CALIBRATION_H
-#define LTEA_CALIBRATION_H
+#pragma once
 
 enum { MODULATIONS = 4, CURVE_SIZES = 3, CURVE_RATES = 8 };
 
@@ -16,5 +15,3 @@ typedef struct {
 } ltea_calibration;
 
 extern const ltea_calibration LTEA_CALIBRATION;
-
-#endif

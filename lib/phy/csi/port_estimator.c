@@ -4,7 +4,7 @@
 #include "csi/port_estimator.h"
 
 #include "base/base.h"
-#include "downlink/port_pilots.h"
+#include "grid/port_pilots.h"
 #include "pilot/wiener.h"
 
 enum { WINDOW_PRBS = 6, KEPT_PRBS = 2, HELPERS = 2, MAX_SOURCES = LTEA_MAX_ANTENNAS + HELPERS };

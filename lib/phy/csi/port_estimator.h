@@ -1,6 +1,5 @@
 /* The channel of the cell's ports across the whole band, from CRS or CSI-RS. */
-#ifndef LTEA_PORT_ESTIMATOR_H
-#define LTEA_PORT_ESTIMATOR_H
+#pragma once
 
 #include <ltea/cell.h>
 
@@ -13,5 +12,3 @@ void ltea_port_estimator_destroy(ltea_port_estimator *estimator);
 /* Writes channel[ports][antennas][subcarriers], and returns the noise power. */
 float ltea_port_estimate(ltea_port_estimator *estimator, int tti, const ltea_cf *grids,
                          ltea_cf *channel);
-
-#endif

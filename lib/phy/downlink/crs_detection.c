@@ -25,7 +25,7 @@ typedef struct {
     struct {
         int first, count; /* among all the elements */
         bool with_crs;
-        ltea_place places[MAX_ROW];
+        ltea_re res[MAX_ROW];
     } rows[LTEA_MAX_SYMBOLS];
 } detection;
 
@@ -34,17 +34,16 @@ static float noise_in(const detection *d, float amplitude)
     return d->channel->noise_power + amplitude * amplitude * d->channel->error_power;
 }
 
-static void detect_diversity(const detection *d, int symbol)
+static void detect_sfbc(const detection *d, int symbol)
 {
-    const ltea_place *places = d->rows[symbol].places;
+    const ltea_re *res = d->rows[symbol].res;
     const int count = d->rows[symbol].count;
     const int odd = min_int(d->rows[symbol].first % 4, count) * (d->plan->cell->crs_ports == 4);
     const float amplitude = d->amplitude[d->rows[symbol].with_crs];
     ltea_cf *symbols = d->symbols[0] + d->rows[symbol].first;
     float *sinr = d->sinr[0] + d->rows[symbol].first;
-    ltea_diversity_detect(d->channel, PORTS_1_3, places, odd, symbols, sinr);
-    ltea_diversity_detect(d->channel, PORTS_IN_TURN, places + odd, count - odd, symbols + odd,
-                          sinr + odd);
+    ltea_sfbc_detect(d->channel, PORTS_1_3, res, odd, symbols, sinr);
+    ltea_sfbc_detect(d->channel, PORTS_FSTD, res + odd, count - odd, symbols + odd, sinr + odd);
     for (int i = 0; i < count; i++) {
         symbols[i] *= 1 / amplitude;
         sinr[i] *= amplitude * amplitude;
@@ -55,7 +54,7 @@ static void detect_diversity(const detection *d, int symbol)
 static void detect_cycling(const detection *d, int symbol, int first, int count)
 {
     const ltea_crs_channel *c = d->channel;
-    const ltea_place *places = d->rows[symbol].places + first;
+    const ltea_re *res = d->rows[symbol].res + first;
     const float amplitude = d->amplitude[d->rows[symbol].with_crs];
     const int size = ltea_grid_size(c->cell);
     const int subcarriers = ltea_subcarriers(c->cell);
@@ -68,13 +67,13 @@ static void detect_cycling(const detection *d, int symbol, int first, int count)
             const ltea_cf *matrix = d->precoders.matrix[(first + i) % d->precoders.period];
             ltea_cf sums[PORTS] = {0};
             for (int port = 0; port < c->cell->crs_ports; port++) {
-                const ltea_cf h = ltea_crs_gain(c, subcarriers, port, antenna, places[i]);
+                const ltea_cf h = ltea_crs_gain(c, subcarriers, port, antenna, res[i]);
                 for (int layer = 0; layer < layers; layer++)
                     sums[layer] += h * matrix[port * layers + layer];
             }
             for (int layer = 0; layer < layers; layer++)
                 gains[(layer * c->antennas + antenna) * count + i] = amplitude * sums[layer];
-            received[antenna * count + i] = c->grids[antenna * size + places[i]];
+            received[antenna * count + i] = c->grids[antenna * size + res[i]];
         }
     }
     ltea_cf found[PORTS * STRIP] = {0};
@@ -115,15 +114,15 @@ typedef struct {
 
 /* Takes a symbol's elements from `*next` on, as far as they lie in the strip. Cyclic delay on two
  * ports only exchanges the layers of every other element. */
-static void take_elements(const detection *d, const strip *s, int symbol, int column, int columns,
-                          int *next)
+static void take_res(const detection *d, const strip *s, int symbol, int column, int columns,
+                     int *next)
 {
-    const ltea_place *places = d->rows[symbol].places + *next;
+    const ltea_re *res = d->rows[symbol].res + *next;
     const int start = symbol * ltea_subcarriers(d->plan->cell) + column;
     const int first = d->rows[symbol].first + *next;
     const int swaps = d->precoders.period - 1;
     int count = min_int(columns, d->rows[symbol].count - *next);
-    while (count > 0 && places[count - 1] >= start + columns)
+    while (count > 0 && res[count - 1] >= start + columns)
         count--;
     *next += count;
     for (int layer = 0; layer < d->plan->grant.layers; layer++) {
@@ -136,8 +135,8 @@ static void take_elements(const detection *d, const strip *s, int symbol, int co
         }
         for (int i = 0; i < count; i++) {
             const int from = layer ^ ((first + i) & swaps);
-            memcpy(symbols + i, &s->symbols[from][symbol][places[i] - start], sizeof *symbols);
-            sinr[i] = s->sinr[from][symbol][places[i] - start];
+            memcpy(symbols + i, &s->symbols[from][symbol][res[i] - start], sizeof *symbols);
+            sinr[i] = s->sinr[from][symbol][res[i] - start];
         }
     }
 }
@@ -162,7 +161,7 @@ static void detect_in_strips(const detection *d)
         bool used = false;
         for (int l = first; l < symbols; l++)
             used = used || (next[l] < d->rows[l].count &&
-                            d->rows[l].places[next[l]] < l * subcarriers + column + columns);
+                            d->rows[l].res[next[l]] < l * subcarriers + column + columns);
         if (!used)
             continue;
 
@@ -183,21 +182,21 @@ static void detect_in_strips(const detection *d)
                                               .in = {subcarriers, ltea_grid_size(c->cell)},
                                               .out = {STRIP, LTEA_MAX_SYMBOLS * STRIP}});
         for (int l = first; l < symbols; l++)
-            take_elements(d, &s, l, column, columns, &next[l]);
+            take_res(d, &s, l, column, columns, &next[l]);
     }
 }
 
 static void detect_all(const detection *d)
 {
-    if (!ltea_crs_diversity(d->plan) && d->precoders.period <= 2) {
+    if (!ltea_uses_sfbc(d->plan) && d->precoders.period <= 2) {
         detect_in_strips(d);
         return;
     }
     for (int symbol = d->plan->first_symbol; symbol < ltea_symbols(d->plan->cell); symbol++) {
         const int count = d->rows[symbol].count;
-        if (ltea_crs_diversity(d->plan))
-            detect_diversity(d, symbol);
-        for (int first = 0; !ltea_crs_diversity(d->plan) && first < count; first += STRIP)
+        if (ltea_uses_sfbc(d->plan))
+            detect_sfbc(d, symbol);
+        for (int first = 0; !ltea_uses_sfbc(d->plan) && first < count; first += STRIP)
             detect_cycling(d, symbol, first, min_int(STRIP, count - first));
     }
 }
@@ -242,7 +241,7 @@ bool ltea_pdsch_detect_crs(const ltea_pdsch_plan *plan, const ltea_crs_channel *
     for (int l = plan->first_symbol, done = 0; l < ltea_symbols(plan->cell);
          done += d.rows[l++].count) {
         d.rows[l].first = done;
-        d.rows[l].count = ltea_crs_places(plan, l, d.rows[l].places);
+        d.rows[l].count = ltea_pdsch_res(plan, l, d.rows[l].res);
         d.rows[l].with_crs = ltea_has_crs(plan->cell, l);
     }
     detect_all(&d);

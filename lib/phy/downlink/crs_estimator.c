@@ -3,7 +3,7 @@
 
 #include "base/base.h"
 #include "base/eigen.h"
-#include "downlink/port_pilots.h"
+#include "grid/port_pilots.h"
 #include "pilot/wiener.h"
 
 #include <stdlib.h>

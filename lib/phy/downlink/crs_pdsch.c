@@ -3,33 +3,33 @@
 #include <ltea/codebook.h>
 
 #include "base/base.h"
-#include "downlink/virtual_blocks.h"
+#include "downlink/distributed_vrb.h"
 #include "simd/kernels.h"
 
 #include <stdlib.h>
 
-int ltea_crs_places(const ltea_pdsch_plan *plan, int symbol, ltea_place *places)
+int ltea_pdsch_res(const ltea_pdsch_plan *plan, int symbol, ltea_re *res)
 {
     const ltea_cell *cell = plan->cell;
     const ltea_grant *grant = &plan->grant;
     const int per_slot = ltea_symbols(cell) / 2;
     const int subcarriers = ltea_subcarriers(cell);
     bool moved[LTEA_MAX_PRB] = {0};
-    for (int block = 0; grant->distributed && block < cell->n_prb; block++) {
-        if (grant->prbs[block])
-            moved[ltea_physical_block(cell, grant->distributed, block, symbol / per_slot)] = true;
+    for (int vrb = 0; grant->distributed && vrb < cell->n_prb; vrb++) {
+        if (grant->prbs[vrb])
+            moved[ltea_vrb_to_prb(cell, grant->distributed, vrb, symbol / per_slot)] = true;
     }
     const bool *prbs = grant->distributed ? moved : grant->prbs;
     const int late = symbol - per_slot;
     const bool broadcast =
         late < 0 ? late >= -2 && plan->tti % 5 == 0 : late < 4 && plan->tti % 10 == 0;
-    ltea_place offsets[16] = {0};
+    ltea_re offsets[16] = {0};
     int per_prb = 0;
     for (unsigned left = ~ltea_crs_mask(cell, cell->crs_ports, symbol) & 0xFFF; left;
          left &= left - 1)
-        offsets[per_prb++] = (ltea_place)__builtin_ctz(left);
-    typedef ltea_place place_vector __attribute__((vector_size(16)));
-    place_vector pattern[2];
+        offsets[per_prb++] = (ltea_re)__builtin_ctz(left);
+    typedef ltea_re re_vector __attribute__((vector_size(16)));
+    re_vector pattern[2];
     memcpy(pattern, offsets, sizeof pattern);
     int count = 0;
     for (int prb = 0; prb < cell->n_prb; prb++) {
@@ -37,22 +37,22 @@ int ltea_crs_places(const ltea_pdsch_plan *plan, int symbol, ltea_place *places)
         if (!prbs[prb])
             continue;
         if (!broadcast || abs(2 * prb + 1 - cell->n_prb) > 6) {
-            const place_vector row[] = {pattern[0] + (ltea_place)(symbol * subcarriers + first),
-                                        pattern[1] + (ltea_place)(symbol * subcarriers + first)};
-            memcpy(places + count, row, sizeof row);
+            const re_vector row[] = {pattern[0] + (ltea_re)(symbol * subcarriers + first),
+                                     pattern[1] + (ltea_re)(symbol * subcarriers + first)};
+            memcpy(res + count, row, sizeof row);
             count += per_prb;
             continue;
         }
         for (int i = 0; i < per_prb; i++) {
             const int k = first + offsets[i];
             if (k < subcarriers / 2 - 36 || k >= subcarriers / 2 + 36)
-                places[count++] = (ltea_place)(symbol * subcarriers + k);
+                res[count++] = (ltea_re)(symbol * subcarriers + k);
         }
     }
     return count;
 }
 
-bool ltea_crs_diversity(const ltea_pdsch_plan *plan)
+bool ltea_uses_sfbc(const ltea_pdsch_plan *plan)
 {
     const ltea_grant *g = &plan->grant;
     return ltea_grant_uses_crs(g) && plan->cell->crs_ports > 1 && g->layers == 1 &&
@@ -99,33 +99,33 @@ bool ltea_crs_plan(ltea_pdsch_plan *plan, ltea_error *error)
                                               : LTEA_AUTO)) {
         return false;
     }
-    for (int block = 0; g->distributed && block < cell->n_prb; block++) {
-        if (g->prbs[block] && !ltea_check_range(error, "a distributed entry of prbs", block, 0,
-                                                ltea_virtual_blocks(cell, g->distributed) - 1))
+    for (int vrb = 0; g->distributed && vrb < cell->n_prb; vrb++) {
+        if (g->prbs[vrb] && !ltea_check_range(error, "a distributed entry of prbs", vrb, 0,
+                                              ltea_distributed_vrbs(cell, g->distributed) - 1))
             return false;
     }
     plan->pilots.layers = g->layers;
-    ltea_place places[MAX_ROW];
+    ltea_re res[MAX_ROW];
     for (int symbol = plan->first_symbol; symbol < ltea_symbols(cell); symbol++)
-        plan->elements += ltea_crs_places(plan, symbol, places);
+        plan->n_re += ltea_pdsch_res(plan, symbol, res);
     return true;
 }
 
 void ltea_crs_map(const ltea_pdsch_plan *plan, const ltea_cf *const *layers, ltea_cf *grids)
 {
     const int size = ltea_grid_size(plan->cell);
-    ltea_place places[MAX_ROW];
+    ltea_re res[MAX_ROW];
     for (int symbol = plan->first_symbol, done = 0; symbol < ltea_symbols(plan->cell); symbol++) {
-        const int count = ltea_crs_places(plan, symbol, places);
+        const int count = ltea_pdsch_res(plan, symbol, res);
         for (int layer = 0; layer < plan->grant.layers; layer++) {
             ltea_cf *grid = grids + layer * size;
             const ltea_cf *from = layers[layer] + done;
-            if (ltea_gapless(places, count)) {
-                memcpy(grid + places[0], from, count * sizeof *from);
+            if (ltea_gapless(res, count)) {
+                memcpy(grid + res[0], from, count * sizeof *from);
                 continue;
             }
             for (int i = 0; i < count; i++)
-                memcpy(grid + places[i], from + i, sizeof *from);
+                memcpy(grid + res[i], from + i, sizeof *from);
         }
         done += count;
     }
@@ -136,14 +136,14 @@ ltea_crs_cycle ltea_crs_precoders(const ltea_pdsch_plan *plan)
 {
     const int ports = plan->cell->crs_ports;
     const int layers = plan->grant.layers;
-    const bool delayed = plan->grant.mode == 3 && layers > 1;
+    const bool cdd = plan->grant.mode == 3 && layers > 1;
     const int subbands = plan->grant.subbands;
-    ltea_crs_cycle p = {.period = !delayed     ? 1
+    ltea_crs_cycle p = {.period = !cdd         ? 1
                                   : ports == 2 ? 2
                                                : 4 * layers,
                         .band = LTEA_PRB_SUBCARRIERS *
                                 (subbands ? ltea_subband_size(plan->cell) : plan->cell->n_prb)};
-    if (!delayed) {
+    if (!cdd) {
         for (int i = 0; i < max_int(subbands, 1); i++)
             ltea_codebook_matrix(
                 ports, layers, subbands ? plan->grant.subband_pmi[i] : max_int(plan->grant.pmi, 0),
@@ -194,19 +194,19 @@ void ltea_crs_precode(const ltea_pdsch_plan *plan, const ltea_cf *layer_grids, l
     const ltea_cell *cell = plan->cell;
     const int size = ltea_grid_size(cell);
     const int layers = plan->grant.layers;
-    const bool one_stream = ltea_crs_diversity(plan);
+    const bool sfbc = ltea_uses_sfbc(plan);
     const ltea_crs_cycle p = ltea_crs_precoders(plan);
-    ltea_place places[MAX_ROW];
+    ltea_re res[MAX_ROW];
     ltea_cf row[MAX_ROW];
     for (int symbol = plan->first_symbol, done = 0; symbol < ltea_symbols(cell); symbol++) {
-        const int count = ltea_crs_places(plan, symbol, places);
+        const int count = ltea_pdsch_res(plan, symbol, res);
         const float amplitude = ltea_crs_amplitude(plan, ltea_has_crs(cell, symbol));
-        if (p.period == 1 && !ltea_crs_diversity(plan)) {
+        if (p.period == 1 && !ltea_uses_sfbc(plan)) {
             const int start = symbol * ltea_subcarriers(cell);
-            for (int at = count > 0 ? places[0] : 0, end = 0; count > 0 && at <= places[count - 1];
+            for (int at = count > 0 ? res[0] : 0, end = 0; count > 0 && at <= res[count - 1];
                  at = end) {
                 const int band = (at - start) / p.band;
-                end = min_int(start + (band + 1) * p.band, places[count - 1] + 1);
+                end = min_int(start + (band + 1) * p.band, res[count - 1] + 1);
                 precode_span(plan, p.matrix[band], amplitude, layer_grids + at, end - at,
                              ports + at);
             }
@@ -214,18 +214,18 @@ void ltea_crs_precode(const ltea_pdsch_plan *plan, const ltea_cf *layer_grids, l
         }
         for (int layer = 0; layer < layers; layer++) {
             for (int i = 0; i < count; i++)
-                row[i] = amplitude * layer_grids[layer * size + places[i]];
-            for (int port = 0; !one_stream && port < cell->crs_ports; port++) {
+                row[i] = amplitude * layer_grids[layer * size + res[i]];
+            for (int port = 0; !sfbc && port < cell->crs_ports; port++) {
                 for (int i = 0; i < count; i++)
-                    ports[port * size + places[i]] +=
+                    ports[port * size + res[i]] +=
                         p.matrix[(done + i) % p.period][port * layers + layer] * row[i];
             }
         }
-        if (one_stream) {
+        if (sfbc) {
             /* After an odd number of pairs, this symbol begins on the second pair of ports. */
             const int odd = min_int(done % 4, count) * (cell->crs_ports == 4);
-            ltea_diversity_map(cell, PORTS_1_3, row, places, odd, ports);
-            ltea_diversity_map(cell, PORTS_IN_TURN, row + odd, places + odd, count - odd, ports);
+            ltea_sfbc_map(cell, PORTS_1_3, row, res, odd, ports);
+            ltea_sfbc_map(cell, PORTS_FSTD, row + odd, res + odd, count - odd, ports);
         }
         done += count;
     }

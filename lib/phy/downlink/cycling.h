@@ -1,6 +1,5 @@
 /* Data whose precoder cycles from element to element, over ports with pilots of their own. */
-#ifndef LTEA_CYCLING_H
-#define LTEA_CYCLING_H
+#pragma once
 
 #include <ltea/pdsch.h>
 
@@ -11,5 +10,3 @@ void ltea_cycled_map(const ltea_pdsch_plan *plan, const ltea_cf *const *layers, 
 bool ltea_cycled_detect(const ltea_pdsch_plan *plan, int antennas, const ltea_cf *grids,
                         const ltea_estimate_info *info, const ltea_cf *estimate,
                         ltea_cf *const *symbols, float *const *sinr, ltea_error *error);
-
-#endif

@@ -189,7 +189,7 @@ static bool find_pilots(ltea_pdsch_plan *plan, ltea_error *error)
     const ltea_pilot_request request = ltea_grant_pilot_request(grant);
     if ((grant->pilot_index == LTEA_AUTO &&
          !ltea_pilot_allocate(table, &request, 1, false, &grant->pilot_index, error)) ||
-        !ltea_pilot_decode(table, grant->pilot_index, &plan->pilots, &plan->partners, error))
+        !ltea_pilot_decode(table, grant->pilot_index, &plan->pilots, &plan->co_scheduled, error))
         return false;
     if (plan->pilots.layers != request.layers)
         return ltea_fail(error, "layers is %d, but pilot_index %d of table '%.31s' signals %d",
@@ -200,17 +200,17 @@ static bool find_pilots(ltea_pdsch_plan *plan, ltea_error *error)
     return true;
 }
 
-static void find_elements(ltea_pdsch_plan *plan)
+static void find_data_res(ltea_pdsch_plan *plan)
 {
     uint16_t taken[LTEA_MAX_SYMBOLS] = {0};
     ltea_cell_signals_mark(plan->cell, plan->tti, taken);
-    ltea_pilot_groups_mark(&plan->cell->pilot_layout, plan->pilots.groups, taken);
+    ltea_pilot_groups_mark(&plan->cell->pilot_layout, plan->pilots.cdm_groups, taken);
 
     for (int symbol = plan->first_symbol; symbol < LTEA_MAX_SYMBOLS; symbol++) {
         plan->data_mask[symbol] = ~taken[symbol] & 0xFFF;
-        plan->elements += count_bits(plan->data_mask[symbol]);
+        plan->n_re += count_bits(plan->data_mask[symbol]);
     }
-    plan->elements *= ltea_grant_prb_count(&plan->grant);
+    plan->n_re *= ltea_grant_prb_count(&plan->grant);
 }
 
 static bool find_format(ltea_pdsch_plan *plan, int q, ltea_error *error)
@@ -223,8 +223,8 @@ static bool find_format(ltea_pdsch_plan *plan, int q, ltea_error *error)
         !ltea_downlink_mcs(grant->mcs[q], grant->qam256, &format->q_m, &i_tbs, error))
         return false;
     format->layers = plan->mapping.layers_of[q];
-    format->coded_bits = plan->elements * format->layers * format->q_m;
-    if (ltea_crs_diversity(plan))
+    format->coded_bits = plan->n_re * format->layers * format->q_m;
+    if (ltea_uses_sfbc(plan))
         format->layers = 2; /* TS 36.212 5.1.4.1.2 */
     format->rv = grant->rv[q];
     format->soft_buffer_bits = grant->soft_buffer_bits;
@@ -259,7 +259,7 @@ bool ltea_pdsch_plan_make(const ltea_cell *cell, const ltea_grant *grant, int tt
     if (!(on_crs ? ltea_crs_plan(plan, error) : find_pilots(plan, error)))
         return false;
     if (!on_crs)
-        find_elements(plan);
+        find_data_res(plan);
     for (int q = 0; q < grant->codewords; q++) {
         if (!find_format(plan, q, error))
             return false;

@@ -2,7 +2,7 @@
 #include <ltea/grant.h>
 
 #include "base/base.h"
-#include "pilot/allocator.h"
+#include "scheme/pilot_allocator.h"
 
 bool ltea_grants_overlap(const ltea_grant *a, const ltea_grant *b)
 {
@@ -29,10 +29,10 @@ static unsigned set_around(const ltea_grant *grants, int count, int first)
 }
 
 /* The grants have passed ltea_grant_check, so their indices decode. */
-static ltea_pilot_row row_of(const ltea_cell *cell, const ltea_grant *grant, unsigned *partners)
+static ltea_pilot_row row_of(const ltea_cell *cell, const ltea_grant *grant, unsigned *co_scheduled)
 {
     ltea_pilot_row row = {0};
-    ltea_pilot_decode(&cell->pilot_table, grant->pilot_index, &row, partners, NULL);
+    ltea_pilot_decode(&cell->pilot_table, grant->pilot_index, &row, co_scheduled, NULL);
     return row;
 }
 
@@ -95,7 +95,7 @@ static void remember_use(const ltea_cell *cell, const ltea_grant *g, ltea_pilot_
         const int block = ltea_grant_block(g, q);
         memory->ues[entry].blocks[g->harq_process][block].ndi = g->ndi[q] + 1;
         memory->ues[entry].blocks[g->harq_process][block].use =
-            (ltea_pilot_use){row.groups, row.cover_length};
+            (ltea_pilot_use){row.cdm_groups, row.occ_length};
     }
 }
 

@@ -3,7 +3,7 @@
 #include <ltea/qam.h>
 
 #include "base/base.h"
-#include "downlink/diversity.h"
+#include "downlink/sfbc.h"
 #include "fec/sch_decoder.h"
 
 struct ltea_pdsch_receiver {
@@ -16,7 +16,7 @@ struct ltea_pdsch_receiver {
     /* A grid's worth for each layer. The scratch arrays hold the codewords afterwards. */
     ltea_cf *symbols, *symbol_scratch;
     float *sinr, *sinr_scratch;
-    int16_t *soft;
+    int16_t *llr;
 
     /* The last estimate: `crs`, or else `info` with `estimate`. */
     const ltea_crs_channel *crs;
@@ -45,9 +45,9 @@ ltea_pdsch_receiver *ltea_pdsch_receiver_create(const ltea_cell *cell, int anten
         r->symbol_scratch = ltea_allocate(symbols, sizeof(ltea_cf));
         r->sinr = ltea_allocate(symbols, sizeof(float));
         r->sinr_scratch = ltea_allocate(symbols, sizeof(float));
-        r->soft = ltea_allocate(symbols / 2 * LTEA_MAX_Q_M, sizeof(int16_t));
+        r->llr = ltea_allocate(symbols / 2 * LTEA_MAX_Q_M, sizeof(int16_t));
         if (r->despread && r->estimate && r->symbols && r->symbol_scratch && r->sinr &&
-            r->sinr_scratch && r->soft)
+            r->sinr_scratch && r->llr)
             return r;
         ltea_fail_memory(error);
     }
@@ -68,7 +68,7 @@ void ltea_pdsch_receiver_destroy(ltea_pdsch_receiver *receiver)
     ltea_free(receiver->symbol_scratch);
     ltea_free(receiver->sinr);
     ltea_free(receiver->sinr_scratch);
-    ltea_free(receiver->soft);
+    ltea_free(receiver->llr);
     ltea_free(receiver);
 }
 
@@ -78,8 +78,8 @@ bool ltea_pdsch_despread(const ltea_pdsch_plan *plan, int antennas, const ltea_c
     if (ltea_grant_uses_crs(&plan->grant))
         return ltea_fail(error, "mode %d has no pilots of its own", plan->grant.mode);
     return ltea_dmrs_despread(plan->cell, plan->tti, plan->grant.prbs,
-                              ltea_dmrs_observable(plan->cell, &plan->pilots, plan->partners),
-                              plan->pilots.cover_length, plan->pilots.n_scid, antennas, grids,
+                              ltea_dmrs_observable(plan->cell, &plan->pilots, plan->co_scheduled),
+                              plan->pilots.occ_length, plan->pilots.n_scid, antennas, grids,
                               despread, error);
 }
 
@@ -111,7 +111,7 @@ static bool detect_on_dmrs(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan,
                ltea_pdsch_detect(plan, r->antennas, grids, &r->info, r->estimate, r->symbol_scratch,
                                  r->sinr_scratch, symbols, sinr, error);
     ltea_estimate_info info = {.layers = plan->pilots.layers,
-                               .partners = truth->streams - plan->pilots.layers,
+                               .interferers = truth->streams - plan->pilots.layers,
                                .time_points = LTEA_MAX_SYMBOLS,
                                .noise_power = r->info.noise_power = truth->noise_power};
     for (int symbol = 0; symbol < LTEA_MAX_SYMBOLS; symbol++)
@@ -128,14 +128,14 @@ static void demodulate(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan, int 
     const ltea_layer_mapping alone = {1, {plan->mapping.layers_of[q]}, 0};
     const bool woven = alone.layers_of[0] > 1;
     if (woven) {
-        ltea_layer_demap(&alone, (const void *const *)symbols + first, plan->elements,
-                         sizeof(ltea_cf), (void *[]){r->symbol_scratch});
-        ltea_layer_demap(&alone, (const void *const *)sinr + first, plan->elements, sizeof(float),
+        ltea_layer_demap(&alone, (const void *const *)symbols + first, plan->n_re, sizeof(ltea_cf),
+                         (void *[]){r->symbol_scratch});
+        ltea_layer_demap(&alone, (const void *const *)sinr + first, plan->n_re, sizeof(float),
                          (void *[]){r->sinr_scratch});
     }
     ltea_symbols_to_fixed(plan->formats[q].q_m, woven ? r->symbol_scratch : symbols[first],
-                          woven ? r->sinr_scratch : sinr[first],
-                          plan->elements * alone.layers_of[0], plan->scrambling[q], r->soft);
+                          woven ? r->sinr_scratch : sinr[first], plan->n_re * alone.layers_of[0],
+                          plan->scrambling[q], r->llr);
 }
 
 bool ltea_pdsch_receive_with(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan,
@@ -150,8 +150,8 @@ bool ltea_pdsch_receive_with(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan
     for (int layer = 0; layer < LTEA_MAX_LAYERS; layer++) {
         symbols[layer] = extras->symbols && layer < plan->grant.layers
                              ? extras->symbols[layer]
-                             : r->symbols + layer * plan->elements;
-        sinr[layer] = r->sinr + layer * plan->elements;
+                             : r->symbols + layer * plan->n_re;
+        sinr[layer] = r->sinr + layer * plan->n_re;
     }
     *result = (ltea_pdsch_result){0};
     r->crs = NULL;
@@ -164,7 +164,7 @@ bool ltea_pdsch_receive_with(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan
     result->noise_power = r->info.noise_power;
     for (int q = 0; q < min_int(plan->grant.codewords, LTEA_MAX_CODEWORDS); q++) {
         demodulate(r, plan, q, symbols, sinr);
-        if (!ltea_sch_decode_fixed(r->decoder, &plan->formats[q], r->soft,
+        if (!ltea_sch_decode_fixed(r->decoder, &plan->formats[q], r->llr,
                                    buffers ? buffers[q] : NULL, payloads[q], &result->blocks[q],
                                    error))
             return false;

@@ -48,8 +48,8 @@ bool ltea_pdsch_transmit(ltea_pdsch_transmitter *t, const ltea_grant *grant, int
     ltea_pdsch_plan plan;
     if (!ltea_pdsch_plan_make(&t->cell, grant, tti, &plan, error))
         return false;
-    ltea_cf *codewords[LTEA_MAX_CODEWORDS] = {
-        t->codewords, t->codewords + plan.mapping.layers_of[0] * plan.elements};
+    ltea_cf *codewords[LTEA_MAX_CODEWORDS] = {t->codewords,
+                                              t->codewords + plan.mapping.layers_of[0] * plan.n_re};
     for (int q = 0; q < min_int(grant->codewords, LTEA_MAX_CODEWORDS); q++) {
         const ltea_sch_format *format = &plan.formats[q];
         if (!ltea_sch_encode(t->encoder, format, payloads[q], t->bits, error))
@@ -60,10 +60,10 @@ bool ltea_pdsch_transmit(ltea_pdsch_transmitter *t, const ltea_grant *grant, int
     const bool woven = grant->layers > grant->codewords;
     ltea_cf *layers[LTEA_MAX_LAYERS];
     for (int layer = 0; layer < grant->layers; layer++)
-        layers[layer] = (woven ? t->layers : t->codewords) + layer * plan.elements;
+        layers[layer] = (woven ? t->layers : t->codewords) + layer * plan.n_re;
     if (woven)
-        ltea_layer_map(&plan.mapping, (const void *const *)codewords, plan.elements,
-                       sizeof(ltea_cf), (void *const *)layers);
+        ltea_layer_map(&plan.mapping, (const void *const *)codewords, plan.n_re, sizeof(ltea_cf),
+                       (void *const *)layers);
     ltea_pdsch_map(&plan, (const ltea_cf *const *)layers, ports);
     ltea_pdsch_add_pilots(&plan, ports);
     return true;

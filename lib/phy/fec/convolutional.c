@@ -2,8 +2,8 @@
 
 #include "base/base.h"
 #include "fec/subblock.h"
-#include "fec/trellis.h"
 #include "simd/kernels.h"
+#include "simd/trellis.h"
 
 enum { MEMORY = 6, STATES = 1 << MEMORY, MAX_BITS = LTEA_CONVOLUTIONAL_MAX_BITS };
 /* The decoder runs this far round the circle before the first bit and after the last. */
@@ -45,14 +45,14 @@ bool ltea_convolutional_encode(const uint8_t *bits, int count, int coded_count, 
 }
 
 /* Sums the repetitions, and scales them so that their mean size is a quarter of the limit. */
-static void to_streams(const float *soft, int coded_count, const int *order, int length,
+static void to_streams(const float *llr, int coded_count, const int *order, int length,
                        int16_t *streams)
 {
     float sums[3 * MAX_BITS];
     memset(sums, 0, length * sizeof *sums);
     for (int first = 0; first < coded_count; first += length) {
         for (int i = 0; i < min_int(length, coded_count - first); i++)
-            sums[i] += fabsf(soft[first + i]) < 1e30F ? soft[first + i] : 0;
+            sums[i] += fabsf(llr[first + i]) < 1e30F ? llr[first + i] : 0;
     }
     const int used = min_int(length, coded_count);
     float total = 0;
@@ -64,7 +64,7 @@ static void to_streams(const float *soft, int coded_count, const int *order, int
             (int16_t)min_int(max_int((int)(sums[i] * scale), -VITERBI_LIMIT), VITERBI_LIMIT);
 }
 
-bool ltea_convolutional_decode(const float *soft, int coded_count, int count, uint8_t *bits,
+bool ltea_convolutional_decode(const float *llr, int coded_count, int count, uint8_t *bits,
                                ltea_error *error)
 {
     int order[3 * MAX_BITS] = {0};
@@ -72,7 +72,7 @@ bool ltea_convolutional_decode(const float *soft, int coded_count, int count, ui
         return false;
     const int steps = count + 2 * WRAP;
     int16_t streams[3 * (MAX_BITS + 2 * WRAP)] = {0};
-    to_streams(soft, coded_count, order, 3 * count, streams + 3 * WRAP);
+    to_streams(llr, coded_count, order, 3 * count, streams + 3 * WRAP);
     for (int i = 0; i < 3 * WRAP; i++) {
         streams[3 * WRAP - 1 - i] = streams[3 * (WRAP + count) - 1 - i];
         streams[3 * (WRAP + count) + i] = streams[3 * WRAP + i];

@@ -1,5 +1,4 @@
-#ifndef LTEA_HADAMARD_H
-#define LTEA_HADAMARD_H
+#pragma once
 
 #include <stddef.h>
 
@@ -24,5 +23,3 @@ static inline unsigned ltea_hadamard_best(float *metrics, int bits)
     }
     return best;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* The turbo code's interleaver, TS 36.212 5.1.3.2.3. */
-#ifndef LTEA_QPP_H
-#define LTEA_QPP_H
+#pragma once
 
 #include <ltea/turbo.h>
 
@@ -13,5 +12,3 @@ int ltea_turbo_size_below(int k);
 
 /* Output bit i is input bit source[i]. `k` must be a block size. */
 void ltea_qpp_permutation(int k, int16_t *source);
-
-#endif

@@ -76,15 +76,15 @@ bool ltea_circular_buffer_set(ltea_circular_buffer *buffer, int k, int fillers, 
     return true;
 }
 
-const int16_t *ltea_systematic_in_order(const ltea_circular_buffer *buffer, const int16_t *soft,
+const int16_t *ltea_systematic_in_order(const ltea_circular_buffer *buffer, const int16_t *llr,
                                         int16_t *room)
 {
     const int rows = ceil_div(buffer->systematic, COLUMNS);
     const int dummies = rows * COLUMNS - buffer->systematic;
     const int16_t *columns[COLUMNS];
-    for (int i = 0; i < COLUMNS; i++, soft += rows) {
-        soft -= COLUMN_ORDER[i] < dummies;
-        columns[COLUMN_ORDER[i]] = soft;
+    for (int i = 0; i < COLUMNS; i++, llr += rows) {
+        llr -= COLUMN_ORDER[i] < dummies;
+        columns[COLUMN_ORDER[i]] = llr;
     }
     ltea_kernels()->transpose(columns, COLUMNS, rows, room);
     return room + dummies;

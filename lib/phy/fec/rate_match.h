@@ -1,6 +1,5 @@
 /* The circular buffer of TS 36.212 5.1.4.1, as a table with the dummy bits left out. */
-#ifndef LTEA_RATE_MATCH_H
-#define LTEA_RATE_MATCH_H
+#pragma once
 
 #include "fec/turbo_encoder.h"
 
@@ -17,7 +16,5 @@ bool ltea_circular_buffer_set(ltea_circular_buffer *buffer, int k, int fillers, 
 
 /* Undoes the interleaving of the first `systematic` soft bits, before which one more must be
  * readable. Returns where they start in `room`, which needs 32 more places. */
-const int16_t *ltea_systematic_in_order(const ltea_circular_buffer *buffer, const int16_t *soft,
+const int16_t *ltea_systematic_in_order(const ltea_circular_buffer *buffer, const int16_t *llr,
                                         int16_t *room);
-
-#endif

@@ -31,13 +31,13 @@ void ltea_reed_muller_32_encode(const uint8_t *bits, int count, int coded_count,
         coded[i] = word >> i % 32 & 1;
 }
 
-float ltea_reed_muller_32_decode(const float *soft, int coded_count, int count, uint8_t *bits)
+float ltea_reed_muller_32_decode(const float *llr, int coded_count, int count, uint8_t *bits)
 {
     count = min_int(max_int(count, 0), LTEA_REED_MULLER_32_BITS);
     float metrics[1 << LTEA_REED_MULLER_32_BITS] = {0};
     float combined[32] = {0};
     for (int i = 0; i < coded_count; i++)
-        combined[i % 32] += soft[i];
+        combined[i % 32] += llr[i];
     for (int i = 0; i < 32; i++) {
         unsigned parity_of = 0;
         for (int n = 0; n < count; n++)

@@ -1,7 +1,7 @@
 #include "fec/sch_decoder.h"
 
 #include "base/base.h"
-#include "base/crew.h"
+#include "base/thread_pool.h"
 #include "fec/rate_match.h"
 #include "fec/segmentation.h"
 #include "fec/soft_buffer.h"
@@ -25,12 +25,12 @@ typedef struct {
 
 struct ltea_sch_decoder {
     int max_iterations;
-    worker *workers[MAX_CREW];
-    ltea_crew *crew;
+    worker *workers[MAX_THREADS];
+    ltea_thread_pool *pool;
 
     /* Of the transport block in hand. Its soft bits are `fixed`, or else `soft`. */
     const int16_t *fixed;
-    const float *soft;
+    const float *llr;
     ltea_soft_buffer *buffer;
     int rv, count;
     ltea_code_block blocks[MAX_CODE_BLOCKS];
@@ -70,8 +70,8 @@ void ltea_sch_decoder_destroy(ltea_sch_decoder *decoder)
 {
     if (!decoder)
         return;
-    ltea_crew_destroy(decoder->crew);
-    for (int i = 0; i < MAX_CREW && decoder->workers[i]; i++) {
+    ltea_thread_pool_destroy(decoder->pool);
+    for (int i = 0; i < MAX_THREADS && decoder->workers[i]; i++) {
         ltea_turbo_decoder_destroy(decoder->workers[i]->turbo);
         ltea_free(decoder->workers[i]);
     }
@@ -80,32 +80,32 @@ void ltea_sch_decoder_destroy(ltea_sch_decoder *decoder)
 
 bool ltea_sch_decoder_set_threads(ltea_sch_decoder *decoder, int threads, ltea_error *error)
 {
-    if (!ltea_check_range(error, "threads", threads, 1, MAX_CREW) ||
+    if (!ltea_check_range(error, "threads", threads, 1, MAX_THREADS) ||
         !add_workers(decoder, threads, error))
         return false;
-    ltea_crew_destroy(decoder->crew);
-    decoder->crew = threads > 1 ? ltea_crew_create(threads) : NULL;
-    return threads == 1 || decoder->crew || ltea_fail(error, "cannot start %d threads", threads);
+    ltea_thread_pool_destroy(decoder->pool);
+    decoder->pool = threads > 1 ? ltea_thread_pool_create(threads) : NULL;
+    return threads == 1 || decoder->pool || ltea_fail(error, "cannot start %d threads", threads);
 }
 
 void ltea_symbols_to_fixed(int q_m, const ltea_cf *symbols, const float *sinr, int count,
-                           uint32_t c_init, int16_t *soft)
+                           uint32_t c_init, int16_t *llr)
 {
     const int step = 32 * GOLD_WORDS / q_m;
     ltea_gold_stream stream;
     ltea_gold_open(&stream, c_init);
     for (int at = 0; at < count; at += step)
         ltea_kernels()->demap_fixed(q_m, symbols + at, sinr + at, ltea_gold_next(&stream),
-                                    min_int(step, count - at), soft + at * q_m);
+                                    min_int(step, count - at), llr + at * q_m);
 }
 
 /* Bits `at` and on of the circular buffer go to the decoder's input. */
-static void pass_on(worker *w, const int16_t *soft, int at, int count, int16_t *input)
+static void pass_on(worker *w, const int16_t *llr, int at, int count, int16_t *input)
 {
     const int held = min_int(max_int(w->held - at, 0), count);
     if (held > 0)
-        memcpy(w->systematic + 1 + at, soft, held * sizeof *soft);
-    ltea_scatter(soft + held, w->places + at + held, count - held, input);
+        memcpy(w->systematic + 1 + at, llr, held * sizeof *llr);
+    ltea_scatter(llr + held, w->places + at + held, count - held, input);
 }
 
 /* Adds the new bits to the stored ones, or writes them straight to the decoder's `input`. */
@@ -114,16 +114,16 @@ static void take_bits(const ltea_sch_decoder *d, worker *w, int index, ltea_stor
 {
     const ltea_circular_buffer *circular = &w->circular;
     if (stored && !stored->used)
-        memset(stored->soft, 0, circular->length * sizeof *stored->soft);
+        memset(stored->llr, 0, circular->length * sizeof *stored->llr);
     for (int at = circular->start[d->rv], done = 0; done < d->blocks[index].coded_bits; at = 0) {
         const int run = min_int(d->blocks[index].coded_bits - done, circular->length - at);
         const int first = d->first_bit[index] + done;
         if (!stored)
             pass_on(w, d->fixed + first, at, run, input);
         else if (d->fixed)
-            ltea_kernels()->add_fixed(d->fixed + first, run, stored->soft + at);
+            ltea_kernels()->add_fixed(d->fixed + first, run, stored->llr + at);
         else
-            ltea_kernels()->add_soft(d->soft + first, run, stored->soft + at);
+            ltea_kernels()->add_llr(d->llr + first, run, stored->llr + at);
         done += run;
     }
     if (stored)
@@ -145,13 +145,13 @@ static void decode_block(ltea_sch_decoder *d, worker *w, int index, ltea_stored_
     const bool direct = d->fixed && !stored->used && block->coded_bits <= w->circular.length;
     take_bits(d, w, index, direct ? NULL : stored, input);
     if (!direct)
-        pass_on(w, stored->soft, 0, w->circular.length, input);
+        pass_on(w, stored->llr, 0, w->circular.length, input);
     if (w->held > 0)
         ltea_turbo_take_systematic(
             w->turbo, ltea_systematic_in_order(&w->circular, w->systematic + 1, w->in_order));
     /* Filler bits, and the first encoder's parity for them, are known to be 0. */
     for (int i = 0; i < 8 * block->filler_bytes; i++)
-        input[places[i]] = input[places[block->k + TURBO_TAIL + i]] = -SOFT_LIMIT;
+        input[places[i]] = input[places[block->k + TURBO_TAIL + i]] = -LLR_LIMIT;
 
     const ltea_turbo_result result =
         ltea_turbo_run(w->turbo, d->count > 1 ? LTEA_CRC24B : LTEA_CRC24A, stored->bytes);
@@ -162,10 +162,10 @@ static void decode_block(ltea_sch_decoder *d, worker *w, int index, ltea_stored_
     d->attempts++;
 }
 
-static void decode_blocks(void *decoder, int member)
+static void decode_blocks(void *decoder, int thread)
 {
     ltea_sch_decoder *d = decoder;
-    worker *w = d->workers[member];
+    worker *w = d->workers[thread];
     /* With nowhere to keep them, the blocks after a failed one are not worth decoding. */
     for (int index = d->next++; index < d->count && (d->buffer || !d->failed); index = d->next++) {
         ltea_stored_block *stored = d->buffer ? &d->buffer->blocks[index] : &w->scratch;
@@ -194,8 +194,8 @@ static bool decode(ltea_sch_decoder *d, const ltea_sch_format *format, ltea_soft
     }
     d->next = d->half_iterations = d->attempts = 0;
     d->failed = false;
-    if (d->crew && d->count > 1)
-        ltea_crew_run(d->crew, decode_blocks, d);
+    if (d->pool && d->count > 1)
+        ltea_thread_pool_run(d->pool, decode_blocks, d);
     else
         decode_blocks(d, 0);
 
@@ -214,19 +214,19 @@ static bool decode(ltea_sch_decoder *d, const ltea_sch_format *format, ltea_soft
     return true;
 }
 
-bool ltea_sch_decode(ltea_sch_decoder *decoder, const ltea_sch_format *format, const float *soft,
+bool ltea_sch_decode(ltea_sch_decoder *decoder, const ltea_sch_format *format, const float *llr,
                      ltea_soft_buffer *buffer, uint8_t *payload, ltea_sch_result *result,
                      ltea_error *error)
 {
     decoder->fixed = NULL;
-    decoder->soft = soft;
+    decoder->llr = llr;
     return decode(decoder, format, buffer, payload, result, error);
 }
 
 bool ltea_sch_decode_fixed(ltea_sch_decoder *decoder, const ltea_sch_format *format,
-                           const int16_t *soft, ltea_soft_buffer *buffer, uint8_t *payload,
+                           const int16_t *llr, ltea_soft_buffer *buffer, uint8_t *payload,
                            ltea_sch_result *result, ltea_error *error)
 {
-    decoder->fixed = soft;
+    decoder->fixed = llr;
     return decode(decoder, format, buffer, payload, result, error);
 }

@@ -1,16 +1,13 @@
 /* Transport blocks from soft bits in the turbo decoder's fixed point. */
-#ifndef LTEA_SCH_DECODER_H
-#define LTEA_SCH_DECODER_H
+#pragma once
 
 #include <ltea/sch.h>
 
 /* Demaps and descrambles `count` symbols. */
 void ltea_symbols_to_fixed(int q_m, const ltea_cf *symbols, const float *sinr, int count,
-                           uint32_t c_init, int16_t *soft);
+                           uint32_t c_init, int16_t *llr);
 
 /* As ltea_sch_decode. */
 bool ltea_sch_decode_fixed(ltea_sch_decoder *decoder, const ltea_sch_format *format,
-                           const int16_t *soft, ltea_soft_buffer *buffer, uint8_t *payload,
+                           const int16_t *llr, ltea_soft_buffer *buffer, uint8_t *payload,
                            ltea_sch_result *result, ltea_error *error);
-
-#endif

@@ -62,10 +62,10 @@ bool ltea_sch_format_check(const ltea_sch_format *format, ltea_error *error)
 int ltea_soft_buffer_bits(int category, int max_layers, int k_mimo, ltea_error *error)
 {
     /* N_soft, TS 36.306 table 4.1-1. */
-    static const int SOFT_BITS[] = {250368,  1237248, 1237248, 1827072,
-                                    3667200, 3654144, 3654144, 35982720};
+    static const int N_SOFT[] = {250368,  1237248, 1237248, 1827072,
+                                 3667200, 3654144, 3654144, 35982720};
     enum { HARQ_PROCESSES = 8 };
-    if (!ltea_check_range(error, "category", category, 1, LENGTH(SOFT_BITS)) ||
+    if (!ltea_check_range(error, "category", category, 1, LENGTH(N_SOFT)) ||
         !ltea_check_range(error, "max_layers", max_layers, 1, LTEA_MAX_LAYERS) ||
         !ltea_check_range(error, "k_mimo", k_mimo, 1, 2))
         return -1;
@@ -74,5 +74,5 @@ int ltea_soft_buffer_bits(int category, int max_layers, int k_mimo, ltea_error *
         k_c = 5;
     else if (category >= 6 && max_layers <= 2)
         k_c = 2;
-    return SOFT_BITS[category - 1] / (k_c * k_mimo * HARQ_PROCESSES);
+    return N_SOFT[category - 1] / (k_c * k_mimo * HARQ_PROCESSES);
 }

@@ -1,7 +1,6 @@
 /* How a transport block is cut into code blocks (TS 36.212 5.1.2), and the channel's bits are
  * shared among them (5.1.4.1.2). */
-#ifndef LTEA_SEGMENTATION_H
-#define LTEA_SEGMENTATION_H
+#pragma once
 
 #include <ltea/sch.h>
 
@@ -18,5 +17,3 @@ typedef struct {
 int ltea_code_block_count(int tbs);
 /* Returns their number. */
 int ltea_code_blocks(const ltea_sch_format *format, ltea_code_block *blocks);
-
-#endif

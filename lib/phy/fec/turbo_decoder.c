@@ -4,9 +4,9 @@
 
 #include "base/base.h"
 #include "fec/qpp.h"
-#include "fec/trellis.h"
 #include "fec/turbo_encoder.h"
 #include "simd/kernels.h"
+#include "simd/trellis.h"
 
 #include <endian.h>
 
@@ -91,14 +91,14 @@ int16_t *ltea_turbo_begin(ltea_turbo_decoder *decoder, int k, bool whole_systema
     return (int16_t *)decoder->channel;
 }
 
-void ltea_turbo_take_systematic(ltea_turbo_decoder *d, const int16_t *soft)
+void ltea_turbo_take_systematic(ltea_turbo_decoder *d, const int16_t *llr)
 {
     const int16_t *windows[TURBO_LANES];
     int16_t *input = (int16_t *)d->channel;
     for (int lane = 0; lane < TURBO_LANES; lane++)
-        windows[lane] = soft + lane * d->rows;
+        windows[lane] = llr + lane * d->rows;
     ltea_kernels()->transpose(windows, TURBO_LANES, d->rows, input);
-    ltea_scatter(soft + d->k, d->places + d->k, TURBO_TAIL, input);
+    ltea_scatter(llr + d->k, d->places + d->k, TURBO_TAIL, input);
 }
 
 const int16_t *ltea_turbo_places(const ltea_turbo_decoder *decoder)
@@ -195,14 +195,14 @@ ltea_turbo_result ltea_turbo_run(ltea_turbo_decoder *d, ltea_crc_kind crc, uint8
     return result;
 }
 
-bool ltea_turbo_decode(ltea_turbo_decoder *decoder, const float *soft, int k, ltea_crc_kind crc,
+bool ltea_turbo_decode(ltea_turbo_decoder *decoder, const float *llr, int k, ltea_crc_kind crc,
                        uint8_t *bytes, ltea_turbo_result *result, ltea_error *error)
 {
     if (!ltea_turbo_check_size(k, error) || !ltea_check_range(error, "crc", crc, 0, LTEA_CRC_NONE))
         return false;
     const int coded = 3 * (k + TURBO_TAIL);
     memset(decoder->fixed, 0, coded * sizeof *decoder->fixed);
-    ltea_kernels()->add_soft(soft, coded, decoder->fixed);
+    ltea_kernels()->add_llr(llr, coded, decoder->fixed);
     int16_t *input = ltea_turbo_begin(decoder, k, false);
     ltea_scatter(decoder->fixed, decoder->places, coded, input);
     *result = ltea_turbo_run(decoder, crc, bytes);

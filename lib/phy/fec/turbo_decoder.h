@@ -1,6 +1,5 @@
 /* The decoder's fixed-point side, which lets rate matching write straight into its layout. */
-#ifndef LTEA_TURBO_DECODER_H
-#define LTEA_TURBO_DECODER_H
+#pragma once
 
 #include <ltea/turbo.h>
 
@@ -12,7 +11,7 @@ enum { TURBO_WIDE_K = 512 };
 int16_t *ltea_turbo_begin(ltea_turbo_decoder *decoder, int k, bool whole_systematic);
 
 /* The first stream, with its tail. */
-void ltea_turbo_take_systematic(ltea_turbo_decoder *decoder, const int16_t *soft);
+void ltea_turbo_take_systematic(ltea_turbo_decoder *decoder, const int16_t *llr);
 
 /* Where each bit of the coded block goes in that input. */
 const int16_t *ltea_turbo_places(const ltea_turbo_decoder *decoder);
@@ -24,5 +23,3 @@ static inline void ltea_scatter(const int16_t *from, const int16_t *places, int 
 }
 
 ltea_turbo_result ltea_turbo_run(ltea_turbo_decoder *decoder, ltea_crc_kind crc, uint8_t *bytes);
-
-#endif

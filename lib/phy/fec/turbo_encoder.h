@@ -1,5 +1,4 @@
-#ifndef LTEA_TURBO_ENCODER_H
-#define LTEA_TURBO_ENCODER_H
+#pragma once
 
 #include <ltea/turbo.h>
 
@@ -17,5 +16,3 @@ static inline int ltea_turbo_tail_position(int k, int i)
 {
     return i % 3 * (k + TURBO_TAIL) + k + i / 3;
 }
-
-#endif

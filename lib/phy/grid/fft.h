@@ -1,6 +1,5 @@
 /* FFTW plans, made once for each size and shared by the whole process. */
-#ifndef LTEA_FFT_H
-#define LTEA_FFT_H
+#pragma once
 
 #include <ltea/common.h>
 
@@ -11,5 +10,3 @@ enum { LTEA_MAX_FFT = 16384 };
 /* An out-of-place plan of up to so many points for fftwf_execute_dft on arrays from ltea_allocate.
  * Returns NULL when memory runs out. */
 fftwf_plan ltea_fft_plan(int size, bool inverse);
-
-#endif

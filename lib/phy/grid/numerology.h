@@ -1,5 +1,4 @@
-#ifndef LTEA_NUMEROLOGY_H
-#define LTEA_NUMEROLOGY_H
+#pragma once
 
 #include <ltea/cell.h>
 
@@ -14,5 +13,3 @@ bool ltea_numerology_check(const ltea_cell *cell, ltea_error *error);
 /* Splits the marked PRBs into runs of neighbours, which also end at multiples of `group_size`.
  * Returns their number, which is at most n_prb. */
 int ltea_prb_runs(const ltea_cell *cell, const bool *prbs, int group_size, ltea_prb_run *runs);
-
-#endif

@@ -38,10 +38,10 @@ int ltea_codebook_size(int antennas, int layers, ltea_error *error)
     return antennas == 4 ? LENGTH(FOUR_PORTS) : 1;
 }
 
-int ltea_cycled_pmi(int antennas, int layers, int element)
+int ltea_cycled_pmi(int antennas, int layers, int re)
 {
     const int size = ltea_codebook_size(antennas, layers, NULL);
-    return size < 0 ? -1 : element / layers % size;
+    return size < 0 ? -1 : re / layers % size;
 }
 
 /* The entries below are scaled so that each column has power 1. */

@@ -8,11 +8,11 @@
 
 enum { KERNEL_MIN_COLUMNS = 8 };
 
-bool ltea_mmse_check(int antennas, int layers, int partners, ltea_error *error)
+bool ltea_mmse_check(int antennas, int layers, int interferers, ltea_error *error)
 {
     return ltea_check_antennas(antennas, error) &&
            ltea_check_range(error, "layers", layers, 1, LTEA_MAX_LAYERS) &&
-           ltea_check_range(error, "partners", partners, 0, LTEA_MAX_LAYERS - layers);
+           ltea_check_range(error, "partners", interferers, 0, LTEA_MAX_LAYERS - layers);
 }
 
 static void copy_rows(const void *from, size_t from_bytes, int rows, void *to, size_t to_bytes)
@@ -44,16 +44,16 @@ static void detect_few(const ltea_mmse_job *job)
     copy_rows(sinr, sizeof sinr[0], job->layers, job->sinr, job->columns * sizeof(float));
 }
 
-bool ltea_mmse_detect(int antennas, int layers, int partners, const ltea_cf *received,
+bool ltea_mmse_detect(int antennas, int layers, int interferers, const ltea_cf *received,
                       const ltea_cf *channel, float noise_power, size_t count, ltea_cf *symbols,
                       float *sinr, ltea_error *error)
 {
     static const float ONE_POINT[1][LTEA_MAX_SYMBOLS] = {{1}};
-    if (!ltea_mmse_check(antennas, layers, partners, error) ||
+    if (!ltea_mmse_check(antennas, layers, interferers, error) ||
         !ltea_check_range(error, "noise_power", noise_power, 0, FLT_MAX))
         return false;
     const ltea_mmse_job job = {.antennas = antennas,
-                               .streams = layers + partners,
+                               .streams = layers + interferers,
                                .layers = layers,
                                .time_points = 1,
                                .rows = 1,
@@ -79,7 +79,7 @@ bool ltea_mmse_detect_grid(const ltea_cell *cell, const bool *prbs, int first_sy
                            const ltea_cf *estimate, ltea_cf *symbols, float *sinr,
                            ltea_error *error)
 {
-    if (!ltea_mmse_check(antennas, info->layers, info->partners, error) ||
+    if (!ltea_mmse_check(antennas, info->layers, info->interferers, error) ||
         !ltea_check_range(error, "first_symbol", first_symbol, 0, ltea_symbols(cell) - 1) ||
         !ltea_check_range(error, "time_points", info->time_points, 1, LTEA_MAX_SYMBOLS) ||
         !ltea_check_range(error, "noise_power", info->noise_power, 0, FLT_MAX) ||
@@ -92,7 +92,7 @@ bool ltea_mmse_detect_grid(const ltea_cell *cell, const bool *prbs, int first_sy
         const int column = runs[i].first * LTEA_PRB_SUBCARRIERS;
         const int at = first_symbol * ltea_subcarriers(cell) + column;
         const ltea_mmse_job job = {.antennas = antennas,
-                                   .streams = info->layers + info->partners,
+                                   .streams = info->layers + info->interferers,
                                    .layers = info->layers,
                                    .time_points = info->time_points,
                                    .rows = ltea_symbols(cell) - first_symbol,

@@ -71,11 +71,11 @@ bool ltea_qam_map(int q_m, const uint8_t *bits, size_t symbols, ltea_cf *out, lt
     return true;
 }
 
-bool ltea_qam_demap(int q_m, const ltea_cf *in, const float *sinr, size_t symbols, float *soft,
+bool ltea_qam_demap(int q_m, const ltea_cf *in, const float *sinr, size_t symbols, float *llr,
                     ltea_error *error)
 {
     if (!ltea_qam_check(q_m, error))
         return false;
-    ltea_kernels()->demap(q_m, in, sinr, symbols, soft);
+    ltea_kernels()->demap(q_m, in, sinr, symbols, llr);
     return true;
 }

@@ -1,6 +1,5 @@
 /* How pilots of the two scrambling identities leak into each other. */
-#ifndef LTEA_COUPLING_H
-#define LTEA_COUPLING_H
+#pragma once
 
 #include <ltea/dmrs.h>
 
@@ -12,6 +11,4 @@ typedef struct {
 
 /* Fills in the pairs of `own` and `strangers` that share a group. */
 void ltea_dmrs_couple(const ltea_cell *cell, int tti, const ltea_pilot_row *row, unsigned own,
-                      unsigned strangers, ltea_coupling *coupling);
-
-#endif
+                      unsigned other_scid, ltea_coupling *coupling);

@@ -3,7 +3,7 @@
 
 #include "base/base.h"
 #include "pilot/coupling.h"
-#include "pilot/layout.h"
+#include "scheme/pilot_layout.h"
 
 enum { STANDARD_MAX_PRB = 110, ROW = LTEA_PILOT_SUBCARRIERS * STANDARD_MAX_PRB };
 
@@ -24,7 +24,7 @@ static bool make_sequence(const ltea_cell *cell, int tti, int n_scid, sequence *
 }
 
 /* `m` counts pilot subcarriers through the band: m' + 3 n_PRB has the parity of m' + n_PRB. */
-static inline ltea_cf cover_at(const ltea_pilot_layout *layout, int pilot, int m, int i)
+static inline ltea_cf occ_at(const ltea_pilot_layout *layout, int pilot, int m, int i)
 {
     return layout->cover[pilot][layout->alternate && m % 2 ? LTEA_PILOT_SYMBOLS - 1 - i : i];
 }
@@ -48,16 +48,17 @@ bool ltea_dmrs_generate(const ltea_cell *cell, int tti, const bool *prbs, int pi
         for (int m = 0; m < LTEA_PILOT_SUBCARRIERS * cell->n_prb; m++) {
             if (prbs[m / LTEA_PILOT_SUBCARRIERS])
                 row[subcarrier_of(layout, layout->group[pilot], m)] =
-                    cover_at(layout, pilot, m, i) * r.symbol[i][m];
+                    occ_at(layout, pilot, m, i) * r.symbol[i][m];
         }
     }
     return true;
 }
 
-unsigned ltea_dmrs_observable(const ltea_cell *cell, const ltea_pilot_row *row, unsigned partners)
+unsigned ltea_dmrs_observable(const ltea_cell *cell, const ltea_pilot_row *row,
+                              unsigned co_scheduled)
 {
-    return ltea_pilots_completed(&cell->pilot_layout, ltea_pilot_row_set(row) | partners,
-                                 row->groups, row->cover_length);
+    return ltea_pilots_completed(&cell->pilot_layout, ltea_pilot_row_set(row) | co_scheduled,
+                                 row->cdm_groups, row->occ_length);
 }
 
 size_t ltea_despread_size(const ltea_cell *cell, int antennas)
@@ -66,16 +67,16 @@ size_t ltea_despread_size(const ltea_cell *cell, int antennas)
 }
 
 /* conj(c r) / |c|^2 for one pilot, the norm taken over the cover's length. */
-static void make_matched(const ltea_pilot_layout *layout, int pilot, int cover_length, int count,
+static void make_matched(const ltea_pilot_layout *layout, int pilot, int occ_length, int count,
                          const sequence *r, sequence *matched)
 {
     for (int parity = 0; parity < 2; parity++) {
         for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++) {
-            const int first = i / cover_length * cover_length;
+            const int first = i / occ_length * occ_length;
             float norm = 0;
-            for (int j = first; j < first + cover_length; j++)
-                norm += power_of(cover_at(layout, pilot, parity, j));
-            const ltea_cf weight = norm > 0 ? cover_at(layout, pilot, parity, i) / norm : 0;
+            for (int j = first; j < first + occ_length; j++)
+                norm += power_of(occ_at(layout, pilot, parity, j));
+            const ltea_cf weight = norm > 0 ? occ_at(layout, pilot, parity, i) / norm : 0;
             for (int m = parity; m < count; m += 2)
                 matched->symbol[i][m] = conjf(weight * r->symbol[i][m]);
         }
@@ -96,8 +97,8 @@ static void gather(const ltea_cell *cell, const bool *prbs, int group, const lte
     }
 }
 
-static void correlate(const sequence *matched, const sequence *received, int cover_length,
-                      int count, ltea_cf *restrict slots)
+static void correlate(const sequence *matched, const sequence *received, int occ_length, int count,
+                      ltea_cf *restrict slots)
 {
     for (int slot = 0; slot < 2; slot++) {
         const int i = 2 * slot;
@@ -105,19 +106,19 @@ static void correlate(const sequence *matched, const sequence *received, int cov
             slots[slot * count + m] = matched->symbol[i][m] * received->symbol[i][m] +
                                       matched->symbol[i + 1][m] * received->symbol[i + 1][m];
     }
-    for (int m = 0; cover_length == 4 && m < count; m++)
+    for (int m = 0; occ_length == 4 && m < count; m++)
         slots[m] = slots[count + m] = slots[m] + slots[count + m];
 }
 
 bool ltea_dmrs_despread(const ltea_cell *cell, int tti, const bool *prbs, unsigned pilots,
-                        int cover_length, int n_scid, int antennas, const ltea_cf *grids,
+                        int occ_length, int n_scid, int antennas, const ltea_cf *grids,
                         ltea_cf *despread, ltea_error *error)
 {
     sequence r;
     if (!ltea_check_antennas(antennas, error) || !make_sequence(cell, tti, n_scid, &r, error))
         return false;
-    if (cover_length != 2 && cover_length != 4)
-        return ltea_fail(error, "cover_length is %d; it must be 2 or 4", cover_length);
+    if (occ_length != 2 && occ_length != 4)
+        return ltea_fail(error, "cover_length is %d; it must be 2 or 4", occ_length);
 
     const ltea_pilot_layout *layout = &cell->pilot_layout;
     const int count = LTEA_PILOT_SUBCARRIERS * cell->n_prb;
@@ -128,18 +129,18 @@ bool ltea_dmrs_despread(const ltea_cell *cell, int tti, const bool *prbs, unsign
         }
         sequence matched;
         sequence received;
-        make_matched(layout, pilot, cover_length, count, &r, &matched);
+        make_matched(layout, pilot, occ_length, count, &r, &matched);
         for (int antenna = 0; antenna < antennas; antenna++) {
             gather(cell, prbs, layout->group[pilot], grids + antenna * ltea_grid_size(cell),
                    &received);
-            correlate(&matched, &received, cover_length, count, despread + antenna * 2 * count);
+            correlate(&matched, &received, occ_length, count, despread + antenna * 2 * count);
         }
     }
     return true;
 }
 
 void ltea_dmrs_couple(const ltea_cell *cell, int tti, const ltea_pilot_row *row, unsigned own,
-                      unsigned strangers, ltea_coupling *coupling)
+                      unsigned other_scid, ltea_coupling *coupling)
 {
     const ltea_pilot_layout *layout = &cell->pilot_layout;
     const int count = LTEA_PILOT_SUBCARRIERS * cell->n_prb;
@@ -150,16 +151,16 @@ void ltea_dmrs_couple(const ltea_cell *cell, int tti, const ltea_pilot_row *row,
     for (int pair = 0; pair < LTEA_PILOTS * LTEA_PILOTS; pair++) {
         const int a = pair / LTEA_PILOTS;
         const int b = pair % LTEA_PILOTS;
-        if (!(own >> a & strangers >> b & 1) || layout->group[a] != layout->group[b])
+        if (!(own >> a & other_scid >> b & 1) || layout->group[a] != layout->group[b])
             continue;
         sequence matched;
         sequence sent;
-        const float scale = sqrtf(ltea_cover_energy(layout, a) / ltea_cover_energy(layout, b));
-        make_matched(layout, a, row->cover_length, count, r, &matched);
+        const float scale = sqrtf(ltea_occ_energy(layout, a) / ltea_occ_energy(layout, b));
+        make_matched(layout, a, row->occ_length, count, r, &matched);
         for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++) {
             for (int m = 0; m < count; m++)
-                sent.symbol[i][m] = scale * cover_at(layout, b, m, i) * r[1].symbol[i][m];
+                sent.symbol[i][m] = scale * occ_at(layout, b, m, i) * r[1].symbol[i][m];
         }
-        correlate(&matched, &sent, row->cover_length, count, coupling->gain[a][b]);
+        correlate(&matched, &sent, row->occ_length, count, coupling->gain[a][b]);
     }
 }

@@ -2,19 +2,19 @@
 
 #include "base/base.h"
 #include "pilot/doppler.h"
-#include "pilot/layout.h"
-#include "pilot/table.h"
+#include "scheme/pilot_layout.h"
+#include "scheme/pilot_table.h"
 
 /* In noise alone, twice the evidence is chi-square with one degree of freedom, or 0. */
-static const float PARTNER_EVIDENCE = 4;
+static const float CO_SCHEDULED_EVIDENCE = 4;
 static const float CHANGE_EVIDENCE = 4;
 
 /* Even a slow channel leaks this share of a pilot into the other covers of length 4. */
-static const float LEAST_PARTNER_POWER = 1e-3F;
+static const float LEAST_CO_SCHEDULED_POWER = 1e-3F;
 
 float ltea_data_amplitude(const ltea_pilot_row *row)
 {
-    return 1 / sqrtf((float)count_bits(row->groups));
+    return 1 / sqrtf((float)count_bits(row->cdm_groups));
 }
 
 size_t ltea_estimate_size(const ltea_cell *cell, int antennas, int time_points)
@@ -58,9 +58,9 @@ void ltea_dmrs_estimator_destroy(ltea_dmrs_estimator *estimator)
     ltea_free(estimator);
 }
 
-void ltea_dmrs_estimator_ignore_partners(ltea_dmrs_estimator *estimator, bool ignore)
+void ltea_dmrs_estimator_ignore_co_scheduled(ltea_dmrs_estimator *estimator, bool ignore)
 {
-    estimator->ignore_partners = ignore;
+    estimator->ignore_co_scheduled = ignore;
 }
 
 static const ltea_cf *pilots_of(const ltea_dmrs_estimator *e, int track, int antenna, int part,
@@ -79,7 +79,7 @@ static const ltea_wiener_pattern *patterns_of(const ltea_dmrs_estimator *e, int 
 static float scale_of(const ltea_dmrs_estimator *e, int track)
 {
     const ltea_pilot_layout *layout = &e->cell.pilot_layout;
-    return sqrtf(ltea_cover_energy(layout, e->pilot_of[track]) / ltea_cover_energy(layout, 0));
+    return sqrtf(ltea_occ_energy(layout, e->pilot_of[track]) / ltea_occ_energy(layout, 0));
 }
 
 /* The UE's layers become the first tracks, and the other pilots that it observes the next. */
@@ -92,7 +92,7 @@ static void open_tracks(ltea_dmrs_estimator *e, const ltea_pilot_row *row, unsig
     for (unsigned left = observed & ~ltea_pilot_row_set(row); left; left &= left - 1)
         e->pilot_of[e->tracks++] = __builtin_ctz(left);
     e->own_tracks = e->tracks;
-    e->parts = row->cover_length == 2 ? 2 : 1;
+    e->parts = row->occ_length == 2 ? 2 : 1;
     for (int track = 0; track < e->tracks; track++) {
         const float half = scale_of(e, track) / 2;
         for (int antenna = 0; antenna < e->antennas; antenna++) {
@@ -179,7 +179,7 @@ static void describe(const ltea_dmrs_estimator *e, const int *tracks, float ampl
     float power[LTEA_DMRS_TIME_POINTS] = {0};
     float error[LTEA_DMRS_TIME_POINTS] = {0};
     float change_evidence = 0;
-    const int streams = info->layers + info->partners;
+    const int streams = info->layers + info->interferers;
     for (int s = 0; s < streams; s++) {
         const float scale = scale_of(e, tracks[s]);
         for (int part = 0; part < e->parts; part++) {
@@ -195,7 +195,7 @@ static void describe(const ltea_dmrs_estimator *e, const int *tracks, float ampl
         ltea_doppler_weights((symbols[0] + symbols[1]) / 2.0, (symbols[2] + symbols[3]) / 2.0,
                              power[MEAN], power[CHANGE], info->time_weights);
     }
-    info->noise_power = e->fit.noise * ltea_cover_energy(&e->cell.pilot_layout, 0);
+    info->noise_power = e->fit.noise * ltea_occ_energy(&e->cell.pilot_layout, 0);
     /* The change counts twice: the symbols before the first pilots are extrapolated. */
     info->error_power += amplitude * amplitude * (error[MEAN] + 2 * error[CHANGE]);
 }
@@ -222,23 +222,23 @@ void ltea_track_filter(const ltea_dmrs_estimator *e, int track, int part, float 
 }
 
 /* Appends to `streams` the tracks of the partners that are there. */
-static void find_partners(const ltea_dmrs_estimator *e, unsigned partners, float amplitude,
-                          int *streams, ltea_estimate_info *info,
-                          ltea_dmrs_measurement *measurement)
+static void find_co_scheduled(const ltea_dmrs_estimator *e, unsigned co_scheduled, float amplitude,
+                              int *streams, ltea_estimate_info *info,
+                              ltea_dmrs_measurement *measurement)
 {
     for (int track = info->layers; track < e->tracks; track++) {
-        const bool stranger = track >= e->own_tracks;
-        if (!(stranger || partners >> e->pilot_of[track] & 1) ||
-            source_of(e, track, MEAN)->evidence <= PARTNER_EVIDENCE)
+        const bool other = track >= e->own_tracks;
+        if (!(other || co_scheduled >> e->pilot_of[track] & 1) ||
+            source_of(e, track, MEAN)->evidence <= CO_SCHEDULED_EVIDENCE)
             continue;
-        const bool faint = power_in(e, track, 1) < LEAST_PARTNER_POWER * power_in(e, 0, 1);
+        const bool faint = power_in(e, track, 1) < LEAST_CO_SCHEDULED_POWER * power_in(e, 0, 1);
         if (!faint)
-            *(stranger ? &measurement->strangers_present : &measurement->partners_present) |=
+            *(other ? &measurement->other_scid_present : &measurement->co_scheduled_present) |=
                 1U << e->pilot_of[track];
-        if (faint || e->ignore_partners)
+        if (faint || e->ignore_co_scheduled)
             info->error_power += amplitude * amplitude * power_in(e, track, e->parts);
         else
-            streams[info->layers + info->partners++] = track;
+            streams[info->layers + info->interferers++] = track;
     }
 }
 
@@ -248,17 +248,17 @@ static bool estimate_streams(ltea_dmrs_estimator *e, int tti, const bool *prbs, 
                              ltea_dmrs_measurement *measurement, ltea_error *error)
 {
     ltea_pilot_row row;
-    unsigned partners = 0;
-    if (!ltea_pilot_decode(&e->cell.pilot_table, pilot_index, &row, &partners, error))
+    unsigned co_scheduled = 0;
+    if (!ltea_pilot_decode(&e->cell.pilot_table, pilot_index, &row, &co_scheduled, error))
         return false;
     const float amplitude = ltea_data_amplitude(&row);
-    const unsigned strangers = tti < 0 ? 0 : ltea_pilot_strangers(&e->cell.pilot_table, &row);
+    const unsigned other_scid = tti < 0 ? 0 : ltea_pilots_on_other_scid(&e->cell.pilot_table, &row);
     find_stretches(e, prbs);
-    open_tracks(e, &row, ltea_dmrs_observable(&e->cell, &row, partners), despread);
+    open_tracks(e, &row, ltea_dmrs_observable(&e->cell, &row, co_scheduled), despread);
     find_delay(e, row.layers);
     const bool fitted =
         ltea_tracks_fit(e) &&
-        (!strangers || ltea_tracks_add_strangers(e, tti, &row, strangers, estimate));
+        (!other_scid || ltea_tracks_add_other_scid(e, tti, &row, other_scid, estimate));
 
     *measurement = (ltea_dmrs_measurement){.delay = -e->delay.turns / LTEA_SUBCARRIER_HZ};
     *info = (ltea_estimate_info){.layers = row.layers, .time_points = 1};
@@ -266,11 +266,11 @@ static bool estimate_streams(ltea_dmrs_estimator *e, int tti, const bool *prbs, 
         info->time_weights[symbol][MEAN] = 1;
     int tracks[LTEA_PILOTS] = {0, 1, 2, 3, 4, 5, 6, 7};
     if (fitted) {
-        find_partners(e, partners, amplitude, tracks, info, measurement);
+        find_co_scheduled(e, co_scheduled, amplitude, tracks, info, measurement);
         describe(e, tracks, amplitude, info);
     }
 
-    const int streams = info->layers + info->partners;
+    const int streams = info->layers + info->interferers;
     const size_t subcarriers = ltea_subcarriers(&e->cell);
     const size_t antenna_stride = info->time_points * subcarriers;
     memset(estimate, 0, sizeof *estimate * streams * e->antennas * antenna_stride);

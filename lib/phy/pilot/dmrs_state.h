@@ -1,6 +1,5 @@
 /* The DMRS estimator's state, which its search for strangers shares. */
-#ifndef LTEA_DMRS_STATE_H
-#define LTEA_DMRS_STATE_H
+#pragma once
 
 #include <ltea/dmrs_estimator.h>
 
@@ -22,7 +21,7 @@ typedef struct {
 struct ltea_dmrs_estimator {
     ltea_cell cell;
     int antennas;
-    bool ignore_partners;
+    bool ignore_co_scheduled;
     ltea_wiener_pattern patterns[LTEA_MAX_PILOT_GROUPS][LTEA_MAX_PRG_SIZE]; /* by PRBs less one */
 
     /* Of the subframe in hand. A track is one pilot under one scrambling identity, scaled as if its
@@ -49,7 +48,5 @@ void ltea_track_filter(const ltea_dmrs_estimator *e, int track, int part, float 
 
 /* After a fit: adds tracks for the pilots `strangers` if the residual holds any, takes both
  * identities out of each other, and fits again. */
-bool ltea_tracks_add_strangers(ltea_dmrs_estimator *e, int tti, const ltea_pilot_row *row,
-                               unsigned strangers, ltea_cf *scratch);
-
-#endif
+bool ltea_tracks_add_other_scid(ltea_dmrs_estimator *e, int tti, const ltea_pilot_row *row,
+                                unsigned other_scid, ltea_cf *scratch);

@@ -1,5 +1,4 @@
-#ifndef LTEA_DOPPLER_H
-#define LTEA_DOPPLER_H
+#pragma once
 
 #include <ltea/common.h>
 
@@ -7,5 +6,3 @@
  * half their difference. The powers of those two tell the Doppler, under the classical spectrum. */
 void ltea_doppler_weights(double first, double second, double mean_power, double change_power,
                           float weights[LTEA_MAX_SYMBOLS][LTEA_MAX_SYMBOLS]);
-
-#endif

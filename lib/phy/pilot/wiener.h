@@ -4,8 +4,7 @@
  * such spread the pilots' correlation matrix is diagonalised once. Along its eigenvectors, pilots
  * of power S in noise N are independent with variance S * eigenvalue + N, so the energy seen along
  * them gives the likelihood of each spread, and the best S and N. */
-#ifndef LTEA_WIENER_H
-#define LTEA_WIENER_H
+#pragma once
 
 #include "simd/kernels.h"
 
@@ -100,5 +99,3 @@ void ltea_wiener_apply(const ltea_wiener_filter *filter, const ltea_cf *pilots, 
 /* On a window that slides over `n_prb` blocks, and keeps `kept` in its middle at each step. */
 void ltea_wiener_slide(const ltea_wiener_filter *filter, const ltea_cf *pilots, int n_prb, int kept,
                        ltea_cf *out);
-
-#endif

@@ -1,6 +1,5 @@
 /* The pseudo-random sequence in bulk. */
-#ifndef LTEA_GOLD_H
-#define LTEA_GOLD_H
+#pragma once
 
 #include <stdint.h>
 
@@ -16,5 +15,3 @@ void ltea_gold_open(ltea_gold_stream *stream, uint32_t c_init);
 
 /* The next GOLD_WORDS words, which hold until the next call. */
 const uint32_t *ltea_gold_next(ltea_gold_stream *stream);
-
-#endif

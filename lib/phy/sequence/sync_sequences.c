@@ -1,4 +1,4 @@
-#include <ltea/broadcast.h>
+#include <ltea/sequence.h>
 
 #include "base/base.h"
 

@@ -1,6 +1,5 @@
 /* The vector loops that VOLK lacks. Each is written once and compiled for every path. */
-#ifndef LTEA_KERNELS_H
-#define LTEA_KERNELS_H
+#pragma once
 
 #include <ltea/common.h>
 
@@ -31,7 +30,7 @@ typedef struct {
 /* A turbo block is cut into up to TURBO_LANES windows. Row i holds bit i of every window. */
 enum { TURBO_LANES = 16, TURBO_STATES = 8, TURBO_WARM_UP = 32, TURBO_IMPOSSIBLE = -8000 };
 /* Soft bits in fixed point. The limits keep every path metric within 16 bits. */
-enum { SOFT_SCALE = 16, SOFT_LIMIT = 511, EXTRINSIC_LIMIT = 2000 };
+enum { LLR_SCALE = 16, LLR_LIMIT = 511, EXTRINSIC_LIMIT = 2000 };
 
 typedef int16_t ltea_turbo_row[TURBO_LANES];
 
@@ -88,10 +87,10 @@ typedef struct {
     /* out = (add ? out : 0) + the sum of weights[i] * in[i] */                                    \
     X(mix, (const ltea_cf *const *in, const ltea_cf *weights, int inputs, size_t count, bool add,  \
             ltea_cf *out))                                                                         \
-    X(demap, (int q_m, const ltea_cf *in, const float *sinr, size_t count, float *soft))           \
+    X(demap, (int q_m, const ltea_cf *in, const float *sinr, size_t count, float *llr))           \
     /* The same in fixed point, negated where `flips` has a 1, counted from each word's lowest. */ \
     X(demap_fixed, (int q_m, const ltea_cf *in, const float *sinr, const uint32_t *flips,          \
-                    int count, int16_t *soft))                                                     \
+                    int count, int16_t *llr))                                                     \
     X(flip_bits, (const uint32_t *flips, const uint8_t *in, int count, uint8_t *out))              \
     /* bits[i] = slices[i] >> lane & 1 */                                                          \
     X(take_lane, (const uint16_t *slices, int lane, int count, uint8_t *bits))                     \
@@ -118,12 +117,12 @@ typedef struct {
     X(fit_powers, (ltea_bins *sources, int count, float *noise, float *cost))                      \
     X(covariance, (const ltea_covariance_job *job))                                                \
     /* soft[steps][3] to took_even[steps][states], which is not 0 where that branch won */          \
-    X(viterbi, (const int16_t *soft, int steps, int16_t (*took_even)[VITERBI_STATES],              \
+    X(viterbi, (const int16_t *llr, int steps, int16_t (*took_even)[VITERBI_STATES],              \
                 int16_t *metrics))                                                                 \
     /* sum = clip(sum + soft) */                                                                   \
-    X(add_fixed, (const int16_t *soft, int count, int16_t *sum))                                   \
+    X(add_fixed, (const int16_t *llr, int count, int16_t *sum))                                   \
     /* sum = clip(sum + soft in fixed point) */                                                    \
-    X(add_soft, (const float *soft, int count, int16_t *sum))                                      \
+    X(add_llr, (const float *llr, int count, int16_t *sum))                                      \
     /* out[i][line] = lines[line][i], for a multiple of 8 lines of at least 8 values */            \
     X(transpose, (const int16_t *const *lines, int count, int length, int16_t *out))               \
     X(turbo_pass, (const ltea_turbo_job *job))                                                     \
@@ -152,5 +151,3 @@ typedef struct {
 
 /* The kernels of the path in use. */
 const ltea_kernel_table *ltea_kernels(void);
-
-#endif

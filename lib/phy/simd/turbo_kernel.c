@@ -1,5 +1,5 @@
 /* One constituent max-log-MAP decoder, with a window of the block in each lane. */
-#include "fec/trellis.h"
+#include "simd/trellis.h"
 #include "simd/vector.h"
 
 typedef struct {

@@ -2,8 +2,7 @@
  *
  * Arithmetic uses the compiler's vector types, so one source serves AVX2, SSE2 and NEON. The few
  * operations that those types cannot express are spelled out here. */
-#ifndef LTEA_VECTOR_H
-#define LTEA_VECTOR_H
+#pragma once
 
 #include "base/base.h"
 #include "simd/kernels.h"
@@ -266,5 +265,3 @@ INLINE void permute_row(const int16_t *from, const int16_t *source, int16_t *to)
         to[i] = from[source[i]];
 #endif
 }
-
-#endif

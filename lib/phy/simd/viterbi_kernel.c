@@ -1,7 +1,7 @@
 /* The forward pass of the tail-biting code's decoder, with a state in each lane. */
 #include "simd/vector.h"
 
-#include "fec/trellis.h"
+#include "simd/trellis.h"
 
 enum { VECTORS = VITERBI_STATES / SHORT_LANES, NORMALISE_EVERY = 16 };
 
@@ -15,20 +15,20 @@ enum { VECTORS = VITERBI_STATES / SHORT_LANES, NORMALISE_EVERY = 16 };
 
 /* Every generator has the newest and the oldest bit, so the four branches between states 2 s and
  * 2 s + 1 and states s and s + 32 have one metric, up to its sign. */
-void KERNEL(viterbi)(const int16_t *soft, int steps, int16_t (*took_even)[VITERBI_STATES],
+void KERNEL(viterbi)(const int16_t *llr, int steps, int16_t (*took_even)[VITERBI_STATES],
                      int16_t *metrics)
 {
     static const int16_t SIGN_OF[3][VITERBI_STATES / 2] = {SIGNS(GENERATOR_0), SIGNS(GENERATOR_1),
                                                            SIGNS(GENERATOR_2)};
     vshort from[VECTORS] = {0};
-    for (int step = 0; step < steps; step++, soft += 3) {
+    for (int step = 0; step < steps; step++, llr += 3) {
         vshort to[VECTORS];
         UNROLL
         for (int v = 0; v < VECTORS / 2; v++) {
             const int s = v * SHORT_LANES;
-            const vshort metric = load_shorts(SIGN_OF[0] + s) * soft[0] +
-                                  load_shorts(SIGN_OF[1] + s) * soft[1] +
-                                  load_shorts(SIGN_OF[2] + s) * soft[2];
+            const vshort metric = load_shorts(SIGN_OF[0] + s) * llr[0] +
+                                  load_shorts(SIGN_OF[1] + s) * llr[1] +
+                                  load_shorts(SIGN_OF[2] + s) * llr[2];
             const vshort even = SHUFFLE_SHORTS(from[2 * v], from[2 * v + 1], EVEN_SHORTS);
             const vshort odd = SHUFFLE_SHORTS(from[2 * v], from[2 * v + 1], ODD_SHORTS);
             to[v] = max_shorts(even + metric, odd - metric);

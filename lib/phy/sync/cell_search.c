@@ -5,8 +5,8 @@
 #include "sync/pss_search.h"
 
 #include "base/base.h"
-#include "downlink/port_pilots.h"
 #include "grid/numerology.h"
+#include "grid/port_pilots.h"
 
 #include <stdlib.h>
 

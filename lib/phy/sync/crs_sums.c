@@ -3,8 +3,8 @@
 #include <ltea/sync.h>
 
 #include "base/base.h"
-#include "downlink/port_pilots.h"
 #include "grid/numerology.h"
+#include "grid/port_pilots.h"
 
 enum { CRS_SYMBOLS = 4, SPACING = 6 };
 

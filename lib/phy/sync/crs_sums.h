@@ -1,7 +1,6 @@
 /* Products of CRS pilots, which tell a cell's presence, delay and frequency with no channel
  * estimate. */
-#ifndef LTEA_CRS_SUMS_H
-#define LTEA_CRS_SUMS_H
+#pragma once
 
 #include <ltea/cell.h>
 
@@ -31,5 +30,3 @@ double ltea_delay_of(double angle);
 /* Of the pilots in grids of `cell`, as in ltea_found_cell. */
 void ltea_crs_quality(const ltea_cell *cell, double coherent, double total, float *power,
                       float *sinr);
-
-#endif

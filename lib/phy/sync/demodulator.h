@@ -2,8 +2,7 @@
  *
  * Where a symbol is a whole number of samples, that takes one FFT. Otherwise a chirp transform
  * evaluates the spectrum on the subcarriers, under a window with sloping edges. */
-#ifndef LTEA_DEMODULATOR_H
-#define LTEA_DEMODULATOR_H
+#pragma once
 
 #include <ltea/sync.h>
 
@@ -27,5 +26,3 @@ void ltea_demodulate_subframe(ltea_demodulator *demodulator, const ltea_cell *ce
 /* The mean of samples `from` to `from + count - 1`, as far as they are there. */
 ltea_cf ltea_recording_mean(const ltea_recording *recording, int antenna, int64_t from,
                             int64_t count);
-
-#endif

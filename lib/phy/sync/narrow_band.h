@@ -1,6 +1,5 @@
 /* The centre of a recording at 1.92 Msps, which is all that a search needs. */
-#ifndef LTEA_NARROW_BAND_H
-#define LTEA_NARROW_BAND_H
+#pragma once
 
 #include <ltea/sync.h>
 
@@ -20,5 +19,3 @@ ltea_narrow_filter *ltea_narrow_filter_create(double rate);
 /* Output 0 is at sample `from`, and `dc` is taken off. */
 void ltea_narrow_band(const ltea_narrow_filter *filter, const ltea_recording *recording,
                       int antenna, ltea_cf dc, int64_t from, int count, ltea_cf *out);
-
-#endif

@@ -1,6 +1,5 @@
 /* Where a PSS may be: correlation for every root and frequency, summed over the half frames. */
-#ifndef LTEA_PSS_SEARCH_H
-#define LTEA_PSS_SEARCH_H
+#pragma once
 
 #include <ltea/sync.h>
 
@@ -23,5 +22,3 @@ void ltea_pss_search_destroy(ltea_pss_search *search);
 /* Takes the output of ltea_narrow_band. Returns the number of peaks. */
 int ltea_pss_search_run(ltea_pss_search *search, const ltea_recording *narrow,
                         ltea_pss_peak *peaks);
-
-#endif

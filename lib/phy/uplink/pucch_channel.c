@@ -114,7 +114,7 @@ ltea_pucch_channel ltea_pucch_channel_of(const ltea_cell *cell, const ltea_pucch
         .shift = {place.shift[0], place.shift[1]},
         .symbols = {structure->symbols, ltea_pucch_second_slot(cell, cqi, tti)},
         .pilots = structure->pilots,
-        .covered = !cqi,
+        .has_occ = !cqi,
         .ack_bits = ltea_pucch_ack_bits(ue->format),
         .message_bits = ltea_pucch_ack_bits(ue->format)};
     if (cqi)

@@ -2,8 +2,7 @@
  *
  * Each symbol is the cell's sequence, cyclically shifted, times a weight, times a QPSK symbol.
  * Each of that symbol's two bits is a parity of the message, possibly inverted. */
-#ifndef LTEA_PUCCH_CHANNEL_H
-#define LTEA_PUCCH_CHANNEL_H
+#pragma once
 
 #include <ltea/pucch.h>
 #include <ltea/reed_muller.h>
@@ -29,7 +28,7 @@ typedef struct {
     int symbols[2]; /* sent in each slot */
     ltea_pucch_symbol symbol[2][SLOT_SYMBOLS];
     unsigned pilots; /* a set of symbols */
-    bool covered; /* it shares its shift, and is apart from the others only over the whole slot */
+    bool has_occ; /* it shares its shift, and is apart from the others only over the whole slot */
     int ack_bits; /* the message's lowest; the CQI lies above them */
     int message_bits;
 } ltea_pucch_channel;
@@ -82,5 +81,3 @@ static inline ltea_cf ltea_pucch_symbol_value(const ltea_pucch_symbol *symbol, u
     return CMPLXF(LEVELS[__builtin_parity(message & symbol->parity_of[0]) ^ symbol->inverted[0]],
                   LEVELS[__builtin_parity(message & symbol->parity_of[1]) ^ symbol->inverted[1]]);
 }
-
-#endif

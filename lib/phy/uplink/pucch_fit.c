@@ -136,7 +136,7 @@ static void add_slot_by_pilots(ltea_pucch_block *block, const ltea_pucch_fit *fi
     for (unsigned left = channel->pilots; left; left &= left - 1)
         inertia += powf((float)__builtin_ctz(left) - centre, 2);
     const bool sloped =
-        block->estimator == LTEA_PUCCH_INTERPOLATE && !channel->covered && inertia > 0;
+        block->estimator == LTEA_PUCCH_INTERPOLATE && !channel->has_occ && inertia > 0;
 
     for (int l = 0; l < channel->symbols[slot]; l++) {
         const bool is_pilot = channel->pilots >> l & 1;
@@ -184,7 +184,7 @@ static void add_slot(ltea_pucch_block *block, const ltea_pucch_fit *fit, unsigne
         add_slot_by_pilots(block, fit, slot);
         return;
     }
-    if (channel->covered) {
+    if (channel->has_occ) {
         add_slot_of_ack(block, fit, terms, slot);
         return;
     }

@@ -3,8 +3,7 @@
  * The block is held by cyclic shift. In each slot and on each antenna, a UE's channel is a sum of
  * terms, each a polynomial in time times one in frequency. Term 0 is the constant. The terms are
  * orthonormal, so a term's energy in noise alone is the noise power for each slot and antenna. */
-#ifndef LTEA_PUCCH_FIT_H
-#define LTEA_PUCCH_FIT_H
+#pragma once
 
 #include "uplink/pucch_channel.h"
 
@@ -54,5 +53,3 @@ float ltea_pucch_span(const ltea_pucch_block *block, const ltea_pucch_fit *fit, 
 /* Subtracts from dimensions[shift] what the UE's terms take up on one antenna in a slot. */
 void ltea_pucch_count_terms(const ltea_pucch_block *block, const ltea_pucch_fit *fit, int slot,
                             float *dimensions);
-
-#endif

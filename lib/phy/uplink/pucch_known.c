@@ -36,8 +36,8 @@ bool ltea_pucch_receive_known(const ltea_cell *cell, const ltea_pucch_ue *ue, in
         }
     }
     const unsigned message = ltea_hadamard_best(metrics, channel.message_bits);
-    const int elements = antennas * SHIFTS * (channel.symbols[0] + channel.symbols[1]);
-    *result = (ltea_pucch_result){LTEA_DTX, LTEA_DTX, energy / (float)elements, truth->noise_power};
+    const int n_re = antennas * SHIFTS * (channel.symbols[0] + channel.symbols[1]);
+    *result = (ltea_pucch_result){LTEA_DTX, LTEA_DTX, energy / (float)n_re, truth->noise_power};
     /* In noise alone a metric is Gaussian, and each message has a try at the threshold. */
     const double chance = erfc(metrics[message] / sqrt(2.0 * energy * truth->noise_power)) / 2;
     if (ldexp(chance, channel.message_bits) < false_alarm)

@@ -5,7 +5,7 @@
 enum { CELLS = 2 * SHIFTS, MIN_DIMENSIONS = 8 };
 
 /* A shift that no known UE has counts as noise unless it is louder than noise is this often. */
-static const double STRANGER_CHANCE = 1e-4;
+static const double UNLISTED_CHANCE = 1e-4;
 
 double ltea_noise_exceeds(ltea_noise_sample noise, float energy, int dimensions)
 {
@@ -75,7 +75,7 @@ static ltea_noise_sample pool_cells(const ltea_noise_sample *cells, unsigned own
         }
         const ltea_noise_sample cell = cells[quietest];
         if (noise.dimensions >= 1 &&
-            ltea_noise_exceeds(noise, cell.energy, (int)ceilf(cell.dimensions)) < STRANGER_CHANCE)
+            ltea_noise_exceeds(noise, cell.energy, (int)ceilf(cell.dimensions)) < UNLISTED_CHANCE)
             break;
         pool(&noise, cell);
         left &= ~(1U << quietest);

@@ -1,6 +1,5 @@
 /* The noise in a PUCCH block, and what it could pass for. */
-#ifndef LTEA_PUCCH_NOISE_H
-#define LTEA_PUCCH_NOISE_H
+#pragma once
 
 #include "uplink/pucch_fit.h"
 
@@ -18,5 +17,3 @@ ltea_noise_sample ltea_pucch_noise(ltea_pucch_block *block, const ltea_pucch_fit
 /* The probability that noise alone puts more than `energy` into so many dimensions, given that
  * its power is only known from `noise`: the tail of an F distribution. */
 double ltea_noise_exceeds(ltea_noise_sample noise, float energy, int dimensions);
-
-#endif

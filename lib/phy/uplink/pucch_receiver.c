@@ -107,7 +107,7 @@ static void gather_users(ltea_pucch_receiver *r, const ltea_pucch_ue *ues, int c
     /* Where CQI can take any shift, only a listed ACK UE shows that its shift is for ACK. */
     unsigned ack_shifts = ltea_pucch_lte_resources(&r->cell) || count == 0 ? ~0U : 0;
     for (int user = 0; user < r->listed; user++)
-        ack_shifts |= (unsigned)r->fits[user].channel.covered << r->fits[user].channel.shift[0];
+        ack_shifts |= (unsigned)r->fits[user].channel.has_occ << r->fits[user].channel.shift[0];
     for (int i = 0; i < ack_resources; i++) {
         const ltea_pucch_ue any = {.format = LTEA_PUCCH_1B, .resource = first + i};
         bool turned[2];

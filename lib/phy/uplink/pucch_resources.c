@@ -3,6 +3,28 @@
 
 #include "base/base.h"
 
+/* TS 36.211 tables 5.4.1-2, 5.5.2.2.1-2 and 5.5.2.2.2-1, for the normal and the extended prefix. */
+/* clang-format off */
+#define AT(symbol) (1U << (symbol))
+#define THIRD(sign) (-0.5F + (sign) * 0.8660254F * I)
+#define LTE_WALSH {{1, 1, 1, 1}, {1, -1, 1, -1}, {1, -1, -1, 1}, {1, 1, -1, -1}}
+static const ltea_pucch_structure LTE_ACK[] = {
+    {7, AT(2) | AT(3) | AT(4), {{1, 1, 1}, {1, THIRD(1), THIRD(-1)}, {1, THIRD(-1), THIRD(1)}},
+     LTE_WALSH},
+    {6, AT(2) | AT(3), {{1, 1}, {1, -1}}, LTE_WALSH},
+};
+static const ltea_pucch_structure LTE_CQI[] = {
+    {.symbols = 7, .pilots = AT(1) | AT(5)},
+    {.symbols = 6, .pilots = AT(3)},
+};
+/* clang-format on */
+
+const ltea_pucch_structure *ltea_pucch_structure_of(const ltea_cell *cell, bool cqi)
+{
+    const ltea_pucch_structure *own = cqi ? &cell->pucch_scheme.cqi : &cell->pucch_scheme.ack;
+    return own->symbols ? own : &(cqi ? LTE_CQI : LTE_ACK)[cell->cp];
+}
+
 bool ltea_pucch_has_cqi(ltea_pucch_format format)
 {
     return format >= LTEA_PUCCH_2;
@@ -33,7 +55,7 @@ unsigned ltea_pucch_shifts_in_use(const ltea_cell *cell)
 }
 
 /* ACK channels on one shift. */
-static int covers_of(const ltea_cell *cell)
+static int occs_of(const ltea_cell *cell)
 {
     const ltea_pucch_structure *s = ltea_pucch_structure_of(cell, false);
     return max_int(min_int(count_bits(s->pilots), s->symbols - count_bits(s->pilots)), 1);
@@ -47,13 +69,13 @@ int ltea_pucch_second_slot(const ltea_cell *cell, bool cqi, int tti)
 
 int ltea_pucch_ack_resources(const ltea_cell *cell, int block, int *first)
 {
-    const int covers = covers_of(cell);
+    const int occs = occs_of(cell);
     if (!ltea_pucch_lte_resources(cell)) {
-        *first = block * covers * shifts_of(cell);
-        return covers * shifts_of(cell);
+        *first = block * occs * shifts_of(cell);
+        return occs * shifts_of(cell);
     }
-    const int in_mixed = covers * cell->pucch_n_cs1 / cell->pucch_delta_shift;
-    const int in_whole = covers * SHIFTS / cell->pucch_delta_shift;
+    const int in_mixed = occs * cell->pucch_n_cs1 / cell->pucch_delta_shift;
+    const int in_whole = occs * SHIFTS / cell->pucch_delta_shift;
     const int whole_before = block - cell->pucch_n_rb2 - (in_mixed > 0);
     *first = whole_before < 0 ? 0 : in_mixed + whole_before * in_whole;
     if (block < cell->pucch_n_rb2)
@@ -90,7 +112,7 @@ static void place_lte_ack(const ltea_cell *cell, int resource, ltea_pucch_place 
                           bool *turned)
 {
     const bool normal = cell->cp == LTEA_CP_NORMAL;
-    const int covers = covers_of(cell);
+    const int occs = occs_of(cell);
     const int delta = cell->pucch_delta_shift;
     const bool mixed = cell->pucch_n_cs1 > 0 && place->block == cell->pucch_n_rb2;
     const int shifts = mixed ? cell->pucch_n_cs1 : SHIFTS;
@@ -98,8 +120,8 @@ static void place_lte_ack(const ltea_cell *cell, int resource, ltea_pucch_place 
     const int resources = max_int(ltea_pucch_ack_resources(cell, place->block, &first), 1);
     int index[2] = {resource - first}; /* n' */
     const int h = (index[0] + (normal ? 2 : 0)) % resources;
-    index[1] = mixed ? h / covers + h % covers * shifts / delta
-                     : covers * (index[0] + 1) % (resources + 1) - 1;
+    index[1] =
+        mixed ? h / occs + h % occs * shifts / delta : occs * (index[0] + 1) % (resources + 1) - 1;
     for (int slot = 0; slot < 2; slot++) {
         const int row = index[slot] * delta / shifts;
         place->shift[slot] = (index[slot] * delta + (normal ? row % delta : row)) % shifts;
@@ -139,12 +161,12 @@ ltea_pucch_place ltea_pucch_place_in(const ltea_cell *cell, const ltea_pucch_ue 
     const ltea_pucch_structure *s = ltea_pucch_structure_of(cell, false);
     const int shifts = shifts_of(cell);
     const int number =
-        cqi ? shifts - 1 - ue->resource % shifts : ue->resource / covers_of(cell) % shifts;
+        cqi ? shifts - 1 - ue->resource % shifts : ue->resource / occs_of(cell) % shifts;
     for (int slot = 0; slot < 2; slot++) {
         const int symbols = slot ? ltea_pucch_second_slot(cell, false, tti) : s->symbols;
         place.shift[slot] = number * SHIFTS / shifts;
         /* The data covers move on from shift to shift, so that all of their rows serve. */
-        place.pilot_cover[slot] = cqi ? 0 : ue->resource % covers_of(cell);
+        place.pilot_cover[slot] = cqi ? 0 : ue->resource % occs_of(cell);
         place.data_cover[slot] =
             cqi ? 0
                 : (place.pilot_cover[slot] + number) % max_int(symbols - count_bits(s->pilots), 1);

@@ -106,7 +106,7 @@ bool ltea_pusch_decode(ltea_pusch_decoder *d, const ltea_pusch_plan *plan,
             q == plan->cqi_codeword ? plan->cqi_symbols * format->q_m * format->layers : 0;
         demodulate(d, plan, q, detection, uci->ack_present);
         for (int i = 0; i < cqi_bits; i++)
-            d->cqi[i] = (float)d->multiplexed[i] / SOFT_SCALE;
+            d->cqi[i] = (float)d->multiplexed[i] / LLR_SCALE;
         if (cqi_bits > 0)
             uci->cqi_ok = ltea_cqi_decode(d->cqi, cqi_bits, grant->cqi_bits, uci->cqi);
         if (grant->data &&

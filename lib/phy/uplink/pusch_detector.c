@@ -12,7 +12,7 @@
 
 /* Interference is measured anew for each segment. It has enough samples for the antennas, and
  * ends where the set of UEs changes. */
-enum { SEGMENT_PRBS = 6, SEGMENT = SEGMENT_PRBS * LTEA_PRB_SUBCARRIERS, ELEMENTS = 6 * SEGMENT };
+enum { SEGMENT_PRBS = 6, SEGMENT = SEGMENT_PRBS * LTEA_PRB_SUBCARRIERS, SEGMENT_RES = 6 * SEGMENT };
 
 struct ltea_pusch_detector {
     ltea_cf spectrum[LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS],
@@ -23,10 +23,10 @@ struct ltea_pusch_detector {
     ltea_uplink_channel channels[LTEA_MAX_GRANTS];
     /* Of one segment's data symbols, which lie side by side: [rows][subcarriers] for each link. */
     ltea_cf parts[2][LTEA_MAX_ANTENNAS * SEGMENT]; /* of one layer, whitened */
-    ltea_cf channel[LTEA_MAX_LAYERS * LTEA_MAX_ANTENNAS * ELEMENTS];
-    ltea_cf received[LTEA_MAX_ANTENNAS * ELEMENTS];
-    ltea_cf symbols[LTEA_MAX_LAYERS * ELEMENTS];
-    float sinr[LTEA_MAX_LAYERS * ELEMENTS];
+    ltea_cf channel[LTEA_MAX_LAYERS * LTEA_MAX_ANTENNAS * SEGMENT_RES];
+    ltea_cf received[LTEA_MAX_ANTENNAS * SEGMENT_RES];
+    ltea_cf symbols[LTEA_MAX_LAYERS * SEGMENT_RES];
+    float sinr[LTEA_MAX_LAYERS * SEGMENT_RES];
 };
 
 typedef struct {
@@ -158,7 +158,7 @@ static bool detect_segment(ltea_pusch_detector *d, const segment *s, const ltea_
                            ltea_error *error)
 {
     const int count = s->prbs * LTEA_PRB_SUBCARRIERS;
-    const int elements = s->rows * count;
+    const int n_re = s->rows * count;
     int streams = 0;
     for (unsigned left = s->users; left; left &= left - 1) {
         for (int layer = 0; layer < s->plans[__builtin_ctz(left)].grant.layers; layer++) {
@@ -166,15 +166,15 @@ static bool detect_segment(ltea_pusch_detector *d, const segment *s, const ltea_
                 return ltea_fail(error, "PRB %d has more than %d layers", s->first_prb,
                                  LTEA_MAX_LAYERS);
             layer_channel(d, s, __builtin_ctz(left), layer,
-                          d->channel + streams++ * d->antennas * elements);
+                          d->channel + streams++ * d->antennas * n_re);
         }
     }
     for (int row = 0; row < s->rows; row++)
         ltea_whiten(&s->whitener,
                     grids + (s->plans->symbol[s->first_row + row] * d->cell.n_prb + s->first_prb) *
                                 LTEA_PRB_SUBCARRIERS,
-                    ltea_grid_size(&d->cell), 1, count, false, d->received + row * count, elements);
-    if (!ltea_mmse_detect(d->antennas, streams, 0, d->received, d->channel, 1, elements, d->symbols,
+                    ltea_grid_size(&d->cell), 1, count, false, d->received + row * count, n_re);
+    if (!ltea_mmse_detect(d->antennas, streams, 0, d->received, d->channel, 1, n_re, d->symbols,
                           d->sinr, error))
         return false;
 
@@ -276,7 +276,7 @@ bool ltea_pusch_detect(ltea_pusch_detector *d, const ltea_pusch_plan *plans, int
     return ltea_pusch_detect_known(d, plans, count, grids, NULL, detections, error);
 }
 
-void ltea_pusch_detector_channel(const ltea_pusch_detector *d, const ltea_pusch_plan *plans,
+bool ltea_pusch_detector_channel(const ltea_pusch_detector *d, const ltea_pusch_plan *plans,
                                  int user, ltea_cf *gains)
 {
     const ltea_pusch_plan *plan = &plans[user];
@@ -299,4 +299,5 @@ void ltea_pusch_detector_channel(const ltea_pusch_detector *d, const ltea_pusch_
             gains + (row * d->cell.n_prb + plan->first_prb[2 * (row % symbols) / symbols]) *
                         LTEA_PRB_SUBCARRIERS);
     }
+    return true;
 }

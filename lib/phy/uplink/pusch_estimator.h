@@ -1,6 +1,5 @@
 /* The channels of all uplink pilots in a subframe. */
-#ifndef LTEA_PUSCH_ESTIMATOR_H
-#define LTEA_PUSCH_ESTIMATOR_H
+#pragma once
 
 #include <ltea/pusch.h>
 
@@ -25,5 +24,3 @@ bool ltea_pusch_estimate(ltea_pusch_estimator *estimator, const ltea_pusch_plan 
 
 /* What no pilot explains, [antennas][subcarriers of the cell]. */
 const ltea_cf *ltea_pusch_residual(const ltea_pusch_estimator *estimator, int slot);
-
-#endif

@@ -99,7 +99,7 @@ static int ceil_share(int64_t numerator, int64_t denominator, int most)
     return share < most ? (int)share : most;
 }
 
-static int64_t initial_elements(const ltea_pusch_plan *plan)
+static int64_t initial_res(const ltea_pusch_plan *plan)
 {
     const ltea_uplink_grant *g = &plan->grant;
     return (int64_t)LTEA_PRB_SUBCARRIERS * (g->initial_prb ? g->initial_prb : g->n_prb) *
@@ -118,12 +118,11 @@ static int short_field_symbols(const ltea_pusch_plan *plan, int bits, int beta)
                 ltea_cqi_bits_with_crc(g->least_cqi_bits ? g->least_cqi_bits : g->cqi_bits),
             most);
     if (g->codewords == 1)
-        return ceil_share(bits * initial_elements(plan) * beta, 8 * block_bits(plan->formats),
-                          most);
+        return ceil_share(bits * initial_res(plan) * beta, 8 * block_bits(plan->formats), most);
     const int least =
         bits <= 2 ? bits : ceil_div(2 * bits, min_int(plan->formats[0].q_m, plan->formats[1].q_m));
     return max_int(
-        least, ceil_share(bits * initial_elements(plan) * beta,
+        least, ceil_share(bits * initial_res(plan) * beta,
                           8 * (block_bits(plan->formats) + block_bits(plan->formats + 1)), most));
 }
 
@@ -136,8 +135,8 @@ static bool share_symbols(ltea_pusch_plan *plan, ltea_error *error)
     const int room = plan->symbols * plan->subcarriers - plan->ri_symbols;
     plan->cqi_symbols = !g->data
                             ? room
-                            : ceil_share(ltea_cqi_bits_with_crc(g->cqi_bits) *
-                                             initial_elements(plan) * CQI_BETA[g->cqi_offset],
+                            : ceil_share(ltea_cqi_bits_with_crc(g->cqi_bits) * initial_res(plan) *
+                                             CQI_BETA[g->cqi_offset],
                                          8 * block_bits(plan->formats + plan->cqi_codeword), room);
     if (g->data && plan->cqi_symbols == room)
         return ltea_fail(error, "cqi_bits is %d, which leaves no room for data on %d PRB",

@@ -12,13 +12,13 @@ static int separation(const ltea_pusch_plan *a, int s, const ltea_pusch_plan *b,
                                a->first_prb[0] == b->first_prb[0] &&
                                a->first_prb[1] == b->first_prb[1];
     /* A cover needs the same channel in both slots, and the same product of the two sequences. */
-    const bool covered =
+    const bool has_occ =
         a->pilots.cover[s] != b->pilots.cover[t] && !a->grant.hopping && !b->grant.hopping &&
         (same_sequence ||
          (!a->cell->group_hopping && !a->cell->sequence_hopping && a->grant.comb == b->grant.comb));
     const int distance =
         (a->pilots.shift[s] - b->pilots.shift[t] + LTEA_CYCLIC_SHIFTS) % LTEA_CYCLIC_SHIFTS;
-    return (same_sequence ? 2 * min_int(distance, LTEA_CYCLIC_SHIFTS - distance) : 0) + covered;
+    return (same_sequence ? 2 * min_int(distance, LTEA_CYCLIC_SHIFTS - distance) : 0) + has_occ;
 }
 
 /* The least separation of a plan's pilots from each other and from those of the plans before it. */
@@ -88,9 +88,8 @@ static holders find_holders(const ltea_shift_config *config, const ltea_pusch_pl
         h.count += holder == h.count;
         h.of_user[user] = holder;
         h.before_user[user] = h.shifts[holder];
-        h.shifts[holder] +=
-            ceil_div(plans[user].pilots.count,
-                     plans[user].grant.shift_mode == LTEA_SHIFTS_COVER_FIRST ? 2 : 1);
+        h.shifts[holder] += ceil_div(plans[user].pilots.count,
+                                     plans[user].grant.shift_mode == LTEA_SHIFTS_OCC_FIRST ? 2 : 1);
         most = max_int(most, h.shifts[holder]);
     }
     for (int holder = 0; config->scope == LTEA_INCREMENT_PER_AREA && holder < h.count; holder++)
@@ -139,8 +138,8 @@ bool ltea_shifts_allocate(const ltea_cell *cell, const ltea_shift_config *config
     ltea_pusch_plan plans[LTEA_MAX_GRANTS];
     for (int user = 0; user < count; user++) {
         ltea_uplink_grant grant = grants[user];
-        const bool needs_cover = config->mode == LTEA_SHIFTS_COVER_FIRST;
-        grant.shift_mode = needs_cover && grant.hopping ? LTEA_SHIFTS_SHIFT : (int)config->mode;
+        const bool needs_occ = config->mode == LTEA_SHIFTS_OCC_FIRST;
+        grant.shift_mode = needs_occ && grant.hopping ? LTEA_SHIFTS_SHIFT : (int)config->mode;
         grant.comb = config->comb;
         grant.occ = grant.occ || count > 1;
         if (!ltea_pusch_plan_make(cell, &grant, 0, &plans[user], error))

@@ -83,7 +83,7 @@ void ltea_uci_put(const ltea_pusch_plan *plan, int codeword, ltea_uci_field fiel
 }
 
 typedef struct {
-    float soft[WORD];
+    float llr[WORD];
     float expected;     /* the metric of a field that is there */
     float variance;     /* of the metric where it is not */
     float loss, spread; /* the mean and the variance of what noise takes from it where it is */
@@ -92,16 +92,16 @@ typedef struct {
 static void add_symbol(evidence *e, int count, int q_m, int symbol, ltea_cf value, float sinr,
                        const uint8_t *scrambling)
 {
-    float soft[LTEA_MAX_Q_M];
+    float llr[LTEA_MAX_Q_M];
     if (count > 2) {
-        ltea_qam_demap(q_m, &value, &sinr, 1, soft, NULL);
+        ltea_qam_demap(q_m, &value, &sinr, 1, llr, NULL);
         for (int b = 0; b < q_m; b++) {
-            e->soft[(symbol * q_m + b) % WORD] += scrambling[b] ? -soft[b] : soft[b];
-            e->expected += fabsf(soft[b]);
-            e->variance += soft[b] * soft[b];
-            const float wrong = 1 / (1 + expf(fminf(fabsf(soft[b]), 30)));
-            e->loss += 2 * fabsf(soft[b]) * wrong;
-            e->spread += 4 * soft[b] * soft[b] * wrong;
+            e->llr[(symbol * q_m + b) % WORD] += scrambling[b] ? -llr[b] : llr[b];
+            e->expected += fabsf(llr[b]);
+            e->variance += llr[b] * llr[b];
+            const float wrong = 1 / (1 + expf(fminf(fabsf(llr[b]), 30)));
+            e->loss += 2 * fabsf(llr[b]) * wrong;
+            e->spread += 4 * llr[b] * llr[b] * wrong;
         }
         return;
     }
@@ -109,7 +109,7 @@ static void add_symbol(evidence *e, int count, int q_m, int symbol, ltea_cf valu
     const float weight = sinr * corner;
     for (int b = 0; b < 2; b++) {
         const float axis = -weight * (b ? cimagf(value) : crealf(value));
-        e->soft[count == 2 ? (2 * symbol + b) % 3 : 0] +=
+        e->llr[count == 2 ? (2 * symbol + b) % 3 : 0] +=
             scrambling[count == 2 ? b : 0] ? -axis : axis;
         e->expected += weight * corner;
         e->variance += corner * corner * (sinr * sinr + sinr) / 2;
@@ -133,11 +133,11 @@ bool ltea_uci_take(const ltea_pusch_plan *plan, const ltea_pusch_detection *dete
                        scrambling[q] + (place * format->layers + i % format->layers) * format->q_m);
         }
     }
-    float metric = count > 2 ? ltea_reed_muller_32_decode(e.soft, WORD, count, bits) : 0;
+    float metric = count > 2 ? ltea_reed_muller_32_decode(e.llr, WORD, count, bits) : 0;
     for (int message = 0; count <= 2 && message < 1 << count; message++) {
         const float first = message & 1 ? 1 : -1;
         const float second = message & 2 ? 1 : -1;
-        const float value = first * e.soft[0] + second * e.soft[1] - first * second * e.soft[2];
+        const float value = first * e.llr[0] + second * e.llr[1] - first * second * e.llr[2];
         if (message > 0 && !(value > metric))
             continue;
         metric = value;
@@ -165,12 +165,12 @@ void ltea_cqi_encode(const uint8_t *bits, int count, int coded_count, uint8_t *c
     ltea_convolutional_encode(protected, count + UCI_CRC_BITS, coded_count, coded, NULL);
 }
 
-bool ltea_cqi_decode(const float *soft, int coded_count, int count, uint8_t *bits)
+bool ltea_cqi_decode(const float *llr, int coded_count, int count, uint8_t *bits)
 {
     if (count <= LTEA_MAX_UCI_BITS)
-        return ltea_reed_muller_32_decode(soft, coded_count, count, bits) > 0;
+        return ltea_reed_muller_32_decode(llr, coded_count, count, bits) > 0;
     uint8_t protected[LTEA_MAX_PUSCH_CQI_BITS + UCI_CRC_BITS] = {0};
-    ltea_convolutional_decode(soft, coded_count, count + UCI_CRC_BITS, protected, NULL);
+    ltea_convolutional_decode(llr, coded_count, count + UCI_CRC_BITS, protected, NULL);
     memcpy(bits, protected, count);
     /* Silence decodes to all ones, which at some lengths pass this short CRC. */
     return ltea_crc_bits(LTEA_CRC8, protected, count + UCI_CRC_BITS) == 0 &&

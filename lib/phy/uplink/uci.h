@@ -1,8 +1,7 @@
 /* Control information on PUSCH: its codes, and its places in the channel interleaver
  * (TS 36.212 5.2.2.6 to 5.2.2.8). A place is symbol * subcarriers + position within the symbol, and
  * holds a QAM symbol for each layer of the codeword. */
-#ifndef LTEA_UCI_H
-#define LTEA_UCI_H
+#pragma once
 
 #include <ltea/pusch.h>
 
@@ -28,6 +27,4 @@ bool ltea_uci_take(const ltea_pusch_plan *plan, const ltea_pusch_detection *dete
                    ltea_uci_field field, uint8_t *const *scrambling, uint8_t *bits);
 
 void ltea_cqi_encode(const uint8_t *bits, int count, int coded_count, uint8_t *coded);
-bool ltea_cqi_decode(const float *soft, int coded_count, int count, uint8_t *bits);
-
-#endif
+bool ltea_cqi_decode(const float *llr, int coded_count, int count, uint8_t *bits);

@@ -8,17 +8,17 @@
 static const int LTE_SHIFTS[8][LTEA_MAX_UPLINK_LAYERS] = {
     {0, 6, 3, 9},  {6, 0, 9, 3},  {3, 9, 6, 0},  {4, 10, 7, 1},
     {2, 8, 5, 11}, {8, 2, 11, 5}, {10, 4, 1, 7}, {9, 3, 0, 6}};
-static const int LTE_COVERS[8][LTEA_MAX_UPLINK_LAYERS] = {
+static const int LTE_OCCS[8][LTEA_MAX_UPLINK_LAYERS] = {
     {1, 1, -1, -1}, {-1, -1, 1, 1},   {-1, -1, 1, 1},   {1, 1, 1, 1},
     {1, 1, 1, 1},   {-1, -1, -1, -1}, {-1, -1, -1, -1}, {1, 1, -1, -1}};
 
 /* The other modes: pilots for each increment, and pilots before the cover flips. */
 static const struct {
-    int per_shift, per_cover;
+    int per_shift, per_occ;
 } MODES[] = {[LTEA_SHIFTS_LTE] = {1, 4},
              [LTEA_SHIFTS_SHIFT] = {1, 4},
-             [LTEA_SHIFTS_COVER_FIRST] = {2, 1},
-             [LTEA_SHIFTS_AND_COVER] = {1, 1},
+             [LTEA_SHIFTS_OCC_FIRST] = {2, 1},
+             [LTEA_SHIFTS_AND_OCC] = {1, 1},
              [LTEA_SHIFTS_AND_PAIRS] = {1, 2}};
 
 ltea_uplink_grant ltea_uplink_grant_default(void)
@@ -48,11 +48,11 @@ ltea_uplink_pilots ltea_uplink_pilots_of(const ltea_uplink_grant *grant)
     for (int t = 0; t < pilots.count; t++) {
         if (grant->shift_mode == LTEA_SHIFTS_LTE) {
             pilots.shift[t] = LTE_SHIFTS[grant->cs_field][t];
-            pilots.cover[t] = grant->occ || grant->ports > 1 ? LTE_COVERS[grant->cs_field][t] : 1;
+            pilots.cover[t] = grant->occ || grant->ports > 1 ? LTE_OCCS[grant->cs_field][t] : 1;
         } else {
             pilots.shift[t] = (first + t / MODES[grant->shift_mode].per_shift * grant->delta) %
                               LTEA_CYCLIC_SHIFTS;
-            pilots.cover[t] = t / MODES[grant->shift_mode].per_cover % 2 ? -1 : 1;
+            pilots.cover[t] = t / MODES[grant->shift_mode].per_occ % 2 ? -1 : 1;
         }
     }
     return pilots;

@@ -1,6 +1,5 @@
 /* Turns measured interference into white noise of power 1, so that the MMSE detector rejects it. */
-#ifndef LTEA_WHITENING_H
-#define LTEA_WHITENING_H
+#pragma once
 
 #include <ltea/common.h>
 
@@ -20,5 +19,3 @@ float ltea_whitener_finish(ltea_whitener *w, float scale, float floor);
 /* in[antennas] times `gain`, to out[antennas][out_stride]. With `add`, out is added to. */
 void ltea_whiten(const ltea_whitener *w, const ltea_cf *in, size_t stride, ltea_cf gain, int count,
                  bool add, ltea_cf *out, size_t out_stride);
-
-#endif

@@ -11,27 +11,27 @@ INLINE vfloat demap_level(const int half, vfloat *x, vfloat gain)
     UNROLL
     for (int i = 1; i < half; i++)
         ramps += max_floats(distance - (float)(2 * i), splat(0));
-    const vfloat soft = with_sign_of(ramps, *x) * gain;
+    const vfloat llr = with_sign_of(ramps, *x) * gain;
     *x = (float)half - distance;
-    return soft;
+    return llr;
 }
 
 /* soft[level][0] is of the first half of FLOAT_LANES symbols, and [1] of the second. */
 INLINE void demap_levels(const int levels, const ltea_cf *in, const float *sinr, float scale,
-                         vfloat (*soft)[2])
+                         vfloat (*llr)[2])
 {
     const float power = 2 * (float)((1 << 2 * levels) - 1) / 3;
     const vfloat gain = load_floats(sinr) * (-4 * scale / power);
     vfloat x[] = {load_floats(in) * sqrtf(power), load_floats(in + FLOAT_LANES / 2) * sqrtf(power)};
     UNROLL
     for (int level = 0; level < levels; level++) {
-        soft[level][0] = demap_level(1 << (levels - 1 - level), x, SHUFFLE(gain, gain, DOUBLE_LOW));
-        soft[level][1] =
+        llr[level][0] = demap_level(1 << (levels - 1 - level), x, SHUFFLE(gain, gain, DOUBLE_LOW));
+        llr[level][1] =
             demap_level(1 << (levels - 1 - level), x + 1, SHUFFLE(gain, gain, DOUBLE_HIGH));
     }
 }
 
-INLINE void demap_vector(const int levels, const ltea_cf *in, const float *sinr, float *soft)
+INLINE void demap_vector(const int levels, const ltea_cf *in, const float *sinr, float *llr)
 {
     vfloat found[4][2];
     demap_levels(levels, in, sinr, 1, found);
@@ -41,43 +41,43 @@ INLINE void demap_vector(const int levels, const ltea_cf *in, const float *sinr,
         memcpy(pairs, found[level], sizeof pairs);
         UNROLL
         for (int i = 0; i < FLOAT_LANES; i++)
-            memcpy(soft + 2 * (i * levels + level), pairs + 2 * i, 2 * sizeof(float));
+            memcpy(llr + 2 * (i * levels + level), pairs + 2 * i, 2 * sizeof(float));
     }
 }
 
 INLINE void demap_all(const int levels, const ltea_cf *in, const float *sinr, size_t count,
-                      float *soft)
+                      float *llr)
 {
     size_t at = 0;
     for (; at + FLOAT_LANES <= count; at += FLOAT_LANES)
-        demap_vector(levels, in + at, sinr + at, soft + at * 2 * levels);
+        demap_vector(levels, in + at, sinr + at, llr + at * 2 * levels);
     if (at < count) {
         ltea_cf last_in[FLOAT_LANES] = {0};
         float last_sinr[FLOAT_LANES] = {0};
-        float last_soft[FLOAT_LANES * 8];
+        float last_llr[FLOAT_LANES * 8];
         memcpy(last_in, in + at, (count - at) * sizeof *in);
         memcpy(last_sinr, sinr + at, (count - at) * sizeof *sinr);
-        demap_vector(levels, last_in, last_sinr, last_soft);
-        memcpy(soft + at * 2 * levels, last_soft, (count - at) * 2 * levels * sizeof *soft);
+        demap_vector(levels, last_in, last_sinr, last_llr);
+        memcpy(llr + at * 2 * levels, last_llr, (count - at) * 2 * levels * sizeof *llr);
     }
 }
 
-void KERNEL(demap)(int q_m, const ltea_cf *in, const float *sinr, size_t count, float *soft)
+void KERNEL(demap)(int q_m, const ltea_cf *in, const float *sinr, size_t count, float *llr)
 {
     if (q_m == 2)
-        demap_all(1, in, sinr, count, soft);
+        demap_all(1, in, sinr, count, llr);
     else if (q_m == 4)
-        demap_all(2, in, sinr, count, soft);
+        demap_all(2, in, sinr, count, llr);
     else if (q_m == 6)
-        demap_all(3, in, sinr, count, soft);
+        demap_all(3, in, sinr, count, llr);
     else
-        demap_all(4, in, sinr, count, soft);
+        demap_all(4, in, sinr, count, llr);
 }
 
 INLINE vfloat limited(vfloat x)
 {
     x = keep_where(x == x, x); /* NOLINT(misc-redundant-expression): false for NaN alone */
-    return min_floats(max_floats(x, splat(-SOFT_LIMIT)), splat(SOFT_LIMIT));
+    return min_floats(max_floats(x, splat(-LLR_LIMIT)), splat(LLR_LIMIT));
 }
 
 #if VECTOR_BYTES == 32
@@ -130,12 +130,12 @@ INLINE unsigned bits_at(const uint32_t *words, unsigned first)
 }
 
 INLINE void demap_fixed_vector(const int levels, const ltea_cf *in, const float *sinr,
-                               const uint32_t *flips, unsigned first, int16_t *soft)
+                               const uint32_t *flips, unsigned first, int16_t *llr)
 {
     vfloat found[4][2];
     vmask fixed[4];
     vmask woven[4];
-    demap_levels(levels, in, sinr, SOFT_SCALE, found);
+    demap_levels(levels, in, sinr, LLR_SCALE, found);
     UNROLL
     for (int level = 0; level < levels; level++)
         fixed[level] = (vmask)round_to_shorts(limited(found[level][0]), limited(found[level][1]));
@@ -143,73 +143,73 @@ INLINE void demap_fixed_vector(const int levels, const ltea_cf *in, const float 
     UNROLL
     for (int i = 0; i < levels; i++) {
         const vshort flip = mask_of_bits(bits_at(flips, first + i * SHORT_LANES));
-        store_shorts(soft + i * SHORT_LANES, ((vshort)woven[i] ^ flip) - flip);
+        store_shorts(llr + i * SHORT_LANES, ((vshort)woven[i] ^ flip) - flip);
     }
 }
 
 INLINE void demap_fixed_all(const int levels, const ltea_cf *in, const float *sinr,
-                            const uint32_t *flips, int count, int16_t *soft)
+                            const uint32_t *flips, int count, int16_t *llr)
 {
     int at = 0;
     for (; at + FLOAT_LANES <= count; at += FLOAT_LANES)
         demap_fixed_vector(levels, in + at, sinr + at, flips, at * 2 * levels,
-                           soft + at * 2 * levels);
+                           llr + at * 2 * levels);
     if (at < count) {
         ltea_cf last_in[FLOAT_LANES] = {0};
         float last_sinr[FLOAT_LANES] = {0};
-        int16_t last_soft[FLOAT_LANES * 8];
+        int16_t last_llr[FLOAT_LANES * 8];
         memcpy(last_in, in + at, (count - at) * sizeof *in);
         memcpy(last_sinr, sinr + at, (count - at) * sizeof *sinr);
-        demap_fixed_vector(levels, last_in, last_sinr, flips, at * 2 * levels, last_soft);
-        memcpy(soft + at * 2 * levels, last_soft, (count - at) * 2 * levels * sizeof *soft);
+        demap_fixed_vector(levels, last_in, last_sinr, flips, at * 2 * levels, last_llr);
+        memcpy(llr + at * 2 * levels, last_llr, (count - at) * 2 * levels * sizeof *llr);
     }
 }
 
 /* `flips` must reach to a multiple of 8 symbols. */
 void KERNEL(demap_fixed)(int q_m, const ltea_cf *in, const float *sinr, const uint32_t *flips,
-                         int count, int16_t *soft)
+                         int count, int16_t *llr)
 {
     if (q_m == 2)
-        demap_fixed_all(1, in, sinr, flips, count, soft);
+        demap_fixed_all(1, in, sinr, flips, count, llr);
     else if (q_m == 4)
-        demap_fixed_all(2, in, sinr, flips, count, soft);
+        demap_fixed_all(2, in, sinr, flips, count, llr);
     else if (q_m == 6)
-        demap_fixed_all(3, in, sinr, flips, count, soft);
+        demap_fixed_all(3, in, sinr, flips, count, llr);
     else
-        demap_fixed_all(4, in, sinr, flips, count, soft);
+        demap_fixed_all(4, in, sinr, flips, count, llr);
 }
 
-INLINE void add_soft_vector(const float *soft, int16_t *sum)
+INLINE void add_llr_vector(const float *llr, int16_t *sum)
 {
     const vshort fixed =
-        round_to_shorts(limited(load_floats(soft) * (float)SOFT_SCALE),
-                        limited(load_floats(soft + FLOAT_LANES) * (float)SOFT_SCALE));
-    store_shorts(sum, clip_shorts(load_shorts(sum) + fixed, SOFT_LIMIT));
+        round_to_shorts(limited(load_floats(llr) * (float)LLR_SCALE),
+                        limited(load_floats(llr + FLOAT_LANES) * (float)LLR_SCALE));
+    store_shorts(sum, clip_shorts(load_shorts(sum) + fixed, LLR_LIMIT));
 }
 
-void KERNEL(add_soft)(const float *soft, int count, int16_t *sum)
+void KERNEL(add_llr)(const float *llr, int count, int16_t *sum)
 {
     int at = 0;
     for (; at + SHORT_LANES <= count; at += SHORT_LANES)
-        add_soft_vector(soft + at, sum + at);
+        add_llr_vector(llr + at, sum + at);
     if (at < count) {
-        float last_soft[SHORT_LANES] = {0};
+        float last_llr[SHORT_LANES] = {0};
         int16_t last_sum[SHORT_LANES] = {0};
-        memcpy(last_soft, soft + at, (count - at) * sizeof *soft);
+        memcpy(last_llr, llr + at, (count - at) * sizeof *llr);
         memcpy(last_sum, sum + at, (count - at) * sizeof *sum);
-        add_soft_vector(last_soft, last_sum);
+        add_llr_vector(last_llr, last_sum);
         memcpy(sum + at, last_sum, (count - at) * sizeof *sum);
     }
 }
 
-void KERNEL(add_fixed)(const int16_t *soft, int count, int16_t *sum)
+void KERNEL(add_fixed)(const int16_t *llr, int count, int16_t *sum)
 {
     int at = 0;
     for (; at + SHORT_LANES <= count; at += SHORT_LANES)
         store_shorts(sum + at,
-                     clip_shorts(load_shorts(sum + at) + load_shorts(soft + at), SOFT_LIMIT));
+                     clip_shorts(load_shorts(sum + at) + load_shorts(llr + at), LLR_LIMIT));
     for (; at < count; at++)
-        sum[at] = (int16_t)min_int(max_int(sum[at] + soft[at], -SOFT_LIMIT), SOFT_LIMIT);
+        sum[at] = (int16_t)min_int(max_int(sum[at] + llr[at], -LLR_LIMIT), LLR_LIMIT);
 }
 
 void KERNEL(weigh_power)(const ltea_cf *symbols, const float *sinr, int count, double *sums)

@@ -1,4 +1,4 @@
-#include "uplink/pucch_channel.h"
+#include <ltea/pucch_scheme.h>
 
 #include "base/base.h"
 
@@ -24,27 +24,6 @@ static const struct {
     {"cqi_one_pilot_3", 6, AT(3), NULL, NULL},
 };
 
-/* TS 36.211 tables 5.4.1-2, 5.5.2.2.1-2 and 5.5.2.2.2-1, for the normal and the extended prefix. */
-/* clang-format off */
-#define THIRD(sign) (-0.5F + (sign) * 0.8660254F * I)
-#define LTE_WALSH {{1, 1, 1, 1}, {1, -1, 1, -1}, {1, -1, -1, 1}, {1, 1, -1, -1}}
-static const ltea_pucch_structure LTE_ACK[] = {
-    {7, AT(2) | AT(3) | AT(4), {{1, 1, 1}, {1, THIRD(1), THIRD(-1)}, {1, THIRD(-1), THIRD(1)}},
-     LTE_WALSH},
-    {6, AT(2) | AT(3), {{1, 1}, {1, -1}}, LTE_WALSH},
-};
-static const ltea_pucch_structure LTE_CQI[] = {
-    {.symbols = 7, .pilots = AT(1) | AT(5)},
-    {.symbols = 6, .pilots = AT(3)},
-};
-/* clang-format on */
-
-const ltea_pucch_structure *ltea_pucch_structure_of(const ltea_cell *cell, bool cqi)
-{
-    const ltea_pucch_structure *own = cqi ? &cell->pucch_scheme.cqi : &cell->pucch_scheme.ack;
-    return own->symbols ? own : &(cqi ? LTE_CQI : LTE_ACK)[cell->cp];
-}
-
 bool ltea_pucch_scheme_preset(const char *name, ltea_pucch_scheme *scheme, ltea_error *error)
 {
     for (int i = 0; i < LENGTH(PRESETS); i++) {
@@ -54,8 +33,8 @@ bool ltea_pucch_scheme_preset(const char *name, ltea_pucch_scheme *scheme, ltea_
         ltea_pucch_structure *s = PRESETS[i].pilot_cover ? &scheme->ack : &scheme->cqi;
         *s = (ltea_pucch_structure){.symbols = PRESETS[i].symbols, .pilots = PRESETS[i].pilots};
         return s == &scheme->cqi ||
-               (ltea_pucch_cover(PRESETS[i].pilot_cover, pilots, s->pilot_cover, error) &&
-                ltea_pucch_cover(PRESETS[i].data_cover, s->symbols - pilots, s->data_cover, error));
+               (ltea_pucch_occ(PRESETS[i].pilot_cover, pilots, s->pilot_cover, error) &&
+                ltea_pucch_occ(PRESETS[i].data_cover, s->symbols - pilots, s->data_cover, error));
     }
     char names[160] = "lte";
     for (int i = 0; i < LENGTH(PRESETS); i++) {
@@ -66,8 +45,8 @@ bool ltea_pucch_scheme_preset(const char *name, ltea_pucch_scheme *scheme, ltea_
            ltea_fail(error, "the PUCCH preset is '%.40s'; it must be one of %s", name, names);
 }
 
-bool ltea_pucch_cover(const char *name, int length,
-                      ltea_cf cover[LTEA_SLOT_SYMBOLS][LTEA_SLOT_SYMBOLS], ltea_error *error)
+bool ltea_pucch_occ(const char *name, int length,
+                    ltea_cf cover[LTEA_SLOT_SYMBOLS][LTEA_SLOT_SYMBOLS], ltea_error *error)
 {
     const bool walsh = strcmp(name, "walsh") == 0;
     if (!ltea_check_range(error, "a cover's length", length, 1, LTEA_SLOT_SYMBOLS - 1))
@@ -87,10 +66,10 @@ bool ltea_pucch_cover(const char *name, int length,
 
 bool ltea_pucch_zadoff_chu(int root, ltea_cf base[LTEA_PRB_SUBCARRIERS], ltea_error *error)
 {
-    if (root < 1 || root >= SHIFTS || root % 2 == 0 || root % 3 == 0)
+    if (root < 1 || root >= LTEA_PRB_SUBCARRIERS || root % 2 == 0 || root % 3 == 0)
         return ltea_fail(error, "root is %d; it must be 1, 5, 7 or 11", root);
-    for (int n = 0; n < SHIFTS; n++)
-        base[n] = phasor(-root * n * n / (2.0 * SHIFTS));
+    for (int n = 0; n < LTEA_PRB_SUBCARRIERS; n++)
+        base[n] = phasor(-root * n * n / (2.0 * LTEA_PRB_SUBCARRIERS));
     return true;
 }
 
@@ -99,8 +78,8 @@ static bool is_unit(ltea_cf value)
     return fabsf(power_of(value) - 1) < 4e-3F;
 }
 
-static bool check_cover(const char *name, const ltea_cf (*cover)[LTEA_SLOT_SYMBOLS], int length,
-                        ltea_error *error)
+static bool check_occ(const char *name, const ltea_cf (*cover)[LTEA_SLOT_SYMBOLS], int length,
+                      ltea_error *error)
 {
     for (int row = 0; row < length; row++) {
         for (int other = 0; other <= row; other++) {
@@ -143,22 +122,23 @@ static bool check_ack(const ltea_pucch_structure *s, int slot_symbols, bool shor
         (s->pilots & AT(s->symbols - 1) || data <= pilots))
         return ltea_fail(error, "with shortened_subframes, the ACK structure must leave the last "
                                 "symbol free, or end in data and have more data than pilots");
-    return check_cover("pilot_cover", s->pilot_cover, pilots, error) &&
-           check_cover("data_cover", s->data_cover, data, error);
+    return check_occ("pilot_cover", s->pilot_cover, pilots, error) &&
+           check_occ("data_cover", s->data_cover, data, error);
 }
 
 static bool check_base(const ltea_cf *base, ltea_error *error)
 {
     bool given = false;
-    for (int n = 0; n < SHIFTS; n++)
+    for (int n = 0; n < LTEA_PRB_SUBCARRIERS; n++)
         given = given || base[n] != 0;
-    for (int lag = 0; given && lag < SHIFTS; lag++) {
+    for (int lag = 0; given && lag < LTEA_PRB_SUBCARRIERS; lag++) {
         ltea_cf sum = 0;
-        for (int n = 0; n < SHIFTS; n++) {
+        for (int n = 0; n < LTEA_PRB_SUBCARRIERS; n++) {
             if (!is_unit(base[n]))
                 return ltea_fail(error, "base needs a constant amplitude of 1, and entry %d has %g",
                                  n + 1, cabsf(base[n]));
-            sum += base[(n + lag) % SHIFTS] * conjf(base[n]) / (float)SHIFTS;
+            sum += base[(n + lag) % LTEA_PRB_SUBCARRIERS] * conjf(base[n]) /
+                   (float)LTEA_PRB_SUBCARRIERS;
         }
         if (lag > 0 && cabsf(sum) > 2e-3F)
             return ltea_fail(error, "base needs zero autocorrelation, and has %.3f at a lag of %d",
@@ -170,7 +150,7 @@ static bool check_base(const ltea_cf *base, ltea_error *error)
 bool ltea_pucch_scheme_check(const ltea_pucch_scheme *scheme, int slot_symbols, bool shortened,
                              ltea_error *error)
 {
-    if (scheme->shifts < 0 || (scheme->shifts > 0 && SHIFTS % scheme->shifts != 0))
+    if (scheme->shifts < 0 || (scheme->shifts > 0 && LTEA_PRB_SUBCARRIERS % scheme->shifts != 0))
         return ltea_fail(error, "shifts is %d; it must be 1, 2, 3, 4, 6 or 12", scheme->shifts);
     return ltea_check_range(error, "hopping", scheme->hopping, 0, LTEA_SHIFT_FIXED) &&
            (!scheme->ack.symbols || check_ack(&scheme->ack, slot_symbols, shortened, error)) &&

@@ -2,7 +2,7 @@
 #include <ltea/sequence.h>
 
 #include "base/base.h"
-#include "downlink/port_pilots.h"
+#include "grid/port_pilots.h"
 
 enum { STANDARD_MAX_PRB = 110, CRS_SPACING = 6, ZP_PORTS = 4 };
 /* The bitmap's last six bits stand for configurations that exist in TDD alone. */

@@ -47,10 +47,10 @@ static void add_leak(ltea_dmrs_estimator *e, const ltea_cf *source, int from, in
     const int count = row_length(e);
     const bool to_own = to < e->own_tracks;
     const int own = e->pilot_of[to_own ? to : from];
-    const int stranger = e->pilot_of[to_own ? from : to];
-    if (e->cell.pilot_layout.group[own] != e->cell.pilot_layout.group[stranger])
+    const int other = e->pilot_of[to_own ? from : to];
+    if (e->cell.pilot_layout.group[own] != e->cell.pilot_layout.group[other])
         return;
-    const ltea_cf *gain = e->coupling.gain[own][stranger];
+    const ltea_cf *gain = e->coupling.gain[own][other];
     const float imaginary = to_own ? 1 : -1;
     for (int antenna = 0; antenna < e->antennas; antenna++) {
         const ltea_cf *in = source + offset_of(e, from, antenna);
@@ -98,8 +98,8 @@ static bool is_coherent(const ltea_dmrs_estimator *e, int track)
     return power_of(product) > LEAST_COHERENCE * LEAST_COHERENCE * variance;
 }
 
-bool ltea_tracks_add_strangers(ltea_dmrs_estimator *e, int tti, const ltea_pilot_row *row,
-                               unsigned strangers, ltea_cf *scratch)
+bool ltea_tracks_add_other_scid(ltea_dmrs_estimator *e, int tti, const ltea_pilot_row *row,
+                                unsigned other_scid, ltea_cf *scratch)
 {
     unsigned own = 0;
     int tracks = e->own_tracks;
@@ -107,9 +107,9 @@ bool ltea_tracks_add_strangers(ltea_dmrs_estimator *e, int tti, const ltea_pilot
         own |= 1U << e->pilot_of[track];
         smooth_track(e, track, scratch);
     }
-    for (unsigned left = strangers; left && tracks < LTEA_PILOTS; left &= left - 1)
+    for (unsigned left = other_scid; left && tracks < LTEA_PILOTS; left &= left - 1)
         e->pilot_of[tracks++] = __builtin_ctz(left);
-    ltea_dmrs_couple(&e->cell, tti, row, own, strangers, &e->coupling);
+    ltea_dmrs_couple(&e->cell, tti, row, own, other_scid, &e->coupling);
     memcpy(e->unsplit, e->split, sizeof *e->split * offset_of(e, e->own_tracks, 0));
     subtract_other(e, false, tracks);
 

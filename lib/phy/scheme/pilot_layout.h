@@ -1,28 +1,25 @@
-#ifndef LTEA_LAYOUT_H
-#define LTEA_LAYOUT_H
+#pragma once
 
 #include <ltea/pilot_scheme.h>
 
 /* |c|^2, which is 0 for a pilot that does not exist. */
-float ltea_cover_energy(const ltea_pilot_layout *layout, int pilot);
+float ltea_occ_energy(const ltea_pilot_layout *layout, int pilot);
 
 /* The pilots that exist in a set of groups, and the groups of a set of pilots. */
 unsigned ltea_pilots_in(const ltea_pilot_layout *layout, int groups);
 int ltea_groups_of(const ltea_pilot_layout *layout, unsigned pilots);
 
 /* Whether despreading over `cover_length` symbols keeps two pilots apart. */
-bool ltea_pilots_orthogonal(const ltea_pilot_layout *layout, int a, int b, int cover_length);
+bool ltea_pilots_orthogonal(const ltea_pilot_layout *layout, int a, int b, int occ_length);
 
 /* Whether it can be despread at that length, and apart from each pilot of the set `others`. */
 bool ltea_pilot_separable(const ltea_pilot_layout *layout, int pilot, unsigned others,
-                          int cover_length);
+                          int occ_length);
 
 /* Adds to `pilots`, from the lowest up, each one of `groups` that is separable from those there. */
 unsigned ltea_pilots_completed(const ltea_pilot_layout *layout, unsigned pilots, int groups,
-                               int cover_length);
+                               int occ_length);
 
 /* Fails unless these pilots exist, lie in `groups`, and are separable from each other. */
-bool ltea_pilots_check(const ltea_pilot_layout *layout, unsigned pilots, int groups,
-                       int cover_length, ltea_error *error);
-
-#endif
+bool ltea_pilots_check(const ltea_pilot_layout *layout, unsigned pilots, int groups, int occ_length,
+                       ltea_error *error);

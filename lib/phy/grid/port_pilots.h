@@ -1,6 +1,5 @@
 /* A cell port's pilots as a receiver needs them: two symbols on the same subcarriers. */
-#ifndef LTEA_PORT_PILOTS_H
-#define LTEA_PORT_PILOTS_H
+#pragma once
 
 #include <ltea/cell.h>
 
@@ -22,5 +21,3 @@ void ltea_crs_extract(const ltea_cell *cell, int tti, int port, int symbol, int 
 
 ltea_port_pilots ltea_crs_pair(const ltea_cell *cell, int tti, int port);
 ltea_port_pilots ltea_csi_rs_pair(const ltea_cell *cell, int tti, int port);
-
-#endif

@@ -1,7 +1,6 @@
 /* The constituent code of TS 36.212 figure 5.1.3-2. A state's highest bit is its newest register.
  */
-#ifndef LTEA_TRELLIS_H
-#define LTEA_TRELLIS_H
+#pragma once
 
 /* Of the convolutional code, figure 5.1.3-1. The newest bit is the highest. */
 enum { GENERATOR_0 = 0133, GENERATOR_1 = 0171, GENERATOR_2 = 0165 };
@@ -21,5 +20,3 @@ static inline int trellis_parity(int state, int bit)
 {
     return (bit ^ trellis_flush_bit(state) ^ state ^ state >> 2) & 1;
 }
-
-#endif

@@ -1,7 +1,7 @@
 /* Explicit signalling: the index holds fields, and its row is worked out from them. */
 #include "base/base.h"
-#include "pilot/layout.h"
-#include "pilot/table.h"
+#include "scheme/pilot_layout.h"
+#include "scheme/pilot_table.h"
 
 typedef struct {
     int pilots, cover, groups, length;
@@ -28,7 +28,7 @@ static digits radices(const ltea_pilot_layout *layout, const ltea_pilot_fields *
         for (int layer = 0; layer < count; layer++)
             radix.pilots *= count + 1;
     }
-    for (int pilot = 0; fields->with_cover && pilot < count; pilot++)
+    for (int pilot = 0; fields->with_occ && pilot < count; pilot++)
         radix.cover = max_int(radix.cover, count_bits(group_around(layout, pilot)));
     if (fields->with_use) {
         radix.groups = max_int(ltea_groups_of(layout, ~0U), 1);
@@ -46,9 +46,9 @@ bool ltea_explicit_check(const ltea_pilot_layout *layout, const ltea_pilot_field
         (f->form == LTEA_SIGNAL_FIRST_ONLY &&
          !ltea_check_range(error, "layers", f->layers, 1, pilot_count(layout))))
         return false;
-    if (!f->with_use && f->cover_length != 2 && f->cover_length != 4)
-        return ltea_fail(error, "cover_length is %d; it must be 2 or 4", f->cover_length);
-    if (!f->with_use && (f->groups <= 0 || f->groups & ~ltea_groups_of(layout, ~0U)))
+    if (!f->with_use && f->occ_length != 2 && f->occ_length != 4)
+        return ltea_fail(error, "cover_length is %d; it must be 2 or 4", f->occ_length);
+    if (!f->with_use && (f->cdm_groups <= 0 || f->cdm_groups & ~ltea_groups_of(layout, ~0U)))
         return ltea_fail(error, "the agreed groups must be one or more of the layout's");
     const digits r = radices(layout, f);
     return ltea_check_range(error, "the number of indices",
@@ -95,7 +95,7 @@ static bool read_pilots(const ltea_pilot_table *table, int digit, ltea_pilot_row
     const int first = digit % count;
     const int layers =
         table->fields.form == LTEA_SIGNAL_FIRST_ONLY ? table->fields.layers : digit / count + 1;
-    unsigned left = ltea_pilots_completed(&table->layout, 0, row->groups, row->cover_length) &
+    unsigned left = ltea_pilots_completed(&table->layout, 0, row->cdm_groups, row->occ_length) &
                     ~((1U << first) - 1);
     if (!(left >> first & 1) || count_bits(left) < layers)
         return ltea_fail(error, "the groups in use have no %d pilots from P%d on", layers,
@@ -112,32 +112,31 @@ static bool read_row(const ltea_pilot_table *table, int index, ltea_pilot_row *r
     const ltea_pilot_fields *f = &table->fields;
     const digits r = radices(layout, f);
     const int use = index / r.pilots / r.cover;
-    *row =
-        (ltea_pilot_row){.groups = f->with_use ? use % r.groups + 1 : f->groups,
-                         .cover_length = f->with_use ? 2 + 2 * (use / r.groups) : f->cover_length,
-                         .modes = LTEA_MODE_SU};
+    *row = (ltea_pilot_row){.cdm_groups = f->with_use ? use % r.groups + 1 : f->cdm_groups,
+                            .occ_length = f->with_use ? 2 + 2 * (use / r.groups) : f->occ_length,
+                            .modes = LTEA_MODE_SU};
     if (!read_pilots(table, index % r.pilots, row, error) || !ltea_pilot_row_check(row, error))
         return false;
     const int step = index / r.pilots % r.cover - rank_in_group(layout, row->pilots[0]);
-    for (int layer = 0; f->with_cover && layer < row->layers; layer++)
+    for (int layer = 0; f->with_occ && layer < row->layers; layer++)
         row->pilots[layer] = turned(layout, row->pilots[layer], step);
-    return ltea_pilots_check(layout, ltea_pilot_row_set(row), row->groups, row->cover_length,
+    return ltea_pilots_check(layout, ltea_pilot_row_set(row), row->cdm_groups, row->occ_length,
                              error);
 }
 
 bool ltea_explicit_decode(const ltea_pilot_table *table, int index, ltea_pilot_row *row,
-                          unsigned *partners, ltea_error *error)
+                          unsigned *co_scheduled, ltea_error *error)
 {
     ltea_error cause;
     if (!read_row(table, index, row, &cause))
         return ltea_fail(error, "pilot_index is %d, which no base station would send: %s", index,
                          cause.message);
     const unsigned own = ltea_pilot_row_set(row);
-    *partners = 0;
+    *co_scheduled = 0;
     if (row->layers <= LTEA_MAX_MU_LAYERS_PER_USER) {
         row->modes |= LTEA_MODE_MU;
-        *partners =
-            ltea_pilots_completed(&table->layout, own, row->groups, row->cover_length) & ~own;
+        *co_scheduled =
+            ltea_pilots_completed(&table->layout, own, row->cdm_groups, row->occ_length) & ~own;
     }
     return true;
 }
@@ -149,10 +148,10 @@ int ltea_explicit_encode(const ltea_pilot_table *table, const ltea_pilot_row *ro
     const digits r = radices(layout, f);
     const int count = pilot_count(layout);
     if (row->layers > count || ltea_pilot_row_set(row) >> count ||
-        (f->with_use && row->groups > r.groups))
+        (f->with_use && row->cdm_groups > r.groups))
         return -1;
-    const int use = f->with_use ? row->groups - 1 + r.groups * (row->cover_length == 4) : 0;
-    const int cover = f->with_cover ? rank_in_group(layout, row->pilots[0]) : 0;
+    const int use = f->with_use ? row->cdm_groups - 1 + r.groups * (row->occ_length == 4) : 0;
+    const int cover = f->with_occ ? rank_in_group(layout, row->pilots[0]) : 0;
     /* A signalled cover may have moved the pilots here from any place in their group. */
     for (int step = 0; step < r.cover; step++) {
         int digit = turned(layout, row->pilots[0], -step);

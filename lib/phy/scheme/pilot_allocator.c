@@ -1,8 +1,8 @@
-#include "pilot/allocator.h"
+#include "scheme/pilot_allocator.h"
 
 #include "base/base.h"
-#include "pilot/layout.h"
-#include "pilot/table.h"
+#include "scheme/pilot_layout.h"
+#include "scheme/pilot_table.h"
 
 enum { MAX_OFFERS = LTEA_MAX_PILOT_ROWS };
 
@@ -26,8 +26,8 @@ typedef struct {
 bool ltea_pilot_rows_compatible(const ltea_pilot_row *a, const ltea_pilot_row *b,
                                 bool non_orthogonal)
 {
-    if (!(a->modes & b->modes & LTEA_MODE_MU) || a->groups != b->groups ||
-        a->cover_length != b->cover_length)
+    if (!(a->modes & b->modes & LTEA_MODE_MU) || a->cdm_groups != b->cdm_groups ||
+        a->occ_length != b->occ_length)
         return false;
     /* Covers are orthogonal only under one and the same sequence. */
     if (a->n_scid != b->n_scid)
@@ -39,26 +39,26 @@ bool ltea_pilot_rules_allow(const ltea_pilot_layout *layout, const ltea_pilot_ru
                             const ltea_pilot_use *use, const ltea_pilot_row *row, bool multi_user,
                             int layers)
 {
-    if (use && (row->groups != use->groups || row->cover_length != use->cover_length))
+    if (use && (row->cdm_groups != use->cdm_groups || row->occ_length != use->occ_length))
         return false;
-    if ((multi_user ? rules->mu_group : rules->su_group) & ~row->groups)
+    if ((multi_user ? rules->mu_group : rules->su_group) & ~row->cdm_groups)
         return false;
     if (!rules->same_overhead)
         return true;
     const int per_group = max_int(count_bits(ltea_pilots_in(layout, LTEA_GROUP_A)), 1);
-    return count_bits(row->groups) == ceil_div(layers, per_group);
+    return count_bits(row->cdm_groups) == ceil_div(layers, per_group);
 }
 
 static void consider(search *s, int user, int index)
 {
     const ltea_pilot_request *request = &s->requests[user];
     offer o = {.index = index};
-    unsigned partners = 0;
+    unsigned co_scheduled = 0;
     if (index < 0 || (s->table->fields.form == LTEA_SIGNAL_ROWS &&
                       s->table->rows[index].layers != request->layers))
         return;
     if (s->counts[user] < MAX_OFFERS &&
-        ltea_pilot_decode(s->table, index, &o.row, &partners, NULL) &&
+        ltea_pilot_decode(s->table, index, &o.row, &co_scheduled, NULL) &&
         (o.row.codewords == 0 || o.row.codewords == request->codewords) &&
         o.row.modes & (request->multi_user ? LTEA_MODE_MU : LTEA_MODE_SU) &&
         ltea_pilot_rules_allow(s->layout, s->rules, s->use, &o.row, request->multi_user, s->layers))
@@ -67,13 +67,13 @@ static void consider(search *s, int user, int index)
 
 /* Runs through the pilots of a use: first in pairs that are orthogonal within a slot, then upward.
  */
-static void consider_runs(search *s, int user, int groups, int cover_length)
+static void consider_runs(search *s, int user, int groups, int occ_length)
 {
     const ltea_pilot_layout *layout = &s->table->layout;
-    const unsigned all = ltea_pilots_completed(layout, 0, groups, cover_length);
+    const unsigned all = ltea_pilots_completed(layout, 0, groups, occ_length);
     const unsigned paired = all & ltea_pilots_completed(layout, 0, groups, 2);
     ltea_pilot_row row = {
-        .layers = s->requests[user].layers, .groups = groups, .cover_length = cover_length};
+        .layers = s->requests[user].layers, .cdm_groups = groups, .occ_length = occ_length};
     for (int upward = 0; count_bits(all) >= s->layers && upward <= (paired != all); upward++) {
         int order[LTEA_PILOTS];
         int count = 0;
@@ -97,11 +97,11 @@ static void gather_offers(search *s, int user)
     for (int index = 0; joint && index < s->table->size; index++)
         consider(s, user, index);
     for (int size = 1; !joint && size <= LTEA_MAX_PILOT_GROUPS; size++) {
-        for (int cover_length = 2; cover_length <= 4; cover_length += 2) {
+        for (int occ_length = 2; occ_length <= 4; occ_length += 2) {
             for (int groups = 1; groups < 1 << LTEA_MAX_PILOT_GROUPS; groups++) {
                 if (count_bits(groups) == size &&
                     !(groups & ~ltea_groups_of(&s->table->layout, ~0U)))
-                    consider_runs(s, user, groups, cover_length);
+                    consider_runs(s, user, groups, occ_length);
             }
         }
     }

@@ -1,4 +1,4 @@
-#include "downlink/diversity.h"
+#include "downlink/sfbc.h"
 
 #include <ltea/qam.h>
 
@@ -6,24 +6,24 @@
 
 static int first_port(const ltea_cell *cell, ltea_port_pair pair, int symbol)
 {
-    return cell->crs_ports < 4 ? 0 : pair == PORTS_IN_TURN ? symbol / 2 % 2 : (int)pair;
+    return cell->crs_ports < 4 ? 0 : pair == PORTS_FSTD ? symbol / 2 % 2 : (int)pair;
 }
 
-void ltea_diversity_map(const ltea_cell *cell, ltea_port_pair pair, const ltea_cf *symbols,
-                        const ltea_place *places, int count, ltea_cf *grids)
+void ltea_sfbc_map(const ltea_cell *cell, ltea_port_pair pair, const ltea_cf *symbols,
+                   const ltea_re *res, int count, ltea_cf *grids)
 {
     const int size = ltea_grid_size(cell);
     for (int i = 0; cell->crs_ports == 1 && i < count; i++)
-        grids[places[i]] += symbols[i];
+        grids[res[i]] += symbols[i];
     for (int i = 0; cell->crs_ports > 1 && i + 1 < count; i += 2) {
         ltea_cf *first = grids + first_port(cell, pair, i) * size;
         ltea_cf *second = first + cell->crs_ports / 2 * size;
         const ltea_cf a = symbols[i] * (float)M_SQRT1_2;
         const ltea_cf b = symbols[i + 1] * (float)M_SQRT1_2;
-        first[places[i]] += a;
-        first[places[i + 1]] += b;
-        second[places[i]] -= conjf(b);
-        second[places[i + 1]] += conjf(a);
+        first[res[i]] += a;
+        first[res[i + 1]] += b;
+        second[res[i]] -= conjf(b);
+        second[res[i + 1]] += conjf(a);
     }
 }
 
@@ -34,8 +34,8 @@ static void finish(ltea_cf sum, float gain, float disturbance, ltea_cf *symbol, 
     *sinr = usable ? fminf(gain / disturbance, 1e6F) : 0;
 }
 
-void ltea_diversity_detect(const ltea_crs_channel *c, ltea_port_pair pair, const ltea_place *places,
-                           int count, ltea_cf *symbols, float *sinr)
+void ltea_sfbc_detect(const ltea_crs_channel *c, ltea_port_pair pair, const ltea_re *res, int count,
+                      ltea_cf *symbols, float *sinr)
 {
     const int size = ltea_grid_size(c->cell);
     const int subcarriers = ltea_subcarriers(c->cell);
@@ -44,8 +44,8 @@ void ltea_diversity_detect(const ltea_crs_channel *c, ltea_port_pair pair, const
         ltea_cf sum = 0;
         float gain = 0;
         for (int antenna = 0; antenna < c->antennas; antenna++) {
-            const ltea_cf h = ltea_crs_gain(c, subcarriers, 0, antenna, places[i]);
-            sum += conjf(h) * c->grids[antenna * size + places[i]];
+            const ltea_cf h = ltea_crs_gain(c, subcarriers, 0, antenna, res[i]);
+            sum += conjf(h) * c->grids[antenna * size + res[i]];
             gain += power_of(h);
         }
         finish(sum, gain, noise, &symbols[i], &sinr[i]);
@@ -61,9 +61,9 @@ void ltea_diversity_detect(const ltea_crs_channel *c, ltea_port_pair pair, const
                 h[n / 2][n % 2] =
                     (float)M_SQRT1_2 * ltea_crs_gain(c, subcarriers,
                                                      port + n / 2 * c->cell->crs_ports / 2, antenna,
-                                                     places[i + n % 2]);
-            const ltea_cf y[] = {c->grids[antenna * size + places[i]],
-                                 c->grids[antenna * size + places[i + 1]]};
+                                                     res[i + n % 2]);
+            const ltea_cf y[] = {c->grids[antenna * size + res[i]],
+                                 c->grids[antenna * size + res[i + 1]]};
             sum[0] += conjf(h[0][0]) * y[0] + h[1][1] * conjf(y[1]);
             sum[1] += conjf(h[0][1]) * y[1] - h[1][0] * conjf(y[0]);
             gain[0] += power_of(h[0][0]) + power_of(h[1][1]);
@@ -80,15 +80,14 @@ void ltea_diversity_detect(const ltea_crs_channel *c, ltea_port_pair pair, const
     }
 }
 
-void ltea_diversity_soft_bits(const ltea_crs_channel *channel, const ltea_place *places, int count,
-                              float *soft)
+void ltea_sfbc_llrs(const ltea_crs_channel *channel, const ltea_re *res, int count, float *llr)
 {
     enum { CHUNK = 64 };
     for (int first = 0; first < count; first += CHUNK) {
         ltea_cf symbols[CHUNK];
         float sinr[CHUNK];
         const int length = min_int(CHUNK, count - first);
-        ltea_diversity_detect(channel, PORTS_IN_TURN, places + first, length, symbols, sinr);
-        ltea_qam_demap(2, symbols, sinr, length, soft + 2 * first, NULL);
+        ltea_sfbc_detect(channel, PORTS_FSTD, res + first, length, symbols, sinr);
+        ltea_qam_demap(2, symbols, sinr, length, llr + 2 * first, NULL);
     }
 }

@@ -1,5 +1,5 @@
 #include "base/base.h"
-#include "pilot/layout.h"
+#include "scheme/pilot_layout.h"
 
 enum { P1, P2, P3, P4, P5, P6, P7, P8 };
 enum { A = LTEA_GROUP_A, B = LTEA_GROUP_B, AB = A | B };
@@ -123,12 +123,12 @@ void ltea_pilot_table_fit(const ltea_pilot_layout *layout, ltea_pilot_table *tab
     const ltea_pilot_table given = *table;
     for (int index = 0; index < table->size; index++) {
         ltea_pilot_row *row = &table->rows[index];
-        unsigned partners = 0;
-        if (!ltea_pilot_decode(&given, index, row, &partners, NULL))
+        unsigned co_scheduled = 0;
+        if (!ltea_pilot_decode(&given, index, row, &co_scheduled, NULL))
             continue;
-        const unsigned pilots = ltea_pilot_row_set(row) | partners;
-        row->groups = ltea_groups_of(layout, pilots);
-        if (!ltea_pilots_check(layout, pilots, row->groups, row->cover_length, NULL))
-            row->cover_length = 4;
+        const unsigned pilots = ltea_pilot_row_set(row) | co_scheduled;
+        row->cdm_groups = ltea_groups_of(layout, pilots);
+        if (!ltea_pilots_check(layout, pilots, row->cdm_groups, row->occ_length, NULL))
+            row->occ_length = 4;
     }
 }

@@ -1,4 +1,4 @@
-#include "pilot/layout.h"
+#include "scheme/pilot_layout.h"
 
 #include "base/base.h"
 
@@ -9,7 +9,7 @@ static const int PORTS[LTEA_PILOTS] = {7, 8, 9, 10, 11, 13, 12, 14};
 #define TWO_GROUPS LTE_SYMBOLS, .subcarriers = {{1, 6, 11}, {0, 5, 10}},                           \
                    .group = {0, 0, 1, 1, 0, 0, 1, 1}
 #define ROW(...) {__VA_ARGS__}
-#define COVER_SET(c1, c2, c3, c4) .cover = {ROW c1, ROW c2, ROW c1, ROW c2,                        \
+#define OCC_SET(c1, c2, c3, c4) .cover = {ROW c1, ROW c2, ROW c1, ROW c2,                        \
                                             ROW c3, ROW c4, ROW c3, ROW c4}
 
 static const struct {
@@ -21,11 +21,11 @@ static const struct {
              .cover = {{1, 1, 1, 1}, {1, -1, 1, -1}, {1, 1, 1, 1}, {1, -1, 1, -1},
                        {1, 1, -1, -1}, {1, -1, -1, 1}, {-1, -1, 1, 1}, {-1, 1, 1, -1}}}},
     {"walsh", {TWO_GROUPS,
-               COVER_SET((1, 1, 1, 1), (1, -1, 1, -1), (1, 1, -1, -1), (1, -1, -1, 1))}},
+               OCC_SET((1, 1, 1, 1), (1, -1, 1, -1), (1, 1, -1, -1), (1, -1, -1, 1))}},
     {"sparse", {TWO_GROUPS,
-                COVER_SET((1, 0, 1, 0), (0, 1, 0, 1), (1, 0, -1, 0), (0, 1, 0, -1))}},
+                OCC_SET((1, 0, 1, 0), (0, 1, 0, 1), (1, 0, -1, 0), (0, 1, 0, -1))}},
     {"dft", {TWO_GROUPS,
-             COVER_SET((1, 1, 1, 1), (1, -I, -1, I), (1, -1, 1, -1), (1, I, -1, -I))}},
+             OCC_SET((1, 1, 1, 1), (1, -I, -1, I), (1, -1, 1, -1), (1, I, -1, -I))}},
     {"separate", {LTE_SYMBOLS, .subcarriers = {{1, 6, 11}, {1, 6, 11}, {0, 5, 10}, {0, 5, 10}},
                   .group = {0, 1, 2, 3},
                   .cover = {{1, 0, 1, 0}, {0, 1, 0, 1}, {1, 0, 1, 0}, {0, 1, 0, 1}}}},
@@ -44,7 +44,7 @@ bool ltea_pilot_layout_preset(const char *name, ltea_pilot_layout *layout, ltea_
         error, "pilot_layout is '%.60s'; it must be lte, walsh, sparse, dft or separate", name);
 }
 
-float ltea_cover_energy(const ltea_pilot_layout *layout, int pilot)
+float ltea_occ_energy(const ltea_pilot_layout *layout, int pilot)
 {
     float energy = 0;
     for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++)
@@ -56,7 +56,7 @@ unsigned ltea_pilots_in(const ltea_pilot_layout *layout, int groups)
 {
     unsigned pilots = 0;
     for (int pilot = 0; pilot < LTEA_PILOTS; pilot++) {
-        if (groups >> layout->group[pilot] & 1 && ltea_cover_energy(layout, pilot) > 0)
+        if (groups >> layout->group[pilot] & 1 && ltea_occ_energy(layout, pilot) > 0)
             pilots |= 1U << pilot;
     }
     return pilots;
@@ -70,15 +70,15 @@ int ltea_groups_of(const ltea_pilot_layout *layout, unsigned pilots)
     return groups;
 }
 
-bool ltea_pilots_orthogonal(const ltea_pilot_layout *layout, int a, int b, int cover_length)
+bool ltea_pilots_orthogonal(const ltea_pilot_layout *layout, int a, int b, int occ_length)
 {
     if (layout->group[a] != layout->group[b])
         return true;
     /* Covers that are typed with four digits leak 60 dB below themselves at most. */
-    const float limit = 1e-6F * ltea_cover_energy(layout, a) * ltea_cover_energy(layout, b);
-    for (int first = 0; first < LTEA_PILOT_SYMBOLS; first += cover_length) {
+    const float limit = 1e-6F * ltea_occ_energy(layout, a) * ltea_occ_energy(layout, b);
+    for (int first = 0; first < LTEA_PILOT_SYMBOLS; first += occ_length) {
         ltea_cf product = 0;
-        for (int i = first; i < first + cover_length; i++)
+        for (int i = first; i < first + occ_length; i++)
             product += layout->cover[a][i] * conjf(layout->cover[b][i]);
         if (!(power_of(product) <= limit))
             return false;
@@ -87,43 +87,43 @@ bool ltea_pilots_orthogonal(const ltea_pilot_layout *layout, int a, int b, int c
 }
 
 bool ltea_pilot_separable(const ltea_pilot_layout *layout, int pilot, unsigned others,
-                          int cover_length)
+                          int occ_length)
 {
-    const float energy = ltea_cover_energy(layout, pilot);
+    const float energy = ltea_occ_energy(layout, pilot);
     const float first_slot = power_of(layout->cover[pilot][0]) + power_of(layout->cover[pilot][1]);
-    bool separable = energy > 0 && (cover_length == 4 || fabsf(first_slot / energy - 0.5F) < 0.01F);
+    bool separable = energy > 0 && (occ_length == 4 || fabsf(first_slot / energy - 0.5F) < 0.01F);
     for (; separable && others; others &= others - 1)
-        separable = ltea_pilots_orthogonal(layout, pilot, __builtin_ctz(others), cover_length);
+        separable = ltea_pilots_orthogonal(layout, pilot, __builtin_ctz(others), occ_length);
     return separable;
 }
 
 unsigned ltea_pilots_completed(const ltea_pilot_layout *layout, unsigned pilots, int groups,
-                               int cover_length)
+                               int occ_length)
 {
     for (unsigned left = ltea_pilots_in(layout, groups) & ~pilots; left; left &= left - 1) {
-        if (ltea_pilot_separable(layout, __builtin_ctz(left), pilots, cover_length))
+        if (ltea_pilot_separable(layout, __builtin_ctz(left), pilots, occ_length))
             pilots |= left & -left;
     }
     return pilots;
 }
 
-bool ltea_pilots_check(const ltea_pilot_layout *layout, unsigned pilots, int groups,
-                       int cover_length, ltea_error *error)
+bool ltea_pilots_check(const ltea_pilot_layout *layout, unsigned pilots, int groups, int occ_length,
+                       ltea_error *error)
 {
     for (; pilots; pilots &= pilots - 1) {
         const int a = __builtin_ctz(pilots);
-        if (ltea_cover_energy(layout, a) == 0)
+        if (ltea_occ_energy(layout, a) == 0)
             return ltea_fail(error, "the layout has no P%d", a + 1);
         if (!(groups >> layout->group[a] & 1))
             return ltea_fail(error, "P%d collides with data, because its group %c is not in use",
                              a + 1, 'A' + layout->group[a]);
-        if (!ltea_pilot_separable(layout, a, 0, cover_length))
+        if (!ltea_pilot_separable(layout, a, 0, occ_length))
             return ltea_fail(error, "P%d has unequal power in the slots, and needs cover length 4",
                              a + 1);
         for (unsigned left = pilots & (pilots - 1); left; left &= left - 1) {
-            if (!ltea_pilots_orthogonal(layout, a, __builtin_ctz(left), cover_length))
+            if (!ltea_pilots_orthogonal(layout, a, __builtin_ctz(left), occ_length))
                 return ltea_fail(error, "P%d and P%d %s", a + 1, __builtin_ctz(left) + 1,
-                                 cover_length == 2
+                                 occ_length == 2
                                      ? "are not orthogonal within a slot, and need cover length 4"
                                      : "share a group, and their covers are not orthogonal");
         }
@@ -160,7 +160,7 @@ bool ltea_pilot_layout_check(const ltea_pilot_layout *layout, ltea_error *error)
             return false;
     }
     for (int pilot = 0; pilot < LTEA_PILOTS; pilot++) {
-        const float energy = ltea_cover_energy(layout, pilot);
+        const float energy = ltea_occ_energy(layout, pilot);
         if (!ltea_check_range(error, "a pilot's group", layout->group[pilot], 0,
                               LTEA_MAX_PILOT_GROUPS - 1) ||
             ((energy != 0 || pilot == 0) &&

@@ -1,5 +1,4 @@
-#ifndef LTEA_ALLOCATOR_H
-#define LTEA_ALLOCATOR_H
+#pragma once
 
 #include <ltea/pilot_allocator.h>
 
@@ -7,5 +6,3 @@
 bool ltea_pilot_rules_allow(const ltea_pilot_layout *layout, const ltea_pilot_rules *rules,
                             const ltea_pilot_use *use, const ltea_pilot_row *row, bool multi_user,
                             int layers);
-
-#endif

@@ -1,7 +1,7 @@
-#include "pilot/table.h"
+#include "scheme/pilot_table.h"
 
 #include "base/base.h"
-#include "pilot/layout.h"
+#include "scheme/pilot_layout.h"
 
 enum { SU = LTEA_MODE_SU, MU = LTEA_MODE_MU };
 
@@ -16,13 +16,13 @@ unsigned ltea_pilot_row_set(const ltea_pilot_row *row)
 bool ltea_pilot_row_check(const ltea_pilot_row *row, ltea_error *error)
 {
     if (!ltea_check_range(error, "layers", row->layers, 1, LTEA_MAX_LAYERS) ||
-        !ltea_check_range(error, "groups", row->groups, 1, (1 << LTEA_MAX_PILOT_GROUPS) - 1) ||
+        !ltea_check_range(error, "groups", row->cdm_groups, 1, (1 << LTEA_MAX_PILOT_GROUPS) - 1) ||
         !ltea_check_range(error, "modes", row->modes, SU, SU | MU) ||
         !ltea_check_range(error, "n_scid", row->n_scid, 0, 1) ||
         !ltea_check_range(error, "codewords", row->codewords, 0, LTEA_MAX_CODEWORDS))
         return false;
-    if (row->cover_length != 2 && row->cover_length != 4)
-        return ltea_fail(error, "cover_length is %d; it must be 2 or 4", row->cover_length);
+    if (row->occ_length != 2 && row->occ_length != 4)
+        return ltea_fail(error, "cover_length is %d; it must be 2 or 4", row->occ_length);
     for (int layer = 0; layer < row->layers; layer++) {
         if (!ltea_check_range(error, "a pilot", row->pilots[layer] + 1.0, 1, LTEA_PILOTS))
             return false;
@@ -48,28 +48,28 @@ bool ltea_pilot_table_check(const ltea_pilot_table *table, ltea_error *error)
 }
 
 bool ltea_pilot_decode(const ltea_pilot_table *table, int index, ltea_pilot_row *row,
-                       unsigned *partners, ltea_error *error)
+                       unsigned *co_scheduled, ltea_error *error)
 {
     if (!ltea_check_range(error, "pilot_index", index, 0, table->size - 1))
         return false;
     if (table->fields.form != LTEA_SIGNAL_ROWS)
-        return ltea_explicit_decode(table, index, row, partners, error);
+        return ltea_explicit_decode(table, index, row, co_scheduled, error);
     *row = table->rows[index];
     if (row->layers == 0)
         return ltea_fail(error, "pilot_index is %d, which table '%.31s' reserves", index,
                          table->name);
-    *partners = 0;
+    *co_scheduled = 0;
     for (int i = 0; row->modes & MU && i < table->size; i++) {
         const ltea_pilot_row *other = &table->rows[i];
-        if (other->modes & MU && other->groups == row->groups &&
-            other->cover_length == row->cover_length &&
+        if (other->modes & MU && other->cdm_groups == row->cdm_groups &&
+            other->occ_length == row->occ_length &&
             !(ltea_pilot_row_set(other) & ltea_pilot_row_set(row)))
-            *partners |= ltea_pilot_row_set(other);
+            *co_scheduled |= ltea_pilot_row_set(other);
     }
     return true;
 }
 
-unsigned ltea_pilot_strangers(const ltea_pilot_table *table, const ltea_pilot_row *row)
+unsigned ltea_pilots_on_other_scid(const ltea_pilot_table *table, const ltea_pilot_row *row)
 {
     unsigned pilots = 0;
     for (int i = 0; table->fields.form == LTEA_SIGNAL_ROWS && i < table->size; i++) {
@@ -95,12 +95,13 @@ bool ltea_pilot_scheme_check(const ltea_pilot_layout *layout, const ltea_pilot_t
     /* A row's own faults come first, so that it is not blamed for a partner's. */
     for (int i = 0; i < 2 * table->size; i++) {
         ltea_pilot_row row;
-        unsigned partners = 0;
+        unsigned co_scheduled = 0;
         ltea_error cause;
-        if (ltea_pilot_decode(table, i % table->size, &row, &partners, NULL) &&
-            (i < table->size || partners) &&
-            !ltea_pilots_check(layout, ltea_pilot_row_set(&row) | (i < table->size ? 0 : partners),
-                               row.groups, row.cover_length, &cause))
+        if (ltea_pilot_decode(table, i % table->size, &row, &co_scheduled, NULL) &&
+            (i < table->size || co_scheduled) &&
+            !ltea_pilots_check(layout,
+                               ltea_pilot_row_set(&row) | (i < table->size ? 0 : co_scheduled),
+                               row.cdm_groups, row.occ_length, &cause))
             return ltea_fail(error, "index %d of pilot table '%.31s'%s: %s", i % table->size,
                              table->name, i < table->size ? "" : ", with its partners",
                              cause.message);
@@ -110,8 +111,8 @@ bool ltea_pilot_scheme_check(const ltea_pilot_layout *layout, const ltea_pilot_t
 
 bool ltea_pilot_rows_alike(const ltea_pilot_row *a, const ltea_pilot_row *b)
 {
-    return a->layers == b->layers && a->groups == b->groups && a->n_scid == b->n_scid &&
-           a->cover_length == b->cover_length &&
+    return a->layers == b->layers && a->cdm_groups == b->cdm_groups && a->n_scid == b->n_scid &&
+           a->occ_length == b->occ_length &&
            memcmp(a->pilots, b->pilots, a->layers * sizeof *a->pilots) == 0;
 }
 

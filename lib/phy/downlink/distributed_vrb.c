@@ -1,4 +1,4 @@
-#include "downlink/virtual_blocks.h"
+#include "downlink/distributed_vrb.h"
 
 #include "base/base.h"
 
@@ -15,22 +15,22 @@ static int gap_size(int n_prb, int gap)
                          : 48;
 }
 
-int ltea_virtual_blocks(const ltea_cell *cell, int gap)
+int ltea_distributed_vrbs(const ltea_cell *cell, int gap)
 {
     const int size = gap_size(cell->n_prb, gap);
     return gap == 2 ? cell->n_prb / (2 * size) * 2 * size : 2 * min_int(size, cell->n_prb - size);
 }
 
-int ltea_physical_block(const ltea_cell *cell, int gap, int block, int slot)
+int ltea_vrb_to_prb(const ltea_cell *cell, int gap, int vrb, int slot)
 {
     const int size = gap_size(cell->n_prb, gap);
-    const int unit = gap == 2 ? 2 * size : ltea_virtual_blocks(cell, 1);
+    const int unit = gap == 2 ? 2 * size : ltea_distributed_vrbs(cell, 1);
     const int rows = ceil_div(unit, 4 * ltea_rbg_size(cell)) * ltea_rbg_size(cell);
     const int nulls = 4 * rows - unit;
-    const int n = block % unit;
+    const int n = vrb % unit;
     int place = rows * (n % 4) + n / 4 - (n % 4 >= 2 ? nulls / 2 : 0);
     if (n >= unit - nulls)
         place = 2 * rows * (n % 2) + n / 2 - rows + (n % 2 ? 0 : nulls / 2);
-    place = (place + slot * unit / 2) % unit + block / unit * unit;
+    place = (place + slot * unit / 2) % unit + vrb / unit * unit;
     return place < unit / 2 ? place : place + size - unit / 2;
 }

@@ -1,6 +1,5 @@
 /* What joint and explicit signalling share. */
-#ifndef LTEA_TABLE_H
-#define LTEA_TABLE_H
+#pragma once
 
 #include <ltea/pilot_allocator.h>
 
@@ -10,14 +9,12 @@ bool ltea_pilot_row_check(const ltea_pilot_row *row, ltea_error *error);
 bool ltea_pilot_rows_alike(const ltea_pilot_row *a, const ltea_pilot_row *b);
 
 /* The pilots that a partner may hold under the other scrambling identity. */
-unsigned ltea_pilot_strangers(const ltea_pilot_table *table, const ltea_pilot_row *row);
+unsigned ltea_pilots_on_other_scid(const ltea_pilot_table *table, const ltea_pilot_row *row);
 
 bool ltea_explicit_check(const ltea_pilot_layout *layout, const ltea_pilot_fields *fields,
                          ltea_error *error);
 bool ltea_explicit_decode(const ltea_pilot_table *table, int index, ltea_pilot_row *row,
-                          unsigned *partners, ltea_error *error);
+                          unsigned *co_scheduled, ltea_error *error);
 
 /* Returns -1 if the fields cannot say it. */
 int ltea_explicit_encode(const ltea_pilot_table *table, const ltea_pilot_row *row);
-
-#endif
