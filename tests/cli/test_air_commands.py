@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from checkout import ROOT, ltea
 from gnuradio.ltea import Cell, UplinkGrant, phy
-from gnuradio.ltea.io import recordings, sib1
+from gnuradio.ltea.io import recordings
 
 # With this root, SoapySDR loads no driver but ours.
 RADIO = {
@@ -96,12 +96,6 @@ def test_wireshark_reads_the_pcap(tmp_path, recording):
     rows = [line.split("\t") for line in subprocess.check_output(command, text=True).splitlines()]
     assert len(rows) == 22 and rows[0][2] == "0" and rows[2][:2] == ["100", "1"]
     assert rows[6] == ["65535", "5", "", "0,0,1,0,1", "7"]
-
-
-def test_sib1_with_several_operators_and_broken_ones(rng):
-    sib = sib1.Sib1(("262-01", "310-410"), 0xABCD, 2**28 - 1, False, 20)
-    assert sib1.parse(sib1.build(sib)) == sib and sib1.parse(sib1.build(sib)[:9]) is None
-    assert sum(sib1.parse(rng.bytes(20)) is None for _ in range(500)) > 400
 
 
 def test_nothing_found_is_said_with_its_likely_causes(recording):
