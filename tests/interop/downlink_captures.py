@@ -1,7 +1,6 @@
 """Recordings of base stations. The receiver is told the rate and nothing else."""
 
 import hashlib
-import sys
 
 import numpy as np
 from flowgraphs import monitor
@@ -10,11 +9,6 @@ from gnuradio.ltea.io import recordings
 from scipy.io import loadmat
 
 from .files import expect_equal
-
-# By the file's SHA-256: what it holds in place of the listed CFIs. In this one the 16 elements of
-# PCFICH match the word of CFI 1 (TS 36.212 table 5.3.4-1) with a correlation of 1.1, and that of
-# CFI 2 with -0.5. Symbol 1, which would hold half of any PDCCH under CFI 2, is empty.
-DISPUTED_CFIS = {"f9287dc135d495e9fafa743112c0a3727ad8240fcfec5cfae156b547520d32f7": "1"}
 
 
 def read(folder, case):
@@ -99,9 +93,4 @@ def check_downlink(folder, case):
         )
         if "sample_clock_ppm" in expected:
             expect_near("clock", last["clock_ppm"], expected["sample_clock_ppm"], 2)
-        if held := DISPUTED_CFIS.get(case.get("sha256")):
-            print(
-                f"{case['file']}: its listed CFI is disputed, and {held} is used", file=sys.stderr
-            )
-            expected["cfi"]["per_subframe"] = held
         check_frames(expected, own, rate)
