@@ -49,7 +49,13 @@ def _wilson(rate: float, trials: float, z: float) -> tuple[float, float]:
     centre = rate + z * z / (2 * trials)
     reach = z * math.sqrt(rate * (1 - rate) / trials + (z / (2 * trials)) ** 2)
     low, high = ((centre + sign * reach) / (1 + z * z / trials) for sign in (-1, 1))
-    return 0.0 if rate == 0 else max(low, 0.0), 1.0 if rate == 1 else min(high, 1.0)
+    return low, high
+
+
+def _within(ceiling: float, value: float, low: float, high: float) -> tuple[float, float, float]:
+    """Brings an interval between 0 and the ceiling, and around its value."""
+    value = min(value, ceiling)
+    return value, min(max(low, 0.0), value), max(min(high, ceiling), value)
 
 
 def estimate(name: str, batches: Sequence[Batch]) -> Optional[tuple[float, float, float]]:
@@ -67,17 +73,14 @@ def estimate(name: str, batches: Sequence[Batch]) -> Optional[tuple[float, float
         independent = (
             1.96**2 * value * (1 - value) / deviation**2 if deviation and value < 1 else total
         )
-        return (value, *_wilson(value, min(total, independent), 1.96))
+        return _within(1.0, value, *_wilson(value, min(total, independent), 1.96))
     if metric.kind == "decibels":
-        level, reach = 10 * math.log10(max(value, 1e-30)), 10 * math.log10(
-            1 + deviation / max(value, 1e-30)
-        )
+        value = max(value, 1e-30)
+        level, reach = 10 * math.log10(value), 10 * math.log10(1 + deviation / value)
         return level, level - reach, level + reach
-    return (
-        metric.scale * value,
-        metric.scale * max(value - deviation, 0),
-        metric.scale * (value + deviation),
-    )
+    # No more gets through than is sent. A link that adapts does not count that, and has no ceiling.
+    most = max(b.get("offered_bits", math.inf) / n for b, (_, n) in zip(batches, pairs) if n)
+    return _within(*(metric.scale * x for x in (most, value, value - deviation, value + deviation)))
 
 
 def summary(batches: Sequence[Batch]) -> dict[str, float]:
