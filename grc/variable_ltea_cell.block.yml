@@ -47,6 +47,12 @@ parameters:
     option_labels: [Equal power, '0', '1', '2', '3']
     hide: part
     category: Control
+-   id: harq_delay
+    label: HARQ delay (subframes)
+    dtype: raw
+    default: 'None'
+    hide: part
+    category: Control
 -   id: pilot_table
     label: Pilot table
     dtype: string
@@ -172,6 +178,12 @@ parameters:
     options: [lte, ack18, ack12, ack18_extended, cqi_spaced, cqi_spaced_2, cqi_spaced_3, cqi_two_pilots, cqi_one_pilot, cqi_one_pilot_3]
     hide: part
     category: Uplink
+-   id: layer_mapping
+    label: Layer mapping
+    dtype: raw
+    default: "'lte'"
+    hide: part
+    category: Own scheme
 -   id: scheme_file
     label: Scheme file
     dtype: file_open
@@ -185,48 +197,18 @@ parameters:
     hide: part
     category: Own scheme
 
-value: >-
-    ${ ltea.Cell(n_prb=n_prb, cell_id=cell_id, cp=cp, crs_ports=crs_ports,
-    phich_duration=phich_duration, phich_ng=phich_ng, p_b=p_b, pilot_table=pilot_table,
-    pilot_layout=pilot_layout, prb_bundling=prb_bundling, csi_rs_ports=csi_rs_ports,
-    csi_rs_config=csi_rs_config, csi_rs_subframe_config=csi_rs_subframe_config,
-    zp_csi_rs_bitmap=zp_csi_rs_bitmap, zp_csi_rs_subframe_config=zp_csi_rs_subframe_config,
-    pucch_delta_shift=pucch_delta_shift, pucch_n_cs1=pucch_n_cs1, pucch_n_rb2=pucch_n_rb2,
-    group_hopping=group_hopping, sequence_hopping=sequence_hopping, delta_ss=delta_ss,
-    cyclic_shift=cyclic_shift, pusch_hopping_offset=pusch_hopping_offset,
-    pusch_subbands=pusch_subbands, shortened_subframes=shortened_subframes,
-    pucch_scheme=pucch_scheme).with_scheme(scheme_file, *schemes) }
+# Each parameter is passed on as the field of the same name.
+value: ${ ltea.config.from_fields(ltea.Cell, locals()).with_scheme(scheme_file, *schemes) }
 
 templates:
     imports: from gnuradio import ltea
     var_make: |-
         self.${id} = ${id} = ltea.Cell(
-            n_prb=${n_prb},
-            cell_id=${cell_id},
-            cp=${cp},
-            crs_ports=${crs_ports},
-            phich_duration=${phich_duration},
-            phich_ng=${phich_ng},
-            p_b=${p_b},
-            pilot_table=${pilot_table},
-            pilot_layout=${pilot_layout},
-            prb_bundling=${prb_bundling},
-            csi_rs_ports=${csi_rs_ports},
-            csi_rs_config=${csi_rs_config},
-            csi_rs_subframe_config=${csi_rs_subframe_config},
-            zp_csi_rs_bitmap=${zp_csi_rs_bitmap},
-            zp_csi_rs_subframe_config=${zp_csi_rs_subframe_config},
-            pucch_delta_shift=${pucch_delta_shift},
-            pucch_n_cs1=${pucch_n_cs1},
-            pucch_n_rb2=${pucch_n_rb2},
-            group_hopping=${group_hopping},
-            sequence_hopping=${sequence_hopping},
-            delta_ss=${delta_ss},
-            cyclic_shift=${cyclic_shift},
-            pusch_hopping_offset=${pusch_hopping_offset},
-            pusch_subbands=${pusch_subbands},
-            shortened_subframes=${shortened_subframes},
-            pucch_scheme=${pucch_scheme},
+        % for name, text in context.kwargs.items():
+        % if type(text) is type(id) and name not in ('id', 'comment', 'scheme_file', 'schemes'):
+            ${name}=${text},
+        % endif
+        % endfor
         ).with_scheme(${scheme_file}, *${schemes})
 
 documentation: |-
@@ -236,7 +218,11 @@ documentation: |-
     joint14 and joint15 also have room for four MU layers on orthogonal pilots. The last three are \
     the explicit forms.
 
-    Under Own scheme, choose a YAML or CSV file, or list the IDs of PUCCH Scheme and Explicit \
+    The HARQ delay is the time from a transmission to its ACK, and from that to the \
+    retransmission. None is the standard's, and more leaves a slow host time.
+
+    Under Own scheme, the layer mapping is 'lte', or splits such as ['3+1']. For the rest, \
+    choose a YAML or CSV file, or list the IDs of PUCCH Scheme and Explicit \
     Signalling blocks, or Python values such as ltea.PilotLayout(...). They replace the presets.
 
 file_format: 1

@@ -93,30 +93,18 @@ parameters:
     hide: part
     category: Reports
 
-value: >-
-    ${ ltea.CsiConfig(source=source, mapping=mapping, rotation=rotation, max_rank=max_rank,
-    criterion=criterion, cycling=cycling, subset=subset, scale=scale, period=period,
-    offset=offset, differential=differential, joint_rank=joint_rank,
-    rank_interval=rank_interval, subbands=subbands) }
+# Each parameter is passed on as the field of the same name.
+value: ${ ltea.config.from_fields(ltea.CsiConfig, locals()) }
 
 templates:
     imports: from gnuradio import ltea
     var_make: |-
         self.${id} = ${id} = ltea.CsiConfig(
-            source=${source},
-            mapping=${mapping},
-            rotation=${rotation},
-            max_rank=${max_rank},
-            criterion=${criterion},
-            cycling=${cycling},
-            subset=${subset},
-            scale=${scale},
-            period=${period},
-            offset=${offset},
-            differential=${differential},
-            joint_rank=${joint_rank},
-            rank_interval=${rank_interval},
-            subbands=${subbands},
+        % for name, text in context.kwargs.items():
+        % if type(text) is type(id) and name not in ('id', 'comment'):
+            ${name}=${text},
+        % endif
+        % endfor
         )
 
 documentation: |-

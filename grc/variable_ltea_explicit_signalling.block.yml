@@ -40,20 +40,18 @@ parameters:
     default: '1'
     hide: ${ 'none' if form == 'first_only' else 'all' }
 
-value: >-
-    ${ ltea.ExplicitSignalling(form=form, with_use=with_use, with_cover=with_cover,
-    groups=groups, occ=occ, layers=layers) }
+# Each parameter is passed on as the field of the same name.
+value: ${ ltea.config.from_fields(ltea.ExplicitSignalling, locals()) }
 
 templates:
     imports: from gnuradio import ltea
     var_make: |-
         self.${id} = ${id} = ltea.ExplicitSignalling(
-            form=${form},
-            with_use=${with_use},
-            with_cover=${with_cover},
-            groups=${groups},
-            occ=${occ},
-            layers=${layers},
+        % for name, text in context.kwargs.items():
+        % if type(text) is type(id) and name not in ('id', 'comment'):
+            ${name}=${text},
+        % endif
+        % endfor
         )
 
 documentation: |-

@@ -27,19 +27,18 @@ parameters:
     default: '4'
     hide: part
 
-value: >-
-    ${ ltea.FeedbackUe(rnti=rnti, ack_resource=ack_resource, cqi_resource=cqi_resource,
-    prb_start=prb_start, n_prb=n_prb) }
+# Each parameter is passed on as the field of the same name.
+value: ${ ltea.config.from_fields(ltea.FeedbackUe, locals()) }
 
 templates:
     imports: from gnuradio import ltea
     var_make: |-
         self.${id} = ${id} = ltea.FeedbackUe(
-            rnti=${rnti},
-            ack_resource=${ack_resource},
-            cqi_resource=${cqi_resource},
-            prb_start=${prb_start},
-            n_prb=${n_prb},
+        % for name, text in context.kwargs.items():
+        % if type(text) is type(id) and name not in ('id', 'comment'):
+            ${name}=${text},
+        % endif
+        % endfor
         )
 
 documentation: |-

@@ -56,6 +56,32 @@ parameters:
     dtype: raw
     default: 'None'
     hide: part
+-   id: subband_pmi
+    label: Sub-band PMIs
+    dtype: raw
+    default: 'None'
+    hide: ${ 'part' if mode == 4 else 'all' }
+-   id: latest_pmi
+    label: Refer to the latest PMI
+    dtype: int
+    default: '0'
+    options: ['0', '1', '2']
+    option_labels: ['No', 'Yes', Its second column]
+    hide: ${ 'part' if mode == 4 else 'all' }
+-   id: swap
+    label: Swap the codewords
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'part' if mode in (3, 4) else 'all' }
+-   id: fallback_from
+    label: Fall-back from mode
+    dtype: int
+    default: '0'
+    options: ['0', '3', '4', '8', '9']
+    option_labels: [No fall-back, '3', '4', '8', '9']
+    hide: ${ 'part' if mode <= 2 else 'all' }
 -   id: precoder
     label: Precoder
     dtype: raw
@@ -107,40 +133,36 @@ parameters:
     options: ['0', '2', '4', '8']
     hide: part
     category: More
+-   id: report_mapping
+    label: New CSI mapping
+    dtype: raw
+    default: 'None'
+    options: ['None', '0', '1', '2']
+    option_labels: [Unchanged, One codeword, "LTE's codewords", Each layer]
+    hide: part
+    category: More
 
-value: >-
-    ${ ltea.Grant(rnti=rnti, layers=layers, mcs=mcs, mode=mode, distributed=distributed,
-    power_db=power_db, prbs=prbs, qam256=qam256, cfi=cfi, pmi=pmi, precoder=precoder,
-    pilot_index=pilot_index, multi_user=multi_user, codewords=codewords, rv=rv, tbs=tbs,
-    soft_buffer_bits=soft_buffer_bits, cycled_ports=cycled_ports) }
+# Each parameter is passed on as the field of the same name.
+value: ${ ltea.config.from_fields(ltea.Grant, locals()) }
 
 templates:
     imports: from gnuradio import ltea
     var_make: |-
         self.${id} = ${id} = ltea.Grant(
-            rnti=${rnti},
-            layers=${layers},
-            mcs=${mcs},
-            mode=${mode},
-            distributed=${distributed},
-            power_db=${power_db},
-            prbs=${prbs},
-            qam256=${qam256},
-            cfi=${cfi},
-            pmi=${pmi},
-            precoder=${precoder},
-            pilot_index=${pilot_index},
-            multi_user=${multi_user},
-            codewords=${codewords},
-            rv=${rv},
-            tbs=${tbs},
-            soft_buffer_bits=${soft_buffer_bits},
-            cycled_ports=${cycled_ports},
+        % for name, text in context.kwargs.items():
+        % if type(text) is type(id) and name not in ('id', 'comment'):
+            ${name}=${text},
+        % endif
+        % endfor
         )
 
 documentation: |-
-    One UE's transmission. Modes 1 to 4 use CRS: one port, diversity, cyclic delay, and the PMI. \
-    MCS, redundancy version and block size take one value, or one for each codeword.
+    One UE's transmission. Modes 8 and 9 use DM-RS, and modes 1 to 4 CRS: one port; SFBC, with \
+    FSTD on four ports; large-delay CDD; and the PMI. MCS, redundancy version and block size take \
+    one value, or one for each codeword.
+
+    In mode 4, a list with a PMI for each sub-band takes the place of the PMI, and the DCI may \
+    refer to the UE's latest report. A fall-back is a grant by DCI 1A in mode 1 or 2.
 
     None means: the whole band; a precoder that cycles through the codebook; the pilot allocator's \
     choice; two codewords from two layers on.

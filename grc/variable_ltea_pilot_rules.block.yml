@@ -27,18 +27,18 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
 
-value: >-
-    ${ ltea.PilotRules(same_overhead=same_overhead, su_group=su_group, mu_group=mu_group,
-    keep_use=keep_use) }
+# Each parameter is passed on as the field of the same name.
+value: ${ ltea.config.from_fields(ltea.PilotRules, locals()) }
 
 templates:
     imports: from gnuradio import ltea
     var_make: |-
         self.${id} = ${id} = ltea.PilotRules(
-            same_overhead=${same_overhead},
-            su_group=${su_group},
-            mu_group=${mu_group},
-            keep_use=${keep_use},
+        % for name, text in context.kwargs.items():
+        % if type(text) is type(id) and name not in ('id', 'comment'):
+            ${name}=${text},
+        % endif
+        % endfor
         )
 
 documentation: |-

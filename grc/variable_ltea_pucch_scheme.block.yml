@@ -53,22 +53,18 @@ parameters:
     option_labels: ['No', 'Yes']
     hide: part
 
-value: >-
-    ${ ltea.PucchScheme(ack=ack, cqi=cqi, shifts=shifts, base=base, root=root, hopping=hopping,
-    joint=joint, dft_spread=dft_spread) }
+# Each parameter is passed on as the field of the same name.
+value: ${ ltea.config.from_fields(ltea.PucchScheme, locals()) }
 
 templates:
     imports: from gnuradio import ltea
     var_make: |-
         self.${id} = ${id} = ltea.PucchScheme(
-            ack=${ack},
-            cqi=${cqi},
-            shifts=${shifts},
-            base=${base},
-            root=${root},
-            hopping=${hopping},
-            joint=${joint},
-            dft_spread=${dft_spread},
+        % for name, text in context.kwargs.items():
+        % if type(text) is type(id) and name not in ('id', 'comment'):
+            ${name}=${text},
+        % endif
+        % endfor
         )
 
 documentation: |-

@@ -23,17 +23,18 @@ parameters:
     default: '4'
     hide: ${ 'none' if format.startswith('2') else 'all' }
 
-value: >-
-    ${ ltea.PucchUe(format=format, resource=resource, rnti=rnti, cqi_bits=cqi_bits) }
+# Each parameter is passed on as the field of the same name.
+value: ${ ltea.config.from_fields(ltea.PucchUe, locals()) }
 
 templates:
     imports: from gnuradio import ltea
     var_make: |-
         self.${id} = ${id} = ltea.PucchUe(
-            format=${format},
-            resource=${resource},
-            rnti=${rnti},
-            cqi_bits=${cqi_bits},
+        % for name, text in context.kwargs.items():
+        % if type(text) is type(id) and name not in ('id', 'comment'):
+            ${name}=${text},
+        % endif
+        % endfor
         )
 
 documentation: |-

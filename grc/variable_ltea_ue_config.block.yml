@@ -21,6 +21,13 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: category
+    label: UE category
+    dtype: raw
+    default: 'None'
+    options: ['None', '1', '2', '3', '4', '5', '6', '7', '8']
+    option_labels: [Unlimited, '1', '2', '3', '4', '5', '6', '7', '8']
+    hide: part
 -   id: soft_buffer_bits
     label: Soft buffer bits
     dtype: int
@@ -33,23 +40,22 @@ parameters:
     options: ['1', '2', '4']
     hide: part
 
-value: >-
-    ${ ltea.UeConfig(rnti=rnti, mode=mode, qam256=qam256, soft_buffer_bits=soft_buffer_bits,
-    uplink_ports=uplink_ports) }
+# Each parameter is passed on as the field of the same name.
+value: ${ ltea.config.from_fields(ltea.UeConfig, locals()) }
 
 templates:
     imports: from gnuradio import ltea
     var_make: |-
         self.${id} = ${id} = ltea.UeConfig(
-            rnti=${rnti},
-            mode=${mode},
-            qam256=${qam256},
-            soft_buffer_bits=${soft_buffer_bits},
-            uplink_ports=${uplink_ports},
+        % for name, text in context.kwargs.items():
+        % if type(text) is type(id) and name not in ('id', 'comment'):
+            ${name}=${text},
+        % endif
+        % endfor
         )
 
 documentation: |-
     What higher layers tell a UE, so that it can read its grants from PDCCH. Only the Cell Monitor \
-    can try each mode.
+    can try each mode. The category sets the soft buffer, unless its bits are given.
 
 file_format: 1

@@ -142,6 +142,12 @@ parameters:
     default: '6'
     hide: ${ 'part' if cqi_bits else 'all' }
     category: Control
+-   id: least_cqi_bits
+    label: CQI bits at rank 1
+    dtype: int
+    default: '0'
+    hide: ${ 'all' if data else 'part' }
+    category: Control
 -   id: codewords
     label: Codewords
     dtype: raw
@@ -169,45 +175,18 @@ parameters:
     hide: part
     category: More
 
-value: >-
-    ${ ltea.UplinkGrant(rnti=rnti, layers=layers, mcs=mcs, n_prb=n_prb, prb_start=prb_start,
-    ports=ports, pmi=pmi, hopping=hopping, serving_cell=serving_cell, shift_mode=shift_mode,
-    cs_field=cs_field, occ=occ, first_shift=first_shift, delta=delta, comb=comb,
-    per_antenna=per_antenna, data=data, ack_bits=ack_bits, ack_offset=ack_offset,
-    ri_bits=ri_bits, ri_offset=ri_offset, cqi_bits=cqi_bits, cqi_offset=cqi_offset,
-    codewords=codewords, rv=rv, tbs=tbs, qam64=qam64) }
+# Each parameter is passed on as the field of the same name.
+value: ${ ltea.config.from_fields(ltea.UplinkGrant, locals()) }
 
 templates:
     imports: from gnuradio import ltea
     var_make: |-
         self.${id} = ${id} = ltea.UplinkGrant(
-            rnti=${rnti},
-            layers=${layers},
-            mcs=${mcs},
-            n_prb=${n_prb},
-            prb_start=${prb_start},
-            ports=${ports},
-            pmi=${pmi},
-            hopping=${hopping},
-            serving_cell=${serving_cell},
-            shift_mode=${shift_mode},
-            cs_field=${cs_field},
-            occ=${occ},
-            first_shift=${first_shift},
-            delta=${delta},
-            comb=${comb},
-            per_antenna=${per_antenna},
-            data=${data},
-            ack_bits=${ack_bits},
-            ack_offset=${ack_offset},
-            ri_bits=${ri_bits},
-            ri_offset=${ri_offset},
-            cqi_bits=${cqi_bits},
-            cqi_offset=${cqi_offset},
-            codewords=${codewords},
-            rv=${rv},
-            tbs=${tbs},
-            qam64=${qam64},
+        % for name, text in context.kwargs.items():
+        % if type(text) is type(id) and name not in ('id', 'comment'):
+            ${name}=${text},
+        % endif
+        % endfor
         )
 
 documentation: |-

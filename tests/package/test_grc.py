@@ -7,7 +7,7 @@ import pytest
 from checkout import ROOT
 from flowgraphs import BLOCKS
 from gnuradio import gr, ltea
-from gnuradio.grc.core.platform import Platform
+from grc_canvas import IGNORE_WARNINGS, place
 
 IDS = sorted(path.name.split(".")[0] for path in (ROOT / "grc").iterdir())
 EXAMPLES = {
@@ -20,32 +20,10 @@ EXAMPLES = {
     "pucch_18_ues": ([], r"(N?ACK: (\d+) of \2 recognised\n){2}DTX: 29\d\d of 29\d\d recognised\n"),
 }
 
-# These need a radio or a partner, or never end, so they are only compiled here.
+# These need a radio or a second flowgraph, or never end, so they are only compiled here.
 COMPILED = ["first_link", "radio_monitor", "usrp_link", "zmq_base_station", "zmq_ue"]
 
-# GRC's own modules raise these.
-pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::ResourceWarning")
-
-
-@pytest.fixture(scope="module")
-def platform():
-    platform = Platform(
-        name="test", prefs=gr.prefs(), version=gr.version(), version_parts=(3, 10, 0)
-    )
-    platform.build_library()
-    return platform
-
-
-def place(platform, block_id, **values):
-    """A block on an empty canvas, and its complaints other than about loose ports."""
-    graph = platform.make_flow_graph()
-    block = graph.new_block(block_id)
-    for key, value in {"id": "under_test", **values}.items():
-        block.params[key].set_value(str(value))
-    graph.rewrite()
-    graph.rewrite()
-    graph.validate()
-    return block, [text for _, text in block.iter_error_messages() if "not connected" not in text]
+pytestmark = IGNORE_WARNINGS
 
 
 def test_every_block_is_in_grc():
@@ -54,8 +32,8 @@ def test_every_block_is_in_grc():
 
 @pytest.mark.parametrize("block_id", IDS)
 @pytest.mark.parametrize("wide", [False, True])
-def test_a_block_is_valid_and_has_the_ports_of_the_real_one(platform, block_id, wide):
-    block, _ = place(platform, block_id)
+def test_a_block_is_valid_and_has_the_ports_of_the_real_one(block_id, wide):
+    block, _ = place(block_id)
     wider = {
         "csi": "ltea.CsiConfig('crs')",
         "antennas": 4,
@@ -71,9 +49,7 @@ def test_a_block_is_valid_and_has_the_ports_of_the_real_one(platform, block_id, 
         del wider["ues"]
     if not wide or block.is_variable:
         wider = {}
-    block, errors = place(
-        platform, block_id, **{k: v for k, v in wider.items() if k in block.params}
-    )
+    block, errors = place(block_id, **{k: v for k, v in wider.items() if k in block.params})
     assert errors == [] and len(block.documentation[""]) > 20
     if block.is_variable:
         made = block.parent_flowgraph.namespace["under_test"]
@@ -107,14 +83,14 @@ def test_a_block_is_valid_and_has_the_ports_of_the_real_one(platform, block_id, 
         ("ltea_fading_channel", {"channel": "XYZ5"}, "'EPA', 'EVA', 'ETU'"),
     ],
 )
-def test_a_bad_parameter_is_named_with_its_range(platform, block_id, values, message):
-    assert any(message in text for text in place(platform, block_id, **values)[1])
+def test_a_bad_parameter_is_named_with_its_range(block_id, values, message):
+    assert any(message in text for text in place(block_id, **values)[1])
 
 
-def test_a_cell_takes_a_scheme_file_and_scheme_objects(platform):
+def test_a_cell_takes_a_scheme_file_and_scheme_objects():
     path = ROOT / "examples/schemes/compact.csv"
     block, errors = place(
-        platform, "variable_ltea_cell", scheme_file=path, schemes="[ltea.PucchScheme('ack12')]"
+        "variable_ltea_cell", scheme_file=path, schemes="[ltea.PucchScheme('ack12')]"
     )
     expected = ltea.Cell(pilot_table=path, pucch_scheme=ltea.PucchScheme("ack12"))
     assert errors == [] and block.parent_flowgraph.namespace["under_test"] == expected

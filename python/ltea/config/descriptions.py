@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import operator
-from typing import Any, Iterable, Optional, Sequence, Union
+from typing import Any, Iterable, Mapping, Optional, Sequence, TypeVar, Union
 
 import numpy as np
 import pmt
@@ -30,6 +30,7 @@ __all__ = [
     "RV_ORDER",
     "TTI_PERIOD",
     "PerCodeword",
+    "from_fields",
 ]
 
 DTX = -1
@@ -41,6 +42,7 @@ TTI_PERIOD = 10240
 RV_ORDER = (0, 2, 3, 1)
 
 PerCodeword = Union[int, Sequence[int]]
+Tagged = TypeVar("Tagged", bound="_Tagged")
 
 
 def _integer(name: str, value: Any) -> int:
@@ -84,23 +86,39 @@ def _normalise(config: Any) -> None:
         object.__setattr__(config, name, value)
 
 
-def _to_pmt(grant: Any) -> Any:
-    fields = {name: value for name, value in vars(grant).items() if value is not None}
-    # PMT tuples hold at most ten entries.
-    return pmt.to_pmt({k: list(v) if isinstance(v, tuple) else v for k, v in fields.items()})
+def from_fields(kind: Any, values: Mapping[str, Any]) -> Any:
+    """A description or a scheme from those values that bear the name of one of its fields.
 
-
-def _fields(dictionary: Any, *optional: str) -> dict[str, Any]:
-    """Where Python has None, the blocks have -1."""
-    fields = pmt.to_python(dictionary)
-    return {k: v for k, v in fields.items() if k not in optional or v != -1}
+    A variable block of GRC passes all its parameters, so that it need not list them again.
+    """
+    return kind(**{f.name: values[f.name] for f in dataclasses.fields(kind) if f.name in values})
 
 
 class _Description:
     __slots__ = ("_converted",)  # the bindings keep the C structure here
+    _check: Any
+
+    def __post_init__(self) -> None:
+        _normalise(self)
+        self._check(self)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self)
+
+
+class _Tagged(_Description):
+    def to_pmt(self) -> Any:
+        """The dictionary that stands for this grant in a subframe tag or a plan."""
+        fields = {name: value for name, value in vars(self).items() if value is not None}
+        # PMT tuples hold at most ten entries.
+        return pmt.to_pmt({k: list(v) if isinstance(v, tuple) else v for k, v in fields.items()})
+
+    @classmethod
+    def from_pmt(cls: type[Tagged], dictionary: Any) -> Tagged:
+        """Where an integer is None in Python, the blocks have -1."""
+        optional = [f.name for f in dataclasses.fields(cls) if str(f.type) == "Optional[int]"]
+        fields = pmt.to_python(dictionary).items()
+        return cls(**{k: v for k, v in fields if k not in optional or v != -1})
 
 
 @dataclasses.dataclass(frozen=True)
@@ -108,18 +126,21 @@ class Pilots:
     """What a pilot index tells a UE."""
 
     pilots: tuple[int, ...]
-    """Of each layer, numbered 1 to 8."""
+    """The DM-RS port of each layer, as P1 to P8."""
     ports: tuple[int, ...]
-    """The same as LTE antenna ports."""
+    """The same as LTE antenna ports, 7 to 14."""
     groups: str
-    """Withheld from data: 'A', 'B' or 'AB'."""
+    """The CDM groups whose REs carry no data: 'A', 'B' or 'AB'."""
     occ: int
-    """The cover length."""
+    """The OCC length."""
     partners: tuple[int, ...]
-    """The pilots that another UE may hold."""
+    """The DM-RS ports, as P1 to P8, that a co-scheduled UE may hold."""
     n_scid: int
+    """The scrambling identity of the DM-RS, 0 or 1."""
     single_user: bool
+    """The index may be given to a UE that has its PRBs to itself."""
     multi_user: bool
+    """It may be given to a UE that shares them."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -129,32 +150,40 @@ class Cell(_Description):
     n_prb: int = 25
     """6, 15, 25, 50, 75 or 100."""
     cell_id: int = 0
+    """The physical cell identity, 0 to 503."""
     cp: str = "normal"
     """Or 'extended', which transmission modes 8 and 9 do not support."""
     crs_ports: int = 1
+    """1, 2 or 4."""
     csi_rs_ports: int = 0
+    """0 for no CSI-RS, or 1, 2, 4 or 8."""
     csi_rs_config: int = 0
+    """Chooses the REs of CSI-RS, by TS 36.211 table 6.10.5.2-1."""
     csi_rs_subframe_config: int = 0
+    """I_CSI-RS, which gives their period and offset by table 6.10.5.3-1."""
     zp_csi_rs_bitmap: int = 0
-    """16 bits; the highest is configuration 0."""
+    """The zero-power CSI-RS configurations, as 16 bits; the highest is configuration 0."""
     zp_csi_rs_subframe_config: int = 0
+    """I_CSI-RS of those."""
     prb_bundling: bool = True
-    """One precoder spans a precoding group of up to three PRBs, not just one PRB."""
+    """One precoder spans a PRG of up to three PRBs, not just one PRB."""
     pilot_table: Union[str, PilotTable, ExplicitSignalling] = "lte"
     """Or 'joint14', 'joint15', those with '_balanced', 'joint24', or an explicit form's name. This,
     the layout and the last two fields also take a file's name, or the plain value that it holds."""
     pilot_layout: Union[str, PilotLayout] = "lte"
-    """Or the cover sets 'walsh', 'sparse' and 'dft', or 'separate'."""
+    """Of the DM-RS. Or the OCC sets 'walsh', 'sparse' and 'dft', or 'separate'."""
     pucch_delta_shift: int = 2
+    """The spacing of the cyclic shifts of formats 1x, 1 to 3."""
     pucch_n_cs1: int = 0
-    """The cyclic shifts of formats 1x in the mixed block; 0 for no such block."""
+    """The cyclic shifts of formats 1x in the mixed PRB; 0 for no such PRB."""
     pucch_n_rb2: int = 1
-    """The blocks of formats 2x."""
+    """The PRBs of formats 2x."""
     group_hopping: bool = False
+    """The uplink's base sequence group changes from slot to slot, TS 36.211 5.5.1.3."""
     shortened_subframes: Sequence[int] = ()
     """The uplink subframes, 0 to 9, that leave their last symbol to SRS."""
     sequence_hopping: bool = False
-    """Of the PUSCH pilots, where there is no group hopping."""
+    """Of the PUSCH DM-RS, where there is no group hopping."""
     delta_ss: int = 0
     """The offset of their sequence group, 0 to 29."""
     cyclic_shift: int = 0
@@ -172,6 +201,7 @@ class Cell(_Description):
     pucch_scheme: Union[str, PucchScheme] = "lte"
     """Or the name of an ACK or CQI preset, such as 'ack18'."""
     layer_mapping: Union[str, LayerMapping] = "lte"
+    """The layers of each codeword, where they are to differ from LTE's."""
     harq_delay: Optional[int] = None
     """Subframes from a transmission to its ACK, and from that to the retransmission, up to 24.
     None is the standard's timing; more leaves a slow host time."""
@@ -217,7 +247,7 @@ class Cell(_Description):
 
     @property
     def prg_size(self) -> int:
-        """PRBs in a precoding group."""
+        """PRBs in a PRG, which has one precoder."""
         return int(_native.numerology(self)["prg_size"])
 
     def decode_pilots(self, index: int) -> Pilots:
@@ -225,7 +255,7 @@ class Cell(_Description):
         return Pilots(**_native.decode_pilots(self, index))
 
     def encode_pilots(self, pilots: Sequence[int], groups: str, occ: int, n_scid: int = 0) -> int:
-        """The lowest index that signals these pilots and this pilot use."""
+        """The lowest index that signals these DM-RS ports, CDM groups and OCC length."""
         return int(_native.encode_pilots(self, pilots, groups, occ, n_scid))
 
     @property
@@ -251,20 +281,25 @@ class Cell(_Description):
 
 
 @dataclasses.dataclass(frozen=True)
-class Grant(_Description):
+class Grant(_Tagged):
     """One UE's downlink transmission. What is per codeword takes one value or two."""
 
     rnti: int = 100
+    """Names the UE, and scrambles its data."""
     layers: int = 1
+    """1 to 8."""
     mcs: PerCodeword = 10
+    """0 to 28, or to 27 in the 256QAM table."""
     prbs: Optional[Sequence[int]] = None
     """None is the whole band."""
     codewords: Optional[int] = None
     """None is two wherever there are two layers."""
     rv: PerCodeword = 0
+    """The redundancy version, 0 to 3."""
     tbs: PerCodeword = 0
     """0 takes the size from the MCS. A retransmission keeps its first size."""
     cfi: int = 1
+    """1 to 3: the length of the control region, after which the data start."""
     qam256: bool = False
     """The MCS indexes the 256QAM table."""
     soft_buffer_bits: int = 0
@@ -272,30 +307,32 @@ class Grant(_Description):
     pilot_index: Optional[int] = None
     """None leaves it to the pilot allocator."""
     multi_user: bool = False
-    """Take an MU index even with no partner."""
+    """Take an MU index even with no co-scheduled UE."""
     pmi: Optional[int] = None
     """None cycles through the codebook, or gives MU layers orthogonal beams."""
     precoder: Optional[Sequence[complex]] = None
-    """In place of the PMI: (antennas, layers) or (groups, antennas, layers), of power 1."""
+    """In place of the PMI: (antennas, layers) or (PRGs, antennas, layers), of power 1."""
     shared_layers: int = 0
     """The layers of all UEs on these PRBs, which share the power. The allocator sets it."""
     cycled_ports: int = 0
-    """2, 4 or 8: so many ports have pilots, and the data's precoder cycles by element."""
+    """2, 4 or 8: so many ports have DM-RS, and the data's precoder cycles from RE to RE."""
     report_mapping: Optional[int] = None
     """Tells the UE to change the mapping of its CSI reports."""
     harq_process: Optional[int] = None
-    """This and the next two are set by the block that runs HARQ."""
+    """None is a transport block that is not combined. The block that runs HARQ sets it."""
     first_block: int = 0
+    """1 if a lone codeword carries its process's second transport block. Set likewise."""
     ndi: PerCodeword = 0
+    """The new data indicator, which flips for each new transport block. Set likewise."""
     mode: int = 9
-    """8 and 9 have their own pilots. On CRS: 1, one port; 2, diversity; 3, cyclic delay; 4, the
-    PMI. With one layer, mode 3 is diversity, and so is mode 4 without a PMI."""
+    """8 and 9 use DM-RS. On CRS: 1, one port; 2, SFBC, with FSTD on four ports; 3, large-delay CDD;
+    4, the PMI. With one layer, mode 3 is as mode 2, and so is mode 4 without a PMI."""
     distributed: int = 0
     """In modes 1 to 4: 1 or 2 makes the PRBs virtual ones, with that gap."""
     power_db: Optional[float] = None
     """In modes 1 to 4, of the data over all ports. None sends 0 dB; a receiver measures it."""
     beam: int = 0
-    """Without a PMI, 1 + the layers of the MU partners before this UE. The allocator sets it."""
+    """Without a PMI, 1 + the layers of the co-scheduled UEs before it. The allocator sets it."""
     subband_pmi: Optional[Sequence[int]] = None
     """In mode 4, in place of the PMI: one for each sub-band of TS 36.213 table 7.2.1-3."""
     latest_pmi: int = 0
@@ -306,17 +343,7 @@ class Grant(_Description):
     fallback_from: int = 0
     """In mode 1 or 2: a fall-back by DCI 1A, for a UE that is configured in this mode."""
 
-    def __post_init__(self) -> None:
-        _normalise(self)
-        _native.check_grant(self)
-
-    def to_pmt(self) -> Any:
-        """The dictionary that stands for this grant in a subframe tag."""
-        return _to_pmt(self)
-
-    @classmethod
-    def from_pmt(cls, dictionary: Any) -> Grant:
-        return cls(**_fields(dictionary, "pilot_index", "pmi", "report_mapping", "harq_process"))
+    _check = staticmethod(_native.check_grant)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -324,16 +351,15 @@ class PilotRules(_Description):
     """What the pilot allocator must meet beside avoiding collisions."""
 
     same_overhead: bool = False
-    """In SU and MU alike, the fewest groups that hold all the layers."""
+    """In SU and MU alike, the fewest CDM groups that hold all the layers."""
     su_group: str = "any"
+    """'A' or 'B': the CDM group that must be in use for a lone UE."""
     mu_group: str = "any"
-    """'A' or 'B' must be in use in that mode."""
+    """The same for co-scheduled UEs."""
     keep_use: bool = False
-    """A retransmission has the groups and the cover length of its first transmission."""
+    """A retransmission has the CDM groups and the OCC length of its first transmission."""
 
-    def __post_init__(self) -> None:
-        _normalise(self)
-        _native.check_pilot_rules(self)
+    _check = staticmethod(_native.check_pilot_rules)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -341,36 +367,43 @@ class UeConfig(_Description):
     """What higher layers tell a UE, so that it can read its grants from PDCCH."""
 
     rnti: int = 100
+    """The C-RNTI, which masks the CRC of its DCIs."""
     mode: Optional[int] = 9
     """As in Grant. A cell monitor takes None to try each."""
     qam256: bool = False
+    """The MCS of its grants indexes the 256QAM table."""
     soft_buffer_bits: int = 0
+    """As in Grant; 0 leaves it to the category."""
     uplink_ports: int = 1
     """2 or 4 add DCI format 4."""
     category: Optional[int] = None
     """1 to 8, which sets the soft buffer unless soft_buffer_bits does. None is unlimited."""
 
-    def __post_init__(self) -> None:
-        _normalise(self)
-        _native.check_ue_config(self)
+    _check = staticmethod(_native.check_ue_config)
 
 
 @dataclasses.dataclass(frozen=True)
-class UplinkGrant(_Description):
+class UplinkGrant(_Tagged):
     """One UE's transmission on PUSCH. What is per codeword takes one value or two."""
 
     rnti: int = 100
+    """Names the UE, and scrambles its data."""
     layers: int = 1
+    """1 to 4."""
     mcs: PerCodeword = 10
+    """0 to 28."""
     n_prb: int = 6
     """A product of 2, 3 and 5."""
     prb_start: int = 0
+    """The lowest PRB, before any hopping."""
     ports: Optional[int] = None
     """1, 2 or 4; None is the fewest that carry the layers."""
     pmi: int = 0
+    """Into the codebook for these ports and layers, TS 36.211 5.3.3A.2."""
     codewords: Optional[int] = None
     """None is two wherever there are two layers."""
     rv: PerCodeword = 0
+    """The redundancy version, 0 to 3."""
     tbs: PerCodeword = 0
     """0 takes the size from the MCS. A retransmission keeps its first size."""
     qam64: bool = True
@@ -378,42 +411,49 @@ class UplinkGrant(_Description):
     hopping: str = "none"
     """Between the slots: by 'half', 'quarter' or 'minus_quarter' of the band, or by 'pattern'."""
     serving_cell: Optional[int] = None
-    """In a cooperating area, the ID that scrambles the data. None is the Cell's."""
+    """With joint reception (CoMP), the ID that scrambles the data. None is the Cell's."""
     shift_mode: str = "lte"
     """Or by increment: 'shift', 'cover_first', 'shift_and_cover' or 'shift_and_pairs'."""
     cs_field: int = 0
     """The DCI's cyclic shift field, 0 to 7."""
     occ: bool = False
-    """In LTE's mode, a one-port UE uses the table's cover too."""
+    """In LTE's mode, a one-port UE uses the table's OCC too."""
     first_shift: Optional[int] = None
     """n2, 0 to 11, in the modes with an increment. None takes it from cs_field."""
     delta: int = 3
-    """The increment."""
+    """The increment of the cyclic shift from layer to layer."""
     comb: str = "none"
-    """Or pilots on the 'even' or 'odd' subcarriers alone."""
+    """Or DM-RS on the 'even' or 'odd' subcarriers alone."""
     per_antenna: bool = False
-    """Each port has a pilot, and the receiver applies the precoder."""
+    """Each port has its own DM-RS, and the receiver applies the precoder."""
     data: bool = True
     """False sends control information alone, with the modulation of the MCS."""
     ack_bits: int = 0
+    """The HARQ-ACK bits that go with the data."""
     ri_bits: int = 0
+    """Likewise of the rank indicator."""
     cqi_bits: int = 0
+    """Likewise of the CQI and PMI."""
     ack_offset: int = 9
+    """Gives beta_offset, and so the REs of those bits, by TS 36.213 table 8.6.3-1."""
     ri_offset: int = 6
+    """Likewise by table 8.6.3-2."""
     cqi_offset: int = 6
-    """These three index TS 36.213 tables 8.6.3-1 to -3."""
+    """Likewise by table 8.6.3-3."""
     least_cqi_bits: int = 0
     """Without data, the report's length at rank 1. 0 is cqi_bits."""
     harq_process: Optional[int] = None
-    """This and the rest are set by the block that runs HARQ."""
+    """As in Grant. This and the rest are set by the block that runs HARQ."""
     first_block: int = 0
+    """As in Grant."""
     ndi: PerCodeword = 0
+    """As in Grant."""
     initial_prb: int = 0
+    """The PRBs of a retransmitted block's first transmission; 0 is this grant's."""
     initial_symbols: int = 0
+    """Likewise its SC-FDMA symbols with data."""
 
-    def __post_init__(self) -> None:
-        _normalise(self)
-        _native.check_uplink_grant(self)
+    _check = staticmethod(_native.check_uplink_grant)
 
     @property
     def antennas(self) -> int:
@@ -423,14 +463,6 @@ class UplinkGrant(_Description):
     @property
     def uci_bits(self) -> int:
         return self.ack_bits + self.ri_bits + self.cqi_bits
-
-    def to_pmt(self) -> Any:
-        """The dictionary that stands for this grant in a subframe tag or a plan."""
-        return _to_pmt(self)
-
-    @classmethod
-    def from_pmt(cls, dictionary: Any) -> UplinkGrant:
-        return cls(**_fields(dictionary, "serving_cell", "first_shift", "harq_process"))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -442,12 +474,11 @@ class PucchUe(_Description):
     resource: int = 0
     """n(1)_PUCCH for formats 1x, n(2)_PUCCH for formats 2x."""
     rnti: int = 100
+    """Scrambles formats 2x."""
     cqi_bits: int = 4
     """Of formats 2x, 1 to 13."""
 
-    def __post_init__(self) -> None:
-        _normalise(self)
-        _native.check_pucch_ue(self)
+    _check = staticmethod(_native.check_pucch_ue)
 
     @property
     def has_ack(self) -> bool:
@@ -465,6 +496,7 @@ class CsiConfig(_Description):
     source: str = "csi_rs"
     """Or 'crs'."""
     max_rank: int = 8
+    """The highest rank that is reported, 1 to 8."""
     criterion: str = "throughput"
     """Of the rank and the precoder: 'throughput', 'capacity' or 'information'."""
     cycling: bool = False
@@ -484,14 +516,13 @@ class CsiConfig(_Description):
     subbands: bool = False
     """With sub-band CQIs, which send the report to PUSCH."""
     period: int = 5
+    """Subframes from one report to the next: a divisor of 10240, up to 160."""
     offset: int = 1
     """Of the uplink subframe in which a report starts."""
     rank_interval: int = 1
     """Reports for each RI of its own."""
 
-    def __post_init__(self) -> None:
-        _normalise(self)
-        _native.check_csi_config(self)
+    _check = staticmethod(_native.check_csi_config)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -499,12 +530,14 @@ class FeedbackUe(_Description):
     """A UE's PUCCH resources. With a CSI report, its ACK goes on the second."""
 
     rnti: int = 100
+    """Names the UE, and scrambles its reports."""
     ack_resource: int = 0
+    """n(1)_PUCCH."""
     cqi_resource: int = 0
+    """n(2)_PUCCH."""
     prb_start: int = 1
+    """The lowest PRB of the PUSCH that carries a report with sub-bands."""
     n_prb: int = 4
-    """These two place the PUSCH that carries a report with sub-bands."""
+    """The width of that PUSCH."""
 
-    def __post_init__(self) -> None:
-        _normalise(self)
-        _native.check_feedback_ue(self)
+    _check = staticmethod(_native.check_feedback_ue)
