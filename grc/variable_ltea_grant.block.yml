@@ -79,8 +79,8 @@ parameters:
     label: Fall-back from mode
     dtype: int
     default: '0'
-    options: ['0', '3', '4', '8', '9']
-    option_labels: [No fall-back, '3', '4', '8', '9']
+    options: ['0', '1', '2', '3', '4', '8', '9']
+    option_labels: [No fall-back, '1', '2', '3', '4', '8', '9']
     hide: ${ 'part' if mode <= 2 else 'all' }
 -   id: precoder
     label: Precoder

@@ -55,7 +55,7 @@ VALUES = [0x8000, 2, 1, 0, 4, 9, 15, [1], [(1, 0)], ["3+1"], "extended", "1", "j
 VALUES += ["ack18", "half", "shift", "odd", "crs", "capacity", "linear", "A"]
 SETTINGS = {
     Grant: [{}, {"layers": 2}, {"mode": 1}, {"mode": 4, "layers": 2, "pmi": 1}, {"mode": 4}],
-    UplinkGrant: [{}, {"layers": 2}, {"ports": 2}],
+    UplinkGrant: [{}, {"layers": 2}, {"ports": 2}, {"cqi_bits": 20}],
 }
 
 FIELDS = [
