@@ -5,6 +5,9 @@ import subprocess
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+RELEASE = ROOT / "tests/compat/0.1.0"
+"""What is kept of that release: its programs, its interface and files that it stored."""
+C_FLAGS = [f"-I{ROOT}/include", f"-L{ROOT}/build/lib", f"-Wl,-rpath,{ROOT}/build/lib", "-lltea"]
 
 
 def ltea(arguments, **environment):

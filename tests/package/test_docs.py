@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 import pytest
-from checkout import ROOT
+from checkout import C_FLAGS, ROOT
 from gnuradio.ltea import Cell
 from gnuradio.ltea.sim import scenario
 
@@ -28,9 +28,8 @@ def test_python_snippets_run(code):
 
 @pytest.mark.parametrize("code", snippets("c"))
 def test_c_snippets_print_what_their_comments_say(tmp_path, code):
-    library, program = ROOT / "build" / "lib", tmp_path / "snippet"
-    flags = [f"-I{ROOT}/include", f"-L{library}", f"-Wl,-rpath,{library}", "-lltea"]
-    subprocess.run(["cc", "-xc", "-", "-o", program, *flags], input=code, text=True, check=True)
+    program = tmp_path / "snippet"
+    subprocess.run(["cc", "-xc", "-", "-o", program, *C_FLAGS], input=code, text=True, check=True)
     assert f"/* {subprocess.check_output(program, text=True).strip()} */" in code
 
 
