@@ -43,6 +43,11 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: first_column
+    label: First column
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if channel == 'awgn' else 'all' }
 
 inputs:
 -   label: ant
@@ -63,6 +68,7 @@ asserts:
 - ${ -100 <= snr_db <= 300 or snr_db == float('inf') }
 - ${ correlation in ('low', 'medium', 'high', 'xpol_high') }
 - ${ direction in ('down', 'up') }
+- ${ 0 <= first_column <= 1023 }
 
 templates:
     imports: from gnuradio import ltea
@@ -76,6 +82,7 @@ templates:
             correlation=${correlation},
             direction=${direction},
             seed=${seed},
+            first_column=${first_column},
         )
     callbacks:
     - set_snr(${snr_db})
@@ -83,6 +90,10 @@ templates:
 documentation: |-
     The 3GPP channel models with noise. Type any Doppler in Hz after flat, EPA, EVA or ETU. awgn \
     is a fixed matrix of full rank. The same seed gives the same channel and noise.
+
+    Where several transmitters reach one receiver over awgn, set First column to the number of \
+    transmit antennas before this one's. Their columns of the matrix are then orthogonal, as far \
+    as the receive antennas allow.
 
     The SNR is per resource element and receive antenna, for a signal of power 1. float("inf") \
     adds no noise.

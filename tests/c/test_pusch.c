@@ -94,8 +94,53 @@ TEST(random_grants_carry_their_data_and_control)
     }
 }
 
+/* TS 36.213 8.6.1 */
+TEST(mcs_29_to_31_stand_for_a_retransmission_or_for_csi_alone)
+{
+    const ltea_cell cell = ltea_cell_default();
+    ltea_uplink_grant grant = ltea_uplink_grant_default();
+    ltea_pusch_plan plan;
+    grant.tbs[0] = 408;
+    for (grant.mcs[0] = 29; grant.mcs[0] <= 31; grant.mcs[0]++) {
+        assert_false(ltea_pusch_plan_make(&cell, &grant, 0, &plan, &error));
+        assert_non_null(strstr(error.message, "mcs and tbs of the first transmission, and rv"));
+        assert_int_equal(error.message[strlen(error.message) - 1] - '0', grant.mcs[0] - 28);
+    }
+    grant.mcs[0] = 29;
+    grant.data = false;
+    grant.cqi_bits = 20;
+    assert_works(ltea_pusch_plan_make(&cell, &grant, 0, &plan, &error));
+    assert_int_equal(plan.formats[0].q_m, 2);
+}
+
+TEST(the_ues_of_a_fixed_channel_have_orthogonal_columns)
+{
+    ltea_cell cell = ltea_cell_default();
+    cell.n_prb = 6;
+    const int size = ltea_grid_size(&cell);
+    ltea_cf *grid = buffer(size, sizeof *grid);
+    grid[0] = 1;
+    for (int antennas = 2; antennas <= LTEA_MAX_ANTENNAS; antennas++) {
+        const ltea_cf *heard[LTEA_MAX_ANTENNAS];
+        for (int ue = 0; ue < antennas; ue++) {
+            const ltea_fading_config channel = {1, antennas, .direction = LTEA_UPLINK,
+                                                .snr_db = INFINITY, .first_column = ue};
+            heard[ue] = through_the_air(&cell, &channel, grid);
+            for (int other = 0; other <= ue; other++) {
+                ltea_cf product = 0;
+                for (int rx = 0; rx < antennas; rx++)
+                    product += heard[ue][rx * size] * conjf(heard[other][rx * size]);
+                assert_float_equal(cabsf(product), other == ue ? antennas : 0, 1e-3);
+            }
+        }
+    }
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {CASE(random_grants_carry_their_data_and_control)};
+    const struct CMUnitTest tests[] = {
+        CASE(mcs_29_to_31_stand_for_a_retransmission_or_for_csi_alone),
+        CASE(the_ues_of_a_fixed_channel_have_orthogonal_columns),
+        CASE(random_grants_carry_their_data_and_control)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

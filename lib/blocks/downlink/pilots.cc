@@ -116,9 +116,8 @@ private:
         }
         ltea_estimate_info info;
         ltea_dmrs_measurement measured;
-        checked(ltea_dmrs_estimate_at, d_estimator.get(), plan.tti, plan.grant.prbs,
-                plan.grant.pilot_index, s.input<gr_complex>(0), s.output<gr_complex>(0), &info,
-                &measured);
+        checked(ltea_pdsch_estimate, d_estimator.get(), &plan, s.input<gr_complex>(0),
+                s.output<gr_complex>(0), &info, &measured);
         s.tag = with(s.tag, {{"channel", to_pmt(info)}});
         if (has_subscriber(d_port))
             message_port_pub(

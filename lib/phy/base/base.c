@@ -4,7 +4,6 @@
 
 #include <stdarg.h>
 #include <stdio.h>
-#include <volk/volk_malloc.h>
 
 int ltea_version(void)
 {
@@ -44,19 +43,4 @@ bool ltea_check_tti(int tti, ltea_error *error)
 bool ltea_check_antennas(int antennas, ltea_error *error)
 {
     return ltea_check_range(error, "antennas", antennas, 1, LTEA_MAX_ANTENNAS);
-}
-
-void *ltea_allocate(size_t count, size_t size)
-{
-    enum { CACHE_LINE = 64 };
-    const size_t bytes = (count * size / CACHE_LINE + 1) * CACHE_LINE;
-    void *memory = volk_malloc(bytes, CACHE_LINE);
-    if (memory)
-        memset(memory, 0, bytes);
-    return memory;
-}
-
-void ltea_free(void *memory)
-{
-    volk_free(memory);
 }

@@ -12,6 +12,8 @@
 
 #define LENGTH(array) ((int)(sizeof(array) / sizeof((array)[0])))
 
+enum { MAX_BAND = LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS }; /* subcarriers of the widest cell */
+
 /* Both return false, so that a caller can return their value. */
 bool ltea_fail(ltea_error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
 bool ltea_fail_memory(ltea_error *error);
@@ -19,9 +21,30 @@ bool ltea_fail_memory(ltea_error *error);
 bool ltea_check_tti(int tti, ltea_error *error);
 bool ltea_check_antennas(int antennas, ltea_error *error);
 
-/* Zeroed memory that is aligned for VOLK and FFTW. */
+/* For functions that cannot refuse a tti: any number as its place in the cycle of frames. */
+static inline int ltea_wrap_tti(int tti)
+{
+    return (tti % LTEA_TTI_PERIOD + LTEA_TTI_PERIOD) % LTEA_TTI_PERIOD;
+}
+
+/* Zeroed memory that is aligned for VOLK and FFTW, or NULL. ltea_create also fills `error`. */
 void *ltea_allocate(size_t count, size_t size);
+void *ltea_create(size_t size, ltea_error *error);
+
+/* Frees an object with all of its parts. It accepts NULL, and must not be given a part. */
 void ltea_free(void *memory);
+
+/* Makes an array or another object a part of `owner`, and returns it. A part that is NULL, because
+ * it could not be made, leaves the owner incomplete. */
+void *ltea_add_part(void *owner, void *part);
+#define ADD_ARRAY(owner, field, count, error)                                                      \
+    ((owner)->field = ltea_add_part(owner, ltea_create((count) * sizeof *(owner)->field, error)))
+
+/* For an object that holds more than memory: ltea_free calls `release` on it first. */
+void ltea_on_free(void *object, void (*release)(void *object));
+
+/* Ends a create function. Returns the object, or frees it and returns NULL if it is incomplete. */
+void *ltea_finish(void *object);
 
 static inline int min_int(int a, int b)
 {

@@ -26,7 +26,7 @@ typedef struct {
     int newest; /* the delay of the first tap, in samples */
     ltea_cf weights[DELAY_TAPS];
     float amplitude;
-    ltea_cf ramp[LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS]; /* the delay on each subcarrier */
+    ltea_cf ramp[MAX_BAND]; /* the delay on each subcarrier */
     double complex phase[MAX_LINKS][SINUSOIDS];
     double complex step[MAX_LINKS][SINUSOIDS]; /* from one knot to the next */
 } path;
@@ -117,14 +117,14 @@ static void make_paths(ltea_fading *f)
     }
 }
 
-/* Rows of a DFT matrix. Each column is turned by an angle that no codebook has, so that with fewer
- * receive antennas no precoder falls exactly into the null space. */
+/* Columns of a DFT matrix, from first_column on. Each column is turned by an angle that no codebook
+ * has, so that with fewer receive antennas no precoder falls exactly into the null space. */
 static void set_fixed_gains(ltea_fading *f)
 {
     const int size = max_int(f->config.tx_antennas, f->config.rx_antennas);
     for (int rx = 0; rx < f->config.rx_antennas; rx++) {
-        for (int tx = 0; tx < f->config.tx_antennas; tx++)
-            f->gains[rx][tx] = phasor((double)(-rx * tx) / size + tx * tx * (M_SQRT2 - 1) / 2);
+        for (int tx = 0, n = f->config.first_column; tx < f->config.tx_antennas; tx++, n++)
+            f->gains[rx][tx] = phasor((double)(-rx * n) / size + n * n * (M_SQRT2 - 1) / 2);
     }
 }
 
@@ -157,22 +157,23 @@ static void advance_knot(ltea_fading *f)
     f->since_knot = 0;
 }
 
+static bool check_snr(double snr_db, ltea_error *error)
+{
+    return snr_db == INFINITY || ltea_check_range(error, "snr_db", snr_db, -100, 300);
+}
+
 ltea_fading *ltea_fading_create(const ltea_cell *cell, const ltea_fading_config *config,
                                 ltea_error *error)
 {
-    if (!ltea_cell_check(cell, error) || !ltea_fading_config_check(config, error))
+    if (!ltea_cell_check(cell, error) || !ltea_fading_config_check(config, error) ||
+        !check_snr(config->snr_db, error))
         return NULL;
     const int samples = ltea_subframe_samples(cell);
-    ltea_fading *f = ltea_allocate(1, sizeof *f + sizeof(ltea_cf) * config->tx_antennas *
-                                                      (HISTORY + samples + LOOK_AHEAD));
-    if (!f) {
-        ltea_fail_memory(error);
+    const size_t inputs = (size_t)config->tx_antennas * (HISTORY + samples + LOOK_AHEAD);
+    ltea_fading *f = ltea_create(sizeof *f + inputs * sizeof *f->input, error);
+    if (!f)
         return NULL;
-    }
-    if (!ltea_fading_set_snr(f, config->snr_db, error)) {
-        ltea_fading_destroy(f);
-        return NULL;
-    }
+    ltea_fading_set_snr(f, config->snr_db, NULL);
     f->config = *config;
     f->samples = samples;
     f->symbols = ltea_symbols(cell);
@@ -201,7 +202,7 @@ void ltea_fading_destroy(ltea_fading *fading)
 
 bool ltea_fading_set_snr(ltea_fading *fading, double snr_db, ltea_error *error)
 {
-    if (snr_db != INFINITY && !ltea_check_range(error, "snr_db", snr_db, -100, 300))
+    if (!check_snr(snr_db, error))
         return false;
     fading->noise_power = (float)pow(10, -snr_db / 10);
     return true;

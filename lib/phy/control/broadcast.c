@@ -67,6 +67,7 @@ static void add_pbch(const ltea_cell *cell, int frame, ltea_cf *grids)
 
 void ltea_broadcast_generate(const ltea_cell *cell, int tti, ltea_cf *grids)
 {
+    tti = ltea_wrap_tti(tti);
     if (tti % 5 != 0)
         return;
     const int subcarriers = ltea_subcarriers(cell);
@@ -83,13 +84,11 @@ void ltea_broadcast_generate(const ltea_cell *cell, int tti, ltea_cf *grids)
 
 ltea_pbch_decoder *ltea_pbch_decoder_create(const ltea_cell *cell, int antennas, ltea_error *error)
 {
-    if (!ltea_cell_check(cell, error))
+    if (!ltea_cell_check(cell, error) || !ltea_check_antennas(antennas, error))
         return NULL;
-    ltea_pbch_decoder *d = ltea_allocate(1, sizeof *d);
-    if (!d) {
-        ltea_fail_memory(error);
+    ltea_pbch_decoder *d = ltea_create(sizeof *d, error);
+    if (!d)
         return NULL;
-    }
     d->cell = *cell;
     d->antennas = antennas;
     d->known = -1;
@@ -99,19 +98,13 @@ ltea_pbch_decoder *ltea_pbch_decoder_create(const ltea_cell *cell, int antennas,
     centre.cp = cell->cp;
     for (int i = 0; i < HYPOTHESES; i++) {
         centre.crs_ports = 1 << i;
-        d->estimators[i] = ltea_crs_estimator_create(&centre, antennas, error);
-        if (!d->estimators[i]) {
-            ltea_pbch_decoder_destroy(d);
-            return NULL;
-        }
+        d->estimators[i] = ltea_add_part(d, ltea_crs_estimator_create(&centre, antennas, error));
     }
-    return d;
+    return ltea_finish(d);
 }
 
 void ltea_pbch_decoder_destroy(ltea_pbch_decoder *decoder)
 {
-    for (int i = 0; decoder && i < HYPOTHESES; i++)
-        ltea_crs_estimator_destroy(decoder->estimators[i]);
     ltea_free(decoder);
 }
 

@@ -55,7 +55,7 @@ static void read_cce(ltea_control *c, const ltea_crs_channel *channel, int cce)
     const ltea_re *res = c->pdcch[c->cfi - 1] + cce * SYMBOLS;
     if (is_silent(channel, res, SYMBOLS)) {
         memset(c->llr + cce * CCE_BITS, 0, CCE_BITS * sizeof *c->llr);
-        c->empty[cce] = true;
+
         return;
     }
     ltea_sfbc_detect(channel, PORTS_FSTD, res, SYMBOLS, symbols, sinr);
@@ -71,6 +71,9 @@ static void read_cce(ltea_control *c, const ltea_crs_channel *channel, int cce)
 
 int ltea_control_receive(ltea_control *c, const ltea_crs_channel *channel)
 {
+    memset(c->empty, true, sizeof c->empty); /* so that no search finds the last subframe's DCIs */
+    if (!ltea_check_crs_channel(&c->cell, channel, NULL))
+        return -1;
     float llr[CFI_BITS];
     ltea_sfbc_llrs(channel, c->pcfich, CFI_BITS / 2, llr);
     float best = -INFINITY;
@@ -142,6 +145,8 @@ bool ltea_phich_generate(const ltea_control *c, int tti, const ltea_phich *phich
 bool ltea_phich_receive(const ltea_control *c, const ltea_crs_channel *channel,
                         const ltea_phich *phich, float *value, ltea_error *error)
 {
+    if (!ltea_check_crs_channel(&c->cell, channel, error))
+        return false;
     ltea_cf pattern[PHICH_RES];
     const int unit = ack_pattern(&c->cell, channel->tti, phich, pattern, error);
     float sum = 0;

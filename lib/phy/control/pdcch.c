@@ -141,7 +141,7 @@ static void keep(search *s, const ltea_dci *dci, float evidence)
         if (memcmp(&moved, &s->dcis[i], sizeof moved) == 0)
             break;
     }
-    if (i == s->most || evidence <= s->evidence[i])
+    if (i >= s->most || evidence <= s->evidence[i])
         return;
     s->count = max_int(s->count, i + 1);
     s->dcis[i] = *dci;

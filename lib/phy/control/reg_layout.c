@@ -88,11 +88,9 @@ ltea_control *ltea_control_create(const ltea_cell *cell, ltea_error *error)
 {
     if (!ltea_cell_check(cell, error))
         return NULL;
-    ltea_control *c = ltea_allocate(1, sizeof *c);
-    if (!c) {
-        ltea_fail_memory(error);
+    ltea_control *c = ltea_create(sizeof *c, error);
+    if (!c)
         return NULL;
-    }
     c->cell = *cell;
     c->cfi = 1;
     symbol_regs symbols[MAX_CONTROL_SYMBOLS];

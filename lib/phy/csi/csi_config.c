@@ -2,6 +2,7 @@
 #include <ltea/csi_report.h>
 
 #include "base/base.h"
+#include "grid/port_pilots.h"
 
 ltea_csi_config ltea_csi_config_default(void)
 {
@@ -46,6 +47,11 @@ bool ltea_csi_config_check(const ltea_cell *cell, const ltea_csi_config *config,
     if (ports == 0)
         return ltea_fail(error,
                          "csi_rs_ports is 0; give the cell 1, 2, 4 or 8, or measure the CRS");
+    if (!config->use_crs && ltea_csi_rs_always_meets_sib1(cell))
+        return ltea_fail(error,
+                         "csi_rs_subframe_config is %d, whose subframes all have SIB1 and so no "
+                         "CSI-RS; take another offset, or measure the CRS",
+                         cell->csi_rs_subframe_config);
     for (int rank = 1; rank <= min_int(ports, config->max_rank); rank++) {
         for (int pmi = 0; pmi < ltea_codebook_size(ports, rank, NULL); pmi++) {
             if (!config->excluded[rank - 1][pmi] && ltea_csi_reportable(ports, config, rank, pmi))

@@ -90,7 +90,7 @@ void ltea_csi_estimator_destroy(ltea_csi_estimator *estimator)
 {
     if (!estimator)
         return;
-    ltea_port_estimator_destroy(estimator->port_estimator);
+    ltea_free(estimator->port_estimator);
     for (int i = 0; i < LTEA_MAX_LAYERS; i++)
         ltea_free(estimator->codebook[i]);
     ltea_free(estimator->channel);

@@ -74,6 +74,8 @@ int ltea_csi_report_bits(const ltea_csi_reporting *r, int rank)
 {
     const bool joint = r->config.joint_rank;
     int longest = 0;
+    if (!joint && (rank < 1 || rank > top_rank(r)))
+        return 0;
     for (int n = joint ? 1 : rank; n <= (joint ? top_rank(r) : rank); n++) {
         int bits = pmi_bits(r, n);
         for (int q = 0; q < cqi_count(r, n); q++)
@@ -93,6 +95,10 @@ bool ltea_csi_pack(const ltea_csi_reporting *r, const ltea_csi_report *report, u
 {
     const int rank = report->rank;
     if (!ltea_check_range(error, "rank", rank, 1, top_rank(r)))
+        return false;
+    if (r->subbands && report->subbands &&
+        !ltea_check_range(error, "the report's sub-bands", report->subbands, r->subbands,
+                          r->subbands))
         return false;
     if (!ltea_csi_reportable(r->ports, &r->config, rank, report->pmi))
         return ltea_fail(error, "pmi is %d, which no report of rank %d can name", report->pmi,

@@ -15,6 +15,9 @@ typedef struct {
 void ltea_csi_reporting_init(ltea_csi_reporting *reporting, const ltea_cell *cell,
                              const ltea_csi_config *config)
 {
+    *reporting = (ltea_csi_reporting){0};
+    if (!ltea_csi_config_check_fields(config, NULL) || ltea_csi_ports(cell, config) < 1)
+        return;
     *reporting = (ltea_csi_reporting){
         .ports = ltea_csi_ports(cell, config),
         .subbands = config->subbands ? ceil_div(cell->n_prb, ltea_subband_size(cell)) : 0,
@@ -35,7 +38,7 @@ bool ltea_csi_reporting_set_mapping(ltea_csi_reporting *reporting, int mapping, 
 
 static field field_at(const ltea_csi_reporting *r, int tti)
 {
-    if (r->config.subbands) /* those reports go on PUSCH */
+    if (r->ports == 0 || r->config.subbands) /* reports with sub-bands go on PUSCH */
         return (field){NOTHING, 0, 0, false};
     const int rank_bits = r->config.joint_rank ? 0 : ltea_csi_rank_bits(r);
     int longest = 1;
@@ -46,8 +49,10 @@ static field field_at(const ltea_csi_reporting *r, int tti)
     int cycle = r->config.period;
     while (cycle < parts + (rank_bits > 0))
         cycle *= 2;
-    const int since = tti + LTEA_TTI_PERIOD - r->config.offset;
-    if (rank_bits > 0 && (since + 1) % (cycle * r->config.rank_interval) == 0)
+    /* TS 36.213 7.2.2 counts from frame 0, also where the RI's period does not divide 10240. */
+    const int rank_period = cycle * r->config.rank_interval;
+    const int since = ltea_wrap_tti(tti) + rank_period - r->config.offset;
+    if (rank_bits > 0 && (since + 1) % rank_period == 0)
         return (field){RANK, 0, rank_bits, false};
     const int part = since % cycle;
     if (part >= parts)
@@ -79,13 +84,15 @@ static int best_rank(const ltea_csi_reporting *r, const ltea_csi *csi)
 static void pack_rank(const ltea_csi_reporting *r, const ltea_csi *csi, int rank, uint8_t *bits)
 {
     const ltea_csi_report fallback = out_of_range(r, rank);
-    if (!ltea_csi_pack(r, &csi->of_rank[rank - 1], bits, NULL))
+    if (csi->of_rank[rank - 1].rank != rank ||
+        !ltea_csi_pack(r, &csi->of_rank[rank - 1], bits, NULL))
         ltea_csi_pack(r, &fallback, bits, NULL);
 }
 
 int ltea_csi_pack_best(const ltea_csi_reporting *r, const ltea_csi *csi, uint8_t *bits)
 {
-    pack_rank(r, csi, best_rank(r, csi), bits);
+    if (r->ports > 0)
+        pack_rank(r, csi, best_rank(r, csi), bits);
     return best_rank(r, csi);
 }
 

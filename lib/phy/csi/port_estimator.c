@@ -5,15 +5,15 @@
 
 #include "base/base.h"
 #include "grid/port_pilots.h"
-#include "pilot/wiener.h"
+#include "pilot/band_filter.h"
 
-enum { WINDOW_PRBS = 6, KEPT_PRBS = 2, HELPERS = 2, MAX_SOURCES = LTEA_MAX_ANTENNAS + HELPERS };
+enum { HELPERS = 2, MAX_SOURCES = LTEA_MAX_ANTENNAS + HELPERS };
 
 struct ltea_port_estimator {
     ltea_cell cell;
     bool use_crs;
     int antennas, ports;
-    ltea_wiener_pattern patterns[MAX_SOURCES];
+    ltea_band_pattern patterns[MAX_SOURCES];
     ltea_wiener_source sources[MAX_SOURCES];
     ltea_cf raw[MAX_SOURCES][LTEA_MAX_ANTENNAS][2 * LTEA_MAX_PRB];
 };
@@ -36,19 +36,9 @@ ltea_port_estimator *ltea_port_estimator_create(const ltea_cell *cell, bool use_
     e->ports = use_crs ? cell->crs_ports : cell->csi_rs_ports;
     for (int source = 0; source < HELPERS + e->ports; source++) {
         const ltea_port_pilots pilots = pilots_of(e, source, 0);
-        const int outputs = WINDOW_PRBS * LTEA_PRB_SUBCARRIERS;
-        int positions[WIENER_MAX_PILOTS];
-        for (int i = 0; i < outputs / pilots.spacing; i++)
-            positions[i] = pilots.first + i * pilots.spacing;
-        ltea_wiener_pattern_init(&e->patterns[source], positions, outputs / pilots.spacing,
-                                 outputs);
+        ltea_band_init(&e->patterns[source], cell->n_prb, pilots.first, pilots.spacing);
     }
     return e;
-}
-
-void ltea_port_estimator_destroy(ltea_port_estimator *estimator)
-{
-    ltea_free(estimator);
 }
 
 static void take_pilots(ltea_port_estimator *e, int source, int tti, const ltea_cf *grids)
@@ -80,10 +70,10 @@ float ltea_port_estimate(ltea_port_estimator *e, int tti, const ltea_cf *grids, 
     ltea_delay_estimate(&sums, LTEA_PRB_SUBCARRIERS / 2, &delay);
 
     for (int source = 0; source < count; source++) {
-        e->sources[source] = (ltea_wiener_source){.sums[0].pattern = &e->patterns[source]};
+        e->sources[source] = (ltea_wiener_source){0};
         for (int antenna = 0; antenna < e->antennas; antenna++)
-            ltea_wiener_add(e->sources[source].sums, &delay, e->raw[source][antenna],
-                            n_prb / WINDOW_PRBS);
+            ltea_band_add(&e->patterns[source], &delay, e->raw[source][antenna],
+                          &e->sources[source]);
     }
     const size_t per_port = (size_t)e->antennas * ltea_subcarriers(&e->cell);
     ltea_wiener_fit fit = {0};
@@ -94,13 +84,13 @@ float ltea_port_estimate(ltea_port_estimator *e, int tti, const ltea_cf *grids, 
         return 0;
     }
     for (int source = HELPERS; source < count; source++) {
-        ltea_wiener_filter filter;
+        ltea_band_filter filter;
         const float power = source < fitted ? e->sources[source].power : e->sources[0].power / 2;
-        ltea_wiener_design(&e->patterns[source], &fit, power, &delay, 1, &filter);
+        ltea_band_design(&e->patterns[source], &fit, power, &delay, &filter);
         for (int antenna = 0; antenna < e->antennas; antenna++)
-            ltea_wiener_slide(&filter, e->raw[source][antenna], n_prb, KEPT_PRBS,
-                              channel + (source - HELPERS) * per_port +
-                                  antenna * ltea_subcarriers(&e->cell));
+            ltea_band_apply(&filter, n_prb, e->raw[source][antenna],
+                            channel + (source - HELPERS) * per_port +
+                                antenna * ltea_subcarriers(&e->cell));
     }
     return 2 * fminf(fit.noise, fit.pure_noise);
 }

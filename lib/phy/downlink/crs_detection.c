@@ -1,19 +1,12 @@
 /* Detection in transmission modes 1 to 4. */
 #include "downlink/crs_pdsch.h"
 
-#include <ltea/pdsch.h>
-
 #include "base/base.h"
 #include "simd/kernels.h"
 
 #include <float.h>
 
-/* The band is taken in strips of subcarriers whose channel stays in the cache. */
-enum {
-    PORTS = LTEA_MAX_CRS_PORTS,
-    POINTS = LTEA_CRS_TIME_POINTS,
-    STRIP = 4 * LTEA_PRB_SUBCARRIERS
-};
+enum { PORTS = LTEA_MAX_CRS_PORTS, POINTS = LTEA_CRS_TIME_POINTS };
 
 typedef struct {
     const ltea_pdsch_plan *plan;
@@ -51,39 +44,31 @@ static void detect_sfbc(const detection *d, int symbol)
 }
 
 /* Where the precoder changes from element to element: `count` of a symbol from `first` on. */
-static void detect_cycling(const detection *d, int symbol, int first, int count)
+static void detect_cdd(const detection *d, int symbol, int first, int count)
 {
     const ltea_crs_channel *c = d->channel;
-    const ltea_re *res = d->rows[symbol].res + first;
     const float amplitude = d->amplitude[d->rows[symbol].with_crs];
-    const int size = ltea_grid_size(c->cell);
     const int subcarriers = ltea_subcarriers(c->cell);
     const int layers = d->plan->grant.layers;
-    first += d->rows[symbol].first;
-    ltea_cf received[LTEA_MAX_ANTENNAS * STRIP];
-    ltea_cf gains[PORTS * LTEA_MAX_ANTENNAS * STRIP];
+    ltea_re_batch b;
+    b.res = d->rows[symbol].res + first;
+    b.first = d->rows[symbol].first + first;
+    b.count = count;
     for (int antenna = 0; antenna < c->antennas; antenna++) {
         for (int i = 0; i < count; i++) {
-            const ltea_cf *matrix = d->precoders.matrix[(first + i) % d->precoders.period];
+            const ltea_cf *matrix = d->precoders.matrix[(b.first + i) % d->precoders.period];
             ltea_cf sums[PORTS] = {0};
             for (int port = 0; port < c->cell->crs_ports; port++) {
-                const ltea_cf h = ltea_crs_gain(c, subcarriers, port, antenna, res[i]);
+                const ltea_cf h = ltea_crs_gain(c, subcarriers, port, antenna, b.res[i]);
                 for (int layer = 0; layer < layers; layer++)
                     sums[layer] += h * matrix[port * layers + layer];
             }
             for (int layer = 0; layer < layers; layer++)
-                gains[(layer * c->antennas + antenna) * count + i] = amplitude * sums[layer];
-            received[antenna * count + i] = c->grids[antenna * size + res[i]];
+                b.channel[(layer * c->antennas + antenna) * count + i] = amplitude * sums[layer];
         }
     }
-    ltea_cf found[PORTS * STRIP] = {0};
-    float found_sinr[PORTS * STRIP] = {0};
-    ltea_mmse_detect(c->antennas, layers, 0, received, gains, noise_in(d, amplitude), count, found,
-                     found_sinr, NULL);
-    for (int layer = 0; layer < layers; layer++) {
-        memcpy(d->symbols[layer] + first, found + layer * count, count * sizeof *found);
-        memcpy(d->sinr[layer] + first, found_sinr + layer * count, count * sizeof *found_sinr);
-    }
+    ltea_detect_batch(d->plan, &b, c->antennas, 0, c->grids, noise_in(d, amplitude), d->symbols,
+                      d->sinr);
 }
 
 /* Writes planes[layers][antennas][points][STRIP] under the band's precoder. */
@@ -197,7 +182,7 @@ static void detect_all(const detection *d)
         if (ltea_uses_sfbc(d->plan))
             detect_sfbc(d, symbol);
         for (int first = 0; !ltea_uses_sfbc(d->plan) && first < count; first += STRIP)
-            detect_cycling(d, symbol, first, min_int(STRIP, count - first));
+            detect_cdd(d, symbol, first, min_int(STRIP, count - first));
     }
 }
 
@@ -226,10 +211,15 @@ static bool measure_amplitudes(detection *d)
 bool ltea_pdsch_detect_crs(const ltea_pdsch_plan *plan, const ltea_crs_channel *channel,
                            ltea_cf *const *symbols, float *const *sinr, ltea_error *error)
 {
+    if (!ltea_check_plan(plan->cell, plan, error) ||
+        !ltea_check_crs_channel(plan->cell, channel, error))
+        return false;
+    if (channel->tti % 10 != plan->tti % 10)
+        return ltea_fail(error, "the CRS channel is of subframe %d, and the plan of subframe %d",
+                         channel->tti % 10, plan->tti % 10);
     if (!ltea_grant_uses_crs(&plan->grant))
         return ltea_fail(error, "mode %d is detected with its own pilots", plan->grant.mode);
-    if (!ltea_mmse_check(channel->antennas, plan->grant.layers, 0, error) ||
-        !ltea_check_range(error, "noise_power", channel->noise_power + channel->error_power, 0,
+    if (!ltea_check_range(error, "noise_power", channel->noise_power + channel->error_power, 0,
                           FLT_MAX))
         return false;
     detection d = {.plan = plan,

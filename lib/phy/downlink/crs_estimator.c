@@ -4,11 +4,12 @@
 #include "base/base.h"
 #include "base/eigen.h"
 #include "grid/port_pilots.h"
-#include "pilot/wiener.h"
+#include "mimo/channel_checks.h"
+#include "pilot/band_filter.h"
 
 #include <stdlib.h>
 
-enum { POINTS = LTEA_CRS_TIME_POINTS, WINDOW_PRBS = 6, KEPT_PRBS = 2, SPACING = 6 };
+enum { POINTS = LTEA_CRS_TIME_POINTS, SPACING = 6 };
 
 /* The first filter leaves in some noise that the second will average away. */
 static const float TIME_GAIN = 2.5F;
@@ -19,9 +20,9 @@ static const double STILL = 0.25;
 struct ltea_crs_estimator {
     ltea_cell cell;
     ltea_crs_channel channel;
-    ltea_wiener_pattern patterns[2]; /* by the pilots' offset, below 3 or not */
+    ltea_band_pattern patterns[2]; /* by the pilots' offset, below 3 or not */
     ltea_wiener_source sources[2];
-    ltea_wiener_filter filters[2];
+    ltea_band_filter filters[2];
     ltea_cf raw[LTEA_MAX_CRS_PORTS][POINTS][LTEA_MAX_ANTENNAS][2 * LTEA_MAX_PRB];
     ltea_cf *points;
 };
@@ -31,29 +32,19 @@ ltea_crs_estimator *ltea_crs_estimator_create(const ltea_cell *cell, int antenna
 {
     if (!ltea_cell_check(cell, error) || !ltea_check_antennas(antennas, error))
         return NULL;
-    ltea_crs_estimator *e = ltea_allocate(1, sizeof *e);
-    const int count = cell->crs_ports * antennas * ltea_subcarriers(cell) * POINTS;
-    if (!e || (e->points = ltea_allocate(count, sizeof(ltea_cf))) == NULL) {
-        ltea_free(e);
-        ltea_fail_memory(error);
+    ltea_crs_estimator *e = ltea_create(sizeof *e, error);
+    if (!e)
         return NULL;
-    }
+    ADD_ARRAY(e, points, cell->crs_ports * antennas * ltea_subcarriers(cell) * POINTS, error);
     e->cell = *cell;
-    e->channel = (ltea_crs_channel){.cell = &e->cell, .antennas = antennas, .points = e->points};
-    for (int half = 0; half < 2; half++) {
-        int positions[2 * WINDOW_PRBS];
-        for (int i = 0; i < LENGTH(positions); i++)
-            positions[i] = cell->cell_id % 3 + 3 * half + SPACING * i;
-        ltea_wiener_pattern_init(&e->patterns[half], positions, LENGTH(positions),
-                                 WINDOW_PRBS * LTEA_PRB_SUBCARRIERS);
-    }
-    return e;
+    e->channel.antennas = antennas;
+    for (int half = 0; half < 2; half++)
+        ltea_band_init(&e->patterns[half], cell->n_prb, cell->cell_id % 3 + 3 * half, SPACING);
+    return ltea_finish(e);
 }
 
 void ltea_crs_estimator_destroy(ltea_crs_estimator *estimator)
 {
-    if (estimator)
-        ltea_free(estimator->points);
     ltea_free(estimator);
 }
 
@@ -79,28 +70,26 @@ static bool fit_pilots(ltea_crs_estimator *e, ltea_delay *delay, ltea_wiener_fit
         ltea_delay_add(&sums, raw, 1, 2 * cell->n_prb - 1);
     }
     ltea_delay_estimate(&sums, SPACING, delay);
-    for (int port = 0; port < sources; port++)
-        e->sources[port] = (ltea_wiener_source){.sums[0].pattern = &e->patterns[0]};
+    memset(e->sources, 0, sizeof e->sources);
     /* The offset only turns a window's phase, so one pattern serves the fit. */
     for (int row = 0; row < rows; row++) {
         const int port = row / POINTS % sources;
-        ltea_wiener_add(e->sources[port].sums, delay,
-                        e->raw[port][row % POINTS][row / POINTS / sources],
-                        cell->n_prb / WINDOW_PRBS);
+        ltea_band_add(&e->patterns[0], delay, e->raw[port][row % POINTS][row / POINTS / sources],
+                      &e->sources[port]);
     }
     return ltea_wiener_fit_sources(e->sources, sources, fit);
 }
 
 static void filter_port(ltea_crs_estimator *e, int port, int antenna)
 {
-    const int n_prb = e->cell.n_prb;
+
     const int subcarriers = ltea_subcarriers(&e->cell);
     ltea_cf *points = e->points + (port * e->channel.antennas + antenna) * subcarriers * POINTS;
-    ltea_cf rows[POINTS][LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS];
+    ltea_cf rows[POINTS][MAX_BAND];
     for (int point = 0; point < POINTS; point++) {
         const int source = port < 2 ? point : point / 2 * 2;
-        ltea_wiener_slide(&e->filters[half_of(&e->cell, port, source)],
-                          e->raw[port][source][antenna], n_prb, KEPT_PRBS, rows[point]);
+        ltea_band_apply(&e->filters[half_of(&e->cell, port, source)], e->cell.n_prb,
+                        e->raw[port][source][antenna], rows[point]);
     }
     ltea_kernels()->collect_four(rows[0], subcarriers, LENGTH(rows[0]), points);
     if (port < 2)
@@ -176,15 +165,21 @@ static void fill_missing_slot(ltea_crs_estimator *e)
         memcpy(e->raw[port][2], e->raw[port][0], 2 * sizeof e->raw[port][0]);
 }
 
+static ltea_crs_channel *start_subframe(ltea_crs_estimator *e, int tti, const ltea_cf *grids)
+{
+    e->channel = (ltea_crs_channel){&e->cell, ltea_wrap_tti(tti), e->channel.antennas,
+                                    grids,    e->points,          .noise_power = 1};
+    return &e->channel;
+}
+
 const ltea_crs_channel *ltea_crs_estimate(ltea_crs_estimator *e, int tti, const ltea_cf *grids)
 {
     const ltea_cell *cell = &e->cell;
-    ltea_crs_channel *channel = &e->channel;
-    *channel = (ltea_crs_channel){cell, tti, channel->antennas, grids, e->points, .noise_power = 1};
+    ltea_crs_channel *channel = start_subframe(e, tti, grids);
     for (int port = 0; port < cell->crs_ports; port++) {
         for (int point = 0; point < POINTS; point += 1 + (port >= 2))
-            ltea_crs_extract(cell, tti, port, symbol_of(cell, port, point), channel->antennas,
-                             grids, e->raw[port][point]);
+            ltea_crs_extract(cell, channel->tti, port, symbol_of(cell, port, point),
+                             channel->antennas, grids, e->raw[port][point]);
     }
     fill_missing_slot(e);
     ltea_delay delay;
@@ -201,8 +196,8 @@ const ltea_crs_channel *ltea_crs_estimate(ltea_crs_estimator *e, int tti, const 
         const float power =
             port < 2 ? e->sources[port].power : (e->sources[0].power + e->sources[1].power) / 2;
         for (int half = 0; port < 3 && half < 2; half++)
-            ltea_wiener_design(&e->patterns[half], &fit, TIME_GAIN * power, &delay, 1,
-                               &e->filters[half]);
+            ltea_band_design(&e->patterns[half], &fit, TIME_GAIN * power, &delay,
+                             &e->filters[half]);
         for (int antenna = 0; antenna < channel->antennas; antenna++)
             filter_port(e, port, antenna);
     }
@@ -216,14 +211,11 @@ const ltea_crs_channel *ltea_crs_assume(ltea_crs_estimator *e, int tti, const lt
 {
     const ltea_cell *cell = &e->cell;
     const int subcarriers = ltea_subcarriers(cell);
-    ltea_crs_channel *channel = &e->channel;
-    *channel = (ltea_crs_channel){cell,
-                                  tti,
-                                  channel->antennas,
-                                  grids,
-                                  e->points,
-                                  .power = 1,
-                                  .noise_power = truth->noise_power};
+    if (!ltea_check_truth(truth, cell->crs_ports, LTEA_MAX_ANTENNAS, NULL))
+        return NULL;
+    ltea_crs_channel *channel = start_subframe(e, tti, grids);
+    channel->power = 1;
+    channel->noise_power = truth->noise_power;
     for (int point = 0; point < POINTS; point++) {
         const int symbol = ltea_crs_symbol(cell, point);
         for (int link = 0; link < cell->crs_ports * channel->antennas; link++) {

@@ -6,52 +6,6 @@
 #include "downlink/distributed_vrb.h"
 #include "simd/kernels.h"
 
-#include <stdlib.h>
-
-int ltea_pdsch_res(const ltea_pdsch_plan *plan, int symbol, ltea_re *res)
-{
-    const ltea_cell *cell = plan->cell;
-    const ltea_grant *grant = &plan->grant;
-    const int per_slot = ltea_symbols(cell) / 2;
-    const int subcarriers = ltea_subcarriers(cell);
-    bool moved[LTEA_MAX_PRB] = {0};
-    for (int vrb = 0; grant->distributed && vrb < cell->n_prb; vrb++) {
-        if (grant->prbs[vrb])
-            moved[ltea_vrb_to_prb(cell, grant->distributed, vrb, symbol / per_slot)] = true;
-    }
-    const bool *prbs = grant->distributed ? moved : grant->prbs;
-    const int late = symbol - per_slot;
-    const bool broadcast =
-        late < 0 ? late >= -2 && plan->tti % 5 == 0 : late < 4 && plan->tti % 10 == 0;
-    ltea_re offsets[16] = {0};
-    int per_prb = 0;
-    for (unsigned left = ~ltea_crs_mask(cell, cell->crs_ports, symbol) & 0xFFF; left;
-         left &= left - 1)
-        offsets[per_prb++] = (ltea_re)__builtin_ctz(left);
-    typedef ltea_re re_vector __attribute__((vector_size(16)));
-    re_vector pattern[2];
-    memcpy(pattern, offsets, sizeof pattern);
-    int count = 0;
-    for (int prb = 0; prb < cell->n_prb; prb++) {
-        const int first = prb * LTEA_PRB_SUBCARRIERS;
-        if (!prbs[prb])
-            continue;
-        if (!broadcast || abs(2 * prb + 1 - cell->n_prb) > 6) {
-            const re_vector row[] = {pattern[0] + (ltea_re)(symbol * subcarriers + first),
-                                     pattern[1] + (ltea_re)(symbol * subcarriers + first)};
-            memcpy(res + count, row, sizeof row);
-            count += per_prb;
-            continue;
-        }
-        for (int i = 0; i < per_prb; i++) {
-            const int k = first + offsets[i];
-            if (k < subcarriers / 2 - 36 || k >= subcarriers / 2 + 36)
-                res[count++] = (ltea_re)(symbol * subcarriers + k);
-        }
-    }
-    return count;
-}
-
 bool ltea_uses_sfbc(const ltea_pdsch_plan *plan)
 {
     const ltea_grant *g = &plan->grant;
@@ -105,30 +59,7 @@ bool ltea_crs_plan(ltea_pdsch_plan *plan, ltea_error *error)
             return false;
     }
     plan->pilots.layers = g->layers;
-    ltea_re res[MAX_ROW];
-    for (int symbol = plan->first_symbol; symbol < ltea_symbols(cell); symbol++)
-        plan->n_re += ltea_pdsch_res(plan, symbol, res);
     return true;
-}
-
-void ltea_crs_map(const ltea_pdsch_plan *plan, const ltea_cf *const *layers, ltea_cf *grids)
-{
-    const int size = ltea_grid_size(plan->cell);
-    ltea_re res[MAX_ROW];
-    for (int symbol = plan->first_symbol, done = 0; symbol < ltea_symbols(plan->cell); symbol++) {
-        const int count = ltea_pdsch_res(plan, symbol, res);
-        for (int layer = 0; layer < plan->grant.layers; layer++) {
-            ltea_cf *grid = grids + layer * size;
-            const ltea_cf *from = layers[layer] + done;
-            if (ltea_gapless(res, count)) {
-                memcpy(grid + res[0], from, count * sizeof *from);
-                continue;
-            }
-            for (int i = 0; i < count; i++)
-                memcpy(grid + res[i], from + i, sizeof *from);
-        }
-        done += count;
-    }
 }
 
 /* 6.3.4.2.1, and W D U of 6.3.4.2.2. */

@@ -3,79 +3,65 @@
 #include <ltea/codebook.h>
 
 #include "base/base.h"
+#include "downlink/pdsch_mapping.h"
+#include "mimo/channel_checks.h"
 
-enum { MAX_ENTRIES = 256 * 8 * 2, BATCH = 32 };
+/* The largest codebook is that of eight ports and two layers. */
+typedef ltea_cf codebook[256 * 8 * 2];
 
-typedef struct {
-    const ltea_pdsch_plan *plan;
-    int re;       /* counts the data elements */
-    int position; /* in a grid */
-    ltea_cf codebook[MAX_ENTRIES];
-} cursor;
-
-static void start(cursor *c, const ltea_pdsch_plan *plan)
+/* Scaled so that each port has a mean power of 1. */
+static void make_codebook(const ltea_grant *g, codebook matrices)
 {
-    const int ports = plan->grant.cycled_ports;
-    const int entries = ports * plan->grant.layers;
-    const int size = ltea_codebook_size(ports, plan->grant.layers, NULL);
-    c->plan = plan;
-    c->re = c->position = -1;
-    for (int pmi = 0; pmi < size; pmi++) {
-        ltea_codebook_matrix(ports, plan->grant.layers, pmi, c->codebook + pmi * entries, NULL);
+    const int entries = g->cycled_ports * g->layers;
+    for (int pmi = 0; pmi < ltea_codebook_size(g->cycled_ports, g->layers, NULL); pmi++) {
+        ltea_codebook_matrix(g->cycled_ports, g->layers, pmi, matrices + pmi * entries, NULL);
         for (int i = 0; i < entries; i++)
-            c->codebook[pmi * entries + i] *= sqrtf((float)ports);
+            matrices[pmi * entries + i] *= sqrtf((float)g->cycled_ports);
     }
 }
 
-/* Moves to the next data element, and returns its precoder. */
-static const ltea_cf *advance(cursor *c)
+static const ltea_cf *precoder_of(const ltea_grant *g, const codebook matrices, int index)
 {
-    const ltea_grant *grant = &c->plan->grant;
-    const int subcarriers = ltea_subcarriers(c->plan->cell);
-    do
-        c->position++;
-    while (
-        !grant->prbs[c->position % subcarriers / LTEA_PRB_SUBCARRIERS] ||
-        !(c->plan->data_mask[c->position / subcarriers] >> c->position % LTEA_PRB_SUBCARRIERS & 1));
-    const int pmi = ltea_cycled_pmi(grant->cycled_ports, grant->layers, ++c->re);
-    return c->codebook + pmi * grant->cycled_ports * grant->layers;
+    return matrices +
+           ltea_cycled_pmi(g->cycled_ports, g->layers, index) * g->cycled_ports * g->layers;
 }
 
 void ltea_cycled_map(const ltea_pdsch_plan *plan, const ltea_cf *const *layers, ltea_cf *ports)
 {
     const int size = ltea_grid_size(plan->cell);
-    cursor c = {0};
-    start(&c, plan);
-    for (int re = 0; re < plan->n_re; re++) {
-        const ltea_cf *entry = advance(&c);
-        for (int port = 0; port < plan->grant.cycled_ports; port++) {
-            ltea_cf sum = 0;
-            for (int layer = 0; layer < plan->grant.layers; layer++)
-                sum += *entry++ * layers[layer][re];
-            ports[port * size + c.position] = sum;
+    codebook matrices = {0};
+    ltea_re res[MAX_ROW];
+    make_codebook(&plan->grant, matrices);
+    for (int l = plan->first_symbol, index = 0; l < ltea_symbols(plan->cell); l++) {
+        for (int i = 0, count = ltea_pdsch_res(plan, l, res); i < count; i++, index++) {
+            const ltea_cf *entry = precoder_of(&plan->grant, matrices, index);
+            for (int port = 0; port < plan->grant.cycled_ports; port++) {
+                for (int layer = 0; layer < plan->grant.layers; layer++)
+                    ports[port * size + res[i]] += *entry++ * layers[layer][index];
+            }
         }
     }
 }
 
-/* Writes the element's channel of each layer, then of each partner, `stride` values apart. */
-static void precoded_channel(const cursor *c, const ltea_cf *matrix, int antennas,
-                             const ltea_estimate_info *info, const ltea_cf *estimate, int stride,
-                             ltea_cf *channel)
+/* Writes the channel of the batch's RE `i`: for each layer, then for each interferer. */
+static void precode_channel(const ltea_pdsch_plan *plan, const ltea_cf *matrix, int antennas,
+                            const ltea_estimate_info *info, const ltea_cf *estimate, int i,
+                            ltea_re_batch *b)
 {
-    const int subcarriers = ltea_subcarriers(c->plan->cell);
-    const int layers = c->plan->grant.layers;
-    const float *weights = info->time_weights[c->position / subcarriers];
-    estimate += c->position % subcarriers;
+    const int subcarriers = ltea_subcarriers(plan->cell);
+    const int layers = plan->grant.layers;
+    const float *weights = info->time_weights[b->res[i] / subcarriers];
+    estimate += b->res[i] % subcarriers;
     for (int stream = 0; stream < info->layers + info->interferers; stream++) {
         for (int antenna = 0; antenna < antennas; antenna++) {
+            ltea_cf *channel = b->channel + antenna * b->count + i;
             ltea_cf h = 0;
             for (int t = 0; t < info->time_points; t++, estimate += subcarriers)
                 h += weights[t] * *estimate;
             if (stream >= info->layers)
-                channel[((stream - info->layers + layers) * antennas + antenna) * stride] = h;
+                channel[(stream - info->layers + layers) * antennas * b->count] = h;
             for (int layer = 0; stream < info->layers && layer < layers; layer++)
-                channel[(layer * antennas + antenna) * stride] +=
-                    h * matrix[stream * layers + layer];
+                channel[layer * antennas * b->count] += h * matrix[stream * layers + layer];
         }
     }
 }
@@ -84,32 +70,22 @@ bool ltea_cycled_detect(const ltea_pdsch_plan *plan, int antennas, const ltea_cf
                         const ltea_estimate_info *info, const ltea_cf *estimate,
                         ltea_cf *const *symbols, float *const *sinr, ltea_error *error)
 {
-    if (!ltea_mmse_check(antennas, info->layers, info->interferers, error) ||
-        !ltea_check_range(error, "time_points", info->time_points, 1, LTEA_MAX_SYMBOLS))
+    if (!ltea_check_estimate(plan->cell, antennas, info, error))
         return false;
-    const int layers = plan->grant.layers;
-    cursor c = {0};
-    start(&c, plan);
-    for (int first = 0; first < plan->n_re; first += BATCH) {
-        const int count = min_int(BATCH, plan->n_re - first);
-        ltea_cf channel[LTEA_MAX_LAYERS * LTEA_MAX_ANTENNAS * BATCH];
-        ltea_cf received[LTEA_MAX_ANTENNAS * BATCH];
-        ltea_cf found[LTEA_MAX_LAYERS * BATCH];
-        float quality[LTEA_MAX_LAYERS * BATCH];
-        memset(channel, 0, sizeof *channel * layers * antennas * count);
-        for (int i = 0; i < count; i++) {
-            const ltea_cf *matrix = advance(&c);
-            precoded_channel(&c, matrix, antennas, info, estimate, count, channel + i);
-            for (int antenna = 0; antenna < antennas; antenna++)
-                received[antenna * count + i] =
-                    grids[antenna * ltea_grid_size(plan->cell) + c.position];
-        }
-        if (!ltea_mmse_detect(antennas, layers, info->interferers, received, channel,
-                              info->noise_power + info->error_power, count, found, quality, error))
-            return false;
-        for (int layer = 0; layer < layers; layer++) {
-            memcpy(symbols[layer] + first, found + layer * count, count * sizeof *found);
-            memcpy(sinr[layer] + first, quality + layer * count, count * sizeof *quality);
+    codebook matrices = {0};
+    ltea_re res[MAX_ROW];
+    ltea_re_batch b = {0};
+    make_codebook(&plan->grant, matrices);
+    for (int l = plan->first_symbol; l < ltea_symbols(plan->cell); l++) {
+        const ltea_re *end = res + ltea_pdsch_res(plan, l, res);
+        for (b.res = res; b.res < end; b.res += b.count, b.first += b.count) {
+            b.count = min_int(STRIP, (int)(end - b.res));
+            memset(b.channel, 0, sizeof *b.channel * plan->grant.layers * antennas * b.count);
+            for (int i = 0; i < b.count; i++)
+                precode_channel(plan, precoder_of(&plan->grant, matrices, b.first + i), antennas,
+                                info, estimate, i, &b);
+            ltea_detect_batch(plan, &b, antennas, info->interferers, grids,
+                              info->noise_power + info->error_power, symbols, sinr);
         }
     }
     return true;

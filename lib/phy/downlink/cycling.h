@@ -3,7 +3,7 @@
 
 #include <ltea/pdsch.h>
 
-/* Writes the data elements of each port, at a mean power of 1. */
+/* Adds to the data REs of each port, at a mean power of 1. */
 void ltea_cycled_map(const ltea_pdsch_plan *plan, const ltea_cf *const *layers, ltea_cf *ports);
 
 /* ltea_pdsch_detect, with an estimate of the ports. */

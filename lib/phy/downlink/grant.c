@@ -200,17 +200,38 @@ static bool find_pilots(ltea_pdsch_plan *plan, ltea_error *error)
     return true;
 }
 
+/* SFBC needs its two REs close together. So a symbol with CSI-RS is left out whole, unless its
+ * other REs in a PRB form pairs that are less than three subcarriers apart (TS 36.211 6.4). */
+static bool forms_sfbc_pairs(unsigned mask)
+{
+    for (; mask; mask &= mask - 1) {
+        const int first = __builtin_ctz(mask);
+        mask &= mask - 1;
+        if (!mask || __builtin_ctz(mask) - first >= 3)
+            return false;
+    }
+    return true;
+}
+
 static void find_data_res(ltea_pdsch_plan *plan)
 {
+    const ltea_cell *cell = plan->cell;
+    const bool on_crs = ltea_grant_uses_crs(&plan->grant);
+    const bool knows_csi_rs = !on_crs || plan->grant.fallback_from == 9;
     uint16_t taken[LTEA_MAX_SYMBOLS] = {0};
-    ltea_cell_signals_mark(plan->cell, plan->tti, taken);
-    ltea_pilot_groups_mark(&plan->cell->pilot_layout, plan->pilots.cdm_groups, taken);
-
-    for (int symbol = plan->first_symbol; symbol < LTEA_MAX_SYMBOLS; symbol++) {
-        plan->data_mask[symbol] = ~taken[symbol] & 0xFFF;
-        plan->n_re += count_bits(plan->data_mask[symbol]);
+    if (knows_csi_rs)
+        ltea_cell_signals_mark(cell, plan->tti, taken);
+    if (!on_crs)
+        ltea_pilot_groups_mark(&cell->pilot_layout, plan->pilots.cdm_groups, taken);
+    ltea_re res[MAX_ROW];
+    const int prbs = ltea_grant_prb_count(&plan->grant);
+    for (int l = plan->first_symbol; l < ltea_symbols(cell); l++) {
+        const unsigned mask = ~(taken[l] | ltea_crs_mask(cell, cell->crs_ports, l)) & 0xFFF;
+        plan->data_mask[l] = !ltea_uses_sfbc(plan) || forms_sfbc_pairs(mask) ? mask : 0;
+        /* Only the modes on CRS can have PRBs that PBCH, PSS and SSS take a part of. */
+        plan->n_re += on_crs && plan->tti % 5 == 0 ? ltea_pdsch_res(plan, l, res)
+                                                   : prbs * count_bits(plan->data_mask[l]);
     }
-    plan->n_re *= ltea_grant_prb_count(&plan->grant);
 }
 
 static bool find_format(ltea_pdsch_plan *plan, int q, ltea_error *error)
@@ -258,8 +279,7 @@ bool ltea_pdsch_plan_make(const ltea_cell *cell, const ltea_grant *grant, int tt
     plan->first_symbol = ltea_control_symbols(cell, grant->cfi);
     if (!(on_crs ? ltea_crs_plan(plan, error) : find_pilots(plan, error)))
         return false;
-    if (!on_crs)
-        find_data_res(plan);
+    find_data_res(plan);
     for (int q = 0; q < grant->codewords; q++) {
         if (!find_format(plan, q, error))
             return false;

@@ -85,7 +85,7 @@ static void remember_use(const ltea_cell *cell, const ltea_grant *g, ltea_pilot_
         return;
     int entry = entry_of(memory, g->rnti);
     if (entry < 0) {
-        entry = memory->next;
+        entry = (int)((unsigned)memory->next % LENGTH(memory->ues));
         memory->next = (entry + 1) % LENGTH(memory->ues);
         memset(&memory->ues[entry], 0, sizeof memory->ues[entry]);
         memory->ues[entry].rnti = g->rnti;

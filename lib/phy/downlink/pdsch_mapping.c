@@ -1,59 +1,102 @@
 /* Between a grant's layers and the resource grid. */
+#include "downlink/pdsch_mapping.h"
+
 #include <ltea/dmrs.h>
-#include <ltea/pdsch.h>
 
 #include "base/base.h"
-#include "downlink/crs_pdsch.h"
 #include "downlink/cycling.h"
+#include "downlink/distributed_vrb.h"
 #include "grid/numerology.h"
 
+#include <float.h>
+#include <stdlib.h>
 #include <volk/volk.h>
 
-enum { ALL_SUBCARRIERS = 0xFFF };
-
-static inline void move(const bool to_grid, char *grid, char *layer, size_t bytes)
+bool ltea_check_plan(const ltea_cell *cell, const ltea_pdsch_plan *plan, ltea_error *error)
 {
-    memcpy(to_grid ? grid : layer, to_grid ? layer : grid, bytes);
+    return ltea_check_same_cell(cell, plan->cell, "the plan", error) &&
+           (!memchr(plan->grant.prbs + cell->n_prb, true, LTEA_MAX_PRB - cell->n_prb) ||
+            ltea_fail(error, "the plan has PRBs beyond the %d of its cell", cell->n_prb));
 }
 
-/* Copies the data elements in the order of TS 36.211 6.3.5: subcarriers first, then symbols. */
-static inline void walk(const bool to_grid, const size_t size, const ltea_pdsch_plan *plan,
-                        char *grid, char *layer)
+int ltea_pdsch_res(const ltea_pdsch_plan *plan, int symbol, ltea_re *res)
 {
-    ltea_prb_run runs[LTEA_MAX_PRB];
-    const int run_count = ltea_prb_runs(plan->cell, plan->grant.prbs, plan->cell->n_prb, runs);
-    const size_t prb_bytes = LTEA_PRB_SUBCARRIERS * size;
-    for (int symbol = plan->first_symbol; symbol < ltea_symbols(plan->cell); symbol++) {
-        const unsigned mask = plan->data_mask[symbol];
-        for (int i = 0; i < run_count; i++) {
-            char *prb = grid + (symbol * plan->cell->n_prb + runs[i].first) * prb_bytes;
-            if (mask == ALL_SUBCARRIERS) {
-                move(to_grid, prb, layer, runs[i].length * prb_bytes);
-                layer += runs[i].length * prb_bytes;
-                continue;
-            }
-            for (int n = 0; n < runs[i].length; n++, prb += prb_bytes) {
-                for (unsigned left = mask; left; left &= left - 1, layer += size)
-                    move(to_grid, prb + __builtin_ctz(left) * size, layer, size);
-            }
+    const ltea_cell *cell = plan->cell;
+    const ltea_grant *grant = &plan->grant;
+    const int per_slot = ltea_symbols(cell) / 2;
+    const int subcarriers = ltea_subcarriers(cell);
+    bool moved[LTEA_MAX_PRB] = {0};
+    for (int vrb = 0; grant->distributed && vrb < cell->n_prb; vrb++) {
+        if (grant->prbs[vrb])
+            moved[ltea_vrb_to_prb(cell, grant->distributed, vrb, symbol / per_slot)] = true;
+    }
+    const bool *prbs = grant->distributed ? moved : grant->prbs;
+    const int late = symbol - per_slot;
+    const bool broadcast =
+        late < 0 ? late >= -2 && plan->tti % 5 == 0 : late < 4 && plan->tti % 10 == 0;
+    ltea_re offsets[16] = {0};
+    int per_prb = 0;
+    for (unsigned left = plan->data_mask[symbol]; left; left &= left - 1)
+        offsets[per_prb++] = (ltea_re)__builtin_ctz(left);
+    typedef ltea_re re_vector __attribute__((vector_size(16)));
+    re_vector pattern[2];
+    memcpy(pattern, offsets, sizeof pattern);
+    int count = 0;
+    for (int prb = 0; prb < cell->n_prb; prb++) {
+        const int first = prb * LTEA_PRB_SUBCARRIERS;
+        if (!prbs[prb])
+            continue;
+        if (!broadcast || abs(2 * prb + 1 - cell->n_prb) > 6) {
+            const re_vector row[] = {pattern[0] + (ltea_re)(symbol * subcarriers + first),
+                                     pattern[1] + (ltea_re)(symbol * subcarriers + first)};
+            memcpy(res + count, row, sizeof row);
+            count += per_prb;
+            continue;
         }
+        for (int i = 0; i < per_prb; i++) {
+            const int k = first + offsets[i];
+            if (k < subcarriers / 2 - 36 || k >= subcarriers / 2 + 36)
+                res[count++] = (ltea_re)(symbol * subcarriers + k);
+        }
+    }
+    return count;
+}
+
+/* Copies one symbol's REs, of `size` bytes each, between a grid and a layer. */
+static inline void move_res(const bool to_grid, const size_t size, const ltea_re *res, int count,
+                            void *grid, void *layer)
+{
+    if (count > 0 && res[count - 1] - res[0] == count - 1) {
+        char *first = (char *)grid + res[0] * size;
+        memcpy(to_grid ? first : layer, to_grid ? layer : first, count * size);
+        return;
+    }
+    for (int i = 0; i < count; i++) {
+        char *in_grid = (char *)grid + res[i] * size;
+        char *in_layer = (char *)layer + i * size;
+        memcpy(to_grid ? in_grid : in_layer, to_grid ? in_layer : in_grid, size);
+    }
+}
+
+static void map_layers(const ltea_pdsch_plan *plan, const ltea_cf *const *layers, ltea_cf *ports)
+{
+    ltea_re res[MAX_ROW];
+    for (int l = plan->first_symbol, done = 0; l < ltea_symbols(plan->cell); l++) {
+        const int count = ltea_pdsch_res(plan, l, res);
+        for (int layer = 0; layer < plan->grant.layers; layer++)
+            move_res(true, sizeof *ports, res, count, ports + layer * ltea_grid_size(plan->cell),
+                     (ltea_cf *)layers[layer] + done);
+        done += count;
     }
 }
 
 void ltea_pdsch_map(const ltea_pdsch_plan *plan, const ltea_cf *const *layers, ltea_cf *ports)
 {
-    const int size = ltea_grid_size(plan->cell);
-    const float amplitude = ltea_data_amplitude(&plan->pilots);
-    const int count = plan->pilots.layers * size;
+    const int count = plan->pilots.layers * ltea_grid_size(plan->cell);
     memset(ports, 0, count * sizeof *ports);
-    if (ltea_grant_uses_crs(&plan->grant)) {
-        ltea_crs_map(plan, layers, ports);
-        return;
-    }
-    if (plan->grant.cycled_ports)
-        ltea_cycled_map(plan, layers, ports);
-    for (int layer = 0; !plan->grant.cycled_ports && layer < plan->grant.layers; layer++)
-        walk(true, sizeof(ltea_cf), plan, (char *)(ports + layer * size), (char *)layers[layer]);
+    (plan->grant.cycled_ports ? ltea_cycled_map : map_layers)(plan, layers, ports);
+    const float amplitude =
+        ltea_grant_uses_crs(&plan->grant) ? 1 : ltea_data_amplitude(&plan->pilots);
     if (amplitude != 1)
         volk_32f_s32f_multiply_32f((float *)ports, (const float *)ports, amplitude, 2 * count);
 }
@@ -65,11 +108,33 @@ void ltea_pdsch_add_pilots(const ltea_pdsch_plan *plan, ltea_cf *ports)
                            plan->pilots.n_scid, ports + layer * ltea_grid_size(plan->cell), NULL);
 }
 
+void ltea_detect_batch(const ltea_pdsch_plan *plan, const ltea_re_batch *b, int antennas,
+                       int interferers, const ltea_cf *grids, float noise_power,
+                       ltea_cf *const *symbols, float *const *sinr)
+{
+    ltea_cf received[LTEA_MAX_ANTENNAS * STRIP];
+    ltea_cf found[LTEA_MAX_LAYERS * STRIP];
+    float found_sinr[LTEA_MAX_LAYERS * STRIP];
+    for (int antenna = 0; antenna < antennas; antenna++)
+        move_res(false, sizeof *grids, b->res, b->count,
+                 (ltea_cf *)grids + antenna * ltea_grid_size(plan->cell),
+                 received + antenna * b->count);
+    ltea_mmse_detect(antennas, plan->grant.layers, interferers, received, b->channel,
+                     fminf(noise_power, FLT_MAX), b->count, found, found_sinr, NULL);
+    for (int layer = 0; layer < plan->grant.layers; layer++) {
+        memcpy(symbols[layer] + b->first, found + layer * b->count, b->count * sizeof *found);
+        memcpy(sinr[layer] + b->first, found_sinr + layer * b->count,
+               b->count * sizeof *found_sinr);
+    }
+}
+
 bool ltea_pdsch_detect(const ltea_pdsch_plan *plan, int antennas, const ltea_cf *grids,
                        const ltea_estimate_info *info, const ltea_cf *estimate,
                        ltea_cf *symbol_scratch, float *sinr_scratch, ltea_cf *const *symbols,
                        float *const *sinr, ltea_error *error)
 {
+    if (!ltea_check_plan(plan->cell, plan, error))
+        return false;
     if (ltea_grant_uses_crs(&plan->grant))
         return ltea_fail(error, "mode %d is detected with CRS", plan->grant.mode);
     if (info->layers != plan->pilots.layers)
@@ -81,11 +146,16 @@ bool ltea_pdsch_detect(const ltea_pdsch_plan *plan, int antennas, const ltea_cf 
                                info, estimate, symbol_scratch, sinr_scratch, error))
         return false;
     const int size = ltea_grid_size(plan->cell);
-    for (int layer = 0; layer < info->layers; layer++) {
-        walk(false, sizeof(ltea_cf), plan, (char *)(symbol_scratch + layer * size),
-             (char *)symbols[layer]);
-        walk(false, sizeof(float), plan, (char *)(sinr_scratch + layer * size),
-             (char *)sinr[layer]);
+    ltea_re res[MAX_ROW];
+    for (int l = plan->first_symbol, done = 0; l < ltea_symbols(plan->cell); l++) {
+        const int count = ltea_pdsch_res(plan, l, res);
+        for (int layer = 0; layer < info->layers; layer++) {
+            move_res(false, sizeof(ltea_cf), res, count, symbol_scratch + layer * size,
+                     symbols[layer] + done);
+            move_res(false, sizeof(float), res, count, sinr_scratch + layer * size,
+                     sinr[layer] + done);
+        }
+        done += count;
     }
     return true;
 }

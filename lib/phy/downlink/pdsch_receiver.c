@@ -3,8 +3,11 @@
 #include <ltea/qam.h>
 
 #include "base/base.h"
-#include "downlink/sfbc.h"
+#include "downlink/pdsch_mapping.h"
 #include "fec/sch_decoder.h"
+#include "mimo/channel_checks.h"
+#include "pilot/dmrs_state.h"
+#include "scheme/pilot_table.h"
 
 struct ltea_pdsch_receiver {
     ltea_cell cell;
@@ -26,61 +29,65 @@ struct ltea_pdsch_receiver {
 ltea_pdsch_receiver *ltea_pdsch_receiver_create(const ltea_cell *cell, int antennas,
                                                 int max_iterations, ltea_error *error)
 {
-    ltea_pdsch_receiver *r = ltea_allocate(1, sizeof *r);
-    if (!r) {
-        ltea_fail_memory(error);
+    if (!ltea_cell_check(cell, error) || !ltea_check_antennas(antennas, error))
         return NULL;
-    }
-    r->estimator = ltea_dmrs_estimator_create(cell, antennas, error);
-    r->crs_estimator = r->estimator ? ltea_crs_estimator_create(cell, antennas, error) : NULL;
-    r->decoder = r->crs_estimator ? ltea_sch_decoder_create(max_iterations, error) : NULL;
-    if (r->decoder) {
-        const size_t symbols = (size_t)LTEA_MAX_LAYERS * ltea_grid_size(cell);
-        r->cell = *cell;
-        r->antennas = antennas;
-        r->despread = ltea_allocate(ltea_despread_size(cell, antennas), sizeof(ltea_cf));
-        r->estimate = ltea_allocate(ltea_estimate_size(cell, antennas, LTEA_DMRS_TIME_POINTS),
-                                    sizeof(ltea_cf));
-        r->symbols = ltea_allocate(symbols, sizeof(ltea_cf));
-        r->symbol_scratch = ltea_allocate(symbols, sizeof(ltea_cf));
-        r->sinr = ltea_allocate(symbols, sizeof(float));
-        r->sinr_scratch = ltea_allocate(symbols, sizeof(float));
-        r->llr = ltea_allocate(symbols / 2 * LTEA_MAX_Q_M, sizeof(int16_t));
-        if (r->despread && r->estimate && r->symbols && r->symbol_scratch && r->sinr &&
-            r->sinr_scratch && r->llr)
-            return r;
-        ltea_fail_memory(error);
-    }
-    ltea_pdsch_receiver_destroy(r);
-    return NULL;
+    ltea_pdsch_receiver *r = ltea_create(sizeof *r, error);
+    if (!r)
+        return NULL;
+    const size_t symbols = (size_t)LTEA_MAX_LAYERS * ltea_grid_size(cell);
+    r->cell = *cell;
+    r->antennas = antennas;
+    r->estimator = ltea_add_part(r, ltea_dmrs_estimator_create(cell, antennas, error));
+    r->crs_estimator = ltea_add_part(r, ltea_crs_estimator_create(cell, antennas, error));
+    r->decoder = ltea_add_part(r, ltea_sch_decoder_create(max_iterations, error));
+    ADD_ARRAY(r, despread, ltea_despread_size(cell, antennas), error);
+    ADD_ARRAY(r, estimate, ltea_estimate_size(cell, antennas, LTEA_DMRS_TIME_POINTS), error);
+    ADD_ARRAY(r, symbols, symbols, error);
+    ADD_ARRAY(r, symbol_scratch, symbols, error);
+    ADD_ARRAY(r, sinr, symbols, error);
+    ADD_ARRAY(r, sinr_scratch, symbols, error);
+    ADD_ARRAY(r, llr, symbols / 2 * LTEA_MAX_Q_M, error);
+    return ltea_finish(r);
 }
 
 void ltea_pdsch_receiver_destroy(ltea_pdsch_receiver *receiver)
 {
-    if (!receiver)
-        return;
-    ltea_dmrs_estimator_destroy(receiver->estimator);
-    ltea_crs_estimator_destroy(receiver->crs_estimator);
-    ltea_sch_decoder_destroy(receiver->decoder);
-    ltea_free(receiver->despread);
-    ltea_free(receiver->estimate);
-    ltea_free(receiver->symbols);
-    ltea_free(receiver->symbol_scratch);
-    ltea_free(receiver->sinr);
-    ltea_free(receiver->sinr_scratch);
-    ltea_free(receiver->llr);
     ltea_free(receiver);
+}
+
+static bool check_dmrs_plan(const ltea_cell *cell, const ltea_pdsch_plan *plan, ltea_error *error)
+{
+    return ltea_check_plan(cell, plan, error) &&
+           (!ltea_grant_uses_crs(&plan->grant) ||
+            ltea_fail(error, "mode %d has no pilots of its own", plan->grant.mode));
 }
 
 bool ltea_pdsch_despread(const ltea_pdsch_plan *plan, int antennas, const ltea_cf *grids,
                          ltea_cf *despread, ltea_error *error)
 {
-    if (ltea_grant_uses_crs(&plan->grant))
-        return ltea_fail(error, "mode %d has no pilots of its own", plan->grant.mode);
-    return ltea_dmrs_despread(plan->cell, plan->tti, plan->grant.prbs,
+    return check_dmrs_plan(plan->cell, plan, error) &&
+           ltea_dmrs_despread(plan->cell, plan->tti, plan->grant.prbs,
                               ltea_dmrs_observable(plan->cell, &plan->pilots, plan->co_scheduled),
                               plan->pilots.occ_length, plan->pilots.n_scid, antennas, grids,
                               despread, error);
+}
+
+bool ltea_pdsch_estimate(ltea_dmrs_estimator *e, const ltea_pdsch_plan *plan,
+                         const ltea_cf *despread, ltea_cf *estimate, ltea_estimate_info *info,
+                         ltea_dmrs_measurement *measurement, ltea_error *error)
+{
+    ltea_pilot_row row;
+    if (!check_dmrs_plan(&e->cell, plan, error) ||
+        !ltea_pilot_decode(&e->cell.pilot_table, plan->grant.pilot_index, &row, &(unsigned){0},
+                           error))
+        return false;
+    if (!ltea_pilot_rows_alike(&row, &plan->pilots) ||
+        !ltea_pilot_layouts_alike(&e->cell.pilot_layout, &plan->cell->pilot_layout))
+        return ltea_fail(error, "the plan is for a cell with another pilot_table or pilot_layout");
+    const bool bundled = plan->grant.mode == 9 && plan->cell->prb_bundling;
+    return ltea_dmrs_estimate_prgs(e, plan->tti, plan->grant.prbs,
+                                   bundled ? ltea_prg_size(&e->cell) : 1, plan->grant.pilot_index,
+                                   despread, estimate, info, measurement, error);
 }
 
 static bool detect_on_crs(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan, const ltea_cf *grids,
@@ -88,14 +95,19 @@ static bool detect_on_crs(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan, c
                           float *const *sinr, ltea_error *error)
 {
     if (extras->truth &&
-        !ltea_check_range(error, "the true channel's streams", extras->truth->streams,
-                          r->cell.crs_ports, r->cell.crs_ports))
+        !ltea_check_truth(extras->truth, r->cell.crs_ports, r->cell.crs_ports, error))
         return false;
-    r->crs = extras->truth ? ltea_crs_assume(r->crs_estimator, plan->tti, grids, extras->truth)
-             : extras->crs ? extras->crs
-                           : ltea_crs_estimate(r->crs_estimator, plan->tti, grids);
-    r->info.noise_power = r->crs->noise_power;
-    return ltea_pdsch_detect_crs(plan, r->crs, symbols, sinr, error);
+    const ltea_crs_channel *crs =
+        extras->truth ? ltea_crs_assume(r->crs_estimator, plan->tti, grids, extras->truth)
+        : extras->crs ? extras->crs
+                      : ltea_crs_estimate(r->crs_estimator, plan->tti, grids);
+    if (!ltea_check_range(error, "the CRS channel's antennas", crs->antennas, r->antennas,
+                          r->antennas) ||
+        !ltea_pdsch_detect_crs(plan, crs, symbols, sinr, error))
+        return false;
+    r->crs = crs;
+    r->info.noise_power = crs->noise_power;
+    return true;
 }
 
 static bool detect_on_dmrs(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan,
@@ -105,11 +117,12 @@ static bool detect_on_dmrs(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan,
 {
     if (!truth)
         return ltea_pdsch_despread(plan, r->antennas, grids, r->despread, error) &&
-               ltea_dmrs_estimate_at(r->estimator, plan->tti, plan->grant.prbs,
-                                     plan->grant.pilot_index, r->despread, r->estimate, &r->info,
-                                     measurement, error) &&
+               ltea_pdsch_estimate(r->estimator, plan, r->despread, r->estimate, &r->info,
+                                   measurement, error) &&
                ltea_pdsch_detect(plan, r->antennas, grids, &r->info, r->estimate, r->symbol_scratch,
                                  r->sinr_scratch, symbols, sinr, error);
+    if (!ltea_check_truth(truth, plan->pilots.layers, LTEA_MAX_LAYERS, error))
+        return false;
     ltea_estimate_info info = {.layers = plan->pilots.layers,
                                .interferers = truth->streams - plan->pilots.layers,
                                .time_points = LTEA_MAX_SYMBOLS,
@@ -145,6 +158,12 @@ bool ltea_pdsch_receive_with(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan
 {
     static const ltea_pdsch_extras NONE;
     extras = extras ? extras : &NONE;
+    *result = (ltea_pdsch_result){0};
+    r->crs = NULL;
+    r->info.layers = 0;
+    if (!ltea_check_plan(&r->cell, plan, error) ||
+        !ltea_check_buffers(buffers, plan->grant.codewords, error))
+        return false;
     ltea_cf *symbols[LTEA_MAX_LAYERS];
     float *sinr[LTEA_MAX_LAYERS];
     for (int layer = 0; layer < LTEA_MAX_LAYERS; layer++) {
@@ -153,9 +172,6 @@ bool ltea_pdsch_receive_with(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan
                              : r->symbols + layer * plan->n_re;
         sinr[layer] = r->sinr + layer * plan->n_re;
     }
-    *result = (ltea_pdsch_result){0};
-    r->crs = NULL;
-    r->info.layers = 0;
     if (!(ltea_grant_uses_crs(&plan->grant)
               ? detect_on_crs(r, plan, grids, extras, symbols, sinr, error)
               : detect_on_dmrs(r, plan, grids, extras->truth, symbols, sinr, &result->measurement,

@@ -16,29 +16,19 @@ ltea_pdsch_transmitter *ltea_pdsch_transmitter_create(const ltea_cell *cell, lte
     if (!ltea_cell_check(cell, error))
         return NULL;
     const size_t symbols = (size_t)LTEA_MAX_LAYERS * ltea_grid_size(cell);
-    ltea_pdsch_transmitter *t = ltea_allocate(1, sizeof *t);
-    if (t)
-        *t = (ltea_pdsch_transmitter){.cell = *cell,
-                                      .encoder = ltea_sch_encoder_create(error),
-                                      .bits = ltea_allocate(symbols / 2, LTEA_MAX_Q_M),
-                                      .codewords = ltea_allocate(symbols, sizeof(ltea_cf)),
-                                      .layers = ltea_allocate(symbols, sizeof(ltea_cf))};
-    if (!t || !t->encoder || !t->bits || !t->codewords || !t->layers) {
-        ltea_pdsch_transmitter_destroy(t);
-        ltea_fail_memory(error);
+    ltea_pdsch_transmitter *t = ltea_create(sizeof *t, error);
+    if (!t)
         return NULL;
-    }
-    return t;
+    t->cell = *cell;
+    t->encoder = ltea_add_part(t, ltea_sch_encoder_create(error));
+    ADD_ARRAY(t, bits, symbols / 2 * LTEA_MAX_Q_M, error);
+    ADD_ARRAY(t, codewords, symbols, error);
+    ADD_ARRAY(t, layers, symbols, error);
+    return ltea_finish(t);
 }
 
 void ltea_pdsch_transmitter_destroy(ltea_pdsch_transmitter *transmitter)
 {
-    if (!transmitter)
-        return;
-    ltea_sch_encoder_destroy(transmitter->encoder);
-    ltea_free(transmitter->bits);
-    ltea_free(transmitter->codewords);
-    ltea_free(transmitter->layers);
     ltea_free(transmitter);
 }
 

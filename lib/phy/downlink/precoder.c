@@ -39,7 +39,8 @@ static bool choose_identity(const ltea_pdsch_plan *plan, int antennas, ltea_cf *
                             ltea_error *error)
 {
     const int ports = plan->grant.cycled_ports;
-    if (!ltea_check_range(error, "cycled_ports", ports, 1, antennas))
+    if (!ltea_check_antennas(antennas, error) ||
+        !ltea_check_range(error, "cycled_ports", ports, 1, antennas))
         return false;
     for (int i = 0; i < ltea_prg_count(plan->cell) * antennas * ports; i++)
         matrices[i] = (float)(i / ports % antennas == i % ports) / sqrtf((float)ports);
@@ -50,6 +51,8 @@ bool ltea_pdsch_choose_precoders(const ltea_pdsch_plan *plan, int antennas, ltea
                                  ltea_error *error)
 {
     const ltea_grant *grant = &plan->grant;
+    if (!ltea_check_plan(plan->cell, plan, error))
+        return false;
     if (ltea_grant_uses_crs(grant)) /* the mode prescribes them */
         return ltea_check_range(error, "antennas", antennas, plan->cell->crs_ports,
                                 LTEA_MAX_ANTENNAS);
@@ -81,6 +84,8 @@ bool ltea_pdsch_choose_precoders(const ltea_pdsch_plan *plan, int antennas, ltea
 void ltea_pdsch_precode(const ltea_pdsch_plan *plan, const ltea_cf *matrices, int antennas,
                         const ltea_cf *ports, ltea_cf *grids)
 {
+    if (!ltea_check_antennas(antennas, NULL) || !ltea_check_plan(plan->cell, plan, NULL))
+        return;
     if (ltea_grant_uses_crs(&plan->grant)) {
         if (antennas >= plan->cell->crs_ports)
             ltea_crs_precode(plan, ports, grids);

@@ -3,6 +3,14 @@
 #include <ltea/qam.h>
 
 #include "base/base.h"
+#include "grid/numerology.h"
+
+bool ltea_check_crs_channel(const ltea_cell *cell, const ltea_crs_channel *channel,
+                            ltea_error *error)
+{
+    return ltea_check_same_cell(cell, channel ? channel->cell : NULL, "the CRS channel", error) &&
+           ltea_check_antennas(channel->antennas, error);
+}
 
 static int first_port(const ltea_cell *cell, ltea_port_pair pair, int symbol)
 {

@@ -19,6 +19,10 @@ static inline ltea_cf ltea_crs_gain(const ltea_crs_channel *c, int subcarriers, 
     return w[0] * p[0] + w[1] * p[1] + w[2] * p[2] + w[3] * p[3];
 }
 
+/* Fails unless there is a channel, and it is of this cell. */
+bool ltea_check_crs_channel(const ltea_cell *cell, const ltea_crs_channel *channel,
+                            ltea_error *error);
+
 /* Adds to one grid per port. With more than one port, `count` is even. */
 void ltea_sfbc_map(const ltea_cell *cell, ltea_port_pair pair, const ltea_cf *symbols,
                    const ltea_re *res, int count, ltea_cf *grids);

@@ -15,6 +15,12 @@ bool ltea_downlink_mcs(int mcs, bool qam256, int *q_m, int *i_tbs, ltea_error *e
 
 bool ltea_uplink_mcs(int mcs, bool qam64, int *q_m, int *i_tbs, ltea_error *error)
 {
+    /* These name neither a modulation nor a size, which only the first transmission can tell. */
+    if (mcs >= 29 && mcs <= 31)
+        return ltea_fail(error,
+                         "mcs is %d; it must be 0 to 28. For the retransmission that a DCI means "
+                         "by it, give the mcs and tbs of the first transmission, and rv %d",
+                         mcs, mcs - 28);
     const int steps = (mcs > 10) + (mcs > 20);
     *q_m = min_int(2 + 2 * steps, qam64 ? 6 : 4);
     *i_tbs = mcs - steps;

@@ -40,52 +40,54 @@ struct ltea_sch_decoder {
     uint8_t transport_block[LTEA_MAX_TBS / 8 + CRC_BYTES];
 };
 
-static bool add_workers(ltea_sch_decoder *d, int count, ltea_error *error)
+static worker *create_worker(int max_iterations, ltea_error *error)
 {
-    for (worker **w = d->workers; w < d->workers + count; w++) {
-        if (!*w && (*w = ltea_allocate(1, sizeof **w)) == NULL)
-            return ltea_fail_memory(error);
-        if (!(*w)->turbo &&
-            ((*w)->turbo = ltea_turbo_decoder_create(d->max_iterations, error)) == NULL)
-            return false;
-    }
-    return true;
+    worker *w = ltea_create(sizeof *w, error);
+    if (!w)
+        return NULL;
+    w->turbo = ltea_add_part(w, ltea_turbo_decoder_create(max_iterations, error));
+    return ltea_finish(w);
+}
+
+static void stop_threads(void *decoder)
+{
+    ltea_thread_pool_destroy(((ltea_sch_decoder *)decoder)->pool);
 }
 
 ltea_sch_decoder *ltea_sch_decoder_create(int max_iterations, ltea_error *error)
 {
-    ltea_sch_decoder *decoder = ltea_allocate(1, sizeof *decoder);
-    if (!decoder) {
-        ltea_fail_memory(error);
+    ltea_sch_decoder *d = ltea_create(sizeof *d, error);
+    if (!d)
         return NULL;
-    }
-    decoder->max_iterations = max_iterations;
-    if (add_workers(decoder, 1, error))
-        return decoder;
-    ltea_sch_decoder_destroy(decoder);
-    return NULL;
+    ltea_on_free(d, stop_threads);
+    d->max_iterations = max_iterations;
+    d->workers[0] = ltea_add_part(d, create_worker(max_iterations, error));
+    return ltea_finish(d);
 }
 
 void ltea_sch_decoder_destroy(ltea_sch_decoder *decoder)
 {
-    if (!decoder)
-        return;
-    ltea_thread_pool_destroy(decoder->pool);
-    for (int i = 0; i < MAX_THREADS && decoder->workers[i]; i++) {
-        ltea_turbo_decoder_destroy(decoder->workers[i]->turbo);
-        ltea_free(decoder->workers[i]);
-    }
     ltea_free(decoder);
 }
 
 bool ltea_sch_decoder_set_threads(ltea_sch_decoder *decoder, int threads, ltea_error *error)
 {
-    if (!ltea_check_range(error, "threads", threads, 1, MAX_THREADS) ||
-        !add_workers(decoder, threads, error))
+    if (!ltea_check_range(error, "threads", threads, 1, MAX_THREADS))
         return false;
-    ltea_thread_pool_destroy(decoder->pool);
+    for (worker **w = decoder->workers; w < decoder->workers + threads; w++) {
+        *w = *w ? *w : ltea_add_part(decoder, create_worker(decoder->max_iterations, error));
+        if (!*w)
+            return false;
+    }
+    stop_threads(decoder);
     decoder->pool = threads > 1 ? ltea_thread_pool_create(threads) : NULL;
     return threads == 1 || decoder->pool || ltea_fail(error, "cannot start %d threads", threads);
+}
+
+bool ltea_check_buffers(ltea_soft_buffer *const *buffers, int codewords, ltea_error *error)
+{
+    return !buffers || codewords < 2 || !buffers[0] || buffers[0] != buffers[1] ||
+           ltea_fail(error, "both codewords have the same soft buffer; each needs its own");
 }
 
 void ltea_symbols_to_fixed(int q_m, const ltea_cf *symbols, const float *sinr, int count,

@@ -15,10 +15,7 @@ struct ltea_sch_encoder {
 
 ltea_sch_encoder *ltea_sch_encoder_create(ltea_error *error)
 {
-    ltea_sch_encoder *encoder = ltea_allocate(1, sizeof *encoder);
-    if (!encoder)
-        ltea_fail_memory(error);
-    return encoder;
+    return ltea_create(sizeof(ltea_sch_encoder), error);
 }
 
 void ltea_sch_encoder_destroy(ltea_sch_encoder *encoder)

@@ -34,11 +34,10 @@ ltea_turbo_decoder *ltea_turbo_decoder_create(int max_iterations, ltea_error *er
 {
     if (!ltea_check_range(error, "max_iterations", max_iterations, 1, LTEA_TURBO_MAX_ITERATIONS))
         return NULL;
-    ltea_turbo_decoder *decoder = ltea_allocate(1, sizeof *decoder);
+    ltea_turbo_decoder *decoder = ltea_create(sizeof *decoder, error);
     if (decoder)
         decoder->max_iterations = max_iterations;
-    else
-        ltea_fail_memory(error);
+
     return decoder;
 }
 

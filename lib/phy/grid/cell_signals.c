@@ -21,7 +21,7 @@ static void symbol_sequence(const ltea_cell *cell, int tti, int symbol, int firs
                             ltea_cf *r)
 {
     const int per_slot = ltea_symbols(cell) / 2;
-    const int slot = 2 * (tti % 10) + symbol / per_slot;
+    const int slot = 2 * (ltea_wrap_tti(tti) % 10) + symbol / per_slot;
     const uint32_t c_init =
         1024 * (7 * (slot + 1) + symbol % per_slot + 1) * (2 * cell->cell_id + 1) +
         2 * cell->cell_id + (cell->cp == LTEA_CP_NORMAL);
@@ -109,14 +109,35 @@ static int csi_rs_subcarrier(int config, int port)
     return CSI_RS_CONFIGS[config].k - BELOW[port / 2];
 }
 
+/* Table 6.10.5.3-1: returns the period of I_CSI-RS, and leaves its offset in `config`. */
+static int csi_rs_period(int *config)
+{
+    int period = 5;
+    for (; *config >= period; period *= 2)
+        *config -= period;
+    return period;
+}
+
+/* SIB1 is in subframe 5 of every even frame (TS 36.331 5.2.1.2). A UE cannot know its PRBs without
+ * decoding it, so those subframes have no CSI-RS, of zero power or not (6.10.5.2). */
+static bool has_sib1(int tti)
+{
+    return tti % 20 == 5;
+}
+
 static bool csi_rs_due(int config, int subframe_config, int tti)
 {
-    int period = 5; /* table 6.10.5.3-1 */
-    for (; subframe_config >= period; period *= 2)
-        subframe_config -= period;
+    const int period = csi_rs_period(&subframe_config);
     const bool meets_sync = tti % 5 == 0 && csi_rs_symbol(config) == 5;
     const bool meets_pbch = tti % 10 == 0 && csi_rs_symbol(config) == 9;
-    return tti % period == subframe_config && !meets_sync && !meets_pbch;
+    return tti % period == subframe_config && !meets_sync && !meets_pbch && !has_sib1(tti);
+}
+
+bool ltea_csi_rs_always_meets_sib1(const ltea_cell *cell)
+{
+    int offset = cell->csi_rs_subframe_config;
+    const int period = csi_rs_period(&offset);
+    return has_sib1(offset) && has_sib1(offset + period);
 }
 
 bool ltea_csi_rs_check(const ltea_cell *cell, ltea_error *error)
@@ -145,7 +166,7 @@ bool ltea_csi_rs_check(const ltea_cell *cell, ltea_error *error)
 bool ltea_csi_rs_present(const ltea_cell *cell, int tti)
 {
     return cell->csi_rs_ports > 0 &&
-           csi_rs_due(cell->csi_rs_config, cell->csi_rs_subframe_config, tti);
+           csi_rs_due(cell->csi_rs_config, cell->csi_rs_subframe_config, ltea_wrap_tti(tti));
 }
 
 ltea_port_pilots ltea_csi_rs_pair(const ltea_cell *cell, int tti, int port)
@@ -211,7 +232,7 @@ static void mark(const ltea_cell *cell, int tti, uint16_t *taken)
 
 void ltea_cell_signals_mark(const ltea_cell *cell, int tti, uint16_t taken[LTEA_MAX_SYMBOLS])
 {
-    mark(cell, tti, taken);
+    mark(cell, ltea_wrap_tti(tti), taken);
 }
 
 void ltea_cell_signals_mark_ever(const ltea_cell *cell, uint16_t taken[LTEA_MAX_SYMBOLS])

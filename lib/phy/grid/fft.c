@@ -30,3 +30,8 @@ fftwf_plan ltea_fft_plan(int size, bool inverse)
     pthread_mutex_unlock(&mutex);
     return plan;
 }
+
+bool ltea_fft_prepare(int size, ltea_error *error)
+{
+    return (ltea_fft_plan(size, false) && ltea_fft_plan(size, true)) || ltea_fail_memory(error);
+}

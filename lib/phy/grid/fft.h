@@ -10,3 +10,6 @@ enum { LTEA_MAX_FFT = 16384 };
 /* An out-of-place plan of up to so many points for fftwf_execute_dft on arrays from ltea_allocate.
  * Returns NULL when memory runs out. */
 fftwf_plan ltea_fft_plan(int size, bool inverse);
+
+/* Makes both plans of a size, after which ltea_fft_plan cannot fail for it. */
+bool ltea_fft_prepare(int size, ltea_error *error);

@@ -25,6 +25,29 @@ bool ltea_numerology_check(const ltea_cell *cell, ltea_error *error)
     return ltea_check_range(error, "cp", cell->cp, LTEA_CP_NORMAL, LTEA_CP_EXTENDED);
 }
 
+static bool agree(const char *what, const char *field, int given, int own, ltea_error *error)
+{
+    return given == own || ltea_fail(error, "%s is for a cell whose %s is %d; here it is %d", what,
+                                     field, given, own);
+}
+
+bool ltea_check_same_grid(const ltea_cell *own, const ltea_cell *given, const char *what,
+                          ltea_error *error)
+{
+    if (!own || !given)
+        return ltea_fail(error, "%s has no cell; it was not made by this library", what);
+    return agree(what, "n_prb", given->n_prb, own->n_prb, error) &&
+           agree(what, "cp", given->cp, own->cp, error);
+}
+
+bool ltea_check_same_cell(const ltea_cell *own, const ltea_cell *given, const char *what,
+                          ltea_error *error)
+{
+    return ltea_check_same_grid(own, given, what, error) &&
+           agree(what, "cell_id", given->cell_id, own->cell_id, error) &&
+           agree(what, "crs_ports", given->crs_ports, own->crs_ports, error);
+}
+
 int ltea_bandwidth_prbs(int index)
 {
     return index >= 0 && index < LENGTH(BANDWIDTHS) ? BANDWIDTHS[index].n_prb : 0;

@@ -5,14 +5,15 @@
 
 #include <volk/volk.h>
 
+enum { MAX_SIZE = 2048 };
+
 struct ltea_ofdm {
+    ltea_cf time[MAX_SIZE], bins[MAX_SIZE]; /* first, so that they are aligned for FFTW */
+    ltea_cf half_shift[2 * MAX_SIZE];       /* exp(j pi n / size) for n = -size to size - 1 */
     ltea_cell cell;
-    int size;
-    int advance;
-    int first_upper_bin; /* the downlink leaves DC empty */
+    int size, advance;
+    bool uplink; /* it is shifted by half a subcarrier, where the downlink leaves DC empty */
     fftwf_plan forward, inverse;
-    ltea_cf *time, *bins;
-    ltea_cf *half_shift; /* uplink: exp(j pi n / size) for n = -size to size - 1 */
 };
 
 ltea_ofdm *ltea_ofdm_create(const ltea_cell *cell, ltea_direction direction, int advance,
@@ -24,43 +25,27 @@ ltea_ofdm *ltea_ofdm_create(const ltea_cell *cell, ltea_direction direction, int
     const int shortest_cp = ltea_cp_samples(cell, 1);
     if (advance == LTEA_DEFAULT_ADVANCE)
         advance = min_int(4, shortest_cp / 4);
-    if (!ltea_check_range(error, "advance", advance, 0, shortest_cp))
+    const int size = ltea_fft_size(cell);
+    if (!ltea_check_range(error, "advance", advance, 0, shortest_cp) ||
+        !ltea_fft_prepare(size, error))
         return NULL;
 
-    const int size = ltea_fft_size(cell);
-    ltea_ofdm *ofdm = ltea_allocate(1, sizeof *ofdm);
-    if (ofdm) {
-        *ofdm = (ltea_ofdm){
-            .cell = *cell,
-            .size = size,
-            .advance = advance,
-            .first_upper_bin = direction == LTEA_DOWNLINK,
-            .forward = ltea_fft_plan(size, false),
-            .inverse = ltea_fft_plan(size, true),
-            .time = ltea_allocate(size, sizeof(ltea_cf)),
-            .bins = ltea_allocate(size, sizeof(ltea_cf)),
-            .half_shift =
-                direction == LTEA_UPLINK ? ltea_allocate(2 * size, sizeof(ltea_cf)) : NULL,
-        };
-    }
-    if (!ofdm || !ofdm->forward || !ofdm->inverse || !ofdm->time || !ofdm->bins ||
-        (direction == LTEA_UPLINK && !ofdm->half_shift)) {
-        ltea_ofdm_destroy(ofdm);
-        ltea_fail_memory(error);
+    ltea_ofdm *ofdm = ltea_create(sizeof *ofdm, error);
+    if (!ofdm)
         return NULL;
-    }
-    for (int n = 0; ofdm->half_shift && n < 2 * size; n++)
+    ofdm->cell = *cell;
+    ofdm->size = size;
+    ofdm->advance = advance;
+    ofdm->uplink = direction == LTEA_UPLINK;
+    ofdm->forward = ltea_fft_plan(size, false);
+    ofdm->inverse = ltea_fft_plan(size, true);
+    for (int n = 0; ofdm->uplink && n < 2 * size; n++)
         ofdm->half_shift[n] = phasor((n - size) / (2.0 * size));
     return ofdm;
 }
 
 void ltea_ofdm_destroy(ltea_ofdm *ofdm)
 {
-    if (!ofdm)
-        return;
-    ltea_free(ofdm->time);
-    ltea_free(ofdm->bins);
-    ltea_free(ofdm->half_shift);
     ltea_free(ofdm);
 }
 
@@ -78,11 +63,11 @@ void ltea_ofdm_modulate(ltea_ofdm *ofdm, const ltea_cf *grid, ltea_cf *samples)
     for (int symbol = 0; symbol < ltea_symbols(&ofdm->cell); symbol++, grid += 2 * half) {
         const int cp = ltea_cp_samples(&ofdm->cell, symbol);
         copy_scaled(ofdm, grid, half, ofdm->bins + size - half);
-        copy_scaled(ofdm, grid + half, half, ofdm->bins + ofdm->first_upper_bin);
+        copy_scaled(ofdm, grid + half, half, ofdm->bins + !ofdm->uplink);
         fftwf_execute_dft(ofdm->inverse, ofdm->bins, ofdm->time);
         memcpy(samples, ofdm->time + size - cp, cp * sizeof *samples);
         memcpy(samples + cp, ofdm->time, size * sizeof *samples);
-        if (ofdm->half_shift)
+        if (ofdm->uplink)
             volk_32fc_x2_multiply_32fc(samples, samples, ofdm->half_shift + size - cp, cp + size);
         samples += cp + size;
     }
@@ -92,7 +77,7 @@ void ltea_ofdm_modulate(ltea_ofdm *ofdm, const ltea_cf *grid, ltea_cf *samples)
 static void take_samples(const ltea_ofdm *ofdm, const ltea_cf *symbol, int n, int count,
                          ltea_cf *to)
 {
-    if (ofdm->half_shift)
+    if (ofdm->uplink)
         volk_32fc_x2_multiply_conjugate_32fc(to, symbol + n, ofdm->half_shift + ofdm->size + n,
                                              count);
     else
@@ -111,7 +96,7 @@ void ltea_ofdm_demodulate(ltea_ofdm *ofdm, const ltea_cf *samples, ltea_cf *grid
                      ofdm->time + size - ofdm->advance);
         fftwf_execute_dft(ofdm->forward, ofdm->time, ofdm->bins);
         copy_scaled(ofdm, ofdm->bins + size - half, half, grid);
-        copy_scaled(ofdm, ofdm->bins + ofdm->first_upper_bin, half, grid + half);
+        copy_scaled(ofdm, ofdm->bins + !ofdm->uplink, half, grid + half);
         samples += size;
     }
 }

@@ -21,3 +21,6 @@ void ltea_crs_extract(const ltea_cell *cell, int tti, int port, int symbol, int 
 
 ltea_port_pilots ltea_crs_pair(const ltea_cell *cell, int tti, int port);
 ltea_port_pilots ltea_csi_rs_pair(const ltea_cell *cell, int tti, int port);
+
+/* Whether every subframe in which CSI-RS is due is one of SIB1, so that it is never sent. */
+bool ltea_csi_rs_always_meets_sib1(const ltea_cell *cell);

@@ -2,6 +2,7 @@
 
 #include "base/base.h"
 #include "grid/numerology.h"
+#include "mimo/channel_checks.h"
 #include "simd/kernels.h"
 
 #include <float.h>
@@ -13,6 +14,27 @@ bool ltea_mmse_check(int antennas, int layers, int interferers, ltea_error *erro
     return ltea_check_antennas(antennas, error) &&
            ltea_check_range(error, "layers", layers, 1, LTEA_MAX_LAYERS) &&
            ltea_check_range(error, "partners", interferers, 0, LTEA_MAX_LAYERS - layers);
+}
+
+bool ltea_check_truth(const ltea_true_channel *truth, int least, int most, ltea_error *error)
+{
+    return (truth->gains || ltea_fail(error, "the true channel has no gains")) &&
+           ltea_check_range(error, "the true channel's streams", truth->streams, least, most) &&
+           ltea_check_range(error, "noise_power", truth->noise_power, 0, FLT_MAX);
+}
+
+bool ltea_check_estimate(const ltea_cell *cell, int antennas, const ltea_estimate_info *info,
+                         ltea_error *error)
+{
+    if (info->antennas &&
+        (info->antennas != antennas || info->subcarriers != ltea_subcarriers(cell)))
+        return ltea_fail(
+            error, "the channel estimate has %d antennas and %d subcarriers; it needs %d and %d",
+            info->antennas, info->subcarriers, antennas, ltea_subcarriers(cell));
+    return ltea_mmse_check(antennas, info->layers, info->interferers, error) &&
+           ltea_check_range(error, "time_points", info->time_points, 1, LTEA_MAX_SYMBOLS) &&
+           ltea_check_range(error, "noise_power", info->noise_power, 0, FLT_MAX) &&
+           ltea_check_range(error, "error_power", info->error_power, 0, FLT_MAX);
 }
 
 static void copy_rows(const void *from, size_t from_bytes, int rows, void *to, size_t to_bytes)
@@ -79,11 +101,8 @@ bool ltea_mmse_detect_grid(const ltea_cell *cell, const bool *prbs, int first_sy
                            const ltea_cf *estimate, ltea_cf *symbols, float *sinr,
                            ltea_error *error)
 {
-    if (!ltea_mmse_check(antennas, info->layers, info->interferers, error) ||
-        !ltea_check_range(error, "first_symbol", first_symbol, 0, ltea_symbols(cell) - 1) ||
-        !ltea_check_range(error, "time_points", info->time_points, 1, LTEA_MAX_SYMBOLS) ||
-        !ltea_check_range(error, "noise_power", info->noise_power, 0, FLT_MAX) ||
-        !ltea_check_range(error, "error_power", info->error_power, 0, FLT_MAX))
+    if (!ltea_check_estimate(cell, antennas, info, error) ||
+        !ltea_check_range(error, "first_symbol", first_symbol, 0, ltea_symbols(cell) - 1))
         return false;
     const ltea_strides grid = {ltea_subcarriers(cell), ltea_grid_size(cell)};
     ltea_prb_run runs[LTEA_MAX_PRB];

@@ -115,10 +115,9 @@ bool ltea_dmrs_despread(const ltea_cell *cell, int tti, const bool *prbs, unsign
                         ltea_cf *despread, ltea_error *error)
 {
     sequence r;
-    if (!ltea_check_antennas(antennas, error) || !make_sequence(cell, tti, n_scid, &r, error))
+    if (!ltea_check_antennas(antennas, error) || !make_sequence(cell, tti, n_scid, &r, error) ||
+        !ltea_check_occ_length(occ_length, error))
         return false;
-    if (occ_length != 2 && occ_length != 4)
-        return ltea_fail(error, "cover_length is %d; it must be 2 or 4", occ_length);
 
     const ltea_pilot_layout *layout = &cell->pilot_layout;
     const int count = LTEA_PILOT_SUBCARRIERS * cell->n_prb;

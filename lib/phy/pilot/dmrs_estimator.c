@@ -22,39 +22,47 @@ size_t ltea_estimate_size(const ltea_cell *cell, int antennas, int time_points)
     return (size_t)LTEA_MAX_LAYERS * antennas * time_points * ltea_subcarriers(cell);
 }
 
+static void make_patterns(ltea_dmrs_estimator *e, int group)
+{
+    int positions[LTEA_MAX_PRG_SIZE * LTEA_PILOT_SUBCARRIERS];
+    for (int m = 0; m < LENGTH(positions); m++)
+        positions[m] = m / LTEA_PILOT_SUBCARRIERS * LTEA_PRB_SUBCARRIERS +
+                       e->cell.pilot_layout.subcarriers[group][m % LTEA_PILOT_SUBCARRIERS];
+    const int prg_size = ltea_prg_size(&e->cell);
+    for (int i = 0; i < 2 * prg_size; i++) {
+        const int prbs = i / 2 + 1;
+        /* In no bandwidth has a PRG two runs of this length that both span DC. */
+        const int first =
+            max_int(e->cell.n_prb / 2 / prg_size * prg_size, e->cell.n_prb / 2 + 1 - prbs);
+        const int dc = ltea_subcarriers(&e->cell) / 2 - first * LTEA_PRB_SUBCARRIERS;
+        if (i % 2 == 0 || dc > 0)
+            ltea_wiener_pattern_init(&e->patterns[group][i % 2][prbs - 1], positions,
+                                     prbs * LTEA_PILOT_SUBCARRIERS, prbs * LTEA_PRB_SUBCARRIERS,
+                                     i % 2 ? dc : WIENER_NO_DC);
+    }
+}
+
 ltea_dmrs_estimator *ltea_dmrs_estimator_create(const ltea_cell *cell, int antennas,
                                                 ltea_error *error)
 {
     if (!ltea_cell_check(cell, error) || !ltea_check_antennas(antennas, error))
         return NULL;
     const size_t size = ltea_despread_size(cell, antennas);
-    ltea_dmrs_estimator *e = ltea_allocate(1, sizeof *e);
-    if (!e || (e->split = ltea_allocate(3 * size, sizeof *e->split)) == NULL) {
-        ltea_free(e);
-        ltea_fail_memory(error);
+    ltea_dmrs_estimator *e = ltea_create(sizeof *e, error);
+    if (!e)
         return NULL;
-    }
-    e->unsplit = e->split + size;
-    e->smooth = e->unsplit + size;
+    ADD_ARRAY(e, split, size, error);
+    ADD_ARRAY(e, unsplit, size, error);
+    ADD_ARRAY(e, smooth, size, error);
     e->cell = *cell;
     e->antennas = antennas;
-    for (int left = ltea_groups_of(&cell->pilot_layout, ~0U); left; left &= left - 1) {
-        const int group = __builtin_ctz(left);
-        int positions[LTEA_MAX_PRG_SIZE * LTEA_PILOT_SUBCARRIERS];
-        for (int m = 0; m < LENGTH(positions); m++)
-            positions[m] = m / LTEA_PILOT_SUBCARRIERS * LTEA_PRB_SUBCARRIERS +
-                           cell->pilot_layout.subcarriers[group][m % LTEA_PILOT_SUBCARRIERS];
-        for (int prbs = 1; prbs <= ltea_prg_size(cell); prbs++)
-            ltea_wiener_pattern_init(&e->patterns[group][prbs - 1], positions,
-                                     prbs * LTEA_PILOT_SUBCARRIERS, prbs * LTEA_PRB_SUBCARRIERS);
-    }
-    return e;
+    for (int left = ltea_groups_of(&cell->pilot_layout, ~0U); left; left &= left - 1)
+        make_patterns(e, __builtin_ctz(left));
+    return ltea_finish(e);
 }
 
 void ltea_dmrs_estimator_destroy(ltea_dmrs_estimator *estimator)
 {
-    if (estimator)
-        ltea_free(estimator->split);
     ltea_free(estimator);
 }
 
@@ -70,9 +78,10 @@ static const ltea_cf *pilots_of(const ltea_dmrs_estimator *e, int track, int ant
     return e->split + (row * e->cell.n_prb + run.first) * LTEA_PILOT_SUBCARRIERS;
 }
 
-static const ltea_wiener_pattern *patterns_of(const ltea_dmrs_estimator *e, int track)
+static const ltea_wiener_pattern *pattern_of(const ltea_dmrs_estimator *e, int track, int pattern)
 {
-    return e->patterns[e->cell.pilot_layout.group[e->pilot_of[track]]];
+    const int group = e->cell.pilot_layout.group[e->pilot_of[track]];
+    return &e->patterns[group][pattern == AT_DC][pattern == AT_DC ? e->dc_length - 1 : pattern];
 }
 
 /* This gives all tracks the same noise. */
@@ -107,15 +116,20 @@ static void open_tracks(ltea_dmrs_estimator *e, const ltea_pilot_row *row, unsig
     }
 }
 
-static void find_stretches(ltea_dmrs_estimator *e, const bool *prbs)
+static void find_stretches(ltea_dmrs_estimator *e, const bool *prbs, int prg_size)
 {
     ltea_prb_run runs[LTEA_MAX_PRB];
-    const int count = ltea_prb_runs(&e->cell, prbs, ltea_prg_size(&e->cell), runs);
+    const int count = ltea_prb_runs(&e->cell, prbs, prg_size, runs);
     e->stretch_count = 0;
+    e->dc_length = 1;
     for (int i = 0; i < count; i++) {
-        if (i == 0 || runs[i].length != runs[i - 1].length ||
+        const bool at_dc = 2 * runs[i].first < e->cell.n_prb &&
+                           2 * (runs[i].first + runs[i].length) > e->cell.n_prb;
+        const int pattern = at_dc ? AT_DC : runs[i].length - 1;
+        e->dc_length = at_dc ? runs[i].length : e->dc_length;
+        if (i == 0 || pattern != e->stretches[e->stretch_count - 1].pattern ||
             runs[i].first != runs[i - 1].first + runs[i].length)
-            e->stretches[e->stretch_count++] = (stretch){runs[i], 0};
+            e->stretches[e->stretch_count++] = (stretch){runs[i], 0, pattern};
         e->stretches[e->stretch_count - 1].count++;
     }
 }
@@ -123,11 +137,11 @@ static void find_stretches(ltea_dmrs_estimator *e, const bool *prbs)
 /* From the first two pilots of each PRB, and from the last two if they lie as far apart. */
 static void find_delay(ltea_dmrs_estimator *e, int layers)
 {
-    const int distance = patterns_of(e, 0)->position[1] - patterns_of(e, 0)->position[0];
+    const int distance = pattern_of(e, 0, 0)->position[1] - pattern_of(e, 0, 0)->position[0];
     const int count = LTEA_PILOT_SUBCARRIERS * e->cell.n_prb;
     ltea_delay_sums sums = {0};
     for (int row = 0; row < layers * e->antennas; row++) {
-        const int *position = patterns_of(e, row / e->antennas)->position;
+        const int *position = pattern_of(e, row / e->antennas, 0)->position;
         const ltea_cf *h = e->split + row * 2 * count;
         for (int i = 1; i < LTEA_PILOT_SUBCARRIERS; i++) {
             for (int m = i; position[i] - position[i - 1] == distance && m < count;
@@ -147,12 +161,12 @@ bool ltea_tracks_fit(ltea_dmrs_estimator *e)
     for (int track = 0; track < e->tracks; track++) {
         for (int part = 0; part < e->parts; part++, source++) {
             memset(source, 0, sizeof *source);
-            for (int p = 0; p < LTEA_MAX_PRG_SIZE; p++)
-                source->sums[p].pattern = patterns_of(e, track) + p;
+            for (int p = 0; p <= AT_DC; p++)
+                source->sums[p].pattern = pattern_of(e, track, p);
             for (int antenna = 0; antenna < e->antennas; antenna++) {
                 for (const stretch *s = e->stretches; s < e->stretches + e->stretch_count; s++)
-                    ltea_wiener_add(&source->sums[s->group.length - 1], &e->delay,
-                                    pilots_of(e, track, antenna, part, s->group), s->count);
+                    ltea_wiener_add(&source->sums[s->pattern], &e->delay,
+                                    pilots_of(e, track, antenna, part, s->prg), s->count);
             }
         }
     }
@@ -204,7 +218,7 @@ void ltea_track_filter(const ltea_dmrs_estimator *e, int track, int part, float 
                        size_t antenna_stride, ltea_cf *out)
 {
     const ltea_wiener_source *source = source_of(e, track, part);
-    for (int p = 0; p < LTEA_MAX_PRG_SIZE; p++) {
+    for (int p = 0; p <= AT_DC; p++) {
         if (source->sums[p].windows == 0)
             continue;
         ltea_wiener_filter filter;
@@ -212,10 +226,10 @@ void ltea_track_filter(const ltea_dmrs_estimator *e, int track, int part, float 
                            &filter);
         for (int antenna = 0; antenna < e->antennas; antenna++) {
             for (const stretch *s = e->stretches; s < e->stretches + e->stretch_count; s++) {
-                if (s->group.length == p + 1)
-                    ltea_wiener_apply(
-                        &filter, pilots_of(e, track, antenna, part, s->group), s->count,
-                        out + antenna * antenna_stride + s->group.first * LTEA_PRB_SUBCARRIERS);
+                if (s->pattern == p)
+                    ltea_wiener_apply(&filter, pilots_of(e, track, antenna, part, s->prg), s->count,
+                                      out + antenna * antenna_stride +
+                                          s->prg.first * LTEA_PRB_SUBCARRIERS);
             }
         }
     }
@@ -242,10 +256,10 @@ static void find_co_scheduled(const ltea_dmrs_estimator *e, unsigned co_schedule
     }
 }
 
-/* A negative `tti` is unknown. */
-static bool estimate_streams(ltea_dmrs_estimator *e, int tti, const bool *prbs, int pilot_index,
-                             const ltea_cf *despread, ltea_cf *estimate, ltea_estimate_info *info,
-                             ltea_dmrs_measurement *measurement, ltea_error *error)
+bool ltea_dmrs_estimate_prgs(ltea_dmrs_estimator *e, int tti, const bool *prbs, int prg_size,
+                             int pilot_index, const ltea_cf *despread, ltea_cf *estimate,
+                             ltea_estimate_info *info, ltea_dmrs_measurement *measurement,
+                             ltea_error *error)
 {
     ltea_pilot_row row;
     unsigned co_scheduled = 0;
@@ -253,7 +267,7 @@ static bool estimate_streams(ltea_dmrs_estimator *e, int tti, const bool *prbs, 
         return false;
     const float amplitude = ltea_data_amplitude(&row);
     const unsigned other_scid = tti < 0 ? 0 : ltea_pilots_on_other_scid(&e->cell.pilot_table, &row);
-    find_stretches(e, prbs);
+    find_stretches(e, prbs, prg_size);
     open_tracks(e, &row, ltea_dmrs_observable(&e->cell, &row, co_scheduled), despread);
     find_delay(e, row.layers);
     const bool fitted =
@@ -261,7 +275,10 @@ static bool estimate_streams(ltea_dmrs_estimator *e, int tti, const bool *prbs, 
         (!other_scid || ltea_tracks_add_other_scid(e, tti, &row, other_scid, estimate));
 
     *measurement = (ltea_dmrs_measurement){.delay = -e->delay.turns / LTEA_SUBCARRIER_HZ};
-    *info = (ltea_estimate_info){.layers = row.layers, .time_points = 1};
+    *info = (ltea_estimate_info){.layers = row.layers,
+                                 .time_points = 1,
+                                 .antennas = e->antennas,
+                                 .subcarriers = ltea_subcarriers(&e->cell)};
     for (int symbol = 0; symbol < LTEA_MAX_SYMBOLS; symbol++)
         info->time_weights[symbol][MEAN] = 1;
     int tracks[LTEA_PILOTS] = {0, 1, 2, 3, 4, 5, 6, 7};
@@ -289,13 +306,15 @@ bool ltea_dmrs_estimate(ltea_dmrs_estimator *e, const bool *prbs, int pilot_inde
                         const ltea_cf *despread, ltea_cf *estimate, ltea_estimate_info *info,
                         ltea_dmrs_measurement *measurement, ltea_error *error)
 {
-    return estimate_streams(e, -1, prbs, pilot_index, despread, estimate, info, measurement, error);
+    return ltea_dmrs_estimate_prgs(e, -1, prbs, ltea_prg_size(&e->cell), pilot_index, despread,
+                                   estimate, info, measurement, error);
 }
 
 bool ltea_dmrs_estimate_at(ltea_dmrs_estimator *e, int tti, const bool *prbs, int pilot_index,
                            const ltea_cf *despread, ltea_cf *estimate, ltea_estimate_info *info,
                            ltea_dmrs_measurement *measurement, ltea_error *error)
 {
-    return ltea_check_tti(tti, error) && estimate_streams(e, tti, prbs, pilot_index, despread,
-                                                          estimate, info, measurement, error);
+    return ltea_check_tti(tti, error) &&
+           ltea_dmrs_estimate_prgs(e, tti, prbs, ltea_prg_size(&e->cell), pilot_index, despread,
+                                   estimate, info, measurement, error);
 }

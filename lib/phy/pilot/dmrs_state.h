@@ -12,23 +12,29 @@
  * the estimate's time points. */
 enum { MEAN, CHANGE };
 
-/* Precoding groups of one length, side by side. */
+/* A PRG that spans the unused DC subcarrier has a pattern of its own, after those by length. */
+enum { AT_DC = LTEA_MAX_PRG_SIZE };
+
+/* The allocated parts of PRGs that lie side by side and have one pattern. */
 typedef struct {
-    ltea_prb_run group; /* the first */
+    ltea_prb_run prg; /* the first */
     int count;
+    int pattern; /* its length less one, or AT_DC */
 } stretch;
 
 struct ltea_dmrs_estimator {
     ltea_cell cell;
     int antennas;
     bool ignore_co_scheduled;
-    ltea_wiener_pattern patterns[LTEA_MAX_PILOT_GROUPS][LTEA_MAX_PRG_SIZE]; /* by PRBs less one */
+    /* By CDM group, by whether the PRBs span DC, and by their number less one. */
+    ltea_wiener_pattern patterns[LTEA_MAX_PILOT_GROUPS][2][LTEA_MAX_PRG_SIZE];
 
     /* Of the subframe in hand. A track is one pilot under one scrambling identity, scaled as if its
      * cover had the energy of P1's. Those of the UE's own identity come first. */
     stretch stretches[LTEA_MAX_PRB];
     int stretch_count;
-    int parts; /* 1: only the mean was observed */
+    int dc_length; /* in PRBs, of the stretch that spans DC */
+    int parts;     /* 1: only the mean was observed */
     int tracks, own_tracks;
     int pilot_of[LTEA_PILOTS];
     ltea_cf *split; /* [tracks][antennas][2 parts][3 * n_prb], and likewise the next two */
@@ -38,6 +44,12 @@ struct ltea_dmrs_estimator {
     ltea_wiener_fit fit;
     ltea_coupling coupling;
 };
+
+/* ltea_dmrs_estimate_at, with a negative `tti` if that is unknown, and PRGs of `prg_size` PRBs. */
+bool ltea_dmrs_estimate_prgs(ltea_dmrs_estimator *e, int tti, const bool *prbs, int prg_size,
+                             int pilot_index, const ltea_cf *despread, ltea_cf *estimate,
+                             ltea_estimate_info *info, ltea_dmrs_measurement *measurement,
+                             ltea_error *error);
 
 /* Fits the statistics of all tracks. Fails if their pilots are zero or not finite. */
 bool ltea_tracks_fit(ltea_dmrs_estimator *e);

@@ -57,20 +57,23 @@ static void lay_out_lanes(ltea_wiener_pattern *pattern)
 }
 
 void ltea_wiener_pattern_init(ltea_wiener_pattern *pattern, const int *positions, int pilots,
-                              int outputs)
+                              int outputs, int dc)
 {
     pattern->pilots = pilots;
     pattern->outputs = outputs;
-    memcpy(pattern->position, positions, pilots * sizeof *positions);
+    pattern->dc = min_int(dc, outputs);
+    int *frequency = pattern->position;
+    for (int i = 0; i < pilots; i++)
+        frequency[i] = positions[i] + (positions[i] >= dc);
     for (int s = 0; s < WIENER_SPREADS; s++) {
-        double complex by_distance[2 * WIENER_MAX_OUTPUTS];
+        double complex by_distance[2 * WIENER_MAX_OUTPUTS + 1];
         for (int i = 0; i < LENGTH(by_distance); i++)
             by_distance[i] = correlation(s, i - WIENER_MAX_OUTPUTS);
         const double complex *at = by_distance + WIENER_MAX_OUTPUTS;
         double complex matrix[WIENER_MAX_PILOTS * WIENER_MAX_PILOTS];
         double complex vectors[WIENER_MAX_PILOTS * WIENER_MAX_PILOTS];
         for (int i = 0; i < pilots * pilots; i++)
-            matrix[i] = at[positions[i / pilots] - positions[i % pilots]];
+            matrix[i] = at[frequency[i / pilots] - frequency[i % pilots]];
         ltea_eigen_hermitian(pilots, matrix, vectors);
         for (int e = 0; e < pilots; e++) {
             pattern->spread[s].value[e] = (float)fmax(creal(matrix[e * pilots + e]), 0);
@@ -79,7 +82,7 @@ void ltea_wiener_pattern_init(ltea_wiener_pattern *pattern, const int *positions
             for (int k = 0; k < outputs; k++) {
                 double complex sum = 0;
                 for (int i = 0; i < pilots; i++)
-                    sum += at[k - positions[i]] * conj(vectors[e * pilots + i]);
+                    sum += at[k + (k >= dc) - frequency[i]] * conj(vectors[e * pilots + i]);
                 pattern->spread[s].cross[e][k] = (ltea_cf)sum;
             }
         }
@@ -111,7 +114,7 @@ void ltea_delay_set(ltea_delay *delay, double turns)
     delay->turns = isfinite(turns) ? (float)turns : 0;
     const double complex step = precise_phasor(delay->turns);
     double complex phase = 1;
-    for (int k = 0; k < WIENER_MAX_OUTPUTS; k++, phase *= step)
+    for (int k = 0; k < LENGTH(delay->phase); k++, phase *= step)
         delay->phase[k] = (ltea_cf)phase;
 }
 
@@ -263,18 +266,23 @@ void ltea_wiener_design(const ltea_wiener_pattern *pattern, const ltea_wiener_fi
     filter->pilots = pattern->pilots;
     filter->outputs = pattern->outputs;
     const ltea_cf *cross[WIENER_MAX_PILOTS];
-    for (int e = 0; e < pattern->pilots; e++)
+    ltea_cf phase[WIENER_MAX_OUTPUTS];
+    float weight[WIENER_MAX_PILOTS];
+    for (int k = 0; k < pattern->outputs; k++)
+        phase[k] = delay->phase[k + (k >= pattern->dc)];
+    for (int e = 0; e < pattern->pilots; e++) {
         cross[e] = pattern->spread[fit->spread].cross[e];
+        weight[e] = gain * snr / (snr * pattern->spread[fit->spread].value[e] + 1);
+    }
     for (int i = 0; i < pattern->pilots; i++) {
         ltea_cf share[WIENER_MAX_PILOTS];
         for (int e = 0; e < pattern->pilots; e++)
             share[e] = pattern->spread[fit->spread].vector[e][i] *
-                       conjf(delay->phase[pattern->position[i]]) *
-                       (gain * snr / (snr * pattern->spread[fit->spread].value[e] + 1));
+                       conjf(delay->phase[pattern->position[i]]) * weight[e];
         ltea_kernels()->mix(cross, share, pattern->pilots, pattern->outputs, false,
                             filter->weight[i]);
         for (int k = 0; k < pattern->outputs; k++)
-            filter->weight[i][k] *= delay->phase[k];
+            filter->weight[i][k] *= phase[k];
     }
 }
 
@@ -296,6 +304,12 @@ void ltea_wiener_apply(const ltea_wiener_filter *filter, const ltea_cf *pilots, 
                        ltea_cf *out)
 {
     apply(filter, pilots, windows, filter->pilots, 0, filter->outputs, out);
+}
+
+void ltea_wiener_apply_part(const ltea_wiener_filter *filter, const ltea_cf *pilots, int first,
+                            int count, ltea_cf *out)
+{
+    apply(filter, pilots, 1, 0, first, count, out);
 }
 
 void ltea_wiener_slide(const ltea_wiener_filter *filter, const ltea_cf *pilots, int n_prb, int kept,

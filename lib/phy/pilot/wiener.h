@@ -12,14 +12,16 @@ enum {
     WIENER_SPREADS = 14,
     WIENER_MAX_PILOTS = 12,
     WIENER_MAX_OUTPUTS = 72,
-    WIENER_MAX_PATTERNS = 3,
+    WIENER_NO_DC = WIENER_MAX_OUTPUTS,
+    WIENER_MAX_PATTERNS = 4,
     WIENER_MAX_SOURCES = 16,
 };
 
 /* Pilots on given subcarriers of a window. */
 typedef struct {
     int pilots, outputs;
-    int position[WIENER_MAX_PILOTS];
+    int dc;                          /* the first output above the unused DC subcarrier */
+    int position[WIENER_MAX_PILOTS]; /* in frequency, so counting DC */
     struct {
         float value[WIENER_MAX_PILOTS];
         ltea_cf vector[WIENER_MAX_PILOTS][WIENER_MAX_PILOTS]; /* conjugated */
@@ -72,11 +74,11 @@ typedef struct {
 /* Phases that a delay puts on the subcarriers of a window. */
 typedef struct {
     float turns; /* for each subcarrier */
-    ltea_cf phase[WIENER_MAX_OUTPUTS];
+    ltea_cf phase[WIENER_MAX_OUTPUTS + 1];
 } ltea_delay;
 
 void ltea_wiener_pattern_init(ltea_wiener_pattern *pattern, const int *positions, int pilots,
-                              int outputs);
+                              int outputs, int dc);
 
 /* Adds `count` pairs of lower[i] and lower[i + offset]. */
 void ltea_delay_add(ltea_delay_sums *sums, const ltea_cf *lower, int offset, int count);
@@ -95,6 +97,10 @@ void ltea_wiener_design(const ltea_wiener_pattern *pattern, const ltea_wiener_fi
 /* On `windows` that follow each other. */
 void ltea_wiener_apply(const ltea_wiener_filter *filter, const ltea_cf *pilots, int windows,
                        ltea_cf *out);
+
+/* Only `count` outputs of one window, from output `first` on. Both are multiples of 12. */
+void ltea_wiener_apply_part(const ltea_wiener_filter *filter, const ltea_cf *pilots, int first,
+                            int count, ltea_cf *out);
 
 /* On a window that slides over `n_prb` blocks, and keeps `kept` in its middle at each step. */
 void ltea_wiener_slide(const ltea_wiener_filter *filter, const ltea_cf *pilots, int n_prb, int kept,

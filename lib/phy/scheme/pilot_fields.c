@@ -46,8 +46,8 @@ bool ltea_explicit_check(const ltea_pilot_layout *layout, const ltea_pilot_field
         (f->form == LTEA_SIGNAL_FIRST_ONLY &&
          !ltea_check_range(error, "layers", f->layers, 1, pilot_count(layout))))
         return false;
-    if (!f->with_use && f->occ_length != 2 && f->occ_length != 4)
-        return ltea_fail(error, "cover_length is %d; it must be 2 or 4", f->occ_length);
+    if (!f->with_use && !ltea_check_occ_length(f->occ_length, error))
+        return false;
     if (!f->with_use && (f->cdm_groups <= 0 || f->cdm_groups & ~ltea_groups_of(layout, ~0U)))
         return ltea_fail(error, "the agreed groups must be one or more of the layout's");
     const digits r = radices(layout, f);

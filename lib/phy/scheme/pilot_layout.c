@@ -44,6 +44,12 @@ bool ltea_pilot_layout_preset(const char *name, ltea_pilot_layout *layout, ltea_
         error, "pilot_layout is '%.60s'; it must be lte, walsh, sparse, dft or separate", name);
 }
 
+bool ltea_check_occ_length(int occ_length, ltea_error *error)
+{
+    return occ_length == 2 || occ_length == 4 ||
+           ltea_fail(error, "the OCC length is %d; it must be 2 or 4", occ_length);
+}
+
 float ltea_occ_energy(const ltea_pilot_layout *layout, int pilot)
 {
     float energy = 0;

@@ -2,6 +2,8 @@
 
 #include <ltea/pilot_scheme.h>
 
+bool ltea_check_occ_length(int occ_length, ltea_error *error);
+
 /* |c|^2, which is 0 for a pilot that does not exist. */
 float ltea_occ_energy(const ltea_pilot_layout *layout, int pilot);
 

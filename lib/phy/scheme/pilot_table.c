@@ -21,8 +21,8 @@ bool ltea_pilot_row_check(const ltea_pilot_row *row, ltea_error *error)
         !ltea_check_range(error, "n_scid", row->n_scid, 0, 1) ||
         !ltea_check_range(error, "codewords", row->codewords, 0, LTEA_MAX_CODEWORDS))
         return false;
-    if (row->occ_length != 2 && row->occ_length != 4)
-        return ltea_fail(error, "cover_length is %d; it must be 2 or 4", row->occ_length);
+    if (!ltea_check_occ_length(row->occ_length, error))
+        return false;
     for (int layer = 0; layer < row->layers; layer++) {
         if (!ltea_check_range(error, "a pilot", row->pilots[layer] + 1.0, 1, LTEA_PILOTS))
             return false;
@@ -80,18 +80,29 @@ unsigned ltea_pilots_on_other_scid(const ltea_pilot_table *table, const ltea_pil
     return pilots;
 }
 
+static bool same_occs(const ltea_pilot_layout *a, const ltea_pilot_layout *b)
+{
+    bool same = memcmp(a->group, b->group, sizeof a->group) == 0;
+    for (int i = 0; i < LTEA_PILOTS * LTEA_PILOT_SYMBOLS; i++)
+        same = same && a->cover[i / 4][i % 4] == b->cover[i / 4][i % 4];
+    return same;
+}
+
+bool ltea_pilot_layouts_alike(const ltea_pilot_layout *a, const ltea_pilot_layout *b)
+{
+    return same_occs(a, b) && a->alternate == b->alternate &&
+           memcmp(a->symbols, b->symbols, sizeof a->symbols) == 0 &&
+           memcmp(a->subcarriers, b->subcarriers, sizeof a->subcarriers) == 0;
+}
+
 bool ltea_pilot_scheme_check(const ltea_pilot_layout *layout, const ltea_pilot_table *table,
                              ltea_error *error)
 {
     if (!ltea_pilot_layout_check(layout, error) || !ltea_pilot_table_check(table, error))
         return false;
-    if (table->fields.form != LTEA_SIGNAL_ROWS) {
-        bool same = true;
-        for (int i = 0; i < LTEA_PILOTS * LTEA_PILOT_SYMBOLS; i++)
-            same = same && layout->cover[i / 4][i % 4] == table->layout.cover[i / 4][i % 4] &&
-                   layout->group[i / 4] == table->layout.group[i / 4];
-        return same || ltea_fail(error, "the explicit pilot table was made for another layout");
-    }
+    if (table->fields.form != LTEA_SIGNAL_ROWS)
+        return same_occs(layout, &table->layout) ||
+               ltea_fail(error, "the explicit pilot table was made for another layout");
     /* A row's own faults come first, so that it is not blamed for a partner's. */
     for (int i = 0; i < 2 * table->size; i++) {
         ltea_pilot_row row;

@@ -48,33 +48,22 @@ ltea_cell_search *ltea_cell_search_create(double rate, int antennas, ltea_error 
 {
     if (!ltea_check_sample_rate(rate, error) || !ltea_check_antennas(antennas, error))
         return NULL;
-    ltea_cell_search *s = ltea_allocate(1, sizeof *s);
-    if (s) {
-        s->rate = rate;
-        s->antennas = antennas;
-        s->filter = ltea_narrow_filter_create(rate);
-        s->pss = ltea_pss_search_create(antennas);
-        s->demodulator = ltea_demodulator_create(CENTRE, NARROW_RATE);
-        s->samples = ltea_allocate(antennas * NARROW_MOST, sizeof(ltea_cf));
-    }
-    if (!s || !s->filter || !s->pss || !s->demodulator || !s->samples) {
-        ltea_cell_search_destroy(s);
-        ltea_fail_memory(error);
+    ltea_cell_search *s = ltea_create(sizeof *s, error);
+    if (!s)
         return NULL;
-    }
+    s->rate = rate;
+    s->antennas = antennas;
+    s->filter = ltea_add_part(s, ltea_narrow_filter_create(rate, error));
+    s->pss = ltea_add_part(s, ltea_pss_search_create(antennas, error));
+    s->demodulator = ltea_add_part(s, ltea_demodulator_create(CENTRE, NARROW_RATE, error));
+    ADD_ARRAY(s, samples, antennas * NARROW_MOST, error);
     for (int i = 0; i < 2 * CELL_IDS; i++)
         ltea_sss(i / 2, i % 2, s->sss[i / 2][i % 2]);
-    return s;
+    return ltea_finish(s);
 }
 
 void ltea_cell_search_destroy(ltea_cell_search *search)
 {
-    if (!search)
-        return;
-    ltea_free(search->filter);
-    ltea_pss_search_destroy(search->pss);
-    ltea_demodulator_destroy(search->demodulator);
-    ltea_free(search->samples);
     ltea_free(search);
 }
 
@@ -307,6 +296,8 @@ static int confirm_leads(ltea_cell_search *s, ltea_found_cell *cells, ltea_error
 int ltea_cell_search_run(ltea_cell_search *s, const ltea_recording *recording, int64_t from,
                          int64_t count, ltea_found_cell *cells, ltea_error *error)
 {
+    if (!ltea_recording_check(recording, s->antennas, error))
+        return -1;
     const double step = s->rate / NARROW_RATE;
     ltea_cf dc[LTEA_MAX_ANTENNAS] = {0};
     s->narrow.count = (int)fmin(fmax((double)count / step, 0), NARROW_MOST);

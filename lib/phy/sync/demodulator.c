@@ -40,34 +40,31 @@ int ltea_samples_clean(const ltea_cf *in, int count, ltea_cf *out)
     return replaced;
 }
 
-ltea_demodulator *ltea_demodulator_create(int subcarriers, double rate)
+ltea_demodulator *ltea_demodulator_create(int subcarriers, double rate, ltea_error *error)
 {
-    ltea_demodulator *d = ltea_allocate(1, sizeof *d);
+    const int whole = (int)lround(rate / LTEA_SUBCARRIER_HZ);
+    const int size = 1 << bits_for((int)(whole * (1.002 + SLOPE)) + subcarriers + 6);
+    if (!ltea_fft_prepare(whole, error) || !ltea_fft_prepare(size, error))
+        return NULL;
+    ltea_demodulator *d = ltea_create(sizeof *d, error);
     if (!d)
         return NULL;
-    *d = (ltea_demodulator){
-        .half = subcarriers / 2, .rate = rate, .whole = (int)lround(rate / LTEA_SUBCARRIER_HZ)};
-    d->size = 1 << bits_for((int)(d->whole * (1.002 + SLOPE)) + subcarriers + 6);
-    d->time = ltea_allocate(d->size, sizeof(ltea_cf));
-    d->bins = ltea_allocate(d->size, sizeof(ltea_cf));
-    d->kernel = ltea_allocate(d->size, sizeof(ltea_cf));
-    d->chirp = ltea_allocate(d->size, sizeof(ltea_cf));
-    if (d->time && d->bins && d->kernel && d->chirp && ltea_fft_plan(d->whole, false) &&
-        ltea_fft_plan(d->size, false) && ltea_fft_plan(d->size, true))
-        return d;
-    ltea_demodulator_destroy(d);
-    return NULL;
+    *d = (ltea_demodulator){.half = subcarriers / 2, .rate = rate, .size = size, .whole = whole};
+    ADD_ARRAY(d, time, size, error);
+    ADD_ARRAY(d, bins, size, error);
+    ADD_ARRAY(d, kernel, size, error);
+    ADD_ARRAY(d, chirp, size, error);
+    return ltea_finish(d);
 }
 
-void ltea_demodulator_destroy(ltea_demodulator *d)
+bool ltea_recording_check(const ltea_recording *r, int antennas, ltea_error *error)
 {
-    if (!d)
-        return;
-    ltea_free(d->time);
-    ltea_free(d->bins);
-    ltea_free(d->kernel);
-    ltea_free(d->chirp);
-    ltea_free(d);
+    for (int antenna = 0; r->count > 0 && antenna < antennas; antenna++) {
+        if (!r->antenna[antenna])
+            return ltea_fail(error, "the recording has %d antennas; it needs %d", antenna,
+                             antennas);
+    }
+    return true;
 }
 
 ltea_cf ltea_recording_mean(const ltea_recording *r, int antenna, int64_t from, int64_t count)

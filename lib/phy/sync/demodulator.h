@@ -8,9 +8,8 @@
 
 typedef struct ltea_demodulator ltea_demodulator;
 
-/* Returns NULL when memory runs out. */
-ltea_demodulator *ltea_demodulator_create(int subcarriers, double rate);
-void ltea_demodulator_destroy(ltea_demodulator *demodulator);
+/* Free it with ltea_free. */
+ltea_demodulator *ltea_demodulator_create(int subcarriers, double rate, ltea_error *error);
 
 /* `after` counts the symbol's useful part from timing->start, in useful lengths. The carrier has
  * phase 0 at that start. A tone of magnitude 1 gives `gain`. */
@@ -22,6 +21,9 @@ void ltea_demodulate_symbol(ltea_demodulator *demodulator, const ltea_recording 
 void ltea_demodulate_subframe(ltea_demodulator *demodulator, const ltea_cell *cell, int antennas,
                               const ltea_recording *recording, const ltea_timing *timing,
                               ltea_cf *grids);
+
+/* Fails unless a recording that has any samples has them for each of so many antennas. */
+bool ltea_recording_check(const ltea_recording *recording, int antennas, ltea_error *error);
 
 /* The mean of samples `from` to `from + count - 1`, as far as they are there. */
 ltea_cf ltea_recording_mean(const ltea_recording *recording, int antenna, int64_t from,

@@ -11,12 +11,12 @@ struct ltea_narrow_filter {
     float weights[]; /* [PHASES][taps] */
 };
 
-ltea_narrow_filter *ltea_narrow_filter_create(double rate)
+ltea_narrow_filter *ltea_narrow_filter_create(double rate, ltea_error *error)
 {
     const double step = rate / NARROW_RATE;
     const double width = fmax(step, 1);
     const int taps = 2 * (int)ceil(REACH * width);
-    ltea_narrow_filter *f = ltea_allocate(1, sizeof *f + sizeof(float) * PHASES * taps);
+    ltea_narrow_filter *f = ltea_create(sizeof *f + sizeof(float) * PHASES * taps, error);
     if (!f)
         return NULL;
     f->step = step;

@@ -13,8 +13,8 @@ enum {
 
 typedef struct ltea_narrow_filter ltea_narrow_filter;
 
-/* Returns NULL when memory runs out. Free it with ltea_free. */
-ltea_narrow_filter *ltea_narrow_filter_create(double rate);
+/* Free it with ltea_free. */
+ltea_narrow_filter *ltea_narrow_filter_create(double rate, ltea_error *error);
 
 /* Output 0 is at sample `from`, and `dc` is taken off. */
 void ltea_narrow_band(const ltea_narrow_filter *filter, const ltea_recording *recording,

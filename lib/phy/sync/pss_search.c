@@ -25,17 +25,16 @@ struct ltea_pss_search {
     float sum[NARROW_HALF_FRAME], best[NARROW_HALF_FRAME], best_drift[NARROW_HALF_FRAME];
     ltea_pss_peak found[3 * (2 * STEPS + 1) * PEAKS_PER_STEP];
     int antennas;
-    ltea_cf *spectra; /* [blocks][antennas][BLOCK] */
+    _Alignas(64) ltea_cf spectra[]; /* [blocks][antennas][BLOCK] */
 };
 
-ltea_pss_search *ltea_pss_search_create(int antennas)
+ltea_pss_search *ltea_pss_search_create(int antennas, ltea_error *error)
 {
-    ltea_pss_search *s = ltea_allocate(1, sizeof *s);
-    if (!s || !ltea_fft_plan(BLOCK, false) || !ltea_fft_plan(BLOCK, true) ||
-        (s->spectra = ltea_allocate(MAX_BLOCKS * antennas, sizeof s->bins)) == NULL) {
-        ltea_free(s);
+    if (!ltea_fft_prepare(BLOCK, error))
         return NULL;
-    }
+    ltea_pss_search *s = ltea_create(sizeof *s + sizeof s->bins * MAX_BLOCKS * antennas, error);
+    if (!s)
+        return NULL;
     s->antennas = antennas;
     for (int root = 0; root < 3; root++) {
         ltea_cf pss[LTEA_SYNC_LENGTH];
@@ -50,13 +49,6 @@ ltea_pss_search *ltea_pss_search_create(int antennas)
         memcpy(s->replicas[root] + BLOCK, s->replicas[root], sizeof s->bins);
     }
     return s;
-}
-
-void ltea_pss_search_destroy(ltea_pss_search *search)
-{
-    if (search)
-        ltea_free(search->spectra);
-    ltea_free(search);
 }
 
 static void correlate(ltea_pss_search *s, int root, int step, int blocks)

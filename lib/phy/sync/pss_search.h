@@ -15,9 +15,8 @@ typedef struct {
 
 typedef struct ltea_pss_search ltea_pss_search;
 
-/* Returns NULL when memory runs out. */
-ltea_pss_search *ltea_pss_search_create(int antennas);
-void ltea_pss_search_destroy(ltea_pss_search *search);
+/* Free it with ltea_free. */
+ltea_pss_search *ltea_pss_search_create(int antennas, ltea_error *error);
 
 /* Takes the output of ltea_narrow_band. Returns the number of peaks. */
 int ltea_pss_search_run(ltea_pss_search *search, const ltea_recording *narrow,

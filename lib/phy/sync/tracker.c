@@ -37,29 +37,24 @@ ltea_tracker *ltea_tracker_create(const ltea_cell *cell, double rate, int antenn
     if (!ltea_cell_check(cell, error) || !ltea_check_antennas(antennas, error) ||
         !ltea_check_sample_rate(rate, error) ||
         !ltea_check_range(error, "subframe", timing->subframe, 0, 9) ||
+        !ltea_check_range(error, "start", timing->start, -1e18, 1e18) ||
+        !ltea_check_range(error, "frequency", timing->frequency, -rate, rate) ||
         !ltea_check_range(error, "clock_error", timing->clock_error, -1e-3, 1e-3))
         return NULL;
     if (!ltea_rate_covers(rate, cell->n_prb)) {
         ltea_fail(error, "the sample rate is %.0f, too low for %d PRB", rate, cell->n_prb);
         return NULL;
     }
-    ltea_tracker *t = ltea_allocate(1, sizeof *t);
-    if (t)
-        *t = (ltea_tracker){*cell,    rate,
-                            antennas, ltea_demodulator_create(ltea_subcarriers(cell), rate),
-                            *timing,  .start_variance = 0.25e-12};
-    if (!t || !t->demodulator) {
-        ltea_free(t);
-        ltea_fail_memory(error);
+    ltea_tracker *t = ltea_create(sizeof *t, error);
+    if (!t)
         return NULL;
-    }
-    return t;
+    *t = (ltea_tracker){*cell, rate, antennas, .timing = *timing, .start_variance = 0.25e-12};
+    t->demodulator = ltea_add_part(t, ltea_demodulator_create(ltea_subcarriers(cell), rate, error));
+    return ltea_finish(t);
 }
 
 void ltea_tracker_destroy(ltea_tracker *tracker)
 {
-    if (tracker)
-        ltea_demodulator_destroy(tracker->demodulator);
     ltea_free(tracker);
 }
 
@@ -151,6 +146,8 @@ static bool clearer_nearby(ltea_tracker *t, const ltea_recording *recording, lte
 
 bool ltea_tracker_next(ltea_tracker *t, const ltea_recording *recording, ltea_cf *grids)
 {
+    if (!ltea_recording_check(recording, t->antennas, NULL))
+        return false;
     ltea_timing *timing = &t->timing;
     ltea_crs_sums sums = measure(t, recording, grids);
     double complex across = ltea_significance(sums.across);

@@ -3,13 +3,15 @@
 
 #include "base/base.h"
 #include "fec/hadamard.h"
+#include "mimo/channel_checks.h"
 
 bool ltea_pucch_receive_known(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti, int antennas,
                               const ltea_cf *grids, const ltea_true_channel *truth,
                               double false_alarm, ltea_pucch_result *result, ltea_error *error)
 {
     if (!ltea_check_tti(tti, error) || !ltea_check_antennas(antennas, error) ||
-        !ltea_pucch_check(cell, ue, 1, error))
+        !ltea_pucch_check(cell, ue, 1, error) || !ltea_check_truth(truth, 1, 1, error) ||
+        !ltea_check_range(error, "false_alarm", false_alarm, 0, 1))
         return false;
     const ltea_pucch_channel channel = ltea_pucch_channel_of(cell, ue, tti);
     const ltea_pucch_hopping hopping = ltea_pucch_hopping_of(cell, tti);

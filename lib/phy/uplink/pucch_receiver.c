@@ -51,11 +51,9 @@ ltea_pucch_receiver *ltea_pucch_receiver_create(const ltea_cell *cell, int anten
     if (!ltea_cell_check(cell, error) || !ltea_check_antennas(antennas, error) ||
         !ltea_check_range(error, "false_alarm", false_alarm, 1e-9, 0.5))
         return NULL;
-    ltea_pucch_receiver *r = ltea_allocate(1, sizeof *r);
-    if (!r) {
-        ltea_fail_memory(error);
+    ltea_pucch_receiver *r = ltea_create(sizeof *r, error);
+    if (!r)
         return NULL;
-    }
     r->cell = *cell;
     r->false_alarm = false_alarm;
     for (int k = 0; k < SHIFTS; k++) {

@@ -19,19 +19,15 @@ struct ltea_pusch_decoder {
 
 ltea_pusch_decoder *ltea_pusch_decoder_create(int max_iterations, ltea_error *error)
 {
-    ltea_pusch_decoder *d = ltea_allocate(1, sizeof *d);
+    ltea_pusch_decoder *d = ltea_create(sizeof *d, error);
     if (!d)
-        ltea_fail_memory(error);
-    else if ((d->decoder = ltea_sch_decoder_create(max_iterations, error)) != NULL)
-        return d;
-    ltea_free(d);
-    return NULL;
+        return NULL;
+    d->decoder = ltea_add_part(d, ltea_sch_decoder_create(max_iterations, error));
+    return ltea_finish(d);
 }
 
 void ltea_pusch_decoder_destroy(ltea_pusch_decoder *decoder)
 {
-    if (decoder)
-        ltea_sch_decoder_destroy(decoder->decoder);
     ltea_free(decoder);
 }
 
@@ -86,6 +82,12 @@ bool ltea_pusch_decode(ltea_pusch_decoder *d, const ltea_pusch_plan *plan,
     const int places = plan->symbols * plan->subcarriers;
     const int codewords = min_int(grant->codewords, LTEA_MAX_CODEWORDS);
     *uci = (ltea_uci){0};
+    if (!ltea_check_pusch_plan(plan->cell, plan, error) ||
+        !ltea_check_buffers(buffers, codewords, error))
+        return false;
+    if (detection->layers && (detection->layers != grant->layers || detection->n_re != places))
+        return ltea_fail(error, "the detection has %d layers of %d REs, and the plan %d of %d",
+                         detection->layers, detection->n_re, grant->layers, places);
     uint8_t *const scrambling[] = {d->scrambling[0], d->scrambling[1]};
     for (int q = 0; plan->ack_symbols + plan->ri_symbols > 0 && q < codewords; q++)
         ltea_gold_bits(plan->scrambling[q], 0,

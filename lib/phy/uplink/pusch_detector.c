@@ -1,11 +1,13 @@
-#include <ltea/mmse.h>
+
 #include <ltea/shift_allocator.h>
 
 #include "base/base.h"
 #include "grid/fft.h"
+#include "mimo/channel_checks.h"
 #include "simd/kernels.h"
 #include "uplink/phase_tracking.h"
 #include "uplink/pusch_estimator.h"
+#include "uplink/uci.h"
 #include "uplink/whitening.h"
 
 #include <volk/volk.h>
@@ -15,8 +17,7 @@
 enum { SEGMENT_PRBS = 6, SEGMENT = SEGMENT_PRBS * LTEA_PRB_SUBCARRIERS, SEGMENT_RES = 6 * SEGMENT };
 
 struct ltea_pusch_detector {
-    ltea_cf spectrum[LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS],
-        time[LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS];
+    ltea_cf spectrum[MAX_BAND], time[MAX_BAND];
     ltea_cell cell;
     int antennas;
     ltea_pusch_estimator *estimator;
@@ -44,21 +45,17 @@ ltea_pusch_detector *ltea_pusch_detector_create(const ltea_cell *cell, int anten
 {
     if (!ltea_cell_check(cell, error) || !ltea_check_antennas(antennas, error))
         return NULL;
-    ltea_pusch_detector *d = ltea_allocate(1, sizeof *d);
-    if (!d || (d->estimator = ltea_pusch_estimator_create(cell, antennas)) == NULL) {
-        ltea_free(d);
-        ltea_fail_memory(error);
+    ltea_pusch_detector *d = ltea_create(sizeof *d, error);
+    if (!d)
         return NULL;
-    }
     d->cell = *cell;
     d->antennas = antennas;
-    return d;
+    d->estimator = ltea_add_part(d, ltea_pusch_estimator_create(cell, antennas, error));
+    return ltea_finish(d);
 }
 
 void ltea_pusch_detector_destroy(ltea_pusch_detector *detector)
 {
-    if (detector)
-        ltea_pusch_estimator_destroy(detector->estimator);
     ltea_free(detector);
 }
 
@@ -242,20 +239,25 @@ bool ltea_pusch_detect_known(ltea_pusch_detector *d, const ltea_pusch_plan *plan
                              ltea_pusch_detection *detections, ltea_error *error)
 {
     if (!ltea_check_range(error, "the number of grants", count, 0, LTEA_MAX_GRANTS) ||
-        !ltea_shifts_check(plans, count, error) ||
-        (!truths && !ltea_pusch_estimate(d->estimator, plans, count, grids, d->channels, error)))
+        (count > 0 && !ltea_check_pusch_plan(&d->cell, plans, error)) ||
+        !ltea_shifts_check(plans, count, error))
         return false;
-    for (int i = 0; truths && i < count; i++) {
-        d->channels[i] = (ltea_uplink_channel){0};
-        if (!ltea_check_range(error, "the true channel's streams", truths[i].streams,
-                              plans[i].grant.layers, plans[i].grant.layers))
+    memset(d->channels, 0, sizeof d->channels);
+    if (!truths && !ltea_pusch_estimate(d->estimator, plans, count, grids, d->channels, error))
+        return false;
+    for (int i = 0; i < count; i++) {
+        const int layers = plans[i].grant.layers;
+        if (truths && !ltea_check_truth(&truths[i], layers, layers, error))
             return false;
-    }
-    for (int i = 0; i < count; i++)
+        if (!detections[i].symbols)
+            return ltea_fail(error, "detection %d has no array for its symbols", i);
         detections[i] = (ltea_pusch_detection){.symbols = detections[i].symbols,
                                                .power = d->channels[i].power,
                                                .delay = d->channels[i].delay,
-                                               .frequency = d->channels[i].frequency};
+                                               .frequency = d->channels[i].frequency,
+                                               .layers = layers,
+                                               .n_re = plans[i].symbols * plans[i].subcarriers};
+    }
     segment s = {.plans = plans, .truths = truths, .detections = detections};
     for (; s.slot < 2; s.slot++) {
         if (!detect_slot(d, &s, count, grids, error))
@@ -279,12 +281,16 @@ bool ltea_pusch_detect(ltea_pusch_detector *d, const ltea_pusch_plan *plans, int
 bool ltea_pusch_detector_channel(const ltea_pusch_detector *d, const ltea_pusch_plan *plans,
                                  int user, ltea_cf *gains)
 {
+    if (user < 0 || user >= LTEA_MAX_GRANTS || !ltea_check_pusch_plan(&d->cell, &plans[user], NULL))
+        return false;
     const ltea_pusch_plan *plan = &plans[user];
     const ltea_uplink_channel *channel = &d->channels[user];
+    const bool estimated =
+        channel->pilots == plan->pilots.count && channel->subcarriers == plan->subcarriers;
     const int symbols = ltea_symbols(&d->cell);
     const int links = plan->grant.layers * d->antennas;
     memset(gains, 0, sizeof *gains * links * ltea_grid_size(&d->cell));
-    for (int row = 0; channel->parts && row < links * symbols; row++) {
+    for (int row = 0; estimated && row < links * symbols; row++) {
         const int link = row / symbols;
         const ltea_cf *parts[2 * LTEA_MAX_UPLINK_LAYERS];
         ltea_cf weights[2 * LTEA_MAX_UPLINK_LAYERS];
@@ -299,5 +305,5 @@ bool ltea_pusch_detector_channel(const ltea_pusch_detector *d, const ltea_pusch_
             gains + (row * d->cell.n_prb + plan->first_prb[2 * (row % symbols) / symbols]) *
                         LTEA_PRB_SUBCARRIERS);
     }
-    return true;
+    return estimated;
 }

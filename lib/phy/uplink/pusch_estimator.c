@@ -18,7 +18,6 @@ enum {
     BLOCK = 3,
     BLOCKS_PER_PRB = LTEA_PRB_SUBCARRIERS / BLOCK,
     WINDOW_PRBS = 3,
-    MAX_SUBCARRIERS = LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS,
     MAX_LOAD = 12,
     COARSE_ROUNDS = 2,
     FINE_ROUNDS = 4,
@@ -47,43 +46,30 @@ struct ltea_pusch_estimator {
     ltea_wiener_pattern patterns[WINDOW_PRBS];
     ltea_wiener_source sources[2 * LTEA_MAX_UPLINK_LAYERS];
     user users[LTEA_MAX_GRANTS];
-    ltea_cf despread[MAX_SUBCARRIERS], product[MAX_SUBCARRIERS], update[MAX_SUBCARRIERS];
-    ltea_cf blocks[2 * LTEA_MAX_UPLINK_LAYERS][LTEA_MAX_ANTENNAS][MAX_SUBCARRIERS / BLOCK];
+    ltea_cf despread[MAX_BAND], product[MAX_BAND], update[MAX_BAND];
+    ltea_cf blocks[2 * LTEA_MAX_UPLINK_LAYERS][LTEA_MAX_ANTENNAS][MAX_BAND / BLOCK];
     ltea_cf *residual, *sequences, *parts;
 };
 
-ltea_pusch_estimator *ltea_pusch_estimator_create(const ltea_cell *cell, int antennas)
+ltea_pusch_estimator *ltea_pusch_estimator_create(const ltea_cell *cell, int antennas,
+                                                  ltea_error *error)
 {
-    ltea_pusch_estimator *e = ltea_allocate(1, sizeof *e);
+    ltea_pusch_estimator *e = ltea_create(sizeof *e, error);
     if (!e)
         return NULL;
-    const size_t row = ltea_subcarriers(cell) * sizeof(ltea_cf);
+    const size_t both_slots = 2 * ltea_subcarriers(cell);
     e->cell = *cell;
     e->antennas = antennas;
-    e->residual = ltea_allocate(2 * antennas, row);
-    e->sequences = ltea_allocate(2 * MAX_LOAD, row);
-    e->parts = ltea_allocate(2 * MAX_LOAD * antennas, row);
-    if (!e->residual || !e->sequences || !e->parts) {
-        ltea_pusch_estimator_destroy(e);
-        return NULL;
-    }
+    ADD_ARRAY(e, residual, antennas * both_slots, error);
+    ADD_ARRAY(e, sequences, MAX_LOAD * both_slots, error);
+    ADD_ARRAY(e, parts, MAX_LOAD * antennas * both_slots, error);
     int centres[WINDOW_PRBS * BLOCKS_PER_PRB];
     for (int i = 0; i < LENGTH(centres); i++)
         centres[i] = BLOCK * i + BLOCK / 2;
     for (int prbs = 1; prbs <= WINDOW_PRBS; prbs++)
         ltea_wiener_pattern_init(&e->patterns[prbs - 1], centres, prbs * BLOCKS_PER_PRB,
-                                 prbs * LTEA_PRB_SUBCARRIERS);
-    return e;
-}
-
-void ltea_pusch_estimator_destroy(ltea_pusch_estimator *estimator)
-{
-    if (!estimator)
-        return;
-    ltea_free(estimator->residual);
-    ltea_free(estimator->sequences);
-    ltea_free(estimator->parts);
-    ltea_free(estimator);
+                                 prbs * LTEA_PRB_SUBCARRIERS, WIENER_NO_DC);
+    return ltea_finish(e);
 }
 
 const ltea_cf *ltea_pusch_residual(const ltea_pusch_estimator *estimator, int slot)
@@ -368,7 +354,8 @@ static bool begin(ltea_pusch_estimator *e, const ltea_pusch_plan *plans, int cou
         const int size = 2 * plans[i].pilots.count * plans[i].subcarriers;
         if (used + size > 2 * MAX_LOAD * subcarriers)
             return ltea_fail(error, "the grants have more than %d pilots on each PRB", MAX_LOAD);
-        channels[i] = (ltea_uplink_channel){.parts = e->parts + used * e->antennas};
+        channels[i] = (ltea_uplink_channel){e->parts + used * e->antennas, plans[i].pilots.count,
+                                            .subcarriers = plans[i].subcarriers};
         e->users[i] =
             (user){.plan = &plans[i], .channel = &channels[i], .sequences = e->sequences + used};
         for (int row = 0; row < 2 * plans[i].pilots.count; row++)

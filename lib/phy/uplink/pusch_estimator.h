@@ -9,14 +9,15 @@ typedef struct {
     /* [pilots][2 parts][antennas][subcarriers of the grant]. A symbol's channel is the sum of the
      * parts, each times its weight for that symbol of the grid. */
     ltea_cf *parts;
+    int pilots, subcarriers;
     ltea_cf weight[LTEA_MAX_SYMBOLS][2];
     float power, delay, frequency;
     float absorbed; /* the share of the pilot symbols' noise that went into the estimate */
 } ltea_uplink_channel;
 
-/* Returns NULL when memory runs out. */
-ltea_pusch_estimator *ltea_pusch_estimator_create(const ltea_cell *cell, int antennas);
-void ltea_pusch_estimator_destroy(ltea_pusch_estimator *estimator);
+/* Free it with ltea_free. */
+ltea_pusch_estimator *ltea_pusch_estimator_create(const ltea_cell *cell, int antennas,
+                                                  ltea_error *error);
 
 /* The plans may have at most 12 pilots on each PRB, on average over the band. */
 bool ltea_pusch_estimate(ltea_pusch_estimator *estimator, const ltea_pusch_plan *plans, int count,

@@ -6,10 +6,10 @@
 #include "simd/kernels.h"
 #include "uplink/uci.h"
 
-enum { MAX_SUBCARRIERS = LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS, MAX_BITS = MAX_PLACES * 2 * 6 };
+enum { MAX_BITS = MAX_PLACES * 2 * 6 };
 
 struct ltea_pusch_modulator {
-    ltea_cf spread[LTEA_MAX_UPLINK_LAYERS][MAX_SUBCARRIERS];
+    ltea_cf spread[LTEA_MAX_UPLINK_LAYERS][MAX_BAND];
     ltea_cf layers[LTEA_MAX_UPLINK_LAYERS * MAX_PLACES];
     ltea_cf codewords[LTEA_MAX_CODEWORDS][2 * MAX_PLACES];
     uint8_t multiplexed[MAX_BITS], interleaved[MAX_BITS], scrambling[MAX_BITS];
@@ -19,18 +19,15 @@ struct ltea_pusch_modulator {
 
 ltea_pusch_modulator *ltea_pusch_modulator_create(ltea_error *error)
 {
-    ltea_pusch_modulator *m = ltea_allocate(1, sizeof *m);
-    if (m && (m->encoder = ltea_sch_encoder_create(error)) != NULL)
-        return m;
-    ltea_free(m);
-    ltea_fail_memory(error);
-    return NULL;
+    ltea_pusch_modulator *m = ltea_create(sizeof *m, error);
+    if (!m)
+        return NULL;
+    m->encoder = ltea_add_part(m, ltea_sch_encoder_create(error));
+    return ltea_finish(m);
 }
 
 void ltea_pusch_modulator_destroy(ltea_pusch_modulator *modulator)
 {
-    if (modulator)
-        ltea_sch_encoder_destroy(modulator->encoder);
     ltea_free(modulator);
 }
 
@@ -64,6 +61,8 @@ bool ltea_pusch_modulate(ltea_pusch_modulator *m, const ltea_pusch_plan *plan,
 {
     static const ltea_uci NONE;
     const ltea_uplink_grant *grant = &plan->grant;
+    if (!ltea_check_pusch_plan(plan->cell, plan, error))
+        return false;
     if (!uci && grant->ack_bits + grant->ri_bits + grant->cqi_bits > 0)
         return ltea_fail(error, "the grant has control information, and none was given");
     fftwf_plan dft = ltea_fft_plan(plan->subcarriers, false);

@@ -5,6 +5,7 @@
 
 #include "base/base.h"
 #include "fec/segmentation.h"
+#include "grid/numerology.h"
 #include "uplink/uci.h"
 
 /* TS 36.213 tables 8.6.3-1 to -3, in eighths. */
@@ -168,7 +169,7 @@ bool ltea_pusch_plan_make(const ltea_cell *cell, const ltea_uplink_grant *grant,
     for (int q = 0; q < grant->codewords; q++) {
         ltea_sch_format *format = &plan->formats[q];
         int i_tbs = 0;
-        ltea_uplink_mcs(grant->mcs[q], grant->qam64, &format->q_m, &i_tbs, NULL);
+        ltea_uplink_mcs(ltea_pusch_mcs(grant, q), grant->qam64, &format->q_m, &i_tbs, NULL);
         format->tbs = ltea_uplink_grant_tbs(grant, q, error);
         format->layers = plan->mapping.layers_of[q];
         format->coded_bits = format->q_m * format->layers;
@@ -178,6 +179,14 @@ bool ltea_pusch_plan_make(const ltea_cell *cell, const ltea_uplink_grant *grant,
             return false;
     }
     return share_symbols(plan, error);
+}
+
+bool ltea_check_pusch_plan(const ltea_cell *cell, const ltea_pusch_plan *plan, ltea_error *error)
+{
+    const int end = max_int(plan->first_prb[0], plan->first_prb[1]) + plan->grant.n_prb;
+    return ltea_check_same_grid(cell, plan->cell, "the plan", error) &&
+           (end <= cell->n_prb ||
+            ltea_fail(error, "the plan has PRBs beyond the %d of its cell", cell->n_prb));
 }
 
 bool ltea_pusch_plans_overlap(const ltea_pusch_plan *a, const ltea_pusch_plan *b)

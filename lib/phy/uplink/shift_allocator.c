@@ -1,6 +1,7 @@
 #include <ltea/shift_allocator.h>
 
 #include "base/base.h"
+#include "uplink/uci.h"
 
 /* How well two pilots are kept apart: 0 is a collision, and more is better. */
 static int separation(const ltea_pusch_plan *a, int s, const ltea_pusch_plan *b, int t)
@@ -40,6 +41,11 @@ static int least_separation(const ltea_pusch_plan *plans, int user, bool own_too
 bool ltea_shifts_check(const ltea_pusch_plan *plans, int count, ltea_error *error)
 {
     for (int user = 0; user < count; user++) {
+        if (!ltea_check_pusch_plan(plans->cell, &plans[user], error))
+            return false;
+        if (plans[user].tti % 10 != plans->tti % 10 || plans[user].symbols != plans->symbols)
+            return ltea_fail(error, "the plans of RNTIs %d and %d are not for the same subframe",
+                             plans->grant.rnti, plans[user].grant.rnti);
         int other = 0;
         if (least_separation(plans, user, true, &other) > 0)
             continue;

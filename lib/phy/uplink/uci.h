@@ -13,6 +13,15 @@ static inline int ltea_cqi_bits_with_crc(int bits)
     return bits > LTEA_MAX_UCI_BITS ? bits + UCI_CRC_BITS : bits;
 }
 
+/* The MCS that gives a codeword's modulation. Without data, MCS 29 is QPSK (TS 36.213 8.6.1). */
+static inline int ltea_pusch_mcs(const ltea_uplink_grant *grant, int codeword)
+{
+    return !grant->data && grant->mcs[codeword] == 29 ? 0 : grant->mcs[codeword];
+}
+
+/* Fails unless the plan fits the grids of `cell`. Its DM-RS may be another cell's, as in CoMP. */
+bool ltea_check_pusch_plan(const ltea_cell *cell, const ltea_pusch_plan *plan, ltea_error *error);
+
 int ltea_uci_place(const ltea_pusch_plan *plan, ltea_uci_field field, int index);
 
 /* The places that RI leaves, in the order in which CQI and then data fill them. */

@@ -5,13 +5,17 @@
 #include "base/base.h"
 #include "simd/kernels.h"
 
-enum { GROUPS = 30, MAX_SUBCARRIERS = LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS };
+enum { GROUPS = 30 };
 
 /* Table 5.5.2.1.1-2. */
 static const int CELL_SHIFTS[] = {0, 2, 3, 4, 6, 8, 9, 10};
 
 void ltea_uplink_dmrs(const ltea_pusch_plan *plan, int pilot, int slot, ltea_cf *sequence)
 {
+    if (pilot < 0 || pilot >= plan->pilots.count || slot < 0 || slot > 1) {
+        memset(sequence, 0, plan->subcarriers * sizeof *sequence);
+        return;
+    }
     const ltea_cell *cell = plan->cell;
     const int slot_number = 2 * (plan->tti % 10) + slot;
     const int sequence_shift = (cell->cell_id + cell->delta_ss) % GROUPS;
@@ -47,7 +51,7 @@ void ltea_uplink_dmrs_generate(const ltea_pusch_plan *plan, ltea_cf *ports)
         ltea_cf *row = ports + plan->pilot_symbol[slot] * ltea_subcarriers(plan->cell) +
                        plan->first_prb[slot] * LTEA_PRB_SUBCARRIERS;
         for (int pilot = 0; pilot < plan->pilots.count; pilot++) {
-            ltea_cf sequence[MAX_SUBCARRIERS];
+            ltea_cf sequence[MAX_BAND];
             const ltea_cf *in = sequence;
             ltea_uplink_dmrs(plan, pilot, slot, sequence);
             for (int port = 0; port < grant->ports; port++) {

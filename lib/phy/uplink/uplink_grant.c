@@ -3,6 +3,7 @@
 #include <ltea/uplink_grant.h>
 
 #include "base/base.h"
+#include "uplink/uci.h"
 
 /* TS 36.211 table 5.5.2.1.1-1: by field and layer, the shift and the cover's second sign. */
 static const int LTE_SHIFTS[8][LTEA_MAX_UPLINK_LAYERS] = {
@@ -121,7 +122,7 @@ bool ltea_uplink_grant_check_fields(const ltea_uplink_grant *grant, ltea_error *
         !ltea_uplink_codebook_matrix(grant->ports, grant->layers, grant->pmi, matrix, error))
         return false;
     for (int q = 0; q < grant->codewords; q++) {
-        if (!ltea_check_range(error, "mcs", grant->mcs[q], 0, 28) ||
+        if (!ltea_uplink_mcs(ltea_pusch_mcs(grant, q), true, &(int){0}, &(int){0}, error) ||
             !ltea_check_range(error, "rv", grant->rv[q], 0, 3) ||
             !ltea_check_range(error, "ndi", grant->ndi[q], 0, 1) ||
             !ltea_check_range(error, "tbs", grant->tbs[q], 0, LTEA_MAX_TBS))
@@ -137,7 +138,7 @@ int ltea_uplink_grant_tbs(const ltea_uplink_grant *grant, int codeword, ltea_err
     int i_tbs = 0;
     if (!ltea_layer_mapping_lte(grant->layers, grant->codewords, &mapping, error) ||
         !ltea_check_range(error, "codeword", codeword, 0, grant->codewords - 1) ||
-        !ltea_uplink_mcs(grant->mcs[codeword], grant->qam64, &q_m, &i_tbs, error))
+        !ltea_uplink_mcs(ltea_pusch_mcs(grant, codeword), grant->qam64, &q_m, &i_tbs, error))
         return -1;
     if (!grant->data || grant->tbs[codeword] != 0)
         return grant->data ? grant->tbs[codeword] : 0;

@@ -42,7 +42,7 @@ ltea_direction direction_from(const std::string &name);
 ltea_cqi_scale cqi_scale_from(const std::string &name);
 ltea_fading_config fading_from(int tx_antennas, int rx_antennas, const std::string &channel,
                                double snr_db, const std::string &correlation,
-                               const std::string &direction, int64_t seed);
+                               const std::string &direction, int64_t seed, int first_column = 0);
 
 void convert(py::handle source, ltea_cell &cell);
 void convert(py::handle source, grant &g);

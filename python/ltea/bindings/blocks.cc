@@ -160,13 +160,14 @@ void bind_air(py::module_ &m)
         "A seeded MIMO channel, such as 'awgn', 'EPA5' or 'ETU300', with noise.")
         .def(py::init([](const ltea_cell &cell, int tx_antennas, int rx_antennas,
                          const std::string &channel, double snr_db, const std::string &correlation,
-                         const std::string &direction, int64_t seed) {
-                 return fading_channel::make(cell,
-                                             fading_from(tx_antennas, rx_antennas, channel, snr_db,
-                                                         correlation, direction, seed));
+                         const std::string &direction, int64_t seed, int first_column) {
+                 return fading_channel::make(cell, fading_from(tx_antennas, rx_antennas, channel,
+                                                               snr_db, correlation, direction, seed,
+                                                               first_column));
              }),
              cell_argument(), "tx_antennas"_a = 1, "rx_antennas"_a = 1, "channel"_a = "EPA5",
-             "snr_db"_a = 30.0, "correlation"_a = "low", "direction"_a = "down", "seed"_a = 0)
+             "snr_db"_a = 30.0, "correlation"_a = "low", "direction"_a = "down", "seed"_a = 0,
+             "first_column"_a = 0)
         .def("set_snr", &fading_channel::set_snr, "snr_db"_a, "Safe while running.");
 }
 

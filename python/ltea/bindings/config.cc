@@ -25,7 +25,7 @@ ltea_direction direction_from(const std::string &name)
 
 ltea_fading_config fading_from(int tx_antennas, int rx_antennas, const std::string &channel,
                                double snr_db, const std::string &correlation,
-                               const std::string &direction, int64_t seed)
+                               const std::string &direction, int64_t seed, int first_column)
 {
     ltea_fading_config config{};
     config.tx_antennas = tx_antennas;
@@ -36,6 +36,7 @@ ltea_fading_config fading_from(int tx_antennas, int rx_antennas, const std::stri
     config.direction = direction_from(direction);
     config.snr_db = snr_db;
     config.seed = seed;
+    config.first_column = first_column;
     return config;
 }
 

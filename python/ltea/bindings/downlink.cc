@@ -128,10 +128,9 @@ py::dict estimate_channel(const ltea_cell &cell, const grant &g, int tti,
     ltea_estimate_info info;
     ltea_dmrs_measurement measured;
     checked(
-        ltea_dmrs_estimate_at,
+        ltea_pdsch_estimate,
         make_owned(ltea_dmrs_estimator_create, ltea_dmrs_estimator_destroy, &cell, antennas).get(),
-        tti, plan.grant.prbs, plan.grant.pilot_index, despread(cell, g, tti, grids).data(),
-        points.data(), &info, &measured);
+        &plan, despread(cell, g, tti, grids).data(), points.data(), &info, &measured);
     const array<float> weights({ltea_symbols(&cell), info.time_points},
                                {sizeof info.time_weights[0], sizeof(float)},
                                &info.time_weights[0][0]);

@@ -90,12 +90,13 @@ void bind_radio(py::module_ &m)
     py::class_<fading>(m, "Fading", "A seeded MIMO channel with noise.")
         .def(py::init([](const ltea_cell &cell, int tx_antennas, int rx_antennas,
                          const std::string &channel, double snr_db, const std::string &correlation,
-                         const std::string &direction, int64_t seed) {
+                         const std::string &direction, int64_t seed, int first_column) {
                  return fading(cell, fading_from(tx_antennas, rx_antennas, channel, snr_db,
-                                                 correlation, direction, seed));
+                                                 correlation, direction, seed, first_column));
              }),
              "cell"_a, "tx_antennas"_a = 1, "rx_antennas"_a = 1, "channel"_a = "EPA5",
-             "snr_db"_a = 30.0, "correlation"_a = "low", "direction"_a = "down", "seed"_a = 0)
+             "snr_db"_a = 30.0, "correlation"_a = "low", "direction"_a = "down", "seed"_a = 0,
+             "first_column"_a = 0)
         .def("execute", &fading::execute, "samples"_a,
              "Passes the next subframe, of shape (tx_antennas, samples).")
         .def("skip", &fading::skip, "subframes"_a, "Lets time go by.")

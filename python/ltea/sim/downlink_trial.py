@@ -179,7 +179,7 @@ class _Run:
     def carry(self, time: int, data: Any = 0) -> Grids:
         t = self.trial
         own = _cell_signals(
-            t.cell, time % (80 if t.cell.csi_rs_subframe_config >= 15 else 10), t.tx
+            t.cell, time % (80 if t.cell.csi_rs_subframe_config >= 15 else 20), t.tx
         )
         sent = [data + (own * np.float32(10 ** (t.crs_db / 20)) if t.crs_db else own)]
         if t.second_cell_snr is not None:

@@ -87,6 +87,7 @@ class Uplink(gr.top_block):
                 s.correlation,
                 "up",
                 16 * s.seed + user,
+                first_column=user * s.tx,
             )
             connect_ports(self, s.tx, transmitter, channel)
             for antenna, adder in enumerate(sums):
