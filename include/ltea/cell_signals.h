@@ -6,22 +6,27 @@
 
 LTEA_BEGIN_DECLS
 
+/* The part of ltea_cell_check that concerns CSI-RS and zero-power CSI-RS. */
 bool ltea_csi_rs_check(const ltea_cell *cell, ltea_error *error);
 
-/* Whether the subframe carries CSI-RS: it is due, and meets neither PBCH nor PSS and SSS. */
+/* Whether the subframe carries CSI-RS: it is due, it meets neither PBCH nor PSS and SSS, and the
+ * subframe is not one of SIB1, which is subframe 5 of every even frame (6.10.5.2). Zero-power
+ * CSI-RS follows the same rules. */
 bool ltea_csi_rs_present(const ltea_cell *cell, int tti);
 
-/* Write port p, of magnitude 1, into its elements of grid p, and leave the other elements. */
+/* Write each port's signal, of magnitude 1, into its REs, and leave the other REs as they are.
+ * grids  one for each port of that signal */
 void ltea_crs_generate(const ltea_cell *cell, int tti, ltea_cf *grids);
 void ltea_csi_rs_generate(const ltea_cell *cell, int tti, ltea_cf *grids);
 
-/* Fails unless there is an antenna for every port. */
+/* Checks the cell, and that there is an antenna for every CRS and CSI-RS port.
+ * antennas  transmit antennas, 1 to 8 */
 bool ltea_cell_signals_check(const ltea_cell *cell, int antennas, ltea_error *error);
 
-/* Sets bit k of taken[l] where subcarrier k of every PRB holds CRS, CSI-RS or zero-power CSI-RS. */
+/* Mark the REs of CRS, CSI-RS and zero-power CSI-RS, in one subframe or in any.
+ * taken  bit k of taken[l] is set where subcarrier k of every PRB holds one in symbol l; other bits
+ *        stay */
 void ltea_cell_signals_mark(const ltea_cell *cell, int tti, uint16_t taken[LTEA_MAX_SYMBOLS]);
-
-/* The same for all subframes together. */
 void ltea_cell_signals_mark_ever(const ltea_cell *cell, uint16_t taken[LTEA_MAX_SYMBOLS]);
 
 LTEA_END_DECLS

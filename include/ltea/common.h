@@ -1,9 +1,18 @@
-/* Types, limits and the error convention that all of libltea shares.
+/* Types, limits and conventions that all of libltea shares. version.h says how they may change.
  *
  * The library never prints, exits or aborts. A function that can refuse its arguments returns
- * false or NULL and describes the cause in `error`, which may be NULL. Objects allocate when they
- * are created and never afterwards; one object serves one thread at a time. Every `destroy`
- * accepts NULL. */
+ * false, NULL or -1. Objects allocate when they are created and never afterwards, and one object
+ * serves one thread at a time. A function of an object takes it as its first parameter, and refuses
+ * a plan, a channel or an estimate that was made for another cell or size. Every `destroy` accepts
+ * NULL. Powers and SINRs are linear unless their names end in _db. Bits are unpacked, one in each
+ * byte, except in payloads, and an LLR is log(P(1) / P(0)).
+ *
+ * These parameters mean the same in every header:
+ * error  receives the cause of a refusal, and may be NULL
+ * cell   the cell. A create function checks and copies it. Other functions expect one that has
+ *        passed ltea_cell_check.
+ * tti    the subframe, as 10 * frame number + subframe number, 0 to 10239. A function without
+ *        `error` takes any other number modulo 10240. */
 #ifndef LTEA_COMMON_H
 #define LTEA_COMMON_H
 
@@ -46,12 +55,15 @@ enum {
 };
 
 typedef struct {
-    char message[256];
+    char message[256]; /* what was given and what would do, as one line that ends in a zero byte */
 } ltea_error;
 
 LTEA_BEGIN_DECLS
 
-/* Fails with "<name> is <value>; it must be <low> to <high>" outside that range, and for NaN. */
+/* Fails with "<name> is <value>; it must be <low> to <high>" outside a range, and for NaN.
+ * name       what the message calls the value
+ * value      the number to check
+ * low, high  the least and the greatest value that pass */
 bool ltea_check_range(ltea_error *error, const char *name, double value, double low, double high);
 
 LTEA_END_DECLS

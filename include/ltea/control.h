@@ -1,4 +1,9 @@
-/* The control region: PCFICH, PHICH and PDCCH (TS 36.211 6.7 to 6.9, TS 36.213 9.1). */
+/* The control region: PCFICH, PHICH and PDCCH (TS 36.211 6.7 to 6.9, TS 36.213 9.1). They lie on
+ * resource element groups (REGs) of four REs, and nine REGs make a control channel element (CCE).
+ *
+ * cfi      the control format indicator, 1 to 3
+ * grids    one for each CRS port; the signal is added to them
+ * channel  the received subframe, from an ltea_crs_estimator of the same cell */
 #ifndef LTEA_CONTROL_H
 #define LTEA_CONTROL_H
 
@@ -7,9 +12,11 @@
 
 enum { LTEA_MAX_DCIS = 32 };
 
+/* One HARQ indicator, TS 36.211 6.9. */
 typedef struct {
+    /* The PHICH group, and the orthogonal sequence: 0 to 7, or 0 to 3 with the extended prefix. */
     int group, sequence;
-    bool ack;
+    bool ack; /* what to send; false is NACK */
 } ltea_phich;
 
 typedef struct ltea_control ltea_control;
@@ -20,33 +27,48 @@ LTEA_BEGIN_DECLS
 ltea_control *ltea_control_create(const ltea_cell *cell, ltea_error *error);
 void ltea_control_destroy(ltea_control *control);
 
-/* Returns -1 for a CFI that the cell cannot have. */
+/* The number of CCEs, or -1 for a CFI that the cell cannot have. */
 int ltea_control_cces(const ltea_control *control, int cfi, ltea_error *error);
+
+/* The number of PHICH groups. */
 int ltea_phich_groups(const ltea_cell *cell);
 
-/* Where the ACK goes of an uplink block with this lowest PRB and cyclic shift field. */
+/* The PHICH that answers a PUSCH, TS 36.213 9.1.2.
+ * first_prb  its lowest PRB in the first slot, plus 1 for a second transport block
+ * cs_field   the cyclic shift field of its DCI, 0 to 7
+ * ack        the answer */
 ltea_phich ltea_phich_for(const ltea_cell *cell, int first_prb, int cs_field, bool ack);
 
-/* These add to one grid per CRS port. */
+/* Sends the CFI. */
 bool ltea_pcfich_generate(const ltea_control *control, int tti, int cfi, ltea_cf *grids,
                           ltea_error *error);
+
+/* phich  the indicator to send, and where */
 bool ltea_phich_generate(const ltea_control *control, int tti, const ltea_phich *phich,
                          ltea_cf *grids, ltea_error *error);
 
-/* ues[i] is the UE of dcis[i]. DCIs whose place is open get one in their search spaces, at the
- * highest aggregation level at which all fit. */
+/* Sends all DCIs of a subframe. Those whose place is open get one in their search spaces, at the
+ * highest aggregation level at which all fit.
+ * ues    ues[i] is the UE of dcis[i]
+ * dcis   the messages; they receive the aggregation level and the first CCE that they were given
+ * count  their number, 0 to LTEA_MAX_DCIS */
 bool ltea_pdcch_generate(ltea_control *control, int tti, int cfi, const ltea_ue_config *ues,
                          ltea_dci *dcis, int count, ltea_cf *grids, ltea_error *error);
 
-/* Returns the CFI, and readies ltea_pdcch_search for this subframe. */
+/* Returns the CFI, and keeps the LLRs of all CCEs for ltea_pdcch_search. With no channel or one of
+ * another cell it returns -1, and searches then find nothing. */
 int ltea_control_receive(ltea_control *control, const ltea_crs_channel *channel);
 
-/* Writes up to `most` DCIs of one RNTI, and returns their number. Where the UE's mode is open, a
- * DCI comes once for each format of its size. */
+/* Decodes blindly in the search spaces of one RNTI, and returns the number of DCIs found.
+ * ue    the RNTI, and what decides the formats. Where its mode is open, a DCI comes once for each
+ *       format of its size.
+ * dcis  receives them
+ * most  the room in `dcis` */
 int ltea_pdcch_search(const ltea_control *control, const ltea_ue_config *ue, ltea_dci *dcis,
                       int most);
 
-/* `value` is near 1 for an ACK, -1 for a NACK, and 0 if nothing was sent. */
+/* phich  the group and the sequence to read
+ * value  receives about 1 for an ACK, -1 for a NACK, and 0 if nothing was sent */
 bool ltea_phich_receive(const ltea_control *control, const ltea_crs_channel *channel,
                         const ltea_phich *phich, float *value, ltea_error *error);
 

@@ -1,5 +1,5 @@
-/* A seeded MIMO channel with the delay profiles, Doppler spectrum and antenna correlation of
- * TS 36.101 B.2 and TS 36.104 B.2 and B.5, and white noise. Each antenna pair has mean gain 1. */
+/* A seeded MIMO channel with the delay profiles, Doppler spectrum and antenna correlation of TS
+ * 36.101 B.2 and TS 36.104 B.2 and B.5, and white noise. Each antenna pair has mean gain 1. */
 #ifndef LTEA_FADING_H
 #define LTEA_FADING_H
 
@@ -20,41 +20,52 @@ typedef enum {
     LTEA_CORRELATION_XPOL_HIGH, /* cross-polarised: the first half of each array has one slant */
 } ltea_correlation;
 
+/* Start from zeros. */
 typedef struct {
-    int tx_antennas;
-    int rx_antennas;
-    ltea_profile profile;
-    double doppler_hz;
-    ltea_correlation correlation;
-    ltea_direction direction; /* tells which end is the base station */
-    double snr_db;            /* noise power is 10^(-snr_db / 10); INFINITY adds none */
-    uint64_t seed;
-    int first_column; /* of the fixed matrix, at which this transmitter's antennas start */
+    int tx_antennas;              /* 1 to 8 */
+    int rx_antennas;              /* 1 to 8 */
+    ltea_profile profile;         /* the delays and powers of the paths */
+    double doppler_hz;            /* the greatest Doppler shift, 0 to 5000 */
+    ltea_correlation correlation; /* between the antennas at each end */
+    ltea_direction direction;     /* tells which end is the base station */
+    double snr_db; /* -100 to 300: the noise power is 10^(-snr_db / 10). INFINITY adds no noise. */
+    uint64_t seed; /* the same seed gives the same fading and the same noise */
+    /* With LTEA_PROFILE_AWGN, the column of the fixed matrix that the first transmit antenna takes,
+     * 0 to 1023. Where several transmitters reach one receiver, give each the number of antennas
+     * before its own. Any rx_antennas columns in a row are orthogonal. */
+    int first_column;
 } ltea_fading_config;
 
 typedef struct ltea_fading ltea_fading;
 
 LTEA_BEGIN_DECLS
 
-/* Reads a model's name, such as "awgn", "EPA5" or "etu300", into profile and doppler_hz. */
+/* model   a name such as "awgn", "EPA5" or "etu300"
+ * config  receives its profile and doppler_hz, and keeps its other fields */
 bool ltea_fading_parse(const char *model, ltea_fading_config *config, ltea_error *error);
 
-/* The cell gives the sample rate. */
+/* The cell gives the sample rate.
+ * config  the channel; it is copied */
 ltea_fading *ltea_fading_create(const ltea_cell *cell, const ltea_fading_config *config,
                                 ltea_error *error);
 void ltea_fading_destroy(ltea_fading *fading);
 
+/* snr_db  as in ltea_fading_config, from the next subframe on */
 bool ltea_fading_set_snr(ltea_fading *fading, double snr_db, ltea_error *error);
 
-/* Passes one subframe of each antenna. The first path has no delay. To that end the filters that
- * make delays between samples look 7 samples ahead, and see zeros past the subframe's end. */
+/* Passes one subframe. The first path has no delay. To that end the filters that make delays
+ * between samples look 7 samples ahead, and see zeros past the subframe's end.
+ * in   ltea_subframe_samples values for each transmit antenna
+ * out  receives as many for each receive antenna */
 void ltea_fading_execute(ltea_fading *fading, const ltea_cf *const *in, ltea_cf *const *out);
 
-/* Lets so many subframes go by unused. */
+/* Lets time go by without a signal.
+ * subframes  how long, in ms */
 void ltea_fading_skip(ltea_fading *fading, int subframes);
 
-/* The true channel of the last subframe, in the middle of each symbol, for measuring a receiver
- * against: response[tx_antennas][rx_antennas][symbols][subcarriers]. */
+/* The true channel of the last subframe, in the middle of each symbol, to measure a receiver
+ * against.
+ * response  receives [tx_antennas][rx_antennas][symbols][subcarriers] */
 void ltea_fading_response(const ltea_fading *fading, ltea_cf *response);
 
 LTEA_END_DECLS

@@ -1,4 +1,7 @@
-/* A downlink grant, and what follows from it. */
+/* A downlink grant, and what follows from it.
+ *
+ * grant     one UE's PDSCH in one subframe
+ * codeword  0, or 1 in a grant of two */
 #ifndef LTEA_GRANT_H
 #define LTEA_GRANT_H
 
@@ -9,22 +12,25 @@
 
 enum { LTEA_AUTO = -1, LTEA_MAX_GRANTS = 16, LTEA_HARQ_PROCESSES = 8 };
 
+/* Start from ltea_grant_default. The arrays of two go by codeword. */
 typedef struct {
-    int rnti;
-    bool prbs[LTEA_MAX_PRB];
-    int cfi; /* 1 to 3: the control region, after which the data start */
-    int layers;
-    int codewords;
-    int mcs[LTEA_MAX_CODEWORDS];
-    int rv[LTEA_MAX_CODEWORDS];
-    int tbs[LTEA_MAX_CODEWORDS]; /* 0: from the MCS. A retransmission keeps its first size. */
-    bool qam256;                 /* the MCS indexes the 256QAM table */
-    int soft_buffer_bits;        /* see ltea_soft_buffer_bits; 0 is unlimited */
-    int pilot_index;             /* into the cell's table; LTEA_AUTO leaves it to the allocator */
-    bool multi_user;             /* take an MU index even with no partner */
+    int rnti;                    /* 1 to 0xFFFF; it scrambles the data */
+    bool prbs[LTEA_MAX_PRB];     /* whether each PRB is allocated */
+    int cfi;                     /* 1 to 3: the control region, after which the data start */
+    int layers;                  /* 1 to 8, as far as the mode allows */
+    int codewords;               /* 1 or 2, TS 36.211 table 6.3.3.2-1 */
+    int mcs[LTEA_MAX_CODEWORDS]; /* 0 to 28, or up to 31 with a `tbs`: TS 36.213 table 7.1.7.1-1 */
+    int rv[LTEA_MAX_CODEWORDS];  /* the redundancy version, 0 to 3 */
+    /* in bits; 0: from the MCS. A retransmission keeps its first size. */
+    int tbs[LTEA_MAX_CODEWORDS];
+    bool qam256;          /* the MCS indexes the 256QAM table */
+    int soft_buffer_bits; /* see ltea_soft_buffer_bits; 0 is unlimited */
+    /* The DM-RS ports, as an index into the cell's table; LTEA_AUTO leaves it to the allocator. */
+    int pilot_index;
+    bool multi_user; /* take an MU index even with no co-scheduled UE */
 
-    /* 2, 4 or 8: so many ports have a pilot each, and the data reach them through a precoder that
-     * cycles by element (ltea_cycled_pmi). 0: each layer is a port. */
+    /* 2, 4 or 8: so many ports have a DM-RS each, and the data reach them through a precoder that
+     * cycles by RE (ltea_cycled_pmi). 0: each layer is a port. */
     int cycled_ports;
 
     int harq_process;            /* 0 to 7, or LTEA_AUTO for a block that is not combined */
@@ -32,23 +38,27 @@ typedef struct {
     int ndi[LTEA_MAX_CODEWORDS]; /* flips whenever the block is a new one */
     int report_mapping;          /* for CSI from now on, or LTEA_AUTO to leave it */
 
-    /* 8 and 9 have pilots of their own. 1 to 4 use CRS: one port, diversity, cyclic delay, and the
-     * PMI. With one layer, mode 3 is diversity, and so is mode 4 without a PMI. */
+    /* The transmission mode, TS 36.213 7.1. Modes 8 and 9 have DM-RS. Modes 1 to 4 use CRS: one
+     * port, transmit diversity (SFBC, and on four ports SFBC with FSTD), large-delay CDD, and
+     * closed loop with a PMI. With one layer, mode 3 is transmit diversity, and so is mode 4
+     * without a PMI. */
     int mode;
-    int distributed; /* 1 or 2: `prbs` are virtual, with that gap (TS 36.211 6.2.3.2) */
-    float
-        power_db; /* of data on CRS, over all ports. NaN sends 0, and lets a receiver measure it. */
+    int distributed; /* 1 or 2: `prbs` are distributed VRBs, with that gap (TS 36.211 6.2.3.2) */
+    /* P_A, -12 to 12: of data on CRS, summed over the ports. NaN sends 0 dB, and lets a receiver
+     * measure it. */
+    float power_db;
 
     /* Known to the transmitter alone, but for the PMI of mode 4. */
     int pmi;           /* LTEA_AUTO cycles through the codebook */
     int shared_layers; /* of all UEs on these PRBs, which share the power; 0: only this UE's */
-    int beam; /* without a PMI: 1 + the layers of the partners before it; 0 goes by the pilot */
+    /* Without a PMI: 1 + the layers of the co-scheduled UEs before it; 0 goes by the DM-RS port. */
+    int beam;
 
     uint8_t first_layers[LTEA_MAX_LAYERS]; /* see ltea_grant_follow_cell */
 
-    /* In mode 4, in place of the PMI: one for each sub-band, as the UE reported them. */
+    /* In mode 4, in place of the PMI: the number of sub-bands, or 0 for none. */
     int subbands;
-    int subband_pmi[LTEA_MAX_SUBBANDS];
+    int subband_pmi[LTEA_MAX_SUBBANDS]; /* a PMI for each, as the UE reported them */
     /* In mode 4, the DCI says "as in your latest PMI report" in place of the PMI: 1, or 2 for the
      * second column of a rank-2 report on two ports (TS 36.212 table 5.3.3.1.5-4). */
     int latest_pmi;
@@ -60,36 +70,37 @@ typedef struct {
     int fallback_from;
 } ltea_grant;
 
-/* The pilot use with which each UE's HARQ processes began. Start with zeros. */
+/* The CDM groups and the OCC length with which each UE's HARQ processes began. Start with zeros. */
 typedef struct {
     struct {
-        int rnti;
+        int rnti; /* 0 for a free entry */
         struct {
-            ltea_pilot_use use;
-            int ndi; /* plus 1; 0 before the first block */
+            ltea_pilot_use use; /* of the transport block's first transmission */
+            int ndi;            /* plus 1; 0 before the first block */
         } blocks[LTEA_HARQ_PROCESSES][LTEA_MAX_CODEWORDS];
     } ues[4 * LTEA_MAX_GRANTS];
     int next; /* the entry that a new UE takes */
 } ltea_pilot_memory;
 
-/* A grant worked out for one subframe. Both ends derive the same from it. */
+/* A grant worked out for one subframe by ltea_pdsch_plan_make. Both ends derive the same. */
 typedef struct {
-    ltea_cell const *cell; /* borrowed */
-    ltea_grant grant;
-    int tti;
-    ltea_pilot_row pilots;
-    LTEA_RENAMED(unsigned, co_scheduled);
-    ltea_layer_mapping mapping;
-    int first_symbol;
-    uint16_t data_mask[LTEA_MAX_SYMBOLS]; /* bit k: subcarrier k of each PRB carries data */
-    LTEA_RENAMED(int, n_re);              /* data elements per layer */
-    ltea_sch_format formats[LTEA_MAX_CODEWORDS];
-    uint32_t scrambling[LTEA_MAX_CODEWORDS]; /* c_init, TS 36.211 6.3.1 */
+    ltea_cell const *cell; /* borrowed, so it must outlive the plan unchanged */
+    ltea_grant grant;      /* a copy, with the DM-RS index and the PMI of mode 4 settled */
+    int tti;               /* the subframe */
+    ltea_pilot_row pilots; /* the UE's DM-RS ports; in modes 1 to 4 only `layers` is set */
+    LTEA_RENAMED(unsigned, co_scheduled); /* the set of ports that a co-scheduled UE may hold */
+    ltea_layer_mapping mapping;           /* of codewords to layers */
+    int first_symbol;                     /* the first after the control region */
+    /* Bit k: subcarrier k of each PRB carries data, except where PBCH, PSS or SSS lie. */
+    uint16_t data_mask[LTEA_MAX_SYMBOLS];
+    LTEA_RENAMED(int, n_re);                     /* data REs of each layer */
+    ltea_sch_format formats[LTEA_MAX_CODEWORDS]; /* how each codeword is coded */
+    uint32_t scrambling[LTEA_MAX_CODEWORDS];     /* c_init, TS 36.211 6.3.1 */
 } ltea_pdsch_plan;
 
 LTEA_BEGIN_DECLS
 
-/* One layer at MCS 10 on the whole band. */
+/* One layer at MCS 10 on the whole band, in mode 9, without HARQ. */
 ltea_grant ltea_grant_default(const ltea_cell *cell);
 
 /* Notes how the cell splits each layer count between two codewords, so that ltea_grant_tbs can do
@@ -98,37 +109,56 @@ void ltea_grant_follow_cell(const ltea_cell *cell, ltea_grant *grant);
 
 /* Checks what can be told without a cell. */
 bool ltea_grant_check_fields(const ltea_grant *grant, ltea_error *error);
+
+/* Checks the cell, and that the grant can be sent in a subframe without PBCH, PSS and SSS. */
 bool ltea_grant_check(const ltea_cell *cell, const ltea_grant *grant, ltea_error *error);
 
+/* Whether it is of modes 1 to 4, which have no DM-RS. */
 bool ltea_grant_uses_crs(const ltea_grant *grant);
-/* The transport block of its HARQ process, 0 or 1, that `codeword` carries. */
+
+/* The transport block of its HARQ process, 0 or 1, that a codeword carries. */
 int ltea_grant_block(const ltea_grant *grant, int codeword);
+
+/* The allocated PRBs, and the grids that ltea_pdsch_transmit writes: cycled_ports, or else the
+ * layers. */
 int ltea_grant_prb_count(const ltea_grant *grant);
 int ltea_grant_ports(const ltea_grant *grant);
+
+/* What the grant asks of ltea_pilot_allocate. */
 ltea_pilot_request ltea_grant_pilot_request(const ltea_grant *grant);
+
+/* Whether the grants `a` and `b` share a PRB. */
 bool ltea_grants_overlap(const ltea_grant *a, const ltea_grant *b);
 
-/* Bits of one transport block. Returns -1 on failure. */
+/* Bits of one transport block (TS 36.213 7.1.7.2), or -1. */
 int ltea_grant_tbs(const ltea_grant *grant, int codeword, ltea_error *error);
 
-/* In subframes 0 and 5, takes out the allocation groups that reach into the central 72
- * subcarriers, where PBCH, PSS and SSS leave no room for pilots (TS 36.213 7.1). Modes 1
- * to 4 go round those signals, and keep their PRBs. */
+/* In subframes 0 and 5, takes out the RBGs that reach into the central 72 subcarriers, where PBCH,
+ * PSS and SSS leave no room for DM-RS (TS 36.213 7.1). Modes 1 to 4 go round those signals, and
+ * keep their PRBs. */
 void ltea_grant_avoid_broadcast(const ltea_cell *cell, int tti, ltea_grant *grant);
 
-/* Sets pilot_index, multi_user and shared_layers in the grants of one subframe. Grants that
- * overlap are allocated together as MU. Where all of them bring an index, it is checked and kept.
- */
+/* Gives DM-RS ports to the grants of one subframe. Grants that overlap are allocated together as
+ * MU-MIMO. Where all of them bring an index, it is checked and kept.
+ * grants          they receive pilot_index, multi_user, shared_layers and beam
+ * count           their number, 0 to LTEA_MAX_GRANTS
+ * non_orthogonal  whether UEs may be told apart by n_SCID alone, if nothing else fits */
 bool ltea_grants_allocate_pilots(const ltea_cell *cell, ltea_grant *grants, int count,
                                  bool non_orthogonal, ltea_error *error);
 
-/* The same under rules, which overrule indices that break them. `memory` is needed for keep_use,
- * and learns from each call that succeeds. */
+/* The same for `count` `grants` under rules.
+ * rules   they overrule indices that break them
+ * memory  needed for rules->keep_use, and otherwise it may be NULL. It learns from each call that
+ *         succeeds. */
 bool ltea_grants_allocate_pilots_with(const ltea_cell *cell, ltea_grant *grants, int count,
                                       const ltea_pilot_rules *rules, ltea_pilot_memory *memory,
                                       ltea_error *error);
 
-/* A pilot_index of LTEA_AUTO becomes that of a UE with no partner. */
+/* Finds the REs, sizes and DM-RS ports of a grant. A pilot_index of LTEA_AUTO becomes that of a UE
+ * alone on its PRBs. Modes 8 and 9, and a fall-back from mode 9, are rate-matched round CSI-RS and
+ * zero-power CSI-RS. Under SFBC such a symbol is left out whole unless its other REs form close
+ * pairs (TS 36.211 6.4).
+ * plan  receives the result */
 bool ltea_pdsch_plan_make(const ltea_cell *cell, const ltea_grant *grant, int tti,
                           ltea_pdsch_plan *plan, ltea_error *error);
 

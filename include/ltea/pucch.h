@@ -1,8 +1,15 @@
-/* The uplink control channel, formats 1, 1a, 1b, 2, 2a and 2b (TS 36.211 5.4 and 5.5.2.2), under
- * the cell's ltea_pucch_scheme.
+/* The physical uplink control channel, formats 1, 1a, 1b, 2, 2a and 2b (TS 36.211 5.4 and 5.5.2.2),
+ * under the cell's ltea_pucch_scheme.
  *
- * ACK and CQI fields are integers whose highest bit is the standard's first: with two ACK bits,
- * 2 means ACK for codeword 0 and NACK for codeword 1. Format 1 sends 1, and says 0 by silence. */
+ * ACK and CQI fields are integers whose highest bit is the standard's first: with two ACK bits, 2
+ * means ACK for codeword 0 and NACK for codeword 1. Format 1 sends 1, and says 0 by silence.
+ *
+ * ue           one UE's format and resource
+ * ues, count   so many UEs that send in the same subframe
+ * antennas     receive antennas, 1 to 8
+ * grids        one for each antenna
+ * false_alarm  bounds the probability that a silent UE is reported as anything but DTX, 1e-9 to
+ *              0.5 */
 #ifndef LTEA_PUCCH_H
 #define LTEA_PUCCH_H
 
@@ -20,34 +27,34 @@ typedef enum {
 } ltea_pucch_format;
 
 typedef struct {
-    ltea_pucch_format format;
-    int resource; /* n(1)_PUCCH for formats 1x, n(2)_PUCCH for formats 2x */
-    int rnti;     /* scrambles formats 2x */
-    int cqi_bits; /* of formats 2x, 1 to 13 */
+    ltea_pucch_format format; /* 1x are for ACK or a scheduling request, and 2x for CQI */
+    int resource;             /* n(1)_PUCCH for formats 1x, n(2)_PUCCH for formats 2x */
+    int rnti;                 /* 1 to 0xFFFF; it scrambles formats 2x */
+    int cqi_bits;             /* of formats 2x, 1 to 13 */
 } ltea_pucch_ue;
 
 typedef struct {
     int ack;           /* or LTEA_DTX, which format 2 always has here */
     int cqi;           /* or LTEA_DTX, which formats 1x always have here */
-    float power;       /* of the UE, per resource element and antenna */
-    float noise_power; /* in its resource block, likewise */
+    float power;       /* of the UE, per RE and antenna */
+    float noise_power; /* in its PRB pair, likewise */
 } ltea_pucch_result;
 
 /* What a resource stands for, in each slot. */
 typedef struct {
-    int block;
-    int symbols;                       /* in a whole slot */
-    unsigned pilots;                   /* a set of them */
-    int shift[2];                      /* before the cell's hopping is added */
-    int pilot_cover[2], data_cover[2]; /* rows of q and w; 0 for CQI */
+    int block;       /* m of 5.4.3, which numbers the PRB pairs from the band's edges inwards */
+    int symbols;     /* in a whole slot */
+    unsigned pilots; /* the set of those that carry DM-RS */
+    int shift[2];    /* the cyclic shift, before the cell's hopping is added */
+    int pilot_cover[2], data_cover[2]; /* the OCC indices of DM-RS and data; 0 for CQI */
 } ltea_pucch_place;
 
-/* What a search finds in one resource block. */
+/* What a search finds in one PRB pair. */
 typedef struct {
-    unsigned shifts[2];     /* in each slot, the set of those in use */
-    uint64_t ack_resources; /* bit i: the block's i-th is in use */
-    int first_ack_resource;
-    float power[2][LTEA_PRB_SUBCARRIERS]; /* on each shift, per resource element and antenna */
+    unsigned shifts[2];                   /* in each slot, the set of cyclic shifts in use */
+    uint64_t ack_resources;               /* bit i: the pair's i-th ACK resource is in use */
+    int first_ack_resource;               /* n(1)_PUCCH of bit 0 */
+    float power[2][LTEA_PRB_SUBCARRIERS]; /* on each cyclic shift, per RE and antenna */
 } ltea_pucch_usage;
 
 typedef enum {
@@ -60,52 +67,64 @@ typedef struct ltea_pucch_receiver ltea_pucch_receiver;
 
 LTEA_BEGIN_DECLS
 
+/* Whether a `format` carries that field. */
 bool ltea_pucch_has_ack(ltea_pucch_format format);
 bool ltea_pucch_has_cqi(ltea_pucch_format format);
 
 /* Checks what can be told without a cell. */
 bool ltea_pucch_check_fields(const ltea_pucch_ue *ue, ltea_error *error);
-/* Checks UEs that send in the same subframe: each has a resource of the cell to itself. */
+
+/* Checks that each UE has a resource of the cell to itself. */
 bool ltea_pucch_check(const ltea_cell *cell, const ltea_pucch_ue *ues, int count,
                       ltea_error *error);
 
+/* place  receives the PRB pair, cyclic shifts and OCCs of the UE's resource */
 bool ltea_pucch_place_of(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti,
                          ltea_pucch_place *place, ltea_error *error);
 
-/* Gives each UE a resource of its own, in as few blocks as can be, or says why it cannot. With
- * `spread`, those of a block are kept as far apart as can be; otherwise they are the lowest. */
+/* Gives each UE a resource of its own, in as few PRB pairs as can be, or says why it cannot.
+ * spread  whether those of a pair are kept as far apart as can be; otherwise they are the lowest */
 bool ltea_pucch_allocate(const ltea_cell *cell, ltea_pucch_ue *ues, int count, bool spread,
                          ltea_error *error);
 
-/* The resource block of each slot (5.4.3). */
+/* prbs  receives the UE's PRB in each slot (5.4.3) */
 bool ltea_pucch_prbs(const ltea_cell *cell, const ltea_pucch_ue *ue, int prbs[2],
                      ltea_error *error);
 
-/* Adds the UE's signal, of magnitude 1, to `grid`. It sends nothing if its main field (`ack` in
- * formats 1x, `cqi` in formats 2x) is LTEA_DTX. Formats 2a and 2b send an `ack` of LTEA_DTX as
- * NACK, which is the signal of format 2. */
+/* Adds the UE's signal, of magnitude 1. It sends nothing if its main field, which is `ack` in
+ * formats 1x and `cqi` in formats 2x, is LTEA_DTX.
+ * ack   0 to 3, as the format allows. Formats 2a and 2b send LTEA_DTX as NACK, which is the signal
+ *       of format 2.
+ * cqi   a number of ue->cqi_bits bits
+ * grid  of the UE's one antenna */
 bool ltea_pucch_modulate(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti, int ack, int cqi,
                          ltea_cf *grid, ltea_error *error);
 
-/* `false_alarm` bounds the probability that a silent UE is reported as anything but DTX. */
+/* A receiver for all UEs of a cell, with the estimator LTEA_PUCCH_JOINT. */
 ltea_pucch_receiver *ltea_pucch_receiver_create(const ltea_cell *cell, int antennas,
                                                 double false_alarm, ltea_error *error);
 void ltea_pucch_receiver_destroy(ltea_pucch_receiver *receiver);
 
+/* estimator  how the channel is found, from the next subframe on */
 bool ltea_pucch_receiver_set_estimator(ltea_pucch_receiver *receiver,
                                        ltea_pucch_estimator estimator, ltea_error *error);
 
-/* Correlates with all shifts of a block, with no knowledge of who may be there. */
+/* Correlates with all cyclic shifts of a PRB pair, with no knowledge of who may be there.
+ * block  m of 5.4.3, 0 to n_prb - 1
+ * usage  receives what is in use */
 bool ltea_pucch_search(ltea_pucch_receiver *receiver, int block, int tti, const ltea_cf *grids,
                        ltea_pucch_usage *usage, ltea_error *error);
 
-/* Decodes all UEs of each resource block together, from one grid per antenna. ACK resources that
- * are not listed are decoded too, so as to be cancelled; CQI resources that are not listed are
- * left out of the fit. A block that is not finite yields DTX. */
+/* Decodes all UEs of each PRB pair together. ACK resources that are not listed are decoded too, so
+ * as to be cancelled; CQI resources that are not listed are left out of the fit. A pair that is not
+ * finite yields DTX.
+ * results  receives one for each UE */
 bool ltea_pucch_receive(ltea_pucch_receiver *receiver, const ltea_pucch_ue *ues, int count, int tti,
                         const ltea_cf *grids, ltea_pucch_result *results, ltea_error *error);
 
-/* Coherent detection of one UE with its true channel, of one stream. Other UEs count as noise. */
+/* Coherent detection of one UE, for comparison. Other UEs count as noise.
+ * truth   its channel, of one stream
+ * result  receives what was heard */
 bool ltea_pucch_receive_known(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti, int antennas,
                               const ltea_cf *grids, const ltea_true_channel *truth,
                               double false_alarm, ltea_pucch_result *result, ltea_error *error);

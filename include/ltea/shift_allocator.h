@@ -1,5 +1,5 @@
-/* Plans the cyclic shifts of UEs that share uplink resource blocks, in one cell or in an area of
- * cooperating cells. With M holders of N pilots each, the increment is
+/* Plans the DM-RS cyclic shifts of UEs that share uplink PRBs, in one cell or in the cells of a
+ * CoMP set with joint reception. With M holders of N DM-RS each, the increment is
  *
  *     users first:   min(floor(12 / (M N)), cs_min)
  *     layers first:  min(floor(12 / N), cs_min) */
@@ -15,21 +15,25 @@ typedef enum {
 } ltea_increment_scope;
 
 typedef struct {
-    ltea_shift_mode mode; /* LTEA_SHIFTS_LTE picks the DCI fields that lie farthest apart */
-    bool layers_first;
-    int cs_min; /* the separation that suffices, 1 to 11 */
-    ltea_increment_scope scope;
+    ltea_shift_mode mode;       /* LTEA_SHIFTS_LTE picks the DCI fields that lie farthest apart */
+    bool layers_first;          /* keep a UE's own layers apart before the UEs */
+    int cs_min;                 /* the separation that suffices, in cyclic shifts, 1 to 11 */
+    ltea_increment_scope scope; /* who the holders are */
     bool comb; /* the holders take turns on the two combs, each of which has all shifts */
 } ltea_shift_config;
 
 LTEA_BEGIN_DECLS
 
-/* Sets the pilot fields of the grants, or says why it cannot. A UE that hops between the slots is
- * given a shift for each pilot, whatever the mode. */
+/* Gives the UEs their DM-RS, or says why it cannot. A UE that hops between the slots is given a
+ * shift for each DM-RS, whatever the mode, since an OCC needs the same channel in both.
+ * config  the rule to follow
+ * grants  they receive shift_mode, cs_field, occ, first_shift, delta and comb
+ * count   their number, 1 to LTEA_MAX_GRANTS */
 bool ltea_shifts_allocate(const ltea_cell *cell, const ltea_shift_config *config,
                           ltea_uplink_grant *grants, int count, ltea_error *error);
 
-/* Fails if two pilots of the plans, which are for one subframe, cannot be told apart. */
+/* Fails unless `count` `plans` are for one subframe and bandwidth, and all their DM-RS can be told
+ * apart. */
 bool ltea_shifts_check(const ltea_pusch_plan *plans, int count, ltea_error *error);
 
 LTEA_END_DECLS

@@ -10,7 +10,8 @@ LTEA_BEGIN_DECLS
  * LTEA_SIMD names, if this processor can run it, and otherwise as the fastest. */
 const char *ltea_simd_name(void);
 
-/* Switches the whole process to "generic", "avx2" or "auto". Safe at any time. */
+/* Switches the whole process. This is safe at any time.
+ * name  "generic", "avx2" or "auto" */
 bool ltea_simd_select(const char *name, ltea_error *error);
 
 LTEA_END_DECLS

@@ -1,4 +1,6 @@
-/* An uplink grant, and what follows from it. */
+/* An uplink grant, and what follows from it.
+ *
+ * grant  one UE's PUSCH in one subframe */
 #ifndef LTEA_UPLINK_GRANT_H
 #define LTEA_UPLINK_GRANT_H
 
@@ -29,79 +31,91 @@ typedef enum {
     LTEA_HOP_PATTERN,
 } ltea_hopping;
 
+/* Start from ltea_uplink_grant_default. The arrays of two go by codeword. */
 typedef struct {
-    int rnti;
-    int serving_cell; /* scrambles the data; LTEA_AUTO is the cell that gives the pilots */
-    int prb_start;
-    int n_prb;   /* a product of 2, 3 and 5 */
-    int hopping; /* an ltea_hopping */
-    int layers, codewords;
-    int ports; /* 1, 2 or 4 */
-    int pmi;
-    bool data; /* false: control information alone, with the modulation of the MCS */
+    int rnti; /* 1 to 0xFFFF; it scrambles the data */
+    /* The cell ID that scrambles the data. LTEA_AUTO is the cell that gives the DM-RS, from which
+     * it differs in CoMP. */
+    int serving_cell;
+    int prb_start;         /* the lowest PRB, before hopping */
+    int n_prb;             /* a product of 2, 3 and 5 */
+    int hopping;           /* an ltea_hopping */
+    int layers, codewords; /* 1 to 4 layers, and 1 or 2 codewords (TS 36.211 table 5.3.2A.2-1) */
+    int ports;             /* antenna ports: 1, 2 or 4 */
+    int pmi;               /* see ltea_uplink_codebook_matrix */
+    bool data; /* false: UCI alone, with the modulation of the MCS, or QPSK for MCS 29 */
+    /* 0 to 28, TS 36.213 table 8.6.1-1. Where a DCI has 29 to 31, give the MCS and the size of the
+     * first transmission, and an `rv` of 1 to 3. */
     int mcs[LTEA_MAX_CODEWORDS];
-    int rv[LTEA_MAX_CODEWORDS];
-    int tbs[LTEA_MAX_CODEWORDS];                            /* 0: from the MCS */
+    int rv[LTEA_MAX_CODEWORDS];                             /* the redundancy version, 0 to 3 */
+    int tbs[LTEA_MAX_CODEWORDS];                            /* in bits; 0: from the MCS */
     bool qam64;                                             /* otherwise the high MCS use 16QAM */
     int harq_process, first_block, ndi[LTEA_MAX_CODEWORDS]; /* as in ltea_grant */
 
-    int shift_mode;   /* an ltea_shift_mode */
-    int cs_field;     /* the DCI's, 0 to 7 */
-    bool occ;         /* in LTE's mode, a one-port UE uses the table's cover too */
-    int first_shift;  /* n2, 0 to 11; LTEA_AUTO takes it from cs_field */
-    int delta;        /* the increment */
-    int comb;         /* 0: every subcarrier; 1, 2: the even or the odd ones */
-    bool per_antenna; /* each port has a pilot, and the receiver applies the precoder */
+    int shift_mode;  /* an ltea_shift_mode */
+    int cs_field;    /* the DCI's cyclic shift field, 0 to 7 */
+    bool occ;        /* in LTE's mode, a one-port UE uses the table's OCC too */
+    int first_shift; /* n_DMRS(2), 0 to 11; LTEA_AUTO takes it from cs_field */
+    int delta;       /* the increment of the other modes, in cyclic shifts, 1 to 11 */
+    int comb; /* DM-RS on every subcarrier (0), on the even ones (1) or on the odd ones (2) */
+    bool per_antenna; /* each port has a DM-RS, and the receiver applies the precoder */
 
-    int ack_bits, ri_bits, cqi_bits;
-    int ack_offset, ri_offset, cqi_offset; /* TS 36.213 tables 8.6.3-1 to -3 */
-    /* 0 takes these from this grant. */
-    int least_cqi_bits;               /* without data: the report's length at rank 1 */
-    int initial_prb, initial_symbols; /* of a retransmitted block's first transmission */
+    int ack_bits, ri_bits, cqi_bits;       /* UCI: 0 to 11, 0 to 11, and 0 to 256 bits */
+    int ack_offset, ri_offset, cqi_offset; /* indices of beta, TS 36.213 tables 8.6.3-1 to -3 */
+    int least_cqi_bits; /* without data: the report's length at rank 1; 0 is cqi_bits */
+    /* The PRBs and data symbols of a retransmitted block's first transmission, which size the UCI.
+     * 0 takes them from this grant. */
+    int initial_prb, initial_symbols;
 } ltea_uplink_grant;
 
+/* A UE's DM-RS, TS 36.211 5.5.2.1.1. */
 typedef struct {
-    int count;
-    int shift[LTEA_MAX_UPLINK_LAYERS]; /* before the cell's n1 and n_prs are added */
-    int cover[LTEA_MAX_UPLINK_LAYERS]; /* the sign in the second slot */
+    int count; /* one for each layer, or with per_antenna for each port */
+    /* The cyclic shift, before the cell's n_DMRS(1) and n_PN are added. */
+    int shift[LTEA_MAX_UPLINK_LAYERS];
+    int cover[LTEA_MAX_UPLINK_LAYERS]; /* the OCC, as the sign in the second slot */
 } ltea_uplink_pilots;
 
+/* A grant worked out for one subframe by ltea_pusch_plan_make. Both ends derive the same. */
 typedef struct {
-    ltea_cell const *cell; /* borrowed */
-    ltea_uplink_grant grant;
-    int tti;
-    int first_prb[2]; /* in each slot */
-    int subcarriers;
+    ltea_cell const *cell;        /* borrowed, so it must outlive the plan unchanged */
+    ltea_uplink_grant grant;      /* a copy */
+    int tti;                      /* the subframe */
+    int first_prb[2];             /* in each slot */
+    int subcarriers;              /* 12 for each PRB */
     int symbols;                  /* that carry data */
     int symbol[LTEA_MAX_SYMBOLS]; /* their places in the grid */
-    int pilot_symbol[2];
-    ltea_uplink_pilots pilots;
+    int pilot_symbol[2];          /* the place of DM-RS in the grid, in each slot */
+    ltea_uplink_pilots pilots;    /* the cyclic shifts and OCCs */
     ltea_cf precoder[LTEA_MAX_UPLINK_LAYERS * LTEA_MAX_UPLINK_LAYERS]; /* [ports][layers] */
-    ltea_layer_mapping mapping;
-    ltea_sch_format formats[LTEA_MAX_CODEWORDS];
-    uint32_t scrambling[LTEA_MAX_CODEWORDS];
-    int ack_symbols, ri_symbols, cqi_symbols; /* Q' of TS 36.212 5.2.2.6 */
-    int cqi_codeword;
+    ltea_layer_mapping mapping;                                        /* of codewords to layers */
+    ltea_sch_format formats[LTEA_MAX_CODEWORDS]; /* how each codeword is coded */
+    uint32_t scrambling[LTEA_MAX_CODEWORDS];     /* c_init, TS 36.211 5.3.1 */
+    int ack_symbols, ri_symbols, cqi_symbols;    /* Q' of TS 36.212 5.2.2.6 */
+    int cqi_codeword;                            /* the one that carries the CQI */
 } ltea_pusch_plan;
 
 LTEA_BEGIN_DECLS
 
-/* One layer at MCS 10 on 6 PRB. */
+/* One layer at MCS 10 on 6 PRB, without UCI or HARQ. */
 ltea_uplink_grant ltea_uplink_grant_default(void);
 
 /* Checks what can be told without a cell. */
 bool ltea_uplink_grant_check_fields(const ltea_uplink_grant *grant, ltea_error *error);
 
-/* Bits of one transport block, which is 0 without data. Returns -1 on failure. */
+/* Bits of one transport block, which is 0 without data, or -1.
+ * codeword  0, or 1 in a grant of two */
 int ltea_uplink_grant_tbs(const ltea_uplink_grant *grant, int codeword, ltea_error *error);
 
-/* The grant must have passed ltea_uplink_grant_check_fields. */
+/* The cyclic shifts and OCCs of a grant that has passed ltea_uplink_grant_check_fields. */
 ltea_uplink_pilots ltea_uplink_pilots_of(const ltea_uplink_grant *grant);
 
+/* Finds the PRBs, symbols, DM-RS and sizes of a grant.
+ * plan  receives the result */
 bool ltea_pusch_plan_make(const ltea_cell *cell, const ltea_uplink_grant *grant, int tti,
                           ltea_pusch_plan *plan, ltea_error *error);
 
-/* Whether they share a PRB in either slot. */
+/* Whether the plans `a` and `b` share a PRB in either slot. */
 bool ltea_pusch_plans_overlap(const ltea_pusch_plan *a, const ltea_pusch_plan *b);
 
 LTEA_END_DECLS
