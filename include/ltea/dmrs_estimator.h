@@ -16,12 +16,11 @@ typedef struct ltea_dmrs_estimator ltea_dmrs_estimator;
 typedef struct {
     float signal_power; /* of the UE's own data, per RE and antenna */
     float delay;        /* the mean, in seconds */
-    LTEA_RENAMED(unsigned,
-                 /* The set of DM-RS ports on which co-scheduled UEs were found. In the estimate
-                  * their channels follow the UE's own, in this order. */
-                 co_scheduled_present);
-    LTEA_RENAMED(unsigned,
-                 other_scid_present); /* the same on the other n_SCID; their channels come last */
+    /* The set of DM-RS ports on which co-scheduled UEs were found. In the estimate their channels
+     * follow the UE's own, in this order. */
+    LTEA_RENAMED(unsigned, co_scheduled_present);
+    /* The same on the other n_SCID. Their channels come last. */
+    LTEA_RENAMED(unsigned, other_scid_present);
 } ltea_dmrs_measurement;
 
 LTEA_BEGIN_DECLS

@@ -21,7 +21,7 @@ typedef struct {
     int codewords;               /* 1 or 2, TS 36.211 table 6.3.3.2-1 */
     int mcs[LTEA_MAX_CODEWORDS]; /* 0 to 28, or up to 31 with a `tbs`: TS 36.213 table 7.1.7.1-1 */
     int rv[LTEA_MAX_CODEWORDS];  /* the redundancy version, 0 to 3 */
-    /* in bits; 0: from the MCS. A retransmission keeps its first size. */
+    /* In bits; 0 takes it from the MCS. A retransmission keeps its first size. */
     int tbs[LTEA_MAX_CODEWORDS];
     bool qam256;          /* the MCS indexes the 256QAM table */
     int soft_buffer_bits; /* see ltea_soft_buffer_bits; 0 is unlimited */

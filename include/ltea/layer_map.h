@@ -22,8 +22,8 @@ enum {
     LTEA_MAPPING_PER_LAYER,
 };
 
-/* A cell's own mappings, by layer count less one. An entry with no codewords keeps the usual one.
- */
+/* A cell's own mappings, by layer count less one. An entry with no codewords keeps the usual
+ * one. */
 typedef struct {
     ltea_layer_mapping data[LTEA_MAX_LAYERS];   /* in place of LTEA_MAPPING_LTE */
     ltea_layer_mapping report[LTEA_MAX_LAYERS]; /* in place of LTEA_MAPPING_PER_LAYER */

@@ -16,8 +16,8 @@
 
 #include <ltea/cell.h>
 
-/* Describes a channel estimate, ltea_cf [layers +
- * interferers][antennas][time_points][subcarriers]. */
+/* Describes a channel estimate, which is an array
+ * ltea_cf [layers + interferers][antennas][time_points][subcarriers]. */
 typedef struct {
     int layers;                     /* the UE's own, which come first */
     LTEA_RENAMED(int, interferers); /* layers of co-scheduled UEs */

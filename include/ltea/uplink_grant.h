@@ -13,13 +13,13 @@ enum {
     LTEA_MAX_PUSCH_CQI_BITS = 256
 };
 
-/* How pilot t of a UE gets its cyclic shift and its cover. */
+/* How DM-RS t of a UE gets its cyclic shift and its OCC. */
 typedef enum {
     LTEA_SHIFTS_LTE,       /* TS 36.211 table 5.5.2.1.1-1 */
-    LTEA_SHIFTS_SHIFT,     /* t increments; no cover */
-    LTEA_SHIFTS_OCC_FIRST, /* floor(t / 2) increments; the cover alternates */
-    LTEA_SHIFTS_AND_OCC,   /* t increments; the cover alternates */
-    LTEA_SHIFTS_AND_PAIRS, /* t increments; the cover alternates by pairs */
+    LTEA_SHIFTS_SHIFT,     /* t increments; no OCC */
+    LTEA_SHIFTS_OCC_FIRST, /* floor(t / 2) increments; the OCC alternates */
+    LTEA_SHIFTS_AND_OCC,   /* t increments; the OCC alternates */
+    LTEA_SHIFTS_AND_PAIRS, /* t increments; the OCC alternates by pairs */
 } ltea_shift_mode;
 
 /* Between the slots: TS 36.213 table 8.4-2, and the pattern of TS 36.211 5.3.4. */

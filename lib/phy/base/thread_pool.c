@@ -17,8 +17,8 @@ struct ltea_thread_pool {
     int started;
     void (*job)(void *, int); /* NULL while there is none to join */
     void *context;
-    unsigned round;
-    int busy;
+    unsigned round; /* counts the jobs, so that a worker joins each only once */
+    int busy;       /* workers that are inside the job */
     bool ending;
 };
 

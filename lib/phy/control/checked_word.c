@@ -38,7 +38,8 @@ unsigned ltea_word_decode(const float *llr, int coded_count, int count, int want
         energy += llr[i] * llr[i];
         magnitude += fabsf(llr[i]);
     }
-    /* The best of 2^length words reaches this in noise. A short code cannot, even when right. */
+    /* In noise alone, the best of 2^length codewords reaches about this correlation. A short code
+     * may not reach it even when right, so near-perfect agreement is accepted as well. */
     const double by_chance = sqrt(2 * M_LN2 * length * energy);
     const bool clear = magnitude > 0.1 && agreement > fmin(by_chance, 0.93 * magnitude);
     *evidence = clear ? (float)(agreement / sqrt(coded_count)) : 0;

@@ -34,7 +34,7 @@ bool ltea_pcfich_generate(const ltea_control *c, int tti, int cfi, ltea_cf *grid
     return true;
 }
 
-/* With its noise it is 20 dB below CRS, so it need not be equalised to be known as empty. */
+/* Whether these REs, noise and all, are 20 dB below CRS. Then they need not be equalised. */
 static bool is_silent(const ltea_crs_channel *channel, const ltea_re *res, int count)
 {
     float energy = 0;
@@ -46,7 +46,7 @@ static bool is_silent(const ltea_crs_channel *channel, const ltea_re *res, int c
     return energy < 0.01F * channel->power * (float)(count * channel->antennas);
 }
 
-/* A CCE is empty if its power is, by five deviations, less than 13 dB below that of CRS. */
+/* A CCE counts as empty if its power is surely, by five standard deviations, 13 dB below CRS. */
 static void read_cce(ltea_control *c, const ltea_crs_channel *channel, int cce)
 {
     enum { SYMBOLS = CCE_BITS / 2 };
@@ -106,7 +106,7 @@ ltea_phich ltea_phich_for(const ltea_cell *cell, int first_prb, int cs_field, bo
                         (first_prb / groups + cs_field) % (2 * spreading_of(cell)), ack};
 }
 
-/* What an ACK puts on the elements of its mapping unit, which this returns, or -1. */
+/* What an ACK puts on the REs of its mapping unit, which this returns, or -1. */
 static int ack_pattern(const ltea_cell *cell, int tti, const ltea_phich *phich, ltea_cf *symbols,
                        ltea_error *error)
 {

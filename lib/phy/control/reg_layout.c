@@ -6,7 +6,7 @@
 
 enum { MAX_CONTROL_SYMBOLS = 4 };
 
-/* The resource-element groups of one symbol, TS 36.211 6.2.4. */
+/* The resource element groups (REGs) of one symbol, TS 36.211 6.2.4. */
 typedef struct {
     int count, width;
     ltea_re res[3 * LTEA_MAX_PRB][REG_SIZE];

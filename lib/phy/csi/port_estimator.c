@@ -7,6 +7,7 @@
 #include "grid/port_pilots.h"
 #include "pilot/band_filter.h"
 
+/* The sources of the fit are the mean and the change of CRS port 0, and then the ports measured. */
 enum { HELPERS = 2, MAX_SOURCES = LTEA_MAX_ANTENNAS + HELPERS };
 
 struct ltea_port_estimator {

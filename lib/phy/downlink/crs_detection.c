@@ -16,7 +16,7 @@ typedef struct {
     ltea_cf *const *symbols;
     float *const *sinr;
     struct {
-        int first, count; /* among all the elements */
+        int first, count; /* among all the REs */
         bool with_crs;
         ltea_re res[MAX_ROW];
     } rows[LTEA_MAX_SYMBOLS];
@@ -43,7 +43,8 @@ static void detect_sfbc(const detection *d, int symbol)
     }
 }
 
-/* Where the precoder changes from element to element: `count` of a symbol from `first` on. */
+/* Large-delay CDD on four ports, whose precoder changes from RE to RE. This detects `count` REs
+ * of a symbol, from its RE `first` on. */
 static void detect_cdd(const detection *d, int symbol, int first, int count)
 {
     const ltea_crs_channel *c = d->channel;
@@ -97,8 +98,8 @@ typedef struct {
     float sinr[PORTS][LTEA_MAX_SYMBOLS][STRIP];
 } strip;
 
-/* Takes a symbol's elements from `*next` on, as far as they lie in the strip. Cyclic delay on two
- * ports only exchanges the layers of every other element. */
+/* Takes a symbol's REs from `*next` on, as far as they lie in the strip. Large-delay CDD on two
+ * ports only exchanges the layers of every other RE. */
 static void take_res(const detection *d, const strip *s, int symbol, int column, int columns,
                      int *next)
 {

@@ -11,7 +11,8 @@
 
 enum { POINTS = LTEA_CRS_TIME_POINTS, SPACING = 6 };
 
-/* The first filter leaves in some noise that the second will average away. */
+/* The filter across time averages the noise down by about this factor. The one across frequency is
+ * designed for an SNR that is so much higher, lest it smooth away detail that could be had. */
 static const float TIME_GAIN = 2.5F;
 /* A change below this share of the estimate's noise is not worth following. All symbols then have
  * the same weights, and so share the detector's filter. */
@@ -106,7 +107,8 @@ static void filter_port(ltea_crs_estimator *e, int port, int antenna)
     }
 }
 
-/* 2 pi Doppler in radians for each symbol, from the change over one slot that noise leaves over. */
+/* Returns 2 pi times the Doppler, in radians per symbol. It follows from how much more the channel
+ * changes over one slot than its `noise` explains. */
 static double find_doppler(const ltea_crs_estimator *e, double noise)
 {
     const int count = e->channel.antennas * ltea_subcarriers(&e->cell);

@@ -62,7 +62,7 @@ bool ltea_crs_plan(ltea_pdsch_plan *plan, ltea_error *error)
     return true;
 }
 
-/* 6.3.4.2.1, and W D U of 6.3.4.2.2. */
+/* TS 36.211 6.3.4.2.1, or for large-delay CDD the product W D U of 6.3.4.2.2. */
 ltea_crs_cycle ltea_crs_precoders(const ltea_pdsch_plan *plan)
 {
     const int ports = plan->cell->crs_ports;
@@ -103,7 +103,7 @@ float ltea_crs_amplitude(const ltea_pdsch_plan *plan, bool with_crs)
     return sqrtf(power * (with_crs && cell->p_b >= 0 ? RATIOS[cell->crs_ports > 1][cell->p_b] : 1));
 }
 
-/* The layers' grids are zero between their elements, so those need not be left out. */
+/* The layers' grids are zero between their REs, so those need not be left out. */
 static void precode_span(const ltea_pdsch_plan *plan, const ltea_cf *matrix, float amplitude,
                          const ltea_cf *from, int count, ltea_cf *to)
 {
@@ -153,7 +153,7 @@ void ltea_crs_precode(const ltea_pdsch_plan *plan, const ltea_cf *layer_grids, l
             }
         }
         if (sfbc) {
-            /* After an odd number of pairs, this symbol begins on the second pair of ports. */
+            /* FSTD runs on across symbols: after an odd number of pairs, ports 1 and 3 are next. */
             const int odd = min_int(done % 4, count) * (cell->crs_ports == 4);
             ltea_sfbc_map(cell, PORTS_1_3, row, res, odd, ports);
             ltea_sfbc_map(cell, PORTS_FSTD, row + odd, res + odd, count - odd, ports);

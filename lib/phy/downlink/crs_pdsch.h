@@ -4,7 +4,7 @@
 #include "downlink/pdsch_mapping.h"
 #include "grid/port_pilots.h"
 
-/* The precoders, [ports][layers], of successive elements, or with a period of 1 of successive
+/* The precoders, [ports][layers], of successive REs, or with a period of 1 of successive
  * bands. */
 typedef struct {
     int period;

@@ -1,4 +1,4 @@
-/* Data whose precoder cycles from element to element, over ports with pilots of their own. */
+/* Data whose precoder cycles from RE to RE, over ports with pilots of their own. */
 #pragma once
 
 #include <ltea/pdsch.h>

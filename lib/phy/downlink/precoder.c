@@ -7,8 +7,8 @@
 #include "simd/kernels.h"
 
 /* Without channel knowledge, the best that MU layers can have is orthogonal beams. The allocator
- * numbers them; otherwise they follow from the pilots, so that the UEs need not know of each other.
- */
+ * numbers them; otherwise they follow from the pilots, so that the UEs need not know of each
+ * other. */
 static bool choose_beams(const ltea_pdsch_plan *plan, int antennas, ltea_cf *matrix,
                          ltea_error *error)
 {

@@ -64,7 +64,7 @@ void ltea_sfbc_detect(const ltea_crs_channel *c, ltea_port_pair pair, const ltea
         float gain[2] = {0};
         ltea_cf cross = 0;
         for (int antenna = 0; antenna < c->antennas; antenna++) {
-            ltea_cf h[2][2]; /* by port and element */
+            ltea_cf h[2][2]; /* by port and RE */
             for (int n = 0; n < 4; n++)
                 h[n / 2][n % 2] =
                     (float)M_SQRT1_2 * ltea_crs_gain(c, subcarriers,
@@ -78,7 +78,7 @@ void ltea_sfbc_detect(const ltea_crs_channel *c, ltea_port_pair pair, const ltea
             gain[1] += power_of(h[0][1]) + power_of(h[1][0]);
             cross += h[1][1] * conjf(h[0][1]) - conjf(h[0][0]) * h[1][0];
         }
-        /* Where the two elements' channels differ, each symbol leaks into the other. */
+        /* Where the two REs' channels differ, each symbol leaks into the other. */
         const ltea_cf leak[] = {cross / (gain[1] + noise), cross / (gain[0] + noise)};
         const ltea_cf clean[] = {sum[0] - leak[0] * conjf(sum[1]),
                                  sum[1] - leak[1] * conjf(sum[0])};

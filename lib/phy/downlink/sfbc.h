@@ -1,12 +1,13 @@
-/* One stream on the CRS ports: plain on one, and TS 36.211 6.3.4.3 on two or four. */
+/* One layer on the CRS ports, TS 36.211 6.3.4.3: plain on one port, the space-frequency block code
+ * (SFBC) on two, and SFBC with frequency-switched transmit diversity (FSTD) on four. */
 #pragma once
 
 #include <ltea/crs_estimator.h>
 
-/* An element's index in a grid. */
+/* An RE's index in a grid. */
 typedef uint16_t ltea_re;
 
-/* With four ports, pairs of symbols take turns on ports 0 and 2 and on 1 and 3, or keep to one. */
+/* The two of four ports that carry each SFBC pair. With FSTD, the pairs take turns on both. */
 typedef enum { PORTS_0_2, PORTS_1_3, PORTS_FSTD } ltea_port_pair;
 
 static inline ltea_cf ltea_crs_gain(const ltea_crs_channel *c, int subcarriers, int port,
@@ -31,5 +32,5 @@ void ltea_sfbc_map(const ltea_cell *cell, ltea_port_pair pair, const ltea_cf *sy
 void ltea_sfbc_detect(const ltea_crs_channel *channel, ltea_port_pair pair, const ltea_re *res,
                       int count, ltea_cf *symbols, float *sinr);
 
-/* The same down to the soft bits of QPSK. */
+/* The same down to the LLRs of QPSK. */
 void ltea_sfbc_llrs(const ltea_crs_channel *channel, const ltea_re *res, int count, float *llr);

@@ -11,10 +11,10 @@ typedef struct {
     int16_t order[TURBO_MAX_CODED]; /* positions in the coded block */
 } ltea_circular_buffer;
 
-/* `limit` is the soft bits that one block may keep, or 0. Returns whether the table changed. */
+/* `limit` is the LLRs that one block may keep, or 0. Returns whether the table changed. */
 bool ltea_circular_buffer_set(ltea_circular_buffer *buffer, int k, int fillers, int limit);
 
-/* Undoes the interleaving of the first `systematic` soft bits, before which one more must be
+/* Undoes the interleaving of the first `systematic` LLRs, before which one more must be
  * readable. Returns where they start in `room`, which needs 32 more places. */
 const int16_t *ltea_systematic_in_order(const ltea_circular_buffer *buffer, const int16_t *llr,
                                         int16_t *room);

@@ -17,7 +17,9 @@ typedef struct {
     ltea_circular_buffer circular;
     int16_t places[TURBO_MAX_CODED]; /* of the circular buffer's bits in the turbo input */
     ltea_stored_block scratch;
-    /* So many of the buffer's bits wait here, from place 1 on, to be moved all at once. */
+    /* The circular buffer starts with the systematic LLRs. So many of them are collected in
+     * `systematic`, from index 1 on, because a transpose de-interleaves them faster than a scatter.
+     */
     int held;
     int16_t systematic[1 + LTEA_TURBO_MAX_K + TURBO_TAIL];
     int16_t in_order[LTEA_TURBO_MAX_K + TURBO_TAIL + 32];
@@ -28,7 +30,7 @@ struct ltea_sch_decoder {
     worker *workers[MAX_THREADS];
     ltea_thread_pool *pool;
 
-    /* Of the transport block in hand. Its soft bits are `fixed`, or else `soft`. */
+    /* Of the transport block in hand. Its LLRs are `fixed`, or else `llr`. */
     const int16_t *fixed;
     const float *llr;
     ltea_soft_buffer *buffer;
@@ -203,9 +205,10 @@ static bool decode(ltea_sch_decoder *d, const ltea_sch_format *format, ltea_soft
 
     /* A lone block's CRC is the transport block's. */
     const int bytes = format->tbs / 8;
-    result->crc_ok = !d->failed && (d->count == 1 || ltea_crc(LTEA_CRC24A, d->transport_block,
-                                                              bytes + CRC_BYTES) == 0);
-    result->iterations = (float)d->half_iterations / (float)(2 * max_int(d->attempts, 1));
+    const bool crc_ok = !d->failed && (d->count == 1 || ltea_crc(LTEA_CRC24A, d->transport_block,
+                                                                 bytes + CRC_BYTES) == 0);
+    *result =
+        (ltea_sch_result){crc_ok, (float)d->half_iterations / (float)(2 * max_int(d->attempts, 1))};
     if (result->crc_ok)
         memcpy(payload, d->transport_block, bytes);
     else

@@ -1,4 +1,4 @@
-/* Transport blocks from soft bits in the turbo decoder's fixed point. */
+/* Transport blocks from LLRs in the turbo decoder's fixed point. */
 #pragma once
 
 #include <ltea/sch.h>

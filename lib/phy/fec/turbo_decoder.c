@@ -121,7 +121,8 @@ static ltea_turbo_edges edges_from_tail(const int16_t *tail)
     return edges;
 }
 
-/* Unless it is the `last` chance, it gives up where a bit is still a toss-up. */
+/* Packs the hard decisions into `bytes`. Unless this is the `last` half iteration, it returns false
+ * on meeting an LLR of exactly 0, since the CRC would then not be worth computing. */
 static bool decide(const ltea_turbo_decoder *d, const ltea_turbo_row *input, bool last,
                    uint8_t *bytes)
 {

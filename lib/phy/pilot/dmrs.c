@@ -66,7 +66,7 @@ size_t ltea_despread_size(const ltea_cell *cell, int antennas)
     return (size_t)LTEA_PILOTS * antennas * 2 * LTEA_PILOT_SUBCARRIERS * cell->n_prb;
 }
 
-/* conj(c r) / |c|^2 for one pilot, the norm taken over the cover's length. */
+/* conj(c r) / |c|^2 for one pilot, the norm taken over the OCC's length. */
 static void make_matched(const ltea_pilot_layout *layout, int pilot, int occ_length, int count,
                          const sequence *r, sequence *matched)
 {

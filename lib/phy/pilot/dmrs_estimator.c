@@ -5,11 +5,13 @@
 #include "scheme/pilot_layout.h"
 #include "scheme/pilot_table.h"
 
-/* In noise alone, twice the evidence is chi-square with one degree of freedom, or 0. */
+/* The log-likelihood ratios above which a co-scheduled UE, and a change between the slots, count as
+ * real. In noise alone twice the ratio is 0 or chi-square with one degree of freedom, so it passes
+ * 4 in about 0.2 % of subframes. */
 static const float CO_SCHEDULED_EVIDENCE = 4;
 static const float CHANGE_EVIDENCE = 4;
 
-/* Even a slow channel leaks this share of a pilot into the other covers of length 4. */
+/* Even a slow channel leaks this share of a pilot into the other OCCs of length 4. */
 static const float LEAST_CO_SCHEDULED_POWER = 1e-3F;
 
 float ltea_data_amplitude(const ltea_pilot_row *row)
@@ -84,7 +86,8 @@ static const ltea_wiener_pattern *pattern_of(const ltea_dmrs_estimator *e, int t
     return &e->patterns[group][pattern == AT_DC][pattern == AT_DC ? e->dc_length - 1 : pattern];
 }
 
-/* This gives all tracks the same noise. */
+/* Despreading leaves less noise where the OCC has more energy. The fit assumes one noise power
+ * for all tracks, so each is scaled by this. */
 static float scale_of(const ltea_dmrs_estimator *e, int track)
 {
     const ltea_pilot_layout *layout = &e->cell.pilot_layout;
@@ -178,7 +181,7 @@ static const ltea_wiener_source *source_of(const ltea_dmrs_estimator *e, int tra
     return &e->sources[track * e->parts + part];
 }
 
-/* Of the data, where a pilot has the power 1. */
+/* A track's channel power in its first so many parts, with the scale of its OCC undone. */
 static float power_in(const ltea_dmrs_estimator *e, int track, int parts)
 {
     float power = 0;
@@ -235,7 +238,7 @@ void ltea_track_filter(const ltea_dmrs_estimator *e, int track, int part, float 
     }
 }
 
-/* Appends to `streams` the tracks of the partners that are there. */
+/* Appends to `streams` the tracks of the co-scheduled UEs that are there. */
 static void find_co_scheduled(const ltea_dmrs_estimator *e, unsigned co_scheduled, float amplitude,
                               int *streams, ltea_estimate_info *info,
                               ltea_dmrs_measurement *measurement)

@@ -1,4 +1,4 @@
-/* The DMRS estimator's state, which its search for strangers shares. */
+/* The DM-RS estimator's state, which its search on the other n_SCID shares. */
 #pragma once
 
 #include <ltea/dmrs_estimator.h>
@@ -30,7 +30,7 @@ struct ltea_dmrs_estimator {
     ltea_wiener_pattern patterns[LTEA_MAX_PILOT_GROUPS][2][LTEA_MAX_PRG_SIZE];
 
     /* Of the subframe in hand. A track is one pilot under one scrambling identity, scaled as if its
-     * cover had the energy of P1's. Those of the UE's own identity come first. */
+     * OCC had the energy of P1's. Those of the UE's own identity come first. */
     stretch stretches[LTEA_MAX_PRB];
     int stretch_count;
     int dc_length; /* in PRBs, of the stretch that spans DC */
@@ -58,7 +58,7 @@ bool ltea_tracks_fit(ltea_dmrs_estimator *e);
 void ltea_track_filter(const ltea_dmrs_estimator *e, int track, int part, float gain,
                        size_t antenna_stride, ltea_cf *out);
 
-/* After a fit: adds tracks for the pilots `strangers` if the residual holds any, takes both
+/* After a fit: adds tracks for the pilots `other_scid` if the residual holds any, takes both
  * identities out of each other, and fits again. */
 bool ltea_tracks_add_other_scid(ltea_dmrs_estimator *e, int tti, const ltea_pilot_row *row,
                                 unsigned other_scid, ltea_cf *scratch);

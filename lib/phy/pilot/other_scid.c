@@ -1,13 +1,15 @@
-/* Partners that share the UE's pilot groups under the other scrambling identity.
+/* Co-scheduled UEs that share the UE's CDM groups on the other n_SCID.
  *
- * Despread with the UE's sequence they look like noise, and the other way round. So each identity
- * is estimated from what the other's estimate leaves, again and again. */
+ * No OCC separates them, since their DM-RS have another sequence. Despread with the UE's sequence
+ * they look like noise, and the other way round. So the two are cancelled from each other in turn:
+ * the channels of each n_SCID are estimated from what the other's estimate leaves. */
 #include "base/base.h"
 #include "pilot/dmrs_state.h"
 
 enum { ROUNDS = 8 };
 
-/* How many deviations a stranger's pilots must be more alike within a PRB than noise is. */
+/* A UE is taken to be there if its neighbouring DM-RS within a PRB correlate by so many standard
+ * deviations of what noise alone would give. */
 static const float LEAST_COHERENCE = 4.5F;
 
 static int row_length(const ltea_dmrs_estimator *e)

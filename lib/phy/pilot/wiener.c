@@ -6,18 +6,23 @@
 
 #include <volk/volk.h>
 
+/* The index of a profile that is wide enough for every path of ETU, whose last is at 5 us. What
+ * it leaves unexplained is noise alone. */
 enum { ROOMY_SPREAD = 10 };
 
-/* The whole width of each spread in microseconds, and the nepers that its power falls over that. */
+/* The power delay profiles that are tried, roughly from the narrowest on. Power falls
+ * exponentially over `width` microseconds, by `decay` nepers in all; 0 is a uniform profile. */
 static const struct {
     double width, decay;
 } SPREADS[WIENER_SPREADS] = {{0.02, 0}, {0.2, 0}, {0.5, 4}, {0.7, 0},   {1.1, 4},
                              {1.6, 0},  {2, 4.5}, {2.6, 0}, {3.7, 5.5}, {4, 0},
                              {6.3, 5},  {6, 0},   {8.5, 5}, {8.5, 0}};
 
-static const float SPREAD_PRICE = 0.7F; /* nats */
+/* The prior on the profiles: each step to a wider one must raise the log-likelihood by this. */
+static const float SPREAD_PRICE = 0.7F;
 
-/* Between a subcarrier and one so many below it. */
+/* The channel's correlation between a subcarrier and the one so many below it, which is the
+ * Fourier transform of the profile. */
 static double complex raw_correlation(int spread, double subcarriers)
 {
     const double decay = SPREADS[spread].decay + 1e-6;
@@ -26,7 +31,9 @@ static double complex raw_correlation(int spread, double subcarriers)
     return (1 - cexp(-x)) / x * decay / -expm1(-decay);
 }
 
-/* With the delay taken out that ltea_delay_estimate would find. */
+/* The same for a profile that is centred on its mean delay, since the pilots are turned back by
+ * their measured delay before use. The centre is found as ltea_delay_estimate finds it, from the
+ * phase between pilots at the usual distance. */
 static double complex correlation(int spread, int subcarriers)
 {
     enum { USUAL_DISTANCE = 5 };
@@ -34,8 +41,10 @@ static double complex correlation(int spread, int subcarriers)
     return raw_correlation(spread, subcarriers) * cexp(-I * turn * subcarriers);
 }
 
-/* The real numbers of a covariance are its real parts from the diagonal up, and its imaginary parts
- * below. Lanes beyond the spreads repeat the last. */
+/* The energy along an eigenvector v is v^H C v, which is linear in the n * n real numbers of the
+ * Hermitian covariance C: its real parts from the diagonal up, and its imaginary parts below. This
+ * tabulates their weights with one profile in each vector lane, so that a single product projects
+ * C for all profiles. Spare lanes repeat the last profile. */
 static void lay_out_lanes(ltea_wiener_pattern *pattern)
 {
     const int n = pattern->pilots;
@@ -103,7 +112,8 @@ void ltea_delay_add(ltea_delay_sums *sums, const ltea_cf *lower, int offset, int
 
 void ltea_delay_estimate(const ltea_delay_sums *sums, int distance, ltea_delay *delay)
 {
-    /* An angle that noise alone could have made is drawn towards no delay. */
+    /* The phase of the sum gives the delay. Where the pairs are few or incoherent that phase is
+     * mostly noise, so it is shrunk towards 0 by the share of it that can be trusted. */
     const double coherence = pow(cabsf(sums->product) / sums->energy, 2);
     const double trust = coherence / (coherence + 3 * fmax(1 - coherence, 0) / sums->pairs);
     ltea_delay_set(delay, trust * cargf(sums->product) / (2 * M_PI * distance));
@@ -130,7 +140,9 @@ void ltea_wiener_add(ltea_wiener_sums *sums, const ltea_delay *delay, const ltea
     sums->windows += windows;
 }
 
-/* One source along the eigenvectors of every spread, in units of the mean pilot power. */
+/* Finds one source's energy along each eigenvector of each profile. Those energies are
+ * independent, and are the bins that the fit works on. They are divided by `unit`, the mean pilot
+ * power, to keep the fit within the range of single precision. */
 static void project(const ltea_wiener_source *source, double unit, ltea_bins *b)
 {
     float energy = 0;
@@ -179,6 +191,8 @@ static double mean_power(const ltea_wiener_source *sources, int count)
     return samples > 0 ? energy / samples : 0;
 }
 
+/* Writes a source's results under the chosen profile. The Wiener filter passes the share
+ * signal / (signal + noise) of each bin, which leaves that share of the noise as its error. */
 static void report(const ltea_bins *b, int spread, float noise, double unit,
                    ltea_wiener_source *source)
 {
@@ -214,7 +228,8 @@ static int widened(const ltea_bins *b, const float *noise, int likeliest, float 
                 b->windows[i] / (1 + noise[spread] / (b->power[spread] * b->value[i][spread]));
             samples += b->windows[i];
         }
-        /* A spread that is too wide finds too little noise, by about a tenth, and so may chance. */
+        /* The least noise estimate is biased low: by about a tenth, because a wide profile absorbs
+         * some noise, and by its own scatter. Only what exceeds both counts as a missed path. */
         const float noise_alone = least_noise * (1.1F + 2 / sqrtf(samples));
         const float error =
             fmaxf(noise[spread] - noise_alone, 0) + least_noise * passed / samples / averaging;
@@ -240,7 +255,7 @@ bool ltea_wiener_fit_sources(ltea_wiener_source *sources, int count, ltea_wiener
 
     float best_cost = INFINITY;
     for (int spread = 0; spread < WIENER_SPREADS; spread++) {
-        /* With few pilots a wider spread can pass for noise, so it has to earn its place. */
+        /* With few pilots a wide profile explains noise as channel, so width has a price. */
         const float total = cost[spread] + SPREAD_PRICE * (float)spread;
         if (total < best_cost &&
             (spread == 0 || fit->widest_us == 0 || SPREADS[spread].width <= fit->widest_us)) {
@@ -259,6 +274,8 @@ bool ltea_wiener_fit_sources(ltea_wiener_source *sources, int count, ltea_wiener
     return true;
 }
 
+/* The filter is R_hp (R_pp + I / snr)^-1. In the eigenvectors of R_pp the inverse is one division
+ * for each. The delay is taken off the pilots and put back on the outputs. */
 void ltea_wiener_design(const ltea_wiener_pattern *pattern, const ltea_wiener_fit *fit, float power,
                         const ltea_delay *delay, float gain, ltea_wiener_filter *filter)
 {

@@ -17,7 +17,8 @@ enum {
     WIENER_MAX_SOURCES = 16,
 };
 
-/* Pilots on given subcarriers of a window. */
+/* What can be worked out beforehand for pilots on given subcarriers of a window. For each spread
+ * that is the eigenvalues and eigenvectors of their correlation matrix. */
 typedef struct {
     int pilots, outputs;
     int dc;                          /* the first output above the unused DC subcarrier */
@@ -34,7 +35,7 @@ typedef struct {
     float values[WIENER_MAX_PILOTS][SPREAD_LANES];
 } ltea_wiener_pattern;
 
-/* Sums over windows of one pattern. */
+/* The pilots' covariance, summed over windows of one pattern. */
 typedef struct {
     const ltea_wiener_pattern *pattern;
     int windows;
@@ -77,24 +78,34 @@ typedef struct {
     ltea_cf phase[WIENER_MAX_OUTPUTS + 1];
 } ltea_delay;
 
+/* positions  the subcarriers of the `pilots` pilots within a window, ascending
+ * outputs    the window's width in subcarriers, a multiple of 12
+ * dc         its first subcarrier above DC, or WIENER_NO_DC if it does not span that gap */
 void ltea_wiener_pattern_init(ltea_wiener_pattern *pattern, const int *positions, int pilots,
                               int outputs, int dc);
 
 /* Adds `count` pairs of lower[i] and lower[i + offset]. */
 void ltea_delay_add(ltea_delay_sums *sums, const ltea_cf *lower, int offset, int count);
+
+/* Sets a delay from its phase step, in `turns` from one subcarrier to the next. */
 void ltea_delay_set(ltea_delay *delay, double turns);
+
+/* The mean delay from pairs of pilots that lie `distance` subcarriers apart. */
 void ltea_delay_estimate(const ltea_delay_sums *sums, int distance, ltea_delay *delay);
 
-/* `windows` of them, one after the other. */
+/* Adds to the covariance so many windows of pilots, which follow each other in `pilots`. */
 void ltea_wiener_add(ltea_wiener_sums *sums, const ltea_delay *delay, const ltea_cf *pilots,
                      int windows);
 
-/* Fails if the pilots were all zero or not finite. */
+/* Finds the spread, the noise and each source's power by maximum likelihood. Fails if the pilots
+ * were all zero or not finite. */
 bool ltea_wiener_fit_sources(ltea_wiener_source *sources, int count, ltea_wiener_fit *fit);
 
+/* The filter for a source of this `power`, with its outputs multiplied by `gain`. */
 void ltea_wiener_design(const ltea_wiener_pattern *pattern, const ltea_wiener_fit *fit, float power,
                         const ltea_delay *delay, float gain, ltea_wiener_filter *filter);
-/* On `windows` that follow each other. */
+
+/* Filters so many windows that lie side by side. */
 void ltea_wiener_apply(const ltea_wiener_filter *filter, const ltea_cf *pilots, int windows,
                        ltea_cf *out);
 
@@ -102,6 +113,7 @@ void ltea_wiener_apply(const ltea_wiener_filter *filter, const ltea_cf *pilots, 
 void ltea_wiener_apply_part(const ltea_wiener_filter *filter, const ltea_cf *pilots, int first,
                             int count, ltea_cf *out);
 
-/* On a window that slides over `n_prb` blocks, and keeps `kept` in its middle at each step. */
+/* Filters `n_prb` PRBs with a sliding window. Its outputs are best in its middle, so each step
+ * keeps only `kept` PRBs there, except at the two ends of the band. */
 void ltea_wiener_slide(const ltea_wiener_filter *filter, const ltea_cf *pilots, int n_prb, int kept,
                        ltea_cf *out);

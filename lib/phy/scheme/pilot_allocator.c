@@ -29,7 +29,7 @@ bool ltea_pilot_rows_compatible(const ltea_pilot_row *a, const ltea_pilot_row *b
     if (!(a->modes & b->modes & LTEA_MODE_MU) || a->cdm_groups != b->cdm_groups ||
         a->occ_length != b->occ_length)
         return false;
-    /* Covers are orthogonal only under one and the same sequence. */
+    /* OCCs are orthogonal only under one and the same sequence. */
     if (a->n_scid != b->n_scid)
         return non_orthogonal;
     return !(ltea_pilot_row_set(a) & ltea_pilot_row_set(b));
@@ -65,8 +65,8 @@ static void consider(search *s, int user, int index)
         s->offers[user][s->counts[user]++] = o;
 }
 
-/* Runs through the pilots of a use: first in pairs that are orthogonal within a slot, then upward.
- */
+/* Runs through the pilots of a use: first in pairs that are orthogonal within a slot, then
+ * upward. */
 static void consider_runs(search *s, int user, int groups, int occ_length)
 {
     const ltea_pilot_layout *layout = &s->table->layout;
@@ -89,7 +89,7 @@ static void consider_runs(search *s, int user, int groups, int occ_length)
     }
 }
 
-/* A table offers its rows in order. Fields offer the least overhead first, then the short cover. */
+/* A table offers its rows in order. Fields offer the least overhead first, then the short OCC. */
 static void gather_offers(search *s, int user)
 {
     const bool joint = s->table->fields.form == LTEA_SIGNAL_ROWS;

@@ -4,7 +4,7 @@
 #include "scheme/pilot_table.h"
 
 typedef struct {
-    int pilots, cover, groups, length;
+    int pilots, occ, groups, length;
 } digits;
 
 static int pilot_count(const ltea_pilot_layout *layout)
@@ -29,7 +29,7 @@ static digits radices(const ltea_pilot_layout *layout, const ltea_pilot_fields *
             radix.pilots *= count + 1;
     }
     for (int pilot = 0; fields->with_occ && pilot < count; pilot++)
-        radix.cover = max_int(radix.cover, count_bits(group_around(layout, pilot)));
+        radix.occ = max_int(radix.occ, count_bits(group_around(layout, pilot)));
     if (fields->with_use) {
         radix.groups = max_int(ltea_groups_of(layout, ~0U), 1);
         radix.length = 2;
@@ -52,7 +52,7 @@ bool ltea_explicit_check(const ltea_pilot_layout *layout, const ltea_pilot_field
         return ltea_fail(error, "the agreed groups must be one or more of the layout's");
     const digits r = radices(layout, f);
     return ltea_check_range(error, "the number of indices",
-                            (double)r.pilots * r.cover * r.groups * r.length, 1, 1 << 30);
+                            (double)r.pilots * r.occ * r.groups * r.length, 1, 1 << 30);
 }
 
 bool ltea_pilot_table_explicit(const ltea_pilot_layout *layout, const ltea_pilot_fields *fields,
@@ -62,7 +62,7 @@ bool ltea_pilot_table_explicit(const ltea_pilot_layout *layout, const ltea_pilot
         return false;
     const digits r = radices(layout, fields);
     *table = (ltea_pilot_table){.name = "explicit",
-                                .size = r.pilots * r.cover * r.groups * r.length,
+                                .size = r.pilots * r.occ * r.groups * r.length,
                                 .fields = *fields,
                                 .layout = *layout};
     return true;
@@ -73,7 +73,7 @@ static int rank_in_group(const ltea_pilot_layout *layout, int pilot)
     return count_bits(group_around(layout, pilot) & ((1U << pilot) - 1));
 }
 
-/* The pilot of the same group whose cover is `step` further on. */
+/* The pilot of the same CDM group whose OCC is `step` further on. */
 static int turned(const ltea_pilot_layout *layout, int pilot, int step)
 {
     unsigned members = group_around(layout, pilot);
@@ -111,13 +111,13 @@ static bool read_row(const ltea_pilot_table *table, int index, ltea_pilot_row *r
     const ltea_pilot_layout *layout = &table->layout;
     const ltea_pilot_fields *f = &table->fields;
     const digits r = radices(layout, f);
-    const int use = index / r.pilots / r.cover;
+    const int use = index / r.pilots / r.occ;
     *row = (ltea_pilot_row){.cdm_groups = f->with_use ? use % r.groups + 1 : f->cdm_groups,
                             .occ_length = f->with_use ? 2 + 2 * (use / r.groups) : f->occ_length,
                             .modes = LTEA_MODE_SU};
     if (!read_pilots(table, index % r.pilots, row, error) || !ltea_pilot_row_check(row, error))
         return false;
-    const int step = index / r.pilots % r.cover - rank_in_group(layout, row->pilots[0]);
+    const int step = index / r.pilots % r.occ - rank_in_group(layout, row->pilots[0]);
     for (int layer = 0; f->with_occ && layer < row->layers; layer++)
         row->pilots[layer] = turned(layout, row->pilots[layer], step);
     return ltea_pilots_check(layout, ltea_pilot_row_set(row), row->cdm_groups, row->occ_length,
@@ -151,9 +151,9 @@ int ltea_explicit_encode(const ltea_pilot_table *table, const ltea_pilot_row *ro
         (f->with_use && row->cdm_groups > r.groups))
         return -1;
     const int use = f->with_use ? row->cdm_groups - 1 + r.groups * (row->occ_length == 4) : 0;
-    const int cover = f->with_occ ? rank_in_group(layout, row->pilots[0]) : 0;
-    /* A signalled cover may have moved the pilots here from any place in their group. */
-    for (int step = 0; step < r.cover; step++) {
+    const int occ = f->with_occ ? rank_in_group(layout, row->pilots[0]) : 0;
+    /* A signalled OCC may have moved the pilots here from any place in their CDM group. */
+    for (int step = 0; step < r.occ; step++) {
         int digit = turned(layout, row->pilots[0], -step);
         if (f->form == LTEA_SIGNAL_FIRST_AND_COUNT)
             digit += count * (row->layers - 1);
@@ -162,7 +162,7 @@ int ltea_explicit_encode(const ltea_pilot_table *table, const ltea_pilot_row *ro
             for (int layer = row->layers - 1; layer >= 0; layer--)
                 digit = digit * (count + 1) + row->pilots[layer] + 1;
         }
-        const int index = (use * r.cover + cover) * r.pilots + digit;
+        const int index = (use * r.occ + occ) * r.pilots + digit;
         ltea_pilot_row read;
         if (read_row(table, index, &read, NULL) && ltea_pilot_rows_alike(&read, row))
             return index;

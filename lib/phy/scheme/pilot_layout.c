@@ -80,7 +80,7 @@ bool ltea_pilots_orthogonal(const ltea_pilot_layout *layout, int a, int b, int o
 {
     if (layout->group[a] != layout->group[b])
         return true;
-    /* Covers that are typed with four digits leak 60 dB below themselves at most. */
+    /* OCCs that are typed with four digits leak 60 dB below themselves at most. */
     const float limit = 1e-6F * ltea_occ_energy(layout, a) * ltea_occ_energy(layout, b);
     for (int first = 0; first < LTEA_PILOT_SYMBOLS; first += occ_length) {
         ltea_cf product = 0;
@@ -124,14 +124,14 @@ bool ltea_pilots_check(const ltea_pilot_layout *layout, unsigned pilots, int gro
             return ltea_fail(error, "P%d collides with data, because its group %c is not in use",
                              a + 1, 'A' + layout->group[a]);
         if (!ltea_pilot_separable(layout, a, 0, occ_length))
-            return ltea_fail(error, "P%d has unequal power in the slots, and needs cover length 4",
+            return ltea_fail(error, "P%d has unequal power in the slots, and needs OCC length 4",
                              a + 1);
         for (unsigned left = pilots & (pilots - 1); left; left &= left - 1) {
             if (!ltea_pilots_orthogonal(layout, a, __builtin_ctz(left), occ_length))
                 return ltea_fail(error, "P%d and P%d %s", a + 1, __builtin_ctz(left) + 1,
                                  occ_length == 2
-                                     ? "are not orthogonal within a slot, and need cover length 4"
-                                     : "share a group, and their covers are not orthogonal");
+                                     ? "are not orthogonal within a slot, and need OCC length 4"
+                                     : "share a CDM group, and their OCCs are not orthogonal");
         }
     }
     return true;
@@ -170,7 +170,7 @@ bool ltea_pilot_layout_check(const ltea_pilot_layout *layout, ltea_error *error)
         if (!ltea_check_range(error, "a pilot's group", layout->group[pilot], 0,
                               LTEA_MAX_PILOT_GROUPS - 1) ||
             ((energy != 0 || pilot == 0) &&
-             !ltea_check_range(error, "the energy of a cover", energy, 1e-3, 1e3)))
+             !ltea_check_range(error, "the energy of an OCC", energy, 1e-3, 1e3)))
             return false;
     }
     uint16_t taken[LTEA_MAX_SYMBOLS] = {0};

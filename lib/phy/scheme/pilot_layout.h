@@ -7,11 +7,11 @@ bool ltea_check_occ_length(int occ_length, ltea_error *error);
 /* |c|^2, which is 0 for a pilot that does not exist. */
 float ltea_occ_energy(const ltea_pilot_layout *layout, int pilot);
 
-/* The pilots that exist in a set of groups, and the groups of a set of pilots. */
+/* The pilots that exist in a set of CDM groups, and the CDM groups of a set of pilots. */
 unsigned ltea_pilots_in(const ltea_pilot_layout *layout, int groups);
 int ltea_groups_of(const ltea_pilot_layout *layout, unsigned pilots);
 
-/* Whether despreading over `cover_length` symbols keeps two pilots apart. */
+/* Whether despreading over `occ_length` symbols keeps two pilots apart. */
 bool ltea_pilots_orthogonal(const ltea_pilot_layout *layout, int a, int b, int occ_length);
 
 /* Whether it can be despread at that length, and apart from each pilot of the set `others`. */

@@ -103,7 +103,7 @@ bool ltea_pilot_scheme_check(const ltea_pilot_layout *layout, const ltea_pilot_t
     if (table->fields.form != LTEA_SIGNAL_ROWS)
         return same_occs(layout, &table->layout) ||
                ltea_fail(error, "the explicit pilot table was made for another layout");
-    /* A row's own faults come first, so that it is not blamed for a partner's. */
+    /* A row's own faults come first, so that it is not blamed for a co-scheduled UE's. */
     for (int i = 0; i < 2 * table->size; i++) {
         ltea_pilot_row row;
         unsigned co_scheduled = 0;

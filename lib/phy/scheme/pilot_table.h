@@ -11,7 +11,7 @@ bool ltea_pilot_rows_alike(const ltea_pilot_row *a, const ltea_pilot_row *b);
 /* Whether they put the same OCCs on the same REs. */
 bool ltea_pilot_layouts_alike(const ltea_pilot_layout *a, const ltea_pilot_layout *b);
 
-/* The pilots that a partner may hold under the other scrambling identity. */
+/* The pilots that a co-scheduled UE may hold under the other scrambling identity. */
 unsigned ltea_pilots_on_other_scid(const ltea_pilot_table *table, const ltea_pilot_row *row);
 
 bool ltea_explicit_check(const ltea_pilot_layout *layout, const ltea_pilot_fields *fields,

@@ -5,7 +5,7 @@ enum { P1, P2, P3, P4, P5, P6, P7, P8 };
 enum { A = LTEA_GROUP_A, B = LTEA_GROUP_B, AB = A | B };
 enum { SU = LTEA_MODE_SU, MU = LTEA_MODE_MU };
 
-/* Layers, pilots, groups, cover length, modes, scrambling identity, codewords. */
+/* Layers, pilots, CDM groups, OCC length, modes, scrambling identity, codewords. */
 /* clang-format off */
 static const ltea_pilot_row LTE[] = {
     {1, {P1}, A, 2, SU | MU, 0, 1},
@@ -95,7 +95,7 @@ bool ltea_pilot_table_preset(const char *name, ltea_pilot_table *table, ltea_err
                      name);
 }
 
-/* Exchanges pilots so that each group's second is orthogonal to its first within a slot. */
+/* Exchanges pilots so that each CDM group's second is orthogonal to its first within a slot. */
 static void pair_up(const ltea_pilot_layout *layout, int *renamed)
 {
     for (int group = 0; group < LTEA_MAX_PILOT_GROUPS; group++) {

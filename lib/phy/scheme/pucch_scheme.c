@@ -6,7 +6,7 @@
 
 #define AT(symbol) (1U << (symbol))
 
-/* A CQI structure has no covers. */
+/* A CQI structure has no OCCs. */
 static const struct {
     const char *name;
     int symbols;
@@ -45,8 +45,8 @@ bool ltea_pucch_scheme_preset(const char *name, ltea_pucch_scheme *scheme, ltea_
            ltea_fail(error, "the PUCCH preset is '%.40s'; it must be one of %s", name, names);
 }
 
-bool ltea_pucch_occ(const char *name, int length,
-                    ltea_cf cover[LTEA_SLOT_SYMBOLS][LTEA_SLOT_SYMBOLS], ltea_error *error)
+bool ltea_pucch_occ(const char *name, int length, ltea_cf occ[LTEA_SLOT_SYMBOLS][LTEA_SLOT_SYMBOLS],
+                    ltea_error *error)
 {
     const bool walsh = strcmp(name, "walsh") == 0;
     if (!ltea_check_range(error, "a cover's length", length, 1, LTEA_SLOT_SYMBOLS - 1))
@@ -58,8 +58,8 @@ bool ltea_pucch_occ(const char *name, int length,
                          length, name);
     for (int row = 0; row < length; row++) {
         for (int i = 0; i < length; i++)
-            cover[row][i] = walsh ? (float)(1 - 2 * __builtin_parity(row & i))
-                                  : phasor((double)(row * i % length) / length);
+            occ[row][i] = walsh ? (float)(1 - 2 * __builtin_parity(row & i))
+                                : phasor((double)(row * i % length) / length);
     }
     return true;
 }
@@ -78,17 +78,17 @@ static bool is_unit(ltea_cf value)
     return fabsf(power_of(value) - 1) < 4e-3F;
 }
 
-static bool check_occ(const char *name, const ltea_cf (*cover)[LTEA_SLOT_SYMBOLS], int length,
+static bool check_occ(const char *name, const ltea_cf (*occ)[LTEA_SLOT_SYMBOLS], int length,
                       ltea_error *error)
 {
     for (int row = 0; row < length; row++) {
         for (int other = 0; other <= row; other++) {
             ltea_cf product = 0;
             for (int i = 0; i < length; i++) {
-                if (!is_unit(cover[row][i]))
+                if (!is_unit(occ[row][i]))
                     return ltea_fail(error, "row %d of %s has an entry whose magnitude is not 1",
                                      row + 1, name);
-                product += cover[row][i] * conjf(cover[other][i]);
+                product += occ[row][i] * conjf(occ[other][i]);
             }
             if (other < row && cabsf(product) > 2e-3F * (float)length)
                 return ltea_fail(error, "row %d of %s is not orthogonal to row %d", row + 1, name,

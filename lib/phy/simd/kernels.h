@@ -12,7 +12,7 @@ typedef struct {
 /* `columns` subcarriers of `rows` symbols. Rows whose time weights repeat share one filter. */
 typedef struct {
     int antennas;
-    int streams; /* the layers, then the partners' */
+    int streams; /* the layers, then the co-scheduled UEs' */
     int layers;
     int time_points;
     int rows;
@@ -29,7 +29,7 @@ typedef struct {
 
 /* A turbo block is cut into up to TURBO_LANES windows. Row i holds bit i of every window. */
 enum { TURBO_LANES = 16, TURBO_STATES = 8, TURBO_WARM_UP = 32, TURBO_IMPOSSIBLE = -8000 };
-/* Soft bits in fixed point. The limits keep every path metric within 16 bits. */
+/* LLRs in fixed point. The limits keep every path metric within 16 bits. */
 enum { LLR_SCALE = 16, LLR_LIMIT = 511, EXTRINSIC_LIMIT = 2000 };
 
 typedef int16_t ltea_turbo_row[TURBO_LANES];

@@ -1,4 +1,4 @@
-/* Soft demapping, and the step from soft bits to the decoder's fixed point. */
+/* Soft demapping, and the step from LLRs to the decoder's fixed point. */
 #include "simd/vector.h"
 
 /* Each axis is Gray-coded PAM on the odd integers. The max-log ratio of its first bit is a sum

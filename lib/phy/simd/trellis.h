@@ -1,5 +1,5 @@
-/* The constituent code of TS 36.212 figure 5.1.3-2. A state's highest bit is its newest register.
- */
+/* The constituent code of TS 36.212 figure 5.1.3-2. A state's highest bit is its newest
+ * register. */
 #pragma once
 
 /* Of the convolutional code, figure 5.1.3-1. The newest bit is the highest. */

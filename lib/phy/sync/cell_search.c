@@ -1,4 +1,5 @@
-/* PSS proposes places, SSS names the cells there, and only CRS confirms one. */
+/* Cell search in three steps. PSS correlation proposes timings and carrier offsets, SSS gives the
+ * cell ID and the cyclic prefix at each, and a cell is reported only if its CRS is there too. */
 #include "sync/crs_sums.h"
 #include "sync/demodulator.h"
 #include "sync/narrow_band.h"
@@ -188,7 +189,8 @@ static ltea_crs_sums sum_crs(ltea_cell_search *s, const ltea_cell *cell, bool td
     return sums;
 }
 
-/* Each distance in time knows the offset only modulo its inverse, and together they settle it. */
+/* The carrier offset in Hz, within `reach`. The phase between two signals a time T apart tells it
+ * only modulo 1 / T, so this searches for the offset that fits several distances at once. */
 static double residual_frequency(const ltea_cell *cell, const ltea_crs_sums *sums, const lead *l,
                                  double reach)
 {
@@ -235,8 +237,8 @@ static bool confirm(ltea_cell_search *s, const ltea_cell *cell, const lead *l,
     return true;
 }
 
-/* Tracks the cell through the window, for its clock and its MIB. Returns false if memory runs out.
- */
+/* Tracks the cell through the window, for its clock and its MIB. Returns false if memory runs
+ * out. */
 static bool refine(ltea_cell_search *s, const ltea_cell *cell, ltea_found_cell *found,
                    ltea_error *error)
 {

@@ -68,7 +68,8 @@ void ltea_tracker_quality(const ltea_tracker *t, float *power, float *sinr)
     ltea_crs_quality(&t->cell, t->coherent, t->total, power, sinr);
 }
 
-/* A faint sum's angle could be anything, so it counts against the usual magnitude. */
+/* The angle of a sum of CRS products. That of a faint sum is mostly noise, so the real part is
+ * taken as at least 0.7 of the usual `level`, which shrinks the angle in a fade. */
 static double angle_of(double complex z, double level)
 {
     return atan2(cimag(z), fmax(creal(z), 0.7 * level));

@@ -60,11 +60,10 @@ static void describe_ack(const ltea_pucch_structure *s, const ltea_pucch_place *
                 continue;
             }
             /* A shortened slot has DFT rows, table 5.4.1-3. */
-            const ltea_cf cover = channel->symbols[slot] < s->symbols
-                                      ? phasor((double)(w * data) / length)
-                                      : s->data_cover[w][data];
-            channel->symbol[slot][l] =
-                ack_symbol(channel->ack_bits, turned[slot] ? I * cover : cover);
+            const ltea_cf occ = channel->symbols[slot] < s->symbols
+                                    ? phasor((double)(w * data) / length)
+                                    : s->data_cover[w][data];
+            channel->symbol[slot][l] = ack_symbol(channel->ack_bits, turned[slot] ? I * occ : occ);
             data++;
         }
     }

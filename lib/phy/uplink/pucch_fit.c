@@ -46,10 +46,9 @@ void ltea_pucch_block_init(ltea_pucch_block *block, int antennas)
 void ltea_pucch_erase(ltea_pucch_block *block)
 {
     for (unsigned left = block->erased; left; left &= left - 1) {
-        const int cell = __builtin_ctz(left);
+        const int bin = __builtin_ctz(left);
         for (int row = 0; row < block->antennas * SLOT_SYMBOLS; row++)
-            block->residual[cell / SHIFTS][row / SLOT_SYMBOLS][row % SLOT_SYMBOLS][cell % SHIFTS] =
-                0;
+            block->residual[bin / SHIFTS][row / SLOT_SYMBOLS][row % SLOT_SYMBOLS][bin % SHIFTS] = 0;
     }
 }
 

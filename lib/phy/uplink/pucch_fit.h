@@ -1,4 +1,4 @@
-/* Fits one UE's message and channel to what is left of a resource block.
+/* Fits one UE's message and channel to what is left of a PRB pair.
  *
  * The block is held by cyclic shift. In each slot and on each antenna, a UE's channel is a sum of
  * terms, each a polynomial in time times one in frequency. Term 0 is the constant. The terms are

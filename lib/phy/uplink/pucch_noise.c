@@ -2,7 +2,7 @@
 
 #include "base/base.h"
 
-enum { CELLS = 2 * SHIFTS, MIN_DIMENSIONS = 8 };
+enum { BINS = 2 * SHIFTS, MIN_DIMENSIONS = 8 };
 
 /* A shift that no known UE has counts as noise unless it is louder than noise is this often. */
 static const double UNLISTED_CHANCE = 1e-4;
@@ -21,10 +21,10 @@ double ltea_noise_exceeds(ltea_noise_sample noise, float energy, int dimensions)
     return sum;
 }
 
-/* A cell is one shift of one slot. With `decided`, a UE that has not been taken out gives up only
- * its best message, which leaves more dimensions but biases the result low. */
-static void measure_cells(const ltea_pucch_block *block, const ltea_pucch_fit *fits, int count,
-                          int slot, int symbols, bool decided, ltea_noise_sample *cells)
+/* A bin is one cyclic shift of one slot. With `decided`, a UE that has not been taken out gives up
+ * only its best message, which leaves more dimensions but biases the result low. */
+static void measure_bins(const ltea_pucch_block *block, const ltea_pucch_fit *fits, int count,
+                         int slot, int symbols, bool decided, ltea_noise_sample *bins)
 {
     float energy[SHIFTS] = {0};
     float dimensions[SHIFTS];
@@ -48,36 +48,35 @@ static void measure_cells(const ltea_pucch_block *block, const ltea_pucch_fit *f
         dimensions[shift] -= (float)spanned;
     }
     for (int n = 0; n < SHIFTS; n++)
-        cells[n] = (ltea_noise_sample){fmaxf(energy[n], 0),
-                                       fmaxf(dimensions[n], 0) * (float)block->antennas};
+        bins[n] = (ltea_noise_sample){fmaxf(energy[n], 0),
+                                      fmaxf(dimensions[n], 0) * (float)block->antennas};
 }
 
-static void pool(ltea_noise_sample *noise, ltea_noise_sample cell)
+static void pool(ltea_noise_sample *noise, ltea_noise_sample bin)
 {
-    noise->energy += cell.energy;
-    noise->dimensions += cell.dimensions;
+    noise->energy += bin.energy;
+    noise->dimensions += bin.dimensions;
 }
 
-static ltea_noise_sample pool_cells(const ltea_noise_sample *cells, unsigned owned,
-                                    unsigned *erased)
+static ltea_noise_sample pool_bins(const ltea_noise_sample *bins, unsigned owned, unsigned *erased)
 {
     ltea_noise_sample noise = {0};
-    for (int i = 0; i < CELLS; i++) {
+    for (int i = 0; i < BINS; i++) {
         if (owned >> i & 1)
-            pool(&noise, cells[i]);
+            pool(&noise, bins[i]);
     }
-    unsigned left = ~owned & ~*erased & ((1U << CELLS) - 1);
+    unsigned left = ~owned & ~*erased & ((1U << BINS) - 1);
     while (left) {
         int quietest = __builtin_ctz(left);
-        for (int i = quietest; i < CELLS; i++) {
-            if (left >> i & 1 && cells[i].energy < cells[quietest].energy)
+        for (int i = quietest; i < BINS; i++) {
+            if (left >> i & 1 && bins[i].energy < bins[quietest].energy)
                 quietest = i;
         }
-        const ltea_noise_sample cell = cells[quietest];
+        const ltea_noise_sample bin = bins[quietest];
         if (noise.dimensions >= 1 &&
-            ltea_noise_exceeds(noise, cell.energy, (int)ceilf(cell.dimensions)) < UNLISTED_CHANCE)
+            ltea_noise_exceeds(noise, bin.energy, (int)ceilf(bin.dimensions)) < UNLISTED_CHANCE)
             break;
-        pool(&noise, cell);
+        pool(&noise, bin);
         left &= ~(1U << quietest);
     }
     *erased |= left;
@@ -92,10 +91,10 @@ ltea_noise_sample ltea_pucch_noise(ltea_pucch_block *block, const ltea_pucch_fit
         owned |= 1U << fits[i].channel.shift[0] | 1U << (SHIFTS + fits[i].channel.shift[1]);
     ltea_noise_sample noise = {0};
     for (int decided = 0; decided < 2 && noise.dimensions < MIN_DIMENSIONS; decided++) {
-        ltea_noise_sample cells[CELLS];
+        ltea_noise_sample bins[BINS];
         for (int slot = 0; slot < 2; slot++)
-            measure_cells(block, fits, count, slot, symbols[slot], decided, cells + slot * SHIFTS);
-        noise = pool_cells(cells, owned, &block->erased);
+            measure_bins(block, fits, count, slot, symbols[slot], decided, bins + slot * SHIFTS);
+        noise = pool_bins(bins, owned, &block->erased);
     }
     noise.dimensions = fmaxf(noise.dimensions, 1);
     return noise;

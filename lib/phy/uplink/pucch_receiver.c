@@ -1,4 +1,4 @@
-/* Joint detection of the UEs in a resource block.
+/* Joint detection of the UEs in a PRB pair.
  *
  * Through flat, still channels the UEs are orthogonal. Delay and Doppler make a strong one leak
  * into the others' resources, where it could pass for an ACK. So the block is explained in stages,

@@ -165,7 +165,7 @@ ltea_pucch_place ltea_pucch_place_in(const ltea_cell *cell, const ltea_pucch_ue 
     for (int slot = 0; slot < 2; slot++) {
         const int symbols = slot ? ltea_pucch_second_slot(cell, false, tti) : s->symbols;
         place.shift[slot] = number * SHIFTS / shifts;
-        /* The data covers move on from shift to shift, so that all of their rows serve. */
+        /* The data OCCs move on from shift to shift, so that all of their rows serve. */
         place.pilot_cover[slot] = cqi ? 0 : ue->resource % occs_of(cell);
         place.data_cover[slot] =
             cqi ? 0

@@ -44,7 +44,7 @@ static inline void gather(const int copied, int width, const int16_t *from, cons
         memcpy(to + i * width, from + places[i] * width, copied * sizeof *to);
 }
 
-/* Leaves the codeword's soft bits in d->multiplexed. */
+/* Leaves the codeword's LLRs in d->multiplexed. */
 static void demodulate(ltea_pusch_decoder *d, const ltea_pusch_plan *plan, int q,
                        const ltea_pusch_detection *detection, bool ack_present)
 {

@@ -150,7 +150,7 @@ static void layer_channel(ltea_pusch_detector *d, const segment *s, int user, in
     }
 }
 
-/* Leaves each element's biased estimate in the UE's symbols, and sums the bias in its SINR. */
+/* Leaves each RE's biased estimate in the UE's symbols, and sums the bias in its SINR. */
 static bool detect_segment(ltea_pusch_detector *d, const segment *s, const ltea_cf *grids,
                            ltea_error *error)
 {

@@ -1,10 +1,10 @@
 /* Pilots that share subcarriers are estimated in turn, each from what the others leave, until they
- * settle. That needs no more of them than that they can be told apart, whether by shift, by cover
- * or by comb. The first rounds average over whole resource blocks, where shifts are orthogonal. The
- * later ones average over three subcarriers and apply a Wiener filter that is fitted to the UE.
+ * settle. That needs no more of them than that they can be told apart, whether by shift, by OCC or
+ * by comb. The first rounds average over whole PRBs, where shifts are orthogonal. The later ones
+ * average over three subcarriers and apply a Wiener filter that is fitted to the UE.
  *
- * Each pilot has two parts: the mean of the slots and their change, or if the UE hops, each slot.
- */
+ * Each pilot has two parts: the mean of the slots and their change, or if the UE hops, each
+ * slot. */
 #include "uplink/pusch_estimator.h"
 
 #include "base/base.h"
@@ -174,7 +174,7 @@ static void search_delay(ltea_pusch_estimator *e, user *u)
     ltea_delay_set(&u->delay, best_turns);
 }
 
-/* Adds the residual's mean over each resource block, or each two with a comb. */
+/* Adds the residual's mean over each PRB, or each two with a comb. */
 static void coarse_round(ltea_pusch_estimator *e, const user *u, int source)
 {
     const int length = LTEA_PRB_SUBCARRIERS * (u->plan->grant.comb ? 2 : 1);

@@ -3,7 +3,7 @@
 #include "base/base.h"
 #include "uplink/uci.h"
 
-/* How well two pilots are kept apart: 0 is a collision, and more is better. */
+/* How well two DM-RS are kept apart: 0 is a collision, and more is better. */
 static int separation(const ltea_pusch_plan *a, int s, const ltea_pusch_plan *b, int t)
 {
     enum { APART = 100 };
@@ -12,7 +12,7 @@ static int separation(const ltea_pusch_plan *a, int s, const ltea_pusch_plan *b,
     const bool same_sequence = a->grant.n_prb == b->grant.n_prb && a->grant.comb == b->grant.comb &&
                                a->first_prb[0] == b->first_prb[0] &&
                                a->first_prb[1] == b->first_prb[1];
-    /* A cover needs the same channel in both slots, and the same product of the two sequences. */
+    /* An OCC needs the same channel in both slots, and the same product of the two sequences. */
     const bool has_occ =
         a->pilots.cover[s] != b->pilots.cover[t] && !a->grant.hopping && !b->grant.hopping &&
         (same_sequence ||

@@ -28,8 +28,8 @@ void ltea_data_places(const ltea_pusch_plan *plan, int16_t *places)
     int starts[12];
     for (int column = 0; column < LENGTH(starts); column++)
         starts[column] = column * plan->subcarriers;
-    /* The rows above RI are whole. The last is left to the loop below, since this one overshoots.
-     */
+    /* The rows above RI are whole. The last is left to the loop below, since this one
+     * overshoots. */
     int row = 0;
     for (; row < plan->subcarriers - 1 - ceil_div(plan->ri_symbols, 4);
          row++, places += plan->symbols) {
@@ -146,8 +146,8 @@ bool ltea_uci_take(const ltea_pusch_plan *plan, const ltea_pusch_detection *dete
     }
     /* With few symbols, the data's own spread would put that threshold out of reach. */
     const float deviations = PRESENCE_DEVIATIONS + 0.2F * (float)(count - 1);
-    /* A repeated CQI is no random data, but where noise is weak it falls clearly short of an ACK.
-     */
+    /* A repeated CQI is no random data, but where noise is weak it falls clearly short of an
+     * ACK. */
     return metric > fminf(deviations * sqrtf(e.variance), 0.6F * e.expected) &&
            metric > 0.8F * e.expected - e.loss - 4 * sqrtf(e.spread);
 }

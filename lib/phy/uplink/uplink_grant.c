@@ -5,7 +5,7 @@
 #include "base/base.h"
 #include "uplink/uci.h"
 
-/* TS 36.211 table 5.5.2.1.1-1: by field and layer, the shift and the cover's second sign. */
+/* TS 36.211 table 5.5.2.1.1-1: by field and layer, the shift and the OCC's second sign. */
 static const int LTE_SHIFTS[8][LTEA_MAX_UPLINK_LAYERS] = {
     {0, 6, 3, 9},  {6, 0, 9, 3},  {3, 9, 6, 0},  {4, 10, 7, 1},
     {2, 8, 5, 11}, {8, 2, 11, 5}, {10, 4, 1, 7}, {9, 3, 0, 6}};
@@ -13,7 +13,7 @@ static const int LTE_OCCS[8][LTEA_MAX_UPLINK_LAYERS] = {
     {1, 1, -1, -1}, {-1, -1, 1, 1},   {-1, -1, 1, 1},   {1, 1, 1, 1},
     {1, 1, 1, 1},   {-1, -1, -1, -1}, {-1, -1, -1, -1}, {1, 1, -1, -1}};
 
-/* The other modes: pilots for each increment, and pilots before the cover flips. */
+/* The other modes: pilots for each increment, and pilots before the OCC flips. */
 static const struct {
     int per_shift, per_occ;
 } MODES[] = {[LTEA_SHIFTS_LTE] = {1, 4},

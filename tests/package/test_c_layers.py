@@ -1,0 +1,59 @@
+"""The shape of libltea: which folder of lib/phy may include which."""
+
+import graphlib
+import re
+
+from c_headers import HEADERS, ROOT, functions
+
+LIBRARY = ROOT / "lib/phy"
+TIERS = [
+    {"base", "simd"},
+    {"sequence", "scheme", "grid", "fec", "mimo", "pilot"},
+    {"downlink", "control", "uplink", "csi", "sync", "channel"},
+    {"link"},
+]
+TIER_OF = {folder: number for number, tier in enumerate(TIERS) for folder in tier}
+SOURCES = sorted(path for path in LIBRARY.glob("*/**/*") if path.is_file())
+
+
+def folder_of_source(path):
+    return path.relative_to(LIBRARY).parts[0]
+
+
+DEFINITION = re.compile(r"^(?!static)(?:\w[\w *]*[ *])?(ltea_\w+)\([^;{]*\{", re.M)
+DEFINED_IN = {
+    name: folder_of_source(path)
+    for path in SOURCES
+    for name in DEFINITION.findall(path.read_text())
+}
+
+
+def folders_of_header(header):
+    """A header belongs where its functions are defined. One with none can only be a base."""
+    return {DEFINED_IN[name] for name, _, _ in functions(header)} or {"base"}
+
+
+def includes():
+    """Each include of a file of ours, as its own file, that file's folder, and the other's."""
+    public = {f"ltea/{header.name}": min(folders_of_header(header)) for header in HEADERS}
+    files = [(path, folder_of_source(path)) for path in SOURCES]
+    for path, folder in files + [(header, public[f"ltea/{header.name}"]) for header in HEADERS]:
+        for name in re.findall(r'#\s*include\s*(?:<(?=ltea/)|")([^>"]+)', path.read_text()):
+            yield path.name, folder, public.get(name) or name.split("/")[0]
+
+
+def test_each_header_is_implemented_in_one_folder():
+    assert [header.name for header in HEADERS if len(folders_of_header(header)) != 1] == []
+
+
+def test_no_include_points_upward():
+    assert {folder_of_source(path) for path in SOURCES} <= set(TIER_OF)
+    assert [(name, to) for name, own, to in includes() if TIER_OF[to] > TIER_OF[own]] == []
+
+
+def test_the_folders_form_no_circle():
+    order = graphlib.TopologicalSorter()
+    for _, own, to in includes():
+        if own != to:
+            order.add(own, to)
+    assert next(order.static_order()) == "base"
