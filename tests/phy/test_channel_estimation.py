@@ -24,7 +24,9 @@ def multipath(rng, cell, links, spread_us, doppler_hz=0, delay_us=0):
     )
     taps = vectors * np.sqrt(values.clip(0)) @ noise(rng, (*links, 14, 12), 1 / 12)
     delays = (delay_us + np.linspace(0, spread_us, 12)) * 1e-6
-    return taps @ np.exp(-2j * np.pi * 15e3 * np.outer(delays, np.arange(cell.grid_shape[1])))
+    subcarriers = np.arange(cell.grid_shape[1])
+    frequencies = 15e3 * (subcarriers + (subcarriers >= 6 * cell.n_prb))  # the grid skips DC
+    return taps @ np.exp(-2j * np.pi * np.outer(delays, frequencies))
 
 
 def estimate(cell, index, grids):

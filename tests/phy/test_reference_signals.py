@@ -68,10 +68,10 @@ def test_csi_rs_follows_the_formula_and_its_period():
     assert [tti for tti in range(50) if phy.csi_rs(cell, tti).any()] == [3, 23, 43]
 
 
-@pytest.mark.parametrize("config, subframes", [(0, []), (1, [5]), (4, [0, 5])])
+@pytest.mark.parametrize("config, subframes", [(0, []), (1, [15]), (4, [0, 10, 15])])
 def test_csi_rs_gives_way_to_the_broadcast_signals(config, subframes):
     cell = ltea.Cell(csi_rs_ports=2, csi_rs_config=config)
-    assert [tti for tti in range(10) if phy.csi_rs(cell, tti).any()] == subframes
+    assert [tti for tti in range(20) if phy.csi_rs(cell, tti).any()] == subframes
 
 
 @pytest.mark.parametrize("layers, per_prb", [(1, 120), (3, 108), (8, 108)])

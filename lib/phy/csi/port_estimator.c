@@ -77,7 +77,7 @@ float ltea_port_estimate(ltea_port_estimator *e, int tti, const ltea_cf *grids, 
                           &e->sources[source]);
     }
     const size_t per_port = (size_t)e->antennas * ltea_subcarriers(&e->cell);
-    ltea_wiener_fit fit = {0};
+    ltea_wiener_fit fit = {.averaging = 1}; /* so that a weak, late path is not taken for noise */
     /* CRS ports 2 and 3 have one symbol, so twice the noise. They borrow the power of port 0. */
     const int fitted = e->use_crs ? min_int(count, HELPERS + 2) : count;
     if (!ltea_wiener_fit_sources(e->sources, fitted, &fit)) {
