@@ -8,29 +8,7 @@ import os
 from . import _dependencies, phy
 from ._compat import install as _install_old_names
 from .blocks import *
-from .config import (
-    ACK,
-    DTX,
-    NACK,
-    Cell,
-    CsiConfig,
-    FeedbackUe,
-    Grant,
-    PilotRules,
-    Pilots,
-    PucchUe,
-    UeConfig,
-    UplinkGrant,
-)
-from .config.schemes import (
-    ExplicitSignalling,
-    LayerMapping,
-    PilotLayout,
-    PilotRow,
-    PilotTable,
-    PucchScheme,
-    PucchStructure,
-)
+from .config import *
 from .hier.downlink import downlink_receiver, downlink_transmitter
 from .hier.feedback import feedback_receiver, feedback_transmitter
 from .hier.link_meter import link_meter

@@ -91,7 +91,7 @@ FAULTS = [
     ("csv", HEADER + "1,P1..P3,AB,2,MU", 3, "an MU row has 3 layers"),
     ("csv", HEADER + "1,P2,A,2,SU,7", 3, "a column that has no name"),
     ("csv", HEADER.replace("mode", "mods"), 1, "has no mods; is mode meant?"),
-    ("csv", "1,1,1,1\n1,-1,1,-1\n1,1,-1,-1\n1,1,1,-1", 4, "cover 4 is not orthogonal to cover 1"),
+    ("csv", "1,1,1,1\n1,-1,1,-1\n1,1,-1,-1\n1,1,1,-1", 4, "OCC 4 is not orthogonal to OCC 1"),
     ("csv", "1,1,1,1\n1,-1,1\n1,1,-1,-1\n1,-1,-1,1", 2, "has 3 entries; it must have 4"),
     ("csv", "layers,data\n4,2+1", 2, "does not add up to 4 layers"),
     ("yaml", YAML.replace("[1, j, -1, -j]", "[1, x, -1, -j]"), 7, "it must be a number"),

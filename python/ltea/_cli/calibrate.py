@@ -6,14 +6,14 @@ from typing import Any
 
 from ..config.values import check_range
 from ..sim import calibration
+from .flags import Command
 
 
 def add_to(commands: Any) -> None:
     summary = "measure the decoder, and write the C source of its BLER curves"
-    parser = commands.add_parser("calibrate", help=summary, description=summary)
-    parser.set_defaults(run=run)
-    parser.add_argument("--out", type=Path, help="lib/phy/csi/calibration.c (default: print it)")
-    parser.add_argument("--trials", type=int, default=60, help="for each curve (default: 60)")
+    command = Command(commands, "calibrate", summary, run=run)
+    command.flag("out", None, "lib/phy/csi/calibration.c (default: print it)", type=Path)
+    command.flag("trials", 60, "for each curve")
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -6,30 +6,27 @@ from typing import Any
 
 from ..config.values import check_range
 from ..sim import conformance, workers
+from .flags import Command
+
+SNR_COLUMNS = {
+    "Achieved": "achieved_snr_db",
+    "True channel": "true_channel_snr_db",
+    "Margin": "margin_db",
+    "At (dB)": "snr_db",
+}
 
 
 def add_to(commands: Any) -> None:
     summary = "run the minimum performance requirements of TS 36.101 and TS 36.104"
-    parser = commands.add_parser("conformance", help=summary, description=summary)
-    parser.set_defaults(run=run)
-    parser.add_argument("--only", default="", metavar="TEXT", help="rows whose id contains it")
-    parser.add_argument("--list", action="store_true", help="name the rows, and run none")
-    parser.add_argument(
-        "--snr-offset",
-        type=float,
-        metavar="DB",
-        help="one point, at the required SNR plus DB, in place of the search",
-    )
-    parser.add_argument(
-        "--length",
-        type=float,
-        default=1,
-        metavar="FACTOR",
-        help="on the subframes of each point (default: 1)",
-    )
-    parser.add_argument("--seed", type=int, default=0, help="(default: 0)")
-    workers.add_flags(parser)
-    parser.add_argument("--json", action="store_true", help="print a line of JSON for each row")
+    command = Command(commands, "conformance", summary, run=run)
+    command.flag("only", "", "rows whose id contains it", metavar="TEXT")
+    command.switch("list", "name the rows, and run none")
+    at_offset = "one point, at the required SNR plus DB, in place of the search"
+    command.flag("snr-offset", None, at_offset, type=float, metavar="DB")
+    command.flag("length", 1.0, "on the subframes of each point", metavar="FACTOR")
+    command.flag("seed", 0, "of the data, the fading and the noise")
+    workers.add_flags(command.parser)
+    command.switch("json", "print a line of JSON for each row")
 
 
 def _print(result: dict[str, Any], as_json: bool, with_header: bool) -> None:
@@ -38,17 +35,10 @@ def _print(result: dict[str, Any], as_json: bool, with_header: bool) -> None:
         print(json.dumps(result), flush=True)
         return
     cells = {"Row": f"{result['id']:34}", "Required": f"{result['required_snr_db']:8.1f}"}
-    for title, key in (
-        ("Achieved", "achieved_snr_db"),
-        ("True channel", "true_channel_snr_db"),
-        ("Margin", "margin_db"),
-        ("At (dB)", "snr_db"),
-    ):
+    for title, key in SNR_COLUMNS.items():
         if key in result:
-            cells[title] = (
-                "never".rjust(len(title))
-                if result[key] is None
-                else f"{result[key]:{len(title)}.1f}"
+            cells[title] = ("never" if result[key] is None else f"{result[key]:.1f}").rjust(
+                len(title)
             )
     if "limit" in result:
         rate = result.get("missed_ack", result.get("cqi_error"))
@@ -76,18 +66,15 @@ def run(a: argparse.Namespace) -> int:
         raise ValueError(f"no row's id contains {a.only!r}; --list names them")
     if a.list:
         for row in rows:
-            _print(
-                {"id": row.id, "required_snr_db": row.trial.snr, "table": row.table},
-                a.json,
-                row is rows[0],
-            )
+            listed = {"id": row.id, "required_snr_db": row.trial.snr, "table": row.table}
+            _print(listed, a.json, row is rows[0])
         return 0
     offset = check_range("snr-offset", a.snr_offset or 0, -60, 60)
+    check_range("seed", a.seed, 0, 2**48)
+    check_range("length", a.length, 0, 1000)
     failed = False
     with workers.open_pool(a) as (pool, _):
-        tester = conformance.Tester(
-            pool, check_range("seed", a.seed, 0, 2**48), check_range("length", a.length, 0, 1000)
-        )
+        tester = conformance.Tester(pool, a.seed, a.length)
         for row in rows:
             result = tester.search(row) if a.snr_offset is None else tester.at_offset(row, offset)
             _print(result, a.json, row is rows[0])

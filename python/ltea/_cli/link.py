@@ -5,11 +5,12 @@ import dataclasses
 import json
 import sys
 from pathlib import Path
-from typing import Any, Callable, Optional, Union
+from typing import Any, Optional, Union
 
 from ..io import console
 from ..sim.link import Link, LinkSettings, antennas_for, warn_of_code_rate
 from ..sim.uplink_link import Uplink, UplinkSettings
+from .flags import Command
 
 Settings = Union[LinkSettings, UplinkSettings]
 DEFAULTS = {
@@ -23,60 +24,39 @@ def integer_or_auto(text: str) -> Optional[int]:
 
 def add_to(commands: Any) -> None:
     summary = "simulate a MIMO downlink with its feedback on PUCCH, or a MIMO uplink"
-    parser = commands.add_parser("link", help=summary, description=summary)
-    parser.set_defaults(run=run)
+    command = Command(commands, "link", summary, run=run)
 
-    def flag(name: str, kind: Callable[[str], Any], text: str) -> None:
-        default = DEFAULTS[name.replace("-", "_")]
-        shown = "" if default is None else f" (default: {default})"
-        parser.add_argument(f"--{name}", type=kind, default=default, help=text + shown)
+    def flag(name: str, text: str, **options: Any) -> None:
+        command.flag(name, DEFAULTS[name.replace("-", "_")], text, **options)
 
-    parser.add_argument("--direction", choices=["down", "up"], default="down", help="of the data")
-    flag("prb", int, "bandwidth: 6, 15, 25, 50, 75 or 100")
-    parser.add_argument(
-        "--tx",
-        type=int,
-        help="antennas of each transmitter: 1, 2, 4, or downwards 8 (default: enough)",
-    )
-    parser.add_argument(
-        "--rx", type=int, help="antennas of each receiver, 1 to 8 (default: enough)"
-    )
-    flag("layers", integer_or_auto, "of each UE, 1 to 8, upwards 1 to 4, or auto")
-    flag("mcs", integer_or_auto, "0 to 28, or auto")
-    flag("users", int, "UEs on the same resource blocks, 1 to 4, upwards 1 to 8")
-    flag("channel", str, "awgn, or flat, EPA, EVA or ETU with the Doppler in Hz")
-    flag("correlation", str, "between antennas: low, medium, high or xpol_high")
-    flag("snr", float, "in dB, per resource element and receive antenna")
-    flag("uplink-snr", float, "of each UE's PUCCH (default: as --snr)")
-    flag("subframes", int, "of 1 ms")
-    flag("seed", int, "of the fading and the noise")
-    flag("pilot-table", str, "as for ltea pilots (default: lte, if it has room for the users)")
-    flag("pilot-layout", str, "lte, walsh, sparse, dft or separate")
-    flag("scheme", str, "a YAML or CSV file with your own pilots, PUCCH or layer mapping")
-    flag("harq", int, "transmissions of a block, at most")
-    flag("feedback", str, "pucch, or ideal for comparison")
-    flag("report", str, "lte (mode 1-1), no-pmi (mode 1-0), subbands (on PUSCH) or per-layer")
-    flag("shift-mode", str, "of uplink pilots: lte, shift, cover_first or shift_and_cover")
-    flag("mcs-rule", str, "curves or thresholds")
-    parser.add_argument(
-        "--no-outer-loop",
-        dest="outer_loop",
-        action="store_false",
-        help="trust the reports as they are",
-    )
-    parser.add_argument(
-        "--no-pairing", dest="pairing", action="store_false", help="adaptive UEs take turns"
-    )
-    parser.add_argument(
-        "--fewer-layers",
-        action="store_true",
-        help="with --mcs auto, UEs report --layers and may get fewer",
-    )
-    parser.add_argument("--qam256", action="store_true", help="use the 256QAM MCS table, 0 to 27")
-    parser.add_argument(
-        "--plot", type=Path, metavar="FILE", help="draw the first UE's constellations"
-    )
-    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    command.flag("direction", "down", "of the data", choices=["down", "up"])
+    flag("prb", "bandwidth: 6, 15, 25, 50, 75 or 100")
+    antennas = "antennas of each {} (default: enough)"
+    command.flag("tx", None, antennas.format("transmitter: 1, 2, 4, or downwards 8"), type=int)
+    command.flag("rx", None, antennas.format("receiver, 1 to 8"), type=int)
+    flag("layers", "of each UE, 1 to 8, upwards 1 to 4, or auto", type=integer_or_auto)
+    flag("mcs", "0 to 28, or auto", type=integer_or_auto)
+    flag("users", "UEs on the same PRBs, 1 to 4, upwards 1 to 8")
+    flag("channel", "awgn, or flat, EPA, EVA or ETU with the Doppler in Hz")
+    flag("correlation", "between antennas: low, medium, high or xpol_high")
+    flag("snr", "in dB, per RE and receive antenna")
+    flag("uplink-snr", "of each UE's PUCCH (default: as --snr)", type=float)
+    flag("subframes", "of 1 ms")
+    flag("seed", "of the fading and the noise")
+    flag("pilot-table", "as for ltea pilots (default: lte, if it has room for the users)")
+    flag("pilot-layout", "of the DM-RS: lte, walsh, sparse, dft or separate")
+    flag("scheme", "a YAML or CSV file with your own DM-RS, PUCCH or layer mapping")
+    flag("harq", "transmissions of a block, at most")
+    flag("feedback", "pucch, or ideal for comparison")
+    flag("report", "lte (mode 1-1), no-pmi (mode 1-0), subbands (on PUSCH) or per-layer")
+    flag("shift-mode", "of the uplink DM-RS: lte, shift, cover_first or shift_and_cover")
+    flag("mcs-rule", "curves or thresholds")
+    command.switch("no-outer-loop", "trust the reports as they are")
+    command.switch("no-pairing", "adaptive UEs take turns")
+    command.switch("fewer-layers", "with --mcs auto, UEs report --layers and may get fewer")
+    command.switch("qam256", "use the 256QAM MCS table, 0 to 27")
+    command.flag("plot", None, "draw the first UE's constellations", type=Path, metavar="FILE")
+    command.switch("json", "print the result as JSON")
 
 
 def _settings(arguments: argparse.Namespace) -> Settings:
@@ -94,10 +74,8 @@ def _settings(arguments: argparse.Namespace) -> Settings:
     else:
         needed = layers if arguments.layers is None else layers * arguments.users
         tx = rx = antennas_for(max(needed, 2)) if arguments.tx is None else arguments.tx
-    settings: Settings = kind(
-        **{**values, "tx": tx, "rx": rx if arguments.rx is None else arguments.rx}
-    )
-    return settings
+    values.update(tx=tx, rx=rx if arguments.rx is None else arguments.rx)
+    return UplinkSettings(**values) if arguments.direction == "up" else LinkSettings(**values)
 
 
 def _describe(s: Settings) -> str:
@@ -141,8 +119,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.plot:
         from .link_plots import save_constellations  # Matplotlib takes a second to load
 
-        save_constellations(
-            link.probe.symbols, _describe(settings), arguments.plot, isinstance(link, Link)
-        )
+        by_layer = isinstance(link, Link)
+        save_constellations(link.probe.symbols, _describe(settings), arguments.plot, by_layer)
         print(f"Picture       {arguments.plot}", file=sys.stderr if arguments.json else sys.stdout)
     return 0 if completed else console.INTERRUPTED

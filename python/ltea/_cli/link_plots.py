@@ -19,10 +19,7 @@ def save_constellations(
         points = points[points != 0]
         axes.scatter(points.real, points.imag, s=2, linewidths=0, alpha=0.5, color=f"C{layer}")
         axes.set(xlim=(-1.6, 1.6), ylim=(-1.6, 1.6), xticks=(-1, 0, 1), yticks=(-1, 0, 1))
-        axes.set(
-            title=f"Layer {layer + 1}" if by_layer else "All layers",
-            xlabel="I",
-            ylabel="" if layer % columns else "Q",
-        )
+        axes.set_title(f"Layer {layer + 1}" if by_layer else "All layers")
+        axes.set(xlabel="I", ylabel="" if layer % columns else "Q")
     figure.suptitle(title, fontsize="medium")
     figure.savefig(path, dpi=100)

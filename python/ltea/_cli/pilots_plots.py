@@ -6,21 +6,26 @@ from typing import Any, Sequence
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.patches import Circle, Patch, Rectangle
 
 from .. import _native, phy
 from ..config import Cell
 
-DATA, CONTROL, CRS = "#ffffff", "#e4e4e4", "#8c8c8c"
+DATA, CONTROL, CRS, EDGE = "#ffffff", "#e4e4e4", "#8c8c8c", "#555555"
 GROUP_COLOURS = dict(zip("ABCD", ("#7db4e6", "#f4b266", "#8fd18f", "#d9a3d9")))
 ACK, CQI = GROUP_COLOURS["A"], GROUP_COLOURS["B"]
 
 
 def _box(axes: Any, x: float, y: float, colour: str, label: str = "", height: float = 1) -> None:
-    axes.add_patch(
-        Rectangle((x - 0.5, y - 0.5), 1, height, facecolor=colour, edgecolor="#555555", lw=0.5)
-    )
+    box = Rectangle((x - 0.5, y - 0.5), 1, height, fc=colour, ec=EDGE, lw=0.5, clip_on=False)
+    axes.add_patch(box)
     axes.text(x, y + (height - 1) / 2, label, ha="center", va="center", fontsize=9)
+
+
+def _frame(axes: Any, symbols: int, rows: float, title: str = "") -> None:
+    """Room for so many square boxes, with the first row at the top."""
+    axes.set(xlim=(-0.5, symbols - 0.5), ylim=(rows - 0.5, -0.5), aspect="equal")
+    axes.set(xlabel="Symbol", title=title)
 
 
 def _entry(value: complex) -> str:
@@ -30,24 +35,18 @@ def _entry(value: complex) -> str:
 
 
 def save_resource_block(cell: Cell, rows: Sequence[dict[str, Any]], path: Path) -> None:
-    """The elements that these UEs' data leave free, and beside them each layer's cover."""
+    """The REs of a PRB that these UEs' data leave free, and beside them each layer's OCC."""
     figure = Figure(figsize=(8.6, 4.6), layout="constrained")
-    block, covers = figure.subplots(1, 2, width_ratios=(14, 6.5))
+    block, occs = figure.subplots(1, 2, width_ratios=(14, 6.5))
     crs = phy.crs(cell, 1).any(axis=0)
     masks = {group: _native.pilot_elements(cell, group) for group in rows[0]["groups"]}
     for symbol, k in np.ndindex(14, 12):
         group = "".join(name for name, mask in masks.items() if mask[symbol] >> k & 1)
         other = CRS if crs[symbol, k] else CONTROL if symbol == 0 else DATA
         _box(block, symbol, k, GROUP_COLOURS.get(group, other), group)
-    block.set(
-        xlim=(-0.5, 13.5),
-        ylim=(-0.5, 11.5),
-        xticks=range(14),
-        yticks=range(12),
-        aspect="equal",
-        xlabel="Symbol",
-        ylabel="Subcarrier",
-    )
+    _frame(block, 14, 12)
+    block.invert_yaxis()
+    block.set(xticks=range(14), yticks=range(12), ylabel="Subcarrier")
 
     anywhere = np.bitwise_or.reduce([_native.pilot_elements(cell, name) for name in "ABCD"])
     symbols = np.flatnonzero(anywhere)
@@ -56,54 +55,29 @@ def save_resource_block(cell: Cell, rows: Sequence[dict[str, Any]], path: Path) 
         for pilot, port in zip(row["pilots"], row["ports"]):
             sent, plain = (phy.dmrs(c, 1, p)[:, :12] for c, p in ((cell, port), (Cell(), 7)))
             first = sent.any(axis=0).argmax()
-            group = next(
-                name
-                for name, mask in masks.items()
-                if mask[sent[:, first].nonzero()[0][0]] >> first & 1
-            )
+            earliest = sent[:, first].nonzero()[0][0]
+            group = next(name for name, mask in masks.items() if mask[earliest] >> first & 1)
             # Port 7 of LTE has the bare sequence, in the order of the pilot symbols.
             for column, (symbol, bare) in enumerate(zip(symbols, plain[[5, 6, 12, 13], 1])):
-                _box(
-                    covers,
-                    column,
-                    len(labels),
-                    GROUP_COLOURS[group],
-                    _entry(sent[symbol, first] / bare),
-                )
+                weight = _entry(sent[symbol, first] / bare)
+                _box(occs, column, len(labels), GROUP_COLOURS[group], weight)
             labels.append(f"UE {user}: P{pilot}" if len(rows) > 1 else f"P{pilot}")
-    covers.set(
-        xlim=(-0.5, 3.5),
-        ylim=(len(labels) - 0.5, -0.5),
-        aspect="equal",
-        xlabel="Symbol",
-        title="Covers",
-    )
-    covers.set_xticks(range(len(symbols)), symbols)
-    covers.set_yticks(range(len(labels)), labels)
+    _frame(occs, 4, len(labels), "OCCs")
+    occs.set_xticks(range(len(symbols)), symbols)
+    occs.set_yticks(range(len(labels)), labels)
     indices = ", ".join(str(row["index"]) for row in rows)
-    block.set_title(f"Index {indices}: groups {' '.join(masks)}, cover length {rows[0]['occ']}")
+    block.set_title(f"Index {indices}: CDM groups {' '.join(masks)}, OCC length {rows[0]['occ']}")
     legend = {"Data": DATA, "Control": CONTROL, "CRS": CRS}
-    block.legend(
-        [Patch(facecolor=c, edgecolor="#555555") for c in legend.values()],
-        legend,
-        ncol=3,
-        loc="upper center",
-        bbox_to_anchor=(0.5, -0.12),
-        frameon=False,
-    )
+    patches = [Patch(facecolor=colour, edgecolor=EDGE) for colour in legend.values()]
+    block.legend(patches, legend, ncol=3, loc="upper center", bbox_to_anchor=(0.5, -0.12))
     figure.savefig(path, dpi=80)
 
 
 def _clock(axes: Any, marks: Sequence[tuple[int, str, str]], title: str) -> None:
     """Each mark is a shift, a label and a colour. Those of one shift line up outwards."""
     angles = np.arange(12) * np.pi / 6
-    axes.plot(
-        np.sin(np.linspace(0, 2 * np.pi, 100)),
-        np.cos(np.linspace(0, 2 * np.pi, 100)),
-        color="#555555",
-        lw=1,
-    )
-    axes.plot(np.sin(angles), np.cos(angles), ".", color="#555555")
+    axes.add_patch(Circle((0, 0), 1, fill=False, color=EDGE, lw=1))
+    axes.plot(np.sin(angles), np.cos(angles), ".", color=EDGE)
     taken = [0] * 12
     for shift, angle in enumerate(angles):
         axes.text(0.8 * np.sin(angle), 0.8 * np.cos(angle), shift, ha="center", va="center")
@@ -111,30 +85,19 @@ def _clock(axes: Any, marks: Sequence[tuple[int, str, str]], title: str) -> None
         radius = 1.32 + 0.5 * taken[shift]
         taken[shift] += 1
         x, y = radius * np.sin(angles[shift]), radius * np.cos(angles[shift])
-        axes.text(
-            x,
-            y,
-            label,
-            ha="center",
-            va="center",
-            fontsize=8,
-            bbox={"boxstyle": "round", "facecolor": colour, "lw": 0.5},
-        )
+        box = {"boxstyle": "round", "facecolor": colour, "lw": 0.5}
+        axes.text(x, y, label, ha="center", va="center", fontsize=8, bbox=box)
     reach = 1.2 + 0.5 * max(taken)
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal", title=title)
     axes.axis("off")
 
 
 def save_uplink_clock(shifts: Any, covers: Any, title: str, path: Path) -> None:
-    marks = [
-        (
-            shift,
-            f"UE {user + 1}\nt{t} +{'+' if covers[user][t] > 0 else '−'}",
-            colormaps["Set3"](user % 12),
-        )
-        for user, own in enumerate(shifts)
-        for t, shift in enumerate(own)
-    ]
+    marks = []
+    for user, (own, signs) in enumerate(zip(shifts, covers)):
+        for t, (shift, sign) in enumerate(zip(own, signs)):
+            label = f"UE {user + 1}\nt{t} +{'+' if sign > 0 else '−'}"
+            marks.append((shift, label, colormaps["Set3"](user % 12)))
     figure = Figure(figsize=(4.8, 4.8), layout="constrained")
     _clock(figure.subplots(), marks, title)
     figure.savefig(path, dpi=80)
@@ -153,21 +116,10 @@ def save_pucch_clock(channels: Sequence[dict[str, Any]], title: str, path: Path)
     kinds = {channel["kind"]: channel for channel in channels}
     for row, (kind, channel) in enumerate(kinds.items()):
         for symbol in range(channel["symbols"]):
-            pilot = symbol in channel["pilots"]
-            _box(
-                slots,
-                symbol,
-                1.3 * row,
-                (ACK if kind == "ack" else CQI) if pilot else DATA,
-                "pilot" if pilot else "data",
-            )
-    slots.set(
-        xlim=(-0.6, 6.6),
-        ylim=(1.3 * len(kinds) - 0.7, -0.6),
-        aspect="equal",
-        xlabel="Symbol",
-        title="One slot",
-    )
+            dmrs = symbol in channel["pilots"]
+            colour = (ACK if kind == "ack" else CQI) if dmrs else DATA
+            _box(slots, symbol, 1.3 * row, colour, "RS" if dmrs else "data")
+    _frame(slots, 7, 1.3 * len(kinds) - 0.3, "One slot")
     slots.set_yticks(1.3 * np.arange(len(kinds)), [kind.upper() for kind in kinds])
     slots.spines[:].set_visible(False)
     figure.savefig(path, dpi=80)

@@ -3,7 +3,6 @@
 import argparse
 import contextlib
 import csv
-import io
 import json
 import sys
 from pathlib import Path
@@ -15,28 +14,21 @@ from ..sim import scenario, workers
 from ..sim.journal import Journal
 from ..sim.metrics import METRICS
 from ..sim.sweep import Sweep
+from .flags import Command
 
 Results = list[dict[str, Any]]
 
 
 def add_to(commands: Any) -> None:
     summary = "simulate every point of a YAML scenario, and write the curves as CSV and a plot"
-    parser = commands.add_parser("sweep", help=summary, description=summary)
-    parser.set_defaults(run=run)
-    parser.add_argument("scenario", type=Path, metavar="SCENARIO")
-    parser.add_argument(
-        "--out",
-        type=Path,
-        help="a folder, or a name ending in .csv (default: the scenario's name, as a folder here)",
-    )
-    workers.add_flags(parser)
-    parser.add_argument(
-        "--check", action="store_true", help="only read the scenario, and list its points"
-    )
-    parser.add_argument(
-        "--force", action="store_true", help="replace the results of another scenario"
-    )
-    parser.add_argument("--json", action="store_true", help="print a line of JSON for each point")
+    command = Command(commands, "sweep", summary, run=run)
+    command.parser.add_argument("scenario", type=Path, metavar="SCENARIO")
+    out = "a folder, or a name ending in .csv (default: the scenario's name, as a folder here)"
+    command.flag("out", None, out, type=Path)
+    workers.add_flags(command.parser)
+    command.switch("check", "only read the scenario, and list its points")
+    command.switch("force", "replace the results of another scenario")
+    command.switch("json", "print a line of JSON for each point")
 
 
 def _as_text(value: Any) -> Any:
@@ -46,12 +38,10 @@ def _as_text(value: Any) -> Any:
 
 def _write_csv(path: Path, results: Results) -> None:
     columns = list(dict.fromkeys(key for result in results for key in result))
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_as_text, columns))
-    writer.writerows([_as_text(result.get(key, "")) for key in columns] for result in results)
-    with console.replacing(path) as draft:
-        draft.write_text(text.getvalue(), "utf-8")
+    with console.replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(_as_text, columns))
+        writer.writerows([_as_text(result.get(key, "")) for key in columns] for result in results)
 
 
 def _describe(result: dict[str, Any], axes: list[str]) -> str:
@@ -67,12 +57,10 @@ def _simulate(a: argparse.Namespace, plan: scenario.Scenario, sweep: Sweep) -> b
             for results in sweep.run(pool, width):
                 for result in results:
                     bar.clear()
-                    print(
-                        json.dumps(result) if a.json else _describe(result, plan.axes), flush=True
-                    )
-                bar.show(
-                    sweep.progress, f"{100 * sweep.progress:.0f} % of {len(plan.points)} points"
-                )
+                    line = json.dumps(result) if a.json else _describe(result, plan.axes)
+                    print(line, flush=True)
+                share = sweep.progress
+                bar.show(share, f"{100 * share:.0f} % of {len(plan.points)} points")
     except KeyboardInterrupt:
         return False
     return True

@@ -19,6 +19,14 @@ def _literal(value: Any) -> str:
     return str(value).replace("$", r"\$")
 
 
+def _label(axes: list[str], values: tuple[Any, ...]) -> str:
+    """A step's own label, or else its axis and its number."""
+    steps = (
+        step if isinstance(step, str) else f"{axis} {step}" for axis, step in zip(axes, values)
+    )
+    return _literal(", ".join(steps))
+
+
 def _distinct(results: list[dict[str, Any]], *axes: str) -> list[tuple[Any, ...]]:
     return list(dict.fromkeys(tuple(result[axis] for axis in axes) for result in results))
 
@@ -34,9 +42,7 @@ def _draw(
         # A rate of 0 has no place on a logarithmic scale.
         shown = [row for row in rows if metric.kind != "rate" or row[name] > 0]
         places = [row[plan.x] if plan.x else "" for row in shown]
-        y, low, high = (
-            np.array([row[name + end] for row in shown]) for end in ("", "_low", "_high")
-        )
+        y, low, high = (np.array([r[name + end] for r in shown]) for end in ("", "_low", "_high"))
         # The first axis gives the colour, and the others the line.
         colour = _distinct(results, *curves[:1]).index(values[:1])
         style = _distinct(results, *curves[1:]).index(values[1:])
@@ -51,12 +57,7 @@ def _draw(
             lw=1.2,
             elinewidth=0.7,
             capsize=2,
-            label=_literal(
-                ", ".join(
-                    value if isinstance(value, str) else f"{axis} {value}"
-                    for axis, value in zip(curves, values)
-                )
-            ),
+            label=_label(curves, values),
         )
         if shown and metric.kind == "rate":
             axes.set_yscale("log")
@@ -64,18 +65,15 @@ def _draw(
         axes.set_xticks(range(len(steps)), [_literal(step) for step in steps])
     elif all(isinstance(step, int) for step in steps):
         axes.locator_params("x", integer=True)
-    axes.set(
-        xlabel=UNITS.get(plan.x or "", _literal(plan.x or "").replace("_", " ").capitalize()),
-        ylabel=metric.label,
-    )
+    x = plan.x or ""
+    axes.set(xlabel=UNITS.get(x, _literal(x).replace("_", " ").capitalize()), ylabel=metric.label)
     axes.grid(alpha=0.3)
 
 
 def save_curves(plan: Scenario, results: list[dict[str, Any]], path: Path) -> None:
     measured = [name for name in plan.plotted or USUAL if any(name in result for result in results)]
-    splitting = (
-        [plan.panels] if plan.panels and len(_distinct(results, plan.panels)) <= MAX_PANELS else []
-    )
+    split = plan.panels and len(_distinct(results, plan.panels)) <= MAX_PANELS
+    splitting = [axis for axis in plan.axes if split and axis == plan.panels]
     curves = [axis for axis in plan.axes if axis not in (plan.x, *splitting)]
     panels = [(name, values) for name in measured for values in _distinct(results, *splitting)]
     columns = max(len(_distinct(results, *splitting)) if splitting else min(len(panels), 3), 1)
@@ -86,10 +84,7 @@ def save_curves(plan: Scenario, results: list[dict[str, Any]], path: Path) -> No
         axes = figure.add_subplot(rows, columns, number, sharey=beside)
         own = [result for result in results if tuple(result[axis] for axis in splitting) == values]
         _draw(axes, plan, own, name, curves)
-        for axis, value in zip(splitting, values):
-            axes.set_title(
-                _literal(value if isinstance(value, str) else f"{axis} {value}"), fontsize="medium"
-            )
+        axes.set_title(_label(splitting, values), fontsize="medium")
         if curves and number == 1 and len(_distinct(own, *curves)) <= 24:
             axes.legend(fontsize="small")
     figure.suptitle(_literal(plan.title))

@@ -19,7 +19,17 @@ from .schemes import (
     PucchScheme,
     PucchStructure,
 )
-from .values import blamed_on, fault, to_complex, to_entries, to_int, to_tuple, where
+from .values import (
+    as_given,
+    blamed_on,
+    check_version,
+    fault,
+    to_complex,
+    to_entries,
+    to_int,
+    to_tuple,
+    where,
+)
 
 __all__ = ["is_file", "read_sections", "resolve", "sections_of", "plain"]
 
@@ -36,9 +46,8 @@ def _make(kind: type, name: str, value: Any, **converters: Callable[[Any], Any])
     needed = [f.name for f in dataclasses.fields(kind) if f.default is dataclasses.MISSING]
     entries = to_entries(name, value, _names(kind), needed)
     with blamed_on(value):
-        part = kind(
-            **{key: converters.get(key, lambda same: same)(entry) for key, entry in entries.items()}
-        )
+        converted = {key: converters[key](entries[key]) for key in converters if key in entries}
+        part = kind(**{**entries, **converted})
     object.__setattr__(part, "where", where(value))
     return part
 
@@ -51,25 +60,25 @@ def _layout(value: Any) -> PilotLayout:
     return layout
 
 
+def _listed_row(table: Any, given: Any) -> Optional[PilotRow]:
+    """A row that is given as an object, or as the list of its fields."""
+    if given is None or isinstance(given, PilotRow):
+        return given
+    with blamed_on(given):
+        if not isinstance(given, (list, tuple)) or not 3 <= len(given) <= 6:
+            raise fault(table, "a row must give its pilots, groups and occ")
+        row = PilotRow(*given)
+    object.__setattr__(row, "where", where(given))
+    return row
+
+
 def _table(value: Any) -> Any:
     if isinstance(value, Mapping):
         return _make(ExplicitSignalling, "explicit signalling", value)
     rows: dict[int, Optional[PilotRow]] = {}
-    for place, given in enumerate(to_tuple("pilot_table", value, lambda _, row: row)):
+    for place, given in enumerate(to_tuple("pilot_table", value, as_given)):
         if not isinstance(given, Mapping):
-            with blamed_on(given):
-                if not (
-                    given is None
-                    or isinstance(given, PilotRow)
-                    or isinstance(given, (list, tuple))
-                    and 3 <= len(given) <= 6
-                ):
-                    raise fault(value, "a row must give its pilots, groups and occ")
-                rows[place] = (
-                    given if given is None or isinstance(given, PilotRow) else PilotRow(*given)
-                )
-            if rows[place]:
-                object.__setattr__(rows[place], "where", where(given))
+            rows[place] = _listed_row(value, given)
             continue
         entries = user_files.Entries(to_entries("a row", given, ["index", *_names(PilotRow)]))
         entries.where = where(given)
@@ -85,17 +94,15 @@ def _table(value: Any) -> Any:
 
 def _pucch(value: Any) -> Any:
     def structure(given: Any) -> Any:
-        return (
-            given if isinstance(given, (str, Part)) else _make(PucchStructure, "a structure", given)
-        )
+        made = isinstance(given, (str, Part))
+        return given if made else _make(PucchStructure, "a structure", given)
 
     return _make(PucchScheme, "pucch_scheme", value, ack=structure, cqi=structure)
 
 
 def _mapping(value: Any) -> Any:
-    return _make(
-        LayerMapping, "layer_mapping", value if isinstance(value, Mapping) else {"data": value}
-    )
+    splits = value if isinstance(value, Mapping) else {"data": value}
+    return _make(LayerMapping, "layer_mapping", splits)
 
 
 SECTIONS: dict[str, tuple[Callable[[Any], Any], tuple[type, ...]]] = {
@@ -115,8 +122,21 @@ def _is_number(text: str) -> bool:
     return True
 
 
+def _csv_splits(records: list[user_files.Entries]) -> dict[str, list[str]]:
+    splits: dict[str, list[str]] = {"data": [], "report": []}
+    for record in records:
+        row = to_entries("a row", record, ("layers", *splits))
+        for key in splits.keys() & row.keys():
+            split, layers = row[key], row.get("layers")
+            total = sum(int(digit) for digit in split if digit in "0123456789")
+            if layers is not None and total != to_int("layers", layers):
+                raise fault(split, f"the split {split:.40} does not add up to {layers} layers")
+            splits[key].append(split)
+    return splits
+
+
 def _csv_sections(path: Path) -> dict[str, Any]:
-    """The header tells a signalling table from a layer mapping. A cover set needs none."""
+    """The header tells a signalling table from a layer mapping. A set of OCCs needs none."""
     rows = user_files.read_csv(path)
     columns = {user_files.key_of(cell) for row in rows for cell in row}
     found = user_files.Items()
@@ -125,40 +145,20 @@ def _csv_sections(path: Path) -> dict[str, Any]:
         found += user_files.records(rows, "pilots", "groups", "occ")
         return {"pilot_table": found}
     if columns & {"data", "report"}:
-        splits = [
-            to_entries("a row", row, ("layers", "data", "report"))
-            for row in user_files.records(rows, "data", "report")
-        ]
-        for row in splits:
-            for key in {"data", "report"} & {*row} if "layers" in row else ():
-                if sum(int(digit) for digit in row[key] if digit in "0123456789") != to_int(
-                    "layers", row["layers"]
-                ):
-                    raise fault(
-                        row[key],
-                        f"the split {row[key]:.40} does not add up to {row['layers']} layers",
-                    )
-        return {
-            "layer_mapping": {
-                key: [row[key] for row in splits if key in row] for key in ("data", "report")
-            }
-        }
+        return {"layer_mapping": _csv_splits(user_files.records(rows, "data", "report"))}
     for cells in rows:
         if found or any(map(_is_number, cells)):
             if not _is_number(cells[0]):  # a label, such as c1
                 del cells[:-4]
             found.append(cells)
     if not found:
-        raise fault(rows[0], "this is no cover set, and no header names pilots, data or report")
+        raise fault(rows[0], "this is no set of OCCs, and no header names pilots, data or report")
     return {"pilot_layout": found}
 
 
 def is_file(value: Any) -> bool:
-    return (
-        isinstance(value, os.PathLike)
-        or isinstance(value, str)
-        and value.lower().endswith(YAML_ENDINGS + CSV_ENDINGS)
-    )
+    named = isinstance(value, str) and value.lower().endswith(YAML_ENDINGS + CSV_ENDINGS)
+    return named or isinstance(value, os.PathLike)
 
 
 def read_sections(path: Path) -> dict[str, Any]:
@@ -167,9 +167,7 @@ def read_sections(path: Path) -> dict[str, Any]:
         sections = _csv_sections(path)
     else:
         sections = to_entries("a scheme", user_files.read_yaml(path), ["version", *SECTIONS])
-        version = sections.pop("version", VERSION)
-        if to_int("version", version) != VERSION:
-            raise fault(version, f"version is {version}; this release reads version {VERSION}")
+        check_version(sections.pop("version", VERSION), VERSION)
     if not sections:
         raise ValueError(f"{path} has none of {', '.join(SECTIONS)}")
     for value in sections.values():

@@ -97,15 +97,16 @@ def _mode(name: str, value: Any) -> str:
 
 @dataclasses.dataclass(frozen=True)
 class PilotLayout(Part):
-    """Two pilot groups, and four orthogonal covers: c1 of P1 and P3, c2 of P2 and P4, and so on."""
+    """The DM-RS of a PRB: two CDM groups, and four OCCs that make four ports of each."""
 
     covers: Matrix = ((1, 1, 1, 1), (1, -1, 1, -1), (1, 1, -1, -1), (1, -1, -1, 1))
+    """The OCCs of P1 and P3, of P2 and P4, of P5 and P7, and of P6 and P8."""
     subcarriers: Sequence[Sequence[int]] = ((1, 6, 11), (0, 5, 10))
-    """Of groups A and B."""
+    """Of CDM groups A and B."""
     symbols: Sequence[int] = (5, 6, 12, 13)
     """Two in each slot."""
     alternate: bool = False
-    """The covers run backwards on every other pilot subcarrier, as in LTE."""
+    """The OCCs run backwards on every other DM-RS subcarrier, as in LTE."""
 
     def __post_init__(self) -> None:
         given = to_tuple("covers", self.covers, as_given)
@@ -117,16 +118,15 @@ class PilotLayout(Part):
         )
         for number, cover in enumerate(self.covers):
             if not any(cover):
-                raise fault(given[number], f"cover {number + 1} is all zero")
+                raise fault(given[number], f"OCC {number + 1} is all zero")
         try:
             _native.check_pilot_layout(self)
         except ValueError as error:
             if not (pair := re.match(r"P(\d) and P(\d)", str(error))):
                 raise
             first, second = ("1256".index(pilot) for pilot in pair.groups())
-            raise fault(
-                given[second], f"cover {second + 1} is not orthogonal to cover {first + 1}"
-            ) from None
+            rule = f"OCC {second + 1} is not orthogonal to OCC {first + 1}"
+            raise fault(given[second], rule) from None
 
 
 @dataclasses.dataclass(frozen=True)
@@ -134,10 +134,11 @@ class PilotRow(Part):
     """What one index of a joint table tells a UE."""
 
     pilots: Sequence[int]
-    """Of each layer, 1 to 8."""
+    """The DM-RS port of each layer, 1 to 8 for P1 to P8."""
     groups: str
+    """The CDM groups whose REs carry no data."""
     occ: int
-    """The cover length, 2 or 4."""
+    """The OCC length, 2 or 4."""
     mode: str = "SU"
     """Or 'MU', or 'SU MU'."""
     n_scid: int = 0
@@ -184,10 +185,8 @@ class PilotTable(Part):
         for index, row in enumerate(rows):
             for lower, other in enumerate(rows[:index]):
                 if row and other and row.means_the_same_as(other):
-                    raise fault(
-                        given[index],
-                        f"indices {lower} and {index} mean the same; a table must be one-to-one",
-                    )
+                    rule = f"indices {lower} and {index} mean the same; a table must be one-to-one"
+                    raise fault(given[index], rule)
         try:
             _native.check_pilot_table(self)
         except ValueError as error:
@@ -204,11 +203,11 @@ class ExplicitSignalling(Part):
     """In place of a table, the pilot index holds fields."""
 
     form: str = "first_and_count"
-    """Or 'each_layer', a pilot for each, or 'first_only', with the preset count `layers`."""
+    """Or 'each_layer', a DM-RS port for each, or 'first_only', with the preset count `layers`."""
     with_use: bool = True
-    """The index also tells the cell's pilot use. Otherwise that is `groups` and `occ`."""
+    """The index also tells the CDM groups and OCC length; else `groups` and `occ` do."""
     with_cover: bool = False
-    """It also tells the first layer's cover, and the other layers' covers move along."""
+    """It also tells the first layer's OCC, and the other layers' OCCs move along."""
     groups: str = "AB"
     occ: int = 4
     layers: int = 1
@@ -222,7 +221,7 @@ class ExplicitSignalling(Part):
             occ=to_int,
             layers=to_int,
         )
-        # Which groups exist is for the cell's layout to say.
+        # Which CDM groups exist is for the cell's layout to say.
         _native.check_pilot_table(
             self if self.groups == "AB" else dataclasses.replace(self, groups="AB")
         )
@@ -230,15 +229,15 @@ class ExplicitSignalling(Part):
 
 @dataclasses.dataclass(frozen=True)
 class PucchStructure(Part):
-    """One PUCCH slot of M pilot and L data symbols."""
+    """One PUCCH slot of M DM-RS and L data symbols."""
 
     pilots: Sequence[int]
-    """The pilot symbols, from 0. The others carry data."""
+    """The DM-RS symbols, from 0. The others carry data."""
     symbols: int = 7
     """M + L."""
     pilot_cover: Union[str, Matrix] = "dft"
     data_cover: Union[str, Matrix] = "dft"
-    """For ACK: 'dft', 'walsh', or orthogonal rows with entries of magnitude 1."""
+    """The OCCs of ACK: 'dft', 'walsh', or orthogonal rows with entries of magnitude 1."""
 
     def __post_init__(self) -> None:
         given = {"pilot_cover": self.pilot_cover, "data_cover": self.data_cover}
@@ -246,16 +245,10 @@ class PucchStructure(Part):
         if len(set(self.pilots)) < len(self.pilots):
             raise ValueError("a pilot symbol is listed twice")
 
-        def cover(size: int) -> Converter:
-            return (
-                lambda name, value: _name(name, value)
-                if isinstance(value, str)
-                else _square(name, value, size)
-            )
-
-        self._convert(
-            pilot_cover=cover(len(self.pilots)), data_cover=cover(self.symbols - len(self.pilots))
-        )
+        sizes = {"pilot_cover": len(self.pilots), "data_cover": self.symbols - len(self.pilots)}
+        for name, occs in given.items():
+            made = _name(name, occs) if isinstance(occs, str) else _square(name, occs, sizes[name])
+            object.__setattr__(self, name, made)
         try:
             PucchScheme(ack=self)
         except ValueError as error:
@@ -273,7 +266,7 @@ class PucchScheme(Part):
     """Or 'cqi_spaced', 'cqi_spaced_2', 'cqi_spaced_3', 'cqi_two_pilots', 'cqi_one_pilot' or
     'cqi_one_pilot_3'."""
     shifts: int = 6
-    """In use in a block, unless both structures are LTE's."""
+    """In use in a PRB, unless both structures are LTE's."""
     base: Union[str, Sequence[complex]] = "lte"
     """Or 'zadoff_chu', or 12 values of magnitude 1 with zero autocorrelation."""
     root: int = 1
@@ -281,7 +274,7 @@ class PucchScheme(Part):
     hopping: str = "symbol"
     """Of the shift: by 'symbol', by 'slot', or 'none'."""
     joint: bool = False
-    """ACK bits are coded with the CQI, as they always are where there is one pilot."""
+    """ACK bits are coded with the CQI, as they always are where a slot has one DM-RS symbol."""
     dft_spread: bool = False
     """The sequence passes a 12-point DFT."""
 
@@ -325,18 +318,13 @@ class LayerMapping(Part):
             splits: dict[int, str] = {}
             for entry in to_tuple(name, [value] if isinstance(value, str) else value, as_given):
                 text = re.sub(r"\s|^=", "", to_text(name, entry))
-                if (
-                    not re.fullmatch(r"[1-8](\+[1-8])*", text)
-                    or (layers := sum(map(int, text[::2]))) > 8
-                ):
-                    raise fault(
-                        entry,
-                        f"a split is {text[:40]!r}; it must be such as 3+1, and 1 to 8 in all",
-                    )
+                layers = sum(map(int, text[::2])) if re.fullmatch(r"[1-8](\+[1-8])*", text) else 0
+                if not 1 <= layers <= 8:
+                    rule = f"a split is {text[:40]!r}; it must be such as 3+1, and 1 to 8 in all"
+                    raise fault(entry, rule)
                 if layers in splits:
-                    raise fault(
-                        entry, f"{name} has two splits of {layers} layers; it must be one-to-one"
-                    )
+                    rule = f"{name} has two splits of {layers} layers; it must be one-to-one"
+                    raise fault(entry, rule)
                 splits[layers], places[layers] = text, entry if where(entry) else None
             object.__setattr__(self, name, tuple(splits[layers] for layers in sorted(splits)))
         try:

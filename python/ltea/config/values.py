@@ -12,6 +12,7 @@ from .user_files import Text, key_of
 __all__ = [
     "check_range",
     "check_choice",
+    "check_version",
     "where",
     "fault",
     "blamed_on",
@@ -56,16 +57,14 @@ def blamed_on(place: Any) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise (
-            error if re.search(r", line \d+: ", str(error)) else fault(place, str(error))
-        ) from None
+        placed = re.search(r", line \d+: ", str(error))
+        raise (error if placed else fault(place, str(error))) from None
 
 
 def _wrong(name: str, value: Any, wanted: str) -> ValueError:
     shown = "empty" if value is None else repr(value)
-    return fault(
-        value, f"{name} is {shown if len(shown) < 60 else shown[:57] + '...'}; it must be {wanted}"
-    )
+    shown = shown if len(shown) < 60 else shown[:57] + "..."
+    return fault(value, f"{name} is {shown}; it must be {wanted}")
 
 
 def _digits(text: str) -> str:
@@ -76,10 +75,8 @@ def _digits(text: str) -> str:
 def to_complex(name: str, value: Any) -> complex:
     """Text may end in j or i, as in -j or 0.5+0.5i."""
     try:
-        text = isinstance(value, str)
-        number = complex(
-            re.sub("i$", "j", _digits(value).replace(" ", "").lower()) if text else value
-        )
+        text = isinstance(value, str) and _digits(value).replace(" ", "").lower()
+        number = complex(re.sub("i$", "j", text) if text else value)
     except (TypeError, ValueError, OverflowError):
         raise _wrong(name, value, "a number, such as 1, -j or 0.5+0.5j") from None
     if not cmath.isfinite(number):
@@ -109,6 +106,11 @@ def to_int(name: str, value: Any, limit: int = 2**31) -> int:
     if abs(number) >= limit:
         raise _wrong(name, value, f"smaller than {limit}")
     return int(number)
+
+
+def check_version(given: Any, version: int) -> None:
+    if to_int("version", given) != version:
+        raise fault(given, f"version is {given}; this release reads version {version}")
 
 
 def to_bool(name: str, value: Any) -> bool:

@@ -63,7 +63,7 @@ class uplink_transmitter(gr.hier_block2):
 class uplink_receiver(gr.hier_block2):
     """The samples of each antenna, starting with a subframe, to the PDUs of several UEs.
 
-    With several cooperating `cells`, each has `antennas` inputs, and all feed one detector.
+    For joint reception (CoMP) by several `cells`, each has `antennas` inputs to one detector.
     `grants` names the UEs. Each subframe's grants come in the tags that the transmitters put on
     the samples; for samples without, set `standing` and `first_tti`.
 

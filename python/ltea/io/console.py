@@ -16,6 +16,7 @@ __all__ = [
     "replacing",
     "check_new",
     "create",
+    "writing_to",
     "check_picture",
 ]
 
@@ -87,14 +88,24 @@ def run_with_progress(graph: Any, done: Callable[[], int], total: Optional[int])
 
 
 @contextlib.contextmanager
+def writing_to(path: Path, draft: Optional[Path] = None) -> Iterator[None]:
+    """A fault that names no file, such as a full disk, or names the draft, gets the file's name."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno is None or error.filename not in (None, str(draft)):
+            raise
+        raise OSError(error.errno, error.strerror, str(path)) from None
+
+
+@contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a draft, which takes the file's place only once it is whole."""
     draft = path.with_name(f".{path.name}.draft")
     try:
-        yield draft
-        draft.replace(path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
+        with writing_to(path, draft):
+            yield draft
+            draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
 
@@ -106,15 +117,9 @@ def check_new(path: Path, force: bool) -> None:
 
 @contextlib.contextmanager
 def create(path: Path, force: bool) -> Iterator[BinaryIO]:
-    """A fault in writing, such as a full disk, gets the file's name."""
     check_new(path, force)
-    try:
-        with path.open("wb") if force else path.open("xb") as file:
-            yield file
-    except OSError as error:
-        if error.errno is None or error.filename:
-            raise
-        raise OSError(error.errno, error.strerror, str(path)) from None
+    with writing_to(path), path.open("wb") if force else path.open("xb") as file:
+        yield file
 
 
 def check_picture(path: Path) -> None:

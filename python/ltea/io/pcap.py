@@ -28,18 +28,9 @@ class Writer:
         self, seconds: float, sfn: int, subframe: int, rnti: Optional[int], data: bytes
     ) -> None:
         """An `rnti` of None is a MIB."""
-        context = struct.pack(
-            ">BBBBHBHB",
-            FDD,
-            DOWNLINK,
-            _rnti_type(rnti),
-            RNTI_TAG,
-            rnti or 0,
-            FRAME_TAG,
-            sfn << 4 | subframe,
-            PAYLOAD_TAG,
-        )
-        packet = DISSECTOR + context + data
+        context = struct.pack(">BBB", FDD, DOWNLINK, _rnti_type(rnti))
+        tags = struct.pack(">BHBH", RNTI_TAG, rnti or 0, FRAME_TAG, sfn << 4 | subframe)
+        packet = DISSECTOR + context + tags + bytes([PAYLOAD_TAG]) + data
         whole, micro = divmod(round(1e6 * max(seconds, 0)), 10**6)
         self._file.write(struct.pack("<IIII", whole, micro, len(packet), len(packet)) + packet)
         self._file.flush()

@@ -40,8 +40,8 @@ def threshold_db(rng: np.random.Generator, q_m: int, block_bits: int, gains: Gai
     for _ in range(9):
         middle = (low + high) / 2
         sinr = gains * 10 ** (middle / 10)
-        soft = phy.descramble(phy.qam_demap(symbols + noise / np.sqrt(sinr), sinr, q_m), c_init)
-        if phy.sch_decode(soft, 8 * len(payload), q_m) == payload:
+        llrs = phy.descramble(phy.qam_demap(symbols + noise / np.sqrt(sinr), sinr, q_m), c_init)
+        if phy.sch_decode(llrs, 8 * len(payload), q_m) == payload:
             high = middle
         else:
             low = middle

@@ -6,6 +6,8 @@ import os
 from pathlib import Path
 from typing import Any
 
+from ..config.values import check_version
+from ..io.console import writing_to
 from .metrics import Batch
 
 __all__ = ["Journal"]
@@ -37,30 +39,23 @@ class Journal:
         for number, line in enumerate(lines, 1):
             try:
                 entry = json.loads(line)
-                if "scenario" not in entry:
-                    self.batches.setdefault(entry["point"], {})[entry["batch"]] = dict(
-                        entry["counts"]
-                    )
-                elif entry["version"] == VERSION:
+                if "scenario" in entry:
+                    check_version(entry["version"], VERSION)
                     self.scenario = entry["scenario"]
                 else:
-                    raise ValueError(
-                        f"it has version {entry['version']}, and this release reads {VERSION}"
-                    )
+                    of_point = self.batches.setdefault(entry["point"], {})
+                    of_point[entry["batch"]] = dict(entry["counts"])
             except (ValueError, KeyError, TypeError, RecursionError) as error:
-                raise ValueError(
-                    f"{self.path}, line {number}: not a sweep's progress: {error}"
-                ) from None
+                place = f"{self.path}, line {number}"
+                raise ValueError(f"{place}: not a sweep's progress: {error}") from None
         # A line that was cut short is a batch that was never counted.
         self._file.truncate(self._file.tell() - len(torn))
 
     def _append(self, entry: dict[str, Any]) -> None:
         line = json.dumps(entry).encode() + b"\n"
-        try:
+        with writing_to(self.path):
             while line:
                 line = line[self._file.write(line) :]
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, str(self.path)) from None
 
     def begin(self, scenario: str) -> None:
         if scenario != self.scenario:

@@ -16,6 +16,7 @@ from ..config.user_files import Entries, key_of
 from ..config.values import (
     blamed_on,
     check_range,
+    check_version,
     fault,
     placed_like,
     to_bool,
@@ -39,6 +40,7 @@ VERSION = 1
 MAX_POINTS = 10_000
 LEAST_BATCHES = 5
 """For the confidence intervals."""
+SCALARS: dict[str, Any] = {"int": to_int, "float": to_float, "bool": to_bool, "complex": to_complex}
 TRIALS: dict[str, Any] = {
     "pdsch": DownlinkTrial,
     "pusch": UplinkTrial,
@@ -75,14 +77,8 @@ class Scenario:
 
     @property
     def key(self) -> str:
-        return _digest(
-            [
-                self.errors,
-                self.least_batches,
-                self.most_batches,
-                [[p.values, p.key] for p in self.points],
-            ]
-        )
+        points = [[point.values, point.key] for point in self.points]
+        return _digest([self.errors, self.least_batches, self.most_batches, points])
 
 
 def _digest(value: Any) -> str:
@@ -98,16 +94,10 @@ def _typed(name: str, annotation: str, value: Any) -> Any:
     if annotation == "str":
         word = to_text(name, value)
         return word.upper() if name.endswith("_group") and len(word) == 1 else word.lower()
-    simple: dict[str, Any] = {
-        "int": to_int,
-        "float": to_float,
-        "bool": to_bool,
-        "complex": to_complex,
-    }
-    if annotation in simple:
-        return simple[annotation](name, value)
+    if annotation in SCALARS:
+        return SCALARS[annotation](name, value)
     entry = re.fullmatch(r"Sequence\[(\w+)\]", annotation)
-    return to_tuple(name, value, simple[entry[1]] if entry else to_int)
+    return to_tuple(name, value, SCALARS[entry[1]] if entry else to_int)
 
 
 def _build(kind: Any, name: str, given: Any, folder: Path) -> tuple[Any, dict[str, Any]]:
@@ -128,14 +118,13 @@ def _build(kind: Any, name: str, given: Any, folder: Path) -> tuple[Any, dict[st
                 continue
             if isinstance(value, Path) and kind is LinkTrial:
                 made[key] = str(value)
-                plain[key] = [
-                    scheme_files.plain(part) for part in scheme_files.read_sections(value).values()
-                ]
+                parts = scheme_files.read_sections(value).values()
+                plain[key] = [scheme_files.plain(part) for part in parts]
                 continue
-            scheme = key in scheme_files.SECTIONS and kind is not LinkTrial
-            made[key] = (
-                scheme_files.resolve(key, value) if scheme else _typed(key, str(field.type), value)
-            )
+            if key in scheme_files.SECTIONS and kind is not LinkTrial:
+                made[key] = scheme_files.resolve(key, value)
+            else:
+                made[key] = _typed(key, str(field.type), value)
         plain[key] = scheme_files.plain(made[key])
     try:
         return kind(**made), plain
@@ -172,14 +161,10 @@ def _steps(name: str, span: Any) -> list[Any]:
     entries = to_entries(name, span, ("from", "to", "step"), ("from", "to"))
     first, last, step = (to_float(key, entries.get(key, 1)) for key in ("from", "to", "step"))
     if step == 0 or not 0 <= (last - first) / step < MAX_POINTS:
-        raise fault(
-            span,
-            f"{name} must reach from {first:g} to {last:g} in 0 to {MAX_POINTS} steps of {step:g}",
-        )
-    return [
-        placed_like(span, f"{first + i * step:.10g}")
-        for i in range(math.floor((last - first) / step + 1e-9) + 1)
-    ]
+        steps = f"0 to {MAX_POINTS} steps of {step:g}"
+        raise fault(span, f"{name} must reach from {first:g} to {last:g} in {steps}")
+    count = math.floor((last - first) / step + 1e-9) + 1
+    return [placed_like(span, f"{first + i * step:.10g}") for i in range(count)]
 
 
 def _shown(value: Any) -> Any:
@@ -202,12 +187,8 @@ def _axis(name: Any, values: Any) -> list[tuple[Any, Mapping[Any, Any]]]:
             label = next((entry for key, entry in value.items() if key_of(key) == "label"), None)
             if label is None:
                 raise fault(value, "a step that is a mapping needs a label")
-            steps.append(
-                (
-                    _shown(label),
-                    {key: entry for key, entry in value.items() if key_of(key) != "label"},
-                )
-            )
+            changes = {key: entry for key, entry in value.items() if key_of(key) != "label"}
+            steps.append((_shown(label), changes))
         else:
             steps.append((_shown(value), {name: value}))
     if not steps or len({label for label, _ in steps}) < len(steps):
@@ -232,14 +213,8 @@ def _points(top: dict[str, Any], axes: dict[str, Any], folder: Path, common: Any
             for key, value in changes.items():
                 _merge(settings, key, value)
         trial, plain = _build(TRIALS[name], f"a {name} scenario", settings, folder)
-        points.append(
-            Point(
-                dict(zip(axes, (label for label, _ in steps))),
-                trial,
-                _digest([name, plain, common]),
-                settings,
-            )
-        )
+        labels = dict(zip(axes, (label for label, _ in steps)))
+        points.append(Point(labels, trial, _digest([name, plain, common]), settings))
     return points
 
 
@@ -253,10 +228,7 @@ def load(path: Path) -> Scenario:
     document = user_files.read_yaml(path)
     known = ("version", "title", "simulate", "seed", "batch", "stop", "settings", "axes", "plot")
     top = to_entries("a scenario", document, known, ["simulate"])
-    if to_int("version", top.get("version", VERSION)) != VERSION:
-        raise fault(
-            top["version"], f"version is {top['version']}; this release reads version {VERSION}"
-        )
+    check_version(top.get("version", VERSION), VERSION)
     stop = to_entries("stop", top.get("stop", {}), ("errors", "min_subframes", "max_subframes"))
     plot = to_entries("plot", top.get("plot", {}), ("x", "y", "panels"))
 
@@ -265,9 +237,8 @@ def load(path: Path) -> Scenario:
             return check_range(key, to_int(key, entries.get(key, default), 2**53), low, high)
 
     seed, batch = number(top, "seed", 0, 0, 2**48), number(top, "batch", 100, 1, 10**6)
-    most = number(
-        stop, "max_subframes", max(10_000, LEAST_BATCHES * batch), LEAST_BATCHES * batch, 10**12
-    )
+    shortest = LEAST_BATCHES * batch
+    most = number(stop, "max_subframes", max(10_000, shortest), shortest, 10**12)
     least = number(stop, "min_subframes", 0, 0, most)
     if not isinstance(given := top.get("axes", {}), Mapping):
         raise fault(given, "axes must be a mapping, such as {snr: [0, 5, 10]}")

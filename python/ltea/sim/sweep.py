@@ -5,6 +5,7 @@ batches up to the one that meets the stopping rule, whichever others were run on
 """
 
 import concurrent.futures
+import itertools
 from typing import Any, Iterator
 
 from . import metrics, workers
@@ -32,9 +33,8 @@ class _Tally:
     @property
     def progress(self) -> float:
         s, done = self.scenario, len(self.counted)
-        return min(
-            max(done / s.most_batches, min(self._errors / s.errors, done / s.least_batches)), 1
-        )
+        towards_errors = min(self._errors / s.errors, done / s.least_batches)
+        return min(max(done / s.most_batches, towards_errors), 1)
 
     def result(self) -> dict[str, Any]:
         return {**self.point.values, **metrics.summary(self.counted)}
@@ -50,15 +50,15 @@ class _Tally:
             number += 1
         return number
 
+    @property
+    def wants_more(self) -> bool:
+        return not self.finished and self.next_batch() < self.scenario.most_batches
+
     def doubt(self) -> float:
         """How far its next batch lies beyond those that it will probably need."""
         expected = len(self.counted) / self.progress if self.progress else 0
-        return max(
-            self.next_batch()
-            + 1
-            - max(expected, self.scenario.least_batches, len(self.counted) + 1),
-            0,
-        )
+        needed = max(expected, self.scenario.least_batches, len(self.counted) + 1)
+        return max(self.next_batch() + 1 - needed, 0)
 
 
 class Sweep:
@@ -87,20 +87,15 @@ class Sweep:
             if told == len(self._tallies):
                 return
             while len(jobs) < 2 * width:
-                wanting = (
-                    t
-                    for t in self._tallies[told:]
-                    if not t.finished and t.next_batch() < s.most_batches
-                )
-                near = [tally for _, tally in zip(range(2 * width), wanting)]
+                wanting = (tally for tally in self._tallies[told:] if tally.wants_more)
+                near = list(itertools.islice(wanting, 2 * width))
                 if not near:
                     break
                 tally = min(near, key=_Tally.doubt)
                 number = tally.next_batch()
                 tally.running.add(number)
-                jobs[
-                    pool.submit(workers.run_batch, tally.point.trial, (s.seed, number), s.batch)
-                ] = (tally, number)
+                job = pool.submit(workers.run_batch, tally.point.trial, (s.seed, number), s.batch)
+                jobs[job] = tally, number
             for job in concurrent.futures.wait(jobs, None, "FIRST_COMPLETED").done:
                 tally, number = jobs.pop(job)
                 try:
