@@ -14,7 +14,7 @@ parameters:
     default: '1'
 
 inputs:
--   label: pilots
+-   label: dmrs
     domain: stream
     dtype: complex
     vlen: ${ cell.despread_length(antennas) }
@@ -40,8 +40,8 @@ templates:
         )
 
 documentation: |-
-    Estimates noise power, delay spread and Doppler from the despread pilots, decides which \
-    partners are present, and interpolates the channel in frequency and time. It never smooths \
-    across a precoding group.
+    Estimates noise power, delay spread and Doppler from the despread DM-RS, decides which \
+    co-scheduled UEs are present, and interpolates the channel in frequency and time. It never \
+    smooths across a PRG.
 
 file_format: 1

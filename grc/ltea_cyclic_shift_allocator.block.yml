@@ -17,7 +17,7 @@ parameters:
     dtype: string
     default: shift
     options: [lte, shift, cover_first, shift_and_cover, shift_and_pairs]
-    option_labels: [LTE table, Shift, Cover first, Shift and cover, Shift and cover by pairs]
+    option_labels: [LTE table, Shift, OCC first, Shift and OCC, Shift and OCC by pairs]
 -   id: priority
     label: Separate first
     dtype: string
@@ -35,7 +35,7 @@ parameters:
     dtype: string
     default: area
     options: [area, cell, ue]
-    option_labels: [The area, Each cell, Each UE]
+    option_labels: [All cells, Each cell, Each UE]
     hide: ${ 'all' if mode == 'lte' else 'part' }
 -   id: comb
     label: Comb
@@ -78,8 +78,8 @@ templates:
     - set_grants(${grants})
 
 documentation: |-
-    Plans the pilots of all UEs of a cell or a cooperating area, and refuses a plan in which two \
-    collide. Connect "requests" and "plan" to every one of those UEs. New grants reach them all in \
-    the same subframe.
+    Plans the DM-RS of all UEs of a cell, or of cells with joint reception (CoMP), and refuses a \
+    plan in which two collide. Connect "requests" and "plan" to every one of those UEs. New grants \
+    reach them all in the same subframe.
 
 file_format: 1

@@ -38,6 +38,6 @@ templates:
         )
 
 documentation: |-
-    Undoes the Scrambler on soft bits.
+    Undoes the Scrambler on LLRs.
 
 file_format: 1

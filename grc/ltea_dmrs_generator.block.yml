@@ -37,7 +37,7 @@ templates:
         )
 
 documentation: |-
-    Adds each layer's UE-specific pilot to the grid of its port. The grant's pilot index selects \
-    the ports (7 to 14), the cover length and the scrambling identity.
+    Adds each layer's DM-RS to the grid of its port. The grant's pilot index selects the ports (7 \
+    to 14), the OCC length and n_SCID.
 
 file_format: 1

@@ -59,8 +59,9 @@ templates:
         )
 
 documentation: |-
-    Separates up to 8 layers on up to 8 antennas, and rejects the layers of MU partners. It gives \
-    unbiased symbols and a linear SINR for each. Layers that a grant leaves unused carry zeros.
+    Separates up to 8 layers on up to 8 antennas, and rejects the layers of co-scheduled UEs. It \
+    gives unbiased symbols and a linear SINR for each. Layers that a grant leaves unused carry \
+    zeros.
 
     Change "Time points" only for a channel estimator of your own.
 

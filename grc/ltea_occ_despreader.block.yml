@@ -29,7 +29,7 @@ inputs:
     vlen: ${ cell.grid_length(antennas) }
 
 outputs:
--   label: pilots
+-   label: dmrs
     domain: stream
     dtype: complex
     vlen: ${ cell.despread_length(antennas) }
@@ -49,9 +49,10 @@ templates:
         )
 
 documentation: |-
-    Finds the UE's grant, decodes its pilot index, and despreads its own pilots and those that a \
-    partner may hold. The standing grant serves subframes whose tag lists no grants.
+    Finds the UE's grant, decodes its pilot index, and despreads its own DM-RS ports and those \
+    that a co-scheduled UE may hold. The standing grant serves subframes whose tag lists no \
+    grants.
 
-    An item holds [8 pilots][antennas][2 slots][3 x resource blocks] raw channel values.
+    An item holds [8 ports][antennas][2 slots][3 x PRBs] raw channel values.
 
 file_format: 1

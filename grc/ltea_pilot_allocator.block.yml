@@ -43,10 +43,10 @@ templates:
         )
 
 documentation: |-
-    Gives each grant an index into the cell's pilot table, so that no pilots collide. Grants that \
-    share resource blocks become MU: at most 4 UEs, 2 layers each and 4 in all.
+    Gives each grant an index into the cell's pilot table, so that no DM-RS ports collide. Grants \
+    that share PRBs become MU: at most 4 UEs, 2 layers each and 4 in all.
 
-    Non-orthogonal MU lets UEs share a pilot under different scrambling identities when nothing \
-    else fits. The OCC Despreader decodes the index on the UE's side.
+    Non-orthogonal MU lets UEs share a port with different n_SCID when nothing else fits. The OCC \
+    Despreader decodes the index on the UE's side.
 
 file_format: 1

@@ -44,7 +44,7 @@ templates:
 
 documentation: |-
     Turns a UE's ports into antennas, with the grant's matrix or PMI. Without either, it cycles \
-    through the codebook, or gives MU layers orthogonal beams. A data element has power 1 over all \
+    through the codebook, or gives MU layers orthogonal beams. A data RE has power 1 over all \
     antennas and UEs.
 
 file_format: 1

@@ -63,9 +63,9 @@ templates:
         )
 
 documentation: |-
-    Finds ACK, NACK or DTX for each UE. All UEs of a resource block are decoded together. The \
-    false-alarm rate bounds how often a silent UE is reported as anything but DTX. List the CQI \
-    UEs of a mixed block too, so that they are cancelled.
+    Finds ACK, NACK or DTX for each UE. All UEs of a PRB are decoded together. The false-alarm \
+    rate bounds how often a silent UE is reported as anything but DTX. List the CQI UEs of a mixed \
+    block too, so that they are cancelled.
 
     Each stream has one short for each UE in each subframe, in the order of the list. An ACK field \
     is 1 for ACK, 0 for NACK and -1 for DTX; with two bits the first is the higher. A CQI field \

@@ -62,8 +62,8 @@ templates:
         )
 
 documentation: |-
-    Gives each UE a shift and covers of its own, in as few resource blocks as can be. The fields \
-    pass through with the resources in their tag, which the PUCCH modulators and demodulators \
-    follow. A dictionary with "rntis" on the message port leaves resources to those UEs alone.
+    Gives each UE a cyclic shift and OCCs of its own, in as few PRBs as can be. The fields pass \
+    through with the resources in their tag, which the PUCCH modulators and demodulators follow. A \
+    dictionary with "rntis" on the message port leaves resources to those UEs alone.
 
 file_format: 1

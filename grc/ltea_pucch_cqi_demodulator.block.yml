@@ -67,9 +67,9 @@ templates:
         )
 
 documentation: |-
-    Finds each UE's CQI, and the ACK of formats that have one. All UEs of a resource block are \
-    decoded together. The false-alarm rate bounds how often a silent UE is reported as anything \
-    but DTX. To use the CQI output, connect the ACK output too.
+    Finds each UE's CQI, and the ACK of formats that have one. All UEs of a PRB are decoded \
+    together. The false-alarm rate bounds how often a silent UE is reported as anything but DTX. \
+    To use the CQI output, connect the ACK output too.
 
     Each stream has one short for each UE in each subframe, in the order of the list. An ACK field \
     is 1 for ACK, 0 for NACK and -1 for DTX; with two bits the first is the higher. A CQI field \

@@ -56,7 +56,7 @@ templates:
         )
 
 documentation: |-
-    Separates UEs and layers by shift, cover and comb, corrects each UE's delay and frequency \
+    Separates UEs and layers by cyclic shift, OCC and comb, corrects each UE's delay and frequency \
     offset, and detects them together against the measured interference. An output has one UE's \
     symbols, layer after layer.
 

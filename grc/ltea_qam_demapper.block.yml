@@ -42,6 +42,6 @@ templates:
         )
 
 documentation: |-
-    Forms max-log soft bits from symbols and their SINRs. A positive value means 1.
+    Forms max-log LLRs from symbols and their SINRs. A positive value means 1.
 
 file_format: 1

@@ -38,6 +38,6 @@ templates:
         )
 
 documentation: |-
-    Adds a UE's pilots, with the shifts, covers and comb of the grant in the tag.
+    Adds a UE's DM-RS, with the cyclic shifts, OCCs and comb of the grant in the tag.
 
 file_format: 1

@@ -33,7 +33,7 @@ parameters:
     dtype: string
     default: shift
     options: [lte, shift, cover_first, shift_and_cover, shift_and_pairs]
-    option_labels: [LTE table, Shift, Cover first, Shift and cover, Shift and cover by pairs]
+    option_labels: [LTE table, Shift, OCC first, Shift and OCC, Shift and OCC by pairs]
 
 inputs:
 -   id: requests

@@ -85,7 +85,7 @@ documentation: |-
     It ends after the given subframes, or never if that is 0. With "Only while PDUs wait" it sends \
     nothing but PDUs, and ends when their sources have ended.
 
-    For HARQ, connect "feedback" to the Uplink Receiver. To share resource blocks with other UEs, \
-    connect "requests" and "plan" to a Cyclic Shift Allocator or an Uplink Scheduler.
+    For HARQ, connect "feedback" to the Uplink Receiver. To share PRBs with other UEs, connect \
+    "requests" and "plan" to a Cyclic Shift Allocator or an Uplink Scheduler.
 
 file_format: 1

@@ -5,7 +5,7 @@ flags: [show_id, python]
 
 parameters:
 -   id: n_prb
-    label: Resource blocks
+    label: PRBs
     dtype: int
     default: '25'
     options: ['6', '15', '25', '50', '75', '100']
@@ -58,14 +58,14 @@ parameters:
     dtype: string
     default: lte
     options: [lte, joint14, joint15, joint14_balanced, joint15_balanced, joint24, first_and_count, each_layer, first_only]
-    category: Pilots
+    category: DM-RS
 -   id: pilot_layout
-    label: Pilot layout
+    label: DM-RS layout
     dtype: string
     default: lte
     options: [lte, walsh, sparse, dft, separate]
     hide: part
-    category: Pilots
+    category: DM-RS
 -   id: prb_bundling
     label: PRB bundling
     dtype: bool
@@ -73,7 +73,7 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
-    category: Pilots
+    category: DM-RS
 -   id: csi_rs_ports
     label: CSI-RS ports
     dtype: int
@@ -113,13 +113,13 @@ parameters:
     hide: part
     category: Uplink
 -   id: pucch_n_cs1
-    label: ACK shifts in mixed block
+    label: ACK shifts in mixed PRB
     dtype: int
     default: '0'
     hide: part
     category: Uplink
 -   id: pucch_n_rb2
-    label: CQI blocks
+    label: CQI PRBs
     dtype: int
     default: '1'
     hide: part
@@ -215,14 +215,14 @@ documentation: |-
     An FDD cell. Give its ID as the Cell of every LTE-A block. Its sample rate is ID.sample_rate.
 
     The pilot table says what a grant's pilot index means: lte is the table of DCI format 2C, and \
-    joint14 and joint15 also have room for four MU layers on orthogonal pilots. The last three are \
-    the explicit forms.
+    joint14 and joint15 also have room for four MU layers on orthogonal DM-RS ports. The last \
+    three are the explicit forms.
 
     The HARQ delay is the time from a transmission to its ACK, and from that to the \
     retransmission. None is the standard's, and more leaves a slow host time.
 
-    Under Own scheme, the layer mapping is 'lte', or splits such as ['3+1']. For the rest, \
-    choose a YAML or CSV file, or list the IDs of PUCCH Scheme and Explicit \
-    Signalling blocks, or Python values such as ltea.PilotLayout(...). They replace the presets.
+    Under Own scheme, the layer mapping is 'lte', or splits such as ['3+1']. For the rest, choose \
+    a YAML or CSV file, or list the IDs of PUCCH Scheme and Explicit Signalling blocks, or Python \
+    values such as ltea.PilotLayout(...). They replace the presets.
 
 file_format: 1

@@ -9,27 +9,27 @@ parameters:
     dtype: string
     default: first_and_count
     options: [first_and_count, each_layer, first_only]
-    option_labels: [First pilot and layer count, A pilot for each layer, First pilot alone]
+    option_labels: [First port and layer count, A port for each layer, First port alone]
 -   id: with_use
-    label: Signal the pilot use
+    label: Signal CDM groups and OCC length
     dtype: bool
     default: 'True'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
 -   id: with_cover
-    label: Signal a cover
+    label: Signal an OCC
     dtype: bool
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
 -   id: groups
-    label: Agreed groups
+    label: Agreed CDM groups
     dtype: string
     default: AB
     options: [A, B, AB]
     hide: ${ 'all' if with_use else 'none' }
 -   id: occ
-    label: Agreed cover length
+    label: Agreed OCC length
     dtype: int
     default: '4'
     options: ['2', '4']

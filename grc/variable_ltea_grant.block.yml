@@ -34,7 +34,7 @@ parameters:
     default: 'None'
     hide: ${ 'part' if mode <= 4 else 'all' }
 -   id: prbs
-    label: Resource blocks
+    label: PRBs
     dtype: raw
     default: 'None'
     hide: part

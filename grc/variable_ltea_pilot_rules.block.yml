@@ -11,17 +11,17 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
 -   id: su_group
-    label: Group in SU
+    label: CDM group in SU
     dtype: string
     default: any
     options: [any, A, B]
 -   id: mu_group
-    label: Group in MU
+    label: CDM group in MU
     dtype: string
     default: any
     options: [any, A, B]
 -   id: keep_use
-    label: Retransmissions keep their pilot use
+    label: Retransmissions keep CDM groups and OCC length
     dtype: bool
     default: 'False'
     options: ['False', 'True']

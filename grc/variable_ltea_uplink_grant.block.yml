@@ -18,11 +18,11 @@ parameters:
     dtype: raw
     default: '10'
 -   id: n_prb
-    label: Resource blocks
+    label: PRBs
     dtype: int
     default: '6'
 -   id: prb_start
-    label: First resource block
+    label: First PRB
     dtype: int
     default: '0'
     hide: part
@@ -54,50 +54,50 @@ parameters:
     dtype: string
     default: lte
     options: [lte, shift, cover_first, shift_and_cover, shift_and_pairs]
-    option_labels: [LTE table, Shift, Cover first, Shift and cover, Shift and cover by pairs]
+    option_labels: [LTE table, Shift, OCC first, Shift and OCC, Shift and OCC by pairs]
     hide: part
-    category: Pilots
+    category: DM-RS
 -   id: cs_field
     label: Cyclic shift field
     dtype: int
     default: '0'
     hide: part
-    category: Pilots
+    category: DM-RS
 -   id: occ
-    label: Cover on one port
+    label: OCC on one port
     dtype: bool
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'part' if shift_mode == 'lte' else 'all' }
-    category: Pilots
+    category: DM-RS
 -   id: first_shift
     label: First shift
     dtype: raw
     default: 'None'
     hide: ${ 'all' if shift_mode == 'lte' else 'part' }
-    category: Pilots
+    category: DM-RS
 -   id: delta
     label: Increment
     dtype: int
     default: '3'
     hide: ${ 'all' if shift_mode == 'lte' else 'part' }
-    category: Pilots
+    category: DM-RS
 -   id: comb
     label: Comb
     dtype: string
     default: none
     options: [none, even, odd]
     hide: part
-    category: Pilots
+    category: DM-RS
 -   id: per_antenna
-    label: A pilot for each port
+    label: DM-RS for each port
     dtype: bool
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
-    category: Pilots
+    category: DM-RS
 -   id: data
     label: With data
     dtype: bool
@@ -190,7 +190,7 @@ templates:
         )
 
 documentation: |-
-    One UE's transmission on PUSCH. The number of resource blocks is a product of 2, 3 and 5. A \
-    Cyclic Shift Allocator replaces the shifts, the increment and the comb.
+    One UE's transmission on PUSCH. The number of PRBs is a product of 2, 3 and 5. A Cyclic Shift \
+    Allocator replaces the shifts, the increment and the comb.
 
 file_format: 1

@@ -55,6 +55,6 @@ SAMPLES = {
     system_information: sib1.build(sib1.Sib1(("262-01", "310-410"))),
     scheme_yaml: (EXAMPLES / "schemes" / "compact.yaml").read_bytes(),
     scheme_csv: (EXAMPLES / "schemes" / "compact.csv").read_bytes(),
-    sweep_scenario: (EXAMPLES / "studies" / "partners.yaml").read_bytes(),
+    sweep_scenario: (EXAMPLES / "studies" / "co_scheduled.yaml").read_bytes(),
     sigmf: json.dumps(METADATA).encode(),
 }

@@ -1,8 +1,8 @@
-"""A new pilot scheme, and a link that uses it. Run it with ./run python."""
+"""A new DM-RS scheme, and a link that uses it. Run it with ./run python."""
 
 from gnuradio import gr, ltea
 
-# Pilots near the subframe's middle, with complex covers; all four layers share one group.
+# DM-RS near the subframe's middle, with complex OCCs; all four layers share one CDM group.
 layout = ltea.PilotLayout(
     covers=[[1, 1j, 1, 1j], [1, -1j, 1, -1j], [1, 1j, -1, -1j], [1, -1j, -1, 1j]],
     subcarriers=[[2, 6, 10], [0, 4, 8]],

@@ -1,4 +1,4 @@
-# UEs of equal mean power on one resource block, each silent a quarter of the time.
+# UEs of equal mean power on one PRB, each silent a quarter of the time.
 title: ACK errors with 1 to 18 UEs
 simulate: pucch
 batch: 200

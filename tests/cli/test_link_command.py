@@ -40,7 +40,7 @@ def test_two_users_in_fading_both_get_their_data():
 
 @pytest.mark.parametrize("snr, works", [(0, False), (2.5, True)])
 def test_the_snr_is_calibrated(snr, works):
-    # MCS 7 carries 0.9 bits in each element here, for which capacity needs -0.6 dB.
+    # MCS 7 carries 0.9 bits in each RE here, for which capacity needs -0.6 dB.
     result = link(f"--tx 1 --rx 1 --mcs 7 --channel awgn --snr {snr} --subframes 50")
     assert result["bler"] == 0 if works else result["bler"] > 0.9
 

@@ -70,7 +70,7 @@ def test_tables_from_spreadsheets(tmp_path, change):
     assert load(tmp_path, "a.csv", SPREADSHEETS[change](CSV)) == load(tmp_path, "a.csv", CSV)
 
 
-def test_covers_and_mappings_as_csv(tmp_path):
+def test_occs_and_mappings_as_csv(tmp_path):
     covers = "Cover;a;b;c;d\nc1;0,5;0,5;0,5;0,5\nc2;1;\u2212j;-1;i\nc3;1;-1;1;-1\nc4;1;J;-1;-1j\n"
     assert load(tmp_path, "a.csv", covers).pilot_layout.covers[:2] == ((0.5,) * 4, (1, -1j, -1, 1j))
     mapping = load(tmp_path, "a.csv", "Layers,Data,Report\n3,2 + 1,\n4,3+1,2+2\n").layer_mapping

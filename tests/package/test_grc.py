@@ -15,7 +15,7 @@ EXAMPLES = {
     "adaptive_link": (["--subframes", "150"], r""),
     "mimo_link": (["--subframes", "150"], r""),
     "uplink_su_mimo": (["--subframes", "150"], r""),
-    "uplink_cooperation": ([], r"(UE \d: \d+\.\d+ Mbit/s, \d of 400 blocks failed\n){3}"),
+    "uplink_joint_reception": ([], r"(UE \d: \d+\.\d+ Mbit/s, \d of 400 blocks failed\n){3}"),
     "mu_mimo": ([], r"(UE [AB]: \d+\.\d+ Mbit/s, \d of 600 blocks failed\n){2}"),
     "pucch_18_ues": ([], r"(N?ACK: (\d+) of \2 recognised\n){2}DTX: 29\d\d of 29\d\d recognised\n"),
 }

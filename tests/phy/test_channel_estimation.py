@@ -36,7 +36,7 @@ def estimate(cell, index, grids):
 
 @pytest.mark.parametrize("layout", ["lte", "walsh"])
 @pytest.mark.parametrize("index", range(15))
-def test_despreading_returns_each_pilots_own_channel(rng, layout, index):
+def test_despreading_returns_each_ports_own_channel(rng, layout, index):
     cell = ltea.Cell(6, pilot_table="joint15", pilot_layout=layout)
     row = cell.decode_pilots(index)
     held = [pilot - 1 for pilot in row.pilots + row.partners]
@@ -51,7 +51,7 @@ def test_despreading_returns_each_pilots_own_channel(rng, layout, index):
 @pytest.mark.parametrize("n_prb", [6, 25, 50])
 @pytest.mark.parametrize("index", [0, 11, 15])
 @pytest.mark.parametrize("spread_us, snr_db", [(0.4, 0), (0.4, 30), (2.5, 20)])
-def test_error_is_below_that_of_the_raw_pilots_and_noise_is_measured(
+def test_error_is_below_that_of_the_raw_dmrs_and_noise_is_measured(
     rng, n_prb, index, spread_us, snr_db
 ):
     cell, noise_power = ltea.Cell(n_prb), 10 ** (-snr_db / 10)
@@ -67,14 +67,14 @@ def test_error_is_below_that_of_the_raw_pilots_and_noise_is_measured(
     assert abs(db(np.mean(noises) / noise_power)) < 1
 
 
-def test_precoding_groups_are_kept_apart(rng):
+def test_prgs_are_kept_apart(rng):
     cell = ltea.Cell(50)
     by_group = np.repeat(noise(rng, (2, 2, 1, 17)), 36, axis=3)[..., :600]
     found = estimate(cell, 8, pilots_through(rng, cell, 8, by_group, 1e-4))
     assert np.abs(found["channel"] - by_group).max() < 0.01
 
 
-def test_cover_length_2_follows_a_moving_channel(rng):
+def test_occ_length_2_follows_a_moving_channel(rng):
     cell = ltea.Cell(25)
     channel = multipath(rng, cell, (1, 4), 0.4, doppler_hz=200)
     found = estimate(cell, 0, pilots_through(rng, cell, 0, channel, 1e-4))["channel"][:1]
@@ -92,7 +92,7 @@ def test_a_timing_error_is_measured_and_costs_nothing(rng, delay_us):
 
 
 @pytest.mark.parametrize("others, expected", [([], []), ([11], [5]), ([10, 14], [2, 5, 6])])
-def test_partners_are_found_when_present(rng, others, expected):
+def test_co_scheduled_ues_are_found_when_present(rng, others, expected):
     cell = ltea.Cell(pilot_table="joint15")
     grids = noise(rng, (2, *cell.grid_shape), 0.1)
     for index in [9, *others]:

@@ -50,17 +50,17 @@ def test_turbo_decoder_is_within_a_decibel_and_a_quarter_of_capacity(rng):
     errors = 0
     for _ in range(400):
         data = rng.bytes(768)
-        soft = through_noise(rng, phy.turbo_encode(data), 0.75 + reference.db(1 / 3))
-        errors += phy.turbo_decode(soft, iterations=6)[0] != data
+        llrs = through_noise(rng, phy.turbo_encode(data), 0.75 + reference.db(1 / 3))
+        errors += phy.turbo_decode(llrs, iterations=6)[0] != data
     assert errors <= 4
 
 
 @pytest.mark.parametrize("k", QPP)
 def test_both_simd_paths_decode_alike_even_when_wrong(rng, k):
-    soft = through_noise(rng, phy.turbo_encode(rng.bytes(k // 8)), -7)
-    fast = phy.turbo_decode(soft)
+    llrs = through_noise(rng, phy.turbo_encode(rng.bytes(k // 8)), -7)
+    fast = phy.turbo_decode(llrs)
     phy.select_simd("generic")
-    assert phy.turbo_decode(soft) == fast
+    assert phy.turbo_decode(llrs) == fast
 
 
 @pytest.mark.parametrize("value", [0, 1e-9, np.nan])
@@ -73,14 +73,14 @@ def test_retransmissions_combine(rng):
     payload, buffer = rng.bytes(1500), phy.SoftBuffer()
     results = []
     for rv in (0, 2, 3):
-        soft = through_noise(rng, phy.sch_encode(payload, 14000, rv=rv), -4.3)
-        assert phy.sch_decode(soft, 12000, rv=rv) is None
-        results.append(phy.sch_decode(soft, 12000, rv=rv, buffer=buffer))
+        llrs = through_noise(rng, phy.sch_encode(payload, 14000, rv=rv), -4.3)
+        assert phy.sch_decode(llrs, 12000, rv=rv) is None
+        results.append(phy.sch_decode(llrs, 12000, rv=rv, buffer=buffer))
     assert results == [None, None, payload]
     with pytest.raises(ValueError, match="clear it for a new block"):
-        phy.sch_decode(soft, 8000, buffer=buffer)
+        phy.sch_decode(llrs, 8000, buffer=buffer)
     buffer.clear()
-    assert phy.sch_decode(soft, 12000, buffer=buffer) is None
+    assert phy.sch_decode(llrs, 12000, buffer=buffer) is None
 
 
 def test_sizes_of_the_standard():

@@ -73,7 +73,7 @@ def test_the_rank_rises_with_the_snr(rng, criterion):
 
 
 @pytest.mark.parametrize("cycling", [False, True])
-def test_sinr_is_that_of_the_detector_on_each_element(rng, cycling):
+def test_sinr_is_that_of_the_detector_on_each_re(rng, cycling):
     cell, channel = cell_with(4, 6), noise(rng, (4, 4, 72))
     csi = CsiConfig(subset=[(3, 5), (3, 9)], cycling=cycling)
     found = phy.CsiEstimator(cell, csi, 4).evaluate(channel, 0.05)

@@ -58,7 +58,7 @@ def test_a_lone_ue_gets_the_su_index(table, indices):
 
 
 @pytest.mark.parametrize("table", ["joint14", "joint15"])
-def test_every_mu_combination_gets_distinct_pilots_that_the_others_expect(table):
+def test_every_mu_combination_gets_distinct_ports_that_the_others_expect(table):
     combinations = [
         c for users in (2, 3, 4) for c in itertools.product((1, 2), repeat=users) if sum(c) <= 4
     ]
@@ -71,7 +71,7 @@ def test_every_mu_combination_gets_distinct_pilots_that_the_others_expect(table)
             assert (own.groups, own.occ) == (other.groups, other.occ)
 
 
-def test_two_ues_get_pilots_that_are_orthogonal_within_a_slot():
+def test_two_ues_get_ports_that_are_orthogonal_within_a_slot():
     assert [allocate(table, [1, 1]) for table in ("lte", "joint14", "joint15")] == [
         [0, 2],
         [8, 9],

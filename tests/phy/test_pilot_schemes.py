@@ -85,7 +85,7 @@ def carry_rows(rng, cell, rows):
 
 
 @pytest.mark.parametrize("name", COVERS)
-def test_the_cover_sets_are_on_the_air(name):
+def test_the_occ_sets_are_on_the_air(name):
     cell = Cell(6, pilot_layout=name)
     bare = phy.dmrs(Cell(6), 3, 7)[[5, 6, 12, 13], 1]
     for subcarrier, ports in ((1, (7, 8, 11, 13)), (0, (9, 10, 12, 14))):
@@ -160,7 +160,7 @@ def test_the_worked_examples_of_explicit_signalling():
     assert (row.pilots, row.partners, withheld) == ((2, 3), (1,), 18)
 
 
-def test_a_signalled_cover_reaches_pilots_that_a_run_cannot():
+def test_a_signalled_occ_reaches_ports_that_a_run_cannot():
     with pytest.raises(ValueError, match="cannot signal"):
         Cell(pilot_table="first_and_count").encode_pilots([2, 5, 4], "AB", 4)
     cell = Cell(pilot_table=ExplicitSignalling(with_cover=True))
@@ -203,7 +203,7 @@ def test_a_rule_that_the_table_cannot_meet_is_named():
 
 
 @pytest.mark.parametrize("keep, second", [(False, ("A", 2)), (True, ("A", 4))])
-def test_a_retransmission_keeps_its_pilot_use(keep, second):
+def test_a_retransmission_keeps_its_cdm_groups_and_occ_length(keep, second):
     cell = Cell(pilot_table="first_and_count")
     allocator = phy.PilotAllocator(cell, rules=PilotRules(keep_use=keep))
     grant = Grant(1, 2, harq_process=3)
@@ -212,7 +212,7 @@ def test_a_retransmission_keeps_its_pilot_use(keep, second):
     assert uses(cell, allocator.allocate([dataclasses.replace(grant, ndi=1)])) == [("A", 2)]
 
 
-def test_allocations_never_collide_and_every_ue_expects_its_partners(rng):
+def test_allocations_never_collide_and_every_ue_expects_the_co_scheduled_ones(rng):
     cells = [
         Cell(6, pilot_table=t, pilot_layout=v) for t in TABLES + FORMS for v in LAYOUTS.values()
     ]
@@ -246,7 +246,7 @@ def test_allocations_never_collide_and_every_ue_expects_its_partners(rng):
 
 
 @pytest.mark.parametrize("layout", [*COVERS, "unequal"])
-def test_the_receiver_finds_just_the_partners_that_are_there(rng, layout):
+def test_the_receiver_finds_just_the_co_scheduled_ues_that_are_there(rng, layout):
     cell = Cell(25, pilot_table="joint14", pilot_layout=LAYOUTS[layout])
     for others in ([], [9], [11], [9, 10], [13], [9, 10, 11]):
         grants = [grant_for(cell, index, index) for index in [8, *others]]
@@ -256,15 +256,15 @@ def test_the_receiver_finds_just_the_partners_that_are_there(rng, layout):
 
 
 @pytest.mark.parametrize(
-    "layers, strangers", [([1, 1, 1, 1], [1, 2]), ([2, 2], [1, 2]), ([1, 1], [])]
+    "layers, on_other_n_scid", [([1, 1, 1, 1], [1, 2]), ([2, 2], [1, 2]), ([1, 1], [])]
 )
-def test_ues_that_share_pilots_are_told_apart_by_their_scrambling(rng, layers, strangers):
+def test_ues_that_share_ports_are_told_apart_by_n_scid(rng, layers, on_other_n_scid):
     cell = Cell(25)
     grants = phy.allocate_pilots(cell, [Grant(1 + i, n, 12) for i, n in enumerate(layers)], True)
     for _ in range(4):
         sent, grids = transmit(rng, cell, grants, 8, snr_db=30)
         for grant, payloads in zip(grants, sent):
-            assert phy.estimate_channel(cell, grant, 1, grids)["strangers"] == strangers
+            assert phy.estimate_channel(cell, grant, 1, grids)["strangers"] == on_other_n_scid
             assert phy.PdschReceiver(cell, 8).receive(grant, 1, grids) == payloads
 
 

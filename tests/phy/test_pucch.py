@@ -114,7 +114,7 @@ def test_a_decibel_better_than_ts_36_104(rng, pucch_format, antennas, channel, r
     "pucch_format, count, spacing, channel",
     [("1b", 18, 2, "ETU300"), ("1b", 36, 1, "EPA5"), ("2b", 12, 2, "EVA70")],
 )
-def test_a_full_block_through_channels_of_their_own(rng, pucch_format, count, spacing, channel):
+def test_a_full_prb_through_channels_of_their_own(rng, pucch_format, count, spacing, channel):
     cell = ltea.Cell(6, pucch_delta_shift=spacing)
     missed, _ = trial(
         rng, block_of(pucch_format, count), dict.fromkeys(range(count), 0), channel, 10, 30, cell
@@ -162,7 +162,7 @@ def test_power_and_noise_are_measured(rng):
     assert (heard["power"], heard["noise_power"]) == pytest.approx((9, 0.5), rel=0.1)
 
 
-def test_the_four_blocks_share_a_mixed_block(rng):
+def test_the_four_blocks_share_a_mixed_prb(rng):
     cell = ltea.Cell(
         15, 9, pucch_n_cs1=4, pucch_n_rb2=0, group_hopping=True, shortened_subframes=[1, 6]
     )

@@ -94,5 +94,5 @@ def test_data_fill_exactly_what_the_other_signals_leave(rng, layers, per_prb):
 
 def test_zero_power_csi_rs_takes_four_elements_for_each_bit():
     plain, muted = ltea.Cell(6), ltea.Cell(6, zp_csi_rs_bitmap=0x9000, zp_csi_rs_subframe_config=1)
-    elements = [phy.pdsch_plan(cell, ltea.Grant(), 1)["elements"] for cell in (plain, muted)]
-    assert elements[0] - elements[1] == 6 * 8
+    res = [phy.pdsch_plan(cell, ltea.Grant(), 1)["elements"] for cell in (plain, muted)]
+    assert res[0] - res[1] == 6 * 8

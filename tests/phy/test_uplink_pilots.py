@@ -21,7 +21,7 @@ def shifts(grants):
 
 @pytest.mark.parametrize("n_prb, length", [(3, 31), (6, 71), (25, 293), (100, 1193)])
 @pytest.mark.parametrize("sequence_hopping", [False, True])
-def test_pilots_are_the_exact_zadoff_chu_sequences(n_prb, length, sequence_hopping):
+def test_dmrs_are_the_exact_zadoff_chu_sequences(n_prb, length, sequence_hopping):
     cell = Cell(100, 77, sequence_hopping=sequence_hopping, delta_ss=5, cyclic_shift=2)
     group, subframe, n = (77 + 5) % 30, 7, np.arange(12 * n_prb)
     bits = reference.gold(77 // 30 * 32 + group, 8 * 7 * 20)
@@ -46,7 +46,7 @@ def test_pilots_are_the_exact_zadoff_chu_sequences(n_prb, length, sequence_hoppi
         ("shift_and_pairs", [1, 3, 5, 7], [1, 1, -1, -1]),
     ],
 )
-def test_four_pilots_from_shift_1_with_increment_2(rng, mode, expected, covers):
+def test_four_dmrs_from_shift_1_with_increment_2(rng, mode, expected, covers):
     grants = ues(4, shift_mode=mode, first_shift=1, delta=2)
     plan = phy.pusch_plan(CELL, grants[0])
     assert (plan["shifts"], plan["covers"]) == (expected, covers)
@@ -80,14 +80,14 @@ def test_the_increment_of_a_ue_a_cell_and_an_area(rng):
         assert carry(rng, CELL, planned, 8)[0] == 0
 
 
-def test_pilots_by_antenna_count_the_ports(rng):
+def test_dmrs_by_antenna_count_the_ports(rng):
     grants = phy.allocate_shifts(CELL, ues(2, 1, ports=4, pmi=5, per_antenna=True))
     assert shifts(grants) == [[0, 1, 2, 3], [6, 7, 8, 9]]
     assert carry(rng, CELL, grants, 4)[0] == 0
 
 
 @pytest.mark.parametrize("mode", MODES)
-def test_a_hopping_ue_does_not_rely_on_the_cover(rng, mode):
+def test_a_hopping_ue_does_not_rely_on_the_occ(rng, mode):
     grants = [UplinkGrant(rnti, 2, 8, hopping="half") for rnti in (1, 2)]
     planned = phy.allocate_shifts(CELL, grants, mode)
     assert len({shift for ue in shifts(planned) for shift in ue}) == 4

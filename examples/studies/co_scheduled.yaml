@@ -1,5 +1,5 @@
 # Two UEs of one layer each share the band, on random precoders that differ.
-title: MU detection with and without the partner's channel
+title: MU detection with and without the co-scheduled UE's channel
 simulate: pdsch
 stop: {errors: 200, max_subframes: 1000}
 settings:
@@ -12,8 +12,8 @@ settings:
   estimation_error: no
 axes:
   rx: [2, 4]
-  partner:
-    - {label: partner rejected, reject_partners: yes}
-    - {label: partner taken as noise, reject_partners: no}
+  other_ue:
+    - {label: other UE rejected, reject_partners: yes}
+    - {label: other UE taken as noise, reject_partners: no}
   snr: {from: 0, to: 24, step: 3}
 plot: {y: [bler, throughput_mbps]}
