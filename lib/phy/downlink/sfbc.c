@@ -8,7 +8,9 @@
 bool ltea_check_crs_channel(const ltea_cell *cell, const ltea_crs_channel *channel,
                             ltea_error *error)
 {
-    return ltea_check_same_cell(cell, channel ? channel->cell : NULL, "the CRS channel", error) &&
+    if (!channel)
+        return ltea_fail(error, "there is no CRS channel");
+    return ltea_check_same_cell(cell, channel->cell, "the CRS channel", error) &&
            ltea_check_antennas(channel->antennas, error);
 }
 

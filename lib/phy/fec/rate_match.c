@@ -3,14 +3,8 @@
 #include <ltea/sch.h>
 
 #include "base/base.h"
+#include "fec/subblock.h"
 #include "simd/kernels.h"
-
-enum { COLUMNS = 32 };
-
-/* Table 5.1.4-1. */
-static const int COLUMN_ORDER[COLUMNS] = {0,  16, 8,  24, 4,  20, 12, 28, 2,  18, 10,
-                                          26, 6,  22, 14, 30, 1,  17, 9,  25, 5,  21,
-                                          13, 29, 3,  19, 11, 27, 7,  23, 15, 31};
 
 int ltea_redundancy_version(int transmission)
 {

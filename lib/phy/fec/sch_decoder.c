@@ -99,8 +99,8 @@ void ltea_symbols_to_fixed(int q_m, const ltea_cf *symbols, const float *sinr, i
     ltea_gold_stream stream;
     ltea_gold_open(&stream, c_init);
     for (int at = 0; at < count; at += step)
-        ltea_kernels()->demap_fixed(q_m, symbols + at, sinr + at, ltea_gold_next(&stream),
-                                    min_int(step, count - at), llr + at * q_m);
+        ltea_kernels()->demap(q_m, symbols + at, sinr + at, ltea_gold_next(&stream),
+                              min_int(step, count - at), llr + at * q_m);
 }
 
 /* Bits `at` and on of the circular buffer go to the decoder's input. */

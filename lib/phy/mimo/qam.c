@@ -76,6 +76,6 @@ bool ltea_qam_demap(int q_m, const ltea_cf *in, const float *sinr, size_t symbol
 {
     if (!ltea_qam_check(q_m, error))
         return false;
-    ltea_kernels()->demap(q_m, in, sinr, symbols, llr);
+    ltea_kernels()->demap(q_m, in, sinr, NULL, symbols, llr);
     return true;
 }

@@ -76,7 +76,8 @@ int ltea_groups_of(const ltea_pilot_layout *layout, unsigned pilots)
     return groups;
 }
 
-bool ltea_pilots_orthogonal(const ltea_pilot_layout *layout, int a, int b, int occ_length)
+/* Whether despreading over `occ_length` symbols keeps two pilots apart. */
+static bool are_orthogonal(const ltea_pilot_layout *layout, int a, int b, int occ_length)
 {
     if (layout->group[a] != layout->group[b])
         return true;
@@ -92,14 +93,15 @@ bool ltea_pilots_orthogonal(const ltea_pilot_layout *layout, int a, int b, int o
     return true;
 }
 
-bool ltea_pilot_separable(const ltea_pilot_layout *layout, int pilot, unsigned others,
-                          int occ_length)
+/* Whether a pilot can be despread at that length, and apart from each of the set `others`. */
+static bool is_separable(const ltea_pilot_layout *layout, int pilot, unsigned others,
+                         int occ_length)
 {
     const float energy = ltea_occ_energy(layout, pilot);
     const float first_slot = power_of(layout->cover[pilot][0]) + power_of(layout->cover[pilot][1]);
     bool separable = energy > 0 && (occ_length == 4 || fabsf(first_slot / energy - 0.5F) < 0.01F);
     for (; separable && others; others &= others - 1)
-        separable = ltea_pilots_orthogonal(layout, pilot, __builtin_ctz(others), occ_length);
+        separable = are_orthogonal(layout, pilot, __builtin_ctz(others), occ_length);
     return separable;
 }
 
@@ -107,7 +109,7 @@ unsigned ltea_pilots_completed(const ltea_pilot_layout *layout, unsigned pilots,
                                int occ_length)
 {
     for (unsigned left = ltea_pilots_in(layout, groups) & ~pilots; left; left &= left - 1) {
-        if (ltea_pilot_separable(layout, __builtin_ctz(left), pilots, occ_length))
+        if (is_separable(layout, __builtin_ctz(left), pilots, occ_length))
             pilots |= left & -left;
     }
     return pilots;
@@ -123,11 +125,11 @@ bool ltea_pilots_check(const ltea_pilot_layout *layout, unsigned pilots, int gro
         if (!(groups >> layout->group[a] & 1))
             return ltea_fail(error, "P%d collides with data, because its group %c is not in use",
                              a + 1, 'A' + layout->group[a]);
-        if (!ltea_pilot_separable(layout, a, 0, occ_length))
+        if (!is_separable(layout, a, 0, occ_length))
             return ltea_fail(error, "P%d has unequal power in the slots, and needs OCC length 4",
                              a + 1);
         for (unsigned left = pilots & (pilots - 1); left; left &= left - 1) {
-            if (!ltea_pilots_orthogonal(layout, a, __builtin_ctz(left), occ_length))
+            if (!are_orthogonal(layout, a, __builtin_ctz(left), occ_length))
                 return ltea_fail(error, "P%d and P%d %s", a + 1, __builtin_ctz(left) + 1,
                                  occ_length == 2
                                      ? "are not orthogonal within a slot, and need OCC length 4"

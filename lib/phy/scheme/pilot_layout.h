@@ -11,14 +11,8 @@ float ltea_occ_energy(const ltea_pilot_layout *layout, int pilot);
 unsigned ltea_pilots_in(const ltea_pilot_layout *layout, int groups);
 int ltea_groups_of(const ltea_pilot_layout *layout, unsigned pilots);
 
-/* Whether despreading over `occ_length` symbols keeps two pilots apart. */
-bool ltea_pilots_orthogonal(const ltea_pilot_layout *layout, int a, int b, int occ_length);
-
-/* Whether it can be despread at that length, and apart from each pilot of the set `others`. */
-bool ltea_pilot_separable(const ltea_pilot_layout *layout, int pilot, unsigned others,
-                          int occ_length);
-
-/* Adds to `pilots`, from the lowest up, each one of `groups` that is separable from those there. */
+/* Adds to `pilots`, from the lowest up, each one of `groups` that despreading over `occ_length`
+ * symbols keeps apart from those there. */
 unsigned ltea_pilots_completed(const ltea_pilot_layout *layout, unsigned pilots, int groups,
                                int occ_length);
 

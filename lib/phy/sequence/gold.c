@@ -58,34 +58,15 @@ const uint32_t *ltea_gold_next(ltea_gold_stream *s)
     return s->words;
 }
 
-#define NIBBLE(n, one)                                                                             \
-    {                                                                                              \
-        ((n)&1) * (one), ((n) >> 1 & 1) * (one), ((n) >> 2 & 1) * (one), ((n) >> 3) * (one)        \
-    }
-#define FOUR_NIBBLES(n, one)                                                                       \
-    NIBBLE(n, one), NIBBLE((n) + 1, one), NIBBLE((n) + 2, one), NIBBLE((n) + 3, one)
-#define NIBBLES(one)                                                                               \
-    {                                                                                              \
-        FOUR_NIBBLES(0, one), FOUR_NIBBLES(4, one), FOUR_NIBBLES(8, one), FOUR_NIBBLES(12, one)    \
-    }
-
+/* For short runs, where opening a stream would cost more than it saves. */
 static void scramble_from(gold g, const uint8_t *in, size_t count, uint8_t *out)
 {
-    static const uint8_t BITS[16][4] = NIBBLES(1);
-    size_t at = 0;
-    for (; at + STEP <= count; at += STEP) {
-        const uint32_t bits = gold_take(&g, STEP);
-        for (int i = 0; i < STEP; i += 4) {
-            uint32_t four;
-            uint32_t mask;
-            memcpy(&four, in + at + i, sizeof four);
-            memcpy(&mask, BITS[bits >> i & 15], sizeof mask);
-            four ^= mask;
-            memcpy(out + at + i, &four, sizeof four);
-        }
+    for (size_t at = 0; at < count; at += 32) {
+        const uint32_t low = gold_take(&g, 16);
+        const uint32_t word = low | gold_take(&g, 16) << 16;
+        ltea_kernels()->flip_bits(&word, in + at, count - at < 32 ? (int)(count - at) : 32,
+                                  out + at);
     }
-    for (; at < count; at++)
-        out[at] = in[at] ^ gold_take(&g, 1);
 }
 
 void ltea_scramble(uint32_t c_init, const uint8_t *in, size_t count, uint8_t *out)
@@ -118,14 +99,14 @@ void ltea_gold_bytes(uint32_t c_init, size_t first, size_t count, int *bytes)
 static void flip_signs(gold g, const float *in, size_t count, float *out)
 {
     typedef uint32_t quad __attribute__((vector_size(16)));
-    static const quad SIGNS[16] = NIBBLES(0x80000000U);
+    const quad places = {1, 2, 4, 8};
     size_t at = 0;
     for (; at + STEP <= count; at += STEP) {
         const uint32_t bits = gold_take(&g, STEP);
         for (int i = 0; i < STEP; i += 4) {
             quad four;
             memcpy(&four, in + at + i, sizeof four);
-            four ^= SIGNS[bits >> i & 15];
+            four ^= (quad)((bits & places << i) != 0) << 31;
             memcpy(out + at + i, &four, sizeof four);
         }
     }

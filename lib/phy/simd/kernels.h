@@ -87,14 +87,14 @@ typedef struct {
     /* out = (add ? out : 0) + the sum of weights[i] * in[i] */                                    \
     X(mix, (const ltea_cf *const *in, const ltea_cf *weights, int inputs, size_t count, bool add,  \
             ltea_cf *out))                                                                         \
-    X(demap, (int q_m, const ltea_cf *in, const float *sinr, size_t count, float *llr))           \
-    /* The same in fixed point, negated where `flips` has a 1, counted from each word's lowest. */ \
-    X(demap_fixed, (int q_m, const ltea_cf *in, const float *sinr, const uint32_t *flips,          \
-                    int count, int16_t *llr))                                                     \
+    /* LLRs as floats. With `flips` they are int16_t instead, and negated where it has a 1, */     \
+    /* counted from the lowest bit of each word. */                                                \
+    X(demap, (int q_m, const ltea_cf *in, const float *sinr, const uint32_t *flips, size_t count,  \
+              void *llr))                                                                          \
     X(flip_bits, (const uint32_t *flips, const uint8_t *in, int count, uint8_t *out))              \
     /* bits[i] = slices[i] >> lane & 1 */                                                          \
     X(take_lane, (const uint16_t *slices, int lane, int count, uint8_t *bits))                     \
-    /* slices[i] |= bit i << lane, of bytes with their highest bit first; `count` may be passed */  \
+    /* slices[i] |= bit i << lane, of bytes with their highest bit first; may overrun `count` */   \
     X(put_lane, (const uint8_t *bytes, int lane, int count, uint16_t *slices))                     \
     /* Adds the symbols' power without their noise to sums[0], and what it should be to [1]. */    \
     X(weigh_power, (const ltea_cf *symbols, const float *sinr, int count, double *sums))           \
@@ -110,19 +110,19 @@ typedef struct {
     /* Copies the values whose power is below `limit`, and counts the others, which become 0. */   \
     X(keep_below, (const ltea_cf *in, float limit, int count, ltea_cf *out, int *replaced))        \
     X(filter, (const ltea_filter_job *job))                                                        \
-    /* out = the sum of weights[i] * rows[i], for rows of `length` lanes that lie `step` apart */   \
+    /* out = the sum of weights[i] * rows[i], for rows of `length` lanes that lie `step` apart */  \
     X(project, (const float *rows, const float *weights, int inputs, int step, int length,         \
                 float (*out)[SPREAD_LANES]))                                                       \
     /* `cost` is the negative log-likelihood, but for a constant */                                \
     X(fit_powers, (ltea_bins *sources, int count, float *noise, float *cost))                      \
     X(covariance, (const ltea_covariance_job *job))                                                \
-    /* soft[steps][3] to took_even[steps][states], which is not 0 where that branch won */          \
-    X(viterbi, (const int16_t *llr, int steps, int16_t (*took_even)[VITERBI_STATES],              \
+    /* llr[steps][3] to took_even[steps][states], which is not 0 where that branch won */          \
+    X(viterbi, (const int16_t *llr, int steps, int16_t (*took_even)[VITERBI_STATES],               \
                 int16_t *metrics))                                                                 \
-    /* sum = clip(sum + soft) */                                                                   \
-    X(add_fixed, (const int16_t *llr, int count, int16_t *sum))                                   \
-    /* sum = clip(sum + soft in fixed point) */                                                    \
-    X(add_llr, (const float *llr, int count, int16_t *sum))                                      \
+    /* sum = clip(sum + llr) */                                                                    \
+    X(add_fixed, (const int16_t *llr, int count, int16_t *sum))                                    \
+    /* sum = clip(sum + llr in fixed point) */                                                     \
+    X(add_llr, (const float *llr, int count, int16_t *sum))                                        \
     /* out[i][line] = lines[line][i], for a multiple of 8 lines of at least 8 values */            \
     X(transpose, (const int16_t *const *lines, int count, int length, int16_t *out))               \
     X(turbo_pass, (const ltea_turbo_job *job))                                                     \
@@ -132,7 +132,8 @@ typedef struct {
     /* out[i][lane] = in[row[i]][lanes[i][lane]] */                                                \
     X(turbo_permute, (const ltea_turbo_row *in, const int16_t *row, const ltea_turbo_row *lanes,   \
                       int rows, ltea_turbo_row *out))                                              \
-    /* words[i / 16] gets a + b >= 0 of row i, the first row highest, the last word in its low bits */ \
+    /* words[i / 16] gets the hard decision a + b >= 0 of row i, the first row highest. A last */  \
+    /* word with fewer rows has them in its low bits. */                                           \
     /* Where `tie` is given, it stops at a sum of 0 and says so there. */                          \
     X(turbo_decide, (const ltea_turbo_row *a, const ltea_turbo_row *b, int rows,                   \
                      ltea_turbo_row *words, bool *tie))

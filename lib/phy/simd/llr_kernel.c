@@ -16,7 +16,7 @@ INLINE vfloat demap_level(const int half, vfloat *x, vfloat gain)
     return llr;
 }
 
-/* soft[level][0] is of the first half of FLOAT_LANES symbols, and [1] of the second. */
+/* llr[level][0] is of the first half of FLOAT_LANES symbols, and [1] of the second. */
 INLINE void demap_levels(const int levels, const ltea_cf *in, const float *sinr, float scale,
                          vfloat (*llr)[2])
 {
@@ -43,35 +43,6 @@ INLINE void demap_vector(const int levels, const ltea_cf *in, const float *sinr,
         for (int i = 0; i < FLOAT_LANES; i++)
             memcpy(llr + 2 * (i * levels + level), pairs + 2 * i, 2 * sizeof(float));
     }
-}
-
-INLINE void demap_all(const int levels, const ltea_cf *in, const float *sinr, size_t count,
-                      float *llr)
-{
-    size_t at = 0;
-    for (; at + FLOAT_LANES <= count; at += FLOAT_LANES)
-        demap_vector(levels, in + at, sinr + at, llr + at * 2 * levels);
-    if (at < count) {
-        ltea_cf last_in[FLOAT_LANES] = {0};
-        float last_sinr[FLOAT_LANES] = {0};
-        float last_llr[FLOAT_LANES * 8];
-        memcpy(last_in, in + at, (count - at) * sizeof *in);
-        memcpy(last_sinr, sinr + at, (count - at) * sizeof *sinr);
-        demap_vector(levels, last_in, last_sinr, last_llr);
-        memcpy(llr + at * 2 * levels, last_llr, (count - at) * 2 * levels * sizeof *llr);
-    }
-}
-
-void KERNEL(demap)(int q_m, const ltea_cf *in, const float *sinr, size_t count, float *llr)
-{
-    if (q_m == 2)
-        demap_all(1, in, sinr, count, llr);
-    else if (q_m == 4)
-        demap_all(2, in, sinr, count, llr);
-    else if (q_m == 6)
-        demap_all(3, in, sinr, count, llr);
-    else
-        demap_all(4, in, sinr, count, llr);
 }
 
 INLINE vfloat limited(vfloat x)
@@ -147,36 +118,46 @@ INLINE void demap_fixed_vector(const int levels, const ltea_cf *in, const float 
     }
 }
 
-INLINE void demap_fixed_all(const int levels, const ltea_cf *in, const float *sinr,
-                            const uint32_t *flips, int count, int16_t *llr)
+/* FLOAT_LANES symbols from symbol `at` on, in fixed point if there are `flips`. */
+INLINE void demap_either(const int levels, const ltea_cf *in, const float *sinr,
+                         const uint32_t *flips, size_t at, void *llr)
 {
-    int at = 0;
+    if (flips)
+        demap_fixed_vector(levels, in, sinr, flips, at * 2 * levels, llr);
+    else
+        demap_vector(levels, in, sinr, llr);
+}
+
+INLINE void demap_all(const int levels, const ltea_cf *in, const float *sinr, const uint32_t *flips,
+                      size_t count, char *llr)
+{
+    const size_t symbol_bytes = 2 * levels * (flips ? sizeof(int16_t) : sizeof(float));
+    size_t at = 0;
     for (; at + FLOAT_LANES <= count; at += FLOAT_LANES)
-        demap_fixed_vector(levels, in + at, sinr + at, flips, at * 2 * levels,
-                           llr + at * 2 * levels);
+        demap_either(levels, in + at, sinr + at, flips, at, llr + at * symbol_bytes);
     if (at < count) {
         ltea_cf last_in[FLOAT_LANES] = {0};
         float last_sinr[FLOAT_LANES] = {0};
-        int16_t last_llr[FLOAT_LANES * 8];
+        float last_llr[FLOAT_LANES * 8];
         memcpy(last_in, in + at, (count - at) * sizeof *in);
         memcpy(last_sinr, sinr + at, (count - at) * sizeof *sinr);
-        demap_fixed_vector(levels, last_in, last_sinr, flips, at * 2 * levels, last_llr);
-        memcpy(llr + at * 2 * levels, last_llr, (count - at) * 2 * levels * sizeof *llr);
+        demap_either(levels, last_in, last_sinr, flips, at, last_llr);
+        memcpy(llr + at * symbol_bytes, last_llr, (count - at) * symbol_bytes);
     }
 }
 
 /* `flips` must reach to a multiple of 8 symbols. */
-void KERNEL(demap_fixed)(int q_m, const ltea_cf *in, const float *sinr, const uint32_t *flips,
-                         int count, int16_t *llr)
+void KERNEL(demap)(int q_m, const ltea_cf *in, const float *sinr, const uint32_t *flips,
+                   size_t count, void *llr)
 {
     if (q_m == 2)
-        demap_fixed_all(1, in, sinr, flips, count, llr);
+        demap_all(1, in, sinr, flips, count, llr);
     else if (q_m == 4)
-        demap_fixed_all(2, in, sinr, flips, count, llr);
+        demap_all(2, in, sinr, flips, count, llr);
     else if (q_m == 6)
-        demap_fixed_all(3, in, sinr, flips, count, llr);
+        demap_all(3, in, sinr, flips, count, llr);
     else
-        demap_fixed_all(4, in, sinr, flips, count, llr);
+        demap_all(4, in, sinr, flips, count, llr);
 }
 
 INLINE void add_llr_vector(const float *llr, int16_t *sum)

@@ -1,7 +1,5 @@
 #include "uplink/pucch_channel.h"
 
-#include "base/base.h"
-
 /* What a UE would suffer from another of its block. */
 static float crowding(const ltea_pucch_place *a, const ltea_pucch_place *b)
 {
@@ -22,20 +20,19 @@ static int choose(const ltea_cell *cell, const ltea_pucch_ue *ues, int count, lt
     int best = -1;
     int best_block = 0;
     float least = INFINITY;
-    bool turned[2];
     for (ue.resource = 0; ue.resource < resources; ue.resource++) {
         bool free = true;
         for (int i = 0; free && i < count; i++)
             free = ues[i].resource < 0 || !ltea_pucch_collide(cell, &ue, &ues[i]);
         if (!free)
             continue;
-        const ltea_pucch_place place = ltea_pucch_place_in(cell, &ue, 0, turned);
+        const ltea_pucch_place place = ltea_pucch_place_in(cell, &ue, 0, NULL);
         if (best >= 0 && (!spread || place.block != best_block))
             break;
         float sum = 0;
         for (int i = 0; spread && i < count; i++) {
             if (ues[i].resource >= 0 && ltea_pucch_block_of(cell, &ues[i]) == place.block) {
-                const ltea_pucch_place other = ltea_pucch_place_in(cell, &ues[i], 0, turned);
+                const ltea_pucch_place other = ltea_pucch_place_in(cell, &ues[i], 0, NULL);
                 sum += crowding(&place, &other);
             }
         }

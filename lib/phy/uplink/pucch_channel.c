@@ -3,8 +3,6 @@
 
 #include <ltea/sequence.h>
 
-#include "base/base.h"
-
 enum { BITS_PER_SYMBOL = 4, LTE_DATA_SYMBOLS = 5 }; /* over both slots */
 
 /* Generators of the CQI code for the numbers of data symbols that LTE does not have. Each row came
@@ -106,7 +104,7 @@ ltea_pucch_channel ltea_pucch_channel_of(const ltea_cell *cell, const ltea_pucch
 {
     const bool cqi = ltea_pucch_has_cqi(ue->format);
     const ltea_pucch_structure *structure = ltea_pucch_structure_of(cell, cqi);
-    bool turned[2];
+    bool turned[2] = {0};
     const ltea_pucch_place place = ltea_pucch_place_in(cell, ue, tti, turned);
     ltea_pucch_channel channel = {
         .block = place.block,

@@ -53,7 +53,8 @@ int ltea_pucch_ack_bits(ltea_pucch_format format);
 /* The symbols that a UE sends in the second slot. */
 int ltea_pucch_second_slot(const ltea_cell *cell, bool cqi, int tti);
 
-/* `turned` tells for each slot whether the data are multiplied by j, S(n_s) of 5.4.1. */
+/* For LTE's ACK resources, `turned` receives for each slot whether the data are multiplied by j,
+ * which is S(n_s) of 5.4.1. It may be NULL. */
 ltea_pucch_place ltea_pucch_place_in(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti,
                                      bool turned[2]);
 int ltea_pucch_resource_count(const ltea_cell *cell, bool cqi);

@@ -1,6 +1,5 @@
 #include "uplink/pucch_fit.h"
 
-#include "base/base.h"
 #include "fec/hadamard.h"
 
 /* Polynomial orders, and the term that must be there first. */
@@ -43,7 +42,8 @@ void ltea_pucch_block_init(ltea_pucch_block *block, int antennas)
     }
 }
 
-void ltea_pucch_erase(ltea_pucch_block *block)
+/* Clears the erased shifts, so that fits neither see nor explain them. */
+static void erase(ltea_pucch_block *block)
 {
     for (unsigned left = block->erased; left; left &= left - 1) {
         const int bin = __builtin_ctz(left);
@@ -287,7 +287,7 @@ float ltea_pucch_refit(ltea_pucch_block *block, ltea_pucch_fit *fit, unsigned te
     const float change = fit_terms(block, fit, terms);
     fit->terms = terms;
     add_signal(block, fit, -1);
-    ltea_pucch_erase(block);
+    erase(block);
     return change;
 }
 

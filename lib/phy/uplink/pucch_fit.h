@@ -32,9 +32,6 @@ typedef struct {
 
 void ltea_pucch_block_init(ltea_pucch_block *block, int antennas);
 
-/* Clears the erased shifts, so that fits neither see nor explain them. */
-void ltea_pucch_erase(ltea_pucch_block *block);
-
 /* The terms that could be added next. */
 unsigned ltea_pucch_next_terms(const ltea_pucch_fit *fit);
 

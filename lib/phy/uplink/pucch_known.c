@@ -1,7 +1,6 @@
 /* The reference against which the PUCCH receiver is measured. */
 #include "uplink/pucch_channel.h"
 
-#include "base/base.h"
 #include "fec/hadamard.h"
 #include "mimo/channel_checks.h"
 

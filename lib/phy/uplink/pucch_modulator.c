@@ -1,7 +1,5 @@
 #include "uplink/pucch_channel.h"
 
-#include "base/base.h"
-
 static bool pack_message(const ltea_pucch_ue *ue, int ack_bits, int ack, int cqi, int *message,
                          ltea_error *error)
 {

@@ -1,7 +1,5 @@
 #include "uplink/pucch_noise.h"
 
-#include "base/base.h"
-
 enum { BINS = 2 * SHIFTS, MIN_DIMENSIONS = 8 };
 
 /* A shift that no known UE has counts as noise unless it is louder than noise is this often. */

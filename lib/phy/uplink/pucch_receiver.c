@@ -10,7 +10,6 @@
  * matter, the block is explained twice, once preferring each, and the thriftier account wins. */
 #include "uplink/pucch_noise.h"
 
-#include "base/base.h"
 #include "simd/kernels.h"
 
 enum { MAX_STAGES = 32 };
@@ -108,9 +107,7 @@ static void gather_users(ltea_pucch_receiver *r, const ltea_pucch_ue *ues, int c
         ack_shifts |= (unsigned)r->fits[user].channel.has_occ << r->fits[user].channel.shift[0];
     for (int i = 0; i < ack_resources; i++) {
         const ltea_pucch_ue any = {.format = LTEA_PUCCH_1B, .resource = first + i};
-        bool turned[2];
-        if (!listed[i] &&
-            ack_shifts >> ltea_pucch_place_in(&r->cell, &any, tti, turned).shift[0] & 1)
+        if (!listed[i] && ack_shifts >> ltea_pucch_place_in(&r->cell, &any, tti, NULL).shift[0] & 1)
             add_user(r, &any, tti);
     }
 }

@@ -1,8 +1,6 @@
 /* Which PUCCH resources a cell has, and where they lie: TS 36.211 5.4 and 5.4.3. */
 #include "uplink/pucch_channel.h"
 
-#include "base/base.h"
-
 /* TS 36.211 tables 5.4.1-2, 5.5.2.2.1-2 and 5.5.2.2.2-1, for the normal and the extended prefix. */
 /* clang-format off */
 #define AT(symbol) (1U << (symbol))
@@ -127,7 +125,8 @@ static void place_lte_ack(const ltea_cell *cell, int resource, ltea_pucch_place 
         place->shift[slot] = (index[slot] * delta + (normal ? row % delta : row)) % shifts;
         place->pilot_cover[slot] = row;
         place->data_cover[slot] = normal ? row : 2 * row;
-        turned[slot] = index[slot] % 2;
+        if (turned)
+            turned[slot] = index[slot] % 2;
     }
 }
 
@@ -150,7 +149,7 @@ ltea_pucch_place ltea_pucch_place_in(const ltea_cell *cell, const ltea_pucch_ue 
     ltea_pucch_place place = {.block = ltea_pucch_block_of(cell, ue),
                               .symbols = ltea_pucch_structure_of(cell, cqi)->symbols,
                               .pilots = ltea_pucch_structure_of(cell, cqi)->pilots};
-    turned[0] = turned[1] = false;
+
     if (ltea_pucch_lte_resources(cell)) {
         if (cqi)
             place_lte_cqi(cell, ue->resource, &place);
@@ -180,9 +179,8 @@ bool ltea_pucch_collide(const ltea_cell *cell, const ltea_pucch_ue *a, const lte
         return a->resource == b->resource;
     if (ltea_pucch_lte_resources(cell))
         return false;
-    bool turned[2];
-    const ltea_pucch_place first = ltea_pucch_place_in(cell, a, 0, turned);
-    const ltea_pucch_place second = ltea_pucch_place_in(cell, b, 0, turned);
+    const ltea_pucch_place first = ltea_pucch_place_in(cell, a, 0, NULL);
+    const ltea_pucch_place second = ltea_pucch_place_in(cell, b, 0, NULL);
     return first.block == second.block && first.shift[0] == second.shift[0];
 }
 
@@ -241,10 +239,9 @@ bool ltea_pucch_check(const ltea_cell *cell, const ltea_pucch_ue *ues, int count
 bool ltea_pucch_place_of(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti,
                          ltea_pucch_place *place, ltea_error *error)
 {
-    bool turned[2];
     if (!ltea_check_tti(tti, error) || !ltea_pucch_check(cell, ue, 1, error))
         return false;
-    *place = ltea_pucch_place_in(cell, ue, tti, turned);
+    *place = ltea_pucch_place_in(cell, ue, tti, NULL);
     return true;
 }
 
