@@ -21,6 +21,9 @@ static const struct {
 /* The prior on the profiles: each step to a wider one must raise the log-likelihood by this. */
 static const float SPREAD_PRICE = 0.7F;
 
+/* An eigenvector along which the signal is this far below the noise adds nothing to a filter. */
+static const float NEGLIGIBLE_SNR = 1e-3F;
+
 /* The channel's correlation between a subcarrier and the one so many below it, which is the
  * Fourier transform of the profile. */
 static double complex raw_correlation(int spread, double subcarriers)
@@ -282,25 +285,28 @@ void ltea_wiener_design(const ltea_wiener_pattern *pattern, const ltea_wiener_fi
     const float snr = power / fit->noise;
     filter->pilots = pattern->pilots;
     filter->outputs = pattern->outputs;
-    const ltea_cf *cross[WIENER_MAX_PILOTS];
     ltea_cf phase[WIENER_MAX_OUTPUTS];
-    float weight[WIENER_MAX_PILOTS];
     for (int k = 0; k < pattern->outputs; k++)
         phase[k] = delay->phase[k + (k >= pattern->dc)];
+    ltea_cf cross[WIENER_MAX_PILOTS][WIENER_MAX_OUTPUTS];
+    ltea_cf share[WIENER_MAX_PILOTS][WIENER_MAX_PILOTS];
+    int rank = 0;
     for (int e = 0; e < pattern->pilots; e++) {
-        cross[e] = pattern->spread[fit->spread].cross[e];
-        weight[e] = gain * snr / (snr * pattern->spread[fit->spread].value[e] + 1);
-    }
-    for (int i = 0; i < pattern->pilots; i++) {
-        ltea_cf share[WIENER_MAX_PILOTS];
-        for (int e = 0; e < pattern->pilots; e++)
-            share[e] = pattern->spread[fit->spread].vector[e][i] *
-                       conjf(delay->phase[pattern->position[i]]) * weight[e];
-        ltea_kernels()->mix(cross, share, pattern->pilots, pattern->outputs, false,
-                            filter->weight[i]);
+        const float signal = snr * pattern->spread[fit->spread].value[e];
+        if (signal < NEGLIGIBLE_SNR)
+            continue;
         for (int k = 0; k < pattern->outputs; k++)
-            filter->weight[i][k] *= phase[k];
+            cross[rank][k] = pattern->spread[fit->spread].cross[e][k] * phase[k];
+        for (int i = 0; i < pattern->pilots; i++)
+            share[i][rank] = pattern->spread[fit->spread].vector[e][i] *
+                             conjf(delay->phase[pattern->position[i]]) *
+                             (gain * snr / (signal + 1));
+        rank++;
     }
+    /* The product of `share` and `cross`, with each pilot's row of shares as one window. */
+    ltea_kernels()->filter(&(ltea_filter_job){share[0], cross[0], rank, pattern->pilots,
+                                              WIENER_MAX_PILOTS, WIENER_MAX_OUTPUTS,
+                                              pattern->outputs, filter->weight});
 }
 
 /* Outputs from `first` on, for windows that lie `step` pilots apart. */
@@ -308,11 +314,11 @@ static void apply(const ltea_wiener_filter *filter, const ltea_cf *pilots, int w
                   int first, int outputs, ltea_cf *out)
 {
     ltea_kernels()->filter(&(ltea_filter_job){.pilots = pilots,
-                                              .weights = filter->weight[0] + first,
+                                              .weights = filter->weight + first,
                                               .length = filter->pilots,
                                               .windows = windows,
                                               .pilot_step = step,
-                                              .weight_step = WIENER_MAX_OUTPUTS,
+                                              .weight_step = filter->outputs,
                                               .outputs = outputs,
                                               .out = out});
 }

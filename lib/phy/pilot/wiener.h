@@ -59,10 +59,10 @@ typedef struct {
     float pure_noise; /* under a spread that has room for them; it needs long windows */
 } ltea_wiener_fit;
 
-/* Output k is the sum over i of pilot i times weight[i][k]. */
+/* Output k is the sum over i of pilot i times weight[i * outputs + k]. */
 typedef struct {
     int pilots, outputs;
-    ltea_cf weight[WIENER_MAX_PILOTS][WIENER_MAX_OUTPUTS];
+    ltea_cf weight[WIENER_MAX_PILOTS * WIENER_MAX_OUTPUTS];
 } ltea_wiener_filter;
 
 /* Products of pilots a fixed distance apart, whose phase tells the mean delay. */
