@@ -28,7 +28,8 @@ TEST(random_dcis_are_refused_or_safe)
         ltea_pdsch_receiver *receiver = ltea_pdsch_receiver_create(&cell, 1, 1, &error);
         const ltea_cf *grids = random_values(ltea_grid_size(&cell));
         for (int format = 0; format < 3 * (LTEA_DCI_4 + 1); format++) {
-            const ltea_ue_config ue = {format % 3 ? 100 : LTEA_SI_RNTI, 9, 2, random_below(2), 0};
+            const ltea_ue_config ue = {format % 3 ? 100 : LTEA_SI_RNTI, 9, 2,
+                                       .qam256 = random_below(2)};
             const int tti = (int)random_below(LTEA_TTI_PERIOD);
             const int size = ltea_dci_size(&cell, &ue, format / 3, NULL);
             ltea_dci dci;

@@ -21,8 +21,8 @@ static void change(input *in, ltea_cell *cell)
     const int i = below(in, 8);
     int *const numbers[] = {&row->layers,
                             &row->pilots[i],
-                            &row->groups,
-                            &row->cover_length,
+                            &row->cdm_groups,
+                            &row->occ_length,
                             &row->modes,
                             &row->n_scid,
                             &row->codewords,
