@@ -31,6 +31,7 @@ include(GNUInstallDirs)
 set(CMAKE_INSTALL_RPATH $ORIGIN) # so that a prefix can lie anywhere
 
 add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${LTEA_WERROR}>:-Werror>)
+add_compile_definitions(LTEA_NO_OLD_NAMES) # those are for users' programs
 if(LTEA_SANITIZE)
     add_compile_options(-fsanitize=${LTEA_SANITIZE} -fno-sanitize-recover=all
                         -fno-omit-frame-pointer)
@@ -52,7 +53,7 @@ if(LTEA_BLOCKS)
     add_subdirectory(apps)
     install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
     install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/ltea
-            FILES_MATCHING PATTERN *.grc PATTERN python/*.py PATTERN *.yaml PATTERN *.csv)
+            FILES_MATCHING PATTERN *.grc PATTERN python/*.py PATTERN *.c PATTERN *.yaml PATTERN *.csv)
 endif()
 add_subdirectory(bench)
 if(LTEA_TESTS)

@@ -32,9 +32,12 @@ ltea_cf *random_values(size_t count);
 /* Subframes 1 to 4 and 6 to 9, which have nothing but control and data. */
 int tti_of(int signal);
 
-/* Passes one grid per antenna through OFDM and the channel `awgn`. Returns the samples. */
-ltea_cf *through_the_air(const ltea_cell *cell, ltea_direction direction, int antennas,
-                         const ltea_cf *grids, double snr_db, int seed);
+/* The cell of a case, with all PRBs free for data. */
+ltea_cell cell_of(const bench_case *c);
+
+/* Passes a subframe of each antenna through the channel `awgn`, in place. */
+void through_the_air(const ltea_cell *cell, ltea_direction direction, int antennas,
+                     ltea_cf *const *samples, double snr_db, int seed);
 
 /* Prints the median time of `work`, which must return true. `bits` is its payload, or 0. */
 void measure(const bench_case *c, bool (*work)(void *state, int signal), void *state, int bits);

@@ -1,8 +1,6 @@
 /* The list of cases, and what they share. */
 #include "bench.h"
 
-#include <ltea/ofdm.h>
-
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -74,25 +72,24 @@ int tti_of(int signal)
     return 1 + signal + signal / 4;
 }
 
-ltea_cf *through_the_air(const ltea_cell *cell, ltea_direction direction, int antennas,
-                         const ltea_cf *grids, double snr_db, int seed)
+ltea_cell cell_of(const bench_case *c)
 {
-    const int length = ltea_subframe_samples(cell);
+    ltea_cell cell = ltea_cell_default();
+    cell.n_prb = c->n_prb;
+    cell.pucch_n_rb2 = 0;
+    require(ltea_cell_check(&cell, &error));
+    return cell;
+}
+
+void through_the_air(const ltea_cell *cell, ltea_direction direction, int antennas,
+                     ltea_cf *const *samples, double snr_db, int seed)
+{
     const ltea_fading_config config = {antennas, antennas, .direction = direction, .snr_db = snr_db,
                                        .seed = seed};
-    ltea_ofdm *ofdm = ltea_ofdm_create(cell, direction, LTEA_DEFAULT_ADVANCE, &error);
     ltea_fading *fading = ltea_fading_create(cell, &config, &error);
-    require(ofdm && fading);
-    ltea_cf *samples = scratch(antennas * length, sizeof *samples);
-    ltea_cf *rows[LTEA_MAX_ANTENNAS];
-    for (int antenna = 0; antenna < antennas; antenna++) {
-        rows[antenna] = samples + antenna * length;
-        ltea_ofdm_modulate(ofdm, grids + antenna * ltea_grid_size(cell), rows[antenna]);
-    }
-    ltea_fading_execute(fading, (const ltea_cf *const *)rows, rows);
+    require(fading);
+    ltea_fading_execute(fading, (const ltea_cf *const *)samples, samples);
     ltea_fading_destroy(fading);
-    ltea_ofdm_destroy(ofdm);
-    return samples;
 }
 
 void run_cases(bench_case c, const char *text)

@@ -11,7 +11,7 @@ enum { K = LTEA_TURBO_MAX_K, CODED = 3 * (K + 4), ITERATIONS = 6, ELEMENTS_PER_P
 typedef struct {
     ltea_turbo_decoder *decoder;
     const uint8_t *sent[SIGNALS];
-    float *soft[SIGNALS];
+    float *llrs[SIGNALS];
 } coded_blocks;
 
 static bool decode(void *state, int signal)
@@ -19,7 +19,7 @@ static bool decode(void *state, int signal)
     const coded_blocks *b = state;
     uint8_t bytes[K / 8];
     ltea_turbo_result result;
-    return ltea_turbo_decode(b->decoder, b->soft[signal], K, LTEA_CRC_NONE, bytes, &result,
+    return ltea_turbo_decode(b->decoder, b->llrs[signal], K, LTEA_CRC_NONE, bytes, &result,
                              &error) &&
            result.half_iterations == 2 * ITERATIONS &&
            memcmp(bytes, b->sent[signal], sizeof bytes) == 0;
@@ -33,10 +33,10 @@ void bench_turbo(const bench_case *c)
         uint8_t *coded = scratch(CODED, 1);
         const float *noise = (const float *)random_values(CODED / 2);
         b.sent[signal] = random_bytes(K / 8);
-        b.soft[signal] = scratch(CODED, sizeof(float));
+        b.llrs[signal] = scratch(CODED, sizeof(float));
         require(ltea_turbo_encode(b.sent[signal], K, coded, &error));
         for (int i = 0; i < CODED; i++)
-            b.soft[signal][i] = (coded[i] ? 2.0F : -2.0F) + 2.5F * noise[i];
+            b.llrs[signal][i] = (coded[i] ? 2.0F : -2.0F) + 2.5F * noise[i];
     }
     measure(c, decode, &b, K);
     ltea_turbo_decoder_destroy(b.decoder);

@@ -1,86 +1,76 @@
 /* The base station's receivers on one antenna, from the grid on, with channel estimation. */
 #include "bench.h"
 
+#include <ltea/enb_ul.h>
 #include <ltea/ofdm.h>
-#include <ltea/pucch.h>
-#include <ltea/pusch.h>
+#include <ltea/ue_ul.h>
 
 #include <string.h>
 
 enum { UES = 18 };
 
-static ltea_cell cell_of(const bench_case *c)
-{
-    ltea_cell cell = ltea_cell_default();
-    cell.n_prb = c->n_prb;
-    cell.pucch_n_rb2 = 0;
-    require(ltea_cell_check(&cell, &error));
-    return cell;
-}
-
 static void add_noise(const ltea_cell *cell, double snr_db, int seed, ltea_cf *grid)
 {
     ltea_ofdm *ofdm = ltea_ofdm_create(cell, LTEA_UPLINK, LTEA_DEFAULT_ADVANCE, &error);
     require(ofdm);
-    ltea_ofdm_demodulate(ofdm, through_the_air(cell, LTEA_UPLINK, 1, grid, snr_db, seed), grid);
+    ltea_cf *samples = scratch(ltea_subframe_samples(cell), sizeof *samples);
+    ltea_ofdm_modulate(ofdm, grid, samples);
+    through_the_air(cell, LTEA_UPLINK, 1, &samples, snr_db, seed);
+    ltea_ofdm_demodulate(ofdm, samples, grid);
     ltea_ofdm_destroy(ofdm);
 }
 
 typedef struct {
-    ltea_cell cell;
+    ltea_enb_ul *enb;
     ltea_uplink_grant grant;
-    ltea_pusch_detector *detector;
-    ltea_pusch_decoder *decoder;
-    ltea_soft_buffer *soft;
-    ltea_pusch_detection detection;
     ltea_cf *grids[SIGNALS];
     const uint8_t *sent[SIGNALS];
-    uint8_t *found;
+    int signals;
 } shared_channel;
+
+static bool fill_block(void *state, int rnti, uint8_t *bytes, int size)
+{
+    (void)rnti;
+    shared_channel *s = state;
+    return memcpy(bytes, s->sent[s->signals++] = random_bytes(size), size);
+}
 
 static bool receive_data(void *state, int signal)
 {
     shared_channel *s = state;
-    ltea_pusch_plan plan;
-    ltea_sch_result result;
-    ltea_uci uci;
-    ltea_soft_buffer_clear(s->soft);
-    return ltea_pusch_plan_make(&s->cell, &s->grant, tti_of(signal), &plan, &error) &&
-           ltea_pusch_detect(s->detector, &plan, 1, s->grids[signal], &s->detection, &error) &&
-           ltea_pusch_decode(s->decoder, &plan, &s->detection, &s->soft, &s->found, &result, &uci,
-                             &error) &&
-           memcmp(s->found, s->sent[signal], plan.formats[0].tbs / 8) == 0;
+    const ltea_enb_ul_subframe subframe = {tti_of(signal), .grids = s->grids[signal],
+                                           .grants = &s->grant, .count = 1};
+    ltea_enb_ul_result result;
+    ltea_harq_rx_flush(ltea_enb_ul_harq(s->enb, 0)); /* or the block would be known as a repeat */
+    return ltea_enb_ul_receive(s->enb, &subframe, &result, &error) &&
+           memcmp(result.blocks[0].payload, s->sent[signal], result.blocks[0].bytes) == 0;
 }
 
 void bench_pusch(const bench_case *c)
 {
-    shared_channel s = {.cell = cell_of(c), .grant = ltea_uplink_grant_default()};
+    const ltea_cell cell = cell_of(c);
+    shared_channel s = {.grant = ltea_uplink_grant_default()};
     s.grant.n_prb = c->n_prb;
     s.grant.mcs[0] = 20;
-    const int bits = ltea_uplink_grant_tbs(&s.grant, 0, &error);
-    ltea_pusch_modulator *modulator = ltea_pusch_modulator_create(&error);
-    s.detector = ltea_pusch_detector_create(&s.cell, 1, &error);
-    s.decoder = ltea_pusch_decoder_create(LTEA_DEFAULT_ITERATIONS, &error);
-    s.soft = ltea_soft_buffer_create(bits, &error);
-    require(modulator && s.detector && s.decoder && s.soft &&
-            ltea_pusch_decoder_set_threads(s.decoder, c->threads, &error));
-    s.detection.symbols = scratch(ltea_grid_size(&s.cell), sizeof(ltea_cf));
-    s.found = scratch(bits / 8, 1);
+    const ltea_ue_ul_config ue_config = {1,
+                                         LTEA_CHANNEL_PUSCH,
+                                         {.rnti = s.grant.rnti},
+                                         .harq = {.source = fill_block, .context = &s}};
+    const ltea_enb_ul_config enb_config = {1, LTEA_CHANNEL_PUSCH, &ue_config.resources, 1,
+                                           .threads = c->threads};
+    ltea_ue_ul *ue = ltea_ue_ul_create(&cell, &ue_config, &error);
+    s.enb = ltea_enb_ul_create(&cell, &enb_config, &error);
+    require(ue && s.enb);
     for (int signal = 0; signal < SIGNALS; signal++) {
-        ltea_pusch_plan plan;
-        s.sent[signal] = random_bytes(bits / 8);
-        s.grids[signal] = scratch(ltea_grid_size(&s.cell), sizeof(ltea_cf));
-        require(
-            ltea_pusch_plan_make(&s.cell, &s.grant, tti_of(signal), &plan, &error) &&
-            ltea_pusch_modulate(modulator, &plan, &s.sent[signal], NULL, s.grids[signal], &error));
-        ltea_uplink_dmrs_generate(&plan, s.grids[signal]);
-        add_noise(&s.cell, 30, signal, s.grids[signal]);
+        s.grids[signal] = scratch(ltea_grid_size(&cell), sizeof(ltea_cf));
+        ltea_ue_ul_subframe subframe = {tti_of(signal), &s.grant, .grids = s.grids[signal]};
+        require(ltea_ue_ul_transmit(ue, &subframe, &error));
+        add_noise(&cell, 30, signal, s.grids[signal]);
     }
-    measure(c, receive_data, &s, bits);
-    ltea_pusch_modulator_destroy(modulator);
-    ltea_pusch_detector_destroy(s.detector);
-    ltea_pusch_decoder_destroy(s.decoder);
-    ltea_soft_buffer_destroy(s.soft);
+    s.grant.harq_process = 0; /* so that it has a soft buffer */
+    measure(c, receive_data, &s, ltea_uplink_grant_tbs(&s.grant, 0, &error));
+    ltea_ue_ul_destroy(ue);
+    ltea_enb_ul_destroy(s.enb);
 }
 
 typedef struct {

@@ -15,8 +15,8 @@ parameters:
     options: ['1', '2']
 -   id: delay
     label: Delay in subframes
-    dtype: int
-    default: '4'
+    dtype: raw
+    default: 'None'
     hide: part
 
 inputs:
@@ -32,7 +32,7 @@ outputs:
 
 asserts:
 - ${ 1 <= codewords <= 2 }
-- ${ 0 <= delay <= 100 }
+- ${ delay is None or 0 <= delay <= 100 }
 
 templates:
     imports: from gnuradio import ltea
@@ -45,6 +45,6 @@ templates:
 
 documentation: |-
     Turns CRC results into an ACK field for a PUCCH modulator: a bit for each codeword, the first \
-    highest, or -1 (DTX) in a subframe with no grant.
+    highest, or -1 (DTX) in a subframe with no grant. A delay of None is the cell's.
 
 file_format: 1

@@ -27,6 +27,9 @@ inputs:
     domain: stream
     dtype: complex
     vlen: ${ cell.grid_length(antennas) }
+-   id: reported
+    domain: message
+    optional: true
 
 outputs:
 -   label: grids
@@ -54,5 +57,7 @@ templates:
 documentation: |-
     Finds the CFI and the UE's DCIs, and passes the grids on with its grant in the tag. PHICHs is \
     a list of (group, sequence) to report on.
+
+    "reported" takes the UE's PMI reports from its feedback block, for a DCI 2 that refers to them.
 
 file_format: 1

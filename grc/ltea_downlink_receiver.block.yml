@@ -71,6 +71,9 @@ inputs:
     domain: stream
     dtype: complex
     multiplicity: ${ antennas }
+-   id: reported
+    domain: message
+    optional: true
 
 outputs:
 -   label: ack
@@ -150,5 +153,7 @@ documentation: |-
 
     "ack" and "csi" feed a Feedback Transmitter, and the layer outputs feed a constellation sink. \
     Switch reassembly off for transport blocks that the Downlink MAC did not fill.
+
+    "reported" takes the UE's PMI reports from its feedback block, for a DCI 2 that refers to them.
 
 file_format: 1

@@ -31,6 +31,9 @@ outputs:
     domain: stream
     dtype: complex
     vlen: ${ cell.grid_length(1) }
+-   id: reported
+    domain: message
+    optional: true
 
 templates:
     imports: from gnuradio import ltea
@@ -44,5 +47,7 @@ templates:
 documentation: |-
     Sends a UE's ACK on PUCCH format 1a or 1b, or with the part of a CSI report that is due on \
     format 2, 2a or 2b.
+
+    "reported" tells the UE's receiver of each PMI that goes out on PUSCH.
 
 file_format: 1

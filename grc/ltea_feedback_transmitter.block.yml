@@ -30,6 +30,9 @@ outputs:
 -   label: ant
     domain: stream
     dtype: complex
+-   id: reported
+    domain: message
+    optional: true
 
 templates:
     imports: from gnuradio import ltea
@@ -43,5 +46,7 @@ templates:
 documentation: |-
     A UE's ACKs and CSI reports to uplink samples: the Feedback Modulator and the SC-FDMA \
     modulator in one.
+
+    "reported" tells the UE's receiver of each PMI that goes out on PUSCH.
 
 file_format: 1

@@ -51,6 +51,9 @@ inputs:
     domain: stream
     dtype: complex
     vlen: ${ cell.grid_length(antennas) }
+-   id: reported
+    domain: message
+    optional: true
 
 outputs:
 -   label: tb
@@ -101,5 +104,7 @@ documentation: |-
     Resource grids to transport blocks: the work of the blocks from the OCC Despreader to the \
     DL-SCH Decoder in one, and with a UE that of the Control Decoder too. It is faster than their \
     chain, which is there for changing a step.
+
+    "reported" takes the UE's PMI reports from its feedback block, for a DCI 2 that refers to them.
 
 file_format: 1

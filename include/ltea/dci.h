@@ -20,60 +20,90 @@ typedef enum {
 
 /* What higher layers tell a UE. */
 typedef struct {
-    int rnti;
-    int mode;         /* as in ltea_grant; LTEA_AUTO lets a receiver try each */
-    int uplink_ports; /* 2 or 4 add format 4 */
-    bool qam256;
-    int soft_buffer_bits;
+    int rnti;             /* 1 to 65535 */
+    int mode;             /* as in ltea_grant; LTEA_AUTO lets a receiver try each */
+    int uplink_ports;     /* 2 or 4 add format 4 */
+    bool qam256;          /* the MCS of every format but 1A indexes the 256QAM table */
+    int soft_buffer_bits; /* N_IR of TS 36.212 5.1.4.1.2; 0 takes it from the category */
+    /* 1 to 8 (TS 36.306 table 4.1-1), or 0 for an unlimited soft buffer. Categories 6 and 7 are
+     * taken to have four layers. With two, their buffer is that of category 4. */
     int category;
 } ltea_ue_config;
 
 /* The fields as they are sent. Those that a format lacks are 0. */
 typedef struct {
-    int format; /* an ltea_dci_format */
-    int rnti;
-    int aggregation, first_cce; /* to send, 0 and LTEA_AUTO leave these open */
-    int allocation_type;        /* the header bit: type 1, or in formats 0 and 4 clusters */
-    int allocation;             /* the bitmap, with type 1's subset and shift, or the RIV */
-    int distributed;            /* in format 0, the hopping flag */
-    int gap;                    /* format 1C's bit */
-    int harq_process, tpc, swap;
+    int format;          /* an ltea_dci_format */
+    int rnti;            /* scrambles the CRC */
+    int aggregation;     /* the CCEs of its PDCCH: 1, 2, 4 or 8; to send, 0 leaves it open */
+    int first_cce;       /* to send, LTEA_AUTO leaves it open */
+    int allocation_type; /* the header bit: type 1, or in formats 0 and 4 clusters */
+    int allocation;      /* the RBG bitmap, with type 1's subset and shift, or the RIV */
+    int distributed;     /* virtual PRBs; in format 0, the hopping flag */
+    int gap;             /* format 1C's bit */
+    int harq_process;    /* 0 to 7 */
+    int tpc;             /* the power command; for a common RNTI, the column of the TBS table */
+    int swap;            /* transport block 1 is on codeword 1 */
     int mcs[2], ndi[2], rv[2]; /* by transport block */
-    int precoding;             /* in 2B the scrambling identity, and in 2C the pilot field */
-    int cyclic_shift, csi_request, srs_request;
+    int precoding;    /* in format 2B n_SCID, and in 2C the field for ports, n_SCID and layers */
+    int cyclic_shift; /* of the uplink DM-RS, 0 to 7 */
+    int csi_request, srs_request; /* ask for an aperiodic report, and for a sounding signal */
 } ltea_dci;
 
-/* A retransmission's MCS may name no size, so a UE keeps that of each block. Start with zeros. */
+/* The precoders that a UE reported on PUSCH, numbered as in ltea_codebook_matrix. */
 typedef struct {
+    int rank;                   /* 0: no report; LTEA_AUTO: as many layers as the DCI has */
+    int subbands;               /* 0 for a wideband PMI */
+    int pmi[LTEA_MAX_SUBBANDS]; /* that one, or one for each sub-band */
+} ltea_pmi_report;
+
+/* What a DCI may refer to. Start with zeros. */
+typedef struct {
+    /* A retransmission's MCS may name no size, so a UE keeps these of each transport block. */
     int tbs[LTEA_HARQ_PROCESSES][LTEA_MAX_CODEWORDS];
     int ndi[LTEA_HARQ_PROCESSES][LTEA_MAX_CODEWORDS];
+    ltea_pmi_report report; /* the latest, for format 2 */
 } ltea_dci_memory;
 
 LTEA_BEGIN_DECLS
 
-/* System information, paging and random access responses. */
+/* Whether `rnti` is for system information, paging or a random access response. */
 bool ltea_rnti_is_common(int rnti);
 
-/* The format that a transmission mode has beside 1A. */
+/* Checks the range of each field of `ue`. */
+bool ltea_ue_config_check(const ltea_ue_config *ue, ltea_error *error);
+
+/* The soft_buffer_bits that a grant for `ue` has, in transmission `mode`. */
+int ltea_ue_soft_buffer_bits(const ltea_ue_config *ue, int mode);
+
+/* The format that transmission `mode` has beside 1A. */
 ltea_dci_format ltea_dci_format_of(int mode);
 
-/* With padding. Returns -1 for a format that the cell or the UE cannot have. */
+/* The bits of `format` for `ue`, with padding. Returns -1 for a format that the cell or the UE
+ * cannot have. */
 int ltea_dci_size(const ltea_cell *cell, const ltea_ue_config *ue, int format, ltea_error *error);
 
-/* Returns the number of bits, or -1. */
+/* Writes `dci` for `ue` as up to LTEA_MAX_DCI_BITS unpacked `bits`. Returns their number, or -1. */
 int ltea_dci_pack(const ltea_cell *cell, const ltea_ue_config *ue, const ltea_dci *dci,
                   uint8_t *bits, ltea_error *error);
-/* Formats 0 and 1A are told apart by their flag. */
+
+/* The reverse, from the `bits` of `format` for `ue` to `dci`. Formats 0 and 1A are told apart by
+ * their flag. */
 bool ltea_dci_unpack(const ltea_cell *cell, const ltea_ue_config *ue, int format,
                      const uint8_t *bits, ltea_dci *dci, ltea_error *error);
 
-/* Fails for a grant that no DCI of its mode can express. */
+/* Writes the `dci` that signals `grant`, and fails if no DCI of its mode can. For a grant without a
+ * HARQ process, process and NDI follow `tti`, which is right only if every subframe has a grant;
+ * ltea_enb_dl keeps count of them. */
 bool ltea_dci_from_grant(const ltea_cell *cell, const ltea_grant *grant, int tti, ltea_dci *dci,
                          ltea_error *error);
-/* Fails for fields that no base station would send. `memory` may be NULL. */
+
+/* Writes the `grant` that `dci` gives `ue` in a subframe with that `cfi`. Fails for fields that no
+ * base station would send, and for a reference to what `memory` does not hold. `memory` learns from
+ * each call that succeeds, and may be NULL. */
 bool ltea_dci_to_grant(const ltea_cell *cell, const ltea_ue_config *ue, const ltea_dci *dci,
                        int tti, int cfi, ltea_dci_memory *memory, ltea_grant *grant,
                        ltea_error *error);
 
 LTEA_END_DECLS
+
 #endif

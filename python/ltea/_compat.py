@@ -11,7 +11,10 @@ import pkgutil
 import sys
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any, Callable, TypeVar
+from typing import Any, Callable, Optional, Sequence, TypeVar
+
+from . import phy
+from .config.values import check_range
 
 Kept = TypeVar("Kept", bound=Callable[..., Any])
 
@@ -44,11 +47,21 @@ MODULES = {
 
 NAMES: dict[str, dict[str, Any]] = {
     "config": {"fault": "config.values:fault"},
+    "phy": {"control_elements": "phy:cces"},
+    **{
+        module: {"HARQ_ROUND_TRIP": phy.Frame().round_trip}
+        for module in ("trial", "downlink_trial", "uplink_trials")
+    },
+    "uplink_scheduler": {"LOOP_DELAY": phy.Frame().round_trip, "NACK_STEP_DB": 0.3},
+    "uplink_timer": {"FEEDBACK_DELAY": phy.Frame().ack_tti(0)},
     "wiring": {name: f"config.values:{name}" for name in ("check_choice", "check_range", "Number")},
 }
 """For a module or a class, each old name and where its value is now. "" is the package."""
 
 KEYWORDS: dict[str, dict[str, str]] = {
+    **{f"phy:{name}": {"soft": "llrs"} for name in ("descramble", "sch_decode", "turbo_decode")},
+    "phy:mmse_detect": {"partners": "co_scheduled"},
+    "phy:PdschReceiver.__init__": {"reject_partners": "reject_co_scheduled"},
     "hier.downlink:cfi_for": {"elements": "cces"},
 }
 """For a function or a method such as "phy:Class.__init__", each old keyword and the new one."""
@@ -145,9 +158,42 @@ def install() -> None:
     vars(_package)["__all__"] += STARRED
 
 
-def kept_in(module: str) -> Callable[[Kept], Kept]:
+def kept_in(*modules: str) -> Callable[[Kept], Kept]:
     def keep(definition: Kept) -> Kept:
-        NAMES.setdefault(module, {})[definition.__name__] = definition
+        for module in modules:
+            NAMES.setdefault(module, {})[definition.__name__] = definition
         return definition
 
     return keep
+
+
+@kept_in("trial", "downlink_trial", "uplink_trials")
+class Process:
+    """One transport block after another, for trials that were written without phy.EnbDl."""
+
+    def __init__(self, versions: Sequence[int], rng: Any) -> None:
+        self._versions, self._rng, self._sent = versions, rng, 0
+        self.buffer, self.payload = phy.SoftBuffer(), b""
+
+    def next(self, bits: int) -> tuple[int, int]:
+        if self._sent == 0:
+            self.payload = self._rng.bytes(bits // 8)
+            self.buffer.clear()
+        return 8 * len(self.payload), self._versions[self._sent]
+
+    @property
+    def open(self) -> bool:
+        return self._sent > 0
+
+    def settle(self, found: Optional[bytes], offered: int, counts: Any) -> None:
+        good, first = found == self.payload, not self.open
+        self._sent = 0 if good else (self._sent + 1) % len(self._versions)
+        counts.update(offered_bits=offered, bits=8 * len(self.payload) * good, blocks=+first)
+        counts.update(block_errors=+(first and not good), lost_blocks=+(not self.open and not good))
+
+
+@kept_in("trial", "downlink_trial", "uplink_trials")
+def versions_for(order: Sequence[int], transmissions: int) -> list[int]:
+    check_range("the length of rv_order", len(order), 1, 28)
+    count = check_range("harq", transmissions, 1, 28)
+    return [check_range("rv_order", order[i % len(order)], 0, 3) for i in range(count)]

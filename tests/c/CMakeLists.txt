@@ -19,3 +19,9 @@ target_include_directories(whole_subframes PRIVATE ${PROJECT_SOURCE_DIR}/bench)
 target_compile_definitions(whole_subframes PRIVATE _DEFAULT_SOURCE)
 target_link_libraries(whole_subframes PRIVATE ltea m)
 add_test(NAME whole_subframes COMMAND whole_subframes)
+
+add_executable(closed_loop ${PROJECT_SOURCE_DIR}/examples/c/closed_loop.c)
+target_link_libraries(closed_loop PRIVATE ltea)
+add_test(NAME closed_loop COMMAND closed_loop)
+set_tests_properties(closed_loop PROPERTIES
+                     PASS_REGULAR_EXPRESSION "^[2-3][0-9]\\.[0-9] Mbit/s, [0-9]+ repeats, 0 blocks lost")

@@ -226,3 +226,24 @@ def test_metadata_is_not_overwritten_unasked(tmp_path):
     (tmp_path / "a.sigmf-meta").write_text("mine")
     assert "a.sigmf-meta exists" in ltea(f"generate {tmp_path}/a").stderr
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_generate_toggles_the_ndi_of_every_new_block(tmp_path):
+    generate(f"{tmp_path}/a --prb 6 --subframes 60")
+    last, found = {}, decode(f"{tmp_path}/a --rnti 100")("pdsch", rnti=100, crc_ok=True)
+    for dci in (block["dci"] for block in found):
+        assert last.get(dci["harq_process"]) != dci["ndi"][0]
+        last[dci["harq_process"]] = dci["ndi"][0]
+    assert len(found) == 48
+
+
+def test_the_category_sets_the_soft_buffer_at_both_ends(tmp_path):
+    """Category 1 has room for 15,648 bits, and these blocks have 12,576 on 22,800."""
+    flags = "--prb 25 --mode 3 --layers 2 --mcs 23 --subframes 10"
+    generate(f"{tmp_path}/a {flags} --category 1")
+    for given, good in (("", 18), ("--category 1", 18), ("--category 5", 0)):
+        assert (
+            len(decode(f"{tmp_path}/a --rnti 100 {given}")("pdsch", rnti=100, crc_ok=True)) == good
+        )
+    refusal = ltea(f"generate {tmp_path}/b {flags} --mcs 28 --category 1")
+    assert refusal.returncode == 2 and "category is 1, whose soft buffer" in refusal.stderr

@@ -14,6 +14,9 @@ from gnuradio import ltea
 from gnuradio.ltea import _compat
 
 RECORDED = json.loads((RELEASE / "interface.json").read_text())
+# This default is now the cell's delay, which is 4 in every cell that 0.1.0 could describe.
+RECORDED["calls"][":ack_generator.__init__"] = ["cell=? codewords=1 delay=None"]
+RECORDED["grc"]["ltea_ack_generator.block.yml"].remove("delay=4")
 
 
 def find(name):

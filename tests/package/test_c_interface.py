@@ -16,8 +16,6 @@ from c_headers import (
     layout,
 )
 
-NOT_YET_EXPLAINED = {"csi.h", "dci.h", "scheduler.h"}
-
 # As it could be written for release 0.1, with its names and its number of fields.
 OLD_SOURCE = """
 int main(void)
@@ -53,8 +51,6 @@ def test_every_parameter_is_explained(header):
             parameters = parameters[1:]
         words = common | set(re.findall(r"\w+", comment))
         missing += [f"{name}: {p}" for p in map(declared_name, parameters) if p not in words]
-    if missing and header.name in NOT_YET_EXPLAINED:
-        pytest.skip(", ".join(missing))
     assert missing == []
 
 

@@ -29,8 +29,9 @@ DEFINED_IN = {
 
 
 def folders_of_header(header):
-    """A header belongs where its functions are defined. One with none can only be a base."""
-    return {DEFINED_IN[name] for name, _, _ in functions(header)} or {"base"}
+    """A header belongs where its functions are defined, or else to the folder of its name."""
+    without_functions = header.stem if header.stem in TIER_OF else "base"
+    return {DEFINED_IN[name] for name, _, _ in functions(header)} or {without_functions}
 
 
 def includes():

@@ -47,3 +47,10 @@ def test_yaml_snippets_load(tmp_path, text):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_files_that_the_architecture_names_exist():
+    names = re.findall(r"`([\w/]+/\w+\.\w+)`", (ROOT / "docs/architecture.md").read_text())
+    bases = [ROOT / folder for folder in ("", "lib", "lib/phy", "python/ltea")]
+    assert len(names) > 40
+    assert [name for name in names if not any((base / name).exists() for base in bases)] == []

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <gnuradio/ltea/subframe_block.h>
-#include <ltea/sch.h>
+#include <ltea/harq.h>
 
 namespace gr::ltea
 {
@@ -26,9 +26,15 @@ struct decoder_statistics {
     uint64_t retransmissions = 0;
     uint64_t lost_blocks = 0; ///< that never passed
     uint64_t bits = 0;        ///< of the blocks that passed
+
+    static decoder_statistics of(const ltea_harq_rx_status &s)
+    {
+        return {s.subframes,    s.grants,          s.layers,      s.blocks,
+                s.block_errors, s.retransmissions, s.lost_blocks, s.bits};
+    }
 };
 
-/// Decodes soft bits to transport blocks, which also leave as PDUs on the port "blocks".
+/// Decodes LLRs to transport blocks, which also leave as PDUs on the port "blocks".
 /// It combines the transmissions of each HARQ process, and gives a block up after the last.
 class LTEA_API dlsch_decoder : public subframe_block
 {

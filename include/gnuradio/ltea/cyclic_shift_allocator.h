@@ -6,7 +6,7 @@
 namespace gr::ltea
 {
 
-/// Plans the pilots of all UEs of a cell or a cooperating area, and refuses a plan in which two
+/// Plans the pilots of all UEs of a cell or a CoMP area, and refuses a plan in which two
 /// collide. Connect the ports "requests" and "plan" to those of each UE. It ends when all have
 /// ended.
 class LTEA_API cyclic_shift_allocator : public subframe_block

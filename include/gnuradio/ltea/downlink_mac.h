@@ -16,7 +16,9 @@ struct mac_statistics {
     uint64_t dtx = 0;           ///< transmissions to which no ACK or NACK was heard
     uint64_t reports = 0;       ///< of CSI
     uint64_t mu_grants = 0;
-    uint64_t mcs_sum = 0; ///< over first transmissions
+    uint64_t mcs_sum = 0;          ///< over first transmissions
+    uint64_t dropped_pdus = 0;     ///< that found their UE's queue full
+    uint64_t excess_code_rate = 0; ///< new blocks above LTEA_MAX_CODE_RATE
 };
 
 /// Fills transport blocks with the PDUs that arrive on each UE's message port, "pdus0", "pdus1" and

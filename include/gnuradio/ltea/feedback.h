@@ -18,7 +18,8 @@ struct feedback_ue {
     int n_prb = 4;
 };
 
-/// A UE's ACK field, and with `csi` its CSI estimator's output, to a PUCCH grid.
+/// A UE's ACK field, and with `csi` its CSI estimator's output, to a PUCCH grid. The port
+/// "reported" has the rank and the PMI of each report that goes on PUSCH, for the UE's receiver.
 class LTEA_API feedback_modulator : public subframe_block
 {
 public:

@@ -18,8 +18,21 @@ protected:
     using subframe_block::subframe_block;
 };
 
+/// The blocks from dlsch_encoder to frame_generator in one, for all UEs: a schedule to the grids of
+/// the antennas, with the same message port.
+class LTEA_API pdsch_transmitter : public subframe_block
+{
+public:
+    using sptr = std::shared_ptr<pdsch_transmitter>;
+    static sptr make(const ltea_cell &cell, int antennas = 1, bool pdcch = true);
+
+protected:
+    using subframe_block::subframe_block;
+};
+
 /// Finds the CFI and one UE's DCIs, and passes the grids on with that UE's grant in their tag. The
-/// port "control" has them too, with the value of each PHICH in `phich`.
+/// port "control" has them too, with the value of each PHICH in `phich`. The port "reported" takes
+/// the UE's PMI reports from feedback_modulator, to which DCI 2 may refer.
 class LTEA_API control_decoder : public subframe_block
 {
 public:

@@ -16,7 +16,7 @@ protected:
     using subframe_block::subframe_block;
 };
 
-/// Descrambles the soft bits of each codeword.
+/// Descrambles the LLRs of each codeword.
 class LTEA_API descrambler : public subframe_block
 {
 public:
@@ -38,7 +38,7 @@ protected:
     using subframe_block::subframe_block;
 };
 
-/// Forms soft bits. The inputs are each codeword's symbols, then each codeword's SINRs.
+/// Forms LLRs. The inputs are each codeword's symbols, then each codeword's SINRs.
 class LTEA_API qam_demapper : public subframe_block
 {
 public:

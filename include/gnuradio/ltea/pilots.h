@@ -36,7 +36,7 @@ protected:
 };
 
 /// Finds the grant of `rnti`, decodes its pilot index, and despreads the UE's own pilots and those
-/// that a partner may hold. `standing` serves the subframes whose tag lists no grants.
+/// that a co-scheduled UE may hold. `standing` serves the subframes whose tag lists no grants.
 class LTEA_API occ_despreader : public subframe_block
 {
 public:

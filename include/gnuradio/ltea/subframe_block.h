@@ -31,6 +31,8 @@ public:
     void forecast(int noutput_items, gr_vector_int &required) override;
     int general_work(int noutput_items, gr_vector_int &available, gr_vector_const_void_star &inputs,
                      gr_vector_void_star &outputs) override;
+    /// Also after unlock(), which empties every buffer, so what was gathered is of no use then.
+    bool start() override;
     bool stop() override;
 
     struct port {
@@ -89,6 +91,13 @@ protected:
     /// Throws to refuse the subframe. Outputs that are not connected lead to scratch memory.
     virtual outcome process(subframe &) { return outcome::idle; }
 
+    /// Has end_of_input() called when the inputs have ended. Messages that it sends still arrive,
+    /// which those from stop() may not.
+    void watch_for_end() { d_watches = true; }
+    virtual void end_of_input() {}
+    /// Whether an input has ended, with just so many items left.
+    bool ends_with(int index, int available);
+
     /// Counts a loss, and logs the first few and then ever fewer.
     void drop(const std::string &reason);
 
@@ -99,6 +108,8 @@ protected:
     void listen(const pmt::pmt_t &message_port,
                 const std::function<void(const pmt::pmt_t &)> &handler);
 
+    /// Handles what has come on a message input since the ports were last served.
+    void catch_up(const pmt::pmt_t &message_port);
     bool has_subscriber(const pmt::pmt_t &message_port);
 
     /// Call once for each subframe. It frees old tags, and waits for subscribers that have fallen
@@ -129,6 +140,8 @@ private:
     std::vector<std::vector<char>> d_scratch;
     subframe d_subframe;
     int64_t d_next_tti;
+    bool d_watches = false;
+    bool d_item_kept = false; ///< the last one of each input is not consumed yet
     std::shared_ptr<class backlog_limits> d_limits;
     std::atomic<uint64_t> d_dropped{0};
 };

@@ -71,6 +71,11 @@ inline int valid_rnti(int rnti)
     return in_range("rnti", rnti, 1, 0xFFFF);
 }
 
+inline int valid_tti(int tti)
+{
+    return in_range("tti", tti, 0, LTEA_TTI_PERIOD - 1);
+}
+
 inline const ltea_cell &valid(const ltea_cell &cell)
 {
     checked(ltea_cell_check, &cell);

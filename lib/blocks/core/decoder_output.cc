@@ -5,68 +5,53 @@
 namespace gr::ltea
 {
 
-decoder_output::decoder_output(gr::basic_block &block, int max_transmissions)
-    : d_block(block), d_harq(max_transmissions)
+decoder_output::decoder_output(gr::basic_block &block) : d_block(block)
 {
     block.message_port_register_out(d_port);
 }
 
-void decoder_output::publish(const subframe &s, int rnti, int codeword,
-                             const ltea_sch_result &result)
-{
-    if (pmt::is_null(d_block.message_subscribers(d_port)))
-        return;
-    const pmt::pmt_t meta =
-        make_dict({{"tti", pmt::from_long(s.tti)},
-                   {"rnti", pmt::from_long(rnti)},
-                   {"codeword", pmt::from_long(codeword)},
-                   {"transmission", pmt::from_long(d_open.at(codeword)->transmissions)},
-                   {"crc_ok", pmt::from_bool(result.crc_ok)},
-                   {"iterations", pmt::from_double(result.iterations)}});
-    d_block.message_port_pub(
-        d_port, pmt::cons(meta, pmt::init_u8vector(result.crc_ok ? s.out[codeword].length : 0,
-                                                   s.output<uint8_t>(codeword))));
-}
-
-void decoder_output::record(subframe &s, int rnti, int layers, int codewords,
-                            const ltea_sch_result *results)
+void decoder_output::write(subframe_block::subframe &s, int rnti, int codewords,
+                           const ltea_harq_result *results)
 {
     std::vector<pmt::pmt_t> passed;
     std::vector<pmt::pmt_t> numbers;
     int bits = 0;
     for (int q = 0; q < codewords; q++) {
-        harq_receiver::block &stored = *d_open.at(q);
-        publish(s, rnti, q, results[q]);
-        const bool first = stored.transmissions == 1;
-        const bool delivered = results[q].crc_ok && std::exchange(stored.open, false);
-        passed.push_back(pmt::from_bool(results[q].crc_ok));
-        numbers.push_back(pmt::from_long(delivered ? stored.number : -1));
-        (first ? d_statistics.blocks : d_statistics.retransmissions)++;
-        d_statistics.block_errors += first && !results[q].crc_ok;
-        bits += delivered ? stored.tbs : 0;
+        const ltea_harq_result &r = results[q];
+        s.out[q].length = r.bytes;
+        std::copy_n(r.payload, r.bytes, s.output<uint8_t>(q));
+        passed.push_back(pmt::from_bool(r.crc_ok));
+        numbers.push_back(pmt::from_long(r.delivered ? r.number : -1));
+        bits += r.delivered ? 8 * r.bytes : 0;
+        if (pmt::is_null(d_block.message_subscribers(d_port)))
+            continue;
+        const pmt::pmt_t meta = make_dict({{"tti", s.tti},
+                                           {"rnti", rnti},
+                                           {"codeword", q},
+                                           {"transmission", r.transmission},
+                                           {"crc_ok", r.crc_ok},
+                                           {"delivered", r.delivered},
+                                           {"iterations", r.iterations}});
+        d_block.message_port_pub(
+            d_port, pmt::cons(meta, pmt::init_u8vector(r.crc_ok ? r.bytes : 0, r.payload)));
     }
-    d_statistics.bits += bits;
-    d_statistics.grants++;
-    d_statistics.layers += layers;
-    s.tag = with(s.tag, {{"crc_ok", from_list(passed)},
-                         {"numbers", from_list(numbers)},
-                         {"bits", pmt::from_long(bits)}});
+    s.tag = with(s.tag, {{"crc_ok", passed}, {"numbers", numbers}, {"bits", bits}});
 }
 
-void decoder_output::close(subframe &s)
+void decoder_output::close(subframe_block::subframe &s, ltea_harq_rx *harq)
 {
-    const int64_t oldest = d_harq.settle(s.tti, lookup(s.tag, "last") != nullptr);
-    s.tag = with(s.tag, {{"oldest_open", pmt::from_long(oldest)}});
-    d_statistics.subframes++;
-    d_statistics.lost_blocks = d_harq.lost();
+    if (lookup(s.tag, "last"))
+        ltea_harq_rx_flush(harq);
+    const ltea_harq_rx_status now = ltea_harq_rx_status_of(harq);
+    s.tag = with(s.tag, {{"oldest_open", now.oldest_open}, {"settled", now.settled}});
     const std::lock_guard<std::mutex> lock(d_mutex);
-    d_published = d_statistics;
+    d_statistics = decoder_statistics::of(now);
 }
 
 decoder_statistics decoder_output::statistics() const
 {
     const std::lock_guard<std::mutex> lock(d_mutex);
-    return d_published;
+    return d_statistics;
 }
 
 } // namespace gr::ltea

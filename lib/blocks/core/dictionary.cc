@@ -30,7 +30,7 @@ std::vector<pmt::pmt_t> boxed(const Elements &elements, Convert convert)
 pmt::pmt_t with(pmt::pmt_t dict, entries added)
 {
     for (const auto &[key, value] : added)
-        dict = pmt::dict_add(dict, pmt::intern(key), value);
+        dict = value ? pmt::dict_add(dict, pmt::intern(key), value) : dict;
     return dict;
 }
 
@@ -137,6 +137,20 @@ std::vector<gr_complex> to_complexes(const pmt::pmt_t &value, const char *key)
         numbers.push_back(pmt::is_complex(element) ? gr_complex(pmt::to_complex(element))
                                                    : to_float(element, key));
     return numbers;
+}
+
+int64_t tti_of(const pmt::pmt_t &message)
+{
+    expect_dict(message, "the message");
+    return to_integer(require(message, "tti"), "tti", 0, MAX_TTI);
+}
+
+std::vector<pmt::pmt_t> dicts_in(const pmt::pmt_t &dict, const char *key)
+{
+    std::vector<pmt::pmt_t> list = to_list(require(dict, key), key);
+    for (const pmt::pmt_t &element : list)
+        expect_dict(element, ("an entry of " + std::string(key)).c_str());
+    return list;
 }
 
 std::vector<uint8_t> bytes_of_pdu(const pmt::pmt_t &message)

@@ -12,7 +12,32 @@
 namespace gr::ltea
 {
 
-using entries = std::initializer_list<std::pair<const char *, pmt::pmt_t>>;
+constexpr double MAX_TTI = 1e15;
+
+pmt::pmt_t from_list(const std::vector<pmt::pmt_t> &list);
+
+/// A key with its value, which may be a number, a name or a list. A null value leaves the key out.
+struct entry {
+    template <class T>
+    entry(const char *name, const T &given) : key(name)
+    {
+        if constexpr (std::is_same_v<T, bool>)
+            value = pmt::from_bool(given);
+        else if constexpr (std::is_integral_v<T>)
+            value = pmt::from_long(given);
+        else if constexpr (std::is_floating_point_v<T>)
+            value = pmt::from_double(given);
+        else if constexpr (std::is_convertible_v<T, std::string>)
+            value = pmt::intern(given);
+        else if constexpr (std::is_same_v<T, std::vector<pmt::pmt_t>>)
+            value = from_list(given);
+        else
+            value = given;
+    }
+    const char *key;
+    pmt::pmt_t value;
+};
+using entries = std::initializer_list<entry>;
 
 pmt::pmt_t with(pmt::pmt_t dict, entries added);
 pmt::pmt_t without(pmt::pmt_t dict, std::initializer_list<const char *> keys);
@@ -38,9 +63,12 @@ std::vector<int> to_ints(const pmt::pmt_t &value, const char *key);
 std::vector<bool> to_bools(const pmt::pmt_t &value, const char *key);
 std::vector<gr_complex> to_complexes(const pmt::pmt_t &value, const char *key);
 
+/// The "tti" of a message, which must be a dictionary.
+int64_t tti_of(const pmt::pmt_t &message);
+/// The list of dictionaries under `key`.
+std::vector<pmt::pmt_t> dicts_in(const pmt::pmt_t &dict, const char *key);
 std::vector<uint8_t> bytes_of_pdu(const pmt::pmt_t &message);
 
-pmt::pmt_t from_list(const std::vector<pmt::pmt_t> &list);
 pmt::pmt_t from_ints(const int *numbers, size_t count);
 
 /// The list of the bits in a set, the lowest of which is numbered `first`.

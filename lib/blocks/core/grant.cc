@@ -2,7 +2,7 @@
 
 #include "core/fields.h"
 
-#include <ltea/pdsch.h>
+#include <ltea/enb_dl.h>
 #include <ltea/scheduler.h>
 
 #include <algorithm>
@@ -96,21 +96,18 @@ grant grant::in(const ltea_cell &cell) const
 
 std::vector<gr_complex> grant::precoders(const ltea_pdsch_plan &plan, int antennas) const
 {
-    const size_t per_matrix =
-        static_cast<size_t>(valid_antennas(antennas)) * ltea_grant_ports(this);
-    std::vector<gr_complex> matrices(per_matrix * ltea_prg_count(plan.cell));
-    if (precoder.empty()) {
-        checked(ltea_pdsch_choose_precoders, &plan, antennas, matrices.data());
-        return matrices;
-    }
-    if (precoder.size() != per_matrix && precoder.size() != matrices.size())
-        throw std::invalid_argument(
-            "precoder has " + std::to_string(precoder.size()) +
-            " entries; it must have antennas * layers, " + std::to_string(per_matrix) +
-            ", or that for each precoding group, " + std::to_string(matrices.size()));
-    for (size_t i = 0; i < matrices.size(); i++)
-        matrices[i] = precoder[i % precoder.size()];
+    std::vector<gr_complex> matrices(static_cast<size_t>(valid_antennas(antennas)) *
+                                     ltea_grant_ports(this) * ltea_prg_count(plan.cell));
+    const ltea_assignment a = assignment_of(*this);
+    checked(ltea_assignment_precoders, &a, &plan, antennas, matrices.data());
     return matrices;
+}
+
+ltea_assignment assignment_of(const grant &g)
+{
+    const int length = static_cast<int>(g.precoder.size());
+    return {
+        static_cast<const ltea_grant &>(g), length ? g.precoder.data() : nullptr, length, {}, 0};
 }
 
 void allocate_pilots(const ltea_cell &cell, std::vector<grant> &grants, bool non_orthogonal)

@@ -18,8 +18,7 @@ public:
     /// Throws std::invalid_argument for a message without a tti, and when too many are waiting.
     void put(const pmt::pmt_t &message)
     {
-        expect_dict(message, "the message");
-        const int64_t tti = to_integer(require(message, "tti"), "tti", 0, 1e15);
+        const int64_t tti = tti_of(message);
         if (d_messages.size() >= MAX_WAITING)
             throw std::invalid_argument("more than 1024 messages are waiting for their subframes");
         d_messages.emplace(tti, message);
@@ -43,6 +42,10 @@ public:
             on_timeout();
         return !d_silent;
     }
+
+    /// Waits for no message up to `tti`.
+    void excuse(int64_t tti) { d_newest = std::max(d_newest, tti); }
+    int64_t newest() const { return d_newest; }
 
     /// Takes the oldest message up to `tti`, or returns null.
     pmt::pmt_t take(int64_t tti)

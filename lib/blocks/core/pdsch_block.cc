@@ -19,7 +19,7 @@ pmt::pmt_t with_grants(const pmt::pmt_t &tag, const std::vector<grant> &grants)
     list.reserve(grants.size());
     for (const grant &g : grants)
         list.push_back(g.to_pmt());
-    return with(tag, {{"grants", from_list(list)}});
+    return with(tag, {{"grants", list}});
 }
 
 std::vector<bool> crc_results_of(const subframe_block::subframe &s)
@@ -30,12 +30,34 @@ std::vector<bool> crc_results_of(const subframe_block::subframe &s)
     return passed;
 }
 
-size_t payload_bytes(const grant &g)
+std::vector<ltea_assignment> assignments_in(const subframe_block::subframe &s,
+                                            const std::vector<grant> &grants, size_t length)
 {
-    size_t bytes = 0;
-    for (int q = 0; q < g.codewords; q++)
-        bytes += checked(ltea_grant_tbs, &g, q) / 8;
-    return bytes;
+    std::vector<ltea_assignment> all;
+    size_t used = 0;
+    for (const grant &g : grants) {
+        ltea_assignment &a = all.emplace_back(assignment_of(g));
+        for (int q = 0; q < g.codewords; q++) {
+            a.payloads[q] = s.input<uint8_t>(0) + used;
+            used =
+                in_range("the bytes of all transport blocks",
+                         used + checked(ltea_grant_tbs, &g, q) / 8, 0, static_cast<double>(length));
+        }
+    }
+    return all;
+}
+
+pmt::pmt_t as_signalled(const pmt::pmt_t &tag)
+{
+    std::vector<pmt::pmt_t> grants;
+    if (lookup(tag, "grants"))
+        grants = dicts_in(tag, "grants");
+    for (pmt::pmt_t &dict : grants) {
+        dict = without(dict, {"precoder", "shared_layers", "multi_user", "beam"});
+        if (grant::from_pmt(dict).mode != 4)
+            dict = without(dict, {"pmi"});
+    }
+    return with(without(tag, {"grant"}), {{"grants", grants}});
 }
 
 void expect_length(const subframe_block::subframe &s, size_t input, int length)

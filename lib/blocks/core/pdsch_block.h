@@ -4,6 +4,8 @@
 #include "core/dictionary.h"
 #include "core/streams.h"
 
+#include <ltea/harq.h>
+
 #include <cstring>
 
 namespace gr::ltea
@@ -15,7 +17,11 @@ pmt::pmt_t with_grants(const pmt::pmt_t &tag, const std::vector<grant> &grants);
 /// The decoder's verdict on each input's transport block; none without a grant.
 std::vector<bool> crc_results_of(const subframe_block::subframe &s);
 
-size_t payload_bytes(const grant &g);
+/// The grants of a schedule on input 0, with their transport blocks. They borrow from both.
+std::vector<ltea_assignment> assignments_in(const subframe_block::subframe &s,
+                                            const std::vector<grant> &grants, size_t length);
+/// The tag with no more of its grants than a DCI would tell.
+pmt::pmt_t as_signalled(const pmt::pmt_t &tag);
 
 void expect_length(const subframe_block::subframe &s, size_t input, int length);
 void expect_ports(const char *what, int needed, size_t present);
@@ -58,12 +64,12 @@ private:
 
 /// Unused layers carry zeros, so that stock blocks can take all layers side by side.
 inline void pad_layers(subframe_block::subframe &s, size_t first_port, size_t port_count,
-                       const ltea_pdsch_plan &plan, size_t item_size)
+                       int layers, int n_re, size_t item_size)
 {
     for (size_t layer = 0; layer < port_count; layer++) {
-        s.out[first_port + layer].length = plan.elements;
-        if (layer >= static_cast<size_t>(plan.grant.layers))
-            std::memset(s.out[first_port + layer].data, 0, plan.elements * item_size);
+        s.out[first_port + layer].length = n_re;
+        if (layer >= static_cast<size_t>(layers))
+            std::memset(s.out[first_port + layer].data, 0, n_re * item_size);
     }
 }
 

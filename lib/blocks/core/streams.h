@@ -77,6 +77,12 @@ ports bit_ports(const ltea_cell &cell, int codewords)
     return codeword_ports(cell, codewords, sizeof(Bit), LTEA_MAX_Q_M);
 }
 
+/// The ACK field of each codeword's verdict, with the first one highest.
+inline int ack_field(const std::vector<bool> &acks)
+{
+    return acks.size() == 2 ? 2 * acks[0] + acks[1] : acks.size() == 1 && acks[0];
+}
+
 /// ACK or CQI fields, which are LTEA_DTX when idle.
 inline ports field_port(size_t ues)
 {

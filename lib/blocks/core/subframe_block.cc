@@ -17,7 +17,6 @@ namespace gr::ltea
 namespace
 {
 
-constexpr double MAX_TTI = 1e15;
 constexpr int BUFFERED_SUBFRAMES = 3;
 
 const pmt::pmt_t &subframe_key()
@@ -45,7 +44,7 @@ pmt::pmt_t merged(const pmt::pmt_t &earlier, const pmt::pmt_t &tag)
         for (const pmt::pmt_t &dict : to_list(own, "uplink_grants"))
             grants.push_back(dict);
     }
-    return with(tag, {{"uplink_grants", from_list(grants)}});
+    return with(tag, {{"uplink_grants", grants}});
 }
 
 gr::io_signature::sptr signature_of(const subframe_block::ports &ports)
@@ -117,6 +116,12 @@ void subframe_block::listen(const pmt::pmt_t &message_port,
     });
 }
 
+void subframe_block::catch_up(const pmt::pmt_t &message_port)
+{
+    while (const pmt::pmt_t message = delete_head_nowait(message_port))
+        dispatch_msg(message_port, message);
+}
+
 bool subframe_block::has_subscriber(const pmt::pmt_t &message_port)
 {
     return !pmt::is_null(message_subscribers(message_port));
@@ -130,7 +135,15 @@ void subframe_block::limit_backlog()
 // A unit that does not fit the buffer before it is gathered piece by piece, so one item will do.
 void subframe_block::forecast(int, gr_vector_int &required)
 {
-    std::fill(required.begin(), required.end(), 1);
+    for (size_t i = 0; i < required.size(); i++)
+        required[i] = d_item_kept && !detail()->input(i)->done() ? 2 : 1;
+}
+
+bool subframe_block::ends_with(int index, int available)
+{
+    const gr::buffer_reader_sptr reader = detail()->input(index);
+    const gr::thread::scoped_lock lock(*reader->mutex());
+    return reader->done() && reader->items_available() == available;
 }
 
 bool subframe_block::find_packet(int index, int available)
@@ -236,11 +249,11 @@ subframe_block::outcome subframe_block::try_process(subframe &s)
     try {
         read_tags(s);
         if (!lookup(s.tag, "tti"))
-            s.tag = with(s.tag, {{"tti", pmt::from_long(s.tti)}});
+            s.tag = with(s.tag, {{"tti", s.tti}});
         return process(s);
     } catch (const std::exception &error) {
         drop("tti " + std::to_string(s.tti) + ": " + error.what());
-        s.tag = make_dict({{"tti", pmt::from_long(s.tti)}});
+        s.tag = make_dict({{"tti", s.tti}});
         return outcome::idle;
     }
 }
@@ -273,6 +286,13 @@ int subframe_block::general_work(int, gr_vector_int &available, gr_vector_const_
                                  gr_vector_void_star &outputs)
 {
     const int input_count = static_cast<int>(inputs.size());
+    // GNU Radio ends a block whose input is empty without a call, so one item is kept back.
+    if (std::exchange(d_item_kept, false)) {
+        if (ends_with(0, 1))
+            end_of_input();
+        consume_each(1);
+        return 0;
+    }
     bool ready = true;
     for (int i = 0; i < input_count; i++)
         ready = gather(i, available[i], inputs[i]) && ready;
@@ -304,11 +324,20 @@ int subframe_block::general_work(int, gr_vector_int &available, gr_vector_const_
         emit(static_cast<int>(i), s, result == outcome::idle);
     for (int i = 0; i < input_count; i++) {
         input_state &input = d_inputs[i];
-        consume(i, input.length - input.taken);
+        consume(i, input.length - input.taken - d_watches);
         input.length = input.taken = 0;
         input.tags.clear();
     }
+    d_item_kept = d_watches;
     return WORK_CALLED_PRODUCE;
+}
+
+bool subframe_block::start()
+{
+    for (input_state &input : d_inputs)
+        input = {input.spec, 0, 0, {}, {}, nullptr};
+    d_item_kept = false;
+    return gr::block::start();
 }
 
 bool subframe_block::stop()

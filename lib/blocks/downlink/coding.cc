@@ -22,36 +22,32 @@ public:
 private:
     outcome process(subframe &s) override
     {
-        size_t offset = 0;
+        const std::vector<grant> grants = grants_of(s.tag, cell());
+        const std::vector<ltea_assignment> all = assignments_in(s, grants, d_schedule_length);
         s.tag = without(s.tag, {"grant"});
-        for (const grant &g : grants_of(s.tag, cell())) {
-            if (g.rnti == d_rnti) {
-                s.tag = with(s.tag, {{"grant", g.to_pmt()}});
-                d_offset = offset;
+        for (size_t i = 0; i < all.size(); i++) {
+            if (grants[i].rnti == d_rnti) {
+                s.tag = with(s.tag, {{"grant", grants[i].to_pmt()}});
+                d_own = all[i];
             }
-            offset += payload_bytes(g);
         }
-        in_range("the bytes of all transport blocks", offset, 0,
-                 static_cast<double>(d_schedule_length));
         return pdsch_block::process(s);
     }
 
     void process_grant(subframe &s, const ltea_pdsch_plan &plan) override
     {
         expect_ports("codewords", plan.grant.codewords, s.out.size());
-        const uint8_t *payload = s.input<uint8_t>(0) + d_offset;
         for (int q = 0; q < plan.grant.codewords; q++) {
-            checked(ltea_sch_encode, d_encoder.get(), &plan.formats[q], payload,
+            checked(ltea_sch_encode, d_encoder.get(), &plan.formats[q], d_own.payloads[q],
                     s.output<uint8_t>(q));
             s.out[q].length = plan.formats[q].coded_bits;
-            payload += plan.formats[q].tbs / 8;
         }
     }
 
     const int d_rnti;
     const size_t d_schedule_length;
     const owner<ltea_sch_encoder> d_encoder;
-    size_t d_offset = 0;
+    ltea_assignment d_own{};
 };
 
 class dlsch_decoder_impl final : public pdsch_block<dlsch_decoder>
@@ -61,9 +57,9 @@ public:
                        int max_transmissions)
         : pdsch_block("dlsch_decoder", cell, bit_ports<float>(cell, codewords),
                       optional(codeword_ports(cell, codewords, 1))),
-          d_max_bytes(most_block_bytes(cell)),
           d_decoder(make_owned(ltea_sch_decoder_create, ltea_sch_decoder_destroy, max_iterations)),
-          d_output(*this, max_transmissions)
+          d_harq(make_owned(ltea_harq_rx_create, ltea_harq_rx_destroy, &cell, max_transmissions)),
+          d_output(*this)
     {
     }
 
@@ -73,25 +69,27 @@ private:
     outcome process(subframe &s) override
     {
         const outcome result = pdsch_block::process(s);
-        d_output.close(s);
+        ltea_harq_rx_advance(d_harq.get(), s.tti);
+        d_output.close(s, d_harq.get());
         return result;
     }
 
     void process_grant(subframe &s, const ltea_pdsch_plan &plan) override
     {
         expect_ports("codewords", plan.grant.codewords, s.in.size());
-        std::array<ltea_sch_result, LTEA_MAX_CODEWORDS> results{};
+        std::array<const float *, LTEA_MAX_CODEWORDS> llrs{};
         for (int q = 0; q < plan.grant.codewords; q++) {
             expect_length(s, q, plan.formats[q].coded_bits);
-            checked(ltea_sch_decode, d_decoder.get(), &plan.formats[q], s.input<float>(q),
-                    d_output.open(s, plan, q, d_max_bytes), s.output<uint8_t>(q), &results.at(q));
+            llrs.at(q) = s.input<float>(q);
         }
-        d_output.record(s, plan.grant.rnti, plan.grant.layers, plan.grant.codewords,
-                        results.data());
+        harq_results results{};
+        checked(ltea_harq_rx_llrs, d_harq.get(), s.tti, d_decoder.get(), &plan, llrs.data(),
+                results.data());
+        d_output.write(s, plan.grant.rnti, plan.grant.codewords, results.data());
     }
 
-    const int d_max_bytes;
     const owner<ltea_sch_decoder> d_decoder;
+    const owner<ltea_harq_rx> d_harq;
     decoder_output d_output;
 };
 

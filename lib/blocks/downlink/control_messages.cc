@@ -50,4 +50,14 @@ ltea_dci dci_from_pmt(const pmt::pmt_t &dict)
     return dci;
 }
 
+ltea_pmi_report pmi_report_from_pmt(const pmt::pmt_t &dict)
+{
+    ltea_pmi_report report{valid_layers(to_int(require(dict, "rank"), "rank")), 0, {}};
+    if (const pmt::pmt_t list = lookup(dict, "subband_pmi"))
+        fields::read(list, "subband_pmi", fields::some<int>{report.subbands, report.pmi});
+    else
+        report.pmi[0] = to_int(require(dict, "pmi"), "pmi");
+    return report;
+}
+
 } // namespace gr::ltea

@@ -1,7 +1,7 @@
 // The "channel" entry of a subframe tag, which describes the estimate that it travels with.
 #pragma once
 
-#include "core/dictionary.h"
+#include "core/old_keys.h"
 
 #include <ltea/dmrs_estimator.h>
 
@@ -13,22 +13,22 @@ inline pmt::pmt_t to_pmt(const ltea_estimate_info &info)
     std::vector<float> weights;
     for (const auto &of_symbol : info.time_weights)
         weights.insert(weights.end(), of_symbol, of_symbol + info.time_points);
-    return make_dict({{"partners", pmt::from_long(info.partners)},
+    return make_dict({{INTERFERERS_KEY, info.interferers},
                       {"time_weights", pmt::init_f32vector(weights.size(), weights)},
-                      {"noise_power", pmt::from_double(info.noise_power)},
-                      {"error_power", pmt::from_double(info.error_power)}});
+                      {"noise_power", info.noise_power},
+                      {"error_power", info.error_power}});
 }
 
 inline pmt::pmt_t measurement_message(int64_t tti, int rnti, float noise_power,
                                       const ltea_dmrs_measurement &measured)
 {
-    return make_dict({{"tti", pmt::from_long(tti)},
-                      {"rnti", pmt::from_long(rnti)},
-                      {"signal_power", pmt::from_double(measured.signal_power)},
-                      {"noise_power", pmt::from_double(noise_power)},
-                      {"delay", pmt::from_double(measured.delay)},
-                      {"partners", members_of(measured.partners_present, 1)},
-                      {"strangers", members_of(measured.strangers_present, 1)}});
+    return with_old_keys(make_dict({{"tti", tti},
+                                    {"rnti", rnti},
+                                    {"signal_power", measured.signal_power},
+                                    {"noise_power", noise_power},
+                                    {"delay", measured.delay},
+                                    {"co_scheduled", members_of(measured.co_scheduled_present, 1)},
+                                    {"other_scid", members_of(measured.other_scid_present, 1)}}));
 }
 
 inline ltea_estimate_info estimate_info_from_pmt(const pmt::pmt_t &dict, int layers,
@@ -44,7 +44,7 @@ inline ltea_estimate_info estimate_info_from_pmt(const pmt::pmt_t &dict, int lay
                                     std::to_string(max_time_points) + " time points");
     ltea_estimate_info info{};
     info.layers = layers;
-    info.partners = to_int(require(dict, "partners"), "partners");
+    info.interferers = to_int(require(dict, INTERFERERS_KEY), INTERFERERS_KEY);
     info.time_points = static_cast<int>(points);
     info.noise_power = to_float(require(dict, "noise_power"), "noise_power");
     info.error_power = to_float(require(dict, "error_power"), "error_power");

@@ -121,17 +121,16 @@ private:
         std::array<const void *, LTEA_MAX_LAYERS> from{};
         std::array<void *, LTEA_MAX_LAYERS> to{};
         for (int i = 0; i < (to_layers<Interface> ? g.codewords : g.layers); i++) {
-            expect_length(s, i,
-                          plan.elements * (to_layers<Interface> ? plan.mapping.layers_of[i] : 1));
+            expect_length(s, i, plan.n_re * (to_layers<Interface> ? plan.mapping.layers_of[i] : 1));
             from.at(i) = s.in[i].data;
         }
         for (size_t i = 0; i < s.out.size(); i++)
             to.at(i) = s.out[i].data;
-        move_items<Interface>(&plan.mapping, from.data(), plan.elements, d_item_size, to.data());
+        move_items<Interface>(&plan.mapping, from.data(), plan.n_re, d_item_size, to.data());
         if (to_layers<Interface>)
-            pad_layers(s, 0, s.out.size(), plan, d_item_size);
+            pad_layers(s, 0, s.out.size(), g.layers, plan.n_re, d_item_size);
         for (int q = 0; !to_layers<Interface> && q < g.codewords; q++)
-            s.out[q].length = plan.elements * plan.mapping.layers_of[q];
+            s.out[q].length = plan.n_re * plan.mapping.layers_of[q];
     }
 
     const size_t d_item_size;

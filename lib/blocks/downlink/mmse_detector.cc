@@ -50,8 +50,8 @@ private:
                     s.input<gr_complex>(1), d_symbol_scratch.data(), d_sinr_scratch.data(),
                     symbols.data(), sinr.data());
         }
-        pad_layers(s, 0, d_layers, plan, sizeof(gr_complex));
-        pad_layers(s, d_layers, d_layers, plan, sizeof(float));
+        pad_layers(s, 0, d_layers, plan.grant.layers, plan.n_re, sizeof(gr_complex));
+        pad_layers(s, d_layers, d_layers, plan.grant.layers, plan.n_re, sizeof(float));
     }
 
     const int d_antennas;

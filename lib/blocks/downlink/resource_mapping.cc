@@ -1,8 +1,8 @@
 #include <gnuradio/ltea/resource_mapping.h>
 
+#include "core/link_objects.h"
 #include "core/pdsch_block.h"
 
-#include <ltea/cell_signals.h>
 #include <ltea/pdsch.h>
 #include <volk/volk.h>
 
@@ -28,7 +28,7 @@ private:
         expect_ports("layers", plan.pilots.layers, s.in.size());
         std::array<const gr_complex *, LTEA_MAX_LAYERS> layers{};
         for (int layer = 0; layer < plan.grant.layers; layer++) {
-            expect_length(s, layer, plan.elements);
+            expect_length(s, layer, plan.n_re);
             layers.at(layer) = s.input<gr_complex>(layer);
         }
         auto *grids = s.output<gr_complex>(0);
@@ -67,7 +67,8 @@ public:
     cell_multiplexer_impl(const ltea_cell &cell, int antennas, int users)
         : cell_multiplexer("cell_multiplexer", repeated(grid_port(cell, antennas).all[0], users),
                            grid_port(cell, antennas)),
-          d_cell(cell), d_size(antennas * ltea_grid_size(&cell))
+          d_enb(make_enb_dl(cell, antennas, LTEA_CHANNEL_REFERENCE)),
+          d_size(antennas * ltea_grid_size(&cell))
     {
     }
 
@@ -78,22 +79,15 @@ private:
         std::copy_n(s.input<gr_complex>(0), d_size, grids);
         for (size_t user = 1; user < s.in.size(); user++)
             volk_32fc_x2_add_32fc(grids, grids, s.input<gr_complex>(user), d_size);
-        ltea_crs_generate(&d_cell, s.wrapped_tti(), grids);
-        ltea_csi_rs_generate(&d_cell, s.wrapped_tti(), grids);
-
-        std::vector<pmt::pmt_t> signalled;
-        if (const pmt::pmt_t grants = lookup(s.tag, "grants"))
-            signalled = to_list(grants, "grants");
-        for (pmt::pmt_t &dict : signalled) {
-            dict = without(dict, {"precoder", "shared_layers", "multi_user", "beam"});
-            if (grant::from_pmt(dict).mode != 4)
-                dict = without(dict, {"pmi"});
-        }
-        s.tag = with(without(s.tag, {"grant"}), {{"grants", from_list(signalled)}});
+        ltea_enb_dl_subframe sent{};
+        sent.tti = s.tti;
+        sent.grids = grids;
+        checked(ltea_enb_dl_transmit, d_enb.get(), &sent);
+        s.tag = as_signalled(s.tag);
         return outcome::done;
     }
 
-    const ltea_cell d_cell;
+    const owner<ltea_enb_dl> d_enb;
     const int d_size;
 };
 
@@ -112,7 +106,6 @@ precoder::sptr precoder::make(const ltea_cell &cell, int layers, int antennas)
 
 cell_multiplexer::sptr cell_multiplexer::make(const ltea_cell &cell, int antennas, int users)
 {
-    checked(ltea_cell_signals_check, &cell, antennas);
     return gnuradio::make_block_sptr<cell_multiplexer_impl>(
         cell, antennas, in_range("users", users, 1, LTEA_MAX_GRANTS));
 }

@@ -1,10 +1,8 @@
 #include <gnuradio/ltea/csi_estimator.h>
 
+#include "core/link_objects.h"
 #include "core/pdsch_block.h"
 #include "feedback/csi_messages.h"
-#include "mac/harq_sender.h"
-
-#include <ltea/cell_signals.h>
 
 namespace gr::ltea
 {
@@ -16,72 +14,48 @@ class csi_estimator_impl final : public csi_estimator
 public:
     csi_estimator_impl(const ltea_cell &cell, const ltea_csi_config &config, int antennas, int rnti)
         : csi_estimator("csi_estimator", grid_port(cell, antennas), optional(field_port(1))),
-          d_cell(cell), d_config(config), d_rnti(valid_rnti(rnti)),
-          d_estimator(make_owned(ltea_csi_estimator_create, ltea_csi_estimator_destroy, &cell,
-                                 &config, antennas))
+          d_cell(cell), d_rnti(valid_rnti(rnti)),
+          d_ue(make_ue_dl(cell, antennas, LTEA_CHANNEL_REFERENCE, {any_mode(rnti)}, {}, &config))
     {
         message_port_register_out(d_port);
     }
 
 private:
-    /// CRS is always there, and is measured just in time for each RI and its report.
-    bool due(const subframe &s) const
-    {
-        if (d_config.use_crs)
-            return (s.tti + FEEDBACK_DELAY + 1) % d_config.period == d_config.offset;
-        return ltea_csi_rs_present(&d_cell, s.wrapped_tti());
-    }
-
-    void publish(int64_t tti)
-    {
-        const size_t values = static_cast<size_t>(d_csi.rank) * ltea_subcarriers(&d_cell);
-        message_port_pub(
-            d_port,
-            with(to_pmt(d_csi.of_rank[d_csi.rank - 1]),
-                 {{"tti", pmt::from_long(tti)},
-                  {"noise_power", pmt::from_double(d_csi.noise_power)},
-                  {"sinr", pmt::init_f32vector(values, ltea_csi_sinr(d_estimator.get()))}}));
-    }
-
     outcome process(subframe &s) override
     {
-        const int mapping_before = d_config.mapping;
+        std::optional<grant> own;
         guarded([&] {
-            for (const grant &g : grants_of(s.tag, d_cell)) {
-                if (g.rnti == d_rnti && g.report_mapping != LTEA_AUTO)
-                    d_config.mapping = g.report_mapping;
-            }
+            for (const grant &g : grants_of(s.tag, d_cell))
+                own = g.rnti == d_rnti ? g : own;
         });
-        checked(ltea_csi_estimator_set_mapping, d_estimator.get(), d_config.mapping);
-        const bool remapped = d_config.mapping != mapping_before && d_csi.rank > 0;
-        if (due(s))
-            checked(ltea_csi_estimate, d_estimator.get(), s.wrapped_tti(), s.input<gr_complex>(0),
-                    &d_csi);
-        else if (remapped)
-            ltea_csi_evaluate(d_estimator.get(), ltea_csi_channel(d_estimator.get()),
-                              d_csi.noise_power, &d_csi);
-
-        s.tag = make_dict({{"tti", pmt::from_long(s.tti + FEEDBACK_DELAY)},
-                           {"report_mapping", pmt::from_long(d_config.mapping)}});
-        if (d_csi.rank == 0)
-            return outcome::idle;
-        const ltea_csi_report &best = d_csi.of_rank[d_csi.rank - 1];
-        if (due(s) || remapped) {
-            s.tag = with(s.tag, {{"csi", to_pmt(best)},
-                                 {"measurement", pmt::make_blob(&d_csi, sizeof d_csi)}});
+        const ltea_ue_dl_subframe heard{
+            s.tti, nullptr, s.input<gr_complex>(0), nullptr, own ? &*own : nullptr, nullptr};
+        ltea_ue_dl_result result;
+        checked(ltea_ue_dl_receive, d_ue.get(), &heard, &result);
+        const ltea_feedback &feedback = result.feedback;
+        s.tag = make_dict({{"tti", feedback.tti}, {"report_mapping", feedback.report_mapping}});
+        if (const ltea_csi *csi = feedback.csi) {
+            const ltea_csi_report &best = csi->of_rank[csi->rank - 1];
+            d_cqi = static_cast<int16_t>(best.cqi[0]);
+            s.tag = with(
+                s.tag, {{"csi", to_pmt(best)}, {"measurement", pmt::make_blob(csi, sizeof *csi)}});
+            const size_t values = static_cast<size_t>(csi->rank) * ltea_subcarriers(&d_cell);
+            const float *sinr = ltea_csi_sinr(ltea_ue_dl_csi(d_ue.get()));
             if (has_subscriber(d_port))
-                publish(s.tti);
+                message_port_pub(d_port,
+                                 with(to_pmt(best), {{"tti", s.tti},
+                                                     {"noise_power", csi->noise_power},
+                                                     {"sinr", pmt::init_f32vector(values, sinr)}}));
         }
-        *s.output<int16_t>(0) = static_cast<int16_t>(best.cqi[0]);
+        *s.output<int16_t>(0) = d_cqi;
         return outcome::done;
     }
 
     const pmt::pmt_t d_port = pmt::intern("csi");
     const ltea_cell d_cell;
-    ltea_csi_config d_config;
     const int d_rnti;
-    const owner<ltea_csi_estimator> d_estimator;
-    ltea_csi d_csi{};
+    const owner<ltea_ue_dl> d_ue;
+    int16_t d_cqi = LTEA_DTX;
 };
 
 } // namespace

@@ -3,6 +3,8 @@
 #include "core/c_api.h"
 #include "core/dictionary.h"
 
+#include <cstring>
+
 namespace gr::ltea
 {
 
@@ -18,13 +20,13 @@ pmt::pmt_t to_pmt(const ltea_csi_report &report)
     std::vector<pmt::pmt_t> subbands(report.subbands);
     for (size_t band = 0; band < subbands.size(); band++)
         subbands[band] = from_ints(report.subband_cqi[band], codewords);
-    return make_dict({{"rank", pmt::from_long(report.rank)},
-                      {"pmi", pmt::from_long(report.pmi)},
-                      {"mapping", pmt::intern(mapping)},
-                      {"rotation", pmt::from_long(report.mapping.rotation)},
+    return make_dict({{"rank", report.rank},
+                      {"pmi", report.pmi},
+                      {"mapping", mapping},
+                      {"rotation", report.mapping.rotation},
                       {"cqi", from_ints(report.cqi, codewords)},
-                      {"snr_db", from_list(snr_db)},
-                      {"subband_cqi", from_list(subbands)}});
+                      {"snr_db", snr_db},
+                      {"subband_cqi", subbands}});
 }
 
 ltea_csi_report csi_report_from_pmt(const pmt::pmt_t &dict)
@@ -61,14 +63,17 @@ ltea_csi_report csi_report_from_pmt(const pmt::pmt_t &dict)
     return report;
 }
 
-const ltea_csi *measurement_in(const pmt::pmt_t &tag)
+std::optional<ltea_csi> measurement_in(const pmt::pmt_t &tag)
 {
     const pmt::pmt_t value = tag ? lookup(tag, "measurement") : nullptr;
     if (!value)
-        return nullptr;
-    if (!pmt::is_blob(value) || pmt::blob_length(value) != sizeof(ltea_csi))
+        return std::nullopt;
+    ltea_csi csi;
+    if (!pmt::is_blob(value) || pmt::blob_length(value) != sizeof csi)
         throw std::invalid_argument("the tag's measurement is not from a CSI estimator");
-    return static_cast<const ltea_csi *>(pmt::blob_data(value));
+    std::memcpy(&csi, pmt::blob_data(value), sizeof csi);
+    checked(ltea_csi_check, &csi);
+    return csi;
 }
 
 } // namespace gr::ltea

@@ -1,64 +1,14 @@
 #include <gnuradio/ltea/feedback.h>
 
 #include "core/inbox.h"
+#include "core/link_objects.h"
+#include "core/pdsch_block.h"
 #include "feedback/csi_messages.h"
-#include "feedback/long_reports.h"
-#include "mac/harq_sender.h"
 
 namespace gr::ltea
 {
 namespace
 {
-
-using optional_csi = std::optional<ltea_csi_config>;
-
-/// A UE's place on PUCCH from one subframe to the next.
-struct reporter {
-    feedback_ue ue;
-    std::optional<ltea_csi_reporting> reporting;
-
-    reporter(const ltea_cell &cell, const feedback_ue &who, const optional_csi &csi) : ue(who)
-    {
-        if (!csi)
-            return;
-        checked(ltea_csi_config_check, &cell, &*csi);
-        ltea_csi_reporting_init(&reporting.emplace(), &cell, &*csi);
-    }
-
-    int cqi_bits(int tti) const { return reporting ? ltea_csi_field_bits(&*reporting, tti) : 0; }
-
-    bool on_pusch(int tti) const { return reporting && long_report_due(*reporting, tti); }
-
-    ltea_pucch_ue channel(int ack_bits, int cqi_bits) const
-    {
-        const int format =
-            cqi_bits > 0 ? LTEA_PUCCH_2 + ack_bits : LTEA_PUCCH_1 + std::max(ack_bits, 1);
-        return {static_cast<ltea_pucch_format>(format),
-                cqi_bits > 0 ? ue.cqi_resource : ue.ack_resource, ue.rnti, cqi_bits};
-    }
-
-    void set_mapping(int mapping)
-    {
-        if (reporting && mapping != LTEA_AUTO)
-            checked(ltea_csi_reporting_set_mapping, &*reporting, mapping);
-    }
-};
-
-std::vector<reporter> reporters_for(const ltea_cell &cell, const std::vector<feedback_ue> &ues,
-                                    const optional_csi &csi)
-{
-    std::vector<reporter> reporters;
-    std::vector<ltea_pucch_ue> channels;
-    for (const feedback_ue &ue : ues) {
-        reporters.emplace_back(cell, ue, csi);
-        for (int cqi_bits = 0; cqi_bits <= int{csi && !csi->subbands}; cqi_bits++)
-            channels.push_back(reporters.back().channel(2, cqi_bits));
-    }
-    checked(ltea_pucch_check, &cell, channels.data(), static_cast<int>(channels.size()));
-    if (csi && csi->subbands)
-        check_long_reports(cell, ues, channels);
-    return reporters;
-}
 
 size_t valid_count(const std::vector<feedback_ue> &ues)
 {
@@ -70,8 +20,7 @@ pmt::pmt_t feedback_entry(int rnti, int ack, int ack_bits, const ltea_csi_report
     std::vector<pmt::pmt_t> acks;
     for (int bit = ack_bits - 1; ack != LTEA_DTX && bit >= 0; bit--)
         acks.push_back(pmt::from_bool(ack >> bit & 1));
-    const pmt::pmt_t entry = make_dict({{"rnti", pmt::from_long(rnti)}, {"acks", from_list(acks)}});
-    return report ? with(entry, {{"csi", to_pmt(*report)}}) : entry;
+    return make_dict({{"rnti", rnti}, {"acks", acks}, {"csi", report ? to_pmt(*report) : nullptr}});
 }
 
 /// The width of the field from an ACK generator.
@@ -87,41 +36,38 @@ public:
     feedback_modulator_impl(const ltea_cell &cell, const feedback_ue &ue, const optional_csi &csi)
         : feedback_modulator("feedback_modulator", repeated(field_port(1).all[0], csi ? 2 : 1),
                              grid_port(cell, 1)),
-          d_cell(cell), d_reporter(reporters_for(cell, {ue}, csi)[0])
+          d_ue(make_ue_ul(cell, 1, LTEA_CHANNEL_PUCCH, ue, csi)), d_with_csi(csi)
     {
+        message_port_register_out(d_port);
     }
 
 private:
     outcome process(subframe &s) override
     {
-        int cqi = LTEA_DTX;
-        int cqi_bits = 0;
-        if (d_reporter.reporting) {
+        ltea_feedback due{s.tti, *s.input<int16_t>(0), ack_bits_in(s.tags[0]), nullptr, LTEA_AUTO};
+        std::optional<ltea_csi> csi;
+        if (d_with_csi) {
+            guarded([&] { csi = measurement_in(s.tag); }); // the ACK goes out all the same
+            due.csi = csi ? &*csi : nullptr;
             if (const pmt::pmt_t mapping = lookup(s.tag, "report_mapping"))
-                d_reporter.set_mapping(to_int(mapping, "report_mapping"));
-            if (const ltea_csi *measured = measurement_in(s.tag))
-                std::memcpy(&d_csi, measured, sizeof d_csi);
-            cqi_bits = d_reporter.cqi_bits(s.wrapped_tti());
-            cqi = ltea_csi_send(&*d_reporter.reporting, s.wrapped_tti(), &d_csi);
+                due.report_mapping = to_int(mapping, "report_mapping");
         }
-        const ltea_pucch_ue channel = d_reporter.channel(ack_bits_in(s.tags[0]), cqi_bits);
-        std::fill_n(s.output<gr_complex>(0), ltea_grid_size(&d_cell), 0);
-        if (d_reporter.reporting && d_reporter.on_pusch(s.wrapped_tti()))
-            d_pusch.send(d_cell, d_reporter.ue, *d_reporter.reporting, s.wrapped_tti(), d_csi,
-                         *s.input<int16_t>(0), ack_bits_in(s.tags[0]), s.output<gr_complex>(0));
-        else
-            checked(ltea_pucch_modulate, &d_cell, &channel, s.wrapped_tti(), *s.input<int16_t>(0),
-                    cqi, s.output<gr_complex>(0));
-        s.tag = make_dict({{"tti", pmt::from_long(s.tti)}}); // nothing but the time passes the air
-        if (const pmt::pmt_t start = s.tags[0] ? lookup(s.tags[0], "start") : nullptr)
-            s.tag = with(s.tag, {{"start", start}});
+        checked(ltea_ue_ul_queue, d_ue.get(), &due);
+        ltea_ue_ul_subframe sent{s.tti, nullptr, nullptr, nullptr, s.output<gr_complex>(0), {}};
+        checked(ltea_ue_ul_transmit, d_ue.get(), &sent);
+        if (sent.reported.rank > 0)
+            message_port_pub(d_port, make_dict({{"tti", s.tti},
+                                                {"rank", sent.reported.rank},
+                                                {"pmi", sent.reported.pmi[0]}}));
+        // Nothing but the time passes the air.
+        s.tag = make_dict(
+            {{"tti", s.tti}, {"start", s.tags[0] ? lookup(s.tags[0], "start") : nullptr}});
         return outcome::done;
     }
 
-    const ltea_cell d_cell;
-    reporter d_reporter;
-    ltea_csi d_csi{};
-    long_report_sender d_pusch;
+    const pmt::pmt_t d_port = pmt::intern("reported");
+    const owner<ltea_ue_ul> d_ue;
+    const bool d_with_csi;
 };
 
 class feedback_demodulator_impl final : public feedback_demodulator
@@ -131,77 +77,49 @@ public:
                               const optional_csi &csi, int antennas, double false_alarm)
         : feedback_demodulator("feedback_demodulator", grid_port(cell, antennas),
                                optional(field_port(valid_count(ues)))),
-          d_cell(cell), d_reporters(reporters_for(cell, ues, csi)),
-          d_receiver(make_owned(ltea_pucch_receiver_create, ltea_pucch_receiver_destroy, &cell,
-                                antennas, false_alarm)),
-          d_pusch(cell, antennas)
+          d_cell(cell), d_ues(ues),
+          d_enb(make_enb_ul(cell, antennas, LTEA_CHANNEL_PUCCH, ues, csi, false_alarm))
     {
         message_port_register_out(d_port);
         listen(d_sent_port, [this](const pmt::pmt_t &message) { d_sent.put(message); });
     }
 
 private:
-    /// Each UE's ACK bits. Without word from the transmitter it is 2, which covers 1 and 0.
-    std::vector<int> expected_ack_bits(int64_t tti)
+    void expect(const pmt::pmt_t &sent)
     {
-        // The message left before the data did, but may have come since the ports were last served.
-        while (const pmt::pmt_t message = delete_head_nowait(d_sent_port))
-            guarded([&] { d_sent.put(message); });
-        std::vector<int> bits(d_reporters.size(), 2);
-        while (const pmt::pmt_t message = d_sent.take(tti - FEEDBACK_DELAY)) {
-            const bool current = pmt::to_long(lookup(message, "tti")) == tti - FEEDBACK_DELAY;
-            std::fill(bits.begin(), bits.end(), current ? 0 : 2);
-            for (const grant &g : grants_of(message, d_cell)) {
-                for (size_t i = 0; i < bits.size(); i++) {
-                    if (g.rnti != d_reporters[i].ue.rnti)
-                        continue;
-                    bits[i] = current ? g.codewords : 2;
-                    d_reporters[i].set_mapping(g.report_mapping);
-                }
-            }
-        }
-        return bits;
+        std::vector<ltea_assignment> all;
+        for (const grant &g : grants_of(sent, d_cell))
+            all.push_back(assignment_of(g));
+        checked(ltea_enb_ul_expect, d_enb.get(), tti_of(sent), all.data(),
+                static_cast<int>(all.size()));
     }
 
     outcome process(subframe &s) override
     {
-        const std::vector<int> ack_bits = expected_ack_bits(s.tti);
-        std::vector<ltea_pucch_ue> channels(d_reporters.size());
-        for (size_t i = 0; i < channels.size(); i++)
-            channels[i] =
-                d_reporters[i].channel(ack_bits[i], d_reporters[i].cqi_bits(s.wrapped_tti()));
-        std::vector<ltea_pucch_result> results(channels.size());
-        checked(ltea_pucch_receive, d_receiver.get(), channels.data(),
-                static_cast<int>(channels.size()), s.wrapped_tti(), s.input<gr_complex>(0),
-                results.data());
-
+        catch_up(d_sent_port); // the message left before the data did
+        const int64_t answered = ltea_frame_acked_tti(ltea_frame_of(&d_cell), s.tti);
+        while (const pmt::pmt_t message = d_sent.take(answered))
+            guarded([&] { expect(message); });
+        const ltea_enb_ul_subframe heard{s.tti,   nullptr, s.input<gr_complex>(0),
+                                         nullptr, 0,       nullptr};
+        std::vector<ltea_enb_ul_result> results(d_ues.size());
+        checked(ltea_enb_ul_receive, d_enb.get(), &heard, results.data());
         std::vector<pmt::pmt_t> entries;
-        for (size_t i = 0; i < channels.size(); i++) {
-            auto &reporting = d_reporters[i].reporting;
-            long_report_receiver::result heard{results[i].ack, std::nullopt};
-            ltea_csi_report report;
-            if (reporting && d_reporters[i].on_pusch(s.wrapped_tti()))
-                heard = d_pusch.receive(d_reporters[i].ue, *reporting, s.wrapped_tti(), ack_bits[i],
-                                        s.input<gr_complex>(0));
-            else if (reporting &&
-                     ltea_csi_receive(&*reporting, s.wrapped_tti(), results[i].cqi, &report))
-                heard.report = report;
-            const int ack = ack_bits[i] > 0 ? heard.ack : int{LTEA_DTX};
-            s.output<int16_t>(0)[i] = static_cast<int16_t>(ack);
-            entries.push_back(feedback_entry(channels[i].rnti, ack, ack_bits[i],
-                                             heard.report ? &*heard.report : nullptr));
+        for (size_t i = 0; i < results.size(); i++) {
+            const ltea_enb_ul_result &r = results[i];
+            s.output<int16_t>(0)[i] = static_cast<int16_t>(r.ack);
+            entries.push_back(feedback_entry(d_ues[i].rnti, r.ack, r.ack_bits,
+                                             r.has_report ? &r.report : nullptr));
         }
-        message_port_pub(d_port,
-                         make_dict({{"tti", pmt::from_long(s.tti)}, {"ues", from_list(entries)}}));
+        message_port_pub(d_port, make_dict({{"tti", s.tti}, {"ues", entries}}));
         return outcome::done;
     }
 
     const pmt::pmt_t d_port = pmt::intern("feedback");
     const pmt::pmt_t d_sent_port = pmt::intern("sent");
     const ltea_cell d_cell;
-    std::vector<reporter> d_reporters;
-    const owner<ltea_pucch_receiver> d_receiver;
-    long_report_receiver d_pusch;
+    const std::vector<feedback_ue> d_ues;
+    const owner<ltea_enb_ul> d_enb;
     inbox d_sent{0};
 };
 
@@ -223,16 +141,14 @@ private:
     {
         std::vector<pmt::pmt_t> entries;
         for (size_t i = 0; i < d_ues.size(); i++) {
-            const size_t csi_input = d_ues.size() + i;
-            const ltea_csi *csi =
-                csi_input < s.in.size() ? measurement_in(s.tags[csi_input]) : nullptr;
-            const ltea_csi_report *best =
-                csi ? &csi->of_rank[in_range("rank", csi->rank, 1, LTEA_MAX_LAYERS) - 1] : nullptr;
+            std::optional<ltea_csi> csi;
+            if (s.in.size() > d_ues.size())
+                guarded([&] { csi = measurement_in(s.tags[d_ues.size() + i]); });
+            const ltea_csi_report *best = csi ? &csi->of_rank[csi->rank - 1] : nullptr;
             entries.push_back(
                 feedback_entry(d_ues[i].rnti, *s.input<int16_t>(i), ack_bits_in(s.tags[i]), best));
         }
-        message_port_pub(d_port,
-                         make_dict({{"tti", pmt::from_long(s.tti)}, {"ues", from_list(entries)}}));
+        message_port_pub(d_port, make_dict({{"tti", s.tti}, {"ues", entries}}));
         return outcome::done;
     }
 

@@ -10,28 +10,29 @@ namespace gr::ltea
 namespace
 {
 
+/// More blocks than HARQ ever holds up, so that wrong tags cannot fill the memory.
+constexpr int64_t MAX_HELD = 2048;
+
 class pdu_reassembler_impl final : public pdu_reassembler
 {
 public:
     pdu_reassembler_impl(const ltea_cell &cell, int codewords)
         : pdu_reassembler("pdu_reassembler", codeword_ports(cell, codewords, 1), {}),
-          d_reassembler([this](uint64_t number, const auto &bytes) { deliver(number, bytes); },
-                        [this](uint64_t number) { lose(number); })
+          d_reassembler(
+              {[this](uint64_t number, const auto &bytes) { deliver(number, bytes); },
+               [this](uint64_t number) { lose(number); },
+               [this](const char *reason) { drop(reason); },
+               [this] { d_logger->warn("a transport block came after its PDUs were given up"); }})
     {
         message_port_register_out(d_pdus_port);
         message_port_register_out(d_lost_port);
-    }
-
-    bool stop() override
-    {
-        finish();
-        return pdu_reassembler::stop();
+        watch_for_end();
     }
 
 private:
     pmt::pmt_t meta(uint64_t number) const
     {
-        return make_dict({{"number", pmt::from_uint64(number)}, {"tti", pmt::from_long(d_tti)}});
+        return make_dict({{"number", pmt::from_uint64(number)}, {"tti", d_tti}});
     }
 
     void deliver(uint64_t number, const std::vector<uint8_t> &bytes)
@@ -47,19 +48,21 @@ private:
         drop("PDU " + std::to_string(number) + " is lost");
     }
 
-    /// Reads the blocks that no earlier one can still come before.
-    void release(int64_t oldest_open)
+    /// Passes on the blocks before which HARQ has none open, in the order of their numbers.
+    void release(int64_t oldest_open, int64_t settled)
     {
-        while (!d_held.empty() && d_held.begin()->first < oldest_open) {
-            const auto node = d_held.extract(d_held.begin());
+        while (!d_held.empty() &&
+               (d_held.begin()->first < oldest_open || d_held.size() > MAX_HELD)) {
+            auto node = d_held.extract(d_held.begin());
             d_read_up_to = node.key() + 1;
-            guarded([&] { d_reassembler.read(node.mapped().data(), node.mapped().size()); });
+            d_reassembler.push(node.key(), std::move(node.mapped()));
         }
+        d_reassembler.release(std::max(settled, d_read_up_to - MAX_HELD));
     }
 
-    void finish()
+    void end_of_input() override
     {
-        release(INT64_MAX);
+        release(INT64_MAX, INT64_MAX);
         d_reassembler.finish();
         if (d_delivered_any && d_oldest_open > d_read_up_to)
             d_logger->warn("the last {:d} transport blocks failed; any PDUs in them are lost",
@@ -82,9 +85,10 @@ private:
         }
         if (const pmt::pmt_t oldest = lookup(s.tag, "oldest_open"))
             d_oldest_open = to_integer(oldest, "oldest_open", 0, 1e18);
-        release(d_oldest_open);
+        const pmt::pmt_t settled = lookup(s.tag, "settled");
+        release(d_oldest_open, settled ? to_integer(settled, "settled", 0, 1e18) : d_oldest_open);
         if (lookup(s.tag, "last"))
-            finish();
+            end_of_input();
         return outcome::done;
     }
 

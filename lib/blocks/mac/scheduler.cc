@@ -39,7 +39,7 @@ public:
 private:
     void take_news(int user, const pmt::pmt_t &entry)
     {
-        for (const pmt::pmt_t &result : to_list(require(entry, "results"), "results")) {
+        for (const pmt::pmt_t &result : dicts_in(entry, "results")) {
             const int ack = to_int(require(result, "ack"), "ack");
             if (ack != LTEA_DTX && to_bool(require(result, "first"), "first"))
                 checked(ltea_scheduler_result, d_scheduler.get(), user,
@@ -53,16 +53,14 @@ private:
 
     pmt::pmt_t to_message(const ltea_decision &decision) const
     {
-        grant g;
-        static_cast<ltea_grant &>(g) = decision.grant;
+        grant g(decision.grant);
         g.report_mapping = d_report_mapping;
         if (decision.has_precoder)
             g.precoder.assign(decision.precoder, decision.precoder + d_antennas * g.layers);
         if (!d_joint_index)
             return g.to_pmt();
-        return with(
-            without(g.to_pmt(), {"layers", "mcs"}),
-            {{"joint_index", pmt::from_long(checked(ltea_joint_index, g.layers, g.mcs[0]))}});
+        return with(without(g.to_pmt(), {"layers", "mcs"}),
+                    {{"joint_index", checked(ltea_joint_index, g.layers, g.mcs[0])}});
     }
 
     std::vector<pmt::pmt_t> decide(int64_t tti, const std::vector<pmt::pmt_t> &entries)
@@ -72,7 +70,6 @@ private:
         std::array<ltea_grant, LTEA_MAX_GRANTS> templates{};
         unsigned wanting = 0;
         for (int user = 0; user < users; user++) {
-            expect_dict(entries[user], "an entry of ues");
             templates.at(user) = grant::from_pmt(require(entries[user], "grant")).in(d_cell);
             wanting |= unsigned{to_bool(require(entries[user], "wanting"), "wanting")} << user;
             guarded([&] { take_news(user, entries[user]); });
@@ -88,13 +85,11 @@ private:
     /// Answers even a request that it cannot serve, because the sender is waiting.
     void answer(const pmt::pmt_t &request)
     {
-        expect_dict(request, "the request");
-        const int64_t tti = to_integer(require(request, "tti"), "tti", 0, 1e15);
+        const int64_t tti = tti_of(request);
         const std::lock_guard<std::mutex> lock(d_mutex);
         std::vector<pmt::pmt_t> grants;
-        guarded([&] { grants = decide(tti, to_list(require(request, "ues"), "ues")); });
-        message_port_pub(d_port,
-                         make_dict({{"tti", pmt::from_long(tti)}, {"grants", from_list(grants)}}));
+        guarded([&] { grants = decide(tti, dicts_in(request, "ues")); });
+        message_port_pub(d_port, make_dict({{"tti", tti}, {"grants", grants}}));
     }
 
     const pmt::pmt_t d_port = pmt::intern("grants");

@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <deque>
 #include <functional>
+#include <utility>
 #include <vector>
 
 namespace gr::ltea
@@ -33,29 +34,51 @@ private:
     uint16_t d_segment = 0;
 };
 
+/// Transport blocks back to PDUs. A block whose first DCI was missed arrives after later ones, and
+/// HARQ cannot tell, so blocks are put in order by their headers, as in RLC's unacknowledged mode.
 class reassembler
 {
 public:
-    using on_pdu = std::function<void(uint64_t number, const std::vector<uint8_t> &bytes)>;
-    using on_loss = std::function<void(uint64_t number)>;
+    struct handlers {
+        std::function<void(uint64_t number, const std::vector<uint8_t> &bytes)> deliver;
+        std::function<void(uint64_t number)> lose;
+        std::function<void(const char *reason)> refuse; ///< a block that is of no use
+        std::function<void()> late; ///< a block whose PDUs are delivered or counted already
+    };
+    explicit reassembler(handlers on) : d_on(std::move(on)) {}
 
-    reassembler(on_pdu deliver, on_loss lose);
-
-    /// Throws std::invalid_argument if the block is not made of segments.
-    void read(const uint8_t *block, size_t size);
-
-    /// Gives up on a PDU that has begun and not ended.
+    /// Takes the block that the HARQ entity gave this `number`.
+    void push(int64_t number, std::vector<uint8_t> block);
+    /// Reads the blocks that follow on, and gives up the gaps before those numbered below
+    /// `settled`.
+    void release(int64_t settled);
+    /// Reads all that is held, and gives up on a PDU that has begun and not ended.
     void finish();
 
 private:
-    void skip_to(uint16_t pdu);
+    struct held_block {
+        int64_t number;
+        int64_t pdu; ///< of its first segment, counted without wrapping
+        uint16_t segment;
+        bool has_data;
+        bool lone; ///< one segment fills it, as happens by chance in one of 32,768 foreign blocks
+        std::vector<uint8_t> bytes;
+    };
 
-    on_pdu d_deliver;
-    on_loss d_lose;
+    /// How far a block lies beyond the next segment that is due, in PDUs and then in segments.
+    std::pair<int64_t, int> lead(const held_block &block) const;
+    bool believe(held_block &block);
+    void read(const held_block &block);
+    void skip_to(int64_t pdu);
+
+    handlers d_on;
+    std::vector<held_block> d_held;
     std::vector<uint8_t> d_bytes;
-    uint64_t d_pdu = 0;
+    int64_t d_pdu = 0;
     uint16_t d_segment = 0;
     bool d_broken = false;
+    int d_stale_blocks = 0; ///< in a row
+    int64_t d_doubted = -1; ///< the PDU of the last lone block that was not believed
 };
 
 } // namespace gr::ltea

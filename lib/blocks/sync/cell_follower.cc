@@ -36,11 +36,11 @@ ltea_cell as_found(ltea_cell cell, const ltea_found_cell &found)
 
 pmt::pmt_t to_pmt(const ltea_found_cell &found)
 {
-    return make_dict({{"pci", pmt::from_long(found.cell_id)},
-                      {"duplex", pmt::intern(found.tdd ? "TDD" : "FDD")},
-                      {"cp", pmt::intern(found.cp == LTEA_CP_NORMAL ? "normal" : "extended")},
-                      {"cfo_hz", pmt::from_double(found.timing.frequency)},
-                      {"clock_ppm", pmt::from_double(1e6 * found.timing.clock_error)},
+    return make_dict({{"pci", found.cell_id},
+                      {"duplex", found.tdd ? "TDD" : "FDD"},
+                      {"cp", found.cp == LTEA_CP_NORMAL ? "normal" : "extended"},
+                      {"cfo_hz", found.timing.frequency},
+                      {"clock_ppm", 1e6 * found.timing.clock_error},
                       {"power_db", decibels(found.power)},
                       {"sinr_db", decibels(found.sinr)}});
 }

@@ -25,6 +25,12 @@ public:
         bool locked;
         bool has_mib;
         bool renumbered; ///< that MIB was not of the frame that was due
+
+        /// `tti` as a count that does not wrap, at or after an `earlier` one.
+        int64_t unwrapped(int64_t earlier) const
+        {
+            return earlier + (tti - earlier % LTEA_TTI_PERIOD + LTEA_TTI_PERIOD) % LTEA_TTI_PERIOD;
+        }
     };
 
     /// The grids have the width of `cell`.

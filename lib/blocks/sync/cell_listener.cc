@@ -1,6 +1,8 @@
 #include "sync/cell_listener.h"
 
 #include "core/dictionary.h"
+#include "core/link_objects.h"
+#include "downlink/control_messages.h"
 
 #include <gnuradio/ltea/grant.h>
 
@@ -49,8 +51,7 @@ cell_listener::cell_listener(const setup &common, const ltea_found_cell &found,
     : d_setup(common), d_cell(first_view(common, found, recording)),
       d_configured(believable(found, d_cell).has_mib),
       d_follower(visible_part(d_cell, common.rate), common.rate, common.antennas,
-                 believable(found, d_cell)),
-      d_memories(common.ues.size())
+                 believable(found, d_cell))
 {
     prepare();
 }
@@ -58,35 +59,32 @@ cell_listener::cell_listener(const setup &common, const ltea_found_cell &found,
 void cell_listener::prepare()
 {
     d_grids.resize(static_cast<size_t>(d_setup.antennas) * ltea_grid_size(&d_cell));
-    d_region.reset();
-    if (!ltea_rate_covers(d_setup.rate, d_cell.n_prb))
-        return;
-    d_region.emplace(d_cell, d_setup.antennas);
-    if (d_configured)
-        d_receiver = make_owned(ltea_pdsch_receiver_create, ltea_pdsch_receiver_destroy, &d_cell,
-                                d_setup.antennas, int{LTEA_DEFAULT_ITERATIONS});
+    d_ue.reset();
+    const auto ues = d_configured ? d_setup.ues : std::vector<ltea_ue_config>{};
+    d_results.resize(ues.size());
+    if (ltea_rate_covers(d_setup.rate, d_cell.n_prb))
+        d_ue = make_ue_dl(d_cell, d_setup.antennas, d_configured ? 0 : LTEA_CHANNEL_CONTROL, ues);
 }
 
 void cell_listener::describe(const char *type) const
 {
-    d_setup.publish(with(to_pmt(d_follower.found()),
-                         {{"type", pmt::intern(type)},
-                          {"sample", pmt::from_double(d_follower.found().timing.start)},
-                          {"n_prb", pmt::from_long(d_cell.n_prb)},
-                          {"crs_ports", pmt::from_long(d_cell.crs_ports)},
-                          {"has_mib", pmt::from_bool(d_configured)},
-                          {"covered", pmt::from_bool(d_region.has_value())}}));
+    d_setup.publish(with(to_pmt(d_follower.found()), {{"type", type},
+                                                      {"sample", d_follower.found().timing.start},
+                                                      {"n_prb", d_cell.n_prb},
+                                                      {"crs_ports", d_cell.crs_ports},
+                                                      {"has_mib", d_configured},
+                                                      {"covered", d_ue != nullptr}}));
 }
 
 void cell_listener::publish(const char *type, const cell_follower::step &step,
                             const pmt::pmt_t &fields) const
 {
     d_setup.publish(with(
-        fields, {{"type", pmt::intern(type)},
-                 {"pci", pmt::from_long(d_cell.cell_id)},
+        fields, {{"type", type},
+                 {"pci", d_cell.cell_id},
                  {"sfn", d_follower.found().has_mib ? pmt::from_long(step.tti / 10) : pmt::PMT_NIL},
-                 {"subframe", pmt::from_long(step.tti % 10)},
-                 {"sample", pmt::from_double(step.start)}}));
+                 {"subframe", step.tti % 10},
+                 {"sample", step.start}}));
 }
 
 void cell_listener::publish_mib(const cell_follower::step &step) const
@@ -97,65 +95,34 @@ void cell_listener::publish_mib(const cell_follower::step &step) const
                                      static_cast<uint8_t>(mib.bits >> 8),
                                      static_cast<uint8_t>(mib.bits)};
     publish("mib", step,
-            make_dict({{"n_prb", pmt::from_long(mib.n_prb)},
-                       {"crs_ports", pmt::from_long(mib.crs_ports)},
-                       {"phich_duration", pmt::intern(mib.phich_extended ? "extended" : "normal")},
-                       {"phich_ng", pmt::intern(NG.at(mib.phich_ng))},
+            make_dict({{"n_prb", mib.n_prb},
+                       {"crs_ports", mib.crs_ports},
+                       {"phich_duration", mib.phich_extended ? "extended" : "normal"},
+                       {"phich_ng", NG.at(mib.phich_ng)},
                        {"bytes", pmt::init_u8vector(bytes.size(), bytes)}}));
 }
 
-/// The events of a DCI's blocks, which are none if it makes no sense.
-std::vector<pmt::pmt_t> cell_listener::decode(size_t ue, const ltea_dci &dci, int tti, int cfi,
-                                              bool &passed)
+void cell_listener::publish_findings(const cell_follower::step &step,
+                                     const ltea_ue_dl_result &result) const
 {
-    grant g;
-    ltea_dci_memory memory = d_memories[ue];
-    if (!ltea_dci_to_grant(&d_cell, &d_setup.ues[ue], &dci, tti, cfi, &memory, &g, nullptr))
-        return {};
-    std::array<std::vector<uint8_t>, LTEA_MAX_CODEWORDS> blocks;
-    for (int q = 0; q < g.codewords; q++)
-        blocks.at(q).resize(checked(ltea_grant_tbs, &g, q) / 8);
-    ltea_pdsch_result result{};
-    // Format 1C leaves the version to a window that only SIB1 tells.
-    for (int tries = dci.format == LTEA_DCI_1C ? 4 : 1; tries > 0 && !passed; tries--) {
-        if (!ltea_pdsch_receive(d_receiver.get(), &g, tti, d_grids.data(), nullptr,
-                                std::array{blocks[0].data(), blocks[1].data()}.data(), &result,
-                                nullptr))
-            return {};
-        passed = result.blocks[0].crc_ok || result.blocks[1].crc_ok;
-        g.rv[0] = passed || dci.format != LTEA_DCI_1C ? g.rv[0] : (g.rv[0] + 1) % 4;
+    for (const ltea_dci *dci = result.dcis; dci < result.dcis + result.dci_count; dci++) {
+        if (dci->format == LTEA_DCI_0 || dci->format == LTEA_DCI_4)
+            publish("uplink_dci", step, to_pmt(*dci));
     }
-    d_memories[ue] = memory;
-    std::vector<pmt::pmt_t> events(g.codewords);
-    for (int q = 0; q < g.codewords; q++) {
-        const bool ok = result.blocks[q].crc_ok;
-        events[q] = make_dict(
-            {{"rnti", pmt::from_long(g.rnti)},
-             {"codeword", pmt::from_long(q)},
-             {"crc_ok", pmt::from_bool(ok)},
-             {"tbs", pmt::from_uint64(8 * blocks.at(q).size())},
-             {"bytes", pmt::init_u8vector(ok ? blocks.at(q).size() : 0, blocks.at(q).data())},
-             {"dci", to_pmt(dci)},
-             {"grant", g.to_pmt()}});
+    for (int q = 0; q < result.codewords; q++) {
+        // An onlooker reports what this subframe shows, and takes no NDI's word for a payload.
+        const ltea_harq_result &block = result.blocks[q];
+        const bool ok = block.crc_ok && !block.recalled;
+        publish("pdsch", step,
+                make_dict({{"rnti", result.grant.rnti},
+                           {"codeword", q},
+                           {"crc_ok", ok},
+                           {"transmission", block.transmission},
+                           {"tbs", 8 * block.bytes},
+                           {"bytes", pmt::init_u8vector(ok ? block.bytes : 0, block.payload)},
+                           {"dci", to_pmt(result.dcis[result.dci])},
+                           {"grant", grant(result.grant).to_pmt()}}));
     }
-    return events;
-}
-
-/// Formats can have the same size, and then only the blocks' CRCs tell which was meant.
-void cell_listener::decode_all(size_t ue, const cell_follower::step &step, int cfi)
-{
-    std::vector<pmt::pmt_t> best;
-    bool passed = false;
-    for (const ltea_dci &dci : d_region->search(d_setup.ues[ue])) {
-        if (dci.format == LTEA_DCI_0 || dci.format == LTEA_DCI_4) {
-            publish("uplink_dci", step, to_pmt(dci));
-        } else if (!passed) {
-            const std::vector<pmt::pmt_t> events = decode(ue, dci, step.tti, cfi, passed);
-            best = passed || best.empty() ? events : best;
-        }
-    }
-    for (const pmt::pmt_t &event : best)
-        publish("pdsch", step, event);
 }
 
 cell_follower::step cell_listener::next(const ltea_recording &recording)
@@ -170,11 +137,14 @@ cell_follower::step cell_listener::next(const ltea_recording &recording)
         d_follower = cell_follower(visible_part(d_cell, d_setup.rate), d_setup.rate,
                                    d_setup.antennas, found);
         prepare();
-    } else if (d_region && step.locked) {
-        const int cfi = d_region->receive(step.tti, d_grids.data());
-        publish("control", step, make_dict({{"cfi", pmt::from_long(cfi)}}));
-        for (size_t ue = 0; d_receiver && ue < d_setup.ues.size(); ue++)
-            decode_all(ue, step, cfi);
+    } else if (d_ue && step.locked) {
+        d_tti = step.unwrapped(d_tti);
+        const ltea_ue_dl_subframe heard{d_tti, nullptr, d_grids.data(), nullptr, nullptr, nullptr};
+        // What cannot be read comes of noise that passed a DCI's CRC, and has no blocks.
+        ltea_ue_dl_receive(d_ue.get(), &heard, d_results.data(), nullptr);
+        publish("control", step, make_dict({{"cfi", ltea_ue_dl_cfi(d_ue.get())}}));
+        for (const ltea_ue_dl_result &result : d_results)
+            publish_findings(step, result);
     }
     return step;
 }

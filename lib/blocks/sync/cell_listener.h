@@ -1,10 +1,9 @@
 // Decodes all that it can of one cell, and describes each finding as an event.
 #pragma once
 
-#include "downlink/control_messages.h"
 #include "sync/cell_follower.h"
 
-#include <ltea/pdsch.h>
+#include <ltea/ue_dl.h>
 
 #include <functional>
 
@@ -37,17 +36,16 @@ private:
     void prepare();
     void publish(const char *type, const cell_follower::step &step, const pmt::pmt_t &fields) const;
     void publish_mib(const cell_follower::step &step) const;
-    std::vector<pmt::pmt_t> decode(size_t ue, const ltea_dci &dci, int tti, int cfi, bool &passed);
-    void decode_all(size_t ue, const cell_follower::step &step, int cfi);
+    void publish_findings(const cell_follower::step &step, const ltea_ue_dl_result &result) const;
 
     const setup &d_setup;
     ltea_cell d_cell;  ///< with its true width, or without a MIB the one that CRS shows
     bool d_configured; ///< from a MIB
     cell_follower d_follower;
     std::vector<ltea_cf> d_grids;
-    std::optional<control_region> d_region; ///< if the rate covers the cell
-    owner<ltea_pdsch_receiver> d_receiver{nullptr, ltea_pdsch_receiver_destroy};
-    std::vector<ltea_dci_memory> d_memories;
+    owner<ltea_ue_dl> d_ue{nullptr, ltea_ue_dl_destroy}; ///< if the rate covers the cell
+    std::vector<ltea_ue_dl_result> d_results;            ///< of each RNTI, once there is a MIB
+    int64_t d_tti = 0;                                   ///< does not wrap
 };
 
 } // namespace gr::ltea

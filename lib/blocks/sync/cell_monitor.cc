@@ -1,6 +1,7 @@
 #include <gnuradio/ltea/synchroniser.h>
 
 #include "core/dictionary.h"
+#include "core/link_objects.h"
 #include "sync/cell_listener.h"
 #include "sync/sample_reader.h"
 
@@ -28,13 +29,14 @@ public:
     {
         if (std::none_of(ues.begin(), ues.end(),
                          [](const ltea_ue_config &ue) { return ue.rnti == LTEA_SI_RNTI; }))
-            d_setup.ues.push_back({LTEA_SI_RNTI, LTEA_AUTO, 0, false, 0, 0});
+            d_setup.ues.push_back(any_mode(LTEA_SI_RNTI));
         message_port_register_out(d_port);
     }
 
     bool stop() override
     {
         finish();
+        d_search_from = d_lost_at = end(); // for unlock()
         return cell_monitor::stop();
     }
 
@@ -67,8 +69,7 @@ private:
                 return cell.follower().found().cell_id == found.cell_id;
             };
             if (found.tdd && d_tdd_cells.insert(found.cell_id).second)
-                d_setup.publish(
-                    with(without(to_pmt(found), {"clock_ppm"}), {{"type", pmt::intern("cell")}}));
+                d_setup.publish(with(without(to_pmt(found), {"clock_ppm"}), {{"type", "cell"}}));
             if (!found.tdd && std::none_of(d_cells.begin(), d_cells.end(), same))
                 d_cells.emplace_back(d_setup, found, recording()).describe("cell");
         }

@@ -36,6 +36,15 @@ public:
         return work_on_samples(outputs);
     }
 
+    /// unlock() discards the samples in the buffers.
+    bool start() override
+    {
+        if (end() > 0)
+            d_gaps.push_back(end());
+        d_origin.reset();
+        return Interface::start();
+    }
+
 protected:
     sample_reader(const std::string &name, double rate, int antennas, const ports &outputs)
         : Interface(name, repeated({sizeof(gr_complex), 1}, valid_antennas(antennas)), outputs),
@@ -99,13 +108,6 @@ protected:
 private:
     bool starved() const { return !d_ended && end() < wanted(); }
 
-    bool ends_with(int index, int available)
-    {
-        const gr::buffer_reader_sptr reader = this->detail()->input(index);
-        const gr::thread::scoped_lock lock(*reader->mutex());
-        return reader->done() && reader->items_available() == available;
-    }
-
     void note_times(int count)
     {
         std::vector<gr::tag_t> tags;
@@ -115,10 +117,12 @@ private:
                 const long double seconds =
                     static_cast<long double>(pmt::to_uint64(pmt::tuple_ref(tag.value, 0))) +
                     pmt::to_double(pmt::tuple_ref(tag.value, 1));
-                const long double origin = seconds * d_rate - static_cast<long double>(tag.offset);
+                const int64_t sample =
+                    end() + static_cast<int64_t>(tag.offset - this->nitems_read(0));
+                const long double origin = seconds * d_rate - static_cast<long double>(sample);
                 // The tracker absorbs a slip of less than a microsecond.
                 if (std::abs(origin - d_origin.value_or(origin)) > 1e-6 * d_rate)
-                    d_gaps.push_back(static_cast<int64_t>(tag.offset));
+                    d_gaps.push_back(sample);
                 d_origin = origin;
             });
         }
@@ -130,7 +134,8 @@ private:
         const int least = static_cast<int>(std::min<int64_t>(
             *std::min_element(available.begin(), available.end()), wanted() - end() + 1));
         for (size_t i = 0; i < available.size(); i++)
-            d_ended = d_ended || (available[i] == least && ends_with(static_cast<int>(i), least));
+            d_ended =
+                d_ended || (available[i] == least && this->ends_with(static_cast<int>(i), least));
         const int count = d_ended ? least : least - 1;
         note_times(count);
         int replaced = 0;

@@ -36,9 +36,8 @@ private:
         std::vector<pmt::pmt_t> list(cells.size());
         for (size_t i = 0; i < list.size(); i++)
             list[i] = to_pmt(cells[i]);
-        message_port_pub(d_port, make_dict({{"state", pmt::intern(state)},
-                                            {"sample", pmt::from_long(d_position)},
-                                            {"cells", from_list(list)}}));
+        message_port_pub(d_port,
+                         make_dict({{"state", state}, {"sample", d_position}, {"cells", list}}));
     }
 
     /// Why a cell that was found is not the one to follow, or nothing.
@@ -96,10 +95,9 @@ private:
         }
         if (step.renumbered)
             drop("whole frames are missing before sample " + std::to_string(d_position));
-        d_tti += (step.tti - d_tti % LTEA_TTI_PERIOD + LTEA_TTI_PERIOD) % LTEA_TTI_PERIOD;
-        add_item_tag(
-            0, nitems_written(0), pmt::intern("subframe"),
-            make_dict({{"tti", pmt::from_long(d_tti)}, {"start", pmt::from_double(step.start)}}));
+        d_tti = step.unwrapped(d_tti);
+        add_item_tag(0, nitems_written(0), pmt::intern("subframe"),
+                     make_dict({{"tti", d_tti}, {"start", step.start}}));
         if (d_tti % STATE_PERIOD == STATE_PERIOD - 1)
             publish("locked", {follower.found()});
         return 1;

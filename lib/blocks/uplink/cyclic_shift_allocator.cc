@@ -51,11 +51,10 @@ private:
     /// The first UE to ask for a subframe fixes its plan for all.
     void answer(const pmt::pmt_t &request)
     {
-        expect_dict(request, "the request");
-        const int64_t tti = to_integer(require(request, "tti"), "tti", 0, 1e15);
+        const int64_t tti = tti_of(request);
         const std::lock_guard<std::mutex> lock(d_mutex);
         if (tti > d_answered)
-            message_port_pub(d_port, with(d_plan, {{"tti", pmt::from_long(d_answered = tti)}}));
+            message_port_pub(d_port, with(d_plan, {{"tti", d_answered = tti}}));
     }
 
     const pmt::pmt_t d_port = pmt::intern("plan");

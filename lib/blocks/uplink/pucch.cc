@@ -38,7 +38,7 @@ private:
         }
         // Only what the base station knows by itself passes the air.
         const pmt::pmt_t resources = lookup(s.tag, RESOURCES_KEY);
-        s.tag = make_dict({{"tti", pmt::from_long(s.tti)}});
+        s.tag = make_dict({{"tti", s.tti}});
         if (resources)
             s.tag = with(s.tag, {{RESOURCES_KEY, resources}});
         return subframe_block::outcome::done;
@@ -80,8 +80,8 @@ private:
                     s.input<gr_complex>(0), &usage);
             this->message_port_pub(
                 d_search_port,
-                make_dict({{"tti", pmt::from_long(s.tti)},
-                           {"block", pmt::from_long(number)},
+                make_dict({{"tti", s.tti},
+                           {"block", number},
                            {"shifts",
                             from_list({members_of(usage.shifts[0]), members_of(usage.shifts[1])})},
                            {"ack_resources",
@@ -109,14 +109,13 @@ private:
                 s.output<int16_t>(1)[i] = static_cast<int16_t>(result.cqi);
             s.output<int16_t>(0)[i] = static_cast<int16_t>(result.ack);
             if (publish)
-                this->message_port_pub(
-                    d_port, make_dict({{"tti", pmt::from_long(s.tti)},
-                                       {"rnti", pmt::from_long(d_ues[i].rnti)},
-                                       {"resource", pmt::from_long(ues[i].resource)},
-                                       {"ack", pmt::from_long(result.ack)},
-                                       {"cqi", pmt::from_long(result.cqi)},
-                                       {"power", pmt::from_double(result.power)},
-                                       {"noise_power", pmt::from_double(result.noise_power)}}));
+                this->message_port_pub(d_port, make_dict({{"tti", s.tti},
+                                                          {"rnti", d_ues[i].rnti},
+                                                          {"resource", ues[i].resource},
+                                                          {"ack", result.ack},
+                                                          {"cqi", result.cqi},
+                                                          {"power", result.power},
+                                                          {"noise_power", result.noise_power}}));
         }
         return subframe_block::outcome::done;
     }

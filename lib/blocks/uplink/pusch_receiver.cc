@@ -3,6 +3,7 @@
 #include "core/decoder_output.h"
 #include "uplink/uplink_tags.h"
 
+#include <cfloat>
 #include <cmath>
 #include <numeric>
 
@@ -34,12 +35,12 @@ pmt::pmt_t measurement_of(const ltea_pusch_plan &plan, const ltea_pusch_detectio
             std::accumulate(detection.sinr[layer], detection.sinr[layer] + plan.symbols, 1e-10);
         sinr_db[layer] = pmt::from_double(10 * std::log10(sum / plan.symbols));
     }
-    return make_dict({{"rnti", pmt::from_long(plan.grant.rnti)},
-                      {"sinr_db", from_list(sinr_db)},
-                      {"power", pmt::from_double(detection.power)},
-                      {"noise_power", pmt::from_double(detection.noise_power)},
-                      {"delay", pmt::from_double(detection.delay)},
-                      {"frequency", pmt::from_double(detection.frequency)}});
+    return make_dict({{"rnti", plan.grant.rnti},
+                      {"sinr_db", sinr_db},
+                      {"power", detection.power},
+                      {"noise_power", detection.noise_power},
+                      {"delay", detection.delay},
+                      {"frequency", detection.frequency}});
 }
 
 class pusch_detector_impl final : public pusch_detector
@@ -114,8 +115,7 @@ private:
                                  pmt::init_f32vector(SINR_VALUES, detections[i].sinr[0]));
         }
         s.tag = with(s.tag, {{"sinr", sinr}});
-        message_port_pub(
-            d_port, make_dict({{"tti", pmt::from_long(s.tti)}, {"ues", from_list(measurements)}}));
+        message_port_pub(d_port, make_dict({{"tti", s.tti}, {"ues", measurements}}));
         return outcome::done;
     }
 
@@ -139,7 +139,8 @@ public:
           d_cell(cell), d_made_for(grant),
           d_decoder(
               make_owned(ltea_pusch_decoder_create, ltea_pusch_decoder_destroy, max_iterations)),
-          d_output(*this, max_transmissions)
+          d_harq(make_owned(ltea_harq_rx_create, ltea_harq_rx_destroy, &cell, max_transmissions)),
+          d_output(*this)
     {
         message_port_register_out(d_port);
     }
@@ -150,6 +151,7 @@ private:
     ltea_pusch_detection detection_in(const subframe &s, const ltea_pusch_plan &plan) const
     {
         expect_length(s, 0, symbol_count(plan));
+        expect_dict(require(s.tag, "sinr"), "sinr");
         const pmt::pmt_t sinr =
             pmt::dict_ref(require(s.tag, "sinr"), pmt::from_long(d_made_for.rnti), pmt::PMT_NIL);
         if (!pmt::is_f32vector(sinr) || pmt::length(sinr) != SINR_VALUES)
@@ -158,6 +160,8 @@ private:
         detection.symbols =
             const_cast<gr_complex *>(s.input<gr_complex>(0)); // the decoder only reads
         std::memcpy(detection.sinr, pmt::f32vector_elements(sinr).data(), sizeof detection.sinr);
+        for (const float value : pmt::f32vector_elements(sinr))
+            in_range("sinr", value, 0, FLT_MAX);
         return detection;
     }
 
@@ -168,8 +172,8 @@ private:
             std::copy_n(bits, heard ? count : 0, std::exchange(out, out + count));
             return pmt::init_u8vector(heard ? count : 0, bits);
         };
-        message_port_pub(d_port, make_dict({{"tti", pmt::from_long(s.tti)},
-                                            {"rnti", pmt::from_long(g.rnti)},
+        message_port_pub(d_port, make_dict({{"tti", s.tti},
+                                            {"rnti", g.rnti},
                                             {"ack", field(uci.ack, g.ack_bits, uci.ack_present)},
                                             {"ri", field(uci.ri, g.ri_bits, true)},
                                             {"cqi", field(uci.cqi, g.cqi_bits, uci.cqi_ok)}}));
@@ -180,16 +184,12 @@ private:
         expect_uci_sizes(g, d_made_for);
         const ltea_pusch_plan plan = g.plan(d_cell, s.wrapped_tti());
         const ltea_pusch_detection detection = detection_in(s, plan);
-        std::array<ltea_soft_buffer *, LTEA_MAX_CODEWORDS> buffers{};
-        for (int q = 0; g.data && q < g.codewords; q++)
-            buffers.at(q) = d_output.open(s, plan, q, most_block_bytes(d_cell));
-        const std::array payloads{s.output<uint8_t>(0), s.output<uint8_t>(1)};
-        std::array<ltea_sch_result, LTEA_MAX_CODEWORDS> results{};
+        harq_results results{};
         ltea_uci uci;
-        checked(ltea_pusch_decode, d_decoder.get(), &plan, &detection, buffers.data(),
-                payloads.data(), results.data(), &uci);
+        checked(ltea_harq_rx_pusch, d_harq.get(), s.tti, d_decoder.get(), &plan, &detection, &uci,
+                results.data());
         if (g.data)
-            d_output.record(s, g.rnti, g.layers, g.codewords, results.data());
+            d_output.write(s, g.rnti, g.codewords, results.data());
         if (g.uci_bits() > 0)
             deliver(s, g, uci);
     }
@@ -200,7 +200,8 @@ private:
             std::fill_n(s.output<uint8_t>(LTEA_MAX_CODEWORDS), d_made_for.uci_bits(), NO_BIT);
         if (const std::optional<uplink_grant> g = uplink_grant_of(s.tag, d_made_for.rnti))
             decode(s, *g);
-        d_output.close(s);
+        ltea_harq_rx_advance(d_harq.get(), s.tti);
+        d_output.close(s, d_harq.get());
         s.tag = without(s.tag, {"sinr", "uplink_grants"});
         return outcome::done;
     }
@@ -209,6 +210,7 @@ private:
     const ltea_cell d_cell;
     const uplink_grant d_made_for;
     const owner<ltea_pusch_decoder> d_decoder;
+    const owner<ltea_harq_rx> d_harq;
     decoder_output d_output;
 };
 

@@ -38,7 +38,7 @@ pmt::pmt_t with_uplink_grants(const pmt::pmt_t &dict, const std::vector<uplink_g
 {
     std::vector<pmt::pmt_t> list(grants.size());
     std::transform(grants.begin(), grants.end(), list.begin(), std::mem_fn(&uplink_grant::to_pmt));
-    return with(dict, {{"uplink_grants", from_list(list)}});
+    return with(dict, {{"uplink_grants", list}});
 }
 
 const uplink_grant &valid(const ltea_cell &cell, const uplink_grant &g)

@@ -37,8 +37,9 @@ void ltea_free(void *memory);
 /* Makes an array or another object a part of `owner`, and returns it. A part that is NULL, because
  * it could not be made, leaves the owner incomplete. */
 void *ltea_add_part(void *owner, void *part);
+#define ADD_PART(owner, field, part) ((owner)->field = ltea_add_part(owner, part))
 #define ADD_ARRAY(owner, field, count, error)                                                      \
-    ((owner)->field = ltea_add_part(owner, ltea_create((count) * sizeof *(owner)->field, error)))
+    ADD_PART(owner, field, ltea_create((count) * sizeof *(owner)->field, error))
 
 /* For an object that holds more than memory: ltea_free calls `release` on it first. */
 void ltea_on_free(void *object, void (*release)(void *object));

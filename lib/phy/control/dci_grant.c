@@ -1,4 +1,5 @@
 /* Between DCIs and grants: TS 36.213 7.1.7, and the precoding tables of TS 36.212 5.3.3.1.5. */
+#include "control/dci_grant.h"
 #include "control/allocation.h"
 
 #include <ltea/mcs.h>
@@ -12,23 +13,64 @@ static const int COMPACT_SIZES[32] = {40,  56,   72,   120,  136,  144,  176,  2
                                       296, 328,  336,  392,  488,  552,  600,  632,  696,  776, 840,
                                       904, 1000, 1064, 1128, 1224, 1288, 1384, 1480, 1608, 1736};
 
+bool ltea_ue_config_check(const ltea_ue_config *ue, ltea_error *error)
+{
+    if (ue->mode != LTEA_AUTO && (ue->mode < 1 || ue->mode > 4) && ue->mode != 8 && ue->mode != 9)
+        return ltea_fail(error, "mode is %d; it must be 1, 2, 3, 4, 8 or 9", ue->mode);
+    return ltea_check_range(error, "rnti", ue->rnti, 1, 0xFFFF) &&
+           ltea_check_range(error, "soft_buffer_bits", ue->soft_buffer_bits, 0, INT32_MAX) &&
+           ltea_check_range(error, "category", ue->category, 0, 8);
+}
+
+/* K_MIMO follows the mode that the UE is configured in, also under DCI 1A. */
+int ltea_ue_soft_buffer_bits(const ltea_ue_config *ue, int mode)
+{
+    if (ue->soft_buffer_bits || !ue->category)
+        return ue->soft_buffer_bits;
+    return ltea_soft_buffer_bits(ue->category, 4, mode > 2 ? 2 : 1, NULL);
+}
+
+/* Tables 5.3.3.1.5-4 and -5. Each layer count has its PMIs, and then the entries that refer to the
+ * UE's latest report: one, or for one layer on two ports one for each column of a rank-2 report. */
 static bool read_closed_loop(int ports, int field, ltea_grant *g)
 {
     if (g->codewords == 1 && field == 0)
         return true;
-    /* Each layer count has its PMIs, and then an entry that refers to the UE's last report. */
     const int value = field - (g->codewords == 1);
-    g->layers = g->codewords + (ports == 4 ? value / 17 : 0);
-    g->pmi = ports == 4 ? value % 17 : value + (g->codewords == 2);
-    return ports == 4 ? g->pmi < 16 && g->layers <= 2 * g->codewords : value < 4 / g->codewords;
+    const int pmis = ports == 4 ? 16 : 4 / g->codewords;
+    const int entry = ports == 4 ? value % (pmis + 1) : value;
+    g->layers = g->codewords + (ports == 4 ? value / (pmis + 1) : 0);
+    g->pmi = entry + (ports == 2 && g->codewords == 2);
+    g->latest_pmi = max_int(entry - pmis + 1, 0);
+    return g->layers <= 2 * g->codewords && g->latest_pmi <= 3 - g->codewords;
+}
+
+static bool recall_pmi(int ports, const ltea_pmi_report *report, ltea_grant *g, ltea_error *error)
+{
+    if (report->rank == 0 || (ports == 2 && report->rank == 1 && g->layers == 2))
+        return ltea_fail(error,
+                         "the DCI refers to the UE's latest PMI report, and none is known that has "
+                         "%d layers",
+                         g->layers);
+    /* The columns of the two-port precoders 1 and 2 are the one-layer ones 0, 1 and 2, 3. */
+    const bool column = ports == 2 && report->rank == 2 && g->layers == 1;
+    g->subbands = report->subbands;
+    for (int i = 0; i < min_int(max_int(report->subbands, 1), LTEA_MAX_SUBBANDS); i++) {
+        if (!ltea_check_range(error, "the reported pmi", report->pmi[i], column, 15))
+            return false;
+        g->subband_pmi[i] = column ? 2 * report->pmi[i] + g->latest_pmi - 3 : report->pmi[i];
+    }
+    g->pmi = g->subband_pmi[0];
+    return true;
 }
 
 static int signalled_layers(const ltea_cell *cell, int pilot_index)
 {
     ltea_pilot_row row;
-    unsigned partners = 0;
-    return ltea_pilot_decode(&cell->pilot_table, pilot_index, &row, &partners, NULL) ? row.layers
-                                                                                     : 0;
+    unsigned co_scheduled = 0;
+    return ltea_pilot_decode(&cell->pilot_table, pilot_index, &row, &co_scheduled, NULL)
+               ? row.layers
+               : 0;
 }
 
 /* Sets mode, layers, PMI and pilots, given the number of codewords. */
@@ -36,6 +78,7 @@ static bool read_spatial(const ltea_cell *cell, const ltea_dci *dci, ltea_grant 
 {
     g->layers = g->codewords;
     g->pmi = g->pilot_index = LTEA_AUTO;
+    g->latest_pmi = 0;
     switch (dci->format) {
     case LTEA_DCI_2:
         g->mode = 4;
@@ -82,8 +125,8 @@ static bool read_common(const ltea_dci *dci, int tti, ltea_grant *g, ltea_error 
 static bool recall_sizes(ltea_dci_memory *memory, ltea_grant *g, ltea_error *error)
 {
     for (int q = 0; q < g->codewords; q++) {
-        int *tbs = &memory->tbs[g->harq_process][g->first_block + q];
-        int *ndi = &memory->ndi[g->harq_process][g->first_block + q];
+        int *tbs = &memory->tbs[g->harq_process][ltea_grant_block(g, q)];
+        int *ndi = &memory->ndi[g->harq_process][ltea_grant_block(g, q)];
         const int size = ltea_grant_tbs(g, q, NULL);
         if (size < 0 && (*tbs == 0 || *ndi != g->ndi[q]))
             return ltea_fail(error, "mcs is %d, which repeats a block whose first DCI was missed",
@@ -111,29 +154,35 @@ bool ltea_dci_to_grant(const ltea_cell *cell, const ltea_ue_config *ue, const lt
     *g = ltea_grant_default(cell);
     g->rnti = dci->rnti;
     g->cfi = cfi;
-    g->soft_buffer_bits = ue->soft_buffer_bits;
     g->qam256 = ue->qam256 && dci->format != LTEA_DCI_1A;
     g->harq_process = dci->harq_process % LTEA_HARQ_PROCESSES;
     g->codewords = enabled(dci, 0) + enabled(dci, 1);
     g->first_block = !enabled(dci, 0);
+    g->swap = g->codewords == 2 && dci->swap && dci->format <= LTEA_DCI_2A;
     for (int q = 0; q < g->codewords; q++) {
-        const int block = g->codewords == 2 ? q ^ (dci->swap & 1) : g->first_block;
+        const int block = ltea_grant_block(g, q);
         g->mcs[q] = dci->mcs[block];
         g->rv[q] = dci->rv[block];
         g->ndi[q] = dci->ndi[block];
     }
     if (g->codewords == 0 || !read_spatial(cell, dci, g))
-        return ltea_fail(error, "the DCI has no transport block, or a precoding field that is "
-                                "reserved or refers to a report");
+        return ltea_fail(error, "the DCI has no transport block, or a reserved precoding field");
     if (!ltea_allocation_read(cell, dci, g))
         return ltea_fail(error, "the DCI's allocation is empty or out of range");
-    ltea_dci_memory none = {0};
+    ltea_dci_memory learnt = memory ? *memory : (ltea_dci_memory){0};
     const bool common = dci->format == LTEA_DCI_1C ||
                         (dci->format == LTEA_DCI_1A && ltea_rnti_is_common(dci->rnti));
     ltea_pdsch_plan plan;
-    return (common ? read_common(dci, tti, g, error)
-                   : recall_sizes(memory ? memory : &none, g, error)) &&
-           ltea_pdsch_plan_make(cell, g, tti, &plan, error);
+    g->soft_buffer_bits = ltea_ue_soft_buffer_bits(ue, ue->mode == LTEA_AUTO ? g->mode : ue->mode);
+    if (dci->format == LTEA_DCI_1A && !common && ue->mode == 9) /* only there does it show */
+        g->fallback_from = ue->mode;
+    if (!(common ? read_common(dci, tti, g, error) : recall_sizes(&learnt, g, error)) ||
+        (g->latest_pmi && !recall_pmi(cell->crs_ports, &learnt.report, g, error)) ||
+        !ltea_pdsch_plan_make(cell, g, tti, &plan, error))
+        return false;
+    if (memory)
+        *memory = learnt;
+    return true;
 }
 
 static bool write_common(const ltea_pdsch_plan *plan, ltea_dci *dci, ltea_error *error)
@@ -149,6 +198,24 @@ static bool write_common(const ltea_pdsch_plan *plan, ltea_dci *dci, ltea_error 
                      dci->rnti);
 }
 
+int ltea_mcs_for_size(const ltea_grant *grant, int q, int tbs, int q_m)
+{
+    if (grant->mcs[q] > 28 - grant->qam256 && q_m) /* it asks for the index that names no size */
+        return -1;
+    ltea_grant by_table = *grant;
+    by_table.tbs[q] = 0;
+    for (int step = 0; step < 32; step++) { /* the grant's own first */
+        int order = 0;
+        by_table.mcs[q] = (grant->mcs[q] + step) % 32;
+        if (ltea_grant_tbs(&by_table, q, NULL) == tbs &&
+            ltea_downlink_mcs(by_table.mcs[q], grant->qam256, &order, &(int){0}, NULL) &&
+            (q_m == 0 || order == q_m))
+            return by_table.mcs[q];
+    }
+    return -1;
+}
+
+/* A size is stated wherever an MCS has it, so that a UE which missed the first DCI can go on. */
 static void write_blocks(const ltea_pdsch_plan *plan, ltea_dci *dci)
 {
     const ltea_grant *g = &plan->grant;
@@ -156,14 +223,13 @@ static void write_blocks(const ltea_pdsch_plan *plan, ltea_dci *dci)
     const bool two_blocks = dci->format >= LTEA_DCI_2;
     dci->harq_process = harq ? g->harq_process : plan->tti % LTEA_HARQ_PROCESSES;
     dci->rv[0] = dci->rv[1] = two_blocks; /* disabled, with MCS 0 */
-    ltea_grant by_table = *g;
+    dci->swap = g->swap;
     for (int q = 0; q < g->codewords; q++) {
-        const int block = two_blocks ? g->first_block + q : 0;
-        by_table.tbs[q] = 0;
-        dci->mcs[block] = g->mcs[q];
+        const int block = two_blocks ? ltea_grant_block(g, q) : 0;
+        dci->mcs[block] = ltea_mcs_for_size(g, q, plan->formats[q].tbs, plan->formats[q].q_m);
         dci->rv[block] = g->rv[q];
         dci->ndi[block] = harq ? g->ndi[q] : plan->tti / LTEA_HARQ_PROCESSES % 2;
-        if (ltea_grant_tbs(&by_table, q, NULL) != plan->formats[q].tbs || !enabled(dci, block))
+        if (dci->mcs[block] < 0 || !enabled(dci, block))
             dci->mcs[block] = 28 - g->qam256 + plan->formats[q].q_m / 2;
     }
 }
@@ -182,7 +248,9 @@ static bool write_spatial(const ltea_pdsch_plan *plan, ltea_dci *dci)
         ltea_grant read = *g;
         uint8_t bits[LTEA_MAX_DCI_BITS];
         if (read_spatial(plan->cell, dci, &read) && read.layers == g->layers &&
-            (ltea_grant_uses_crs(g) ? read.pmi == g->pmi : read.pilot_index == g->pilot_index))
+            read.latest_pmi == g->latest_pmi &&
+            (ltea_grant_uses_crs(g) ? g->latest_pmi || read.pmi == g->pmi
+                                    : read.pilot_index == g->pilot_index))
             return ltea_dci_pack(plan->cell, &ue, dci, bits, NULL) > 0;
     }
     return false;
@@ -194,13 +262,16 @@ bool ltea_dci_from_grant(const ltea_cell *cell, const ltea_grant *grant, int tti
     ltea_pdsch_plan plan;
     if (!ltea_pdsch_plan_make(cell, grant, tti, &plan, error))
         return false;
-    if (grant->cycled_ports || grant->report_mapping != LTEA_AUTO || grant->subbands)
+    if (grant->cycled_ports || grant->report_mapping != LTEA_AUTO ||
+        (grant->subbands && !grant->latest_pmi))
         return ltea_fail(error,
-                         "no DCI can signal cycled_ports or report_mapping, or list subband_pmi");
+                         "no DCI can signal cycled_ports or report_mapping, or list subband_pmi; "
+                         "for that, set latest_pmi");
     const bool fits_1a = ltea_grant_uses_crs(grant) && grant->layers == 1 &&
-                         grant->pmi == LTEA_AUTO && !grant->qam256;
+                         plan.grant.pmi == LTEA_AUTO && !grant->qam256 &&
+                         (grant->mode <= 2 || !grant->first_block);
     const bool common = fits_1a && ltea_rnti_is_common(grant->rnti);
-    for (int compact = common; compact <= fits_1a; compact++) {
+    for (int compact = common || grant->fallback_from; compact <= fits_1a; compact++) {
         *dci = (ltea_dci){.format = compact ? LTEA_DCI_1A : (int)ltea_dci_format_of(grant->mode),
                           .rnti = grant->rnti,
                           .first_cce = LTEA_AUTO};

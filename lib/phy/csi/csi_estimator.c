@@ -40,12 +40,11 @@ struct ltea_csi_estimator {
     float gathered[LTEA_MAX_LAYERS * MAX_SUBCARRIERS];
 };
 
-static bool make_codebooks(ltea_csi_estimator *e)
+static bool make_codebooks(ltea_csi_estimator *e, ltea_error *error)
 {
     for (int rank = 1; rank <= e->top_rank; rank++) {
         const int size = e->codebook_size[rank - 1] = ltea_codebook_size(e->ports, rank, NULL);
-        e->codebook[rank - 1] = ltea_allocate(size, sizeof(matrix));
-        if (!e->codebook[rank - 1])
+        if (!ADD_ARRAY(e, codebook[rank - 1], size, error))
             return false;
         for (int pmi = 0; pmi < size; pmi++) {
             ltea_codebook_matrix(e->ports, rank, pmi, e->codebook[rank - 1][pmi], NULL);
@@ -53,7 +52,9 @@ static bool make_codebooks(ltea_csi_estimator *e)
                                         ltea_csi_reportable(e->ports, &e->config, rank, pmi);
         }
     }
-    return true;
+    return memchr(e->allowed, true, sizeof e->allowed) ||
+           ltea_fail(error, "antennas is %d, too few for every rank in the codebook subset",
+                     e->antennas);
 }
 
 ltea_csi_estimator *ltea_csi_estimator_create(const ltea_cell *cell, const ltea_csi_config *config,
@@ -61,42 +62,29 @@ ltea_csi_estimator *ltea_csi_estimator_create(const ltea_cell *cell, const ltea_
 {
     if (!ltea_csi_config_check(cell, config, error) || !ltea_check_antennas(antennas, error))
         return NULL;
-    ltea_csi_estimator *e = ltea_allocate(1, sizeof *e);
-    if (e) {
-        e->cell = *cell;
-        e->config = *config;
-        e->antennas = antennas;
-        e->ports = ltea_csi_ports(cell, config);
-        e->top_rank = min_int(min_int(e->ports, antennas), config->max_rank);
-        const size_t size = (size_t)e->ports * antennas * ltea_subcarriers(cell);
-        e->port_estimator = ltea_port_estimator_create(cell, config->use_crs, antennas);
-        e->channel = ltea_allocate(size, sizeof(ltea_cf));
-        e->coarse = ltea_allocate(size, sizeof(ltea_cf));
-        e->effective = ltea_allocate(size, sizeof(ltea_cf));
-        e->unused_signal = ltea_allocate(2 * size, sizeof(ltea_cf));
-    }
-    if (!e || !e->port_estimator || !e->channel || !e->coarse || !e->effective ||
-        !e->unused_signal || !make_codebooks(e))
+    ltea_csi_estimator *e = ltea_create(sizeof *e, error);
+    if (!e)
+        return NULL;
+    e->cell = *cell;
+    e->config = *config;
+    e->antennas = antennas;
+    e->ports = ltea_csi_ports(cell, config);
+    e->top_rank = min_int(min_int(e->ports, antennas), config->max_rank);
+    const size_t size = (size_t)e->ports * antennas * ltea_subcarriers(cell);
+    if (!ADD_PART(e, port_estimator, ltea_port_estimator_create(cell, config->use_crs, antennas)))
         ltea_fail_memory(error);
-    else if (!memchr(e->allowed, true, sizeof e->allowed))
-        ltea_fail(error, "antennas is %d, too few for every rank in the codebook subset", antennas);
-    else
-        return e;
-    ltea_csi_estimator_destroy(e);
+    ADD_ARRAY(e, channel, size, error);
+    ADD_ARRAY(e, coarse, size, error);
+    ADD_ARRAY(e, effective, size, error);
+    ADD_ARRAY(e, unused_signal, 2 * size, error);
+    if (make_codebooks(e, error))
+        return ltea_finish(e);
+    ltea_free(e);
     return NULL;
 }
 
 void ltea_csi_estimator_destroy(ltea_csi_estimator *estimator)
 {
-    if (!estimator)
-        return;
-    ltea_free(estimator->port_estimator);
-    for (int i = 0; i < LTEA_MAX_LAYERS; i++)
-        ltea_free(estimator->codebook[i]);
-    ltea_free(estimator->channel);
-    ltea_free(estimator->coarse);
-    ltea_free(estimator->effective);
-    ltea_free(estimator->unused_signal);
     ltea_free(estimator);
 }
 
@@ -219,22 +207,72 @@ static void fill_report(ltea_csi_estimator *e, ltea_csi_report *report)
     }
 }
 
+/* Precoders are compared on a sample of the subcarriers. This takes one from a band of the last
+ * channel, and returns its size. */
+static int sample_band(ltea_csi_estimator *e, int first, int length)
+{
+    const int step = e->cell.n_prb < 25 ? 6 : LTEA_PRB_SUBCARRIERS;
+    const int count = length / step;
+    for (int i = 0; i < e->ports * e->antennas * count; i++)
+        e->coarse[i] = e->channel[i / count * ltea_subcarriers(&e->cell) + first +
+                                  i % count * step + step / 2];
+    return count;
+}
+
+int ltea_csi_subband_pmis(ltea_csi_estimator *e, int rank, float noise_power, int *pmis,
+                          ltea_error *error)
+{
+    const int all = ltea_subcarriers(&e->cell);
+    const int band = ltea_subband_size(&e->cell) * LTEA_PRB_SUBCARRIERS;
+    if (!ltea_check_range(error, "rank", rank, 1, e->top_rank))
+        return -1;
+    for (int first = 0; first < all; first += band) {
+        const int count = sample_band(e, first, min_int(band, all - first));
+        if (!choose_pmi(e, rank, count, noise_power, pmis++))
+            return ltea_fail(error, "the codebook subset has no precoder of rank %d", rank) - 1;
+    }
+    return ceil_div(all, band);
+}
+
+static bool check_report(const ltea_csi_report *r, int rank, ltea_error *error)
+{
+    bool valid = ltea_check_range(error, "a report's rank", r->rank, rank, rank) &&
+                 ltea_check_range(error, "pmi", r->pmi, LTEA_NO_PMI, LTEA_MAX_PMI - 1) &&
+                 ltea_layer_mapping_check(&r->mapping, error) &&
+                 ltea_check_range(error, "the layers of a report's mapping",
+                                  ltea_layer_count(&r->mapping), rank, rank) &&
+                 ltea_check_range(error, "subbands", r->subbands, 0, LTEA_MAX_SUBBANDS);
+    for (int q = 0; valid && q < r->mapping.codewords; q++) {
+        valid = ltea_check_range(error, "cqi", r->cqi[q], 0, LTEA_MAX_CQI) &&
+                ltea_check_range(error, "snr_db", r->snr_db[q], -100, 100);
+        for (int i = 0; valid && i < r->subbands; i++)
+            valid = ltea_check_range(error, "subband_cqi", r->subband_cqi[i][q], 0, LTEA_MAX_CQI);
+    }
+    return valid;
+}
+
+bool ltea_csi_check(const ltea_csi *csi, ltea_error *error)
+{
+    bool valid = ltea_check_range(error, "the measurement's rank", csi->rank, 1, LTEA_MAX_LAYERS);
+    for (int rank = 1; valid && rank <= LTEA_MAX_LAYERS; rank++) {
+        const ltea_csi_report *report = &csi->of_rank[rank - 1];
+        valid = (report->rank == 0 && rank != csi->rank) || check_report(report, rank, error);
+    }
+    return valid;
+}
+
 void ltea_csi_evaluate(ltea_csi_estimator *e, const ltea_cf *channel, float noise_power,
                        ltea_csi *csi)
 {
-    /* Precoders are compared on a sample of the subcarriers, and the winners on all. */
     const int count = ltea_subcarriers(&e->cell);
-    const int step = e->cell.n_prb < 25 ? 6 : LTEA_PRB_SUBCARRIERS;
-    const int size = e->ports * e->antennas * count;
-    memmove(e->channel, channel, size * sizeof *channel);
-    for (int i = 0; i < size / step; i++)
-        e->coarse[i] = channel[i * step + step / 2];
+    memmove(e->channel, channel, sizeof *channel * e->ports * e->antennas * count);
+    const int sampled = sample_band(e, 0, count);
 
     *csi = (ltea_csi){.noise_power = noise_power};
     float best_merit = 0;
     for (int rank = 1; rank <= e->top_rank; rank++) {
         ltea_csi_report *report = &csi->of_rank[rank - 1];
-        if (!choose_pmi(e, rank, count / step, noise_power, &report->pmi))
+        if (!choose_pmi(e, rank, sampled, noise_power, &report->pmi))
             continue;
         report->rank = rank;
         find_sinr(e, channel, count, rank, report->pmi, noise_power);

@@ -11,11 +11,11 @@ static const float MAX_RAISE_DB = 4;
 static const float MAX_CUT_DB = 12;
 /* An MU penalty fades while it is not tested, so that MU gets tried again. */
 static const float MU_PENALTY_DECAY = 0.998F;
-/* A UE reported its layers beside its own others, and not beside a partner's. */
+/* A UE reported its layers beside its own others, and not beside a co-scheduled UE's. */
 static const float MU_MARGIN_DB = 2;
 /* The share of a subframe in a UE's mean rate. */
 static const float FAIRNESS_STEP = 0.02F;
-/* What a coarse PMI leaks of each partner layer that the UE has no antenna to reject. */
+/* What a coarse PMI leaks of each co-scheduled layer that the UE has no antenna to reject. */
 static const float MU_LEAK = 0.1F;
 
 typedef struct {
@@ -102,17 +102,21 @@ bool ltea_scheduler_report(ltea_scheduler *s, int user, const ltea_csi_report *r
     return true;
 }
 
+float ltea_outer_loop(float offset_db, bool ack, float bler_target)
+{
+    offset_db += ack ? NACK_STEP_DB * bler_target / (1 - bler_target) : -NACK_STEP_DB;
+    return fminf(fmaxf(offset_db, -MAX_CUT_DB), MAX_RAISE_DB);
+}
+
 bool ltea_scheduler_result(ltea_scheduler *s, int user, bool multi_user, bool ack,
                            ltea_error *error)
 {
     if (!ltea_check_range(error, "user", user, 0, LTEA_MAX_GRANTS - 1))
         return false;
-    const float target = s->config.bler_target;
     float *offset = &s->users[user].offset_db[multi_user];
     /* Before the first report the MCS is the lowest, and its results say nothing. */
     if (s->config.outer_loop && s->config.mcs == LTEA_AUTO && s->users[user].report.rank > 0)
-        *offset += ack ? NACK_STEP_DB * target / (1 - target) : -NACK_STEP_DB;
-    *offset = fminf(fmaxf(*offset, -MAX_CUT_DB), MAX_RAISE_DB);
+        *offset = ltea_outer_loop(*offset, ack, s->config.bler_target);
     return true;
 }
 
@@ -269,7 +273,7 @@ static void improve_by_pairing(const ltea_scheduler *s, const int *candidates, i
     }
 }
 
-/* The best UE alone, or with partners from the next best that have the same PRBs and a PMI. */
+/* The best UE alone, or co-scheduled with the next best that have the same PRBs and a PMI. */
 static choice choose(const ltea_scheduler *s, unsigned users)
 {
     choice best = {0};

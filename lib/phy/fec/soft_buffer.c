@@ -3,22 +3,36 @@
 #include "base/base.h"
 #include "fec/segmentation.h"
 
+#include <sys/mman.h>
+
+static size_t bytes_for(int max_tbs)
+{
+    return sizeof(ltea_soft_buffer) + ltea_code_block_count(max_tbs) * sizeof(ltea_stored_block);
+}
+
+/* A HARQ entity has many buffers for the largest block, and writes little of them. Mapped pages are
+ * zero, and take no memory until they are written. */
 ltea_soft_buffer *ltea_soft_buffer_create(int max_tbs, ltea_error *error)
 {
     if (!ltea_check_range(error, "max_tbs", max_tbs, 8, LTEA_MAX_TBS))
         return NULL;
-    ltea_soft_buffer *buffer = ltea_allocate(1, sizeof *buffer + ltea_code_block_count(max_tbs) *
-                                                                     sizeof(ltea_stored_block));
-    if (buffer)
-        buffer->max_tbs = max_tbs;
-    else
+    ltea_soft_buffer *buffer =
+        mmap(NULL, bytes_for(max_tbs), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (buffer == MAP_FAILED) {
         ltea_fail_memory(error);
+        return NULL;
+    }
+#ifdef MADV_NOHUGEPAGE /* one write would bring in 2 MB */
+    madvise(buffer, bytes_for(max_tbs), MADV_NOHUGEPAGE);
+#endif
+    buffer->max_tbs = max_tbs;
     return buffer;
 }
 
 void ltea_soft_buffer_destroy(ltea_soft_buffer *buffer)
 {
-    ltea_free(buffer);
+    if (buffer)
+        munmap(buffer, bytes_for(buffer->max_tbs));
 }
 
 void ltea_soft_buffer_clear(ltea_soft_buffer *buffer)

@@ -43,6 +43,9 @@ def add_to(commands: Any) -> None:
     )
     parser.add_argument("--mode", type=int, help="their transmission mode (default: try each)")
     parser.add_argument("--qam256", action="store_true", help="they use the 256QAM MCS table")
+    parser.add_argument(
+        "--category", type=int, help="theirs, 1 to 8, for the soft buffer (default: unlimited)"
+    )
     radio.add_flags(parser)
     parser.add_argument("--seconds", type=float, help="stop after so much signal")
     parser.add_argument(
@@ -82,6 +85,8 @@ def _monitor(
         mode=ue.mode if arguments.mode is None else arguments.mode,
         qam256=ue.qam256 or arguments.qam256,
     )
+    if arguments.category is not None:
+        ue = dataclasses.replace(ue, category=arguments.category, soft_buffer_bits=0)
     ues = [dataclasses.replace(ue, rnti=rnti) for rnti in dict.fromkeys(arguments.rnti)]
     return blocks.cell_monitor(rate, antennas, ues, cell)
 

@@ -12,7 +12,7 @@ import numpy as np
 from gnuradio import gr
 
 from .. import phy
-from ..config import Cell, Grant, UplinkGrant, scheme_files
+from ..config import Cell, Grant, UeConfig, UplinkGrant, scheme_files
 from ..config.values import check_range
 from ..hier.downlink import cfi_for
 from ..hier.wiring import connect_ports
@@ -20,7 +20,7 @@ from ..io import console, radio, recordings
 from ..io.chunk_source import ChunkSource
 from ..io.recordings import Recording, Samples
 from ..sim import waveforms
-from ..sim.link import FIRST_RNTI, antennas_for, pilot_table_for, warn_of_code_rate
+from ..sim.link import FIRST_RNTI, MAX_CODE_RATE, antennas_for, pilot_table_for, warn_of_code_rate
 
 PEAK = 0.9
 """Of I or Q, where 1 is full scale."""
@@ -66,6 +66,7 @@ def add_to(commands: Any) -> None:
     flag("pilot-layout", "lte", "lte, walsh, sparse, dft or separate", type=str)
     flag("scheme", None, "a YAML or CSV file with your own pilots or layer mapping", type=str)
     parser.add_argument("--qam256", action="store_true", help="use the 256QAM MCS table")
+    flag("category", None, "of the UEs, 1 to 8, for their soft buffer (default: unlimited)")
     flag("subframes", 40, "of 1 ms; a radio repeats them")
     flag(
         "channel",
@@ -102,6 +103,7 @@ def _downlink(a: argparse.Namespace) -> _Signal:
     cell = Cell(a.prb, a.cell_id, a.cp, ports, phich_ng="1").with_scheme(
         {"pilot_table": table, "pilot_layout": a.pilot_layout}, a.scheme or ""
     )
+    limit = phy.ue_soft_buffer_bits(UeConfig(mode=a.mode, category=a.category))
     grants = [
         Grant(
             a.rnti + user,
@@ -114,23 +116,32 @@ def _downlink(a: argparse.Namespace) -> _Signal:
         )
         for user in range(a.users)
     ]
-    warn_of_code_rate(phy.pdsch_plan(cell, phy.allocate_pilots(cell, grants)[0]), a.mcs)
+    plan = phy.pdsch_plan(cell, phy.allocate_pilots(cell, grants)[0])
+    if 0 < limit * MAX_CODE_RATE < (tbs := plan["codewords"][-1]["tbs"]):
+        raise ValueError(
+            f"category is {a.category}, whose soft buffer of {limit} bits is too small for blocks "
+            f"of {tbs}; lower the MCS"
+        )
+    warn_of_code_rate(plan, a.mcs)
+    grants = [dataclasses.replace(grant, soft_buffer_bits=limit) for grant in grants]
     schemes = {
         name: scheme_files.plain(getattr(cell, name))
         for name in scheme_files.SECTIONS
         if name == "pilot_table" or getattr(cell, name) != "lte"
     }
-    settings = {"cell": schemes, "ue": {"mode": a.mode, "qam256": a.qam256}}
+    ue = {"mode": a.mode, "qam256": a.qam256, **({"soft_buffer_bits": limit} if limit else {})}
     return _Signal(
         cell,
         tx,
         lambda: waveforms.downlink(cell, grants, tx, a.seed),
         f"downlink in mode {a.mode}",
-        settings,
+        {"cell": schemes, "ue": ue},
     )
 
 
 def _uplink(a: argparse.Namespace) -> _Signal:
+    if a.category is not None:
+        raise ValueError("category does not apply to --direction up, which has no limited buffer")
     if a.qam256 or a.pilot_table or a.scheme or (a.mode, a.pilot_layout) != (9, "lte"):
         raise ValueError(
             "qam256, pilot-table, pilot-layout, scheme and mode do not apply to --direction up"

@@ -33,6 +33,7 @@ void bind_downlink(py::module_ &m);
 void bind_radio(py::module_ &m);
 void bind_csi(py::module_ &m);
 void bind_feedback_blocks(py::module_ &m);
+void bind_link(py::module_ &m);
 void bind_frame(py::module_ &m);
 void bind_frame_blocks(py::module_ &m);
 void bind_uplink(py::module_ &m);
@@ -57,15 +58,28 @@ void convert(py::handle source, ltea_pilot_rules &rules);
 void convert_schemes(py::handle source, ltea_cell &cell);
 py::object to_python(const grant &g);
 py::list to_python(const std::vector<uplink_grant> &grants);
+py::dict to_python(const ltea_dci &dci);
+py::object to_python(const ltea_csi_report &report);
+ltea_dci dci_from(const py::dict &dict);
 py::dict to_python(const mac_statistics &s);
+/// Adds the keys of an earlier release.
+py::dict with_old_keys(py::dict dict);
+/// The plan borrows `cell`.
+ltea_pdsch_plan plan_of(const ltea_cell &cell, const grant &g, int tti);
 py::dict to_python(const decoder_statistics &s);
 
 ltea_shift_config shift_config_from(const std::string &mode, const std::string &priority,
                                     int cs_min, const std::string &scope, bool comb);
 
-/// Throws unless there is one for each codeword, of its size.
+/// Throws unless there is one for each codeword, of its size. `pointers` lead into the result.
 std::vector<std::string> payloads_for(const ltea_sch_format *formats, int codewords,
-                                      const std::vector<py::bytes> &payloads);
+                                      const std::vector<py::bytes> &payloads,
+                                      const uint8_t **pointers);
+
+inline py::object bytes_if(bool good, const void *bytes, size_t size)
+{
+    return good ? py::object(py::bytes(static_cast<const char *>(bytes), size)) : py::none();
+}
 
 struct soft_buffer {
     owner<ltea_soft_buffer> object;
@@ -77,6 +91,7 @@ std::vector<int> members(uint64_t set, int first);
 template <class T>
 using array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 
+using complex_array = array<gr_complex>;
 constexpr py::ssize_t ANY = -1;
 
 void expect_shape(const char *name, const py::array &given, const std::vector<py::ssize_t> &shape);
@@ -112,6 +127,12 @@ inline ltea_true_channel truth_from(const ltea_cell &cell, int antennas,
                 in_range("the true channel's streams", gains.shape(0), 1, LTEA_MAX_LAYERS)),
             in_range("noise_power", noise_power, 0, 1e30)};
 }
+
+/// None at all, or one for each of so many grants.
+std::vector<ltea_true_channel> truths_from(const ltea_cell &cell, int antennas,
+                                           const std::vector<complex_array> &gains,
+                                           float noise_power, size_t grants);
+complex_array channel_of(const ltea_cell &cell, int antennas, const ltea_pdsch_receiver *receiver);
 
 inline py::object config_class(const char *name)
 {

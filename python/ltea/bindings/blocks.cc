@@ -90,28 +90,29 @@ void bind_transmitter(py::module_ &m)
 
 void bind_receiver(py::module_ &m)
 {
-    bind<occ_despreader>(
-        m, "occ_despreader",
-        "Finds the grant of rnti, decodes its pilot index, and despreads own and "
-        "partner pilots. The standing grant serves subframes whose tag lists none.",
-        cell_argument(), "antennas"_a = 1, "rnti"_a = 100, "standing"_a = py::none());
+    bind<occ_despreader>(m, "occ_despreader",
+                         "Finds the grant of rnti, decodes its pilot index, and despreads the "
+                         "DM-RS ports of it and of co-scheduled UEs. The standing grant serves "
+                         "subframes whose tag lists none.",
+                         cell_argument(), "antennas"_a = 1, "rnti"_a = 100,
+                         "standing"_a = py::none());
     bind<channel_estimator>(m, "channel_estimator",
                             "Estimates channel and noise from despread pilots.", cell_argument(),
                             "antennas"_a = 1);
     bind<mmse_detector>(m, "mmse_detector",
                         "Grids and a channel estimate to the unbiased symbols of each layer, then "
-                        "the SINRs of each. Partners' layers are rejected.",
+                        "the SINRs of each. The layers of co-scheduled UEs are rejected.",
                         cell_argument(), "antennas"_a = 1, "layers"_a = 1,
                         "time_points"_a = int{LTEA_DMRS_TIME_POINTS});
     bind<layer_demapper>(m, "layer_demapper", "Undoes layer_mapper.", "mapping"_a = "2",
                          "rotation"_a = 0, "item_size"_a = sizeof(gr_complex),
                          "cell"_a = py::none());
     bind<qam_demapper>(m, "qam_demapper",
-                       "Each codeword's symbols, then each one's SINRs, to soft bits.",
-                       cell_argument(), "codewords"_a = 1);
-    bind<descrambler>(m, "descrambler", "Descrambles the soft bits of each codeword.",
-                      cell_argument(), "codewords"_a = 1);
-    bind<dlsch_decoder>(m, "dlsch_decoder", "Decodes soft bits to checked transport blocks.",
+                       "Each codeword's symbols, then each one's SINRs, to LLRs.", cell_argument(),
+                       "codewords"_a = 1);
+    bind<descrambler>(m, "descrambler", "Descrambles the LLRs of each codeword.", cell_argument(),
+                      "codewords"_a = 1);
+    bind<dlsch_decoder>(m, "dlsch_decoder", "Decodes LLRs to checked transport blocks.",
                         cell_argument(), "codewords"_a = 1,
                         "max_iterations"_a = int{LTEA_DEFAULT_ITERATIONS},
                         "max_transmissions"_a = 4)
@@ -133,7 +134,7 @@ void bind_receiver(py::module_ &m)
                           cell_argument(), "codewords"_a = 1);
     bind<ack_generator>(m, "ack_generator",
                         "Turns CRC results into the ACK field that is due some subframes later.",
-                        cell_argument(), "codewords"_a = 1, "delay"_a = 4);
+                        cell_argument(), "codewords"_a = 1, "delay"_a = py::none());
 }
 
 void bind_air(py::module_ &m)

@@ -40,16 +40,16 @@ array<T> apply_sequence(void (*apply)(uint32_t, const T *, size_t, T *), const a
     return out;
 }
 
-py::tuple turbo_decode(const array<float> &soft, int iterations, const std::string &crc)
+py::tuple turbo_decode(const array<float> &llrs, int iterations, const std::string &crc)
 {
-    expect_shape("soft", soft, {3, ANY});
-    const int k = static_cast<int>(soft.shape(1)) - 4;
+    expect_shape("llrs", llrs, {3, ANY});
+    const int k = static_cast<int>(llrs.shape(1)) - 4;
     checked(ltea_turbo_check_size, k);
     const auto decoder =
         make_owned(ltea_turbo_decoder_create, ltea_turbo_decoder_destroy, iterations);
     std::string bytes(k / 8, 0);
     ltea_turbo_result result;
-    checked(ltea_turbo_decode, decoder.get(), soft.data(), k, crc_from(crc),
+    checked(ltea_turbo_decode, decoder.get(), llrs.data(), k, crc_from(crc),
             reinterpret_cast<uint8_t *>(bytes.data()), &result);
     return py::make_tuple(py::bytes(bytes), result.crc_ok);
 }
@@ -67,18 +67,18 @@ array<uint8_t> sch_encode(const py::bytes &data, int coded_bits, int q_m, int la
     return bits;
 }
 
-py::object sch_decode(const array<float> &soft, int tbs, int q_m, int layers, int rv,
+py::object sch_decode(const array<float> &llrs, int tbs, int q_m, int layers, int rv,
                       int soft_buffer_bits, soft_buffer *buffer, int iterations)
 {
-    expect_shape("soft", soft, {ANY});
+    expect_shape("llrs", llrs, {ANY});
     const ltea_sch_format format{
-        tbs, static_cast<int>(soft.size()), q_m, layers, rv, soft_buffer_bits};
+        tbs, static_cast<int>(llrs.size()), q_m, layers, rv, soft_buffer_bits};
     checked(ltea_sch_format_check, &format);
     std::string payload(tbs / 8, 0);
     ltea_sch_result result;
     checked(ltea_sch_decode,
             make_owned(ltea_sch_decoder_create, ltea_sch_decoder_destroy, iterations).get(),
-            &format, soft.data(), buffer ? buffer->object.get() : nullptr,
+            &format, llrs.data(), buffer ? buffer->object.get() : nullptr,
             reinterpret_cast<uint8_t *>(payload.data()), &result);
     return result.crc_ok ? py::object(py::bytes(payload)) : py::none();
 }
@@ -95,10 +95,10 @@ void bind_coding(py::module_ &m)
         "bits"_a, "c_init"_a, "Adds the pseudo-random sequence of TS 36.211 7.2 to unpacked bits.");
     m.def(
         "descramble",
-        [](const array<float> &soft, int64_t c_init) {
-            return apply_sequence(ltea_descramble, soft, c_init);
+        [](const array<float> &llrs, int64_t c_init) {
+            return apply_sequence(ltea_descramble, llrs, c_init);
         },
-        "soft"_a, "c_init"_a, "Undoes scramble on soft bits, which are positive for a 1.");
+        "llrs"_a, "c_init"_a, "Undoes scramble on LLRs, which are positive for a 1.");
     m.def(
         "crc",
         [](const py::bytes &data, const std::string &kind) {
@@ -116,9 +116,9 @@ void bind_coding(py::module_ &m)
             return coded;
         },
         "data"_a, "One code block of K bits to the streams d0, d1 and d2, of shape (3, K + 4).");
-    m.def("turbo_decode", turbo_decode, "soft"_a, "iterations"_a = int{LTEA_DEFAULT_ITERATIONS},
+    m.def("turbo_decode", turbo_decode, "llrs"_a, "iterations"_a = int{LTEA_DEFAULT_ITERATIONS},
           "crc"_a = "none",
-          "Soft bits of shape (3, K + 4) to (bytes, crc_ok). It stops early when the CRC holds.");
+          "LLRs of shape (3, K + 4) to (bytes, crc_ok). It stops early when the CRC holds.");
 
     py::class_<soft_buffer>(
         m, "SoftBuffer", "Combines the transmissions of one transport block of up to max_tbs bits.")
@@ -133,10 +133,10 @@ void bind_coding(py::module_ &m)
     m.def("sch_encode", sch_encode, "payload"_a, "coded_bits"_a, "q_m"_a = 2, "layers"_a = 1,
           "rv"_a = 0, "soft_buffer_bits"_a = 0,
           "A transport block to rate-matched bits, TS 36.212 5.3.2.");
-    m.def("sch_decode", sch_decode, "soft"_a, "tbs"_a, "q_m"_a = 2, "layers"_a = 1, "rv"_a = 0,
+    m.def("sch_decode", sch_decode, "llrs"_a, "tbs"_a, "q_m"_a = 2, "layers"_a = 1, "rv"_a = 0,
           "soft_buffer_bits"_a = 0, "buffer"_a = nullptr,
           "iterations"_a = int{LTEA_DEFAULT_ITERATIONS},
-          "Soft bits to the transport block, or to None if its CRC fails.");
+          "LLRs to the transport block, or to None if its CRC fails.");
     m.def(
         "soft_buffer_bits",
         [](int category, int max_layers, int k_mimo) {

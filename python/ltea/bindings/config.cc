@@ -1,5 +1,7 @@
 #include "bindings.h"
 
+#include "core/old_keys.h"
+
 #include <gnuradio/ltea/downlink_mac.h>
 #include <gnuradio/ltea/pilots.h>
 
@@ -103,7 +105,17 @@ py::dict to_python(const mac_statistics &s)
 {
     return py::dict("blocks"_a = s.blocks, "retransmissions"_a = s.retransmissions,
                     "failed_blocks"_a = s.failed_blocks, "dtx"_a = s.dtx, "reports"_a = s.reports,
-                    "mu_grants"_a = s.mu_grants, "mcs_sum"_a = s.mcs_sum);
+                    "mu_grants"_a = s.mu_grants, "mcs_sum"_a = s.mcs_sum,
+                    "dropped_pdus"_a = s.dropped_pdus, "excess_code_rate"_a = s.excess_code_rate);
+}
+
+py::dict with_old_keys(py::dict dict)
+{
+    for (const auto &[key, old] : OLD_KEYS) {
+        if (dict.contains(key))
+            dict[old] = dict[key];
+    }
+    return dict;
 }
 
 py::dict to_python(const decoder_statistics &s)
@@ -125,7 +137,8 @@ ltea_shift_config shift_config_from(const std::string &mode, const std::string &
 }
 
 std::vector<std::string> payloads_for(const ltea_sch_format *formats, int codewords,
-                                      const std::vector<py::bytes> &payloads)
+                                      const std::vector<py::bytes> &payloads,
+                                      const uint8_t **pointers)
 {
     in_range("the number of payloads", payloads.size(), codewords, codewords);
     std::vector<std::string> copies(payloads.begin(), payloads.end());
@@ -134,6 +147,7 @@ std::vector<std::string> payloads_for(const ltea_sch_format *formats, int codewo
             throw std::invalid_argument(
                 "payload " + std::to_string(q) + " has " + std::to_string(copies[q].size()) +
                 " bytes; the grant takes " + std::to_string(formats[q].tbs / 8));
+        pointers[q] = reinterpret_cast<const uint8_t *>(copies[q].data());
     }
     return copies;
 }

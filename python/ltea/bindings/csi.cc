@@ -12,11 +12,6 @@ namespace gr::ltea::python
 namespace
 {
 
-py::object to_dict(const ltea_csi_report &report)
-{
-    return py::module_::import("pmt").attr("to_python")(to_pmt(report));
-}
-
 ltea_csi_report from_dict(const py::dict &report)
 {
     return csi_report_from_pmt(
@@ -60,10 +55,18 @@ public:
         return describe(csi);
     }
 
+    std::vector<int> subband_pmis(int rank, float noise_power)
+    {
+        std::vector<int> pmis(LTEA_MAX_SUBBANDS);
+        pmis.resize(checked(ltea_csi_subband_pmis, d_object.get(), rank,
+                            in_range("noise_power", noise_power, 0, 1e30), pmis.data()));
+        return pmis;
+    }
+
 private:
     py::object describe(const ltea_csi &csi) const
     {
-        py::object result = to_dict(csi.of_rank[csi.rank - 1]);
+        py::object result = to_python(csi.of_rank[csi.rank - 1]);
         result["noise_power"] = csi.noise_power;
         result["sinr"] = array<float>({py::ssize_t{csi.rank}, d_channel_shape[2]},
                                       ltea_csi_sinr(d_object.get()));
@@ -93,7 +96,7 @@ py::object unpack(const ltea_cell &cell, const ltea_csi_config &config, const ar
     expect_shape("bits", bits, {ltea_csi_report_bits(&reporting, rank)});
     ltea_csi_report report;
     checked(ltea_csi_unpack, &reporting, rank, bits.data(), &report);
-    return to_dict(report);
+    return to_python(report);
 }
 
 py::tuple best_layers(const py::dict &given, int count)
@@ -115,8 +118,15 @@ float effective_snr(const array<float> &sinr, std::optional<int> q_m, float beta
 
 } // namespace
 
+py::object to_python(const ltea_csi_report &report)
+{
+    return py::module_::import("pmt").attr("to_python")(to_pmt(report));
+}
+
 void bind_csi(py::module_ &m)
 {
+    m.def("outer_loop", ltea_outer_loop, "offset_db"_a, "ack"_a, "bler_target"_a = 0.1,
+          "The offset to a UE's SNR after one more ACK or NACK of a first transmission.");
     m.def("effective_snr", effective_snr, "sinr"_a, "q_m"_a = py::none(), "beta"_a = 0,
           "qam256"_a = false,
           "Linear SINRs to one SNR in dB, by mutual information. Without q_m, under the modulation "
@@ -153,6 +163,8 @@ void bind_csi(py::module_ &m)
         .def(py::init<const ltea_cell &, const ltea_csi_config &, int>(), "cell"_a, "csi"_a,
              "antennas"_a = 1)
         .def("estimate", &estimator::estimate, "tti"_a, "grids"_a, "From a received subframe.")
+        .def("subband_pmis", &estimator::subband_pmis, "rank"_a, "noise_power"_a,
+             "The best PMI of that rank in each sub-band of the last channel.")
         .def("evaluate", &estimator::evaluate, "channel"_a, "noise_power"_a,
              "From a known channel of shape (ports, antennas, subcarriers).");
 }

@@ -12,16 +12,6 @@ namespace gr::ltea::python
 namespace
 {
 
-using complex_array = array<gr_complex>;
-
-ltea_pdsch_plan plan_of(const ltea_cell &cell, const grant &g, int tti)
-{
-    const grant spelled_out = g.in(cell);
-    ltea_pdsch_plan plan;
-    checked(ltea_pdsch_plan_make, &cell, &spelled_out, tti, &plan);
-    return plan;
-}
-
 py::dict describe(const ltea_cell &cell, const grant &g, int tti)
 {
     const ltea_pdsch_plan plan = plan_of(cell, g, tti);
@@ -31,8 +21,8 @@ py::dict describe(const ltea_cell &cell, const grant &g, int tti)
         codewords.append(py::dict("tbs"_a = f.tbs, "coded_bits"_a = f.coded_bits, "q_m"_a = f.q_m,
                                   "layers"_a = f.layers, "c_init"_a = plan.scrambling[q]));
     }
-    return py::dict("elements"_a = plan.elements, "pilot_index"_a = plan.grant.pilot_index,
-                    "codewords"_a = codewords);
+    return with_old_keys(py::dict("n_re"_a = plan.n_re, "pilot_index"_a = plan.grant.pilot_index,
+                                  "codewords"_a = codewords));
 }
 
 class allocator
@@ -79,7 +69,7 @@ template <void (*generate)(const ltea_cell *, int, ltea_cf *), int ltea_cell::*p
 complex_array cell_signal(const ltea_cell &cell, int tti)
 {
     auto grids = zeros<gr_complex>(grids_shape(cell, cell.*port_count));
-    generate(&cell, in_range("tti", tti, 0, LTEA_TTI_PERIOD - 1), grids.mutable_data());
+    generate(&cell, valid_tti(tti), grids.mutable_data());
     return grids;
 }
 
@@ -87,11 +77,8 @@ complex_array transmit(const ltea_cell &cell, const grant &g, int tti,
                        const std::vector<py::bytes> &payloads)
 {
     const ltea_pdsch_plan plan = plan_of(cell, g, tti);
-    const std::vector<std::string> copies =
-        payloads_for(plan.formats, plan.grant.codewords, payloads);
     std::array<const uint8_t *, LTEA_MAX_CODEWORDS> bytes{};
-    for (int q = 0; q < plan.grant.codewords; q++)
-        bytes.at(q) = reinterpret_cast<const uint8_t *>(copies[q].data());
+    const auto copies = payloads_for(plan.formats, plan.grant.codewords, payloads, bytes.data());
     complex_array ports(grids_shape(cell, plan.pilots.layers));
     checked(ltea_pdsch_transmit,
             make_owned(ltea_pdsch_transmitter_create, ltea_pdsch_transmitter_destroy, &cell).get(),
@@ -135,35 +122,31 @@ py::dict estimate_channel(const ltea_cell &cell, const grant &g, int tti,
                                {sizeof info.time_weights[0], sizeof(float)},
                                &info.time_weights[0][0]);
     const complex_array channel(
-        {info.layers + info.partners, antennas, info.time_points, ltea_subcarriers(&cell)},
+        {info.layers + info.interferers, antennas, info.time_points, ltea_subcarriers(&cell)},
         points.data());
-    return py::dict("channel"_a = py::module_::import("numpy").attr("matmul")(weights, channel),
-                    "noise_power"_a = info.noise_power, "error_power"_a = info.error_power,
-                    "signal_power"_a = measured.signal_power, "delay"_a = measured.delay,
-                    "partners"_a = members(measured.partners_present, 1),
-                    "strangers"_a = members(measured.strangers_present, 1));
+    return with_old_keys(
+        py::dict("channel"_a = py::module_::import("numpy").attr("matmul")(weights, channel),
+                 "noise_power"_a = info.noise_power, "error_power"_a = info.error_power,
+                 "signal_power"_a = measured.signal_power, "delay"_a = measured.delay,
+                 "co_scheduled"_a = members(measured.co_scheduled_present, 1),
+                 "other_scid"_a = members(measured.other_scid_present, 1)));
 }
 
 class receiver
 {
 public:
-    receiver(const ltea_cell &cell, int antennas, int iterations, int threads, bool reject_partners)
+    receiver(const ltea_cell &cell, int antennas, int iterations, int threads,
+             bool reject_co_scheduled)
         : d_cell(cell), d_antennas(antennas),
           d_object(make_owned(ltea_pdsch_receiver_create, ltea_pdsch_receiver_destroy, &cell,
                               antennas, iterations))
     {
         checked(ltea_sch_decoder_set_threads, ltea_pdsch_receiver_decoder(d_object.get()), threads);
-        ltea_dmrs_estimator_ignore_partners(ltea_pdsch_receiver_estimator(d_object.get()),
-                                            !reject_partners);
+        ltea_dmrs_estimator_ignore_co_scheduled(ltea_pdsch_receiver_estimator(d_object.get()),
+                                                !reject_co_scheduled);
     }
 
-    complex_array channel() const
-    {
-        complex_array gains({ltea_pdsch_receiver_channel(d_object.get(), nullptr), d_antennas,
-                             ltea_symbols(&d_cell), ltea_subcarriers(&d_cell)});
-        ltea_pdsch_receiver_channel(d_object.get(), gains.mutable_data());
-        return gains;
-    }
+    complex_array channel() const { return channel_of(d_cell, d_antennas, d_object.get()); }
 
     py::list receive(const grant &g, int tti, const complex_array &grids,
                      const std::vector<soft_buffer *> &given,
@@ -191,8 +174,7 @@ public:
                 buffers.data(), bytes.data(), &result);
         py::list blocks;
         for (int q = 0; q < plan.grant.codewords; q++)
-            blocks.append(result.blocks[q].crc_ok ? py::object(py::bytes(payloads.at(q)))
-                                                  : py::none());
+            blocks.append(bytes_if(result.blocks[q].crc_ok, bytes.at(q), payloads.at(q).size()));
         return blocks;
     }
 
@@ -203,6 +185,22 @@ private:
 };
 
 } // namespace
+
+ltea_pdsch_plan plan_of(const ltea_cell &cell, const grant &g, int tti)
+{
+    const grant spelled_out = g.in(cell);
+    ltea_pdsch_plan plan;
+    checked(ltea_pdsch_plan_make, &cell, &spelled_out, tti, &plan);
+    return plan;
+}
+
+complex_array channel_of(const ltea_cell &cell, int antennas, const ltea_pdsch_receiver *receiver)
+{
+    complex_array gains({ltea_pdsch_receiver_channel(receiver, nullptr), antennas,
+                         ltea_symbols(&cell), ltea_subcarriers(&cell)});
+    ltea_pdsch_receiver_channel(receiver, gains.mutable_data());
+    return gains;
+}
 
 void bind_downlink(py::module_ &m)
 {
@@ -221,7 +219,7 @@ void bind_downlink(py::module_ &m)
         "cell"_a, "grants"_a, "non_orthogonal"_a = false, "rules"_a = py::none(),
         "The grants of one subframe with their pilot indices. Those that share PRBs become MU.");
     m.def("pdsch_plan", describe, "cell"_a, "grant"_a, "tti"_a = 1,
-          "A grant's data elements per layer, pilot index, and each codeword's sizes.");
+          "A grant's data REs per layer, pilot index, and each codeword's sizes.");
     m.def("dmrs", dmrs, "cell"_a, "tti"_a, "port"_a = 7, "n_scid"_a = 0, "prbs"_a = py::none(),
           "A grid with the UE-specific pilot of one port, 7 to 14.");
     m.def("crs", cell_signal<ltea_crs_generate, &ltea_cell::crs_ports>, "cell"_a, "tti"_a,
@@ -235,18 +233,19 @@ void bind_downlink(py::module_ &m)
     m.def("despread", despread, "cell"_a, "grant"_a, "tti"_a, "grids"_a,
           "Raw channel values of shape (8 pilots, antennas, 2 slots, 3 * n_prb).");
     m.def("estimate_channel", estimate_channel, "cell"_a, "grant"_a, "tti"_a, "grids"_a,
-          "A dictionary whose 'channel' has the shape (layers + partners, antennas, symbols, "
+          "A dictionary whose 'channel' has the shape (layers + co_scheduled, antennas, symbols, "
           "subcarriers).");
     py::class_<receiver>(m, "PdschReceiver", "The whole receiver from grids on.")
         .def(py::init<const ltea_cell &, int, int, int, bool>(), "cell"_a, "antennas"_a = 1,
              "iterations"_a = int{LTEA_DEFAULT_ITERATIONS}, "threads"_a = 1,
-             "reject_partners"_a = true)
+             "reject_co_scheduled"_a = true)
         .def("channel", &receiver::channel,
              "The last estimate, of shape (layers or CRS ports, antennas, symbols, subcarriers).")
         .def("receive", &receiver::receive, "grant"_a, "tti"_a, "grids"_a,
              "buffers"_a = py::tuple(), "true_channel"_a = py::none(), "noise_power"_a = 0,
              "Each codeword's transport block, or None where its CRC fails. A simulation may give "
-             "the true_channel, shaped as channel() but with any partners, and its noise_power.");
+             "the true_channel, shaped as channel() but with any co-scheduled layers, and its "
+             "noise_power.");
 }
 
 } // namespace gr::ltea::python

@@ -1,6 +1,7 @@
 // The broadcast and control channels on NumPy arrays, and the blocks that work on the air.
 #include "bindings.h"
 
+#include "core/link_objects.h"
 #include "downlink/control_messages.h"
 
 #include <gnuradio/ltea/frame.h>
@@ -14,60 +15,28 @@ namespace gr::ltea::python
 namespace
 {
 
-using complex_array = array<gr_complex>;
 using resource = std::pair<int, int>;
-
-ltea_dci dci_from(const py::dict &dict)
-{
-    return dci_from_pmt(py::module_::import("pmt").attr("to_pmt")(dict).cast<pmt::pmt_t>());
-}
-
-py::dict to_dict(const ltea_dci &dci)
-{
-    py::dict dict = py::module_::import("pmt").attr("to_python")(to_pmt(dci));
-    for (const char *key : {"mcs", "ndi", "rv"})
-        dict[key] = dict[key].attr("tolist")();
-    return dict;
-}
-
-complex_array control(const ltea_cell &cell, int tti, int cfi,
-                      const std::vector<std::pair<ltea_ue_config, py::dict>> &given,
-                      const std::vector<std::tuple<int, int, bool>> &indicators)
-{
-    const auto object = make_owned(ltea_control_create, ltea_control_destroy, &cell);
-    auto grids = zeros<gr_complex>(grids_shape(cell, cell.crs_ports));
-    checked(ltea_pcfich_generate, object.get(), tti, cfi, grids.mutable_data());
-    for (const auto &[group, sequence, ack] : indicators) {
-        const ltea_phich phich{group, sequence, ack};
-        checked(ltea_phich_generate, object.get(), tti, &phich, grids.mutable_data());
-    }
-    std::vector<ltea_ue_config> ues;
-    std::vector<ltea_dci> dcis;
-    for (const auto &[ue, dict] : given) {
-        ues.push_back(ue);
-        dcis.push_back(dci_from(dict));
-        dcis.back().rnti = ue.rnti;
-    }
-    checked(ltea_pdcch_generate, object.get(), tti, cfi, ues.data(), dcis.data(),
-            static_cast<int>(dcis.size()), grids.mutable_data());
-    return grids;
-}
 
 py::dict receive_control(const ltea_cell &cell, int tti, const complex_array &grids,
                          const std::vector<ltea_ue_config> &ues,
                          const std::vector<resource> &indicators)
 {
-    control_region region(cell, antennas_of(cell, grids));
-    const int cfi = region.receive(tti, grids.data());
+    const auto ue = make_ue_dl(cell, antennas_of(cell, grids), LTEA_CHANNEL_CONTROL, ues);
+    const ltea_ue_dl_subframe heard{valid_tti(tti), nullptr, grids.data(),
+                                    nullptr,        nullptr, nullptr};
+    std::vector<ltea_ue_dl_result> results(ues.size());
+    checked(ltea_ue_dl_receive, ue.get(), &heard, results.data());
     py::list dcis;
-    py::list values;
-    for (const ltea_ue_config &ue : ues) {
-        for (const ltea_dci &dci : region.search(ue))
-            dcis.append(to_dict(dci));
+    for (const ltea_ue_dl_result &result : results) {
+        for (int i = 0; i < result.dci_count; i++)
+            dcis.append(to_python(result.dcis[i]));
     }
-    for (const auto &[group, sequence] : indicators)
-        values.append(region.indicator({group, sequence, false}));
-    return py::dict("cfi"_a = cfi, "dcis"_a = dcis, "phich"_a = values);
+    std::vector<float> values(indicators.size());
+    for (size_t i = 0; i < values.size(); i++) {
+        const ltea_phich phich{indicators[i].first, indicators[i].second, false};
+        checked(ltea_ue_dl_phich, ue.get(), &phich, &values[i]);
+    }
+    return py::dict("cfi"_a = ltea_ue_dl_cfi(ue.get()), "dcis"_a = dcis, "phich"_a = values);
 }
 
 py::object receive_pbch(const ltea_cell &cell, const complex_array &grids)
@@ -85,7 +54,7 @@ py::object receive_pbch(const ltea_cell &cell, const complex_array &grids)
 py::object avoid_broadcast(const ltea_cell &cell, const grant &g, int tti)
 {
     grant narrowed = g.in(cell);
-    ltea_grant_avoid_broadcast(&cell, in_range("tti", tti, 0, LTEA_TTI_PERIOD - 1), &narrowed);
+    ltea_grant_avoid_broadcast(&cell, valid_tti(tti), &narrowed);
     return ltea_grant_prb_count(&narrowed) > 0 ? to_python(narrowed) : py::none();
 }
 
@@ -107,7 +76,7 @@ void bind_dci(py::module_ &m)
             ltea_dci dci = dci_from(py::dict("format"_a = format));
             expect_shape("bits", bits, {checked(ltea_dci_size, &cell, &ue, dci.format)});
             checked(ltea_dci_unpack, &cell, &ue, int{dci.format}, bits.data(), &dci);
-            return to_dict(dci);
+            return to_python(dci);
         },
         "cell"_a, "ue"_a, "format"_a, "bits"_a, "Undoes pack_dci.");
     m.def(
@@ -116,28 +85,50 @@ void bind_dci(py::module_ &m)
             const grant spelled_out = g.in(cell);
             ltea_dci dci;
             checked(ltea_dci_from_grant, &cell, &spelled_out, tti, &dci);
-            return to_dict(dci);
+            return to_python(dci);
         },
         "cell"_a, "grant"_a, "tti"_a = 1, "The DCI that signals a grant.");
     m.def(
         "grant_of",
-        [](const ltea_cell &cell, const ltea_ue_config &ue, const py::dict &dict, int tti,
-           int cfi) {
+        [](const ltea_cell &cell, const ltea_ue_config &ue, const py::dict &dict, int tti, int cfi,
+           const std::optional<py::dict> &reported) {
+            ltea_dci_memory memory{};
+            if (reported)
+                memory.report = pmi_report_from_pmt(
+                    py::module_::import("pmt").attr("to_pmt")(*reported).cast<pmt::pmt_t>());
             ltea_dci dci = dci_from(dict);
             dci.rnti = ue.rnti;
             grant g;
-            checked(ltea_dci_to_grant, &cell, &ue, &dci, tti, cfi, nullptr, &g);
+            checked(ltea_dci_to_grant, &cell, &ue, &dci, tti, cfi, &memory, &g);
             return to_python(g);
         },
-        "cell"_a, "ue"_a, "dci"_a, "tti"_a = 1, "cfi"_a = 1,
-        "The grant that a downlink DCI stands for.");
+        "cell"_a, "ue"_a, "dci"_a, "tti"_a = 1, "cfi"_a = 1, "reported"_a = py::none(),
+        "The grant that a downlink DCI stands for. DCI 2 may refer to what the UE last reported: "
+        "its 'rank', and 'pmi' or 'subband_pmi'.");
 }
 
 } // namespace
 
+ltea_dci dci_from(const py::dict &dict)
+{
+    return dci_from_pmt(py::module_::import("pmt").attr("to_pmt")(dict).cast<pmt::pmt_t>());
+}
+
+py::dict to_python(const ltea_dci &dci)
+{
+    py::dict dict = py::module_::import("pmt").attr("to_python")(to_pmt(dci));
+    for (const char *key : {"mcs", "ndi", "rv"})
+        dict[key] = dict[key].attr("tolist")();
+    return dict;
+}
+
 void bind_frame(py::module_ &m)
 {
     bind_dci(m);
+    m.def(
+        "ue_soft_buffer_bits",
+        [](const ltea_ue_config &ue) { return ltea_ue_soft_buffer_bits(&ue, ue.mode); }, "ue"_a,
+        "The soft_buffer_bits that a UE's grants have, from its category and its mode.");
     m.def("avoid_broadcast", avoid_broadcast, "cell"_a, "grant"_a, "tti"_a,
           "The grant without the PRBs that its mode leaves to PBCH, PSS and SSS, or None if that "
           "is all.");
@@ -145,17 +136,12 @@ void bind_frame(py::module_ &m)
         "broadcast",
         [](const ltea_cell &cell, int tti) {
             auto grids = zeros<gr_complex>(grids_shape(cell, cell.crs_ports));
-            ltea_broadcast_generate(&cell, in_range("tti", tti, 0, LTEA_TTI_PERIOD - 1),
-                                    grids.mutable_data());
+            ltea_broadcast_generate(&cell, valid_tti(tti), grids.mutable_data());
             return grids;
         },
         "cell"_a, "tti"_a, "A grid for each CRS port with the PSS, SSS and PBCH that are due.");
-    m.def("control", control, "cell"_a, "tti"_a, "cfi"_a, "dcis"_a = py::tuple(),
-          "phich"_a = py::tuple(),
-          "A grid for each CRS port with PCFICH, a PDCCH for each (UeConfig, DCI), and a PHICH for "
-          "each (group, sequence, ack).");
     m.def(
-        "control_elements",
+        "cces",
         [](const ltea_cell &cell, int cfi) {
             return checked(ltea_control_cces,
                            make_owned(ltea_control_create, ltea_control_destroy, &cell).get(), cfi);
@@ -183,6 +169,10 @@ void bind_frame_blocks(py::module_ &m)
     bind<frame_generator>(m, "frame_generator",
                           "Adds PSS, SSS, PBCH and the control channels to a cell's grids.",
                           cell_argument(), "antennas"_a = 1, "pdcch"_a = true);
+    bind<pdsch_transmitter>(
+        m, "pdsch_transmitter",
+        "A schedule to the grids of whole subframes in one block, which is faster than the chain.",
+        cell_argument(), "antennas"_a = 1, "pdcch"_a = true);
     block_class<control_decoder>(
         m, "control_decoder",
         "Decodes PCFICH, PHICH and a UE's PDCCH, and puts its grant in the tag.")

@@ -10,8 +10,6 @@ namespace gr::ltea::python
 namespace
 {
 
-using complex_array = array<gr_complex>;
-
 complex_array qam_map(const array<uint8_t> &bits, int q_m)
 {
     checked(ltea_qam_check, q_m);
@@ -30,9 +28,9 @@ array<float> qam_demap(const complex_array &symbols, const array<float> &sinr, i
         each.resize(symbols.size(), *sinr.data());
     else
         expect_shape("sinr", sinr, {symbols.size()});
-    array<float> soft(symbols.size() * q_m);
-    checked(ltea_qam_demap, q_m, symbols.data(), each.data(), symbols.size(), soft.mutable_data());
-    return soft;
+    array<float> llrs(symbols.size() * q_m);
+    checked(ltea_qam_demap, q_m, symbols.data(), each.data(), symbols.size(), llrs.mutable_data());
+    return llrs;
 }
 
 ltea_layer_mapping mapping_from(const std::string &text, int rotation)
@@ -92,17 +90,17 @@ complex_array codebook(int antennas, int layers)
 }
 
 py::tuple mmse_detect(const complex_array &received, const complex_array &channel,
-                      float noise_power, int partners)
+                      float noise_power, int co_scheduled)
 {
     expect_shape("received", received, {ANY, ANY});
     const py::ssize_t count = received.shape(1);
     expect_shape("channel", channel, {ANY, received.shape(0), count});
     const int antennas = static_cast<int>(received.shape(0));
-    const int layers = static_cast<int>(channel.shape(0)) - partners;
-    checked(ltea_mmse_check, antennas, layers, partners);
+    const int layers = static_cast<int>(channel.shape(0)) - co_scheduled;
+    checked(ltea_mmse_check, antennas, layers, co_scheduled);
     complex_array symbols({py::ssize_t{layers}, count});
     array<float> sinr({py::ssize_t{layers}, count});
-    checked(ltea_mmse_detect, antennas, layers, partners, received.data(), channel.data(),
+    checked(ltea_mmse_detect, antennas, layers, co_scheduled, received.data(), channel.data(),
             noise_power, count, symbols.mutable_data(), sinr.mutable_data());
     return py::make_tuple(symbols, sinr);
 }
@@ -113,15 +111,17 @@ void bind_mimo(py::module_ &m)
 {
     m.def("qam_map", qam_map, "bits"_a, "q_m"_a, "Unpacked bits to symbols of q_m bits each.");
     m.def("qam_demap", qam_demap, "symbols"_a, "sinr"_a, "q_m"_a,
-          "Max-log soft bits, positive for a 1. The SINR is linear: one, or one for each symbol.");
+          "Max-log LLRs, positive for a 1. The SINR is linear: one, or one for each symbol.");
     m.def("layer_map", layer_map, "codewords"_a, "mapping"_a, "rotation"_a = 0,
           "A list of codewords to shape (layers, n), by a mapping such as '1+2'.");
     m.def("layer_demap", layer_demap, "layers"_a, "mapping"_a, "rotation"_a = 0,
           "Undoes layer_map, on symbols or on SINRs.");
     m.def("codebook", codebook, "antennas"_a, "layers"_a,
           "The downlink precoders, of shape (pmi, antennas, layers).");
-    m.def("mmse_detect", mmse_detect, "received"_a, "channel"_a, "noise_power"_a, "partners"_a = 0,
-          "received (antennas, n) and channel (layers + partners, antennas, n) to unbiased symbols "
+    m.def("mmse_detect", mmse_detect, "received"_a, "channel"_a, "noise_power"_a,
+          "co_scheduled"_a = 0,
+          "received (antennas, n) and channel (layers + co_scheduled, antennas, n) to unbiased "
+          "symbols "
           "and linear SINRs, each (layers, n).");
 }
 

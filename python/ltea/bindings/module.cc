@@ -27,4 +27,5 @@ PYBIND11_MODULE(_native, m)
     python::bind_uplink(m);
     python::bind_radio(m);
     python::bind_csi(m);
+    python::bind_link(m);
 }

@@ -8,8 +8,6 @@ namespace gr::ltea::python
 namespace
 {
 
-using complex_array = array<gr_complex>;
-
 ltea_pucch_estimator estimator_from(const std::string &name)
 {
     return static_cast<ltea_pucch_estimator>(

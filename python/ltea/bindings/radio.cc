@@ -8,8 +8,6 @@ namespace gr::ltea::python
 namespace
 {
 
-using complex_array = array<gr_complex>;
-
 complex_array ofdm_modulate(const ltea_cell &cell, const complex_array &grids,
                             const std::string &direction)
 {

@@ -42,8 +42,8 @@ ltea_pilot_row row_from(const std::vector<int> &pilots, const std::string &group
     in_range("the number of pilots", pilots.size(), 1, LTEA_MAX_LAYERS);
     for (const int pilot : pilots)
         row.pilots[row.layers++] = pilot - 1;
-    row.groups = groups_from(groups);
-    row.cover_length = occ;
+    row.cdm_groups = groups_from(groups);
+    row.occ_length = occ;
     row.n_scid = n_scid;
     return row;
 }
@@ -113,10 +113,9 @@ void read_table(py::handle source, const ltea_pilot_layout &layout, ltea_pilot_t
     }
 }
 
-void read_cover(py::handle source, int length,
-                ltea_cf (&cover)[LTEA_SLOT_SYMBOLS][LTEA_SLOT_SYMBOLS])
+void read_occ(py::handle source, int length, ltea_cf (&cover)[LTEA_SLOT_SYMBOLS][LTEA_SLOT_SYMBOLS])
 {
-    checked(ltea_pucch_cover, is_name(source) ? source.cast<std::string>().c_str() : "dft", length,
+    checked(ltea_pucch_occ, is_name(source) ? source.cast<std::string>().c_str() : "dft", length,
             cover);
     const matrix rows = is_name(source) ? matrix{} : source.cast<matrix>();
     for (int i = 0; !rows.empty() && i < length * length; i++)
@@ -139,8 +138,8 @@ void read_structure(py::handle source, const std::string &kind, ltea_pucch_schem
         structure.pilots |= 1U << in_range("a pilot symbol", symbol, 0, structure.symbols - 1);
     const int pilots = in_range("the number of pilot symbols", __builtin_popcount(structure.pilots),
                                 1, structure.symbols - 1);
-    read_cover(source.attr("pilot_cover"), pilots, structure.pilot_cover);
-    read_cover(source.attr("data_cover"), structure.symbols - pilots, structure.data_cover);
+    read_occ(source.attr("pilot_cover"), pilots, structure.pilot_cover);
+    read_occ(source.attr("data_cover"), structure.symbols - pilots, structure.data_cover);
 }
 
 ltea_pucch_scheme pucch_scheme_from(py::handle source)
@@ -190,8 +189,8 @@ ltea_layer_mappings mappings_from(py::handle source)
 py::dict decode_pilots(const ltea_cell &cell, int index)
 {
     ltea_pilot_row row;
-    unsigned partners = 0;
-    checked(ltea_pilot_decode, &cell.pilot_table, index, &row, &partners);
+    unsigned co_scheduled = 0;
+    checked(ltea_pilot_decode, &cell.pilot_table, index, &row, &co_scheduled);
     py::list pilots;
     py::list ports;
     for (int layer = 0; layer < row.layers; layer++) {
@@ -199,8 +198,8 @@ py::dict decode_pilots(const ltea_cell &cell, int index)
         ports.append(ltea_pilot_port(row.pilots[layer]));
     }
     return py::dict("pilots"_a = py::tuple(pilots), "ports"_a = py::tuple(ports),
-                    "groups"_a = letters_of(row.groups), "occ"_a = row.cover_length,
-                    "partners"_a = py::tuple(py::cast(members(partners, 1))),
+                    "groups"_a = letters_of(row.cdm_groups), "occ"_a = row.occ_length,
+                    "partners"_a = py::tuple(py::cast(members(co_scheduled, 1))),
                     "n_scid"_a = row.n_scid, "single_user"_a = (row.modes & LTEA_MODE_SU) != 0,
                     "multi_user"_a = (row.modes & LTEA_MODE_MU) != 0);
 }

@@ -11,7 +11,6 @@ namespace gr::ltea::python
 namespace
 {
 
-using complex_array = array<gr_complex>;
 using bit_list = std::vector<int>;
 
 py::dict describe(const ltea_cell &cell, const uplink_grant &g, int tti)
@@ -62,11 +61,9 @@ complex_array transmit(const ltea_cell &cell, const uplink_grant &g, int tti,
                        const bit_list &ri, const bit_list &cqi)
 {
     const ltea_pusch_plan plan = g.plan(cell, tti);
-    const std::vector<std::string> copies =
-        payloads_for(plan.formats, g.data ? g.codewords : 0, payloads);
     std::array<const uint8_t *, LTEA_MAX_CODEWORDS> bytes{};
-    for (size_t q = 0; q < copies.size(); q++)
-        bytes.at(q) = reinterpret_cast<const uint8_t *>(copies[q].data());
+    const auto copies =
+        payloads_for(plan.formats, g.data ? g.codewords : 0, payloads, bytes.data());
     ltea_uci uci{};
     uci.ack_present = ack.has_value();
     if (ack)
@@ -102,12 +99,8 @@ public:
         if (!buffers.empty())
             in_range("the length of buffers", buffers.size(), static_cast<double>(grants.size()),
                      static_cast<double>(grants.size()));
-        std::vector<ltea_true_channel> truths(true_channels.size());
-        for (size_t i = 0; i < truths.size(); i++)
-            truths[i] = truth_from(d_cell, d_antennas, true_channels[i], noise_power);
-        if (!truths.empty())
-            in_range("the length of true_channels", truths.size(),
-                     static_cast<double>(grants.size()), static_cast<double>(grants.size()));
+        const auto truths =
+            truths_from(d_cell, d_antennas, true_channels, noise_power, grants.size());
         d_plans.clear();
         std::vector<ltea_pusch_plan> plans;
         std::vector<complex_array> symbols;
@@ -160,10 +153,9 @@ private:
         checked(ltea_pusch_decode, d_decoder.get(), &plan, &detection, buffers.data(),
                 std::array{payloads[0].data(), payloads[1].data()}.data(), results.data(), &uci);
         py::list blocks;
-        for (int q = 0; g.data && q < g.codewords; q++) {
-            const py::bytes bytes(std::string(payloads.at(q).begin(), payloads.at(q).end()));
-            blocks.append(results.at(q).crc_ok ? py::object(bytes) : py::none());
-        }
+        for (int q = 0; g.data && q < g.codewords; q++)
+            blocks.append(
+                bytes_if(results.at(q).crc_ok, payloads.at(q).data(), payloads.at(q).size()));
         const auto field = [](const uint8_t *bits, int count, bool heard) {
             return heard || count == 0 ? py::cast(bit_list(bits, bits + count)) : py::none();
         };
@@ -185,6 +177,18 @@ private:
 
 } // namespace
 
+std::vector<ltea_true_channel> truths_from(const ltea_cell &cell, int antennas,
+                                           const std::vector<complex_array> &gains,
+                                           float noise_power, size_t grants)
+{
+    std::vector<ltea_true_channel> truths(gains.size());
+    for (size_t i = 0; i < truths.size(); i++)
+        truths[i] = truth_from(cell, antennas, gains[i], noise_power);
+    if (!truths.empty())
+        in_range("the length of true_channels", truths.size(), grants, grants);
+    return truths;
+}
+
 void bind_uplink(py::module_ &m)
 {
     m.def(
@@ -198,7 +202,7 @@ void bind_uplink(py::module_ &m)
         "scope"_a = "area", "comb"_a = false,
         "The grants of one subframe with their pilots planned, as by cyclic_shift_allocator.");
     m.def("pusch_plan", describe, "cell"_a, "grant"_a, "tti"_a = 1,
-          "A grant's PRBs, shifts, covers, control symbols and each codeword's sizes.");
+          "A grant's PRBs, shifts, OCCs ('covers'), control symbols and each codeword's sizes.");
     m.def("uplink_dmrs", dmrs, "cell"_a, "grant"_a, "tti"_a,
           "The pilot sequences, of shape (pilots, 2 slots, subcarriers).");
     m.def("uplink_codebook", codebook, "ports"_a, "layers"_a,

@@ -1,8 +1,7 @@
 """The downlink transmitter and receiver as hierarchical blocks."""
 
-from typing import Any, Optional, Sequence
+from typing import Optional, Sequence
 
-import numpy as np
 from gnuradio import blocks as stock
 from gnuradio import gr
 
@@ -12,11 +11,6 @@ from ..config.values import check_range
 from .wiring import COMPLEX, connect_ports, expose_messages, signature
 
 __all__ = ["downlink_transmitter", "downlink_receiver", "cfi_for"]
-
-
-def _ports_for(layers: int) -> tuple[int, str]:
-    """The codewords and the mapping that give room for any grant of up to so many layers."""
-    return (1, "1") if layers == 1 else (2, f"{layers // 2}+{layers - layers // 2}")
 
 
 class downlink_transmitter(gr.hier_block2):
@@ -54,8 +48,7 @@ class downlink_transmitter(gr.hier_block2):
             cell, grants, subframes, until_sent, max_transmissions, feedback_timeout
         )
         self._cell, self._antennas, self._non_orthogonal = cell, antennas, non_orthogonal
-        self._pdcch, self._pilot_rules = pdcch, pilot_rules
-        self._rntis = [grant.rnti for grant in grants]
+        self._channels, self._pilot_rules = ["pdsch", "control", *["grants"] * pdcch], pilot_rules
         self._max_layers = [
             grant.cycled_ports or grant.layers
             if max_layers is None
@@ -65,51 +58,22 @@ class downlink_transmitter(gr.hier_block2):
         self._check(grants)
 
         allocator = blocks.pilot_allocator(cell, non_orthogonal, pilot_rules)
-        multiplexer = blocks.cell_multiplexer(cell, antennas, len(grants))
+        self.frame = blocks.pdsch_transmitter(cell, antennas, pdcch)
         modulator = blocks.ofdm_modulator(cell, antennas)
-        self.connect(self.mac, allocator)
-        for user in range(len(grants)):
-            self.connect(self._add_user(user, allocator), (multiplexer, user))
-        self.frame = blocks.frame_generator(cell, antennas, pdcch)
-        self.connect(multiplexer, self.frame, modulator)
+        self.connect(self.mac, allocator, self.frame, modulator)
         expose_messages(self, self.frame, inputs=["control"])
         connect_ports(self, antennas, modulator, self)
         inputs = ["pdus", *(f"pdus{user}" for user in range(len(grants))), "feedback", "grants"]
         expose_messages(self, self.mac, inputs, outputs=["requests", "sent", "failures"])
 
-    def _add_user(self, user: int, schedule: Any) -> Any:
-        cell, layers = self._cell, self._max_layers[user]
-        codewords, mapping = _ports_for(layers)
-        encoder = blocks.dlsch_encoder(cell, self._rntis[user], codewords)
-        layer_mapper = blocks.layer_mapper(mapping, cell=cell)
-        mapper = blocks.pdsch_mapper(cell, layers)
-        precoder = blocks.precoder(cell, layers, self._antennas)
-        self.connect(schedule, encoder)
-        connect_ports(
-            self,
-            codewords,
-            encoder,
-            blocks.scrambler(cell, codewords),
-            blocks.qam_mapper(cell, codewords),
-            layer_mapper,
-        )
-        connect_ports(self, layers, layer_mapper, mapper)
-        self.connect(mapper, blocks.dmrs_generator(cell, layers), precoder)
-        return precoder
-
     def _check(self, grants: Sequence[Grant]) -> None:
         """Raises now what the inner blocks could only log in every subframe."""
         allocated = phy.allocate_pilots(self._cell, grants, self._non_orthogonal, self._pilot_rules)
         for grant, max_layers in zip(allocated, self._max_layers):
-            layers = grant.cycled_ports or grant.layers
-            ports = np.zeros((layers, *self._cell.grid_shape), np.complex64)
-            phy.precode(self._cell, grant, 1, ports, self._antennas)
-            if layers > max_layers:
+            enb = phy.EnbDl(self._cell, self._antennas, [grant.rnti], channels=self._channels)
+            enb.transmit(1, [grant], grids=True)
+            if (layers := grant.cycled_ports or grant.layers) > max_layers:
                 raise ValueError(f"layers is {layers}; max_layers allows 1 to {max_layers}")
-            phy.control_elements(self._cell, grant.cfi)
-            if self._pdcch:
-                dci = phy.dci_of(self._cell, grant)
-                phy.control(self._cell, 1, grant.cfi, [(UeConfig(grant.rnti, grant.mode), dci)])
 
     def set_grants(self, grants: Sequence[Grant]) -> None:
         """Replaces the grants of the same UEs. Safe while running."""
@@ -142,7 +106,8 @@ class downlink_receiver(gr.hier_block2):
     Output 0 is the ACK field for a PUCCH transmitter, and the next `max_layers` outputs are each
     layer's symbols. With `csi`, a last one has the CSI for the uplink. All are optional.
     The message ports are "pdus", "lost", "blocks", "measurements" and "csi". `threads` share the
-    code blocks of a subframe, which shortens its delay.
+    code blocks of a subframe, which shortens its delay. Connect the input "reported" to the
+    feedback transmitter's, if DCI 2 may refer to the UE's latest PMI report.
     """
 
     def __init__(
@@ -193,7 +158,10 @@ class downlink_receiver(gr.hier_block2):
             if layer < layers - 1:
                 self.connect((self.decoder, codewords + layer), (unread, layer))
         expose_messages(
-            self, self.decoder, outputs=["blocks", "measurements"] + ["control"] * (ue is not None)
+            self,
+            self.decoder,
+            ["reported"],
+            ["blocks", "measurements"] + ["control"] * (ue is not None),
         )
 
         self.reassembler = blocks.pdu_reassembler(cell, codewords)
@@ -213,4 +181,4 @@ class downlink_receiver(gr.hier_block2):
 def cfi_for(cell: Cell, cces: int) -> int:
     """The shortest control region with so many CCEs, or else the longest."""
     shortest = 3 - (cell.n_prb <= 10) if cell.phich_duration == "extended" else 1
-    return next((cfi for cfi in range(shortest, 3) if phy.control_elements(cell, cfi) >= cces), 3)
+    return next((cfi for cfi in range(shortest, 3) if phy.cces(cell, cfi) >= cces), 3)

@@ -13,7 +13,10 @@ __all__ = ["feedback_transmitter", "feedback_receiver"]
 
 
 class feedback_transmitter(gr.hier_block2):
-    """The ACK output of a downlink receiver, and with `csi` its CSI output, to uplink samples."""
+    """The ACK output of a downlink receiver, and with `csi` its CSI output, to uplink samples.
+
+    The message port "reported" tells that receiver of each PMI that goes out on PUSCH.
+    """
 
     def __init__(
         self, cell: Cell = Cell(), ue: FeedbackUe = FeedbackUe(), csi: Optional[CsiConfig] = None
@@ -25,6 +28,7 @@ class feedback_transmitter(gr.hier_block2):
         modulator = blocks.feedback_modulator(cell, ue, csi)
         connect_ports(self, inputs, self, modulator)
         self.connect(modulator, blocks.ofdm_modulator(cell, 1, "up"), self)
+        expose_messages(self, modulator, outputs=["reported"])
 
 
 class feedback_receiver(gr.hier_block2):

@@ -57,4 +57,6 @@ class link_meter(gr.sync_block):
 
 
 def _entry(tag: Any, key: str) -> Any:
+    if tag is not None and not pmt.is_dict(tag):
+        raise TypeError("it is not a dictionary")
     return None if tag is None else pmt.to_python(pmt.dict_ref(tag, pmt.intern(key), pmt.PMT_NIL))

@@ -15,11 +15,8 @@ from .guard import Guard
 
 __all__ = ["uplink_scheduler"]
 
-LOOP_DELAY = 8
-"""Subframes from a transmission to the first grant that can depend on it."""
 PROBE_PERIOD = 16
 PROBE_MARGIN_DB = 3.0
-NACK_STEP_DB = 0.3
 
 
 @dataclasses.dataclass
@@ -64,7 +61,7 @@ class uplink_scheduler(gr.basic_block):
         }
         self._formats: dict[tuple[int, int], list[Any]] = {}
         self._news: dict[str, dict[int, Any]] = {"measurements": {}, "feedback": {}}
-        self._asked, self._next = -1, 0
+        self._frame, self._asked, self._next = phy.Frame(cell), -1, 0
         self._guard = Guard("uplink_scheduler")
         self.message_port_register_out(pmt.intern("plan"))
         for port in ("requests", *self._news):
@@ -87,7 +84,7 @@ class uplink_scheduler(gr.basic_block):
         self._note("measurements", "sinr_db", message, 0)
 
     def _on_feedback(self, message: Any) -> None:
-        self._note("feedback", "acks", message, LOOP_DELAY // 2)
+        self._note("feedback", "acks", message, self._frame.ack_tti(0))
 
     def _note(self, kind: str, key: str, message: Any, delay: int) -> None:
         with self._guard.reading(f"a message on {kind}"):
@@ -102,13 +99,15 @@ class uplink_scheduler(gr.basic_block):
     def _answer(self) -> None:
         """Waits for the news that is due, so that a simulation is repeatable."""
         while self._next <= self._asked:
-            due = self._next - LOOP_DELAY
+            due = self._next - self._frame.round_trip
             if due >= 0 and any(max(news, default=-1) < due for news in self._news.values()):
                 return
             for rnti, sinr_db in self._news["measurements"].pop(due, {}).items():
                 self._ues[rnti].sinr_db[len(sinr_db)] = sinr_db
             for rnti, acks in self._news["feedback"].pop(due, {}).items():
-                self._steer(self._ues[rnti], acks)
+                ue = self._ues[rnti]
+                for ack in acks:
+                    ue.correction_db = phy.outer_loop(ue.correction_db, bool(ack), self._target)
             grants = [self._grant(ue, user) for user, ue in enumerate(self._ues.values())]
             plan = pmt.make_vector(len(grants), pmt.PMT_NIL)
             for user, grant in enumerate(phy.allocate_shifts(self._cell, grants, self._mode)):
@@ -118,11 +117,6 @@ class uplink_scheduler(gr.basic_block):
             )
             self.message_port_pub(pmt.intern("plan"), message)
             self._next += 1
-
-    def _steer(self, ue: _Ue, acks: Sequence[float]) -> None:
-        for ack in acks:
-            step = NACK_STEP_DB * (self._target / (1 - self._target) if ack else -1)
-            ue.correction_db = min(max(ue.correction_db + step, -10), 3)
 
     def _codewords(self, ue: _Ue, layers: int) -> list[Any]:
         """The formats of every MCS that the UE may use, by codeword."""

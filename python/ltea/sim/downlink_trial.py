@@ -11,16 +11,7 @@ import numpy as np
 from .. import _native, phy
 from ..config import RV_ORDER, TTI_PERIOD, Cell, CsiConfig, Grant, PilotRules
 from ..config.values import check_choice, check_range
-from .trial import (
-    HARQ_ROUND_TRIP,
-    Air,
-    Counts,
-    Grids,
-    Process,
-    Trial,
-    count_estimation,
-    versions_for,
-)
+from .trial import Air, Counts, Grids, Trial, count_blocks, count_estimation, harq_settings, is_open
 
 __all__ = ["DownlinkTrial"]
 
@@ -57,16 +48,6 @@ def _changed(grant: Grant, **fields: Any) -> Grant:
     return dataclasses.replace(grant, **fields)
 
 
-@functools.lru_cache(maxsize=64)
-def _cell_signals(cell: Cell, subframe: int, antennas: int) -> Grids:
-    """CSI-RS ports beyond the antennas take them in turn. The subframe counts to 80."""
-    grids = np.zeros((antennas, *cell.grid_shape), np.complex64)
-    grids[: cell.crs_ports] = phy.crs(cell, subframe)
-    for port, signal in enumerate(phy.csi_rs(cell, subframe)):
-        grids[port % antennas] += signal
-    return grids
-
-
 class _Precoders:
     """Changes the grants of each subframe by the trial's `precoding`."""
 
@@ -88,32 +69,25 @@ class _Precoders:
         ports = trial.cell.crs_ports if self._on_crs else trial.tx
         self._codebook = phy.codebook(ports, grant.layers)
         check_range("users", trial.users, 1, len(self._codebook))
-        self._lowest = int(self._on_crs and (ports, grant.layers) == (2, 2))  # not the identity
-        self._band = (
-            _native.subband_size(trial.cell) if trial.precoding == "subband" else trial.cell.n_prb
-        )
-        self._pmis = (self._lowest,) * -(-trial.cell.n_prb // self._band)
+        band = _native.subband_size(trial.cell) if trial.precoding == "subband" else 100
+        lowest = int(self._on_crs and (ports, grant.layers) == (2, 2))  # not the identity
+        self._pmis = (lowest,) * -(-trial.cell.n_prb // band)
         if self.reported:
             if not self._on_crs and trial.cell.csi_rs_ports != trial.tx:
                 raise ValueError(
                     f"precoding is {trial.precoding}, so csi_rs_ports must be tx, {trial.tx}"
                 )
-            self._estimator = phy.CsiEstimator(
-                trial.cell,
-                CsiConfig("crs" if self._on_crs else "csi_rs", 1, subset=[(1, 0)]),
-                trial.rx,
+            subset = [(grant.layers, pmi) for pmi in range(len(self._codebook))]
+            csi = CsiConfig(
+                "crs" if self._on_crs else "csi_rs", grant.layers, "capacity", False, subset
             )
+            self._estimator = phy.CsiEstimator(trial.cell, csi, trial.rx)
 
     def measure(self, tti: int, grids: Grids) -> None:
-        """The UE takes the PMI of the highest capacity after its detector, in each band."""
-        found = self._estimator.estimate(tti, grids)
-        channel = found["channel"][..., 6::12]
-        precoded = np.einsum("cpl,pak->lack", self._codebook[self._lowest :], channel)
-        flat = precoded.reshape(*precoded.shape[:2], -1)
-        _, sinr = phy.mmse_detect(flat[0], flat, found["noise_power"])
-        capacity = np.log1p(sinr).sum(axis=0).reshape(precoded.shape[2:])
-        by_band = np.add.reduceat(capacity, np.arange(0, capacity.shape[1], self._band), axis=1)
-        self._pmis = tuple((self._lowest + by_band.argmax(axis=0)).tolist())
+        report = self._estimator.estimate(tti, grids)
+        self._pmis = (report["pmi"],)
+        if self._trial.precoding == "subband":
+            self._pmis = tuple(self._estimator.subband_pmis(report["rank"], report["noise_power"]))
 
     def applied(self, grants: list[Grant]) -> list[Grant]:
         cell, precoding = self._trial.cell, self._trial.precoding
@@ -134,31 +108,45 @@ class _Run:
         check_range("tx", t.tx, t.cell.crs_ports, 8)
         if t.sizes is not None:
             check_range("the length of sizes", len(t.sizes), 10, 10)
-        fading, self.rng, precoding = map(
-            np.random.default_rng, np.random.SeedSequence(seed).spawn(3)
-        )
+        fading, data, precoding = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(3))
         users = range(check_range("users", t.users, 1, 4))
         grants = [dataclasses.replace(t.grant, rnti=t.grant.rnti + user) for user in users]
         self.grants = phy.allocate_pilots(t.cell, grants, t.non_orthogonal, t.rules)
         self.narrow = [phy.avoid_broadcast(t.cell, grant, 0) for grant in self.grants]
         self.air = Air(t, [t.tx] * (1 if t.second_cell_snr is None else 2), "down", fading)
-        self.neighbour = Cell(t.cell.n_prb, SECOND_CELL_ID, t.cell.cp, t.cell.crs_ports)
         self.precoders = _Precoders(t, self.grants[0], precoding)
-        self.receiver = phy.PdschReceiver(t.cell, t.rx, t.iterations, 1, t.reject_partners)
-        versions = versions_for(t.rv_order, t.harq)
-        self.processes = [Process(versions, self.rng) for _ in range(self.grants[0].codewords)]
+        self.enb = phy.EnbDl(
+            t.cell,
+            t.tx,
+            [grant.rnti for grant in grants],
+            rules=t.rules,
+            non_orthogonal=t.non_orthogonal,
+            channels=["pdsch", "reference"],
+            reference_db=t.crs_db,
+            **harq_settings(t.harq, t.rv_order, data),
+        )
+        self.neighbour = t.second_cell_snr is not None and phy.EnbDl(
+            Cell(t.cell.n_prb, SECOND_CELL_ID, t.cell.cp, t.cell.crs_ports),
+            t.tx,
+            channels=["reference"],
+            reference_db=t.second_cell_snr - t.snr,
+        )
+        self.ue = phy.UeDl(
+            t.cell, t.rx, None, None, t.harq, t.iterations, ["pdsch"], t.reject_partners
+        )
+        self.round_trip, self.open = phy.Frame(t.cell).round_trip, False
         self.start = seed[-1] % 10  # one process meets only the even subframes, or only the odd
         self.pending: Optional[tuple[int, Grids]] = None
         self.counts = Counts()
 
     def through(self, subframes: int) -> Counts:
-        """It goes on to the end of a block, lest retransmissions be left out of the count."""
-        time, last = self.start, self.start + HARQ_ROUND_TRIP * (subframes - 1)
-        while time <= last or self.processes[0].open:
+        time = self.start
+        while self.counts["subframes"] < subframes or self.open:
             heard = self.subframe(time)
             if self.precoders.reported:
                 self.report(time, heard)
-            time += HARQ_ROUND_TRIP
+            time += self.round_trip
+        count_blocks(self.ue.statistics(), self.counts)
         return self.counts
 
     def report(self, time: int, heard: Optional[Grids]) -> None:
@@ -171,20 +159,15 @@ class _Run:
             self.precoders.measure(*self.pending)
         due = [
             n
-            for n in range(time + 1, time + HARQ_ROUND_TRIP)
+            for n in range(time + 1, time + self.round_trip)
             if phy.csi_rs(cell, n % TTI_PERIOD).any()
         ]
         self.pending = (due[-1] % TTI_PERIOD, self.carry(due[-1])) if due else None
 
-    def carry(self, time: int, data: Any = 0) -> Grids:
-        t = self.trial
-        own = _cell_signals(
-            t.cell, time % (80 if t.cell.csi_rs_subframe_config >= 15 else 20), t.tx
-        )
-        sent = [data + (own * np.float32(10 ** (t.crs_db / 20)) if t.crs_db else own)]
-        if t.second_cell_snr is not None:
-            gain = np.float32(10 ** ((t.second_cell_snr - t.snr) / 20))
-            sent.append(gain * _cell_signals(self.neighbour, time % 10, t.tx))
+    def carry(self, time: int, grants: Sequence[Grant] = ()) -> Grids:
+        sent = [self.enb.transmit(time, grants, grids=True)]
+        if self.neighbour:
+            sent.append(self.neighbour.transmit(time, grids=True))
         return self.air.carry(time, sent)
 
     def sizes(self, grant: Grant, tti: int) -> list[int]:
@@ -219,32 +202,18 @@ class _Run:
         grants = self.grants if tti % 5 else self.narrow
         if grants[0] is None or not all(offered := self.sizes(grants[0], tti)):
             return None
-        tbs, rv = zip(*(process.next(bits) for process, bits in zip(self.processes, offered)))
-        grants = self.precoders.applied([_changed(grants[0], tbs=tbs, rv=rv), *grants[1:]])
-        data: Any = 0
-        for grant in grants:
-            if grant is grants[0]:
-                payloads = [process.payload for process in self.processes]
-            else:
-                payloads = [
-                    self.rng.bytes(word["tbs"] // 8)
-                    for word in phy.pdsch_plan(t.cell, grant, tti)["codewords"]
-                ]
-            ports = phy.pdsch_transmit(t.cell, grant, tti, payloads)
-            data = phy.precode(t.cell, grant, tti, ports, t.tx) + data
-        heard = self.carry(time, data)
+        self.counts["offered_bits"] += sum(offered)
+        grants = self.precoders.applied([_changed(grants[0], tbs=tuple(offered)), *grants[1:]])
+        heard = self.carry(time, grants)
 
-        buffers = [process.buffer for process in self.processes]
+        truth, noise = None, t.noise_power + (0 if t.reject_partners else 1 - 1 / t.users)
         if t.true_channel:
             truth = self.true_channel(grants if t.reject_partners else grants[:1], tti)
-            noise = t.noise_power + (0 if t.reject_partners else 1 - 1 / t.users)
-            found = self.receiver.receive(grants[0], tti, heard, buffers, truth, noise)
-        else:
-            found = self.receiver.receive(grants[0], tti, heard, buffers)
-            if t.estimation_error:
-                count_estimation(
-                    self.receiver.channel(), self.true_channel(grants[:1], tti), self.counts
-                )
-        for process, block, bits in zip(self.processes, found, offered):
-            process.settle(block, bits, self.counts)
+        found = self.ue.receive(time, heard, self.enb.sent()[0], truth, noise)
+        if t.estimation_error and not t.true_channel:
+            count_estimation(self.ue.channel(), self.true_channel(grants[:1], tti), self.counts)
+        due, bits = found["ack_tti"], found["ack_bits"]
+        self.open = is_open(self.enb.feedback(due, found["ack"], bits, grants[0].rnti))
+        for other in grants[1:]:
+            self.enb.feedback(due, 2**bits - 1, bits, other.rnti)
         return heard

@@ -15,13 +15,10 @@ from .. import phy
 from ..config import Cell
 from ..config.values import check_range
 
-__all__ = ["Trial", "Air", "Process", "versions_for", "count_estimation"]
+__all__ = ["Trial", "Air", "harq_settings", "is_open", "count_blocks", "count_estimation"]
 
 Grids = npt.NDArray[np.complex64]
 Counts = collections.Counter[str]
-HARQ_ROUND_TRIP = 8
-"""A trial follows one HARQ process, and skips the subframes between. The others would fare alike,
-and so the same work covers eight times as much of the fading."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -85,42 +82,29 @@ class Air:
         return received
 
 
-class Process:
-    """One transport block after another, each until it is decoded or has had all its versions."""
+def harq_settings(transmissions: int, rv_order: Sequence[int], rng: np.random.Generator) -> Any:
+    """The arguments of an EnbDl or a UeUl that sends random blocks.
 
-    def __init__(self, versions: Sequence[int], rng: np.random.Generator) -> None:
-        self._versions, self._rng = versions, rng
-        self.buffer = phy.SoftBuffer()
-        self.payload = b""
-        self._sent = 0
-
-    def next(self, bits: int) -> tuple[int, int]:
-        """The size and the redundancy version for a transmission that has room for so many."""
-        if self._sent == 0:
-            self.payload = self._rng.bytes(bits // 8)
-            self.buffer.clear()
-        return 8 * len(self.payload), self._versions[self._sent]
-
-    @property
-    def open(self) -> bool:
-        return self._sent > 0
-
-    def settle(self, found: Optional[bytes], offered: int, counts: Counts) -> None:
-        good = found == self.payload
-        counts["offered_bits"] += offered
-        counts["bits"] += 8 * len(self.payload) * good
-        counts["blocks"] += self._sent == 0
-        counts["block_errors"] += self._sent == 0 and not good
-        self._sent = 0 if good else (self._sent + 1) % len(self._versions)
-        counts["lost_blocks"] += self._sent == 0 and not good
+    A trial has one transmission in each round trip, and skips the subframes between. The other
+    processes would fare alike, and so the same work covers eight times as much of the fading.
+    """
+    check_range("the length of rv_order", len(rv_order), 1, 28)
+    return {
+        "max_transmissions": check_range("harq", transmissions, 1, 28),
+        "rv_order": rv_order,
+        "source": lambda _, size: rng.bytes(size),
+    }
 
 
-def versions_for(order: Sequence[int], transmissions: int) -> list[int]:
-    check_range("the length of rv_order", len(order), 1, 28)
-    return [
-        check_range("rv_order", order[i % len(order)], 0, 3)
-        for i in range(check_range("harq", transmissions, 1, 28))
-    ]
+def is_open(outcomes: Sequence[dict[str, Any]]) -> bool:
+    """Whether the first codeword's block will come again. A trial goes on until it has ended, lest
+    retransmissions be left out of the count."""
+    return bool(outcomes) and not (outcomes[0]["ack"] or outcomes[0]["failed"])
+
+
+def count_blocks(statistics: dict[str, int], counts: Counts) -> None:
+    for key in ("bits", "blocks", "block_errors", "lost_blocks"):
+        counts[key] += statistics[key]
 
 
 def count_estimation(estimate: Grids, truth: Grids, counts: Any) -> None:

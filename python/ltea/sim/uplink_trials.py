@@ -3,34 +3,19 @@
 from __future__ import annotations
 
 import dataclasses
-import functools
 from typing import Any, Optional, Sequence
 
 import numpy as np
 
 from .. import phy
-from ..config import DTX, RV_ORDER, TTI_PERIOD, PucchUe, UplinkGrant
+from ..config import DTX, RV_ORDER, TTI_PERIOD, FeedbackUe, PucchUe, UplinkGrant
 from ..config.values import check_choice, check_range
-from .trial import (
-    HARQ_ROUND_TRIP,
-    Air,
-    Counts,
-    Grids,
-    Process,
-    Trial,
-    count_estimation,
-    versions_for,
-)
+from .trial import Air, Counts, Grids, Trial, count_blocks, count_estimation, harq_settings, is_open
 
 __all__ = ["UplinkTrial", "PucchTrial"]
 
 PUCCH_STRIDE = 37
 """Subframes from one to the next: far apart, and through all ten of a frame."""
-
-
-@functools.lru_cache(maxsize=1024)
-def _with_versions(grant: UplinkGrant, rv: tuple[int, ...]) -> UplinkGrant:
-    return dataclasses.replace(grant, rv=rv)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -82,44 +67,38 @@ class UplinkTrial(Trial):
         fading, rng = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(2))
         grants, counts = self._grants(), Counts()
         air = Air(self, [grant.antennas for grant in grants], "up", fading)
-        receiver = phy.PuschReceiver(self.cell, self.rx, self.iterations)
-        sizes = [word["tbs"] for word in phy.pusch_plan(self.cell, grants[0])["codewords"]]
-        ues = [
-            [Process(versions_for(self.rv_order, self.harq), rng) for _ in sizes] for _ in grants
-        ]
-        time = seed[-1] % 10
-        while counts["subframes"] < subframes or ues[0][0].open:
-            tti = time % TTI_PERIOD
-            due = [
-                _with_versions(
-                    grant, tuple(process.next(bits)[1] for process, bits in zip(ue, sizes))
-                )
-                for grant, ue in zip(grants, ues)
-            ]
-            heard = air.carry(
-                time,
-                [
-                    phy.pusch_transmit(self.cell, grant, tti, [p.payload for p in ue])
-                    for grant, ue in zip(due, ues)
-                ],
-            )
-            wanted = self.true_channel or self.estimation_error
+        harq, frame = harq_settings(self.harq, self.rv_order, rng), phy.Frame(self.cell)
+        ues = [phy.UeUl(self.cell, grant.antennas, channels=["pusch"], **harq) for grant in grants]
+        enb = phy.EnbUl(
+            self.cell,
+            self.rx,
+            [FeedbackUe(grant.rnti) for grant in grants],
+            max_transmissions=self.harq,
+            iterations=self.iterations,
+            channels=["pusch"],
+        )
+        offered = sum(word["tbs"] for word in phy.pusch_plan(self.cell, grants[0])["codewords"])
+        time, still_open = seed[-1] % 10, False
+        while counts["subframes"] < subframes or still_open:
+            sent = [ue.transmit(time, grant, grids=True) for ue, grant in zip(ues, grants)]
+            heard = air.carry(time, sent)
             truths = [
-                self._true_channel(grant, tti, path)
-                for grant, path in zip(due, air.paths)
-                if wanted
+                self._true_channel(grant, time % TTI_PERIOD, path)
+                for grant, path in zip(grants, air.paths)
+                if self.true_channel or self.estimation_error
             ]
-            buffers = [[process.buffer for process in ue] for ue in ues]
-            results = receiver.receive(
-                due, tti, heard, buffers, truths * self.true_channel, self.noise_power
-            )
+            due = [ue.sent()[0] for ue in ues]
+            results = enb.receive(time, heard, due, truths * self.true_channel, self.noise_power)
             for user, (ue, result) in enumerate(zip(ues, results)):
-                for process, block, bits in zip(ue, result["blocks"], sizes):
-                    process.settle(block, bits, counts)
+                acks = "".join("0" if block is None else "1" for block in result["blocks"])
+                outcomes = ue.feedback(frame.ack_tti(time), int(acks, 2), len(acks))
+                still_open = still_open if user else is_open(outcomes)
                 if truths and not self.true_channel:
-                    count_estimation(receiver.channel(user), truths[user], counts)
-            counts["subframes"] += 1
-            time += HARQ_ROUND_TRIP
+                    count_estimation(enb.channel(user), truths[user], counts)
+            counts.update(subframes=1, offered_bits=offered * len(ues))
+            time += frame.round_trip
+        for user in range(len(ues)):
+            count_blocks(enb.statistics(user), counts)
         return counts
 
 

@@ -1,0 +1,89 @@
+#include "link/uplink_control.h"
+
+static ltea_pucch_ue pucch_for(const ltea_ue_resources *ue, int ack_bits, int cqi_bits)
+{
+    if (cqi_bits > 0)
+        return (ltea_pucch_ue){LTEA_PUCCH_2 + ack_bits, ue->cqi_resource, ue->rnti, cqi_bits};
+    return (ltea_pucch_ue){LTEA_PUCCH_1 + max_int(ack_bits, 1), ue->ack_resource, ue->rnti, 0};
+}
+
+static bool check_prbs(const ltea_cell *cell, const ltea_uplink_control *controls,
+                       const ltea_pucch_ue *channels, int count, ltea_error *error)
+{
+    bool taken[LTEA_MAX_PRB] = {0};
+    for (int i = 0; i < count; i++) {
+        int prbs[2];
+        if (!ltea_pucch_prbs(cell, &channels[i], prbs, error))
+            return false;
+        taken[prbs[0]] = taken[prbs[1]] = true;
+    }
+    for (int i = 0; i < count; i++) {
+        const ltea_ue_resources *ue = &controls[i].resources;
+        ltea_pusch_plan plan;
+        if (!ltea_uplink_control_plan(cell, &controls[i], 0, 1, 0, &plan, error))
+            return false;
+        for (int prb = ue->prb_start; prb < ue->prb_start + ue->n_prb; prb++) {
+            if (taken[prb])
+                return ltea_fail(error,
+                                 "the reports of RNTI %d need PRB %d, which PUCCH or another UE "
+                                 "has; change its prb_start",
+                                 ue->rnti, prb);
+            taken[prb] = true;
+        }
+    }
+    return true;
+}
+
+bool ltea_uplink_control_init(const ltea_cell *cell, const ltea_ue_resources *ues, int count,
+                              const ltea_csi_config *csi, ltea_uplink_control *controls,
+                              ltea_error *error)
+{
+    if (csi && !ltea_csi_config_check(cell, csi, error))
+        return false;
+    ltea_pucch_ue channels[2 * LTEA_MAX_GRANTS] = {0};
+    int used = 0;
+    for (int i = 0; i < count; i++) {
+        controls[i].resources = ues[i];
+        controls[i].has_csi = csi;
+        if (csi)
+            ltea_csi_reporting_init(&controls[i].reporting, cell, csi);
+        for (int cqi_bits = 0; cqi_bits <= (csi && !csi->subbands); cqi_bits++)
+            channels[used++] = pucch_for(&ues[i], 2, cqi_bits);
+    }
+    return ltea_pucch_check(cell, channels, used, error) &&
+           (!csi || !csi->subbands || check_prbs(cell, controls, channels, count, error));
+}
+
+bool ltea_uplink_control_set_mapping(ltea_uplink_control *c, int mapping, ltea_error *error)
+{
+    return !c->has_csi || mapping == LTEA_AUTO ||
+           ltea_csi_reporting_set_mapping(&c->reporting, mapping, error);
+}
+
+ltea_pucch_ue ltea_uplink_control_pucch(const ltea_uplink_control *c, int tti, int ack_bits)
+{
+    return pucch_for(&c->resources, ack_bits,
+                     c->has_csi ? ltea_csi_field_bits(&c->reporting, tti) : 0);
+}
+
+bool ltea_uplink_control_on_pusch(const ltea_uplink_control *c, int tti)
+{
+    const ltea_csi_config *config = &c->reporting.config;
+    return c->has_csi && config->subbands && (tti - config->offset) % config->period == 0;
+}
+
+bool ltea_uplink_control_plan(const ltea_cell *cell, const ltea_uplink_control *c, int tti,
+                              int rank, int ack_bits, ltea_pusch_plan *plan, ltea_error *error)
+{
+    ltea_uplink_grant g = ltea_uplink_grant_default();
+    g.rnti = c->resources.rnti;
+    g.prb_start = c->resources.prb_start;
+    g.n_prb = c->resources.n_prb;
+    g.mcs[0] = 0; /* QPSK */
+    g.data = false;
+    g.ack_bits = ack_bits;
+    g.ri_bits = c->reporting.config.joint_rank ? 0 : ltea_csi_rank_bits(&c->reporting);
+    g.cqi_bits = ltea_csi_report_bits(&c->reporting, rank);
+    g.least_cqi_bits = ltea_csi_report_bits(&c->reporting, 1);
+    return ltea_pusch_plan_make(cell, &g, tti, plan, error);
+}
