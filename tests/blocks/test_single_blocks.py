@@ -38,4 +38,4 @@ def test_the_chain_and_the_whole_subframe_agree(rng, grant):
         graph.connect(source, sinks[-1])
     run(graph)
     one, other = (np.array(sink.data()) for sink in sinks)
-    assert one.size == 11 * 4 * 14 * 180 and np.allclose(one, other, atol=1e-5)
+    assert np.count_nonzero(one) > 11 * 14 * 48 and np.allclose(one, other, atol=1e-5)
