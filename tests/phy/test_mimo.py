@@ -37,7 +37,7 @@ def test_reported_sinr_is_the_true_one_and_symbols_are_unbiased(rng):
     channel = np.repeat(noise(rng, (4, 3, 1)), 40000, axis=2)
     sent = noise(rng, (4, 40000))
     received = np.einsum("san,sn->an", channel, sent) + noise(rng, (3, 40000), 0.1)
-    symbols, sinr = phy.mmse_detect(received, channel, 0.1, partners=2)
+    symbols, sinr = phy.mmse_detect(received, channel, 0.1, co_scheduled=2)
     assert np.allclose(np.mean(symbols * sent[:2].conj(), axis=1), 1, atol=0.03)
     assert np.allclose(1 / np.mean(np.abs(symbols - sent[:2]) ** 2, axis=1), sinr[:, 0], rtol=0.03)
 

@@ -127,3 +127,9 @@ def test_batches_do_not_disturb_each_other_on_threads():
     with concurrent.futures.ThreadPoolExecutor(2) as pool:
         together = list(pool.map(lambda batch: trial.run((0, batch), 20), range(4)))
     assert together == [trial.run((0, batch), 20) for batch in range(4)]
+
+
+def test_uplink_users_on_a_fixed_channel_have_columns_of_their_own():
+    grant = ltea.UplinkGrant(mcs=16)
+    counts = UplinkTrial(ltea.Cell(6), channel="awgn", snr=30, users=2, grant=grant).run([0], 10)
+    assert counts["blocks"] >= 10 and counts["block_errors"] == 0

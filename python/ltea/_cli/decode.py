@@ -18,6 +18,7 @@ from ..hier.wiring import connect_ports
 from ..io import console, pcap, radio, recordings
 from ..io.chunk_source import ChunkSource
 from .decode_report import Report
+from .flags import Command
 
 
 def rnti_list(text: str) -> list[int]:
@@ -26,33 +27,22 @@ def rnti_list(text: str) -> list[int]:
 
 def add_to(commands: Any) -> None:
     summary = "find the cells in a recording or on the air, and decode their downlink"
-    parser = commands.add_parser("decode", help=summary, description=summary)
-    parser.set_defaults(run=run)
+    command = Command(commands, "decode", summary, run=run)
+    parser, flag = command.parser, command.flag
     parser.add_argument("file", type=Path, nargs="?", metavar="FILE", help="SigMF, or raw samples")
-    parser.add_argument("--rate", type=float, help="samples a second, such as 19.2e6")
-    parser.add_argument("--format", choices=list(recordings.FORMATS), help="of a raw file")
-    parser.add_argument(
-        "--rx", type=int, default=1, help="antennas of a radio, or interleaved in a raw file"
-    )
-    parser.add_argument(
-        "--rnti",
-        type=rnti_list,
-        action="extend",
-        default=[],
-        help="to decode beside system information; 0xfffe is paging",
-    )
-    parser.add_argument("--mode", type=int, help="their transmission mode (default: try each)")
-    parser.add_argument("--qam256", action="store_true", help="they use the 256QAM MCS table")
-    parser.add_argument(
-        "--category", type=int, help="theirs, 1 to 8, for the soft buffer (default: unlimited)"
-    )
+    flag("rate", None, "samples a second, such as 19.2e6", type=float)
+    flag("format", None, "of a raw file", choices=list(recordings.FORMATS))
+    flag("rx", 1, "antennas of a radio, or interleaved in a raw file")
+    rntis = "to decode beside system information; 0xfffe is paging"
+    parser.add_argument("--rnti", type=rnti_list, action="extend", default=[], help=rntis)
+    flag("mode", None, "their transmission mode (default: try each)", type=int)
+    command.switch("qam256", "they use the 256QAM MCS table")
+    flag("category", None, "theirs, 1 to 8, for the soft buffer (default: unlimited)", type=int)
     radio.add_flags(parser)
-    parser.add_argument("--seconds", type=float, help="stop after so much signal")
-    parser.add_argument(
-        "--pcap", type=Path, metavar="FILE", help="write the good blocks for Wireshark"
-    )
-    parser.add_argument("--force", action="store_true", help="overwrite that file")
-    parser.add_argument("--json", action="store_true", help="print each finding as JSON")
+    flag("seconds", None, "stop after so much signal", type=float)
+    flag("pcap", None, "write the good blocks for Wireshark", type=Path, metavar="FILE")
+    command.switch("force", "overwrite that file")
+    command.switch("json", "print each finding as JSON")
 
 
 class _EventSink(gr.basic_block):

@@ -21,6 +21,7 @@ from ..io.chunk_source import ChunkSource
 from ..io.recordings import Recording, Samples
 from ..sim import waveforms
 from ..sim.link import FIRST_RNTI, MAX_CODE_RATE, antennas_for, pilot_table_for, warn_of_code_rate
+from .flags import Command
 
 PEAK = 0.9
 """Of I or Q, where 1 is full scale."""
@@ -28,59 +29,41 @@ MAX_RADIO_SAMPLES = 1 << 28
 
 
 def add_to(commands: Any) -> None:
-    summary = "write a cell's downlink, or an uplink, to a file or a radio"
-    parser = commands.add_parser("generate", help=summary, description=summary)
-    parser.set_defaults(run=run)
-
-    def flag(name: str, default: Any, text: str, **options: Any) -> None:
-        shown = "" if default is None else f" (default: {default})"
-        kind = str if "choices" in options else int
-        parser.add_argument(
-            f"--{name}", default=default, help=text + shown, **{"type": kind, **options}
-        )
-
-    parser.add_argument(
-        "file",
-        type=Path,
-        nargs="?",
-        metavar="FILE",
-        help="NAME or NAME.sigmf-data for SigMF; any other ending is raw",
+    command = Command(
+        commands, "generate", "write a cell's downlink, or an uplink, to a file or a radio", run=run
     )
-    flag(
-        "format",
-        None,
-        "of the samples (default: by the ending, or cf32)",
-        choices=list(recordings.FORMATS),
+    parser, flag = command.parser, command.flag
+    kinds, formats = "NAME or NAME.sigmf-data for SigMF; any other ending is raw", list(
+        recordings.FORMATS
     )
+    parser.add_argument("file", type=Path, nargs="?", metavar="FILE", help=kinds)
+    flag("format", None, "of the samples (default: by the ending, or cf32)", choices=formats)
     flag("direction", "down", "of the signal", choices=["down", "up"])
     flag("prb", 25, "bandwidth: 6, 15, 25, 50, 75 or 100")
     flag("cell-id", 0, "0 to 503")
     flag("cp", "normal", "the cyclic prefix", choices=["normal", "extended"])
-    flag("tx", None, "antennas: 1, 2, 4, or downwards 8 (default: enough)")
+    flag("tx", None, "antennas: 1, 2, 4, or downwards 8 (default: enough)", type=int)
     flag("mode", 9, "the downlink's transmission mode: 1, 2, 3, 4, 8 or 9")
     flag("layers", 1, "of each UE")
     flag("mcs", 10, "0 to 28")
     flag("users", 1, "UEs on the same PRBs")
     flag("rnti", FIRST_RNTI, "of the first UE; the others follow", type=lambda text: int(text, 0))
-    flag("pilot-table", None, "as for ltea pilots (default: lte, if it has room)", type=str)
-    flag("pilot-layout", "lte", "lte, walsh, sparse, dft or separate", type=str)
-    flag("scheme", None, "a YAML or CSV file with your own pilots or layer mapping", type=str)
-    parser.add_argument("--qam256", action="store_true", help="use the 256QAM MCS table")
-    flag("category", None, "of the UEs, 1 to 8, for their soft buffer (default: unlimited)")
-    flag("subframes", 40, "of 1 ms; a radio repeats them")
+    flag("pilot-table", None, "as for ltea pilots (default: lte, if it has room)")
+    flag("pilot-layout", "lte", "lte, walsh, sparse, dft or separate")
+    flag("scheme", None, "a YAML or CSV file with your own pilots or layer mapping")
+    command.switch("qam256", "use the 256QAM MCS table")
     flag(
-        "channel",
-        None,
-        "pass the signal through awgn, EPA5 and so on (default: no channel)",
-        type=str,
+        "category", None, "of the UEs, 1 to 8, for their soft buffer (default: unlimited)", type=int
     )
+    flag("subframes", 40, "of 1 ms; a radio repeats them")
+    flag("channel", None, "pass the signal through awgn, EPA5 and so on (default: no channel)")
     flag("snr", None, "in dB after that channel (default: no noise)", type=float)
-    flag("rx", None, "antennas after that channel (default: as many as before it)")
+    flag("rx", None, "antennas after that channel (default: as many as before it)", type=int)
     flag("seed", 0, "of the data, the fading and the noise")
     radio.add_flags(parser)
     flag("seconds", None, "how long the radio sends (default: until Ctrl-C)", type=float)
-    parser.add_argument("--force", action="store_true", help="overwrite FILE")
-    parser.add_argument("--json", action="store_true", help="describe the result as JSON")
+    command.switch("force", "overwrite FILE")
+    command.switch("json", "describe the result as JSON")
 
 
 @dataclasses.dataclass(frozen=True)

@@ -66,6 +66,7 @@ class Air:
                 trial.correlation,
                 direction,
                 rng.integers(2**62),
+                first_column=sum(antennas[:number]),
             )
             for number, tx in enumerate(antennas)
         ]
