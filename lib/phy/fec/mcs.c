@@ -29,13 +29,6 @@ bool ltea_uplink_mcs(int mcs, bool qam64, int *q_m, int *i_tbs, ltea_error *erro
 
 int ltea_transport_block_size(int i_tbs, int n_prb, int layers, ltea_error *error)
 {
-    static const struct {
-        const int32_t (*rows)[2];
-        int count;
-    } TRANSLATIONS[] = {{TWO_LAYERS, LENGTH(TWO_LAYERS)},
-                        {THREE_LAYERS, LENGTH(THREE_LAYERS)},
-                        {FOUR_LAYERS, LENGTH(FOUR_LAYERS)}};
-
     if (!ltea_check_range(error, "i_tbs", i_tbs, 0, LENGTH(ONE_LAYER) - 1) ||
         !ltea_check_range(error, "n_prb", n_prb, 1, LENGTH(ONE_LAYER[0])) ||
         !ltea_check_range(error, "layers", layers, 1, 4))
@@ -43,9 +36,9 @@ int ltea_transport_block_size(int i_tbs, int n_prb, int layers, ltea_error *erro
     if (layers * n_prb <= LENGTH(ONE_LAYER[0]))
         return ONE_LAYER[i_tbs][layers * n_prb - 1];
     const int size = ONE_LAYER[i_tbs][n_prb - 1];
-    for (int i = 0; i < TRANSLATIONS[layers - 2].count; i++) {
-        if (TRANSLATIONS[layers - 2].rows[i][0] == size)
-            return TRANSLATIONS[layers - 2].rows[i][1];
+    for (int i = 0; i < LENGTH(TRANSLATIONS); i++) {
+        if (TRANSLATIONS[i][0] == size && TRANSLATIONS[i][layers - 1] != 0)
+            return TRANSLATIONS[i][layers - 1];
     }
     ltea_fail(error, "TS 36.213 has no size on %d layers for i_tbs %d and %d PRB", layers, i_tbs,
               n_prb);

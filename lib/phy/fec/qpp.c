@@ -35,9 +35,9 @@ bool ltea_turbo_check_size(int k, ltea_error *error)
 
 void ltea_qpp_permutation(int k, int16_t *source)
 {
-    const ltea_qpp *qpp = &QPP[min_int(first_at_least(k), LENGTH(QPP) - 1)];
-    const int curvature = 2 * qpp->f2 % k;
-    int step = (qpp->f1 + qpp->f2) % k;
+    const int row = min_int(first_at_least(k), LENGTH(QPP) - 1);
+    const int curvature = 2 * QPP[row].f2 % k;
+    int step = (QPP[row].f1 + QPP[row].f2) % k;
     int position = 0;
     for (int i = 0; i < k; i++) {
         source[i] = (int16_t)position;

@@ -3,10 +3,6 @@
 
 #include <ltea/turbo.h>
 
-typedef struct {
-    int k, f1, f2;
-} ltea_qpp;
-
 /* The largest block size below `k`, or 0. */
 int ltea_turbo_size_below(int k);
 

@@ -3,11 +3,12 @@
 #include "base/base.h"
 
 typedef struct {
-    int n_prb, fft_size, rbg_size, prg_size;
+    int n_prb, fft_size, rbg_size, prg_size, subband_size;
 } bandwidth;
 
-static const bandwidth BANDWIDTHS[] = {{6, 128, 1, 1},   {15, 256, 2, 2},  {25, 512, 2, 2},
-                                       {50, 1024, 3, 3}, {75, 1536, 4, 2}, {100, 2048, 4, 2}};
+static const bandwidth BANDWIDTHS[] = {{6, 128, 1, 1, 6},   {15, 256, 2, 2, 4},
+                                       {25, 512, 2, 2, 4},  {50, 1024, 3, 3, 6},
+                                       {75, 1536, 4, 2, 8}, {100, 2048, 4, 2, 8}};
 
 static const bandwidth *bandwidth_of(const ltea_cell *cell)
 {
@@ -101,11 +102,7 @@ int ltea_rbg_size(const ltea_cell *cell)
 
 int ltea_subband_size(const ltea_cell *cell)
 {
-    if (cell->n_prb < 8)
-        return cell->n_prb;
-    if (cell->n_prb <= 26)
-        return 4;
-    return cell->n_prb <= 63 ? 6 : 8;
+    return bandwidth_of(cell)->subband_size;
 }
 
 int ltea_prb_runs(const ltea_cell *cell, const bool *prbs, int group_size, ltea_prb_run *runs)

@@ -2,23 +2,42 @@
 
 #include "base/base.h"
 
-typedef struct {
+/* TS 36.211 table 6.3.4.2.3-2: u as powers of exp(j pi / 4), then the columns of each rank. */
+/* clang-format off */
+static const struct {
     int u[4];
     const char *columns[4];
-} householder;
+} FOUR_PORTS[16] = {
+    {{0, 4, 4, 4}, {"1", "14", "124", "1234"}},
+    {{0, 6, 0, 2}, {"1", "12", "123", "1234"}},
+    {{0, 0, 4, 0}, {"1", "12", "123", "3214"}},
+    {{0, 2, 0, 6}, {"1", "12", "123", "3214"}},
+    {{0, 5, 6, 7}, {"1", "14", "124", "1234"}},
+    {{0, 7, 2, 5}, {"1", "14", "124", "1234"}},
+    {{0, 1, 6, 3}, {"1", "13", "134", "1324"}},
+    {{0, 3, 2, 1}, {"1", "13", "134", "1324"}},
+    {{0, 4, 0, 0}, {"1", "12", "124", "1234"}},
+    {{0, 6, 4, 6}, {"1", "14", "134", "1234"}},
+    {{0, 0, 0, 4}, {"1", "13", "123", "1324"}},
+    {{0, 2, 4, 2}, {"1", "13", "134", "1324"}},
+    {{0, 4, 4, 0}, {"1", "12", "123", "1234"}},
+    {{0, 4, 0, 4}, {"1", "13", "123", "1324"}},
+    {{0, 0, 4, 4}, {"1", "13", "123", "3214"}},
+    {{0, 0, 0, 0}, {"1", "12", "123", "1234"}},
+};
+/* clang-format on */
 
+/* TS 36.213 tables 7.2.4-1 to -8. */
+static const struct {
+    int i1_count, i2_count;
+    int beam_step; /* for each step of i1 */
+} EIGHT_PORTS[] = {{16, 16, 2}, {16, 16, 2}, {4, 16, 8}, {4, 8, 8},
+                   {4, 1, 2},   {4, 1, 2},   {4, 1, 2},  {1, 1, 0}};
+
+/* A column of those tables: the beam v_m on the first four ports, and j^q times it on the rest. */
 typedef struct {
     int m, q;
 } beam;
-
-#include "mimo/codebook_table.inc"
-
-static const struct {
-    const beam *beams;
-    int i1_count, i2_count;
-    int beam_step; /* for each step of i1 */
-} EIGHT_PORTS[] = {{RANK_1, 16, 16, 2}, {RANK_2, 16, 16, 2}, {RANK_3, 4, 16, 8}, {RANK_4, 4, 8, 8},
-                   {RANK_5, 4, 1, 2},   {RANK_6, 4, 1, 2},   {RANK_7, 4, 1, 2},  {RANK_8, 1, 1, 0}};
 
 int ltea_codebook_size(int antennas, int layers, ltea_error *error)
 {
@@ -57,15 +76,35 @@ static ltea_cf two_port_entry(int layers, int pmi, int port, int layer)
 /* I - 2 u u^H / u^H u */
 static ltea_cf four_port_entry(int layers, int pmi, int port, int layer)
 {
-    const householder *entry = &FOUR_PORTS[pmi];
-    const int column = entry->columns[layers - 1][layer] - '1';
-    return (float)(port == column) - phasor((entry->u[port] - entry->u[column]) / 8.0) / 2;
+    const int *u = FOUR_PORTS[pmi].u;
+    const int column = FOUR_PORTS[pmi].columns[layers - 1][layer] - '1';
+    return (float)(port == column) - phasor((u[port] - u[column]) / 8.0) / 2;
+}
+
+/* A layer's column at i1 = 0. */
+static beam beam_of(int layers, int i2, int layer)
+{
+    static const int RANK_2[8][2] = {{0, 0}, {1, 1}, {2, 2}, {3, 3},
+                                     {0, 1}, {1, 2}, {0, 3}, {1, 3}};
+    static const beam RANK_3[4][3] = {{{0, 0}, {0, 2}, {8, 2}},
+                                      {{8, 0}, {0, 2}, {8, 2}},
+                                      {{0, 0}, {8, 0}, {8, 2}},
+                                      {{8, 0}, {0, 0}, {0, 2}}};
+    if (layers == 1)
+        return (beam){i2 / 4, i2 % 4};
+    if (layers == 2)
+        return (beam){RANK_2[i2 / 2][layer], i2 % 2 + 2 * layer};
+    if (layers == 3)
+        return (beam){i2 / 4 * 2 + RANK_3[i2 % 4][layer].m, RANK_3[i2 % 4][layer].q};
+    if (layers == 4)
+        return (beam){i2 / 2 * 2 + layer % 2 * 8, i2 % 2 + layer / 2 * 2};
+    return (beam){layer / 2 * 8, layer % 2 * 2};
 }
 
 static ltea_cf eight_port_entry(int layers, int pmi, int port, int layer)
 {
     const int i2_count = EIGHT_PORTS[layers - 1].i2_count;
-    const beam b = EIGHT_PORTS[layers - 1].beams[pmi % i2_count * layers + layer];
+    const beam b = beam_of(layers, pmi % i2_count, layer);
     const int m = b.m + pmi / i2_count * EIGHT_PORTS[layers - 1].beam_step;
     return phasor(m * (port % 4) / 32.0 + (port < 4 ? 0 : b.q / 4.0)) / sqrtf(8);
 }
