@@ -1,28 +1,37 @@
-/* Each format is a list of fields, which serves for its size, packing and unpacking alike. */
+/* One table has the fields of all formats, and serves for sizes, packing and unpacking alike. */
 #include "control/allocation.h"
 
 #include "base/base.h"
 
 enum { MAX_FIELDS = 16, FLAG = -1 };
 
+/* Sets of formats. */
+enum {
+    IN_0 = 1 << LTEA_DCI_0,
+    IN_1 = 1 << LTEA_DCI_1,
+    IN_1A = 1 << LTEA_DCI_1A,
+    IN_1C = 1 << LTEA_DCI_1C,
+    IN_2 = 1 << LTEA_DCI_2,
+    IN_2A = 1 << LTEA_DCI_2A,
+    IN_2B = 1 << LTEA_DCI_2B,
+    IN_2C = 1 << LTEA_DCI_2C,
+    IN_4 = 1 << LTEA_DCI_4,
+    IN_ANY_2 = IN_2 | IN_2A | IN_2B | IN_2C,
+};
+
+typedef struct {
+    int formats;
+    const char *name;
+    int offset; /* in ltea_dci, or FLAG for the bit that tells 1A from 0 */
+    int width;
+} field;
+
 typedef struct {
     int count, bits;
-    struct {
-        const char *name;
-        int offset; /* in ltea_dci, or FLAG for the bit that tells 1A from 0 */
-        int width;
-    } field[MAX_FIELDS];
+    field field[MAX_FIELDS];
 } layout;
 
-static void add_field(layout *l, const char *name, int offset, int width)
-{
-    l->field[l->count].name = name;
-    l->field[l->count].offset = offset;
-    l->field[l->count++].width = width;
-    l->bits += width;
-}
-
-#define ADD(member, width) add_field(l, #member, offsetof(ltea_dci, member), width)
+#define MEMBER(name) #name, offsetof(ltea_dci, name)
 
 bool ltea_rnti_is_common(int rnti)
 {
@@ -38,81 +47,48 @@ ltea_dci_format ltea_dci_format_of(int mode)
                        : LTEA_DCI_1;
 }
 
-static void add_uplink(layout *l, const ltea_ue_config *ue, int format, int allocation_bits)
+/* TS 36.212 5.3.3.1, in the order in which the fields are sent. */
+static layout layout_of(const ltea_cell *cell, const ltea_ue_config *ue, int format)
 {
-    if (format == LTEA_DCI_0) {
-        add_field(l, "format", FLAG, 1);
-        ADD(distributed, 1);
+    const int pilot_bits = format == LTEA_DCI_2C
+                               ? bits_for(cell->pilot_table.size) - ltea_pilot_field_is_split(cell)
+                               : 1;
+    const field all[] = {
+        {IN_0 | IN_1A, "format", FLAG, 1},
+        {IN_0 | IN_1A, MEMBER(distributed), 1},
+        {IN_1C, MEMBER(gap), cell->n_prb >= 50},
+        {IN_1 | IN_ANY_2, MEMBER(allocation_type), cell->n_prb > 10},
+        {~0, MEMBER(allocation), ltea_allocation_bits(cell, format)},
+        {IN_0 | IN_1 | IN_1A | IN_1C, MEMBER(mcs[0]), 5},
+        {IN_1 | IN_1A, MEMBER(harq_process), 3},
+        {IN_0 | IN_1 | IN_1A, MEMBER(ndi[0]), 1},
+        {IN_1 | IN_1A, MEMBER(rv[0]), 2},
+        {~IN_1C, MEMBER(tpc), 2},
+        {IN_0 | IN_4, MEMBER(cyclic_shift), 3},
+        {IN_0 | IN_4, MEMBER(csi_request), 1},
+        {IN_0 | IN_4, MEMBER(srs_request), format == LTEA_DCI_4 ? 2 : 0},
+        {IN_0 | IN_4, MEMBER(allocation_type), 1},
+        {IN_ANY_2, MEMBER(harq_process), 3},
+        {IN_2 | IN_2A, MEMBER(swap), 1},
+        {IN_2B | IN_2C, MEMBER(precoding), pilot_bits},
+        {IN_ANY_2 | IN_4, MEMBER(mcs[0]), 5},
+        {IN_ANY_2 | IN_4, MEMBER(ndi[0]), 1},
+        {IN_ANY_2, MEMBER(rv[0]), 2},
+        {IN_ANY_2 | IN_4, MEMBER(mcs[1]), 5},
+        {IN_ANY_2 | IN_4, MEMBER(ndi[1]), 1},
+        {IN_ANY_2, MEMBER(rv[1]), 2},
+        {IN_2, MEMBER(precoding), cell->crs_ports == 4 ? 6 : 3},
+        {IN_2A, MEMBER(precoding), cell->crs_ports == 4 ? 2 : 0},
+        {IN_4, MEMBER(precoding), format == LTEA_DCI_4 && ue->uplink_ports == 4 ? 6 : 3},
+    };
+    layout l = {0};
+    for (int i = 0; i < LENGTH(all); i++) {
+        if (all[i].formats >> format & 1) {
+            l.field[l.count++] = all[i];
+            l.bits += all[i].width;
+        }
     }
-    ADD(allocation, allocation_bits);
-    if (format == LTEA_DCI_0) {
-        ADD(mcs[0], 5);
-        ADD(ndi[0], 1);
-    }
-    ADD(tpc, 2);
-    ADD(cyclic_shift, 3);
-    ADD(csi_request, 1);
-    ADD(srs_request, format == LTEA_DCI_4 ? 2 : 0);
-    ADD(allocation_type, 1);
-    if (format == LTEA_DCI_4) {
-        ADD(mcs[0], 5);
-        ADD(ndi[0], 1);
-        ADD(mcs[1], 5);
-        ADD(ndi[1], 1);
-        ADD(precoding, ue->uplink_ports == 4 ? 6 : 3);
-    }
-}
-
-static void add_two_blocks(layout *l, const ltea_cell *cell, int format)
-{
-    ADD(tpc, 2);
-    ADD(harq_process, 3);
-    if (format == LTEA_DCI_2C)
-        ADD(precoding, bits_for(cell->pilot_table.size) - ltea_pilot_field_is_split(cell));
-    else if (format == LTEA_DCI_2B)
-        ADD(precoding, 1);
-    else
-        ADD(swap, 1);
-    ADD(mcs[0], 5);
-    ADD(ndi[0], 1);
-    ADD(rv[0], 2);
-    ADD(mcs[1], 5);
-    ADD(ndi[1], 1);
-    ADD(rv[1], 2);
-    if (format == LTEA_DCI_2)
-        ADD(precoding, cell->crs_ports == 4 ? 6 : 3);
-    if (format == LTEA_DCI_2A)
-        ADD(precoding, cell->crs_ports == 4 ? 2 : 0);
-}
-
-static void make_layout(const ltea_cell *cell, const ltea_ue_config *ue, int format, layout *l)
-{
-    const int allocation_bits = ltea_allocation_bits(cell, format);
-    *l = (layout){0};
-    if (format == LTEA_DCI_0 || format == LTEA_DCI_4) {
-        add_uplink(l, ue, format, allocation_bits);
-        return;
-    }
-    if (format == LTEA_DCI_1A) {
-        add_field(l, "format", FLAG, 1);
-        ADD(distributed, 1);
-    } else if (format == LTEA_DCI_1C) {
-        ADD(gap, cell->n_prb >= 50);
-    } else {
-        ADD(allocation_type, cell->n_prb > 10);
-    }
-    ADD(allocation, allocation_bits);
-    if (format >= LTEA_DCI_2) {
-        add_two_blocks(l, cell, format);
-        return;
-    }
-    ADD(mcs[0], 5);
-    if (format != LTEA_DCI_1C) {
-        ADD(harq_process, 3);
-        ADD(ndi[0], 1);
-        ADD(rv[0], 2);
-        ADD(tpc, 2);
-    }
+    return l;
 }
 
 /* Table 5.3.3.1.2-1: sizes that would decode at two aggregation levels. */
@@ -128,15 +104,13 @@ static bool ambiguous(int bits)
 
 static int padded_size(const ltea_cell *cell, const ltea_ue_config *ue, int format)
 {
-    layout l;
-    make_layout(cell, ue, LTEA_DCI_1A, &l);
-    const int compact = l.bits + ambiguous(l.bits);
-    make_layout(cell, ue, format, &l);
+    int bits = layout_of(cell, ue, format).bits;
     if (format == LTEA_DCI_1C || format == LTEA_DCI_4)
-        return l.bits;
-    while (ambiguous(l.bits) || (format == LTEA_DCI_1 && l.bits == compact))
-        l.bits++;
-    return l.bits;
+        return bits;
+    const int size_of_1a = format == LTEA_DCI_1 ? padded_size(cell, ue, LTEA_DCI_1A) : 0;
+    while (ambiguous(bits) || bits == size_of_1a)
+        bits++;
+    return bits;
 }
 
 int ltea_dci_size(const ltea_cell *cell, const ltea_ue_config *ue, int format, ltea_error *error)
@@ -158,8 +132,7 @@ int ltea_dci_pack(const ltea_cell *cell, const ltea_ue_config *ue, const ltea_dc
     const int size = ltea_dci_size(cell, ue, dci->format, error);
     if (size < 0)
         return -1;
-    layout l;
-    make_layout(cell, ue, dci->format, &l);
+    const layout l = layout_of(cell, ue, dci->format);
     memset(bits, 0, size);
     for (int i = 0; i < l.count; i++) {
         int value = dci->format == LTEA_DCI_1A;
@@ -180,8 +153,7 @@ bool ltea_dci_unpack(const ltea_cell *cell, const ltea_ue_config *ue, int format
     if (format == LTEA_DCI_0 || format == LTEA_DCI_1A)
         format = bits[0] & 1 ? LTEA_DCI_1A : LTEA_DCI_0;
     *dci = (ltea_dci){.format = format, .rnti = ue->rnti, .first_cce = LTEA_AUTO};
-    layout l;
-    make_layout(cell, ue, format, &l);
+    const layout l = layout_of(cell, ue, format);
     for (int i = 0; i < l.count; i++) {
         const int value = take_field(&bits, l.field[i].width);
         if (l.field[i].offset != FLAG)
