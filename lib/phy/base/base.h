@@ -27,8 +27,7 @@ static inline int ltea_wrap_tti(int tti)
     return (tti % LTEA_TTI_PERIOD + LTEA_TTI_PERIOD) % LTEA_TTI_PERIOD;
 }
 
-/* Zeroed memory that is aligned for VOLK and FFTW, or NULL. ltea_create also fills `error`. */
-void *ltea_allocate(size_t count, size_t size);
+/* Zeroed memory that is aligned for VOLK and FFTW, or NULL with `error` filled. */
 void *ltea_create(size_t size, ltea_error *error);
 
 /* Frees an object with all of its parts. It accepts NULL, and must not be given a part. */
@@ -55,6 +54,11 @@ static inline int min_int(int a, int b)
 static inline int max_int(int a, int b)
 {
     return a > b ? a : b;
+}
+
+static inline int clamp_int(int value, int low, int high)
+{
+    return min_int(max_int(value, low), high);
 }
 
 static inline int ceil_div(int a, int b)
@@ -114,6 +118,12 @@ static inline ltea_cf ltea_twelfths(int n)
     static const float COSINE[] = {1,  0.8660254F,  0.5F,  0, -0.5F, -0.8660254F,
                                    -1, -0.8660254F, -0.5F, 0, 0.5F,  0.8660254F};
     return CMPLXF(COSINE[(n % 12 + 12) % 12], COSINE[(n % 12 + 21) % 12]);
+}
+
+/* How far apart two of the 12 cyclic shifts lie, the shorter way round. */
+static inline int shift_distance(int a, int b)
+{
+    return min_int((a - b + 12) % 12, (b - a + 12) % 12);
 }
 
 static inline double sinc(double x)

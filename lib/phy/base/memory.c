@@ -18,10 +18,12 @@ static prefix *prefix_of(void *memory)
     return (prefix *)memory - 1;
 }
 
-void *ltea_allocate(size_t count, size_t size)
+void *ltea_create(size_t size, ltea_error *error)
 {
-    const size_t bytes = sizeof(prefix) + (count * size / CACHE_LINE + 1) * CACHE_LINE;
+    const size_t bytes = sizeof(prefix) + (size / CACHE_LINE + 1) * CACHE_LINE;
     prefix *memory = volk_malloc(bytes, CACHE_LINE);
+    if (!memory)
+        ltea_fail_memory(error);
     return memory ? (prefix *)memset(memory, 0, bytes) + 1 : NULL;
 }
 
@@ -35,14 +37,6 @@ void ltea_free(void *memory)
         memory = p->next_part;
         volk_free(p);
     }
-}
-
-void *ltea_create(size_t size, ltea_error *error)
-{
-    void *object = ltea_allocate(1, size);
-    if (!object)
-        ltea_fail_memory(error);
-    return object;
 }
 
 void *ltea_add_part(void *owner, void *part)

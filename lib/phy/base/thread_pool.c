@@ -4,17 +4,11 @@
 
 #include <pthread.h>
 
-typedef struct {
-    ltea_thread_pool *pool;
-    int number;
-    pthread_t thread;
-} worker;
-
 struct ltea_thread_pool {
     pthread_mutex_t mutex;
     pthread_cond_t wake, idle;
-    worker workers[MAX_THREADS];
-    int started;
+    pthread_t workers[MAX_THREADS];
+    int started, numbered;
     void (*job)(void *, int); /* NULL while there is none to join */
     void *context;
     unsigned round; /* counts the jobs, so that a worker joins each only once */
@@ -24,9 +18,9 @@ struct ltea_thread_pool {
 
 static void *serve(void *argument)
 {
-    const worker *self = argument;
-    ltea_thread_pool *pool = self->pool;
+    ltea_thread_pool *pool = argument;
     pthread_mutex_lock(&pool->mutex);
+    const int number = ++pool->numbered;
     for (unsigned served = 0; !pool->ending;) {
         if (!pool->job || served == pool->round) {
             pthread_cond_wait(&pool->wake, &pool->mutex);
@@ -36,7 +30,7 @@ static void *serve(void *argument)
         served = pool->round;
         pool->busy++;
         pthread_mutex_unlock(&pool->mutex);
-        job(pool->context, self->number);
+        job(pool->context, number);
         pthread_mutex_lock(&pool->mutex);
         if (--pool->busy == 0)
             pthread_cond_signal(&pool->idle);
@@ -45,39 +39,36 @@ static void *serve(void *argument)
     return NULL;
 }
 
-ltea_thread_pool *ltea_thread_pool_create(int threads)
+static void join_workers(void *object)
 {
-    ltea_thread_pool *pool = ltea_allocate(1, sizeof *pool);
-    if (!pool)
-        return NULL;
-    pthread_mutex_init(&pool->mutex, NULL);
-    pthread_cond_init(&pool->wake, NULL);
-    pthread_cond_init(&pool->idle, NULL);
-    for (; pool->started + 1 < threads; pool->started++) {
-        worker *m = &pool->workers[pool->started];
-        *m = (worker){.pool = pool, .number = pool->started + 1};
-        if (pthread_create(&m->thread, NULL, serve, m) != 0) {
-            ltea_thread_pool_destroy(pool);
-            return NULL;
-        }
-    }
-    return pool;
-}
-
-void ltea_thread_pool_destroy(ltea_thread_pool *pool)
-{
-    if (!pool)
-        return;
+    ltea_thread_pool *pool = object;
     pthread_mutex_lock(&pool->mutex);
     pool->ending = true;
     pthread_cond_broadcast(&pool->wake);
     pthread_mutex_unlock(&pool->mutex);
     for (int i = 0; i < pool->started; i++)
-        pthread_join(pool->workers[i].thread, NULL);
+        pthread_join(pool->workers[i], NULL);
     pthread_mutex_destroy(&pool->mutex);
     pthread_cond_destroy(&pool->wake);
     pthread_cond_destroy(&pool->idle);
-    ltea_free(pool);
+}
+
+ltea_thread_pool *ltea_thread_pool_create(int threads)
+{
+    ltea_thread_pool *pool = ltea_create(sizeof *pool, NULL);
+    if (!pool)
+        return NULL;
+    pthread_mutex_init(&pool->mutex, NULL);
+    pthread_cond_init(&pool->wake, NULL);
+    pthread_cond_init(&pool->idle, NULL);
+    ltea_on_free(pool, join_workers);
+    for (; pool->started + 1 < threads; pool->started++) {
+        if (pthread_create(&pool->workers[pool->started], NULL, serve, pool) != 0) {
+            ltea_free(pool);
+            return NULL;
+        }
+    }
+    return pool;
 }
 
 void ltea_thread_pool_run(ltea_thread_pool *pool, void (*job)(void *, int), void *context)

@@ -10,11 +10,8 @@ enum { MAX_THREADS = 16 };
 typedef struct ltea_thread_pool ltea_thread_pool;
 
 /* threads  2 to MAX_THREADS, counting the caller's
- * Returns NULL if they cannot be started. */
+ * Returns NULL if they cannot be started. ltea_free joins them. */
 ltea_thread_pool *ltea_thread_pool_create(int threads);
-
-/* Joins the workers. It accepts NULL. */
-void ltea_thread_pool_destroy(ltea_thread_pool *pool);
 
 /* Calls `job` on the caller's thread, and on each worker that wakes before that call has returned.
  * Returns once all of those calls have.

@@ -85,7 +85,7 @@ static void make_delay_filter(double delay, path *p)
 
 static void make_paths(ltea_fading *f)
 {
-    const ltea_delay_profile *profile = ltea_delay_profile_of(f->config.profile);
+    const ltea_delay_profile *profile = &LTEA_PROFILES[f->config.profile];
     const double sample_rate = 1000.0 * f->samples;
     const double sample_radians = 2 * M_PI * f->config.doppler_hz / sample_rate;
     f->knot_distance = 1;

@@ -9,7 +9,7 @@
 enum { MAX_DOPPLER_HZ = 5000 };
 
 /* TS 36.101 tables B.2.1-2 to -4. */
-static const ltea_delay_profile PROFILES[] = {
+const ltea_delay_profile LTEA_PROFILES[] = {
     [LTEA_PROFILE_AWGN] = {"awgn", 1, {0}, {0}},
     [LTEA_PROFILE_FLAT] = {"flat", 1, {0}, {0}},
     [LTEA_PROFILE_EPA] = {"EPA",
@@ -26,11 +26,6 @@ static const ltea_delay_profile PROFILES[] = {
                           {-1, -1, -1, 0, 0, 0, -3, -5, -7}},
 };
 
-const ltea_delay_profile *ltea_delay_profile_of(ltea_profile profile)
-{
-    return &PROFILES[profile];
-}
-
 /* Not strtod, whose decimal sign depends on the locale. */
 static bool read_decimal(const char *text, double *value)
 {
@@ -46,9 +41,9 @@ static bool read_decimal(const char *text, double *value)
 bool ltea_fading_parse(const char *model, ltea_fading_config *config, ltea_error *error)
 {
     config->doppler_hz = 0;
-    for (int i = 0; i < LENGTH(PROFILES); i++) {
-        const size_t length = strlen(PROFILES[i].name);
-        if (strncasecmp(model, PROFILES[i].name, length) != 0)
+    for (int i = 0; i < LENGTH(LTEA_PROFILES); i++) {
+        const size_t length = strlen(LTEA_PROFILES[i].name);
+        if (strncasecmp(model, LTEA_PROFILES[i].name, length) != 0)
             continue;
         const char *rest = model + length + strspn(model + length, " ");
         config->profile = i;
@@ -66,7 +61,7 @@ bool ltea_fading_config_check(const ltea_fading_config *config, ltea_error *erro
 {
     if (!ltea_check_range(error, "tx_antennas", config->tx_antennas, 1, LTEA_MAX_ANTENNAS) ||
         !ltea_check_range(error, "rx_antennas", config->rx_antennas, 1, LTEA_MAX_ANTENNAS) ||
-        !ltea_check_range(error, "profile", config->profile, 0, LENGTH(PROFILES) - 1) ||
+        !ltea_check_range(error, "profile", config->profile, 0, LENGTH(LTEA_PROFILES) - 1) ||
         !ltea_check_range(error, "doppler_hz", config->doppler_hz, 0, MAX_DOPPLER_HZ) ||
         !ltea_check_range(error, "correlation", config->correlation, 0,
                           LTEA_CORRELATION_XPOL_HIGH) ||

@@ -12,7 +12,7 @@ typedef struct {
     double power_db[MAX_PATHS]; /* not normalised */
 } ltea_delay_profile;
 
-const ltea_delay_profile *ltea_delay_profile_of(ltea_profile profile);
+extern const ltea_delay_profile LTEA_PROFILES[]; /* by ltea_profile */
 
 bool ltea_fading_config_check(const ltea_fading_config *config, ltea_error *error);
 

@@ -55,7 +55,7 @@ static bool recall_pmi(int ports, const ltea_pmi_report *report, ltea_grant *g, 
     /* The columns of the two-port precoders 1 and 2 are the one-layer ones 0, 1 and 2, 3. */
     const bool column = ports == 2 && report->rank == 2 && g->layers == 1;
     g->subbands = report->subbands;
-    for (int i = 0; i < min_int(max_int(report->subbands, 1), LTEA_MAX_SUBBANDS); i++) {
+    for (int i = 0; i < clamp_int(report->subbands, 1, LTEA_MAX_SUBBANDS); i++) {
         if (!ltea_check_range(error, "the reported pmi", report->pmi[i], column, 15))
             return false;
         g->subband_pmi[i] = column ? 2 * report->pmi[i] + g->latest_pmi - 3 : report->pmi[i];
@@ -64,18 +64,10 @@ static bool recall_pmi(int ports, const ltea_pmi_report *report, ltea_grant *g, 
     return true;
 }
 
-static int signalled_layers(const ltea_cell *cell, int pilot_index)
-{
-    ltea_pilot_row row;
-    unsigned co_scheduled = 0;
-    return ltea_pilot_decode(&cell->pilot_table, pilot_index, &row, &co_scheduled, NULL)
-               ? row.layers
-               : 0;
-}
-
 /* Sets mode, layers, PMI and pilots, given the number of codewords. */
 static bool read_spatial(const ltea_cell *cell, const ltea_dci *dci, ltea_grant *g)
 {
+    ltea_pilot_row row;
     g->layers = g->codewords;
     g->pmi = g->pilot_index = LTEA_AUTO;
     g->latest_pmi = 0;
@@ -95,8 +87,10 @@ static bool read_spatial(const ltea_cell *cell, const ltea_dci *dci, ltea_grant 
         g->mode = 9;
         g->pilot_index =
             dci->precoding + 8 * (g->codewords == 2 && ltea_pilot_field_is_split(cell));
-        g->layers = signalled_layers(cell, g->pilot_index);
-        return g->layers > 0;
+        if (!ltea_pilot_decode(&cell->pilot_table, g->pilot_index, &row, &(unsigned){0}, NULL))
+            return false;
+        g->layers = row.layers;
+        return true;
     default:
         g->mode = cell->crs_ports == 1 ? 1 : 2;
         return true;

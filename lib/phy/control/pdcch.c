@@ -30,7 +30,7 @@ static bool in_common_space(const ltea_dci *dci)
 }
 
 typedef struct {
-    int tti, cces, count, level;
+    int tti, cces, count, level, tries;
     const ltea_dci *wanted;
     int sizes[LTEA_MAX_DCIS];
     int levels[LTEA_MAX_DCIS], first[LTEA_MAX_DCIS];
@@ -49,29 +49,25 @@ static bool is_free(const placement *p, int index)
             4 * (p->sizes[index] + WORD_CRC_BITS) <= 3 * CCE_BITS * p->levels[index]);
 }
 
-/* A search with backtracking, in which choice[i] is the next candidate for DCI i. */
-static bool place_all(placement *p)
+/* Places the DCIs from `index` on, by backtracking. Each step forward or back is a try. */
+static bool place_from(placement *p, int index)
 {
-    int choice[LTEA_MAX_DCIS + 1] = {0};
-    int index = 0;
-    for (int tries = 0; index >= 0 && index < p->count && tries < MAX_TRIES; tries++) {
-        const ltea_dci *dci = &p->wanted[index];
-        const bool common = in_common_space(dci);
-        p->levels[index] = dci->aggregation ? dci->aggregation : max_int(p->level, common ? 4 : 1);
-        int first[MAX_CANDIDATES] = {dci->first_cce};
-        const int count =
-            dci->first_cce == LTEA_AUTO
-                ? find_candidates(dci->rnti, common, p->tti, p->cces, p->levels[index], first)
-                : 1;
-        if (choice[index] >= count) {
-            index--;
-            continue;
-        }
-        p->first[index] = first[choice[index]++];
-        if (is_free(p, index))
-            choice[++index] = 0;
+    if (index == p->count)
+        return true;
+    const ltea_dci *dci = &p->wanted[index];
+    const bool common = in_common_space(dci);
+    p->levels[index] = dci->aggregation ? dci->aggregation : max_int(p->level, common ? 4 : 1);
+    int first[MAX_CANDIDATES] = {dci->first_cce};
+    const int count =
+        dci->first_cce == LTEA_AUTO
+            ? find_candidates(dci->rnti, common, p->tti, p->cces, p->levels[index], first)
+            : 1;
+    for (int m = 0; p->tries++ < MAX_TRIES && m < count; m++) {
+        p->first[index] = first[m];
+        if (is_free(p, index) && place_from(p, index + 1))
+            return true;
     }
-    return index == p->count;
+    return false;
 }
 
 static bool check_place(const ltea_dci *dci, ltea_error *error)
@@ -97,7 +93,7 @@ bool ltea_pdcch_generate(ltea_control *c, int tti, int cfi, const ltea_ue_config
         if (p.sizes[i] < 0 || !check_place(&dcis[i], error))
             return false;
     }
-    while (!place_all(&p)) {
+    for (; !place_from(&p, 0); p.tries = 0) {
         p.level /= 2;
         if (p.level == 0)
             return ltea_fail(error, "cfi is %d, whose %d CCEs have no room for these %d DCIs", cfi,

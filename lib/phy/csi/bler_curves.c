@@ -90,7 +90,7 @@ static const float *edges_of(ltea_cqi_scale scale)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, make_edges);
-    return edges[min_int(max_int(scale, 0), LTEA_CQI_LINEAR)];
+    return edges[clamp_int(scale, 0, LTEA_CQI_LINEAR)];
 }
 
 float ltea_efficiency(float snr_db, bool qam256)
@@ -106,7 +106,7 @@ float ltea_efficiency(float snr_db, bool qam256)
 
 float ltea_cqi_edge(ltea_cqi_scale scale, int cqi)
 {
-    return edges_of(scale)[min_int(max_int(cqi, 1), LTEA_MAX_CQI) - 1];
+    return edges_of(scale)[clamp_int(cqi, 1, LTEA_MAX_CQI) - 1];
 }
 
 int ltea_cqi_of(ltea_cqi_scale scale, float snr_db)

@@ -19,8 +19,6 @@ static const float FULL_LOAD_LOSS = 1.4F;
 enum { MAX_CQI_DROP = 3 };
 static const float MAX_DROP_DB = 6.6F;
 
-enum { MAX_SUBCARRIERS = LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS };
-
 typedef ltea_cf matrix[LTEA_MAX_ANTENNAS * LTEA_MAX_LAYERS];
 
 struct ltea_csi_estimator {
@@ -35,9 +33,9 @@ struct ltea_csi_estimator {
     /* [ports or layers][antennas][elements] */
     ltea_cf *channel, *coarse, *effective;
     ltea_cf *unused_signal;
-    float sinr[LTEA_MAX_LAYERS * MAX_SUBCARRIERS];
-    float best_sinr[LTEA_MAX_LAYERS * MAX_SUBCARRIERS];
-    float gathered[LTEA_MAX_LAYERS * MAX_SUBCARRIERS];
+    float sinr[LTEA_MAX_LAYERS * MAX_BAND];
+    float best_sinr[LTEA_MAX_LAYERS * MAX_BAND];
+    float gathered[LTEA_MAX_LAYERS * MAX_BAND];
 };
 
 static bool make_codebooks(ltea_csi_estimator *e, ltea_error *error)
@@ -71,8 +69,7 @@ ltea_csi_estimator *ltea_csi_estimator_create(const ltea_cell *cell, const ltea_
     e->ports = ltea_csi_ports(cell, config);
     e->top_rank = min_int(min_int(e->ports, antennas), config->max_rank);
     const size_t size = (size_t)e->ports * antennas * ltea_subcarriers(cell);
-    if (!ADD_PART(e, port_estimator, ltea_port_estimator_create(cell, config->use_crs, antennas)))
-        ltea_fail_memory(error);
+    ADD_PART(e, port_estimator, ltea_port_estimator_create(cell, config->use_crs, antennas, error));
     ADD_ARRAY(e, channel, size, error);
     ADD_ARRAY(e, coarse, size, error);
     ADD_ARRAY(e, effective, size, error);

@@ -85,11 +85,6 @@ int ltea_csi_report_bits(const ltea_csi_reporting *r, int rank)
     return longest + (joint ? ltea_csi_rank_bits(r) : 0);
 }
 
-static int clamp(int value, int low, int high)
-{
-    return min_int(max_int(value, low), high);
-}
-
 bool ltea_csi_pack(const ltea_csi_reporting *r, const ltea_csi_report *report, uint8_t *bits,
                    ltea_error *error)
 {
@@ -112,9 +107,9 @@ bool ltea_csi_pack(const ltea_csi_reporting *r, const ltea_csi_report *report, u
             return false;
         /* Tables 7.2-2 and 7.2.1-2 are two's complement, but for a sub-band's +2. */
         const int width = cqi_bits(r, q);
-        put_field(&bits, width == CQI_BITS ? cqi : clamp(report->cqi[0] - cqi, -4, 3), width);
+        put_field(&bits, width == CQI_BITS ? cqi : clamp_int(report->cqi[0] - cqi, -4, 3), width);
         for (int band = 0; band < r->subbands; band++)
-            put_field(&bits, clamp(report->subband_cqi[band][q] - cqi, -1, 2), SUBBAND_BITS);
+            put_field(&bits, clamp_int(report->subband_cqi[band][q] - cqi, -1, 2), SUBBAND_BITS);
     }
     if (!r->config.cycling)
         put_field(&bits, value_of_pmi(r->ports, &r->config, rank, report->pmi), pmi_bits(r, rank));
@@ -134,12 +129,13 @@ bool ltea_csi_unpack(const ltea_csi_reporting *r, int rank, const uint8_t *bits,
         const bool sent = q < cqi_count(r, rank);
         int cqi = sent ? take_field(&bits, cqi_bits(r, q)) : report->cqi[0];
         if (sent && cqi_bits(r, q) == DIFFERENCE_BITS)
-            cqi = clamp(report->cqi[0] - (cqi < 4 ? cqi : cqi - 8), 0, LTEA_MAX_CQI);
+            cqi = clamp_int(report->cqi[0] - (cqi < 4 ? cqi : cqi - 8), 0, LTEA_MAX_CQI);
         report->cqi[q] = cqi;
         report->snr_db[q] = ltea_cqi_snr(r->config.scale, cqi);
         for (int band = 0; band < r->subbands; band++)
             report->subband_cqi[band][q] =
-                sent ? clamp(cqi + (take_field(&bits, SUBBAND_BITS) + 1) % 4 - 1, 0, LTEA_MAX_CQI)
+                sent ? clamp_int(cqi + (take_field(&bits, SUBBAND_BITS) + 1) % 4 - 1, 0,
+                                 LTEA_MAX_CQI)
                      : report->subband_cqi[band][0];
     }
     if (!r->config.cycling)

@@ -78,7 +78,7 @@ static ltea_csi_report out_of_range(const ltea_csi_reporting *r, int rank)
 
 static int best_rank(const ltea_csi_reporting *r, const ltea_csi *csi)
 {
-    return min_int(max_int(csi->rank, 1), min_int(r->ports, r->config.max_rank));
+    return clamp_int(csi->rank, 1, min_int(r->ports, r->config.max_rank));
 }
 
 static void pack_rank(const ltea_csi_reporting *r, const ltea_csi *csi, int rank, uint8_t *bits)

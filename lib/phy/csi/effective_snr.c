@@ -49,7 +49,7 @@ static void make_tables(void)
 
 static int modulation_of(int q_m)
 {
-    return min_int(max_int(q_m / 2 - 1, 0), MODULATIONS - 1);
+    return clamp_int(q_m / 2 - 1, 0, MODULATIONS - 1);
 }
 
 static double mean_shortfall(int q_m, float offset_db, const float *sinr, size_t count)
@@ -93,12 +93,10 @@ float ltea_effective_snr(const float *sinr, size_t count, bool qam256)
     /* Where 16QAM, 64QAM and 256QAM take over. */
     static const float STARTS_DB[MODULATIONS] = {-INFINITY, 4, 10, 18.5F};
     float ceiling = INFINITY;
-    int m = qam256 ? 3 : 2;
-    for (; m > 0; m--) {
+    for (int m = qam256 ? 3 : 2;; m--) {
         const float snr_db = ltea_effective_snr_for(2 * m + 2, 0, sinr, count);
-        if (snr_db >= STARTS_DB[m])
+        if (m == 0 || snr_db >= STARTS_DB[m])
             return fminf(snr_db, ceiling);
         ceiling = STARTS_DB[m];
     }
-    return fminf(ltea_effective_snr_for(2, 0, sinr, count), ceiling);
 }

@@ -26,9 +26,10 @@ static ltea_port_pilots pilots_of(const ltea_port_estimator *e, int source, int 
                                           : ltea_csi_rs_pair(&e->cell, tti, port);
 }
 
-ltea_port_estimator *ltea_port_estimator_create(const ltea_cell *cell, bool use_crs, int antennas)
+ltea_port_estimator *ltea_port_estimator_create(const ltea_cell *cell, bool use_crs, int antennas,
+                                                ltea_error *error)
 {
-    ltea_port_estimator *e = ltea_allocate(1, sizeof *e);
+    ltea_port_estimator *e = ltea_create(sizeof *e, error);
     if (!e)
         return NULL;
     e->cell = *cell;
@@ -66,7 +67,7 @@ float ltea_port_estimate(ltea_port_estimator *e, int tti, const ltea_cf *grids, 
         take_pilots(e, source, tti, grids);
     ltea_delay_sums sums = {0};
     for (int antenna = 0; antenna < e->antennas; antenna++)
-        ltea_delay_add(&sums, e->raw[0][antenna], 1, 2 * n_prb - 1);
+        ltea_delay_add(&sums, e->raw[0][antenna], 2 * n_prb - 1);
     ltea_delay delay;
     ltea_delay_estimate(&sums, LTEA_PRB_SUBCARRIERS / 2, &delay);
 

@@ -5,8 +5,9 @@
 
 typedef struct ltea_port_estimator ltea_port_estimator;
 
-/* Returns NULL when memory runs out. Free it with ltea_free. */
-ltea_port_estimator *ltea_port_estimator_create(const ltea_cell *cell, bool use_crs, int antennas);
+/* Free it with ltea_free. */
+ltea_port_estimator *ltea_port_estimator_create(const ltea_cell *cell, bool use_crs, int antennas,
+                                                ltea_error *error);
 
 /* Writes channel[ports][antennas][subcarriers], and returns the noise power. */
 float ltea_port_estimate(ltea_port_estimator *estimator, int tti, const ltea_cf *grids,

@@ -59,19 +59,15 @@ ltea_scheduler *ltea_scheduler_create(const ltea_cell *cell, const ltea_schedule
     if (!ltea_cell_check(cell, error) || ltea_codebook_size(config->antennas, 1, error) < 0 ||
         !ltea_check_range(error, "ue_antennas", config->ue_antennas, 1, LTEA_MAX_ANTENNAS) ||
         !ltea_check_range(error, "mcs", config->mcs, LTEA_AUTO, 28) ||
-        !ltea_check_range(error, "bler_target", config->bler_target, 0.001, 0.5))
+        !ltea_check_range(error, "bler_target", config->bler_target, 0.001, 0.5) ||
+        !ltea_check_range(error, "data_mapping", config->data_mapping, 0, LTEA_MAPPING_LTE))
         return NULL;
-    ltea_scheduler *s = ltea_allocate(1, sizeof *s);
-    if (!s) {
-        ltea_fail_memory(error);
+    ltea_scheduler *s = ltea_create(sizeof *s, error);
+    if (!s)
         return NULL;
-    }
     s->cell = *cell;
     s->config = *config;
-    if (ltea_scheduler_set_data_mapping(s, config->data_mapping, error))
-        return s;
-    ltea_scheduler_destroy(s);
-    return NULL;
+    return s;
 }
 
 void ltea_scheduler_destroy(ltea_scheduler *scheduler)

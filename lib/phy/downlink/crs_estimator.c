@@ -68,7 +68,7 @@ static bool fit_pilots(ltea_crs_estimator *e, ltea_delay *delay, ltea_wiener_fit
     ltea_delay_sums sums = {0};
     for (int row = 0; row < rows; row++) {
         const ltea_cf *raw = e->raw[row / POINTS % sources][row % POINTS][row / POINTS / sources];
-        ltea_delay_add(&sums, raw, 1, 2 * cell->n_prb - 1);
+        ltea_delay_add(&sums, raw, 2 * cell->n_prb - 1);
     }
     ltea_delay_estimate(&sums, SPACING, delay);
     memset(e->sources, 0, sizeof e->sources);
@@ -83,7 +83,6 @@ static bool fit_pilots(ltea_crs_estimator *e, ltea_delay *delay, ltea_wiener_fit
 
 static void filter_port(ltea_crs_estimator *e, int port, int antenna)
 {
-
     const int subcarriers = ltea_subcarriers(&e->cell);
     ltea_cf *points = e->points + (port * e->channel.antennas + antenna) * subcarriers * POINTS;
     ltea_cf rows[POINTS][MAX_BAND];

@@ -133,7 +133,7 @@ static bool detect_on_dmrs(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan,
                              r->sinr_scratch, symbols, sinr, error);
 }
 
-/* Leaves the codeword's LLRs in r->soft. */
+/* Leaves the codeword's LLRs in r->llr. */
 static void demodulate(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan, int q,
                        ltea_cf *const *symbols, float *const *sinr)
 {

@@ -61,7 +61,7 @@ static void to_streams(const float *llr, int coded_count, const int *order, int 
     const float scale = total > 1e-30F ? VITERBI_LIMIT / 4.0F * (float)used / total : 0;
     for (int i = 0; i < length; i++)
         streams[order[i]] =
-            (int16_t)min_int(max_int((int)(sums[i] * scale), -VITERBI_LIMIT), VITERBI_LIMIT);
+            (int16_t)clamp_int((int)(sums[i] * scale), -VITERBI_LIMIT, VITERBI_LIMIT);
 }
 
 bool ltea_convolutional_decode(const float *llr, int coded_count, int count, uint8_t *bits,

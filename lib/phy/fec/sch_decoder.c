@@ -53,7 +53,7 @@ static worker *create_worker(int max_iterations, ltea_error *error)
 
 static void stop_threads(void *decoder)
 {
-    ltea_thread_pool_destroy(((ltea_sch_decoder *)decoder)->pool);
+    ltea_free(((ltea_sch_decoder *)decoder)->pool);
 }
 
 ltea_sch_decoder *ltea_sch_decoder_create(int max_iterations, ltea_error *error)
@@ -106,7 +106,7 @@ void ltea_symbols_to_fixed(int q_m, const ltea_cf *symbols, const float *sinr, i
 /* Bits `at` and on of the circular buffer go to the decoder's input. */
 static void pass_on(worker *w, const int16_t *llr, int at, int count, int16_t *input)
 {
-    const int held = min_int(max_int(w->held - at, 0), count);
+    const int held = clamp_int(w->held - at, 0, count);
     if (held > 0)
         memcpy(w->systematic + 1 + at, llr, held * sizeof *llr);
     ltea_scatter(llr + held, w->places + at + held, count - held, input);
@@ -183,12 +183,14 @@ static void decode_blocks(void *decoder, int thread)
     }
 }
 
-static bool decode(ltea_sch_decoder *d, const ltea_sch_format *format, ltea_soft_buffer *buffer,
-                   uint8_t *payload, ltea_sch_result *result, ltea_error *error)
+bool ltea_sch_decode_fixed(ltea_sch_decoder *d, const ltea_sch_format *format, const int16_t *llr,
+                           ltea_soft_buffer *buffer, uint8_t *payload, ltea_sch_result *result,
+                           ltea_error *error)
 {
     if (!ltea_sch_format_check(format, error) ||
         (buffer && !ltea_soft_buffer_claim(buffer, format, error)))
         return false;
+    d->fixed = llr;
     d->buffer = buffer;
     d->rv = format->rv;
     d->count = ltea_code_blocks(format, d->blocks);
@@ -223,15 +225,6 @@ bool ltea_sch_decode(ltea_sch_decoder *decoder, const ltea_sch_format *format, c
                      ltea_soft_buffer *buffer, uint8_t *payload, ltea_sch_result *result,
                      ltea_error *error)
 {
-    decoder->fixed = NULL;
-    decoder->llr = llr;
-    return decode(decoder, format, buffer, payload, result, error);
-}
-
-bool ltea_sch_decode_fixed(ltea_sch_decoder *decoder, const ltea_sch_format *format,
-                           const int16_t *llr, ltea_soft_buffer *buffer, uint8_t *payload,
-                           ltea_sch_result *result, ltea_error *error)
-{
-    decoder->fixed = llr;
-    return decode(decoder, format, buffer, payload, result, error);
+    decoder->llr = llr; /* read where there are none in fixed point */
+    return ltea_sch_decode_fixed(decoder, format, NULL, buffer, payload, result, error);
 }

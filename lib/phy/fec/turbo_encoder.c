@@ -1,6 +1,5 @@
 #include "fec/turbo_encoder.h"
 
-#include "base/base.h"
 #include "fec/qpp.h"
 #include "simd/kernels.h"
 

@@ -17,8 +17,8 @@ fftwf_plan ltea_fft_plan(int size, bool inverse)
 
     pthread_mutex_lock(&mutex);
     if (!plans[size][inverse]) {
-        ltea_cf *in = ltea_allocate(size, sizeof *in);
-        ltea_cf *out = ltea_allocate(size, sizeof *out);
+        ltea_cf *in = ltea_create(size * sizeof *in, NULL);
+        ltea_cf *out = ltea_create(size * sizeof *out, NULL);
         /* A measured plan depends on the machine's load, and with it the rounding of results. */
         if (in && out)
             plans[size][inverse] = fftwf_plan_dft_1d(

@@ -7,7 +7,7 @@
 
 enum { LTEA_MAX_FFT = 16384 };
 
-/* An out-of-place plan of up to so many points for fftwf_execute_dft on arrays from ltea_allocate.
+/* An out-of-place plan of up to so many points for fftwf_execute_dft on arrays from ltea_create.
  * Returns NULL when memory runs out. */
 fftwf_plan ltea_fft_plan(int size, bool inverse);
 

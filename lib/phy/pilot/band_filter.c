@@ -45,6 +45,6 @@ void ltea_band_apply(const ltea_band_filter *f, int n_prb, const ltea_cf *pilots
                           out + first * PRB);
     }
     const int first = (n_prb - WINDOW_PRBS) / 2;
-    ltea_wiener_apply_part(&f->centre, pilots + first * per_prb, margin * PRB,
-                           WINDOW - 2 * margin * PRB, out + (first + margin) * PRB);
+    ltea_wiener_apply(&f->centre, pilots + first * per_prb, 1, 0, margin * PRB,
+                      WINDOW - 2 * margin * PRB, out + (first + margin) * PRB);
 }

@@ -231,6 +231,7 @@ void ltea_track_filter(const ltea_dmrs_estimator *e, int track, int part, float 
             for (const stretch *s = e->stretches; s < e->stretches + e->stretch_count; s++) {
                 if (s->pattern == p)
                     ltea_wiener_apply(&filter, pilots_of(e, track, antenna, part, s->prg), s->count,
+                                      filter.pilots, 0, filter.outputs,
                                       out + antenna * antenna_stride +
                                           s->prg.first * LTEA_PRB_SUBCARRIERS);
             }

@@ -102,14 +102,14 @@ void ltea_wiener_pattern_init(ltea_wiener_pattern *pattern, const int *positions
     lay_out_lanes(pattern);
 }
 
-void ltea_delay_add(ltea_delay_sums *sums, const ltea_cf *lower, int offset, int count)
+void ltea_delay_add(ltea_delay_sums *sums, const ltea_cf *lower, int count)
 {
     ltea_cf product = 0;
     ltea_cf energy = 0;
-    volk_32fc_x2_conjugate_dot_prod_32fc(&product, lower + offset, lower, count);
-    volk_32fc_x2_conjugate_dot_prod_32fc(&energy, lower, lower, count + offset);
+    volk_32fc_x2_conjugate_dot_prod_32fc(&product, lower + 1, lower, count);
+    volk_32fc_x2_conjugate_dot_prod_32fc(&energy, lower, lower, count + 1);
     sums->product += product;
-    sums->energy += crealf(energy) * (float)count / (float)(count + offset);
+    sums->energy += crealf(energy) * (float)count / (float)(count + 1);
     sums->pairs += count;
 }
 
@@ -309,9 +309,8 @@ void ltea_wiener_design(const ltea_wiener_pattern *pattern, const ltea_wiener_fi
                                               pattern->outputs, filter->weight});
 }
 
-/* Outputs from `first` on, for windows that lie `step` pilots apart. */
-static void apply(const ltea_wiener_filter *filter, const ltea_cf *pilots, int windows, int step,
-                  int first, int outputs, ltea_cf *out)
+void ltea_wiener_apply(const ltea_wiener_filter *filter, const ltea_cf *pilots, int windows,
+                       int step, int first, int outputs, ltea_cf *out)
 {
     ltea_kernels()->filter(&(ltea_filter_job){.pilots = pilots,
                                               .weights = filter->weight + first,
@@ -323,18 +322,6 @@ static void apply(const ltea_wiener_filter *filter, const ltea_cf *pilots, int w
                                               .out = out});
 }
 
-void ltea_wiener_apply(const ltea_wiener_filter *filter, const ltea_cf *pilots, int windows,
-                       ltea_cf *out)
-{
-    apply(filter, pilots, windows, filter->pilots, 0, filter->outputs, out);
-}
-
-void ltea_wiener_apply_part(const ltea_wiener_filter *filter, const ltea_cf *pilots, int first,
-                            int count, ltea_cf *out)
-{
-    apply(filter, pilots, 1, 0, first, count, out);
-}
-
 void ltea_wiener_slide(const ltea_wiener_filter *filter, const ltea_cf *pilots, int n_prb, int kept,
                        ltea_cf *out)
 {
@@ -344,8 +331,9 @@ void ltea_wiener_slide(const ltea_wiener_filter *filter, const ltea_cf *pilots, 
     const int lead = (window - kept) / 2;
     const int steps = (n_prb - window) / kept + 1;
     const int done = lead + steps * kept;
-    apply(filter, pilots, 1, 0, 0, lead * PRB, out);
-    apply(filter, pilots, steps, kept * per_prb, lead * PRB, kept * PRB, out + lead * PRB);
-    apply(filter, pilots + (n_prb - window) * per_prb, 1, 0, (window - n_prb + done) * PRB,
-          (n_prb - done) * PRB, out + done * PRB);
+    ltea_wiener_apply(filter, pilots, 1, 0, 0, lead * PRB, out);
+    ltea_wiener_apply(filter, pilots, steps, kept * per_prb, lead * PRB, kept * PRB,
+                      out + lead * PRB);
+    ltea_wiener_apply(filter, pilots + (n_prb - window) * per_prb, 1, 0,
+                      (window - n_prb + done) * PRB, (n_prb - done) * PRB, out + done * PRB);
 }

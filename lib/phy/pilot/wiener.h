@@ -84,8 +84,8 @@ typedef struct {
 void ltea_wiener_pattern_init(ltea_wiener_pattern *pattern, const int *positions, int pilots,
                               int outputs, int dc);
 
-/* Adds `count` pairs of lower[i] and lower[i + offset]. */
-void ltea_delay_add(ltea_delay_sums *sums, const ltea_cf *lower, int offset, int count);
+/* Adds `count` pairs of lower[i] and lower[i + 1]. */
+void ltea_delay_add(ltea_delay_sums *sums, const ltea_cf *lower, int count);
 
 /* Sets a delay from its phase step, in `turns` from one subcarrier to the next. */
 void ltea_delay_set(ltea_delay *delay, double turns);
@@ -105,13 +105,10 @@ bool ltea_wiener_fit_sources(ltea_wiener_source *sources, int count, ltea_wiener
 void ltea_wiener_design(const ltea_wiener_pattern *pattern, const ltea_wiener_fit *fit, float power,
                         const ltea_delay *delay, float gain, ltea_wiener_filter *filter);
 
-/* Filters so many windows that lie side by side. */
+/* Filters so many windows that lie `step` pilots apart. Of each it writes `outputs` subcarriers,
+ * from subcarrier `first` on. Both are multiples of 12. */
 void ltea_wiener_apply(const ltea_wiener_filter *filter, const ltea_cf *pilots, int windows,
-                       ltea_cf *out);
-
-/* Only `count` outputs of one window, from output `first` on. Both are multiples of 12. */
-void ltea_wiener_apply_part(const ltea_wiener_filter *filter, const ltea_cf *pilots, int first,
-                            int count, ltea_cf *out);
+                       int step, int first, int outputs, ltea_cf *out);
 
 /* Filters `n_prb` PRBs with a sliding window. Its outputs are best in its middle, so each step
  * keeps only `kept` PRBs there, except at the two ends of the band. */

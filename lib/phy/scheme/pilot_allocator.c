@@ -21,6 +21,7 @@ typedef struct {
     int users, layers;
     int counts[LTEA_MAX_MU_USERS];
     offer offers[LTEA_MAX_MU_USERS][MAX_OFFERS];
+    const ltea_pilot_row *chosen[LTEA_MAX_MU_USERS];
 } search;
 
 bool ltea_pilot_rows_compatible(const ltea_pilot_row *a, const ltea_pilot_row *b,
@@ -93,7 +94,6 @@ static void consider_runs(search *s, int user, int groups, int occ_length)
 static void gather_offers(search *s, int user)
 {
     const bool joint = s->table->fields.form == LTEA_SIGNAL_ROWS;
-    s->counts[user] = 0;
     for (int index = 0; joint && index < s->table->size; index++)
         consider(s, user, index);
     for (int size = 1; !joint && size <= LTEA_MAX_PILOT_GROUPS; size++) {
@@ -107,30 +107,23 @@ static void gather_offers(search *s, int user)
     }
 }
 
-static bool fits(const search *s, int user, const int *chosen, bool share_pilots)
+/* Gives each UE from `user` on an offer that fits those of the UEs before it. */
+static bool backtrack(search *s, int user, bool share_pilots, int *indices)
 {
-    for (int other = 0; other < user; other++) {
-        if (!ltea_pilot_rows_compatible(&s->offers[user][chosen[user]].row,
-                                        &s->offers[other][chosen[other]].row, share_pilots))
-            return false;
+    if (user >= min_int(s->users, LTEA_MAX_MU_USERS))
+        return true;
+    for (const offer *o = s->offers[user]; o < s->offers[user] + s->counts[user]; o++) {
+        bool fits = true;
+        for (int other = 0; fits && other < user; other++)
+            fits = ltea_pilot_rows_compatible(&o->row, s->chosen[other], share_pilots);
+        if (!fits)
+            continue;
+        s->chosen[user] = &o->row;
+        indices[user] = o->index;
+        if (backtrack(s, user + 1, share_pilots, indices))
+            return true;
     }
-    return true;
-}
-
-static bool backtrack(const search *s, bool share_pilots, int *indices)
-{
-    int chosen[LTEA_MAX_MU_USERS] = {-1};
-    int user = 0;
-    while (user >= 0 && user < s->users) {
-        if (++chosen[user] >= s->counts[user]) {
-            user--;
-        } else if (fits(s, user, chosen, share_pilots)) {
-            indices[user] = s->offers[user][chosen[user]].index;
-            if (++user < s->users)
-                chosen[user] = -1;
-        }
-    }
-    return user == s->users;
+    return false;
 }
 
 static bool check_requests(const ltea_pilot_request *requests, int users, ltea_error *error)
@@ -192,9 +185,9 @@ bool ltea_pilot_allocate_with(const ltea_pilot_layout *layout, const ltea_pilot_
         s.layers += requests[user].layers;
     for (int user = 0; user < users; user++)
         gather_offers(&s, user);
-    if (backtrack(&s, false, indices))
+    if (backtrack(&s, 0, false, indices))
         return true;
-    const bool could_share = backtrack(&s, true, indices);
+    const bool could_share = backtrack(&s, 0, true, indices);
     return (could_share && rules->non_orthogonal) || explain(&s, could_share, error);
 }
 

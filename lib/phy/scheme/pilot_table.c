@@ -19,9 +19,8 @@ bool ltea_pilot_row_check(const ltea_pilot_row *row, ltea_error *error)
         !ltea_check_range(error, "groups", row->cdm_groups, 1, (1 << LTEA_MAX_PILOT_GROUPS) - 1) ||
         !ltea_check_range(error, "modes", row->modes, SU, SU | MU) ||
         !ltea_check_range(error, "n_scid", row->n_scid, 0, 1) ||
-        !ltea_check_range(error, "codewords", row->codewords, 0, LTEA_MAX_CODEWORDS))
-        return false;
-    if (!ltea_check_occ_length(row->occ_length, error))
+        !ltea_check_range(error, "codewords", row->codewords, 0, LTEA_MAX_CODEWORDS) ||
+        !ltea_check_occ_length(row->occ_length, error))
         return false;
     for (int layer = 0; layer < row->layers; layer++) {
         if (!ltea_check_range(error, "a pilot", row->pilots[layer] + 1.0, 1, LTEA_PILOTS))

@@ -5,8 +5,7 @@ static float crowding(const ltea_pucch_place *a, const ltea_pucch_place *b)
 {
     float sum = 0;
     for (int slot = 0; a->block == b->block && slot < 2; slot++) {
-        const int distance = (a->shift[slot] - b->shift[slot] + SHIFTS) % SHIFTS;
-        const float apart = (float)min_int(distance, SHIFTS - distance) + 1;
+        const float apart = (float)shift_distance(a->shift[slot], b->shift[slot]) + 1;
         sum += (a->pilot_cover[slot] == b->pilot_cover[slot] ? 2 : 1) / (apart * apart);
     }
     return sum;

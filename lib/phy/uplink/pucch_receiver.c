@@ -379,8 +379,7 @@ static unsigned loud_shifts(const float *energy, int dimensions)
             if (quieter < SHIFTS / 2)
                 quiet = (ltea_noise_sample){quiet.energy + 1.5F * energy[other],
                                             quiet.dimensions + (float)dimensions};
-            const int distance =
-                min_int((n - other + SHIFTS) % SHIFTS, (other - n + SHIFTS) % SHIFTS);
+            const int distance = shift_distance(n, other);
             if (distance > 0)
                 echo =
                     fmaxf(echo, energy[other] * (distance <= 2 ? ECHO_SHARE[distance - 1] : 0.01F));

@@ -217,7 +217,7 @@ static void refine_delay(ltea_pusch_estimator *e, user *u)
     for (int i = 0; i < 2 * u->plan->pilots.count * e->antennas; i++) {
         const ltea_cf *blocks = e->blocks[i / e->antennas][i % e->antennas];
         if (is_mean(u, i / e->antennas))
-            ltea_delay_add(&sums, blocks, 1, u->plan->subcarriers / BLOCK - 1);
+            ltea_delay_add(&sums, blocks, u->plan->subcarriers / BLOCK - 1);
     }
     sums.product *= conjf(known);
     ltea_delay further;
@@ -284,11 +284,9 @@ static void find_neighbours(user *u, const ltea_pusch_plan *plans, int count)
             if (other != own && ltea_pusch_plans_overlap(own, other))
                 u->alone = false;
             for (int t = 0; same_sequence(own, other) && t < other->pilots.count; t++) {
-                const int distance =
-                    (own->pilots.shift[s] - other->pilots.shift[t] + LTEA_CYCLIC_SHIFTS) %
-                    LTEA_CYCLIC_SHIFTS;
+                const int distance = shift_distance(own->pilots.shift[s], other->pilots.shift[t]);
                 if (distance > 0)
-                    nearest = min_int(nearest, min_int(distance, LTEA_CYCLIC_SHIFTS - distance));
+                    nearest = min_int(nearest, distance);
                 else if (other != own || s != t) /* one's change is the other's mean */
                     u->observable[s][1] = false;
             }

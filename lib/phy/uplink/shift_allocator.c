@@ -17,9 +17,8 @@ static int separation(const ltea_pusch_plan *a, int s, const ltea_pusch_plan *b,
         a->pilots.cover[s] != b->pilots.cover[t] && !a->grant.hopping && !b->grant.hopping &&
         (same_sequence ||
          (!a->cell->group_hopping && !a->cell->sequence_hopping && a->grant.comb == b->grant.comb));
-    const int distance =
-        (a->pilots.shift[s] - b->pilots.shift[t] + LTEA_CYCLIC_SHIFTS) % LTEA_CYCLIC_SHIFTS;
-    return (same_sequence ? 2 * min_int(distance, LTEA_CYCLIC_SHIFTS - distance) : 0) + has_occ;
+    return (same_sequence ? 2 * shift_distance(a->pilots.shift[s], b->pilots.shift[t]) : 0) +
+           has_occ;
 }
 
 /* The least separation of a plan's pilots from each other and from those of the plans before it. */

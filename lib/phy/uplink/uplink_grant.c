@@ -78,41 +78,34 @@ static bool check_width(const ltea_uplink_grant *grant, ltea_error *error)
 
 static bool check_ranges(const ltea_uplink_grant *g, ltea_error *error)
 {
-    const struct {
-        const char *name;
-        int value, low, high;
-    } fields[] = {
-        {"rnti", g->rnti, 1, 0xFFFF},
-        {"serving_cell", g->serving_cell, LTEA_AUTO, 503},
-        {"prb_start", g->prb_start, 0, LTEA_MAX_PRB - 1},
-        {"hopping", g->hopping, 0, LTEA_HOP_PATTERN},
-        {"layers", g->layers, 1, LTEA_MAX_UPLINK_LAYERS},
-        {"codewords", g->codewords, g->layers > 2 ? 2 : 1, g->layers > 1 && g->data ? 2 : 1},
-        {"harq_process", g->harq_process, LTEA_AUTO, LTEA_HARQ_PROCESSES - 1},
-        {"first_block", g->first_block, 0, g->codewords == 1},
-        {"shift_mode", g->shift_mode, 0, LTEA_SHIFTS_AND_PAIRS},
-        {"cs_field", g->cs_field, 0, 7},
-        {"first_shift", g->first_shift, LTEA_AUTO, LTEA_CYCLIC_SHIFTS - 1},
-        {"delta", g->delta, 1, LTEA_CYCLIC_SHIFTS - 1},
-        {"comb", g->comb, 0, 2},
-        {"ack_bits", g->ack_bits, 0, LTEA_MAX_UCI_BITS},
-        {"ri_bits", g->ri_bits, 0, LTEA_MAX_UCI_BITS},
-        {"cqi_bits", g->cqi_bits, !g->data, LTEA_MAX_PUSCH_CQI_BITS},
-        {"ack_offset", g->ack_offset, 0, 14},
-        {"ri_offset", g->ri_offset, 0, 12},
-        {"cqi_offset", g->cqi_offset, 2, 15},
-        {"least_cqi_bits", g->least_cqi_bits, 0, LTEA_MAX_PUSCH_CQI_BITS},
-        {"initial_prb", g->initial_prb, 0, LTEA_MAX_PRB},
-        {"initial_symbols", g->initial_symbols, 0, LTEA_MAX_SYMBOLS - 2},
-    };
     if (!g->data && g->layers > 2)
         return ltea_fail(error, "layers is %d; without data it must be 1 or 2", g->layers);
-    for (int i = 0; i < LENGTH(fields); i++) {
-        if (!ltea_check_range(error, fields[i].name, fields[i].value, fields[i].low,
-                              fields[i].high))
-            return false;
-    }
-    return true;
+    return ltea_check_range(error, "rnti", g->rnti, 1, 0xFFFF) &&
+           ltea_check_range(error, "serving_cell", g->serving_cell, LTEA_AUTO, 503) &&
+           ltea_check_range(error, "prb_start", g->prb_start, 0, LTEA_MAX_PRB - 1) &&
+           ltea_check_range(error, "hopping", g->hopping, 0, LTEA_HOP_PATTERN) &&
+           ltea_check_range(error, "layers", g->layers, 1, LTEA_MAX_UPLINK_LAYERS) &&
+           ltea_check_range(error, "codewords", g->codewords, g->layers > 2 ? 2 : 1,
+                            g->layers > 1 && g->data ? 2 : 1) &&
+           ltea_check_range(error, "harq_process", g->harq_process, LTEA_AUTO,
+                            LTEA_HARQ_PROCESSES - 1) &&
+           ltea_check_range(error, "first_block", g->first_block, 0, g->codewords == 1) &&
+           ltea_check_range(error, "shift_mode", g->shift_mode, 0, LTEA_SHIFTS_AND_PAIRS) &&
+           ltea_check_range(error, "cs_field", g->cs_field, 0, 7) &&
+           ltea_check_range(error, "first_shift", g->first_shift, LTEA_AUTO,
+                            LTEA_CYCLIC_SHIFTS - 1) &&
+           ltea_check_range(error, "delta", g->delta, 1, LTEA_CYCLIC_SHIFTS - 1) &&
+           ltea_check_range(error, "comb", g->comb, 0, 2) &&
+           ltea_check_range(error, "ack_bits", g->ack_bits, 0, LTEA_MAX_UCI_BITS) &&
+           ltea_check_range(error, "ri_bits", g->ri_bits, 0, LTEA_MAX_UCI_BITS) &&
+           ltea_check_range(error, "cqi_bits", g->cqi_bits, !g->data, LTEA_MAX_PUSCH_CQI_BITS) &&
+           ltea_check_range(error, "ack_offset", g->ack_offset, 0, 14) &&
+           ltea_check_range(error, "ri_offset", g->ri_offset, 0, 12) &&
+           ltea_check_range(error, "cqi_offset", g->cqi_offset, 2, 15) &&
+           ltea_check_range(error, "least_cqi_bits", g->least_cqi_bits, 0,
+                            LTEA_MAX_PUSCH_CQI_BITS) &&
+           ltea_check_range(error, "initial_prb", g->initial_prb, 0, LTEA_MAX_PRB) &&
+           ltea_check_range(error, "initial_symbols", g->initial_symbols, 0, LTEA_MAX_SYMBOLS - 2);
 }
 
 bool ltea_uplink_grant_check_fields(const ltea_uplink_grant *grant, ltea_error *error)
