@@ -22,13 +22,17 @@ typedef struct {
 static inline void append(builder *b, int stream, int padded_index)
 {
     ltea_circular_buffer *buffer = b->buffer;
-    for (int rv = 0; rv < 4; rv++) {
-        if (b->position == b->k0[rv])
-            buffer->start[rv] = buffer->length;
-    }
     const int bit = padded_index - b->dummies;
     if (b->position++ < b->n_cb && bit >= (stream < 2 ? buffer->fillers : 0))
         buffer->order[buffer->length++] = (int16_t)(stream * (buffer->k + TURBO_TAIL) + bit);
+}
+
+static inline void note_starts(builder *b)
+{
+    for (int rv = 0; rv < 4; rv++) {
+        if (b->position == b->k0[rv])
+            b->buffer->start[rv] = b->buffer->length;
+    }
 }
 
 bool ltea_circular_buffer_set(ltea_circular_buffer *buffer, int k, int fillers, int limit)
@@ -50,12 +54,16 @@ bool ltea_circular_buffer_set(ltea_circular_buffer *buffer, int k, int fillers, 
         b.k0[rv] = rows * (2 * ceil_div(b.n_cb, 8 * rows) * rv + 2) % b.n_cb;
 
     for (int column = 0; column < COLUMNS; column++) {
-        for (int index = COLUMN_ORDER[column]; index < padded; index += COLUMNS)
+        for (int index = COLUMN_ORDER[column]; index < padded; index += COLUMNS) {
+            note_starts(&b);
             append(&b, 0, index);
+        }
     }
     for (int column = 0; column < COLUMNS; column++) {
         for (int index = COLUMN_ORDER[column]; index < padded; index += COLUMNS) {
+            note_starts(&b);
             append(&b, 1, index);
+            note_starts(&b);
             append(&b, 2, index + 1 < padded ? index + 1 : 0);
         }
     }
