@@ -1,13 +1,14 @@
 // Calling libltea from C++: its errors become exceptions, and its objects get owners.
 #pragma once
 
+#include "core/lists.h"
+
 #include <ltea/cell.h>
 
 #include <memory>
 #include <stdexcept>
 #include <string>
 #include <type_traits>
-#include <vector>
 
 namespace gr::ltea
 {
@@ -36,6 +37,11 @@ Number in_range(const char *name, Number value, double low, double high)
     if (!ltea_check_range(&error, name, static_cast<double>(value), low, high))
         throw std::invalid_argument(error.message);
     return value;
+}
+
+inline void expect_count(const std::string &name, size_t given, size_t wanted)
+{
+    in_range(name.c_str(), given, static_cast<double>(wanted), static_cast<double>(wanted));
 }
 
 /// The position of `value` among `options`, which is that of the C enumeration.

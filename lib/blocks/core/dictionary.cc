@@ -15,16 +15,6 @@ namespace
                                 "; it must be " + kind);
 }
 
-template <class Elements, class Convert>
-std::vector<pmt::pmt_t> boxed(const Elements &elements, Convert convert)
-{
-    std::vector<pmt::pmt_t> list;
-    list.reserve(elements.size());
-    for (const auto &element : elements)
-        list.push_back(convert(element));
-    return list;
-}
-
 } // namespace
 
 pmt::pmt_t with(pmt::pmt_t dict, entries added)
@@ -94,9 +84,9 @@ float to_float(const pmt::pmt_t &value, const char *key)
 std::vector<pmt::pmt_t> to_list(const pmt::pmt_t &value, const char *key)
 {
     if (pmt::is_s32vector(value))
-        return boxed(pmt::s32vector_elements(value), pmt::from_long);
+        return transformed(pmt::s32vector_elements(value), pmt::from_long);
     if (pmt::is_f32vector(value))
-        return boxed(pmt::f32vector_elements(value), pmt::from_double);
+        return transformed(pmt::f32vector_elements(value), pmt::from_double);
     if (!pmt::is_vector(value) && !pmt::is_tuple(value))
         refuse(value, key, "a list");
     std::vector<pmt::pmt_t> list(pmt::length(value));
@@ -109,34 +99,27 @@ std::vector<int> to_ints(const pmt::pmt_t &value, const char *key)
 {
     if (pmt::is_s32vector(value))
         return pmt::s32vector_elements(value);
-    std::vector<int> numbers;
-    for (const pmt::pmt_t &element : to_list(value, key))
-        numbers.push_back(to_int(element, key));
-    return numbers;
+    return transformed(to_list(value, key), [&](const auto &one) { return to_int(one, key); });
 }
 
 std::vector<bool> to_bools(const pmt::pmt_t &value, const char *key)
 {
-    std::vector<bool> flags;
-    for (const pmt::pmt_t &element : to_list(value, key))
-        flags.push_back(to_bool(element, key));
-    return flags;
-}
-
-pmt::pmt_t from_ints(const int *numbers, size_t count)
-{
-    return from_list(boxed(std::vector<int>(numbers, numbers + count), pmt::from_long));
+    return transformed(to_list(value, key), [&](const auto &one) { return to_bool(one, key); });
 }
 
 std::vector<gr_complex> to_complexes(const pmt::pmt_t &value, const char *key)
 {
     if (pmt::is_c32vector(value))
         return pmt::c32vector_elements(value);
-    std::vector<gr_complex> numbers;
-    for (const pmt::pmt_t &element : to_list(value, key))
-        numbers.push_back(pmt::is_complex(element) ? gr_complex(pmt::to_complex(element))
-                                                   : to_float(element, key));
-    return numbers;
+    return transformed(to_list(value, key), [&](const pmt::pmt_t &one) {
+        return pmt::is_complex(one) ? gr_complex(pmt::to_complex(one)) : to_float(one, key);
+    });
+}
+
+std::vector<pmt::pmt_t> list_in(const pmt::pmt_t &dict, const char *key)
+{
+    const pmt::pmt_t value = lookup(dict, key);
+    return value ? to_list(value, key) : std::vector<pmt::pmt_t>{};
 }
 
 int64_t tti_of(const pmt::pmt_t &message)
@@ -166,14 +149,6 @@ pmt::pmt_t from_list(const std::vector<pmt::pmt_t> &list)
     for (size_t i = 0; i < list.size(); i++)
         pmt::vector_set(vector, i, list[i]);
     return vector;
-}
-
-pmt::pmt_t members_of(uint64_t set, int first)
-{
-    std::vector<pmt::pmt_t> members;
-    for (; set; set &= set - 1)
-        members.push_back(pmt::from_long(first + __builtin_ctzll(set)));
-    return from_list(members);
 }
 
 } // namespace gr::ltea

@@ -1,13 +1,14 @@
 // Reading and writing the PMT dictionaries of tags and messages.
 #pragma once
 
+#include "core/lists.h"
+
 #include <gnuradio/gr_complex.h>
 #include <pmt/pmt.h>
 
 #include <initializer_list>
 #include <string>
 #include <utility>
-#include <vector>
 
 namespace gr::ltea
 {
@@ -29,10 +30,13 @@ struct entry {
             value = pmt::from_double(given);
         else if constexpr (std::is_convertible_v<T, std::string>)
             value = pmt::intern(given);
-        else if constexpr (std::is_same_v<T, std::vector<pmt::pmt_t>>)
-            value = from_list(given);
         else
             value = given;
+    }
+    template <class T>
+    entry(const char *name, const std::vector<T> &list) : key(name)
+    {
+        value = from_list(transformed(list, [&](const T &one) { return entry(name, one).value; }));
     }
     const char *key;
     pmt::pmt_t value;
@@ -63,15 +67,12 @@ std::vector<int> to_ints(const pmt::pmt_t &value, const char *key);
 std::vector<bool> to_bools(const pmt::pmt_t &value, const char *key);
 std::vector<gr_complex> to_complexes(const pmt::pmt_t &value, const char *key);
 
+/// Empty if the key is absent.
+std::vector<pmt::pmt_t> list_in(const pmt::pmt_t &dict, const char *key);
 /// The "tti" of a message, which must be a dictionary.
 int64_t tti_of(const pmt::pmt_t &message);
 /// The list of dictionaries under `key`.
 std::vector<pmt::pmt_t> dicts_in(const pmt::pmt_t &dict, const char *key);
 std::vector<uint8_t> bytes_of_pdu(const pmt::pmt_t &message);
-
-pmt::pmt_t from_ints(const int *numbers, size_t count);
-
-/// The list of the bits in a set, the lowest of which is numbered `first`.
-pmt::pmt_t members_of(uint64_t set, int first = 0);
 
 } // namespace gr::ltea

@@ -126,30 +126,23 @@ inline pmt::pmt_t write(const bool (&field)[LTEA_MAX_PRB])
     return list.empty() ? nullptr : pmt::init_s32vector(list.size(), list);
 }
 
-/// Returns false if the grant has no such field.
+/// `for_each` calls its argument with the key of each field, and the field.
 template <class ForEach>
-bool read_named(const std::string &key, const pmt::pmt_t &value, ForEach for_each)
-{
-    bool known = false;
-    for_each([&](const char *field_key, auto &&field) {
-        if (!known && key == field_key) {
-            read(value, field_key, field);
-            known = true;
-        }
-    });
-    return known;
-}
-
-/// `read_one` takes a key and its value, and tells whether it knew the key.
-template <class ReadOne>
-void read_all(const pmt::pmt_t &dict, ReadOne read_one, const std::string &what = "a grant")
+void read_all(const pmt::pmt_t &dict, ForEach for_each, const std::string &what = "a grant")
 {
     expect_dict(dict, what.c_str());
     for (pmt::pmt_t rest = dict; pmt::is_pair(rest); rest = pmt::cdr(rest)) {
         const pmt::pmt_t name = pmt::caar(rest);
         const std::string key =
             pmt::is_symbol(name) ? pmt::symbol_to_string(name) : pmt::write_string(name);
-        if (!read_one(key, pmt::cdar(rest)))
+        bool known = false;
+        for_each([&](const char *field_key, auto &&field) {
+            if (!known && key == field_key) {
+                read(pmt::cdar(rest), field_key, field);
+                known = true;
+            }
+        });
+        if (!known)
             throw std::invalid_argument(what + " has no field '" + key.substr(0, 60) + "'");
     }
 }

@@ -46,6 +46,17 @@ void for_each_field(Grant &g, Visit visit)
           fields::some<std::remove_reference_t<decltype((g.subbands))>>{g.subbands, g.subband_pmi});
 }
 
+/// It stands for the layers and the MCS, and is only ever read.
+struct joint_index {
+    ltea_grant &of;
+};
+
+void read(const pmt::pmt_t &value, const char *key, const joint_index &field)
+{
+    checked(ltea_joint_index_split, to_int(value, key), &field.of.layers, &field.of.mcs[0]);
+    field.of.mcs[1] = field.of.mcs[0];
+}
+
 ltea_grant with_no_prbs()
 {
     const ltea_cell no_band{};
@@ -60,12 +71,9 @@ grant grant::from_pmt(const pmt::pmt_t &dict)
 {
     grant g;
     g.codewords = LTEA_AUTO;
-    fields::read_all(dict, [&](const std::string &key, const pmt::pmt_t &value) {
-        if (key != "joint_index")
-            return fields::read_named(key, value, [&](auto visit) { for_each_field(g, visit); });
-        checked(ltea_joint_index_split, to_int(value, "joint_index"), &g.layers, &g.mcs[0]);
-        g.mcs[1] = g.mcs[0];
-        return true;
+    fields::read_all(dict, [&](auto visit) {
+        for_each_field(g, visit);
+        visit("joint_index", joint_index{g});
     });
     g.codewords_open = g.codewords == LTEA_AUTO;
     if (g.codewords_open)
@@ -120,10 +128,7 @@ void allocate_pilots(const ltea_cell &cell, std::vector<grant> &grants, bool non
 void allocate_pilots(const ltea_cell &cell, std::vector<grant> &grants,
                      const ltea_pilot_rules &rules, ltea_pilot_memory *memory)
 {
-    std::vector<ltea_grant> plain;
-    plain.reserve(grants.size());
-    for (const grant &g : grants)
-        plain.push_back(g.in(cell));
+    auto plain = transformed(grants, [&](const grant &g) -> ltea_grant { return g.in(cell); });
     checked(ltea_grants_allocate_pilots_with, &cell, plain.data(), static_cast<int>(plain.size()),
             &rules, memory);
     for (size_t i = 0; i < grants.size(); i++)

@@ -42,6 +42,30 @@ struct decoder_limits {
     }
 };
 
+/// What a downlink subframe's control region holds besides the DCIs of its grants.
+struct extra_control {
+    std::vector<ltea_dci> dcis;
+    std::vector<ltea_ue_config> ues; ///< of each DCI
+    std::vector<ltea_phich> phich;
+
+    /// It borrows from this and from `sent`.
+    ltea_enb_dl_subframe subframe_with(int64_t tti, std::vector<ltea_assignment> &sent, int cfi,
+                                       ltea_cf *const *samples, ltea_cf *grids)
+    {
+        return {tti,
+                sent.data(),
+                static_cast<int>(sent.size()),
+                cfi,
+                dcis.data(),
+                ues.data(),
+                static_cast<int>(dcis.size()),
+                phich.data(),
+                static_cast<int>(phich.size()),
+                samples,
+                grids};
+    }
+};
+
 inline owner<ltea_enb_dl> make_enb_dl(const ltea_cell &cell, int antennas, unsigned channels)
 {
     checked(ltea_cell_signals_check, &cell, antennas);
@@ -76,8 +100,7 @@ inline owner<ltea_enb_ul> make_enb_ul(const ltea_cell &cell, int antennas, unsig
                                       double false_alarm, const decoder_limits &most = {})
 {
     most.check();
-    std::vector<ltea_ue_resources> resources(ues.size());
-    std::transform(ues.begin(), ues.end(), resources.begin(), resources_of);
+    const std::vector<ltea_ue_resources> resources = transformed(ues, resources_of);
     const ltea_enb_ul_config config{antennas,
                                     channels,
                                     resources.data(),

@@ -5,24 +5,23 @@ namespace gr::ltea
 
 std::vector<grant> grants_of(const pmt::pmt_t &tag, const ltea_cell &cell)
 {
-    std::vector<grant> grants;
-    if (const pmt::pmt_t list = lookup(tag, "grants")) {
-        for (const pmt::pmt_t &dict : to_list(list, "grants"))
-            grants.push_back(grant::from_pmt(dict).in(cell));
-    }
-    return grants;
+    return transformed(list_in(tag, "grants"),
+                       [&](const pmt::pmt_t &dict) { return grant::from_pmt(dict).in(cell); });
+}
+
+std::optional<ltea_pdsch_plan> plan_in(const subframe &s, const ltea_cell &cell)
+{
+    if (const pmt::pmt_t dict = lookup(s.tag, "grant"))
+        return plan_of(cell, grant::from_pmt(dict), s.wrapped_tti());
+    return std::nullopt;
 }
 
 pmt::pmt_t with_grants(const pmt::pmt_t &tag, const std::vector<grant> &grants)
 {
-    std::vector<pmt::pmt_t> list;
-    list.reserve(grants.size());
-    for (const grant &g : grants)
-        list.push_back(g.to_pmt());
-    return with(tag, {{"grants", list}});
+    return with(tag, {{"grants", transformed(grants, &grant::to_pmt)}});
 }
 
-std::vector<bool> crc_results_of(const subframe_block::subframe &s)
+std::vector<bool> crc_results_of(const subframe &s)
 {
     const pmt::pmt_t list = lookup(s.tag, "crc_ok");
     std::vector<bool> passed = list ? to_bools(list, "crc_ok") : std::vector<bool>{};
@@ -30,8 +29,8 @@ std::vector<bool> crc_results_of(const subframe_block::subframe &s)
     return passed;
 }
 
-std::vector<ltea_assignment> assignments_in(const subframe_block::subframe &s,
-                                            const std::vector<grant> &grants, size_t length)
+std::vector<ltea_assignment> assignments_in(const subframe &s, const std::vector<grant> &grants,
+                                            size_t length)
 {
     std::vector<ltea_assignment> all;
     size_t used = 0;
@@ -60,7 +59,7 @@ pmt::pmt_t as_signalled(const pmt::pmt_t &tag)
     return with(without(tag, {"grant"}), {{"grants", grants}});
 }
 
-void expect_length(const subframe_block::subframe &s, size_t input, int length)
+void expect_length(const subframe &s, size_t input, int length)
 {
     if (s.in[input].length != length)
         throw std::invalid_argument("input " + std::to_string(input) + " has a packet of " +

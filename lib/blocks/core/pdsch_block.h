@@ -2,11 +2,12 @@
 #pragma once
 
 #include "core/dictionary.h"
-#include "core/streams.h"
+#include "core/function_block.h"
 
 #include <ltea/harq.h>
 
 #include <cstring>
+#include <optional>
 
 namespace gr::ltea
 {
@@ -15,56 +16,46 @@ std::vector<grant> grants_of(const pmt::pmt_t &tag, const ltea_cell &cell);
 pmt::pmt_t with_grants(const pmt::pmt_t &tag, const std::vector<grant> &grants);
 
 /// The decoder's verdict on each input's transport block; none without a grant.
-std::vector<bool> crc_results_of(const subframe_block::subframe &s);
+std::vector<bool> crc_results_of(const subframe &s);
 
 /// The grants of a schedule on input 0, with their transport blocks. They borrow from both.
-std::vector<ltea_assignment> assignments_in(const subframe_block::subframe &s,
-                                            const std::vector<grant> &grants, size_t length);
+std::vector<ltea_assignment> assignments_in(const subframe &s, const std::vector<grant> &grants,
+                                            size_t length);
 /// The tag with no more of its grants than a DCI would tell.
 pmt::pmt_t as_signalled(const pmt::pmt_t &tag);
 
-void expect_length(const subframe_block::subframe &s, size_t input, int length);
+void expect_length(const subframe &s, size_t input, int length);
 void expect_ports(const char *what, int needed, size_t present);
 
-/// Works out the tag's "grant", and idles without one.
-template <class Interface>
-class pdsch_block : public Interface
+/// The plan borrows `cell`.
+inline ltea_pdsch_plan plan_of(const ltea_cell &cell, const grant &g, int tti)
 {
-protected:
-    using subframe = subframe_block::subframe;
-    using outcome = subframe_block::outcome;
+    const grant spelled_out = g.in(cell);
+    ltea_pdsch_plan plan;
+    checked(ltea_pdsch_plan_make, &cell, &spelled_out, tti, &plan);
+    return plan;
+}
 
-    pdsch_block(const std::string &name, const ltea_cell &cell, const ports &inputs,
-                const ports &outputs)
-        : Interface(name, inputs, outputs), d_cell(valid(cell))
-    {
-    }
+/// The plan of the tag's "grant", if it has one.
+std::optional<ltea_pdsch_plan> plan_in(const subframe &s, const ltea_cell &cell);
 
-    virtual void process_grant(subframe &s, const ltea_pdsch_plan &plan) = 0;
-
-    outcome process(subframe &s) override
-    {
-        const pmt::pmt_t dict = lookup(s.tag, "grant");
-        if (!dict)
-            return outcome::idle;
-        d_grant = grant::from_pmt(dict).in(d_cell);
-        ltea_pdsch_plan plan;
-        checked(ltea_pdsch_plan_make, &d_cell, &d_grant, s.wrapped_tti(), &plan);
-        process_grant(s, plan);
-        return outcome::done;
-    }
-
-    const ltea_cell &cell() const { return d_cell; }
-    const grant &current_grant() const { return d_grant; }
-
-private:
-    const ltea_cell d_cell;
-    grant d_grant;
-};
+/// The block calls `work` with each subframe and the plan of its grant, and idles without one.
+template <class Interface, class Function>
+typename Interface::sptr make_pdsch_block(const block_layout &layout, const ltea_cell &cell,
+                                          Function work)
+{
+    auto process = [cell, work = std::move(work)](auto &, subframe &s) mutable {
+        const std::optional<ltea_pdsch_plan> plan = plan_in(s, cell);
+        if (plan)
+            work(s, *plan);
+        return plan ? outcome::done : outcome::idle;
+    };
+    return make_block<Interface>(layout, std::move(process));
+}
 
 /// Unused layers carry zeros, so that stock blocks can take all layers side by side.
-inline void pad_layers(subframe_block::subframe &s, size_t first_port, size_t port_count,
-                       int layers, int n_re, size_t item_size)
+inline void pad_layers(subframe &s, size_t first_port, size_t port_count, int layers, int n_re,
+                       size_t item_size)
 {
     for (size_t layer = 0; layer < port_count; layer++) {
         s.out[first_port + layer].length = n_re;

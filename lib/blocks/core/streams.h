@@ -7,11 +7,32 @@
 
 #include <ltea/qam.h>
 
+#include <array>
+
 namespace gr::ltea
 {
 
 using port = subframe_block::port;
 using ports = subframe_block::ports;
+using subframe = subframe_block::subframe;
+using outcome = subframe_block::outcome;
+
+/// Registers it, and returns its name.
+inline pmt::pmt_t message_output(gr::basic_block &block, const char *name)
+{
+    block.message_port_register_out(pmt::intern(name));
+    return pmt::intern(name);
+}
+
+/// The data on `count` of a subframe's inputs or outputs, as C takes layers or antennas.
+template <class T, class Units>
+std::array<T *, LTEA_MAX_LAYERS> pointers_to(const Units &units, size_t count, size_t first = 0)
+{
+    std::array<T *, LTEA_MAX_LAYERS> pointers{};
+    for (size_t i = 0; i < count; i++)
+        pointers.at(i) = static_cast<T *>(units[first + i].data);
+    return pointers;
+}
 
 inline ports repeated(const port &p, int count)
 {
@@ -84,9 +105,9 @@ inline int ack_field(const std::vector<bool> &acks)
 }
 
 /// ACK or CQI fields, which are LTEA_DTX when idle.
-inline ports field_port(size_t ues)
+inline ports field_ports(size_t ues, int count = 1)
 {
-    return repeated({sizeof(int16_t), static_cast<int>(ues), false, 0xFF}, 1);
+    return repeated({sizeof(int16_t), static_cast<int>(ues), false, 0xFF}, count);
 }
 
 } // namespace gr::ltea

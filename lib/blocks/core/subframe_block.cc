@@ -40,10 +40,8 @@ pmt::pmt_t merged(const pmt::pmt_t &earlier, const pmt::pmt_t &tag)
         return tag;
     expect_dict(tag, "the subframe tag");
     std::vector<pmt::pmt_t> grants = to_list(theirs, "uplink_grants");
-    if (const pmt::pmt_t own = lookup(tag, "uplink_grants")) {
-        for (const pmt::pmt_t &dict : to_list(own, "uplink_grants"))
-            grants.push_back(dict);
-    }
+    for (const pmt::pmt_t &dict : list_in(tag, "uplink_grants"))
+        grants.push_back(dict);
     return with(tag, {{"uplink_grants", grants}});
 }
 
@@ -51,9 +49,8 @@ gr::io_signature::sptr signature_of(const subframe_block::ports &ports)
 {
     if (ports.all.empty())
         return gr::io_signature::make(0, 0, 0);
-    std::vector<int> sizes;
-    for (const auto &port : ports.all)
-        sizes.push_back(static_cast<int>(port.item_size));
+    const std::vector<int> sizes =
+        transformed(ports.all, [](const auto &port) { return static_cast<int>(port.item_size); });
     return gr::io_signature::makev(ports.required, static_cast<int>(sizes.size()), sizes);
 }
 

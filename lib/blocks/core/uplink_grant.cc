@@ -56,9 +56,7 @@ uplink_grant uplink_grant::from_pmt(const pmt::pmt_t &dict)
 {
     uplink_grant g;
     g.codewords = g.ports = LTEA_AUTO;
-    fields::read_all(dict, [&](const std::string &key, const pmt::pmt_t &value) {
-        return fields::read_named(key, value, [&](auto visit) { for_each_field(g, visit); });
-    });
+    fields::read_all(dict, [&](auto visit) { for_each_field(g, visit); });
     if (g.codewords == LTEA_AUTO)
         g.codewords = g.layers > 1 && g.data ? 2 : 1;
     if (g.ports == LTEA_AUTO)

@@ -1,6 +1,6 @@
 #include <gnuradio/ltea/coding.h>
 
-#include "core/decoder_output.h"
+#include "core/decoder_block.h"
 #include "core/pdsch_block.h"
 
 namespace gr::ltea
@@ -8,96 +8,78 @@ namespace gr::ltea
 namespace
 {
 
-class dlsch_encoder_impl final : public pdsch_block<dlsch_encoder>
-{
-public:
-    dlsch_encoder_impl(const ltea_cell &cell, int rnti, int codewords)
-        : pdsch_block("dlsch_encoder", cell, schedule_port(cell),
-                      bit_ports<uint8_t>(cell, codewords)),
-          d_rnti(valid_rnti(rnti)), d_schedule_length(schedule_length(cell)),
-          d_encoder(make_owned(ltea_sch_encoder_create, ltea_sch_encoder_destroy))
-    {
-    }
-
-private:
-    outcome process(subframe &s) override
-    {
-        const std::vector<grant> grants = grants_of(s.tag, cell());
-        const std::vector<ltea_assignment> all = assignments_in(s, grants, d_schedule_length);
-        s.tag = without(s.tag, {"grant"});
-        for (size_t i = 0; i < all.size(); i++) {
-            if (grants[i].rnti == d_rnti) {
-                s.tag = with(s.tag, {{"grant", grants[i].to_pmt()}});
-                d_own = all[i];
-            }
-        }
-        return pdsch_block::process(s);
-    }
-
-    void process_grant(subframe &s, const ltea_pdsch_plan &plan) override
-    {
-        expect_ports("codewords", plan.grant.codewords, s.out.size());
-        for (int q = 0; q < plan.grant.codewords; q++) {
-            checked(ltea_sch_encode, d_encoder.get(), &plan.formats[q], d_own.payloads[q],
-                    s.output<uint8_t>(q));
-            s.out[q].length = plan.formats[q].coded_bits;
-        }
-    }
-
-    const int d_rnti;
-    const size_t d_schedule_length;
-    const owner<ltea_sch_encoder> d_encoder;
-    ltea_assignment d_own{};
-};
-
-class dlsch_decoder_impl final : public pdsch_block<dlsch_decoder>
+class dlsch_decoder_impl final : public decoder_block<dlsch_decoder>
 {
 public:
     dlsch_decoder_impl(const ltea_cell &cell, int codewords, int max_iterations,
                        int max_transmissions)
-        : pdsch_block("dlsch_decoder", cell, bit_ports<float>(cell, codewords),
-                      optional(codeword_ports(cell, codewords, 1))),
+        : decoder_block("dlsch_decoder", bit_ports<float>(cell, codewords),
+                        optional(codeword_ports(cell, codewords, 1))),
+          d_cell(cell),
           d_decoder(make_owned(ltea_sch_decoder_create, ltea_sch_decoder_destroy, max_iterations)),
-          d_harq(make_owned(ltea_harq_rx_create, ltea_harq_rx_destroy, &cell, max_transmissions)),
-          d_output(*this)
+          d_harq(make_owned(ltea_harq_rx_create, ltea_harq_rx_destroy, &cell, max_transmissions))
     {
     }
-
-    decoder_statistics statistics() const override { return d_output.statistics(); }
 
 private:
     outcome process(subframe &s) override
     {
-        const outcome result = pdsch_block::process(s);
+        const std::optional<ltea_pdsch_plan> plan = plan_in(s, d_cell);
+        if (plan)
+            decode(s, *plan);
         ltea_harq_rx_advance(d_harq.get(), s.tti);
-        d_output.close(s, d_harq.get());
-        return result;
+        end_subframe(s, d_harq.get());
+        return plan ? outcome::done : outcome::idle;
     }
 
-    void process_grant(subframe &s, const ltea_pdsch_plan &plan) override
+    void decode(subframe &s, const ltea_pdsch_plan &plan)
     {
         expect_ports("codewords", plan.grant.codewords, s.in.size());
-        std::array<const float *, LTEA_MAX_CODEWORDS> llrs{};
-        for (int q = 0; q < plan.grant.codewords; q++) {
+        for (int q = 0; q < plan.grant.codewords; q++)
             expect_length(s, q, plan.formats[q].coded_bits);
-            llrs.at(q) = s.input<float>(q);
-        }
         harq_results results{};
-        checked(ltea_harq_rx_llrs, d_harq.get(), s.tti, d_decoder.get(), &plan, llrs.data(),
-                results.data());
-        d_output.write(s, plan.grant.rnti, plan.grant.codewords, results.data());
+        checked(ltea_harq_rx_llrs, d_harq.get(), s.tti, d_decoder.get(), &plan,
+                pointers_to<const float>(s.in, plan.grant.codewords).data(), results.data());
+        write_blocks(s, plan.grant.rnti, plan.grant.codewords, results.data());
     }
 
+    const ltea_cell d_cell;
     const owner<ltea_sch_decoder> d_decoder;
     const owner<ltea_harq_rx> d_harq;
-    decoder_output d_output;
 };
 
 } // namespace
 
 dlsch_encoder::sptr dlsch_encoder::make(const ltea_cell &cell, int rnti, int codewords)
 {
-    return gnuradio::make_block_sptr<dlsch_encoder_impl>(cell, rnti, codewords);
+    const block_layout layout{"dlsch_encoder", schedule_port(cell),
+                              bit_ports<uint8_t>(cell, codewords)};
+    const size_t length = schedule_length(cell);
+    valid_rnti(rnti);
+    auto encoder = make_owned(ltea_sch_encoder_create, ltea_sch_encoder_destroy);
+    auto process = [=, encoder = std::move(encoder)](auto &, subframe &s) {
+        const std::vector<grant> grants = grants_of(s.tag, cell);
+        const std::vector<ltea_assignment> all = assignments_in(s, grants, length);
+        ltea_assignment own{};
+        s.tag = without(s.tag, {"grant"});
+        for (size_t i = 0; i < all.size(); i++) {
+            if (grants[i].rnti == rnti) {
+                s.tag = with(s.tag, {{"grant", grants[i].to_pmt()}});
+                own = all[i];
+            }
+        }
+        const std::optional<ltea_pdsch_plan> plan = plan_in(s, cell);
+        if (!plan)
+            return outcome::idle;
+        expect_ports("codewords", plan->grant.codewords, s.out.size());
+        for (int q = 0; q < plan->grant.codewords; q++) {
+            checked(ltea_sch_encode, encoder.get(), &plan->formats[q], own.payloads[q],
+                    s.output<uint8_t>(q));
+            s.out[q].length = plan->formats[q].coded_bits;
+        }
+        return outcome::done;
+    };
+    return make_block<dlsch_encoder>(layout, std::move(process));
 }
 
 dlsch_decoder::sptr dlsch_decoder::make(const ltea_cell &cell, int codewords, int max_iterations,

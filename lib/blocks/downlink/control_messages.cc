@@ -42,10 +42,8 @@ ltea_dci dci_from_pmt(const pmt::pmt_t &dict)
 {
     ltea_dci dci{};
     dci.first_cce = LTEA_AUTO;
-    const auto read_one = [&](const std::string &key, const pmt::pmt_t &value) {
-        return fields::read_named(key, value, [&](auto visit) { for_each_field(dci, visit); });
-    };
-    fields::read_all(dict, read_one, "a DCI");
+    const auto for_each = [&](auto visit) { for_each_field(dci, visit); };
+    fields::read_all(dict, for_each, "a DCI");
     require(dict, "format");
     return dci;
 }

@@ -27,8 +27,8 @@ inline pmt::pmt_t measurement_message(int64_t tti, int rnti, float noise_power,
                                     {"signal_power", measured.signal_power},
                                     {"noise_power", noise_power},
                                     {"delay", measured.delay},
-                                    {"co_scheduled", members_of(measured.co_scheduled_present, 1)},
-                                    {"other_scid", members_of(measured.other_scid_present, 1)}}));
+                                    {"co_scheduled", members(measured.co_scheduled_present, 1)},
+                                    {"other_scid", members(measured.other_scid_present, 1)}}));
 }
 
 inline ltea_estimate_info estimate_info_from_pmt(const pmt::pmt_t &dict, int layers,

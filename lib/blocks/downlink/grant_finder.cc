@@ -29,7 +29,7 @@ grant grant_finder::decoded(grant g) const
     return g;
 }
 
-std::optional<grant> grant_finder::pick(subframe_block::subframe &s) const
+std::optional<grant> grant_finder::pick(subframe &s) const
 {
     std::optional<grant> own = lookup(s.tag, "grants") ? std::nullopt : d_standing;
     if (own)

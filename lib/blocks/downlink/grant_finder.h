@@ -13,7 +13,7 @@ public:
     grant_finder(const ltea_cell &cell, int rnti, const std::optional<grant> &standing);
 
     /// Replaces the tag's "grants" by the UE's own "grant", if it has one.
-    std::optional<grant> pick(subframe_block::subframe &s) const;
+    std::optional<grant> pick(subframe &s) const;
 
 private:
     grant decoded(grant g) const;

@@ -2,8 +2,6 @@
 
 #include "core/pdsch_block.h"
 
-#include <array>
-
 namespace gr::ltea
 {
 namespace
@@ -101,40 +99,20 @@ private:
 };
 
 template <class Interface>
-class granted_impl final : public pdsch_block<Interface>
+void follow_grant(subframe &s, const ltea_pdsch_plan &plan, size_t item_size)
 {
-public:
-    granted_impl(const ltea_cell &cell, const ports &codewords, const ports &layers)
-        : pdsch_block<Interface>(name_of<Interface>, cell,
-                                 to_layers<Interface> ? codewords : layers,
-                                 to_layers<Interface> ? layers : codewords),
-          d_item_size(layers.all[0].item_size)
-    {
-    }
-
-private:
-    void process_grant(subframe_block::subframe &s, const ltea_pdsch_plan &plan) override
-    {
-        const ltea_grant &g = plan.grant;
-        expect_ports("codewords", g.codewords, to_layers<Interface> ? s.in.size() : s.out.size());
-        expect_ports("layers", g.layers, to_layers<Interface> ? s.out.size() : s.in.size());
-        std::array<const void *, LTEA_MAX_LAYERS> from{};
-        std::array<void *, LTEA_MAX_LAYERS> to{};
-        for (int i = 0; i < (to_layers<Interface> ? g.codewords : g.layers); i++) {
-            expect_length(s, i, plan.n_re * (to_layers<Interface> ? plan.mapping.layers_of[i] : 1));
-            from.at(i) = s.in[i].data;
-        }
-        for (size_t i = 0; i < s.out.size(); i++)
-            to.at(i) = s.out[i].data;
-        move_items<Interface>(&plan.mapping, from.data(), plan.n_re, d_item_size, to.data());
-        if (to_layers<Interface>)
-            pad_layers(s, 0, s.out.size(), g.layers, plan.n_re, d_item_size);
-        for (int q = 0; !to_layers<Interface> && q < g.codewords; q++)
-            s.out[q].length = plan.n_re * plan.mapping.layers_of[q];
-    }
-
-    const size_t d_item_size;
-};
+    const ltea_grant &g = plan.grant;
+    expect_ports("codewords", g.codewords, to_layers<Interface> ? s.in.size() : s.out.size());
+    expect_ports("layers", g.layers, to_layers<Interface> ? s.out.size() : s.in.size());
+    for (int i = 0; i < (to_layers<Interface> ? g.codewords : g.layers); i++)
+        expect_length(s, i, plan.n_re * (to_layers<Interface> ? plan.mapping.layers_of[i] : 1));
+    move_items<Interface>(&plan.mapping, pointers_to<const void>(s.in, s.in.size()).data(),
+                          plan.n_re, item_size, pointers_to<void>(s.out, s.out.size()).data());
+    if (to_layers<Interface>)
+        pad_layers(s, 0, s.out.size(), g.layers, plan.n_re, item_size);
+    for (int q = 0; !to_layers<Interface> && q < g.codewords; q++)
+        s.out[q].length = plan.n_re * plan.mapping.layers_of[q];
+}
 
 template <class Interface>
 typename Interface::sptr make_either(const std::string &text, int rotation, int item_size,
@@ -146,9 +124,13 @@ typename Interface::sptr make_either(const std::string &text, int rotation, int 
     if (!cell)
         return gnuradio::make_block_sptr<plain_impl<Interface>>(mapping, item_size);
     in_range("the rotation of a mapping that follows grants", rotation, 0, 0);
-    return gnuradio::make_block_sptr<granted_impl<Interface>>(
-        *cell, codeword_ports(*cell, mapping.codewords, item_size),
-        layer_ports(*cell, ltea_layer_count(&mapping), item_size));
+    block_layout layout{name_of<Interface>, codeword_ports(*cell, mapping.codewords, item_size),
+                        layer_ports(*cell, ltea_layer_count(&mapping), item_size)};
+    if (!to_layers<Interface>)
+        std::swap(layout.inputs, layout.outputs);
+    return make_pdsch_block<Interface>(layout, *cell, [=](subframe &s, const auto &plan) {
+        follow_grant<Interface>(s, plan, item_size);
+    });
 }
 
 } // namespace

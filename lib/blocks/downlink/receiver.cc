@@ -2,7 +2,7 @@
 #include <gnuradio/ltea/frame.h>
 #include <gnuradio/ltea/pdsch_receiver.h>
 
-#include "core/decoder_output.h"
+#include "core/decoder_block.h"
 #include "core/link_objects.h"
 #include "downlink/control_messages.h"
 #include "downlink/estimate_tag.h"
@@ -34,13 +34,11 @@ protected:
             in_range("the PHICH's sequence", resource.sequence, 0,
                      cell.cp == LTEA_CP_NORMAL ? 7 : 3);
         }
-        this->message_port_register_out(d_control_port);
         this->listen(d_reported_port, [this](const pmt::pmt_t &message) { remember(message); });
     }
 
     /// Fills d_result. A part that cannot be read is counted.
-    void receive(const subframe_block::subframe &s, const ltea_grant *given,
-                 gr_complex *const *symbols)
+    void receive(const subframe &s, const ltea_grant *given, gr_complex *const *symbols)
     {
         this->catch_up(d_reported_port); // the report left before any DCI that refers to it
         const ltea_ue_dl_subframe heard{s.tti,   nullptr, s.input<gr_complex>(0),
@@ -53,12 +51,9 @@ protected:
         std::vector<pmt::pmt_t> dcis(d_result.dci_count);
         for (size_t i = 0; i < dcis.size(); i++)
             dcis[i] = to_pmt(d_result.dcis[i]);
-        std::vector<pmt::pmt_t> values;
-        for (const ltea_phich &resource : d_phich) {
-            float value = 0;
-            checked(ltea_ue_dl_phich, d_ue.get(), &resource, &value);
-            values.push_back(pmt::from_double(value));
-        }
+        std::vector<float> values(d_phich.size());
+        for (size_t i = 0; i < values.size(); i++)
+            checked(ltea_ue_dl_phich, d_ue.get(), &d_phich[i], &values[i]);
         this->message_port_pub(
             d_control_port,
             make_dict({{"tti", s.tti}, {"cfi", cfi}, {"dcis", dcis}, {"phich", values}}));
@@ -75,7 +70,7 @@ private:
         checked(ltea_ue_dl_reported, d_ue.get(), tti, &report);
     }
 
-    const pmt::pmt_t d_control_port = pmt::intern("control");
+    const pmt::pmt_t d_control_port = message_output(*this, "control");
     const pmt::pmt_t d_reported_port = pmt::intern("reported");
     const std::vector<ltea_phich> d_phich;
 };
@@ -103,24 +98,21 @@ private:
     const int d_length;
 };
 
-class pdsch_receiver_impl final : public ue_dl_block<pdsch_receiver>
+class pdsch_receiver_impl final : public decoder_block<ue_dl_block<pdsch_receiver>>
 {
 public:
     pdsch_receiver_impl(const ltea_cell &cell, int antennas, int rnti,
                         const std::optional<grant> &standing,
                         const std::optional<ltea_ue_config> &ue, const decoder_limits &most)
-        : ue_dl_block("pdsch_receiver", cell, antennas,
-                      optional(codeword_ports(cell, std::min(most.layers, 2), 1) +
-                               layer_ports(cell, most.layers, sizeof(gr_complex))),
-                      LTEA_CHANNEL_PDSCH | LTEA_CHANNEL_CONTROL * ue.has_value(),
-                      ue.value_or(any_mode(rnti)), most, {}),
+        : decoder_block("pdsch_receiver", cell, antennas,
+                        optional(codeword_ports(cell, std::min(most.layers, 2), 1) +
+                                 layer_ports(cell, most.layers, sizeof(gr_complex))),
+                        LTEA_CHANNEL_PDSCH | LTEA_CHANNEL_CONTROL * ue.has_value(),
+                        ue.value_or(any_mode(rnti)), most, {}),
           d_layers(most.layers), d_codewords(std::min(most.layers, 2)), d_pdcch(ue),
-          d_finder(cell, ue ? ue->rnti : rnti, standing), d_output(*this)
+          d_finder(cell, ue ? ue->rnti : rnti, standing)
     {
-        message_port_register_out(d_port);
     }
-
-    decoder_statistics statistics() const override { return d_output.statistics(); }
 
 private:
     outcome process(subframe &s) override
@@ -128,15 +120,13 @@ private:
         std::optional<grant> given;
         if (!d_pdcch)
             guarded([&] { given = d_finder.pick(s); }); // the subframe counts all the same
-        std::array<gr_complex *, LTEA_MAX_LAYERS> symbols{};
-        for (int layer = 0; layer < d_layers; layer++)
-            symbols.at(layer) = s.output<gr_complex>(d_codewords + layer);
+        const auto symbols = pointers_to<gr_complex>(s.out, d_layers, d_codewords);
         receive(s, given ? &*given : nullptr, symbols.data());
         if (!given || d_result.codewords == 0)
             s.tag = without(s.tag, {"grants", "grant"});
         if (d_result.codewords > 0)
             write(s, d_result.grant);
-        d_output.close(s, ltea_ue_dl_harq(d_ue.get(), 0));
+        end_subframe(s, ltea_ue_dl_harq(d_ue.get(), 0));
         return d_result.codewords > 0 ? outcome::done : outcome::idle;
     }
 
@@ -153,15 +143,14 @@ private:
                 message_port_pub(d_port, measurement_message(s.tti, g.rnti, measured.noise_power,
                                                              measured.measurement));
         }
-        d_output.write(s, g.rnti, d_result.codewords, d_result.blocks);
+        write_blocks(s, g.rnti, d_result.codewords, d_result.blocks);
     }
 
-    const pmt::pmt_t d_port = pmt::intern("measurements");
+    const pmt::pmt_t d_port = message_output(*this, "measurements");
     const int d_layers;
     const int d_codewords;
     const bool d_pdcch;
     const grant_finder d_finder;
-    decoder_output d_output;
 };
 
 } // namespace

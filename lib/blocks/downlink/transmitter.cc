@@ -26,13 +26,14 @@ public:
                                 LTEA_CHANNEL_GRANTS * pdcch |
                                 (LTEA_CHANNEL_PDSCH | LTEA_CHANNEL_REFERENCE) * with_pdsch))
     {
-        this->listen(pmt::intern("control"), [this](const auto &message) { d_extra.put(message); });
+        this->listen(pmt::intern("control"),
+                     [this](const auto &message) { d_messages.put(message); });
     }
 
 private:
     static constexpr bool with_pdsch = std::is_same_v<Interface, pdsch_transmitter>;
 
-    void read_control(const pmt::pmt_t &message, int64_t tti)
+    static void read_control(const pmt::pmt_t &message, int64_t tti, extra_control &extra)
     {
         if (tti_of(message) != tti)
             throw std::invalid_argument("a control message came after its subframe");
@@ -40,63 +41,45 @@ private:
             return lookup(message, key) ? dicts_in(message, key) : std::vector<pmt::pmt_t>{};
         };
         for (const pmt::pmt_t &item : list("phich"))
-            d_phich.push_back({to_int(require(item, "group"), "group"),
-                               to_int(require(item, "sequence"), "sequence"),
-                               to_bool(require(item, "ack"), "ack")});
+            extra.phich.push_back({to_int(require(item, "group"), "group"),
+                                   to_int(require(item, "sequence"), "sequence"),
+                                   to_bool(require(item, "ack"), "ack")});
         for (const pmt::pmt_t &item : list("dcis")) {
             const auto setting = [&](const char *key, int otherwise) {
                 return lookup(item, key) ? to_int(lookup(item, key), key) : otherwise;
             };
             const ltea_dci dci = dci_from_pmt(without(item, {"mode", "uplink_ports"}));
-            d_ues.push_back(
+            extra.ues.push_back(
                 {dci.rnti, setting("mode", 9), setting("uplink_ports", 0), false, 0, 0});
-            d_dcis.push_back(dci);
+            extra.dcis.push_back(dci);
         }
     }
 
-    subframe_block::outcome process(subframe_block::subframe &s) override
+    outcome process(subframe &s) override
     {
         const std::vector<grant> grants = grants_of(s.tag, d_cell);
-        std::vector<ltea_assignment> all(grants.size());
-        if (with_pdsch) {
-            all = assignments_in(s, grants, d_length);
-        } else {
-            std::transform(grants.begin(), grants.end(), all.begin(), assignment_of);
+        std::vector<ltea_assignment> all =
+            with_pdsch ? assignments_in(s, grants, d_length) : transformed(grants, assignment_of);
+        if (!with_pdsch)
             std::copy_n(s.input<gr_complex>(0), d_length, s.output<gr_complex>(0));
-        }
-        d_dcis.clear();
-        d_ues.clear();
-        d_phich.clear();
-        while (const pmt::pmt_t message = d_extra.take(s.tti))
-            this->guarded([&] { read_control(message, s.tti); });
+        extra_control extra;
+        while (const pmt::pmt_t message = d_messages.take(s.tti))
+            this->guarded([&] { read_control(message, s.tti, extra); });
 
-        ltea_enb_dl_subframe sent{s.tti,
-                                  all.data(),
-                                  static_cast<int>(all.size()),
-                                  0,
-                                  d_dcis.data(),
-                                  d_ues.data(),
-                                  static_cast<int>(d_dcis.size()),
-                                  d_phich.data(),
-                                  static_cast<int>(d_phich.size()),
-                                  nullptr,
-                                  s.output<gr_complex>(0)};
+        auto sent = extra.subframe_with(s.tti, all, 0, nullptr, s.output<gr_complex>(0));
         this->guarded([&] { checked(ltea_enb_dl_transmit, d_enb.get(), &sent); });
         if (d_pdcch)
             s.tag = without(s.tag, {"grants"});
         else if (with_pdsch)
             s.tag = as_signalled(s.tag);
-        return subframe_block::outcome::done;
+        return outcome::done;
     }
 
     const ltea_cell d_cell;
     const size_t d_length; ///< of an input item
     const bool d_pdcch;
     const owner<ltea_enb_dl> d_enb;
-    inbox d_extra{0};
-    std::vector<ltea_dci> d_dcis;
-    std::vector<ltea_ue_config> d_ues;
-    std::vector<ltea_phich> d_phich;
+    inbox d_messages{0};
 };
 
 } // namespace

@@ -12,20 +12,17 @@ pmt::pmt_t to_pmt(const ltea_csi_report &report)
 {
     const int codewords = report.mapping.codewords;
     std::string mapping;
-    std::vector<pmt::pmt_t> snr_db;
-    for (int q = 0; q < codewords; q++) {
+    for (int q = 0; q < codewords; q++)
         mapping += (q ? "+" : "") + std::to_string(report.mapping.layers_of[q]);
-        snr_db.push_back(pmt::from_double(report.snr_db[q]));
-    }
-    std::vector<pmt::pmt_t> subbands(report.subbands);
+    std::vector<std::vector<int>> subbands(report.subbands);
     for (size_t band = 0; band < subbands.size(); band++)
-        subbands[band] = from_ints(report.subband_cqi[band], codewords);
+        subbands[band].assign(report.subband_cqi[band], report.subband_cqi[band] + codewords);
     return make_dict({{"rank", report.rank},
                       {"pmi", report.pmi},
                       {"mapping", mapping},
                       {"rotation", report.mapping.rotation},
-                      {"cqi", from_ints(report.cqi, codewords)},
-                      {"snr_db", snr_db},
+                      {"cqi", std::vector<int>(report.cqi, report.cqi + codewords)},
+                      {"snr_db", std::vector<float>(report.snr_db, report.snr_db + codewords)},
                       {"subband_cqi", subbands}});
 }
 
@@ -42,8 +39,7 @@ ltea_csi_report csi_report_from_pmt(const pmt::pmt_t &dict)
         std::vector<pmt::pmt_t> list =
             value ? to_list(value, key.c_str()) : std::vector<pmt::pmt_t>{};
         if (value)
-            in_range(("the length of " + key).c_str(), list.size(), report.mapping.codewords,
-                     report.mapping.codewords);
+            expect_count("the length of " + key, list.size(), report.mapping.codewords);
         return list;
     };
     const auto read_cqis = [&](const pmt::pmt_t &value, const char *key, int *cqi) {
@@ -54,12 +50,10 @@ ltea_csi_report csi_report_from_pmt(const pmt::pmt_t &dict)
     float *snr_db = report.snr_db;
     for (const pmt::pmt_t &entry : by_codeword(require(dict, "snr_db"), "snr_db"))
         *snr_db++ = to_float(entry, "snr_db");
-    if (const pmt::pmt_t value = lookup(dict, "subband_cqi")) {
-        const std::vector<pmt::pmt_t> bands = to_list(value, "subband_cqi");
-        in_range("the number of sub-bands", bands.size(), 0, LTEA_MAX_SUBBANDS);
-        for (const pmt::pmt_t &band : bands)
-            read_cqis(band, "subband_cqi", report.subband_cqi[report.subbands++]);
-    }
+    const std::vector<pmt::pmt_t> bands = list_in(dict, "subband_cqi");
+    in_range("the number of sub-bands", bands.size(), 0, LTEA_MAX_SUBBANDS);
+    for (const pmt::pmt_t &band : bands)
+        read_cqis(band, "subband_cqi", report.subband_cqi[report.subbands++]);
     return report;
 }
 

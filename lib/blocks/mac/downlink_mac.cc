@@ -15,7 +15,6 @@ public:
                     max_transmissions, timeout)
     {
         set_grants(grants);
-        message_port_register_out(d_sent_port);
     }
 
     void set_grants(const std::vector<grant> &grants) override
@@ -110,7 +109,7 @@ private:
         message_port_pub(d_sent_port, s.tag);
     }
 
-    const pmt::pmt_t d_sent_port = pmt::intern("sent");
+    const pmt::pmt_t d_sent_port = message_output(*this, "sent");
     const double d_schedule_length = static_cast<double>(schedule_length(d_cell));
     std::optional<std::vector<grant>> d_answer;
     std::vector<grant> d_standing;

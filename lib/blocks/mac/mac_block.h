@@ -63,8 +63,6 @@ public:
     }
 
 protected:
-    using subframe = subframe_block::subframe;
-    using outcome = subframe_block::outcome;
     static constexpr bool downlink = std::is_same_v<Interface, downlink_mac>;
 
     struct ue_state {
@@ -96,8 +94,6 @@ protected:
         this->listen(d_pdus_port, [this](const auto &m) { accept_pdu(m, 0); });
         this->listen(pmt::intern("feedback"), [this](const auto &m) { d_feedback.put(m); });
         this->listen(pmt::intern(answers_port), [this](const auto &m) { d_answers.put(m); });
-        this->message_port_register_out(d_requests_port);
-        this->message_port_register_out(d_failures_port);
         // By itself GNU Radio would end this block as soon as any one source has finished.
         this->set_msg_handler(pmt::intern("system"),
                               [this](const pmt::pmt_t &) { d_finished_sources++; });
@@ -278,8 +274,8 @@ private:
     }
 
     const pmt::pmt_t d_pdus_port = pmt::intern("pdus");
-    const pmt::pmt_t d_requests_port = pmt::intern("requests");
-    const pmt::pmt_t d_failures_port = pmt::intern("failures");
+    const pmt::pmt_t d_requests_port = message_output(*this, "requests");
+    const pmt::pmt_t d_failures_port = message_output(*this, "failures");
     const int64_t d_subframes;
     const bool d_repeats;
     const bool d_waits;

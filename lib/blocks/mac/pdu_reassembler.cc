@@ -24,8 +24,6 @@ public:
                [this](const char *reason) { drop(reason); },
                [this] { d_logger->warn("a transport block came after its PDUs were given up"); }})
     {
-        message_port_register_out(d_pdus_port);
-        message_port_register_out(d_lost_port);
         watch_for_end();
     }
 
@@ -73,15 +71,12 @@ private:
     outcome process(subframe &s) override
     {
         d_tti = s.tti;
-        if (const pmt::pmt_t list = lookup(s.tag, "numbers")) {
-            const std::vector<pmt::pmt_t> numbers = to_list(list, "numbers");
-            expect_ports("codewords", static_cast<int>(numbers.size()), s.in.size());
-            for (size_t q = 0; q < numbers.size(); q++) {
-                const int64_t number = to_integer(numbers[q], "numbers", -1, 1e18);
-                if (number >= 0)
-                    d_held[number].assign(s.input<uint8_t>(q),
-                                          s.input<uint8_t>(q) + s.in[q].length);
-            }
+        const std::vector<pmt::pmt_t> numbers = list_in(s.tag, "numbers");
+        expect_ports("codewords", static_cast<int>(numbers.size()), s.in.size());
+        for (size_t q = 0; q < numbers.size(); q++) {
+            const int64_t number = to_integer(numbers[q], "numbers", -1, 1e18);
+            if (number >= 0)
+                d_held[number].assign(s.input<uint8_t>(q), s.input<uint8_t>(q) + s.in[q].length);
         }
         if (const pmt::pmt_t oldest = lookup(s.tag, "oldest_open"))
             d_oldest_open = to_integer(oldest, "oldest_open", 0, 1e18);
@@ -92,8 +87,8 @@ private:
         return outcome::done;
     }
 
-    const pmt::pmt_t d_pdus_port = pmt::intern("pdus");
-    const pmt::pmt_t d_lost_port = pmt::intern("lost");
+    const pmt::pmt_t d_pdus_port = message_output(*this, "pdus");
+    const pmt::pmt_t d_lost_port = message_output(*this, "lost");
     reassembler d_reassembler;
     std::map<int64_t, std::vector<uint8_t>> d_held; ///< by the decoder's numbers
     int64_t d_oldest_open = 0;

@@ -22,7 +22,6 @@ public:
           d_scheduler(make_owned(ltea_scheduler_create, ltea_scheduler_destroy, &cell, &config))
     {
         set_mappings(config.data_mapping, report_mapping);
-        message_port_register_out(d_port);
         listen(pmt::intern("requests"), [this](const pmt::pmt_t &request) { answer(request); });
     }
 
@@ -92,7 +91,7 @@ private:
         message_port_pub(d_port, make_dict({{"tti", tti}, {"grants", grants}}));
     }
 
-    const pmt::pmt_t d_port = pmt::intern("grants");
+    const pmt::pmt_t d_port = message_output(*this, "grants");
     const ltea_cell d_cell;
     const int d_antennas;
     const bool d_joint_index;

@@ -2,7 +2,6 @@
 
 #include "core/streams.h"
 
-#include <array>
 #include <mutex>
 
 namespace gr::ltea
@@ -30,12 +29,8 @@ public:
 private:
     outcome process(subframe &s) override
     {
-        std::array<const gr_complex *, LTEA_MAX_ANTENNAS> in{};
-        std::array<gr_complex *, LTEA_MAX_ANTENNAS> out{};
-        for (size_t antenna = 0; antenna < s.in.size(); antenna++)
-            in.at(antenna) = s.input<gr_complex>(antenna);
-        for (size_t antenna = 0; antenna < s.out.size(); antenna++)
-            out.at(antenna) = s.output<gr_complex>(antenna);
+        const auto in = pointers_to<const gr_complex>(s.in, s.in.size());
+        const auto out = pointers_to<gr_complex>(s.out, s.out.size());
         const std::lock_guard<std::mutex> lock(d_mutex);
         ltea_fading_execute(d_fading.get(), in.data(), out.data());
         return outcome::done;

@@ -30,7 +30,6 @@ public:
         if (std::none_of(ues.begin(), ues.end(),
                          [](const ltea_ue_config &ue) { return ue.rnti == LTEA_SI_RNTI; }))
             d_setup.ues.push_back(any_mode(LTEA_SI_RNTI));
-        message_port_register_out(d_port);
     }
 
     bool stop() override
@@ -130,7 +129,7 @@ private:
         return 0;
     }
 
-    const pmt::pmt_t d_port = pmt::intern("events");
+    const pmt::pmt_t d_port = message_output(*this, "events");
     cell_listener::setup d_setup;
     listeners d_cells;
     std::set<int> d_tdd_cells;

@@ -22,7 +22,6 @@ public:
         if (!ltea_rate_covers(rate, cell.n_prb))
             throw std::invalid_argument("sample_rate is " + std::to_string(std::llround(rate)) +
                                         ", too low for " + std::to_string(cell.n_prb) + " PRB");
-        message_port_register_out(d_port);
     }
 
 private:
@@ -33,9 +32,7 @@ private:
 
     void publish(const char *state, const std::vector<ltea_found_cell> &cells)
     {
-        std::vector<pmt::pmt_t> list(cells.size());
-        for (size_t i = 0; i < list.size(); i++)
-            list[i] = to_pmt(cells[i]);
+        const auto list = transformed(cells, [](const auto &found) { return to_pmt(found); });
         message_port_pub(d_port,
                          make_dict({{"state", state}, {"sample", d_position}, {"cells", list}}));
     }
@@ -114,7 +111,7 @@ private:
         return 0;
     }
 
-    const pmt::pmt_t d_port = pmt::intern("state");
+    const pmt::pmt_t d_port = message_output(*this, "state");
     const ltea_cell d_cell;
     std::optional<cell_follower> d_follower;
     int64_t d_position = 0; ///< of the next search or subframe

@@ -18,7 +18,6 @@ public:
           d_running(static_cast<int>(grants.size()))
     {
         set_grants(grants);
-        message_port_register_out(d_port);
         listen(pmt::intern("requests"), [this](const pmt::pmt_t &request) { answer(request); });
         listen(pmt::intern("grants"), [this](const pmt::pmt_t &message) {
             expect_dict(message, "the message");
@@ -57,7 +56,7 @@ private:
             message_port_pub(d_port, with(d_plan, {{"tti", d_answered = tti}}));
     }
 
-    const pmt::pmt_t d_port = pmt::intern("plan");
+    const pmt::pmt_t d_port = message_output(*this, "plan");
     const ltea_cell d_cell;
     const ltea_shift_config d_config;
     int d_running;

@@ -13,7 +13,7 @@ ports ports_for(const ue_list &ues)
 {
     in_range("the number of UEs", ues.size(), 1, 4096);
     const auto has_cqi = [](const ltea_pucch_ue &ue) { return ltea_pucch_has_cqi(ue.format); };
-    return field_ports(ues, std::any_of(ues.begin(), ues.end(), has_cqi));
+    return ack_and_cqi_ports(ues, std::any_of(ues.begin(), ues.end(), has_cqi));
 }
 
 class pucch_allocator_impl final : public pucch_allocator
@@ -23,10 +23,7 @@ public:
         : pucch_allocator("pucch_allocator", ports_for(ues), ports_for(ues), first_tti),
           d_cell(valid(cell)), d_ues(ues), d_spread(spread)
     {
-        std::vector<int> all;
-        for (const ltea_pucch_ue &ue : ues)
-            all.push_back(ue.rnti);
-        set_active(all);
+        set_active(transformed(ues, &ltea_pucch_ue::rnti));
         listen(pmt::intern("active"), [this](const pmt::pmt_t &message) {
             expect_dict(message, "the message");
             set_active(to_ints(require(message, "rntis"), "rntis"));
@@ -67,7 +64,7 @@ private:
     {
         for (size_t i = 0; i < s.in.size(); i++)
             std::copy_n(s.input<int16_t>(i), d_ues.size(), s.output<int16_t>(i));
-        s.tag = with(s.tag, {{RESOURCES_KEY, from_ints(resources().data(), d_ues.size())}});
+        s.tag = with(s.tag, {{RESOURCES_KEY, resources()}});
         return outcome::done;
     }
 

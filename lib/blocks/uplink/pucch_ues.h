@@ -23,11 +23,10 @@ inline const ue_list &valid_ues(const ltea_cell &cell, const ue_list &ues)
 }
 
 /// The ACK fields if a format has them, and then the CQI fields.
-inline ports field_ports(const ue_list &ues, bool with_cqi)
+inline ports ack_and_cqi_ports(const ue_list &ues, bool with_cqi)
 {
     const auto has_ack = [](const ltea_pucch_ue &ue) { return ltea_pucch_has_ack(ue.format); };
-    return repeated(field_port(ues.size()).all[0],
-                    with_cqi + std::any_of(ues.begin(), ues.end(), has_ack));
+    return field_ports(ues.size(), with_cqi + std::any_of(ues.begin(), ues.end(), has_ack));
 }
 
 /// The UEs with the resources that the tag gives them, if it does. -1 is none.
@@ -35,8 +34,7 @@ inline ue_list as_tagged(ue_list ues, const pmt::pmt_t &tag)
 {
     if (const pmt::pmt_t value = lookup(tag, RESOURCES_KEY)) {
         const std::vector<int> resources = to_ints(value, RESOURCES_KEY);
-        in_range("the length of pucch_resources", resources.size(), static_cast<double>(ues.size()),
-                 static_cast<double>(ues.size()));
+        expect_count("the length of pucch_resources", resources.size(), ues.size());
         for (size_t i = 0; i < ues.size(); i++)
             ues[i].resource = resources[i];
     }

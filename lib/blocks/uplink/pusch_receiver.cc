@@ -1,6 +1,6 @@
 #include <gnuradio/ltea/pusch.h>
 
-#include "core/decoder_output.h"
+#include "core/decoder_block.h"
 #include "uplink/uplink_tags.h"
 
 #include <cfloat>
@@ -54,7 +54,6 @@ public:
           d_detector(make_owned(ltea_pusch_detector_create, ltea_pusch_detector_destroy, &cell,
                                 std::accumulate(antennas.begin(), antennas.end(), 0)))
     {
-        message_port_register_out(d_port);
         if (standing) {
             const std::vector<ltea_pusch_plan> plans = plans_of(grants, 0);
             checked(ltea_shifts_check, plans.data(), static_cast<int>(plans.size()));
@@ -64,11 +63,8 @@ public:
 private:
     std::vector<ltea_pusch_plan> plans_of(const std::vector<uplink_grant> &grants, int tti) const
     {
-        std::vector<ltea_pusch_plan> plans(
-            in_range("the number of grants", grants.size(), 0, LTEA_MAX_GRANTS));
-        for (size_t i = 0; i < plans.size(); i++)
-            plans[i] = grants[i].plan(d_cell, tti);
-        return plans;
+        in_range("the number of grants", grants.size(), 0, LTEA_MAX_GRANTS);
+        return transformed(grants, [&](const uplink_grant &g) { return g.plan(d_cell, tti); });
     }
 
     const gr_complex *all_antennas(const subframe &s)
@@ -119,7 +115,7 @@ private:
         return outcome::done;
     }
 
-    const pmt::pmt_t d_port = pmt::intern("measurements");
+    const pmt::pmt_t d_port = message_output(*this, "measurements");
     const ltea_cell d_cell;
     const std::vector<uplink_grant> d_grants;
     const std::vector<int> d_antennas;
@@ -129,23 +125,19 @@ private:
     std::array<std::vector<gr_complex>, LTEA_MAX_GRANTS> d_unwanted;
 };
 
-class pusch_decoder_impl final : public pusch_decoder
+class pusch_decoder_impl final : public decoder_block<pusch_decoder>
 {
 public:
     pusch_decoder_impl(const ltea_cell &cell, const uplink_grant &grant, int max_iterations,
                        int max_transmissions)
-        : pusch_decoder("pusch_decoder", symbol_ports(cell, 1),
+        : decoder_block("pusch_decoder", symbol_ports(cell, 1),
                         optional(codeword_ports(cell, LTEA_MAX_CODEWORDS, 1) + uci_port(grant))),
           d_cell(cell), d_made_for(grant),
           d_decoder(
               make_owned(ltea_pusch_decoder_create, ltea_pusch_decoder_destroy, max_iterations)),
-          d_harq(make_owned(ltea_harq_rx_create, ltea_harq_rx_destroy, &cell, max_transmissions)),
-          d_output(*this)
+          d_harq(make_owned(ltea_harq_rx_create, ltea_harq_rx_destroy, &cell, max_transmissions))
     {
-        message_port_register_out(d_port);
     }
-
-    decoder_statistics statistics() const override { return d_output.statistics(); }
 
 private:
     ltea_pusch_detection detection_in(const subframe &s, const ltea_pusch_plan &plan) const
@@ -189,7 +181,7 @@ private:
         checked(ltea_harq_rx_pusch, d_harq.get(), s.tti, d_decoder.get(), &plan, &detection, &uci,
                 results.data());
         if (g.data)
-            d_output.write(s, g.rnti, g.codewords, results.data());
+            write_blocks(s, g.rnti, g.codewords, results.data());
         if (g.uci_bits() > 0)
             deliver(s, g, uci);
     }
@@ -201,17 +193,16 @@ private:
         if (const std::optional<uplink_grant> g = uplink_grant_of(s.tag, d_made_for.rnti))
             decode(s, *g);
         ltea_harq_rx_advance(d_harq.get(), s.tti);
-        d_output.close(s, d_harq.get());
+        end_subframe(s, d_harq.get());
         s.tag = without(s.tag, {"sinr", "uplink_grants"});
         return outcome::done;
     }
 
-    const pmt::pmt_t d_port = pmt::intern("uci");
+    const pmt::pmt_t d_port = message_output(*this, "uci");
     const ltea_cell d_cell;
     const uplink_grant d_made_for;
     const owner<ltea_pusch_decoder> d_decoder;
     const owner<ltea_harq_rx> d_harq;
-    decoder_output d_output;
 };
 
 } // namespace

@@ -29,81 +29,49 @@ ltea_uci uci_from(const uplink_grant &g, const uint8_t *bits)
     return uci;
 }
 
-class pusch_modulator_impl final : public pusch_modulator
-{
-public:
-    pusch_modulator_impl(const ltea_cell &cell, const uplink_grant &grant)
-        : pusch_modulator("pusch_modulator", schedule_port(cell) + uci_port(grant),
-                          grid_port(cell, grant.ports)),
-          d_cell(cell), d_made_for(grant),
-          d_modulator(make_owned(ltea_pusch_modulator_create, ltea_pusch_modulator_destroy))
-    {
-    }
-
-private:
-    outcome process(subframe &s) override
-    {
-        s.tag = s.tags[0] ? s.tags[0] : s.tag;
-        const std::optional<uplink_grant> g = own_grant(s.tag, d_made_for.ports);
-        if (!g)
-            return outcome::idle;
-        expect_uci_sizes(*g, d_made_for);
-        const ltea_pusch_plan plan = g->plan(d_cell, s.wrapped_tti());
-        for (int q = 0; q < g->codewords; q++)
-            in_range("the transport block's size in bytes", plan.formats[q].tbs / 8, 0,
-                     most_block_bytes(d_cell));
-        const ltea_uci uci = g->uci_bits() > 0 ? uci_from(*g, s.input<uint8_t>(1)) : ltea_uci{};
-        const std::array payloads{s.input<uint8_t>(0),
-                                  s.input<uint8_t>(0) + plan.formats[0].tbs / 8};
-        auto *grids = s.output<gr_complex>(0);
-        checked(ltea_pusch_modulate, d_modulator.get(), &plan, payloads.data(), &uci, grids);
-        const ptrdiff_t size = ltea_grid_size(&d_cell);
-        std::fill(grids + g->ports * size, grids + d_made_for.ports * size, 0);
-        return outcome::done;
-    }
-
-    const ltea_cell d_cell;
-    const uplink_grant d_made_for;
-    const owner<ltea_pusch_modulator> d_modulator;
-};
-
-class uplink_dmrs_generator_impl final : public uplink_dmrs_generator
-{
-public:
-    uplink_dmrs_generator_impl(const ltea_cell &cell, int antenna_ports)
-        : uplink_dmrs_generator("uplink_dmrs_generator", grid_port(cell, antenna_ports),
-                                grid_port(cell, antenna_ports)),
-          d_cell(cell), d_ports(antenna_ports)
-    {
-    }
-
-private:
-    outcome process(subframe &s) override
-    {
-        std::copy_n(s.input<gr_complex>(0), d_ports * ltea_grid_size(&d_cell),
-                    s.output<gr_complex>(0));
-        if (const std::optional<uplink_grant> g = own_grant(s.tag, d_ports)) {
-            const ltea_pusch_plan plan = g->plan(d_cell, s.wrapped_tti());
-            ltea_uplink_dmrs_generate(&plan, s.output<gr_complex>(0));
-        }
-        return outcome::done;
-    }
-
-    const ltea_cell d_cell;
-    const int d_ports;
-};
-
 } // namespace
 
 pusch_modulator::sptr pusch_modulator::make(const ltea_cell &cell, const uplink_grant &grant)
 {
-    return gnuradio::make_block_sptr<pusch_modulator_impl>(cell, valid(cell, grant));
+    const ports inputs = schedule_port(cell) + uci_port(valid(cell, grant));
+    auto modulator = make_owned(ltea_pusch_modulator_create, ltea_pusch_modulator_destroy);
+    auto process = [=, modulator = std::move(modulator)](auto &, subframe &s) {
+        s.tag = s.tags[0] ? s.tags[0] : s.tag;
+        const std::optional<uplink_grant> g = own_grant(s.tag, grant.ports);
+        if (!g)
+            return outcome::idle;
+        expect_uci_sizes(*g, grant);
+        const ltea_pusch_plan plan = g->plan(cell, s.wrapped_tti());
+        for (int q = 0; q < g->codewords; q++)
+            in_range("the transport block's size in bytes", plan.formats[q].tbs / 8, 0,
+                     most_block_bytes(cell));
+        const ltea_uci uci = g->uci_bits() > 0 ? uci_from(*g, s.input<uint8_t>(1)) : ltea_uci{};
+        const std::array payloads{s.input<uint8_t>(0),
+                                  s.input<uint8_t>(0) + plan.formats[0].tbs / 8};
+        auto *grids = s.output<gr_complex>(0);
+        checked(ltea_pusch_modulate, modulator.get(), &plan, payloads.data(), &uci, grids);
+        const ptrdiff_t size = ltea_grid_size(&cell);
+        std::fill(grids + g->ports * size, grids + grant.ports * size, 0);
+        return outcome::done;
+    };
+    return make_block<pusch_modulator>({"pusch_modulator", inputs, grid_port(cell, grant.ports)},
+                                       std::move(process));
 }
 
 uplink_dmrs_generator::sptr uplink_dmrs_generator::make(const ltea_cell &cell, int antenna_ports)
 {
-    return gnuradio::make_block_sptr<uplink_dmrs_generator_impl>(
-        cell, in_range("ports", antenna_ports, 1, LTEA_MAX_UPLINK_LAYERS));
+    const auto process = [=](auto &, subframe &s) {
+        std::copy_n(s.input<gr_complex>(0), antenna_ports * ltea_grid_size(&cell),
+                    s.output<gr_complex>(0));
+        if (const std::optional<uplink_grant> g = own_grant(s.tag, antenna_ports)) {
+            const ltea_pusch_plan plan = g->plan(cell, s.wrapped_tti());
+            ltea_uplink_dmrs_generate(&plan, s.output<gr_complex>(0));
+        }
+        return outcome::done;
+    };
+    const ports grids =
+        grid_port(cell, in_range("ports", antenna_ports, 1, LTEA_MAX_UPLINK_LAYERS));
+    return make_block<uplink_dmrs_generator>({"uplink_dmrs_generator", grids, grids}, process);
 }
 
 } // namespace gr::ltea

@@ -9,20 +9,14 @@ namespace gr::ltea
 std::vector<uplink_grant> uplink_grants_of(const pmt::pmt_t &dict)
 {
     std::map<int, pmt::pmt_t> by_rnti;
-    if (const pmt::pmt_t list = lookup(dict, "uplink_grants")) {
-        for (const pmt::pmt_t &entry : to_list(list, "uplink_grants")) {
-            expect_dict(entry, "a grant");
-            const int rnti = to_int(require(entry, "rnti"), "rnti");
-            // A tag that took two paths is there twice.
-            if (!pmt::equal(by_rnti.emplace(rnti, entry).first->second, entry))
-                throw std::invalid_argument("rnti " + std::to_string(rnti) + " has two grants");
-        }
+    for (const pmt::pmt_t &entry : list_in(dict, "uplink_grants")) {
+        expect_dict(entry, "a grant");
+        const int rnti = to_int(require(entry, "rnti"), "rnti");
+        // A tag that took two paths is there twice.
+        if (!pmt::equal(by_rnti.emplace(rnti, entry).first->second, entry))
+            throw std::invalid_argument("rnti " + std::to_string(rnti) + " has two grants");
     }
-    std::vector<uplink_grant> grants;
-    grants.reserve(by_rnti.size());
-    for (const auto &entry : by_rnti)
-        grants.push_back(uplink_grant::from_pmt(entry.second));
-    return grants;
+    return transformed(by_rnti, [](const auto &one) { return uplink_grant::from_pmt(one.second); });
 }
 
 std::optional<uplink_grant> uplink_grant_of(const pmt::pmt_t &dict, int rnti)
@@ -36,9 +30,7 @@ std::optional<uplink_grant> uplink_grant_of(const pmt::pmt_t &dict, int rnti)
 
 pmt::pmt_t with_uplink_grants(const pmt::pmt_t &dict, const std::vector<uplink_grant> &grants)
 {
-    std::vector<pmt::pmt_t> list(grants.size());
-    std::transform(grants.begin(), grants.end(), list.begin(), std::mem_fn(&uplink_grant::to_pmt));
-    return with(dict, {{"uplink_grants", list}});
+    return with(dict, {{"uplink_grants", transformed(grants, &uplink_grant::to_pmt)}});
 }
 
 const uplink_grant &valid(const ltea_cell &cell, const uplink_grant &g)

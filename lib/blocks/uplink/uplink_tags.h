@@ -7,8 +7,6 @@
 
 #include <ltea/pusch.h>
 
-#include <optional>
-
 namespace gr::ltea
 {
 
