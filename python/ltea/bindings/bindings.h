@@ -6,15 +6,12 @@
 #include <pybind11/stl.h>
 
 #include <gnuradio/ltea/coding.h>
-#include <gnuradio/ltea/downlink_mac.h>
 #include <gnuradio/ltea/feedback.h>
-#include <gnuradio/ltea/grant.h>
 #include <gnuradio/ltea/uplink_grant.h>
 #include <ltea/dci.h>
-#include <ltea/fading.h>
 #include <ltea/pucch.h>
 
-#include "core/c_api.h"
+#include "core/pdsch_block.h"
 
 namespace py = pybind11;
 using namespace pybind11::literals;
@@ -31,6 +28,7 @@ void bind_coding(py::module_ &m);
 void bind_mimo(py::module_ &m);
 void bind_downlink(py::module_ &m);
 void bind_radio(py::module_ &m);
+void bind_radio_blocks(py::module_ &m);
 void bind_csi(py::module_ &m);
 void bind_feedback_blocks(py::module_ &m);
 void bind_link(py::module_ &m);
@@ -39,11 +37,24 @@ void bind_frame_blocks(py::module_ &m);
 void bind_uplink(py::module_ &m);
 void bind_uplink_blocks(py::module_ &m);
 
-ltea_direction direction_from(const std::string &name);
 ltea_cqi_scale cqi_scale_from(const std::string &name);
-ltea_fading_config fading_from(int tx_antennas, int rx_antennas, const std::string &channel,
-                               double snr_db, const std::string &correlation,
-                               const std::string &direction, int64_t seed, int first_column = 0);
+
+template <class T>
+T field(py::handle source, const char *name)
+{
+    return source.attr(name).cast<T>();
+}
+
+/// The position among `options` of a field that is a name.
+inline int choice(py::handle source, const char *name, const std::vector<std::string> &options)
+{
+    return choose(name, field<std::string>(source, name), options);
+}
+
+inline pmt::pmt_t pmt_of(const py::dict &dict)
+{
+    return py::module_::import("pmt").attr("to_pmt")(dict).cast<pmt::pmt_t>();
+}
 
 void convert(py::handle source, ltea_cell &cell);
 void convert(py::handle source, grant &g);
@@ -57,16 +68,25 @@ void convert(py::handle source, ltea_pilot_rules &rules);
 /// The fields of a Cell that are a preset's name or a scheme.
 void convert_schemes(py::handle source, ltea_cell &cell);
 py::object to_python(const grant &g);
-py::list to_python(const std::vector<uplink_grant> &grants);
+py::object to_python(const uplink_grant &g);
 py::dict to_python(const ltea_dci &dci);
 py::object to_python(const ltea_csi_report &report);
-ltea_dci dci_from(const py::dict &dict);
 py::dict to_python(const mac_statistics &s);
 /// Adds the keys of an earlier release.
 py::dict with_old_keys(py::dict dict);
-/// The plan borrows `cell`.
-ltea_pdsch_plan plan_of(const ltea_cell &cell, const grant &g, int tti);
 py::dict to_python(const decoder_statistics &s);
+
+template <class T>
+py::list to_python(const std::vector<T> &list)
+{
+    return py::cast(transformed(list, [](const T &one) { return to_python(one); }));
+}
+
+template <class Block>
+py::dict statistics_of_block(const Block &block)
+{
+    return to_python(block.statistics());
+}
 
 ltea_shift_config shift_config_from(const std::string &mode, const std::string &priority,
                                     int cs_min, const std::string &scope, bool comb);
@@ -75,6 +95,12 @@ ltea_shift_config shift_config_from(const std::string &mode, const std::string &
 std::vector<std::string> payloads_for(const ltea_sch_format *formats, int codewords,
                                       const std::vector<py::bytes> &payloads,
                                       const uint8_t **pointers);
+
+inline std::vector<uint8_t> bytes_of(const py::bytes &data)
+{
+    const std::string copy = data;
+    return {copy.begin(), copy.end()};
+}
 
 inline py::object bytes_if(bool good, const void *bytes, size_t size)
 {
@@ -85,8 +111,33 @@ struct soft_buffer {
     owner<ltea_soft_buffer> object;
 };
 
-/// The bits in a set, the lowest of which is numbered `first`. Pilots are 1 to 8 in Python.
-std::vector<int> members(uint64_t set, int first);
+/// Room for the transport blocks of one grant, with the caller's soft buffers if there are any.
+struct received_blocks {
+    received_blocks(const ltea_sch_format *formats, int codewords,
+                    const std::vector<soft_buffer *> &given)
+    {
+        if (!given.empty())
+            expect_count("the number of buffers", given.size(), codewords);
+        for (int q = 0; q < codewords; q++) {
+            bytes.at(q).resize(formats[q].tbs / 8);
+            payloads.at(q) = bytes.at(q).data();
+            buffers.at(q) = given.empty() || !given[q] ? nullptr : given[q]->object.get();
+        }
+    }
+
+    /// With None for each one whose CRC failed.
+    py::list passed(const ltea_sch_result *results, int count) const
+    {
+        py::list blocks;
+        for (int q = 0; q < count; q++)
+            blocks.append(bytes_if(results[q].crc_ok, payloads.at(q), bytes.at(q).size()));
+        return blocks;
+    }
+
+    std::array<std::vector<uint8_t>, LTEA_MAX_CODEWORDS> bytes;
+    std::array<uint8_t *, LTEA_MAX_CODEWORDS> payloads{};
+    std::array<ltea_soft_buffer *, LTEA_MAX_CODEWORDS> buffers{};
+};
 
 template <class T>
 using array = py::array_t<T, py::array::c_style | py::array::forcecast>;
@@ -161,6 +212,13 @@ Type converted(py::handle source, const char *class_name)
     if (PyObject_GenericSetAttr(source.ptr(), py::str("_converted").ptr(), capsule.ptr()) != 0)
         throw py::error_already_set();
     return value;
+}
+
+/// A C function that takes these arguments and an error, as one that throws.
+template <auto function, class... Arguments>
+auto raising(Arguments... arguments)
+{
+    return checked(function, arguments...);
 }
 
 template <class Block>

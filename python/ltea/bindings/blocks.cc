@@ -2,17 +2,12 @@
 
 #include <gnuradio/hier_block2.h>
 #include <gnuradio/ltea/ack_generator.h>
-#include <gnuradio/ltea/coding.h>
-#include <gnuradio/ltea/downlink_mac.h>
-#include <gnuradio/ltea/fading_channel.h>
 #include <gnuradio/ltea/layer_mapping.h>
 #include <gnuradio/ltea/mmse_detector.h>
 #include <gnuradio/ltea/modulation.h>
-#include <gnuradio/ltea/ofdm.h>
 #include <gnuradio/ltea/pdsch_receiver.h>
 #include <gnuradio/ltea/pdu_reassembler.h>
 #include <gnuradio/ltea/pilots.h>
-#include <gnuradio/ltea/pucch.h>
 #include <gnuradio/ltea/resource_mapping.h>
 
 namespace gr::ltea::python
@@ -50,15 +45,11 @@ void bind_transmitter(py::module_ &m)
              "Replaces the grants, one for each UE. Safe while running.")
         .def(
             "send",
-            [](downlink_mac &block, const py::bytes &data, int user) {
-                const std::string bytes = data;
-                block.send({bytes.begin(), bytes.end()}, user);
-            },
+            [](downlink_mac &mac, const py::bytes &data, int ue) { mac.send(bytes_of(data), ue); },
             "data"_a, "user"_a = 0, "Queues one PDU.")
         .def("close", &downlink_mac::close, "Says that no more PDUs will come.")
-        .def(
-            "statistics", [](const downlink_mac &block) { return to_python(block.statistics()); },
-            "Totals so far. 'blocks' and 'mcs_sum' count first transmissions.");
+        .def("statistics", statistics_of_block<downlink_mac>,
+             "Totals so far. 'blocks' and 'mcs_sum' count first transmissions.");
     bind<pilot_allocator>(
         m, "pilot_allocator",
         "Gives each grant its pilot index from the cell's table. Grants that share "
@@ -116,9 +107,8 @@ void bind_receiver(py::module_ &m)
                         cell_argument(), "codewords"_a = 1,
                         "max_iterations"_a = int{LTEA_DEFAULT_ITERATIONS},
                         "max_transmissions"_a = 4)
-        .def(
-            "statistics", [](const dlsch_decoder &block) { return to_python(block.statistics()); },
-            "Totals so far. 'layers' is summed over the grants, and 'bits' over the good blocks.");
+        .def("statistics", statistics_of_block<dlsch_decoder>,
+             "Totals so far. 'layers' is summed over the grants, and 'bits' over the good blocks.");
     bind<pdsch_receiver>(m, "pdsch_receiver",
                          "Grids to transport blocks and each layer's symbols in one block, which "
                          "is faster than the chain.",
@@ -126,50 +116,13 @@ void bind_receiver(py::module_ &m)
                          "standing"_a = py::none(), "ue"_a = py::none(),
                          "max_iterations"_a = int{LTEA_DEFAULT_ITERATIONS},
                          "max_transmissions"_a = 4, "threads"_a = 1)
-        .def(
-            "statistics", [](const pdsch_receiver &block) { return to_python(block.statistics()); },
-            "As those of dlsch_decoder.");
+        .def("statistics", statistics_of_block<pdsch_receiver>, "As those of dlsch_decoder.");
     bind<pdu_reassembler>(m, "pdu_reassembler",
                           "Turns transport blocks back into the transmitter's PDUs, in order.",
                           cell_argument(), "codewords"_a = 1);
     bind<ack_generator>(m, "ack_generator",
                         "Turns CRC results into the ACK field that is due some subframes later.",
                         cell_argument(), "codewords"_a = 1, "delay"_a = py::none());
-}
-
-void bind_air(py::module_ &m)
-{
-    block_class<ofdm_modulator>(m, "ofdm_modulator",
-                                "Grids to samples: OFDM in the downlink, SC-FDMA in the uplink.")
-        .def(py::init([](const ltea_cell &cell, int antennas, const std::string &direction) {
-                 return ofdm_modulator::make(cell, antennas, direction_from(direction));
-             }),
-             cell_argument(), "antennas"_a = 1, "direction"_a = "down");
-    block_class<ofdm_demodulator>(
-        m, "ofdm_demodulator",
-        "Samples, starting with a subframe, to grids. Each transform starts "
-        "advance samples early; -1 chooses.")
-        .def(py::init([](const ltea_cell &cell, int antennas, const std::string &direction,
-                         int64_t first_tti, int advance) {
-                 return ofdm_demodulator::make(cell, antennas, direction_from(direction), first_tti,
-                                               advance);
-             }),
-             cell_argument(), "antennas"_a = 1, "direction"_a = "down", "first_tti"_a = 0,
-             "advance"_a = int{LTEA_DEFAULT_ADVANCE});
-    block_class<fading_channel>(
-        m, "fading_channel",
-        "A seeded MIMO channel, such as 'awgn', 'EPA5' or 'ETU300', with noise.")
-        .def(py::init([](const ltea_cell &cell, int tx_antennas, int rx_antennas,
-                         const std::string &channel, double snr_db, const std::string &correlation,
-                         const std::string &direction, int64_t seed, int first_column) {
-                 return fading_channel::make(cell, fading_from(tx_antennas, rx_antennas, channel,
-                                                               snr_db, correlation, direction, seed,
-                                                               first_column));
-             }),
-             cell_argument(), "tx_antennas"_a = 1, "rx_antennas"_a = 1, "channel"_a = "EPA5",
-             "snr_db"_a = 30.0, "correlation"_a = "low", "direction"_a = "down", "seed"_a = 0,
-             "first_column"_a = 0)
-        .def("set_snr", &fading_channel::set_snr, "snr_db"_a, "Safe while running.");
 }
 
 } // namespace
@@ -184,7 +137,7 @@ void bind_blocks(py::module_ &m)
     bind_transmitter(m);
     bind_receiver(m);
     bind_pucch_blocks(m);
-    bind_air(m);
+    bind_radio_blocks(m);
     bind_feedback_blocks(m);
     bind_uplink_blocks(m);
     bind_frame_blocks(m);

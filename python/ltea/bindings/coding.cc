@@ -10,11 +10,6 @@ namespace gr::ltea::python
 namespace
 {
 
-const uint8_t *bytes_of(const std::string &data)
-{
-    return reinterpret_cast<const uint8_t *>(data.data());
-}
-
 ltea_crc_kind crc_from(const std::string &name)
 {
     return static_cast<ltea_crc_kind>(choose("crc", name, {"24a", "24b", "16", "8", "none"}));
@@ -25,18 +20,12 @@ int bit_count(size_t bytes)
     return static_cast<int>(in_range("the number of bits", 8 * bytes, 8, LTEA_MAX_TBS));
 }
 
-uint32_t valid_c_init(int64_t c_init)
-{
-    return in_range("c_init", c_init, 0, INT32_MAX);
-}
-
-template <class T>
-array<T> apply_sequence(void (*apply)(uint32_t, const T *, size_t, T *), const array<T> &in,
-                        int64_t c_init)
+template <class T, void (*apply)(uint32_t, const T *, size_t, T *)>
+array<T> apply_sequence(const array<T> &in, int64_t c_init)
 {
     expect_shape("bits", in, {ANY});
     array<T> out(in.size());
-    apply(valid_c_init(c_init), in.data(), in.size(), out.mutable_data());
+    apply(in_range("c_init", c_init, 0, INT32_MAX), in.data(), in.size(), out.mutable_data());
     return out;
 }
 
@@ -57,13 +46,13 @@ py::tuple turbo_decode(const array<float> &llrs, int iterations, const std::stri
 array<uint8_t> sch_encode(const py::bytes &data, int coded_bits, int q_m, int layers, int rv,
                           int soft_buffer_bits)
 {
-    const std::string payload = data;
+    const std::vector<uint8_t> payload = bytes_of(data);
     const ltea_sch_format format{bit_count(payload.size()), coded_bits, q_m, layers, rv,
                                  soft_buffer_bits};
     checked(ltea_sch_format_check, &format);
     array<uint8_t> bits(coded_bits);
     checked(ltea_sch_encode, make_owned(ltea_sch_encoder_create, ltea_sch_encoder_destroy).get(),
-            &format, bytes_of(payload), bits.mutable_data());
+            &format, payload.data(), bits.mutable_data());
     return bits;
 }
 
@@ -74,45 +63,36 @@ py::object sch_decode(const array<float> &llrs, int tbs, int q_m, int layers, in
     const ltea_sch_format format{
         tbs, static_cast<int>(llrs.size()), q_m, layers, rv, soft_buffer_bits};
     checked(ltea_sch_format_check, &format);
-    std::string payload(tbs / 8, 0);
+    std::vector<uint8_t> payload(tbs / 8);
     ltea_sch_result result;
     checked(ltea_sch_decode,
             make_owned(ltea_sch_decoder_create, ltea_sch_decoder_destroy, iterations).get(),
-            &format, llrs.data(), buffer ? buffer->object.get() : nullptr,
-            reinterpret_cast<uint8_t *>(payload.data()), &result);
-    return result.crc_ok ? py::object(py::bytes(payload)) : py::none();
+            &format, llrs.data(), buffer ? buffer->object.get() : nullptr, payload.data(), &result);
+    return bytes_if(result.crc_ok, payload.data(), payload.size());
 }
 
 } // namespace
 
 void bind_coding(py::module_ &m)
 {
-    m.def(
-        "scramble",
-        [](const array<uint8_t> &bits, int64_t c_init) {
-            return apply_sequence(ltea_scramble, bits, c_init);
-        },
-        "bits"_a, "c_init"_a, "Adds the pseudo-random sequence of TS 36.211 7.2 to unpacked bits.");
-    m.def(
-        "descramble",
-        [](const array<float> &llrs, int64_t c_init) {
-            return apply_sequence(ltea_descramble, llrs, c_init);
-        },
-        "llrs"_a, "c_init"_a, "Undoes scramble on LLRs, which are positive for a 1.");
+    m.def("scramble", apply_sequence<uint8_t, ltea_scramble>, "bits"_a, "c_init"_a,
+          "Adds the pseudo-random sequence of TS 36.211 7.2 to unpacked bits.");
+    m.def("descramble", apply_sequence<float, ltea_descramble>, "llrs"_a, "c_init"_a,
+          "Undoes scramble on LLRs, which are positive for a 1.");
     m.def(
         "crc",
         [](const py::bytes &data, const std::string &kind) {
-            const std::string bytes = data;
-            return ltea_crc(crc_from(kind), bytes_of(bytes), bytes.size());
+            const std::vector<uint8_t> bytes = bytes_of(data);
+            return ltea_crc(crc_from(kind), bytes.data(), bytes.size());
         },
         "data"_a, "crc"_a = "24a", "The parity under CRC '24a', '24b', '16' or '8'.");
     m.def(
         "turbo_encode",
         [](const py::bytes &data) {
-            const std::string bytes = data;
+            const std::vector<uint8_t> bytes = bytes_of(data);
             const int k = bit_count(bytes.size());
             array<uint8_t> coded({3, k + 4});
-            checked(ltea_turbo_encode, bytes_of(bytes), k, coded.mutable_data());
+            checked(ltea_turbo_encode, bytes.data(), k, coded.mutable_data());
             return coded;
         },
         "data"_a, "One code block of K bits to the streams d0, d1 and d2, of shape (3, K + 4).");
@@ -137,19 +117,11 @@ void bind_coding(py::module_ &m)
           "soft_buffer_bits"_a = 0, "buffer"_a = nullptr,
           "iterations"_a = int{LTEA_DEFAULT_ITERATIONS},
           "LLRs to the transport block, or to None if its CRC fails.");
-    m.def(
-        "soft_buffer_bits",
-        [](int category, int max_layers, int k_mimo) {
-            return checked(ltea_soft_buffer_bits, category, max_layers, k_mimo);
-        },
-        "category"_a, "max_layers"_a = 4, "k_mimo"_a = 2,
-        "N_IR of a UE of category 1 to 8 that supports max_layers.");
-    m.def(
-        "transport_block_size",
-        [](int i_tbs, int n_prb, int layers) {
-            return checked(ltea_transport_block_size, i_tbs, n_prb, layers);
-        },
-        "i_tbs"_a, "n_prb"_a, "layers"_a = 1, "In bits, TS 36.213 7.1.7.2.");
+    m.def("soft_buffer_bits", raising<ltea_soft_buffer_bits, int, int, int>, "category"_a,
+          "max_layers"_a = 4, "k_mimo"_a = 2,
+          "N_IR of a UE of category 1 to 8 that supports max_layers.");
+    m.def("transport_block_size", raising<ltea_transport_block_size, int, int, int>, "i_tbs"_a,
+          "n_prb"_a, "layers"_a = 1, "In bits, TS 36.213 7.1.7.2.");
 }
 
 } // namespace gr::ltea::python

@@ -2,7 +2,6 @@
 
 #include "core/old_keys.h"
 
-#include <gnuradio/ltea/downlink_mac.h>
 #include <gnuradio/ltea/pilots.h>
 
 namespace gr::ltea::python
@@ -20,39 +19,16 @@ std::string shape_text(const py::ssize_t *sizes, size_t count)
 
 } // namespace
 
-ltea_direction direction_from(const std::string &name)
-{
-    return static_cast<ltea_direction>(choose("direction", name, {"down", "up"}));
-}
-
-ltea_fading_config fading_from(int tx_antennas, int rx_antennas, const std::string &channel,
-                               double snr_db, const std::string &correlation,
-                               const std::string &direction, int64_t seed, int first_column)
-{
-    ltea_fading_config config{};
-    config.tx_antennas = tx_antennas;
-    config.rx_antennas = rx_antennas;
-    checked(ltea_fading_parse, channel.c_str(), &config);
-    config.correlation = static_cast<ltea_correlation>(
-        choose("correlation", correlation, {"low", "medium", "high", "xpol_high"}));
-    config.direction = direction_from(direction);
-    config.snr_db = snr_db;
-    config.seed = seed;
-    config.first_column = first_column;
-    return config;
-}
-
 void convert(py::handle source, ltea_cell &cell)
 {
-    const auto number = [&](const char *name) { return source.attr(name).cast<int>(); };
-    const auto text = [&](const char *name) { return source.attr(name).cast<std::string>(); };
+    const auto number = [&](const char *name) { return field<int>(source, name); };
     cell = ltea_cell_default();
     cell.n_prb = number("n_prb");
     cell.cell_id = number("cell_id");
-    cell.cp = static_cast<ltea_cp>(choose("cp", text("cp"), {"normal", "extended"}));
+    cell.cp = static_cast<ltea_cp>(choice(source, "cp", {"normal", "extended"}));
     cell.crs_ports = number("crs_ports");
-    cell.phich_extended = choose("phich_duration", text("phich_duration"), {"normal", "extended"});
-    cell.phich_ng = choose("phich_ng", text("phich_ng"), {"1/6", "1/2", "1", "2"});
+    cell.phich_extended = choice(source, "phich_duration", {"normal", "extended"});
+    cell.phich_ng = choice(source, "phich_ng", {"1/6", "1/2", "1", "2"});
     cell.p_b = source.attr("p_b").is_none() ? int{LTEA_AUTO} : in_range("p_b", number("p_b"), 0, 3);
     cell.csi_rs_ports = number("csi_rs_ports");
     cell.csi_rs_config = number("csi_rs_config");
@@ -70,7 +46,7 @@ void convert(py::handle source, ltea_cell &cell)
     cell.cyclic_shift = number("cyclic_shift");
     cell.pusch_hopping_offset = number("pusch_hopping_offset");
     cell.pusch_subbands = number("pusch_subbands");
-    for (const int subframe : source.attr("shortened_subframes").cast<std::vector<int>>())
+    for (const int subframe : field<std::vector<int>>(source, "shortened_subframes"))
         cell.shortened_subframes |= 1U
                                     << in_range("an entry of shortened_subframes", subframe, 0, 9);
     if (!source.attr("harq_delay").is_none())
@@ -93,12 +69,9 @@ void convert(py::handle source, uplink_grant &g)
     g = uplink_grant::from_pmt(source.attr("to_pmt")().cast<pmt::pmt_t>());
 }
 
-py::list to_python(const std::vector<uplink_grant> &grants)
+py::object to_python(const uplink_grant &g)
 {
-    py::list list;
-    for (const uplink_grant &g : grants)
-        list.append(config_class("UplinkGrant").attr("from_pmt")(g.to_pmt()));
-    return list;
+    return config_class("UplinkGrant").attr("from_pmt")(g.to_pmt());
 }
 
 py::dict to_python(const mac_statistics &s)
@@ -140,7 +113,7 @@ std::vector<std::string> payloads_for(const ltea_sch_format *formats, int codewo
                                       const std::vector<py::bytes> &payloads,
                                       const uint8_t **pointers)
 {
-    in_range("the number of payloads", payloads.size(), codewords, codewords);
+    expect_count("the number of payloads", payloads.size(), codewords);
     std::vector<std::string> copies(payloads.begin(), payloads.end());
     for (int q = 0; q < codewords; q++) {
         if (8 * copies[q].size() != static_cast<size_t>(formats[q].tbs))
@@ -154,7 +127,7 @@ std::vector<std::string> payloads_for(const ltea_sch_format *formats, int codewo
 
 void convert(py::handle source, ltea_ue_config &ue)
 {
-    const auto number = [&](const char *name) { return source.attr(name).cast<int>(); };
+    const auto number = [&](const char *name) { return field<int>(source, name); };
     ue = {valid_rnti(number("rnti")),
           source.attr("mode").is_none() ? int{LTEA_AUTO} : number("mode"),
           number("uplink_ports"),
@@ -168,27 +141,25 @@ void convert(py::handle source, ltea_ue_config &ue)
 
 void convert(py::handle source, ltea_pucch_ue &ue)
 {
-    ue.format = static_cast<ltea_pucch_format>(choose(
-        "format", source.attr("format").cast<std::string>(), {"1", "1a", "1b", "2", "2a", "2b"}));
-    ue.resource = source.attr("resource").cast<int>();
-    ue.rnti = source.attr("rnti").cast<int>();
-    ue.cqi_bits = source.attr("cqi_bits").cast<int>();
+    ue.format = static_cast<ltea_pucch_format>(
+        choice(source, "format", {"1", "1a", "1b", "2", "2a", "2b"}));
+    ue.resource = field<int>(source, "resource");
+    ue.rnti = field<int>(source, "rnti");
+    ue.cqi_bits = field<int>(source, "cqi_bits");
     checked(ltea_pucch_check_fields, &ue);
 }
 
 void convert(py::handle source, ltea_csi_config &config)
 {
-    const auto number = [&](const char *name) { return source.attr(name).cast<int>(); };
-    const auto choice = [&](const char *name, const std::vector<std::string> &options) {
-        return choose(name, source.attr(name).cast<std::string>(), options);
-    };
+    const auto number = [&](const char *name) { return field<int>(source, name); };
+
     config = ltea_csi_config_default();
-    config.use_crs = choice("source", {"csi_rs", "crs"});
+    config.use_crs = choice(source, "source", {"csi_rs", "crs"});
     config.max_rank = number("max_rank");
     config.criterion = static_cast<ltea_rank_criterion>(
-        choice("criterion", {"throughput", "capacity", "information"}));
+        choice(source, "criterion", {"throughput", "capacity", "information"}));
     config.cycling = number("cycling");
-    config.scale = cqi_scale_from(source.attr("scale").cast<std::string>());
+    config.scale = cqi_scale_from(field<std::string>(source, "scale"));
     config.mapping = number("mapping");
     config.rotation = number("rotation");
     config.differential = number("differential");
@@ -200,8 +171,7 @@ void convert(py::handle source, ltea_csi_config &config)
     if (!source.attr("subset").is_none()) {
         for (auto &of_rank : config.excluded)
             std::fill_n(of_rank, LTEA_MAX_PMI, true);
-        for (const auto &[rank, pmi] :
-             source.attr("subset").cast<std::vector<std::pair<int, int>>>())
+        for (const auto &[rank, pmi] : field<std::vector<std::pair<int, int>>>(source, "subset"))
             config.excluded[in_range("a rank of subset", rank, 1, LTEA_MAX_LAYERS) - 1]
                            [in_range("a PMI of subset", pmi, 0, LTEA_MAX_PMI - 1)] = false;
     }
@@ -210,9 +180,9 @@ void convert(py::handle source, ltea_csi_config &config)
 
 void convert(py::handle source, feedback_ue &ue)
 {
-    ue = {valid_rnti(source.attr("rnti").cast<int>()), source.attr("ack_resource").cast<int>(),
-          source.attr("cqi_resource").cast<int>(), source.attr("prb_start").cast<int>(),
-          source.attr("n_prb").cast<int>()};
+    ue = {valid_rnti(field<int>(source, "rnti")), field<int>(source, "ack_resource"),
+          field<int>(source, "cqi_resource"), field<int>(source, "prb_start"),
+          field<int>(source, "n_prb")};
     in_range("ack_resource", ue.ack_resource, 0, 3599);
     in_range("cqi_resource", ue.cqi_resource, 0, 1199);
 }
@@ -220,14 +190,6 @@ void convert(py::handle source, feedback_ue &ue)
 ltea_cqi_scale cqi_scale_from(const std::string &name)
 {
     return static_cast<ltea_cqi_scale>(choose("scale", name, {"lte", "lte256", "linear"}));
-}
-
-std::vector<int> members(uint64_t set, int first)
-{
-    std::vector<int> numbers;
-    for (; set; set &= set - 1)
-        numbers.push_back(first + __builtin_ctzll(set));
-    return numbers;
 }
 
 void expect_shape(const char *name, const py::array &given, const std::vector<py::ssize_t> &shape)
@@ -257,7 +219,7 @@ void bind_config(py::module_ &m)
                         "prg_size"_a = ltea_prg_size(&cell));
     });
 
-    m.def("subband_size", [](const ltea_cell &cell) { return ltea_subband_size(&cell); });
+    m.def("subband_size", ltea_subband_size);
     m.def("grid_length", grid_length);
     m.def("schedule_length", schedule_length);
     m.def("despread_length", despread_length);

@@ -12,12 +12,6 @@ namespace gr::ltea::python
 namespace
 {
 
-ltea_csi_report from_dict(const py::dict &report)
-{
-    return csi_report_from_pmt(
-        py::module_::import("pmt").attr("to_pmt")(report).cast<pmt::pmt_t>());
-}
-
 ltea_csi_reporting reporting_for(const ltea_cell &cell, const ltea_csi_config &config)
 {
     checked(ltea_csi_config_check, &cell, &config);
@@ -82,7 +76,7 @@ private:
 array<uint8_t> pack(const ltea_cell &cell, const ltea_csi_config &config, const py::dict &given)
 {
     const ltea_csi_reporting reporting = reporting_for(cell, config);
-    const ltea_csi_report report = from_dict(given);
+    const ltea_csi_report report = csi_report_from_pmt(pmt_of(given));
     uint8_t bits[LTEA_MAX_REPORT_BITS];
     checked(ltea_csi_pack, &reporting, &report, bits);
     return array<uint8_t>(ltea_csi_report_bits(&reporting, report.rank), bits);
@@ -101,7 +95,7 @@ py::object unpack(const ltea_cell &cell, const ltea_csi_config &config, const ar
 
 py::tuple best_layers(const py::dict &given, int count)
 {
-    const ltea_csi_report report = from_dict(given);
+    const ltea_csi_report report = csi_report_from_pmt(pmt_of(given));
     std::vector<int> layers(valid_layers(count));
     std::vector<float> snr_db(count);
     checked(ltea_csi_best_layers, &report, count, layers.data(), snr_db.data());
@@ -148,10 +142,8 @@ void bind_csi(py::module_ &m)
         "snr_db"_a, "scale"_a = "lte", "On the scale 'lte', 'lte256' or 'linear'.");
     m.def("mcs_by_thresholds", ltea_mcs_by_thresholds, "snr_db"_a,
           "MCS 0 to 28 by fixed lower edges.");
-    m.def(
-        "joint_index", [](int layers, int mcs) { return checked(ltea_joint_index, layers, mcs); },
-        "layers"_a, "mcs"_a,
-        "One index for both, which a grant's dictionary may give in their place.");
+    m.def("joint_index", raising<ltea_joint_index, int, int>, "layers"_a, "mcs"_a,
+          "One index for both, which a grant's dictionary may give in their place.");
     m.def("best_layers", best_layers, "report"_a, "count"_a,
           "The best layers of a report, and their SNRs in dB when they alone share the power.");
     m.def("pack_csi", pack, "cell"_a, "csi"_a, "report"_a, "A report's bits.");

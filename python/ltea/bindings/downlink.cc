@@ -1,11 +1,10 @@
 // Downlink reference signals and the shared channel on NumPy arrays.
 #include "bindings.h"
 
+#include <ltea/broadcast.h>
 #include <ltea/cell_signals.h>
 #include <ltea/dmrs.h>
 #include <ltea/pdsch.h>
-
-#include <array>
 
 namespace gr::ltea::python
 {
@@ -40,10 +39,7 @@ public:
     py::list allocate(std::vector<grant> grants)
     {
         allocate_pilots(d_cell, grants, d_rules, &d_memory);
-        py::list allocated;
-        for (const grant &g : grants)
-            allocated.append(to_python(g));
-        return allocated;
+        return to_python(grants);
     }
 
 private:
@@ -154,28 +150,15 @@ public:
     {
         const ltea_pdsch_plan plan = plan_of(d_cell, g, tti);
         expect_shape("grids", grids, grids_shape(d_cell, d_antennas));
-        if (!given.empty())
-            in_range("the number of buffers", given.size(), plan.grant.codewords,
-                     plan.grant.codewords);
-        std::array<std::string, LTEA_MAX_CODEWORDS> payloads;
-        std::array<uint8_t *, LTEA_MAX_CODEWORDS> bytes{};
-        std::array<ltea_soft_buffer *, LTEA_MAX_CODEWORDS> buffers{};
-        for (int q = 0; q < plan.grant.codewords; q++) {
-            payloads.at(q).resize(plan.formats[q].tbs / 8);
-            bytes.at(q) = reinterpret_cast<uint8_t *>(payloads.at(q).data());
-            buffers.at(q) = given.empty() || !given[q] ? nullptr : given[q]->object.get();
-        }
+        received_blocks blocks(plan.formats, plan.grant.codewords, given);
         ltea_pdsch_result result;
         const ltea_true_channel truth =
             true_channel ? truth_from(d_cell, d_antennas, *true_channel, noise_power)
                          : ltea_true_channel{};
         const ltea_pdsch_extras extras{nullptr, nullptr, true_channel ? &truth : nullptr};
         checked(ltea_pdsch_receive_with, d_object.get(), &plan, grids.data(), &extras,
-                buffers.data(), bytes.data(), &result);
-        py::list blocks;
-        for (int q = 0; q < plan.grant.codewords; q++)
-            blocks.append(bytes_if(result.blocks[q].crc_ok, bytes.at(q), payloads.at(q).size()));
-        return blocks;
+                blocks.buffers.data(), blocks.payloads.data(), &result);
+        return blocks.passed(result.blocks, plan.grant.codewords);
     }
 
 private:
@@ -185,14 +168,6 @@ private:
 };
 
 } // namespace
-
-ltea_pdsch_plan plan_of(const ltea_cell &cell, const grant &g, int tti)
-{
-    const grant spelled_out = g.in(cell);
-    ltea_pdsch_plan plan;
-    checked(ltea_pdsch_plan_make, &cell, &spelled_out, tti, &plan);
-    return plan;
-}
 
 complex_array channel_of(const ltea_cell &cell, int antennas, const ltea_pdsch_receiver *receiver)
 {
@@ -226,6 +201,8 @@ void bind_downlink(py::module_ &m)
           "A grid for each CRS port.");
     m.def("csi_rs", cell_signal<ltea_csi_rs_generate, &ltea_cell::csi_rs_ports>, "cell"_a, "tti"_a,
           "A grid for each CSI-RS port, empty where the subframe has none.");
+    m.def("broadcast", cell_signal<ltea_broadcast_generate, &ltea_cell::crs_ports>, "cell"_a,
+          "tti"_a, "A grid for each CRS port with the PSS, SSS and PBCH that are due.");
     m.def("pdsch_transmit", transmit, "cell"_a, "grant"_a, "tti"_a, "payloads"_a,
           "Transport blocks to a grid for each layer, with pilots, before precoding.");
     m.def("precode", precode, "cell"_a, "grant"_a, "tti"_a, "ports"_a, "antennas"_a,

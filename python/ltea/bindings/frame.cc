@@ -8,8 +8,6 @@
 #include <gnuradio/ltea/synchroniser.h>
 #include <ltea/broadcast.h>
 
-#include <array>
-
 namespace gr::ltea::python
 {
 namespace
@@ -26,17 +24,16 @@ py::dict receive_control(const ltea_cell &cell, int tti, const complex_array &gr
                                     nullptr,        nullptr, nullptr};
     std::vector<ltea_ue_dl_result> results(ues.size());
     checked(ltea_ue_dl_receive, ue.get(), &heard, results.data());
-    py::list dcis;
-    for (const ltea_ue_dl_result &result : results) {
-        for (int i = 0; i < result.dci_count; i++)
-            dcis.append(to_python(result.dcis[i]));
-    }
+    std::vector<ltea_dci> dcis;
+    for (const ltea_ue_dl_result &result : results)
+        dcis.insert(dcis.end(), result.dcis, result.dcis + result.dci_count);
     std::vector<float> values(indicators.size());
     for (size_t i = 0; i < values.size(); i++) {
         const ltea_phich phich{indicators[i].first, indicators[i].second, false};
         checked(ltea_ue_dl_phich, ue.get(), &phich, &values[i]);
     }
-    return py::dict("cfi"_a = ltea_ue_dl_cfi(ue.get()), "dcis"_a = dcis, "phich"_a = values);
+    return py::dict("cfi"_a = ltea_ue_dl_cfi(ue.get()), "dcis"_a = to_python(dcis),
+                    "phich"_a = values);
 }
 
 py::object receive_pbch(const ltea_cell &cell, const complex_array &grids)
@@ -63,7 +60,7 @@ void bind_dci(py::module_ &m)
     m.def(
         "pack_dci",
         [](const ltea_cell &cell, const ltea_ue_config &ue, const py::dict &dict) {
-            const ltea_dci dci = dci_from(dict);
+            const ltea_dci dci = dci_from_pmt(pmt_of(dict));
             std::array<uint8_t, LTEA_MAX_DCI_BITS> bits{};
             const int size = checked(ltea_dci_pack, &cell, &ue, &dci, bits.data());
             return array<uint8_t>(size, bits.data());
@@ -73,7 +70,7 @@ void bind_dci(py::module_ &m)
         "unpack_dci",
         [](const ltea_cell &cell, const ltea_ue_config &ue, const std::string &format,
            const array<uint8_t> &bits) {
-            ltea_dci dci = dci_from(py::dict("format"_a = format));
+            ltea_dci dci = dci_from_pmt(pmt_of(py::dict("format"_a = format)));
             expect_shape("bits", bits, {checked(ltea_dci_size, &cell, &ue, dci.format)});
             checked(ltea_dci_unpack, &cell, &ue, int{dci.format}, bits.data(), &dci);
             return to_python(dci);
@@ -94,9 +91,8 @@ void bind_dci(py::module_ &m)
            const std::optional<py::dict> &reported) {
             ltea_dci_memory memory{};
             if (reported)
-                memory.report = pmi_report_from_pmt(
-                    py::module_::import("pmt").attr("to_pmt")(*reported).cast<pmt::pmt_t>());
-            ltea_dci dci = dci_from(dict);
+                memory.report = pmi_report_from_pmt(pmt_of(*reported));
+            ltea_dci dci = dci_from_pmt(pmt_of(dict));
             dci.rnti = ue.rnti;
             grant g;
             checked(ltea_dci_to_grant, &cell, &ue, &dci, tti, cfi, &memory, &g);
@@ -108,11 +104,6 @@ void bind_dci(py::module_ &m)
 }
 
 } // namespace
-
-ltea_dci dci_from(const py::dict &dict)
-{
-    return dci_from_pmt(py::module_::import("pmt").attr("to_pmt")(dict).cast<pmt::pmt_t>());
-}
 
 py::dict to_python(const ltea_dci &dci)
 {
@@ -132,14 +123,7 @@ void bind_frame(py::module_ &m)
     m.def("avoid_broadcast", avoid_broadcast, "cell"_a, "grant"_a, "tti"_a,
           "The grant without the PRBs that its mode leaves to PBCH, PSS and SSS, or None if that "
           "is all.");
-    m.def(
-        "broadcast",
-        [](const ltea_cell &cell, int tti) {
-            auto grids = zeros<gr_complex>(grids_shape(cell, cell.crs_ports));
-            ltea_broadcast_generate(&cell, valid_tti(tti), grids.mutable_data());
-            return grids;
-        },
-        "cell"_a, "tti"_a, "A grid for each CRS port with the PSS, SSS and PBCH that are due.");
+
     m.def(
         "cces",
         [](const ltea_cell &cell, int cfi) {

@@ -2,6 +2,7 @@
 #include "bindings.h"
 
 #include "core/link_objects.h"
+#include "downlink/control_messages.h"
 
 namespace gr::ltea::python
 {
@@ -154,27 +155,15 @@ struct enb_dl : sender {
                 copies[i] = payloads_for(plan_of(d_cell, grants[i], tti % LTEA_TTI_PERIOD).formats,
                                          grants[i].codewords, given->second, sent[i].payloads);
         }
-        std::vector<ltea_ue_config> ues;
-        std::vector<ltea_dci> dcis;
+        extra_control control;
         for (const auto &[ue, dict] : extra) {
-            ues.push_back(ue);
-            dcis.emplace_back(dci_from(dict)).rnti = ue.rnti;
+            control.ues.push_back(ue);
+            control.dcis.emplace_back(dci_from_pmt(pmt_of(dict))).rnti = ue.rnti;
         }
-        std::vector<ltea_phich> phich(acks.size());
-        for (size_t i = 0; i < acks.size(); i++)
-            std::tie(phich[i].group, phich[i].sequence, phich[i].ack) = acks[i];
+        for (const auto &[group, sequence, ack] : acks)
+            control.phich.push_back({group, sequence, ack});
         const signal out = output(grids);
-        ltea_enb_dl_subframe s{tti,
-                               sent.data(),
-                               static_cast<int>(sent.size()),
-                               cfi,
-                               dcis.data(),
-                               ues.data(),
-                               static_cast<int>(dcis.size()),
-                               phich.data(),
-                               static_cast<int>(phich.size()),
-                               out.samples(),
-                               out.rows[0]};
+        auto s = control.subframe_with(tti, sent, cfi, out.samples(), out.rows[0]);
         ltea_error error;
         const bool whole = ltea_enb_dl_transmit(object.get(), &s, &error);
         sent.resize(s.count);
@@ -212,11 +201,9 @@ struct ue_dl {
             tti,     in.samples(),           in.rows[0],
             nullptr, given ? &own : nullptr, true_channel ? &truth : nullptr};
         checked(ltea_ue_dl_receive, object.get(), &s, &result);
-        py::list dcis;
-        for (int i = 0; i < result.dci_count; i++)
-            dcis.append(to_python(result.dcis[i]));
+        const std::vector<ltea_dci> dcis(result.dcis, result.dcis + result.dci_count);
         const ltea_feedback &f = result.feedback;
-        return py::dict("cfi"_a = ltea_ue_dl_cfi(object.get()), "dcis"_a = dcis,
+        return py::dict("cfi"_a = ltea_ue_dl_cfi(object.get()), "dcis"_a = to_python(dcis),
                         "blocks"_a = delivered(result.blocks, result.codewords), "ack"_a = f.ack,
                         "ack_bits"_a = f.ack_bits, "ack_tti"_a = f.tti,
                         "csi"_a = f.csi ? to_python(f.csi->of_rank[f.csi->rank - 1]) : py::none());
@@ -229,10 +216,12 @@ struct ue_dl {
 };
 
 struct ue_ul : sender {
-    ue_ul(const ltea_cell &cell, int antennas, const feedback_ue &ue, const optional_csi &csi,
-          py::object source, int most, const std::vector<int> &rv_order, const names &channels)
+    ue_ul(const ltea_cell &cell, int antennas, const std::optional<feedback_ue> &ue,
+          const optional_csi &csi, py::object source, int most, const std::vector<int> &rv_order,
+          const names &channels)
         : sender(cell, antennas, std::move(source), most, rv_order),
-          object(make_ue_ul(cell, antennas, channels_from(channels), ue, csi, d_harq))
+          object(make_ue_ul(cell, antennas, channels_from(channels), ue.value_or(feedback_ue{}),
+                            csi, d_harq))
     {
     }
 
@@ -241,21 +230,21 @@ struct ue_ul : sender {
     {
         if (downlink && downlink->result.feedback.ack_bits > 0)
             checked(ltea_ue_ul_queue, object.get(), &downlink->result.feedback);
-        sent = given;
+        sent.assign(given.has_value(), given.value_or(uplink_grant()));
         const signal out = output(grids);
-        ltea_ue_ul_subframe s{tti, sent ? &*sent : nullptr, nullptr, out.samples(), out.rows[0],
-                              {}};
+        ltea_ue_ul_subframe s{
+            tti, given ? sent.data() : nullptr, nullptr, out.samples(), out.rows[0], {}};
         ltea_error error;
         finish(ltea_ue_ul_transmit(object.get(), &s, &error), error);
         if (!s.grant)
-            sent.reset();
+            sent.clear();
         if (downlink && s.reported.rank > 0)
             checked(ltea_ue_dl_reported, downlink->object.get(), tti, &s.reported);
         return out.values;
     }
 
     owner<ltea_ue_ul> object;
-    std::optional<uplink_grant> sent;
+    std::vector<uplink_grant> sent; ///< one or none
 };
 
 struct enb_ul {
@@ -309,10 +298,7 @@ void bind_downlink_ends(py::module_ &m)
         .def(
             "sent",
             [](const enb_dl &e) {
-                py::list list;
-                for (const ltea_assignment &a : e.sent)
-                    list.append(to_python(grant(a.grant)));
-                return list;
+                return to_python(transformed(e.sent, [](const auto &a) { return grant(a.grant); }));
             },
             "The last subframe's grants as they went out, without their precoders.")
         .def(
@@ -365,12 +351,9 @@ void bind_uplink_ends(py::module_ &m)
 {
     py::class_<ue_ul>(m, "UeUl",
                       "A UE's uplink, with HARQ as in EnbDl. channels may name 'pusch' or 'pucch'.")
-        .def(py::init([](const ltea_cell &cell, int antennas, const std::optional<feedback_ue> &ue,
-                         const optional_csi &csi, const py::object &source, int most,
-                         const std::vector<int> &rv_order, const names &channels) {
-                 return std::make_unique<ue_ul>(cell, antennas, ue.value_or(feedback_ue{}), csi,
-                                                source, most, rv_order, channels);
-             }),
+        .def(py::init<const ltea_cell &, int, const std::optional<feedback_ue> &,
+                      const optional_csi &, py::object, int, const std::vector<int> &,
+                      const names &>(),
              "cell"_a, "antennas"_a = 1, "ue"_a = py::none(), "csi"_a = py::none(),
              "source"_a = py::none(), "max_transmissions"_a = 1, "rv_order"_a = py::tuple(),
              "channels"_a = py::none())
@@ -379,11 +362,7 @@ void bind_uplink_ends(py::module_ &m)
              "A subframe's samples, or its grids. It first takes the feedback on the last subframe "
              "of downlink, a UeDl, which it sends when that is due.")
         .def(
-            "sent",
-            [](const ue_ul &u) {
-                return to_python(
-                    std::vector<uplink_grant>(u.sent.has_value(), u.sent.value_or(uplink_grant())));
-            },
+            "sent", [](const ue_ul &u) { return to_python(u.sent); },
             "A list with the last subframe's grant as it went out, if there was one.")
         .def(
             "feedback",

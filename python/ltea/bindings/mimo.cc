@@ -44,7 +44,7 @@ complex_array layer_map(const std::vector<complex_array> &codewords, const std::
                         int rotation)
 {
     const ltea_layer_mapping mapping = mapping_from(text, rotation);
-    in_range("the number of codewords", codewords.size(), mapping.codewords, mapping.codewords);
+    expect_count("the number of codewords", codewords.size(), mapping.codewords);
     const py::ssize_t count = codewords[0].size() / mapping.layers_of[0];
     std::vector<const void *> from;
     for (int q = 0; q < mapping.codewords; q++) {
@@ -81,11 +81,12 @@ std::vector<py::array> layer_demap(const py::array &given, const std::string &te
     return codewords;
 }
 
+template <auto size_of, auto matrix_of>
 complex_array codebook(int antennas, int layers)
 {
-    complex_array matrices({checked(ltea_codebook_size, antennas, layers), antennas, layers});
+    complex_array matrices({checked(size_of, antennas, layers), antennas, layers});
     for (int pmi = 0; pmi < matrices.shape(0); pmi++)
-        checked(ltea_codebook_matrix, antennas, layers, pmi, matrices.mutable_data(pmi));
+        checked(matrix_of, antennas, layers, pmi, matrices.mutable_data(pmi));
     return matrices;
 }
 
@@ -116,13 +117,14 @@ void bind_mimo(py::module_ &m)
           "A list of codewords to shape (layers, n), by a mapping such as '1+2'.");
     m.def("layer_demap", layer_demap, "layers"_a, "mapping"_a, "rotation"_a = 0,
           "Undoes layer_map, on symbols or on SINRs.");
-    m.def("codebook", codebook, "antennas"_a, "layers"_a,
+    m.def("codebook", codebook<ltea_codebook_size, ltea_codebook_matrix>, "antennas"_a, "layers"_a,
           "The downlink precoders, of shape (pmi, antennas, layers).");
+    m.def("uplink_codebook", codebook<ltea_uplink_codebook_size, ltea_uplink_codebook_matrix>,
+          "ports"_a, "layers"_a, "The precoders, of shape (PMIs, ports, layers).");
     m.def("mmse_detect", mmse_detect, "received"_a, "channel"_a, "noise_power"_a,
           "co_scheduled"_a = 0,
           "received (antennas, n) and channel (layers + co_scheduled, antennas, n) to unbiased "
-          "symbols "
-          "and linear SINRs, each (layers, n).");
+          "symbols and linear SINRs, each (layers, n).");
 }
 
 } // namespace gr::ltea::python

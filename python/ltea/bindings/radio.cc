@@ -1,12 +1,18 @@
-// OFDM and the channel model on NumPy arrays.
+// OFDM and the channel model, on NumPy arrays and as blocks.
 #include "bindings.h"
 
-#include <ltea/ofdm.h>
+#include <gnuradio/ltea/fading_channel.h>
+#include <gnuradio/ltea/ofdm.h>
 
 namespace gr::ltea::python
 {
 namespace
 {
+
+ltea_direction direction_from(const std::string &name)
+{
+    return static_cast<ltea_direction>(choose("direction", name, {"down", "up"}));
+}
 
 complex_array ofdm_modulate(const ltea_cell &cell, const complex_array &grids,
                             const std::string &direction)
@@ -31,50 +37,69 @@ complex_array ofdm_demodulate(const ltea_cell &cell, const complex_array &sample
     return grids;
 }
 
-class fading
-{
-public:
-    fading(const ltea_cell &cell, const ltea_fading_config &config)
-        : d_config(config), d_samples(ltea_subframe_samples(&cell)), d_grid(grids_shape(cell, 1)),
-          d_object(make_owned(ltea_fading_create, ltea_fading_destroy, &cell, &config))
+struct fading {
+    static fading make(const ltea_cell &cell, const ltea_fading_config &config)
     {
+        return {cell, config, make_owned(ltea_fading_create, ltea_fading_destroy, &cell, &config)};
     }
 
     complex_array execute(const complex_array &samples)
     {
-        expect_shape("samples", samples, {d_config.tx_antennas, d_samples});
-        complex_array received({d_config.rx_antennas, d_samples});
-        std::vector<const gr_complex *> in(d_config.tx_antennas);
-        std::vector<gr_complex *> out(d_config.rx_antennas);
+        expect_shape("samples", samples, {config.tx_antennas, ltea_subframe_samples(&cell)});
+        complex_array received({config.rx_antennas, ltea_subframe_samples(&cell)});
+        std::vector<const gr_complex *> in(config.tx_antennas);
+        std::vector<gr_complex *> out(config.rx_antennas);
         for (size_t antenna = 0; antenna < in.size(); antenna++)
             in[antenna] = samples.data(antenna);
         for (size_t antenna = 0; antenna < out.size(); antenna++)
             out[antenna] = received.mutable_data(antenna);
-        ltea_fading_execute(d_object.get(), in.data(), out.data());
+        ltea_fading_execute(object.get(), in.data(), out.data());
         return received;
     }
 
     void skip(int subframes)
     {
-        ltea_fading_skip(d_object.get(), in_range("subframes", subframes, 0, 1e9));
+        ltea_fading_skip(object.get(), in_range("subframes", subframes, 0, 1e9));
     }
 
     complex_array response() const
     {
-        complex_array gains({py::ssize_t{d_config.tx_antennas}, py::ssize_t{d_config.rx_antennas},
-                             d_grid[1], d_grid[2]});
-        ltea_fading_response(d_object.get(), gains.mutable_data());
+        complex_array gains(
+            {config.tx_antennas, config.rx_antennas, ltea_symbols(&cell), ltea_subcarriers(&cell)});
+        ltea_fading_response(object.get(), gains.mutable_data());
         return gains;
     }
 
-    void set_snr(double snr_db) { checked(ltea_fading_set_snr, d_object.get(), snr_db); }
+    void set_snr(double snr_db) { checked(ltea_fading_set_snr, object.get(), snr_db); }
 
-private:
-    ltea_fading_config d_config;
-    int d_samples;
-    std::vector<py::ssize_t> d_grid;
-    owner<ltea_fading> d_object;
+    ltea_cell cell;
+    ltea_fading_config config;
+    owner<ltea_fading> object;
 };
+
+/// The class and the block take the same arguments.
+template <class Class, class Argument>
+Class with_fading_arguments(Class bound, const Argument &cell_keyword)
+{
+    const auto make = [](const ltea_cell &cell, int tx_antennas, int rx_antennas,
+                         const std::string &channel, double snr_db, const std::string &correlation,
+                         const std::string &direction, int64_t seed, int first_column) {
+        ltea_fading_config config{};
+        config.tx_antennas = tx_antennas;
+        config.rx_antennas = rx_antennas;
+        checked(ltea_fading_parse, channel.c_str(), &config);
+        config.correlation = static_cast<ltea_correlation>(
+            choose("correlation", correlation, {"low", "medium", "high", "xpol_high"}));
+        config.direction = direction_from(direction);
+        config.snr_db = snr_db;
+        config.seed = seed;
+        config.first_column = first_column;
+        return Class::type::make(cell, config);
+    };
+    return bound.def(py::init(make), cell_keyword, "tx_antennas"_a = 1, "rx_antennas"_a = 1,
+                     "channel"_a = "EPA5", "snr_db"_a = 30.0, "correlation"_a = "low",
+                     "direction"_a = "down", "seed"_a = 0, "first_column"_a = 0);
+}
 
 } // namespace
 
@@ -85,16 +110,8 @@ void bind_radio(py::module_ &m)
     m.def("ofdm_demodulate", ofdm_demodulate, "cell"_a, "samples"_a, "direction"_a = "down",
           "advance"_a = int{LTEA_DEFAULT_ADVANCE}, "Undoes ofdm_modulate.");
 
-    py::class_<fading>(m, "Fading", "A seeded MIMO channel with noise.")
-        .def(py::init([](const ltea_cell &cell, int tx_antennas, int rx_antennas,
-                         const std::string &channel, double snr_db, const std::string &correlation,
-                         const std::string &direction, int64_t seed, int first_column) {
-                 return fading(cell, fading_from(tx_antennas, rx_antennas, channel, snr_db,
-                                                 correlation, direction, seed, first_column));
-             }),
-             "cell"_a, "tx_antennas"_a = 1, "rx_antennas"_a = 1, "channel"_a = "EPA5",
-             "snr_db"_a = 30.0, "correlation"_a = "low", "direction"_a = "down", "seed"_a = 0,
-             "first_column"_a = 0)
+    with_fading_arguments(py::class_<fading>(m, "Fading", "A seeded MIMO channel with noise."),
+                          "cell"_a)
         .def("execute", &fading::execute, "samples"_a,
              "Passes the next subframe, of shape (tx_antennas, samples).")
         .def("skip", &fading::skip, "subframes"_a, "Lets time go by.")
@@ -102,6 +119,32 @@ void bind_radio(py::module_ &m)
              "The true channel of the last subframe, of shape (tx_antennas, rx_antennas, symbols, "
              "subcarriers).")
         .def("set_snr", &fading::set_snr, "snr_db"_a);
+}
+
+void bind_radio_blocks(py::module_ &m)
+{
+    block_class<ofdm_modulator>(m, "ofdm_modulator",
+                                "Grids to samples: OFDM in the downlink, SC-FDMA in the uplink.")
+        .def(py::init([](const ltea_cell &cell, int antennas, const std::string &direction) {
+                 return ofdm_modulator::make(cell, antennas, direction_from(direction));
+             }),
+             cell_argument(), "antennas"_a = 1, "direction"_a = "down");
+    block_class<ofdm_demodulator>(
+        m, "ofdm_demodulator",
+        "Samples, starting with a subframe, to grids. Each transform starts "
+        "advance samples early; -1 chooses.")
+        .def(py::init([](const ltea_cell &cell, int antennas, const std::string &direction,
+                         int64_t first_tti, int advance) {
+                 return ofdm_demodulator::make(cell, antennas, direction_from(direction), first_tti,
+                                               advance);
+             }),
+             cell_argument(), "antennas"_a = 1, "direction"_a = "down", "first_tti"_a = 0,
+             "advance"_a = int{LTEA_DEFAULT_ADVANCE});
+    const block_class<fading_channel> channel(
+        m, "fading_channel",
+        "A seeded MIMO channel, such as 'awgn', 'EPA5' or 'ETU300', with noise.");
+    with_fading_arguments(channel, cell_argument())
+        .def("set_snr", &fading_channel::set_snr, "snr_db"_a, "Safe while running.");
 }
 
 } // namespace gr::ltea::python

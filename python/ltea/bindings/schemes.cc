@@ -8,12 +8,6 @@ namespace
 
 using matrix = std::vector<std::vector<gr_complex>>;
 
-template <class T>
-T field(py::handle source, const char *name)
-{
-    return source.attr(name).cast<T>();
-}
-
 bool is_name(py::handle value)
 {
     return py::isinstance<py::str>(value);
@@ -86,7 +80,7 @@ void read_rows(py::handle source, ltea_pilot_table &table)
         row =
             row_from(field<std::vector<int>>(given, "pilots"), field<std::string>(given, "groups"),
                      field<int>(given, "occ"), field<int>(given, "n_scid"));
-        row.modes = 1 + choose("mode", field<std::string>(given, "mode"), {"SU", "MU", "SU MU"});
+        row.modes = 1 + choice(given, "mode", {"SU", "MU", "SU MU"});
         row.codewords = field<int>(given, "codewords");
     }
     checked(ltea_pilot_table_check, &table);
@@ -102,8 +96,7 @@ void read_table(py::handle source, const ltea_pilot_layout &layout, ltea_pilot_t
     } else {
         const ltea_pilot_fields fields{
             static_cast<ltea_signalling_form>(
-                1 + choose("form", field<std::string>(source, "form"),
-                           {"first_and_count", "each_layer", "first_only"})),
+                1 + choice(source, "form", {"first_and_count", "each_layer", "first_only"})),
             field<bool>(source, "with_use"),
             field<bool>(source, "with_cover"),
             groups_from(field<std::string>(source, "groups")),
@@ -152,15 +145,15 @@ ltea_pucch_scheme pucch_scheme_from(py::handle source)
     read_structure(source.attr("ack"), "ack", scheme);
     read_structure(source.attr("cqi"), "cqi", scheme);
     scheme.shifts = in_range("shifts", field<int>(source, "shifts"), 1, LTEA_PRB_SUBCARRIERS);
-    scheme.hopping = static_cast<ltea_shift_hopping>(
-        choose("hopping", field<std::string>(source, "hopping"), {"symbol", "slot", "none"}));
+    scheme.hopping =
+        static_cast<ltea_shift_hopping>(choice(source, "hopping", {"symbol", "slot", "none"}));
     scheme.joint = field<bool>(source, "joint");
     scheme.dft_spread = field<bool>(source, "dft_spread");
     if (!is_name(source.attr("base"))) {
         const auto base = field<std::array<gr_complex, LTEA_PRB_SUBCARRIERS>>(source, "base");
         in_range("the amplitude of base", std::abs(base[0]), 0.5, 2);
         std::copy(base.begin(), base.end(), scheme.base);
-    } else if (choose("base", field<std::string>(source, "base"), {"lte", "zadoff_chu"}) == 1) {
+    } else if (choice(source, "base", {"lte", "zadoff_chu"}) == 1) {
         checked(ltea_pucch_zadoff_chu, field<int>(source, "root"), scheme.base);
     }
     checked(ltea_pucch_scheme_check, &scheme, LTEA_SLOT_SYMBOLS, false);
@@ -216,11 +209,9 @@ void convert_schemes(py::handle source, ltea_cell &cell)
 
 void convert(py::handle source, ltea_pilot_rules &rules)
 {
-    const auto group = [&](const char *name) {
-        return choose(name, field<std::string>(source, name), {"any", "A", "B"});
-    };
-    rules = {false, field<bool>(source, "same_overhead"), group("su_group"), group("mu_group"),
-             field<bool>(source, "keep_use")};
+    const std::vector<std::string> groups{"any", "A", "B"};
+    rules = {false, field<bool>(source, "same_overhead"), choice(source, "su_group", groups),
+             choice(source, "mu_group", groups), field<bool>(source, "keep_use")};
 }
 
 void bind_schemes(py::module_ &m)

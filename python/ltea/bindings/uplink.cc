@@ -1,10 +1,7 @@
 // The uplink shared channel on NumPy arrays.
 #include "bindings.h"
 
-#include <ltea/codebook.h>
 #include <ltea/pusch.h>
-
-#include <array>
 
 namespace gr::ltea::python
 {
@@ -40,18 +37,9 @@ complex_array dmrs(const ltea_cell &cell, const uplink_grant &g, int tti)
     return sequences;
 }
 
-complex_array codebook(int ports, int layers)
-{
-    const int size = checked(ltea_uplink_codebook_size, ports, layers);
-    complex_array matrices({size, ports, layers});
-    for (int pmi = 0; pmi < size; pmi++)
-        checked(ltea_uplink_codebook_matrix, ports, layers, pmi, matrices.mutable_data(pmi));
-    return matrices;
-}
-
 void copy_bits(const std::string &name, const bit_list &given, int count, uint8_t *bits)
 {
-    in_range(("the length of " + name).c_str(), given.size(), count, count);
+    expect_count("the length of " + name, given.size(), count);
     for (const int bit : given)
         *bits++ = in_range(("a bit of " + name).c_str(), bit, 0, 1);
 }
@@ -97,8 +85,7 @@ public:
     {
         expect_shape("grids", grids, grids_shape(d_cell, d_antennas));
         if (!buffers.empty())
-            in_range("the length of buffers", buffers.size(), static_cast<double>(grants.size()),
-                     static_cast<double>(grants.size()));
+            expect_count("the length of buffers", buffers.size(), grants.size());
         const auto truths =
             truths_from(d_cell, d_antennas, true_channels, noise_power, grants.size());
         d_plans.clear();
@@ -140,28 +127,18 @@ private:
                     const buffer_list &given)
     {
         const ltea_uplink_grant &g = plan.grant;
-        if (!given.empty())
-            in_range("the number of buffers", given.size(), g.codewords, g.codewords);
-        std::array<std::vector<uint8_t>, LTEA_MAX_CODEWORDS> payloads;
-        std::array<ltea_soft_buffer *, LTEA_MAX_CODEWORDS> buffers{};
-        for (int q = 0; q < g.codewords; q++) {
-            payloads.at(q).resize(plan.formats[q].tbs / 8);
-            buffers.at(q) = given.empty() || !given[q] ? nullptr : given[q]->object.get();
-        }
+        received_blocks blocks(plan.formats, g.codewords, given);
         std::array<ltea_sch_result, LTEA_MAX_CODEWORDS> results{};
         ltea_uci uci;
-        checked(ltea_pusch_decode, d_decoder.get(), &plan, &detection, buffers.data(),
-                std::array{payloads[0].data(), payloads[1].data()}.data(), results.data(), &uci);
-        py::list blocks;
-        for (int q = 0; g.data && q < g.codewords; q++)
-            blocks.append(
-                bytes_if(results.at(q).crc_ok, payloads.at(q).data(), payloads.at(q).size()));
+        checked(ltea_pusch_decode, d_decoder.get(), &plan, &detection, blocks.buffers.data(),
+                blocks.payloads.data(), results.data(), &uci);
         const auto field = [](const uint8_t *bits, int count, bool heard) {
             return heard || count == 0 ? py::cast(bit_list(bits, bits + count)) : py::none();
         };
         const array<float> sinr({g.layers, plan.symbols}, {sizeof detection.sinr[0], sizeof(float)},
                                 detection.sinr[0]);
-        return py::dict("blocks"_a = blocks, "ack"_a = field(uci.ack, g.ack_bits, uci.ack_present),
+        return py::dict("blocks"_a = blocks.passed(results.data(), g.data ? g.codewords : 0),
+                        "ack"_a = field(uci.ack, g.ack_bits, uci.ack_present),
                         "ri"_a = field(uci.ri, g.ri_bits, true),
                         "cqi"_a = field(uci.cqi, g.cqi_bits, uci.cqi_ok), "sinr"_a = sinr,
                         "power"_a = detection.power, "noise_power"_a = detection.noise_power,
@@ -185,7 +162,7 @@ std::vector<ltea_true_channel> truths_from(const ltea_cell &cell, int antennas,
     for (size_t i = 0; i < truths.size(); i++)
         truths[i] = truth_from(cell, antennas, gains[i], noise_power);
     if (!truths.empty())
-        in_range("the length of true_channels", truths.size(), grants, grants);
+        expect_count("the length of true_channels", truths.size(), grants);
     return truths;
 }
 
@@ -205,8 +182,7 @@ void bind_uplink(py::module_ &m)
           "A grant's PRBs, shifts, OCCs ('covers'), control symbols and each codeword's sizes.");
     m.def("uplink_dmrs", dmrs, "cell"_a, "grant"_a, "tti"_a,
           "The pilot sequences, of shape (pilots, 2 slots, subcarriers).");
-    m.def("uplink_codebook", codebook, "ports"_a, "layers"_a,
-          "The precoders, of shape (PMIs, ports, layers).");
+
     m.def(
         "pusch_transmit", transmit, "cell"_a, "grant"_a, "tti"_a, "payloads"_a = py::tuple(),
         "ack"_a = py::none(), "ri"_a = py::tuple(), "cqi"_a = py::tuple(),

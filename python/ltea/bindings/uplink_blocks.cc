@@ -35,16 +35,10 @@ void bind_uplink_blocks(py::module_ &m)
         cell_argument(), grant, "subframes"_a = 0, "until_sent"_a = false,
         "max_transmissions"_a = 1, "feedback_timeout"_a = 5.0)
         .def(
-            "send",
-            [](uplink_mac &block, const py::bytes &data) {
-                const std::string bytes = data;
-                block.send({bytes.begin(), bytes.end()});
-            },
+            "send", [](uplink_mac &block, const py::bytes &data) { block.send(bytes_of(data)); },
             "data"_a, "Queues one PDU.")
         .def("close", &uplink_mac::close, "Says that no more PDUs will come.")
-        .def(
-            "statistics", [](const uplink_mac &block) { return to_python(block.statistics()); },
-            "Totals so far, as of downlink_mac.");
+        .def("statistics", statistics_of_block<uplink_mac>, "Totals so far, as of downlink_mac.");
     bind<pusch_modulator>(
         m, "pusch_modulator",
         "Transport blocks and control bits to a grid for each antenna port, without pilots.",
@@ -61,9 +55,8 @@ void bind_uplink_blocks(py::module_ &m)
         "A UE's symbols to its transport blocks and control bits, with HARQ combining.",
         cell_argument(), grant, "max_iterations"_a = int{LTEA_DEFAULT_ITERATIONS},
         "max_transmissions"_a = 4)
-        .def(
-            "statistics", [](const pusch_decoder &block) { return to_python(block.statistics()); },
-            "Totals so far, as of dlsch_decoder.");
+        .def("statistics", statistics_of_block<pusch_decoder>,
+             "Totals so far, as of dlsch_decoder.");
 }
 
 } // namespace gr::ltea::python
