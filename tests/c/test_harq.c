@@ -93,7 +93,7 @@ static record *play(losses loss)
     record *r = buffer(1, sizeof *r);
     const ltea_ue_config who = {.rnti = RNTI, .mode = 4, .category = 3};
     const ltea_enb_dl_config enb_config = {
-        2, .users = 1, {RNTI}, {loss.max_transmissions, next_block, r}};
+        2, .users = 1, {RNTI}, {loss.max_transmissions, .source = next_block, r}};
     const ltea_ue_dl_config ue_config = {2, .ues = &who, .users = 1,
                                          .max_transmissions = loss.max_transmissions,
                                          .max_iterations = 2};

@@ -126,13 +126,14 @@ static int version(const ltea_harq_config *config, int number)
 static int transmit(ltea_harq_tx *h, process *p, int64_t tti, const grant_view *g,
                     ltea_error *error)
 {
-    for (int q = 0; q < g->codewords; q++) {
+    const int codewords = min_int(g->codewords, LTEA_MAX_CODEWORDS);
+    for (int q = 0; q < codewords; q++) {
         if (!ltea_check_range(error, "tbs", g->new_tbs[q], 8, 8 * ltea_max_block_bytes(&h->cell)))
             return -1;
     }
     int new_blocks = 0;
     p->blocks[1].left_out++;
-    for (int q = 0; q < g->codewords; q++) {
+    for (int q = 0; q < codewords; q++) {
         block *b = p->on_codeword[q] = &p->blocks[g->block[q]];
         if (b->transmissions == 0) {
             *b = (block){b->bytes, g->new_tbs[q] / 8, !b->ndi, .first_tti = tti};
