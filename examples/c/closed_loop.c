@@ -17,8 +17,10 @@ static ltea_cf air[ANTENNAS][SAMPLES];
 
 static void need(bool done)
 {
-    if (!done)
-        exit(puts(error.message));
+    if (!done) {
+        fprintf(stderr, "%s\n", error.message);
+        exit(EXIT_FAILURE);
+    }
 }
 
 int main(void)
@@ -39,7 +41,8 @@ int main(void)
     const ltea_ue_ul_config ue_ul_config = {1, .resources = pucch, .csi = &csi};
     const ltea_enb_ul_config enb_ul_config = {ANTENNAS, .ues = &pucch, .users = 1, .csi = &csi};
     const ltea_fading_config down = {ANTENNAS, ANTENNAS, LTEA_PROFILE_EPA, 5, .snr_db = 25};
-    const ltea_fading_config up = {1, ANTENNAS, LTEA_PROFILE_EPA, 5, .snr_db = 10, .seed = 1};
+    const ltea_fading_config up = {
+        1, ANTENNAS, LTEA_PROFILE_EPA, 5, .direction = LTEA_UPLINK, .snr_db = 10, .seed = 1};
     ltea_scheduler *scheduler = ltea_scheduler_create(&cell, &rules, &error);
     ltea_enb_dl *enb_dl = ltea_enb_dl_create(&cell, &enb_dl_config, &error);
     ltea_ue_dl *ue_dl = ltea_ue_dl_create(&cell, &ue_dl_config, &error);
