@@ -29,7 +29,7 @@ def check_subframe(case, cell, sent, theirs, heard):
     )
     dci = dci_of(sent["dci"])
     expect_equal("DCI", "".join(map(str, phy.pack_dci(cell, ue, dci))), sent["dci"]["bits"])
-    expect_equal("CCEs", phy.control_elements(cell, sent["cfi"]), sent["n_cce_total"])
+    expect_equal("CCEs", phy.cces(cell, sent["cfi"]), sent["n_cce_total"])
     grant = phy.grant_of(cell, ue, dci, tti, sent["cfi"])
     expect_equal("PRBs", list(grant.prbs), sent["pdsch"]["prbs"])
     payloads = [bytes.fromhex(word["payload"]) for word in sent["pdsch"]["codewords"]]

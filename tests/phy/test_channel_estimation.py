@@ -99,4 +99,4 @@ def test_co_scheduled_ues_are_found_when_present(rng, others, expected):
         links = len(cell.decode_pilots(index).pilots), 2
         grids += pilots_through(rng, cell, index, multipath(rng, cell, links, 1), 0)
     found = estimate(cell, 9, grids)
-    assert found["partners"] == expected and len(found["channel"]) == 1 + len(expected)
+    assert found["co_scheduled"] == expected and len(found["channel"]) == 1 + len(expected)

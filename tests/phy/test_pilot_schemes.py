@@ -146,7 +146,7 @@ def first_and_count(first, layers, **options):
     layout = options.pop("layout", "walsh")
     cell = Cell(6, pilot_table=ExplicitSignalling(with_use=False, **options), pilot_layout=layout)
     index = first - 1 + (4 if layout == "separate" else 8) * (layers - 1)
-    elements = phy.pdsch_plan(cell, Grant(layers=layers, pilot_index=index))["elements"]
+    elements = phy.pdsch_plan(cell, Grant(layers=layers, pilot_index=index))["n_re"]
     return cell.decode_pilots(index), 12 * 12 - 6 - elements // 6  # less CRS
 
 
@@ -191,10 +191,7 @@ def test_su_and_mu_have_the_same_overhead_in_the_chosen_groups(table, su, mu):
             cell, [Grant(1 + i, n) for i, n in enumerate(layers)], rules=rules
         )
         assert (uses(cell, alone)[0][0], uses(cell, shared)[0][0]) == (su, mu)
-        assert (
-            phy.pdsch_plan(cell, alone[0])["elements"]
-            == phy.pdsch_plan(cell, shared[0])["elements"]
-        )
+        assert phy.pdsch_plan(cell, alone[0])["n_re"] == phy.pdsch_plan(cell, shared[0])["n_re"]
 
 
 def test_a_rule_that_the_table_cannot_meet_is_named():
@@ -252,7 +249,7 @@ def test_the_receiver_finds_just_the_co_scheduled_ues_that_are_there(rng, layout
         grants = [grant_for(cell, index, index) for index in [8, *others]]
         _, grids = transmit(rng, cell, phy.allocate_pilots(cell, grants), 4, "EVA5", 10)
         there = sorted(p for index in others for p in cell.decode_pilots(index).pilots)
-        assert phy.estimate_channel(cell, grants[0], 1, grids)["partners"] == there
+        assert phy.estimate_channel(cell, grants[0], 1, grids)["co_scheduled"] == there
 
 
 @pytest.mark.parametrize(
@@ -264,7 +261,7 @@ def test_ues_that_share_ports_are_told_apart_by_n_scid(rng, layers, on_other_n_s
     for _ in range(4):
         sent, grids = transmit(rng, cell, grants, 8, snr_db=30)
         for grant, payloads in zip(grants, sent):
-            assert phy.estimate_channel(cell, grant, 1, grids)["strangers"] == on_other_n_scid
+            assert phy.estimate_channel(cell, grant, 1, grids)["other_scid"] == on_other_n_scid
             assert phy.PdschReceiver(cell, 8).receive(grant, 1, grids) == payloads
 
 
@@ -305,7 +302,7 @@ def test_su_and_mu_change_every_subframe(table):
     graph.msg_connect(scheduler, "grants", transmitter, "grants")
     measured = Messages(graph, receiver, "measurements")
     run(graph)
-    assert [len(m["partners"]) for m in measured.dictionaries()] == [0, 1, 0, 1] * 10
+    assert [len(m["co_scheduled"]) for m in measured.dictionaries()] == [0, 1, 0, 1] * 10
     assert (receiver.statistics()["blocks"], receiver.statistics()["block_errors"]) == (60, 0)
 
 

@@ -78,9 +78,9 @@ def test_csi_rs_gives_way_to_the_broadcast_signals(config, subframes):
 def test_data_fill_exactly_what_the_other_signals_leave(rng, layers, per_prb):
     cell = ltea.Cell(25, 4, crs_ports=2, csi_rs_ports=4, csi_rs_subframe_config=2)
     grant = ltea.Grant(layers=layers, mcs=3, cfi=2)
-    assert phy.pdsch_plan(cell, grant, 1)["elements"] == 25 * per_prb
+    assert phy.pdsch_plan(cell, grant, 1)["n_re"] == 25 * per_prb
     plan = phy.pdsch_plan(cell, grant, 2)
-    assert plan["elements"] == 25 * (per_prb - 4)
+    assert plan["n_re"] == 25 * (per_prb - 4)
     ports = phy.pdsch_transmit(
         cell, grant, 2, [rng.bytes(word["tbs"] // 8) for word in plan["codewords"]]
     )
@@ -94,5 +94,5 @@ def test_data_fill_exactly_what_the_other_signals_leave(rng, layers, per_prb):
 
 def test_zero_power_csi_rs_takes_four_elements_for_each_bit():
     plain, muted = ltea.Cell(6), ltea.Cell(6, zp_csi_rs_bitmap=0x9000, zp_csi_rs_subframe_config=1)
-    res = [phy.pdsch_plan(cell, ltea.Grant(), 1)["elements"] for cell in (plain, muted)]
+    res = [phy.pdsch_plan(cell, ltea.Grant(), 1)["n_re"] for cell in (plain, muted)]
     assert res[0] - res[1] == 6 * 8
