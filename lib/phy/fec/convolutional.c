@@ -82,9 +82,12 @@ bool ltea_convolutional_decode(const float *llr, int coded_count, int count, uin
     ltea_kernels()->viterbi(streams, steps, took_even, metrics);
 
     /* Ties go to the ones, so that silence does not pass for the all-zero message. */
-    unsigned state = STATES - 1;
+    int16_t best = INT16_MIN;
     for (int s = 0; s < STATES; s++)
-        state = metrics[s] > metrics[state] ? (unsigned)s : state;
+        best = (int16_t)max_int(best, metrics[s]);
+    unsigned state = metrics[STATES - 1] == best ? STATES - 1 : 0;
+    while (metrics[state] != best)
+        state++;
     for (int i = steps - 1; i >= WRAP; i--) {
         if (i < WRAP + count)
             bits[i - WRAP] = (uint8_t)(state >> (MEMORY - 1));
