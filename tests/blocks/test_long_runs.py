@@ -164,6 +164,18 @@ def test_ctrl_c_stops_a_program_cleanly(tmp_path, arguments):
     assert process.returncode == 130 and "Traceback" not in errors
 
 
+def test_ctrl_c_is_not_lost_while_the_workers_start():
+    program = """if True:
+        import os, signal
+        from gnuradio.ltea.sim import workers
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        os.register_at_fork(after_in_parent=lambda: signal.raise_signal(signal.SIGINT))
+        with workers.local_pool(1) as (pool, _):
+            pool.submit(int).result()"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert done.returncode == -signal.SIGINT
+
+
 def test_setters_may_be_called_without_pause_while_a_link_runs():
     cell, graph = ltea.Cell(6), gr.top_block()
     ues = [ltea.PucchUe("1a", rnti, rnti) for rnti in (1, 2, 3)]

@@ -43,10 +43,28 @@ def _end_with_parent() -> None:
 
 
 @contextlib.contextmanager
+def _interrupt_deferred() -> Iterator[None]:
+    """Python ignores a Ctrl-C that arrives while it runs the hooks of a fork."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    arrived: list[int] = []
+    handler = signal.signal(signal.SIGINT, lambda number, _: arrived.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    if arrived:
+        signal.raise_signal(signal.SIGINT)
+
+
+@contextlib.contextmanager
 def local_pool(jobs: Optional[int] = None) -> Iterator[tuple[concurrent.futures.Executor, int]]:
     jobs = len(os.sched_getaffinity(0)) if jobs is None else check_range("jobs", jobs, 1, 1024)
     pool = concurrent.futures.ProcessPoolExecutor(jobs, initializer=_end_with_parent)
     try:
+        with _interrupt_deferred():
+            pool.submit(int)  # the first job forks the workers
         yield pool, jobs
     except concurrent.futures.BrokenExecutor:
         raise OSError("a worker process was killed, perhaps for want of memory") from None
