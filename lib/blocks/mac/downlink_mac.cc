@@ -27,7 +27,7 @@ public:
         d_standing = usable;
     }
 
-    void send(const std::vector<uint8_t> &bytes, int user) override { post(bytes, user); }
+    void send(const std::vector<uint8_t> &bytes, int user) override { post_pdu(bytes, user); }
 
 private:
     std::vector<grant> validated(std::vector<grant> grants)

@@ -104,7 +104,7 @@ protected:
     /// Writes the subframe's transport blocks, and its grants into the tag.
     virtual void fill(subframe &s) = 0;
 
-    void post(const std::vector<uint8_t> &bytes, int user)
+    void post_pdu(const std::vector<uint8_t> &bytes, int user)
     {
         this->_post(pdu_port(in_range("user", user, 0, static_cast<double>(d_ues.size()) - 1)),
                     pmt::cons(pmt::make_dict(), pmt::init_u8vector(bytes.size(), bytes)));

@@ -1,6 +1,7 @@
 #include "mac/segments.h"
 
 #include <algorithm>
+#include <cstddef>
 #include <cstring>
 
 namespace gr::ltea
@@ -37,7 +38,8 @@ int count_segments(const std::vector<uint8_t> &block)
     uint16_t pdu = get_word(at);
     uint16_t segment = get_word(at + 2);
     int count = 0;
-    for (bool padding = false; !padding && end - at > static_cast<ptrdiff_t>(HEADER); count++) {
+    for (bool padding = false; !padding && end - at > static_cast<std::ptrdiff_t>(HEADER);
+         count++) {
         const size_t length = get_word(at + 4) & MAX_SEGMENT;
         const bool last = get_word(at + 4) & LAST;
         const size_t room = end - at - HEADER;

@@ -19,7 +19,7 @@ public:
     {
     }
 
-    void send(const std::vector<uint8_t> &bytes) override { post(bytes, 0); }
+    void send(const std::vector<uint8_t> &bytes) override { post_pdu(bytes, 0); }
 
 private:
     const uplink_grant &usable(const uplink_grant &g) const
