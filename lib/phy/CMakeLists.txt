@@ -13,7 +13,7 @@ target_compile_definitions(ltea_c_options INTERFACE _DEFAULT_SOURCE)
 target_compile_options(ltea_c_options INTERFACE -fno-math-errno
                                                 $<$<C_COMPILER_ID:GNU>:-fcx-limited-range>)
 # Otherwise a short loop's speed depends on where the linker happens to put it.
-target_compile_options(ltea_c_options INTERFACE -falign-functions=64 -falign-loops=64)
+target_compile_options(ltea_c_options INTERFACE -falign-functions=64)
 
 file(GLOB sources CONFIGURE_DEPENDS */*.c)
 file(GLOB kernels CONFIGURE_DEPENDS simd/*_kernel.c)
