@@ -22,9 +22,9 @@ bool ltea_check_tti(int tti, ltea_error *error);
 bool ltea_check_antennas(int antennas, ltea_error *error);
 
 /* For functions that cannot refuse a tti: any number as its place in the cycle of frames. */
-static inline int ltea_wrap_tti(int tti)
+static inline int ltea_wrap_tti(int64_t tti)
 {
-    return (tti % LTEA_TTI_PERIOD + LTEA_TTI_PERIOD) % LTEA_TTI_PERIOD;
+    return (int)((tti % LTEA_TTI_PERIOD + LTEA_TTI_PERIOD) % LTEA_TTI_PERIOD);
 }
 
 /* Zeroed memory that is aligned for VOLK and FFTW, or NULL with `error` filled. */
@@ -59,6 +59,12 @@ static inline int max_int(int a, int b)
 static inline int clamp_int(int value, int low, int high)
 {
     return min_int(max_int(value, low), high);
+}
+
+/* For a field of a configuration in which 0 stands for the default. */
+static inline int or_default(int value, int otherwise)
+{
+    return value ? value : otherwise;
 }
 
 static inline int ceil_div(int a, int b)

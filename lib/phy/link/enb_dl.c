@@ -232,7 +232,7 @@ bool ltea_enb_dl_transmit(ltea_enb_dl *e, ltea_enb_dl_subframe *s, ltea_error *e
 {
     if (!ltea_check_subframe(s->tti, s->samples, s->grids, error))
         return false;
-    e->tti = wrapped(s->tti);
+    e->tti = ltea_wrap_tti(s->tti);
     e->error = error;
     e->whole = true;
     if (!note(e, ltea_check_range(error, "the number of grants", s->count, 0, LTEA_MAX_GRANTS)))

@@ -130,7 +130,7 @@ static bool read_report(ltea_enb_ul *e, const ltea_uplink_control *control, int 
 static bool read_feedback(ltea_enb_ul *e, int64_t time, const ltea_cf *grids,
                           ltea_enb_ul_result *results, ltea_error *error)
 {
-    const int tti = wrapped(time);
+    const int tti = ltea_wrap_tti(time);
     const expectation *due = &e->expected[time % PENDING];
     ltea_pucch_ue channels[LTEA_MAX_GRANTS];
     ltea_pucch_result heard[LTEA_MAX_GRANTS];
@@ -170,7 +170,7 @@ static bool read_data(ltea_enb_ul *e, const ltea_enb_ul_subframe *s, const ltea_
         if (users[i] < 0 || results[users[i]].has_grant)
             return ltea_fail(error, "rnti %d is none of the UEs', or has two grants",
                              s->grants[i].rnti);
-        if (!ltea_pusch_plan_make(&e->end.cell, &s->grants[i], wrapped(s->tti), &e->plans[i],
+        if (!ltea_pusch_plan_make(&e->end.cell, &s->grants[i], ltea_wrap_tti(s->tti), &e->plans[i],
                                   error))
             return false;
         results[users[i]].has_grant = true;

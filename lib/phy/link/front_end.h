@@ -1,7 +1,6 @@
 /* What each of the four link objects begins with: its cell, and the OFDM between its grids and the
  * samples. */
-#ifndef LTEA_FRONT_END_H
-#define LTEA_FRONT_END_H
+#pragma once
 
 #include <ltea/frame.h>
 #include <ltea/link.h>
@@ -39,15 +38,3 @@ static inline int ltea_max_block_bytes(const ltea_cell *cell)
 {
     return min_int(LTEA_MAX_TBS / 8, 4 * ltea_grid_size(cell));
 }
-
-static inline int wrapped(int64_t tti)
-{
-    return (int)(tti % LTEA_TTI_PERIOD);
-}
-
-static inline int or_default(int value, int otherwise)
-{
-    return value ? value : otherwise;
-}
-
-#endif

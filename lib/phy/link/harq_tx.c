@@ -167,9 +167,9 @@ static int transmit(ltea_harq_tx *h, process *p, int64_t tti, const grant_view *
 static bool reaches_second(const ltea_cell *cell, int64_t tti, const ltea_grant *g)
 {
     ltea_dci dci;
-    return g->mode > 2 &&
-           (g->layers > 1 || !ltea_grant_uses_crs(g) ||
-            !ltea_dci_from_grant(cell, g, wrapped(tti), &dci, NULL) || dci.format != LTEA_DCI_1A);
+    return g->mode > 2 && (g->layers > 1 || !ltea_grant_uses_crs(g) ||
+                           !ltea_dci_from_grant(cell, g, ltea_wrap_tti(tti), &dci, NULL) ||
+                           dci.format != LTEA_DCI_1A);
 }
 
 /* Gives each repeated block an MCS that stands for its size, so that the DCI can state it. Returns
@@ -260,7 +260,7 @@ int ltea_harq_tx_pusch(ltea_harq_tx *h, int64_t tti, ltea_uplink_grant *g,
 {
     ltea_pusch_plan plan;
     if (!ltea_check_long_tti(tti, error) ||
-        !ltea_pusch_plan_make(&h->cell, g, wrapped(tti), &plan, error))
+        !ltea_pusch_plan_make(&h->cell, g, ltea_wrap_tti(tti), &plan, error))
         return -1;
     process *p = choose(h, tti, 0, true);
     if (!p)

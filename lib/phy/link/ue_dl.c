@@ -257,7 +257,7 @@ bool ltea_ue_dl_receive(ltea_ue_dl *u, const ltea_ue_dl_subframe *s, ltea_ue_dl_
             .dci = -1, .feedback = {.ack = LTEA_DTX, .ack_bits = 1, .report_mapping = LTEA_AUTO}};
     if (!ltea_check_subframe(s->tti, s->samples, s->grids, error))
         return false;
-    u->tti = wrapped(s->tti);
+    u->tti = ltea_wrap_tti(s->tti);
     u->grids = ltea_front_end_demodulate(&u->end, s->samples, s->grids);
     if (u->control) {
         u->crs = ltea_crs_estimate(u->crs_estimator, u->tti, u->grids);

@@ -84,7 +84,7 @@ static bool put_data(ltea_ue_ul *u, ltea_ue_ul_subframe *s, ltea_cf *grids, ltea
         s->grant = NULL;
     return codewords == 0 ||
            (codewords > 0 &&
-            ltea_pusch_plan_make(&u->end.cell, s->grant, wrapped(s->tti), &plan, error) &&
+            ltea_pusch_plan_make(&u->end.cell, s->grant, ltea_wrap_tti(s->tti), &plan, error) &&
             put_pusch(u, &plan, payloads, s->uci, grids, error));
 }
 
@@ -93,13 +93,13 @@ static bool put_report(ltea_ue_ul *u, ltea_ue_ul_subframe *s, const ltea_feedbac
 {
     if (s->grant)
         return ltea_fail(error, "tti %d has a report with sub-bands, so it cannot have a grant too",
-                         wrapped(s->tti));
+                         ltea_wrap_tti(s->tti));
     ltea_uci uci = {.ack_present = f->ack != LTEA_DTX};
     const int rank = ltea_csi_pack_best(&u->control.reporting, &u->csi, uci.cqi);
     ltea_pusch_plan plan;
     ltea_csi_report sent;
-    if (!ltea_uplink_control_plan(&u->end.cell, &u->control, wrapped(s->tti), rank, f->ack_bits,
-                                  &plan, error))
+    if (!ltea_uplink_control_plan(&u->end.cell, &u->control, ltea_wrap_tti(s->tti), rank,
+                                  f->ack_bits, &plan, error))
         return false;
     put_field(&(uint8_t *){uci.ri}, rank - 1, plan.grant.ri_bits);
     put_field(&(uint8_t *){uci.ack}, max_int(f->ack, 0), f->ack_bits);
@@ -110,7 +110,7 @@ static bool put_report(ltea_ue_ul *u, ltea_ue_ul_subframe *s, const ltea_feedbac
 
 static bool put_feedback(ltea_ue_ul *u, ltea_ue_ul_subframe *s, ltea_cf *grids, ltea_error *error)
 {
-    const int tti = wrapped(s->tti);
+    const int tti = ltea_wrap_tti(s->tti);
     ltea_feedback *place = &u->queue[s->tti % PENDING].feedback;
     const ltea_feedback f = place->ack_bits > 0 && place->tti == s->tti
                                 ? *place

@@ -1,7 +1,6 @@
 /* Where a UE's ACK and CSI go in each subframe (TS 36.213 7.2 and 10.1), which both ends work out
  * alike. A report with sub-bands goes on a PUSCH without data, and takes the ACK along. */
-#ifndef LTEA_UPLINK_CONTROL_H
-#define LTEA_UPLINK_CONTROL_H
+#pragma once
 
 #include <ltea/csi_report.h>
 #include <ltea/uplink_grant.h>
@@ -31,5 +30,3 @@ bool ltea_uplink_control_on_pusch(const ltea_uplink_control *control, int tti);
  */
 bool ltea_uplink_control_plan(const ltea_cell *cell, const ltea_uplink_control *control, int tti,
                               int rank, int ack_bits, ltea_pusch_plan *plan, ltea_error *error);
-
-#endif
