@@ -39,7 +39,7 @@ if(LTEA_SANITIZE)
     add_link_options(-fsanitize=${LTEA_SANITIZE})
 endif()
 
-add_subdirectory(lib/phy)
+add_subdirectory(lib)
 if(LTEA_BLOCKS)
     include(cmake/GnuRadioPython.cmake)
     if(CMAKE_INSTALL_PREFIX STREQUAL /usr AND EXISTS /etc/debian_version AND NOT GR_PYTHON_DIR)

@@ -12,6 +12,15 @@ foreach(source IN LISTS tests)
     endforeach()
 endforeach()
 
+# The protocols are private to the library, so their tests link its objects.
+file(GLOB tests CONFIGURE_DEPENDS stack/test_*.c)
+foreach(source IN LISTS tests)
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(${name} ${source})
+    target_link_libraries(${name} PRIVATE ltea_internal PkgConfig::CMOCKA)
+    add_test(NAME ${name} COMMAND ${name})
+endforeach()
+
 set(cases cases.c downlink.c uplink.c kernels.c)
 list(TRANSFORM cases PREPEND ${PROJECT_SOURCE_DIR}/bench/)
 add_executable(whole_subframes whole_subframes.c ${cases})

@@ -1,9 +1,11 @@
 # Each target runs on seeded random input as a test, or with LTEA_FUZZ under libFuzzer.
 
-foreach(name csi dci mib scheme)
+file(GLOB targets CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.c)
+list(REMOVE_ITEM targets python.c seeded.c)
+list(TRANSFORM targets REPLACE "\\.c$" "")
+foreach(name IN LISTS targets)
     add_executable(fuzz_${name} ${name}.c $<$<NOT:$<BOOL:${LTEA_FUZZ}>>:seeded.c>)
-    target_link_libraries(fuzz_${name} PRIVATE ltea m)
-    target_compile_definitions(fuzz_${name} PRIVATE _DEFAULT_SOURCE)
+    target_link_libraries(fuzz_${name} PRIVATE ltea_internal)
     if(LTEA_FUZZ)
         target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
     else()

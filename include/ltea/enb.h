@@ -1,0 +1,62 @@
+/* A base station: an FDD cell with system information, random access, RRC connections, and one
+ * data bearer for each of up to 8 UEs. There is no core network and no ciphering. See station.h. */
+#ifndef LTEA_ENB_H
+#define LTEA_ENB_H
+
+#include <ltea/station.h>
+
+typedef struct {
+    int n_prb;       /* 6, 15, 25, 50, 75 or 100; 0 is 25 */
+    int cell_id;     /* 0 to 503 */
+    int tx_antennas; /* 1, 2, 4, or in mode 9 also 8; 0 is 1 */
+    int rx_antennas; /* 1 to 8; 0 is as many as it sends on */
+    int mode;        /* 1 to 4 or 9; 0 is 1 for one antenna, 4 for two or four, and 9 for eight */
+    double range_km; /* the farthest UE, which sets the PRACH's format and zone; 0 is 14 */
+    double rate;     /* of both streams in Hz, any that covers the cell; 0 is the standard one */
+    int harq_delay;  /* as in ltea_cell; the cell announces one that is not LTE's */
+    /* The RMS of a full subframe lies so far under full scale; 0 is LTEA_DEFAULT_BACK_OFF_DB. */
+    double back_off_db;
+    const char *plmn; /* MCC and MNC; NULL is "001-01" */
+    int band;         /* for SIB1, 1 to 64; 0 is 7 */
+    /* The data ports, 1 to LTEA_MAX_UES; 0 is all. A UE gets the lowest that no UE has had, or else
+     * the one that has been free the longest. A UE that returns gets its own again. */
+    int ports;
+    int threads;                 /* that share the code blocks; 0 is 1 */
+    ltea_event_handler *handler; /* may be NULL */
+    void *context;               /* passed to it */
+} ltea_enb_config;
+
+typedef struct ltea_enb ltea_enb;
+
+LTEA_BEGIN_DECLS
+
+/* A base station that copies `config`. */
+ltea_enb *ltea_enb_create(const ltea_enb_config *config, ltea_error *error);
+void ltea_enb_destroy(ltea_enb *enb);
+
+/* The configuration with its defaults filled in. */
+const ltea_enb_config *ltea_enb_config_of(const ltea_enb *enb);
+
+/* Takes up to `count` of the next `samples` of each receive antenna, and does the work that they
+ * allow. Returns how many it took, which is at most a subframe's, and 0 while too much of its
+ * output waits for ltea_enb_transmit. */
+int ltea_enb_receive(ltea_enb *enb, const ltea_cf *const *samples, int count);
+
+/* Writes up to `count` of the next `samples` of each transmit antenna, and returns how many. */
+int ltea_enb_transmit(ltea_enb *enb, ltea_cf *const *samples, int count);
+
+/* Queues a datagram of `size` `bytes` for the UE of a data `port`. One that has no UE, no room or a
+ * size outside 1 to LTEA_MAX_DATAGRAM is refused, and counted as dropped. */
+bool ltea_enb_send(ltea_enb *enb, int port, const uint8_t *bytes, int size, ltea_error *error);
+
+/* The longest datagram that ltea_enb_send would now take for `port`, or 0. */
+int ltea_enb_room(const ltea_enb *enb, int port);
+
+/* Sends RRCConnectionRelease to the UE of `rnti`, or with 0 to all. */
+void ltea_enb_release(ltea_enb *enb, int rnti);
+
+ltea_station_status ltea_enb_status(const ltea_enb *enb);
+
+LTEA_END_DECLS
+
+#endif
