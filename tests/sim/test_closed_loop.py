@@ -217,7 +217,8 @@ def test_mappings_change_while_running():
 
     loop = Loop(CsiConfig(max_rank=3), snr_db=30, keep=switch, subframes=200)
     loop.run()
-    for low, high, codewords, mapping in ((20, 100, 2, "1+2"), (120, 200, 1, "1+1+1")):
+    # Feedback 100 answers subframe 96, so the change may reach any later subframe.
+    for low, high, codewords, mapping in ((20, 97, 2, "1+2"), (120, 200, 1, "1+1+1")):
         assert {g["codewords"] for tti, g in loop.grants().items() if low < tti < high} == {
             codewords
         }
