@@ -1,0 +1,128 @@
+/* The messages of TS 36.331 that a connection needs, to and from their unaligned PER.
+ *
+ * Fields have the standard's names, and hold values in the unit that ends the name, never the index
+ * of an enumeration. An optional part has a has_ flag, or is absent when it is 0 if its comment
+ * says so. `setup` is false in a part that is released. What is marked "read only" tells of a
+ * feature that the other end asks for and that we do not have; it is never written. Nothing here
+ * allocates.
+ */
+#pragma once
+
+#include "stack/rrc/dedicated.h"
+#include "stack/rrc/system_information.h"
+
+enum { RRC_MAX_BANDS = 64, RRC_EXTENSION_VERSION = 1 };
+
+typedef enum { RRC_BCCH_DL_SCH, RRC_DL_CCCH, RRC_UL_CCCH, RRC_DL_DCCH, RRC_UL_DCCH } rrc_channel;
+
+typedef enum {
+    RRC_OTHER, /* read only: a message of which nothing but `name` is read */
+    /* BCCH-DL-SCH */
+    RRC_SIB1,
+    RRC_SYSTEM_INFORMATION,
+    /* UL-CCCH */
+    RRC_CONNECTION_REQUEST,
+    RRC_REESTABLISHMENT_REQUEST,
+    /* DL-CCCH */
+    RRC_CONNECTION_SETUP,
+    RRC_CONNECTION_REJECT,
+    RRC_REESTABLISHMENT_REJECT,
+    /* DL-DCCH */
+    RRC_RECONFIGURATION,
+    RRC_CONNECTION_RELEASE,
+    RRC_CAPABILITY_ENQUIRY,
+    /* UL-DCCH */
+    RRC_SETUP_COMPLETE,
+    RRC_RECONFIGURATION_COMPLETE,
+    RRC_CAPABILITY_INFORMATION,
+} rrc_message_type;
+
+typedef enum {
+    RRC_CAUSE_EMERGENCY,
+    RRC_CAUSE_HIGH_PRIORITY_ACCESS,
+    RRC_CAUSE_MT_ACCESS,
+    RRC_CAUSE_MO_SIGNALLING,
+    RRC_CAUSE_MO_DATA,
+    RRC_CAUSE_DELAY_TOLERANT_ACCESS,
+    RRC_CAUSE_MO_VOICE_CALL,
+} rrc_establishment_cause;
+
+typedef struct {
+    bool has_s_tmsi;      /* or else the identity is a random value */
+    uint64_t ue_identity; /* 40 bits; of an S-TMSI, the MMEC and then the M-TMSI */
+    rrc_establishment_cause establishment_cause;
+} rrc_connection_request;
+
+typedef enum {
+    RRC_RECONFIGURATION_FAILURE,
+    RRC_HANDOVER_FAILURE,
+    RRC_OTHER_FAILURE,
+} rrc_reestablishment_cause;
+
+typedef struct {
+    int c_rnti;
+    int phys_cell_id;
+    int short_mac_i;
+    rrc_reestablishment_cause reestablishment_cause;
+} rrc_reestablishment_request;
+
+typedef enum {
+    RRC_RELEASE_LOAD_BALANCING,
+    RRC_RELEASE_OTHER,
+    RRC_RELEASE_CS_FALLBACK,
+    RRC_RELEASE_SUSPEND,
+} rrc_release_cause;
+
+typedef struct {
+    int band; /* 1 to 64 */
+    bool half_duplex;
+    /* Release 10's supportedMIMO-Capability, the most of any band combination. 0 is absent, which
+     * leaves the layers to the category. */
+    int dl_layers; /* 2, 4 or 8 */
+    int ul_layers; /* 2 or 4 */
+} rrc_supported_band;
+
+typedef struct {
+    int access_stratum_release; /* 8 and up; a writer takes 0 for 10 */
+    int ue_category;            /* 1 to 8; a reader gives 0 if the UE sent no E-UTRA capability */
+    int n_bands;                /* 1 to 64 */
+    rrc_supported_band supported_band_list[RRC_MAX_BANDS];
+} rrc_ue_eutra_capability;
+
+/* What gr-ltea adds after the end of a SIB1, a SystemInformation or a reconfiguration, where an LTE
+ * UE does not look. It is sent if any item is not 0. docs/rrc.md gives the format. */
+typedef struct {
+    /* Read only: 0 if there is none. Of one above RRC_EXTENSION_VERSION, no item is read. */
+    int version;
+    int harq_delay; /* in SIB1, the relaxed delay in subframes, up to 255; 0 is LTE's */
+} rrc_extension;
+
+typedef struct {
+    rrc_message_type type;
+    const char *name; /* read only: as in the standard, such as "SecurityModeCommand" */
+    int rrc_transaction_identifier; /* 0 to 3, in the setup and on DCCH */
+    union {
+        rrc_sib1 sib1;
+        rrc_system_information system_information;
+        rrc_connection_request connection_request;
+        rrc_reestablishment_request reestablishment_request;
+        /* Of the setup and the reconfiguration. One without it reads as all zeros: no change. */
+        rrc_radio_resource_config_dedicated radio_resource_config_dedicated;
+        int wait_time_s; /* of the rejection, 1 to 16 */
+        rrc_release_cause release_cause;
+        bool eutra_requested;       /* read only, of the enquiry. Ours asks for E-UTRA alone. */
+        int selected_plmn_identity; /* of the setup's completion, 1 to 6 */
+        rrc_ue_eutra_capability ue_eutra_capability;
+    };
+    rrc_extension extension;
+} rrc_message;
+
+/* Writes a message for the channel that its type belongs to. Returns its size in bytes, or -1 if a
+ * value is not one of the standard's or `capacity` is too small. */
+int ltea_rrc_pack(const rrc_message *message, uint8_t *bytes, int capacity, ltea_error *error);
+
+/* Reads a message, which padding may follow. It fails on one that is broken, and on one with a part
+ * that can be neither read nor skipped, such as a handover. `type`, `name` and the transaction are
+ * then as far as they were read. */
+bool ltea_rrc_unpack(rrc_channel channel, const uint8_t *bytes, int size, rrc_message *message,
+                     ltea_error *error);
