@@ -17,6 +17,9 @@
 enum {
     LTEA_MAX_UES = 8,
     LTEA_MAX_DATAGRAM = 8188, /* bytes in a PDCP SDU, TS 36.323 4.3.1 */
+    /* An antenna that sends REs of unit power over the whole band has an RMS so far under full
+     * scale, which is a magnitude of 1. The peaks of OFDM then stay within it. */
+    LTEA_DEFAULT_BACK_OFF_DB = 15,
 };
 
 typedef enum {

@@ -10,7 +10,7 @@ TIERS = [
     {"base", "simd"},
     {"sequence", "scheme", "grid", "fec", "mimo", "pilot"},
     {"downlink", "control", "uplink", "csi", "sync", "channel"},
-    {"link"},
+    {"link", "radio"},
 ]
 TIER_OF = {folder: number for number, tier in enumerate(TIERS) for folder in tier}
 SOURCES = sorted(path for path in LIBRARY.glob("*/**/*") if path.is_file())
