@@ -1,0 +1,38 @@
+/* What RRC tells a UE of its downlink, and the values that this base station uses.
+ *
+ * CRS and CSI-RS have power 1 on the antenna of their port. Data and control REs have power 1
+ * summed over the antennas. A full subframe thus has a mean RE power of about 1 / antennas on each.
+ */
+#pragma once
+
+#include <ltea/dci.h>
+
+#include "csi/csi_modes.h"
+
+/* One UE's configuration, the same at both ends. */
+typedef struct {
+    /* The RNTI, the mode, and once they are known the category and the uplink ports. Until a mode
+     * is signalled it is 1 with one CRS port, and otherwise 2. */
+    ltea_ue_config ue;
+    /* The RNTI is a temporary one, whose DCI 0 lies in the common search space (TS 36.213 8.0). */
+    bool temporary;
+    /* p-a: the data over the CRS on each port (TS 36.213 5.2). With NaN, a UE measures it. */
+    float p_a_db;
+    int p_c_db; /* p-C: the data, summed over the ports, over one port's CSI-RS */
+    /* The periodic reports before their first subframe; zeros are none. Its `config` also serves
+     * the aperiodic ones. */
+    ltea_csi_reporting csi;
+} ltea_dl_config;
+
+/* Sets the downlink's fields of a `cell` that has its n_prb: CRS ports, P_B, PHICH and CSI-RS.
+ * `antennas` is 1, 2 or 4, or in mode 9 also 8, and `mode` is 1 to 4 or 9. */
+bool ltea_dl_cell_for(int antennas, int mode, ltea_cell *cell, ltea_error *error);
+
+/* The configuration that this base station gives the UE of `rnti` in such a cell. A `mode` of 0 is
+ * that of a UE before RRCConnectionSetup, with a temporary RNTI and no reports. `category` and
+ * `index` are as in ltea_csi_config_for. */
+ltea_dl_config ltea_dl_config_for(const ltea_cell *cell, int rnti, int mode, int category,
+                                  int index);
+
+/* Checks that a UE of `cell` can be so configured. */
+bool ltea_dl_config_check(const ltea_cell *cell, const ltea_dl_config *config, ltea_error *error);
