@@ -85,6 +85,7 @@ typedef struct {
 typedef struct {
     int access_stratum_release; /* 8 and up; a writer takes 0 for 10 */
     int ue_category;            /* 1 to 8; a reader gives 0 if the UE sent no E-UTRA capability */
+    bool tm9_with_8tx_fdd;      /* it reports on 8 CSI-RS ports */
     int n_bands;                /* 1 to 64 */
     rrc_supported_band supported_band_list[RRC_MAX_BANDS];
 } rrc_ue_eutra_capability;

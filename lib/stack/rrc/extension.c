@@ -1,0 +1,99 @@
+/* What gr-ltea sends after the end of a message. TS 36.331 8.1 bids a decoder ignore such bits.
+ *
+ * bytes  2      1        2       that many  3
+ *        "LA"   version  length  items      CRC-24A of all before it
+ *
+ * An item is a type of 1 byte, a length of 2 bytes, and its value. Numbers have their high byte
+ * first. A new item gets a new type, which older readers skip. The version changes only if the
+ * items must be read in another way, and the frame around them never does. */
+#include "stack/rrc/elements.h"
+
+#include <ltea/crc.h>
+
+enum { MAGIC = 'L' << 8 | 'A', HEADER_BYTES = 5, CRC_BYTES = 3 };
+enum { ITEM_HARQ_DELAY = 1 };
+
+/* A reader leaves what follows the fields that it knows, so a value may grow at its end. */
+static void item_value(per *c, int type, rrc_extension *extension)
+{
+    if (type == ITEM_HARQ_DELAY)
+        PER_INT(c, extension->harq_delay, 0, 255);
+}
+
+/* Overwrites the two bytes before `start` with the number of bytes from there on. */
+static void fill_in_length(per *c, int start)
+{
+    const int length = c->at / 8 - start;
+    if (!c->failed) {
+        c->out[start - 2] = (uint8_t)(length >> 8);
+        c->out[start - 1] = (uint8_t)length;
+    }
+}
+
+static void write_item(per *c, int type, rrc_extension *extension)
+{
+    ltea_per_bits(c, type, 8);
+    per_skip(c, 16);
+    const int start = c->at / 8;
+    item_value(c, type, extension);
+    per_skip(c, -c->at & 7);
+    fill_in_length(c, start);
+}
+
+static void write_extension(per *c, rrc_extension *extension)
+{
+    if (!extension->harq_delay)
+        return;
+    const int start = c->at / 8;
+    ltea_per_bits(c, MAGIC, 16);
+    ltea_per_bits(c, RRC_EXTENSION_VERSION, 8);
+    per_skip(c, 16);
+    write_item(c, ITEM_HARQ_DELAY, extension);
+    fill_in_length(c, start + HEADER_BYTES);
+    ltea_per_bits(c, ltea_crc(LTEA_CRC24A, c->out + start, c->at / 8 - start), 8 * CRC_BYTES);
+}
+
+static void read_items(per *c, int end, rrc_extension *extension)
+{
+    while (c->at < end && !c->failed) {
+        c->end = end;
+        const int type = (int)ltea_per_bits(c, 0, 8), bits = 8 * (int)ltea_per_bits(c, 0, 16);
+        if (bits > end - c->at) {
+            ltea_per_fail(c, "item %d of gr-ltea's extension runs past its end", type);
+            return;
+        }
+        c->end = c->at + bits;
+        item_value(c, type, extension);
+        c->at = c->end;
+    }
+}
+
+/* The message may go on past what we have read of it, so we search for the extension. The magic and
+ * the CRC let random bytes pass at one place in 2^40. */
+static void read_extension(per *c, rrc_extension *extension)
+{
+    const int size = c->end / 8;
+    for (int start = c->at / 8; start + HEADER_BYTES + CRC_BYTES <= size; start++) {
+        const uint8_t *bytes = c->in + start;
+        const int length = bytes[3] << 8 | bytes[4], whole = HEADER_BYTES + length + CRC_BYTES;
+        if ((bytes[0] << 8 | bytes[1]) != MAGIC || whole > size - start ||
+            ltea_crc(LTEA_CRC24A, bytes, whole))
+            continue;
+        extension->version = bytes[2];
+        c->at = 8 * (start + HEADER_BYTES);
+        if (extension->version == RRC_EXTENSION_VERSION)
+            read_items(c, c->at + 8 * length, extension);
+        return;
+    }
+}
+
+void ltea_rrc_code_extension(per *c, rrc_extension *extension)
+{
+    per_skip(c, -c->at & 7);
+    if (c->failed)
+        return;
+    if (c->writing)
+        write_extension(c, extension);
+    else
+        read_extension(c, extension);
+}
