@@ -10,8 +10,8 @@
 
 typedef struct ltea_bearers ltea_bearers;
 
-/* The bytes hold while a handler runs. It may queue, set up bearers and ask for anything, but must
- * not call reset, tick or receive. */
+/* The bytes hold while a handler runs. It may queue and ask for anything, and `message` may set up
+ * bearers. Neither may call reset, tick or receive. Either can be NULL. */
 typedef struct {
     void (*message)(void *context, int srb, const uint8_t *bytes, int size); /* of RRC */
     void (*datagram)(void *context, const uint8_t *bytes, int size);
@@ -50,13 +50,12 @@ void ltea_bearers_tick(ltea_bearers *bearers, int64_t now);
 bool ltea_bearers_send_message(ltea_bearers *bearers, int srb, const uint8_t *bytes, int size,
                                ltea_error *error);
 
-/* Queues 0 to LTEA_MAX_DATAGRAM bytes. One that is refused, also for want of a DRB, counts as
+/* Queues 1 to LTEA_MAX_DATAGRAM bytes. One that is refused, also for want of a DRB, counts as
  * dropped. */
 bool ltea_bearers_send_datagram(ltea_bearers *bearers, const uint8_t *bytes, int size,
                                 ltea_error *error);
 
-/* The free bytes of the DRB's queue: a datagram no longer than this is taken, and uses up its size
- * and at most 6 more. It is negative if not even an empty one is, as without a DRB. */
+/* The longest datagram that would be taken now, or 0. */
 int ltea_bearers_room(const ltea_bearers *bearers);
 
 /* What could be sent now, with status PDUs, retransmissions and the headers of PDCP, RLC and MAC:
@@ -83,14 +82,16 @@ bool ltea_bearers_fill(ltea_bearers *bearers, const ltea_mac_control *control, b
 
 /* Takes a decoded block, sets `control` (which may be NULL) and then calls the handlers.
  * Returns false, with the cause, if the block or a part of it was discarded as malformed or as
- * being for a bearer that is not up. The other parts have then been handled, and `control` holds. */
+ * being for a bearer that is not up. The other parts have then been handled, and `control` holds.
+ */
 bool ltea_bearers_receive(ltea_bearers *bearers, const uint8_t *block, int size,
                           ltea_mac_control *control, ltea_error *error);
 
 /* Whether the other end has acknowledged every message that was queued on SRB1. */
 bool ltea_bearers_acknowledged(const ltea_bearers *bearers);
 
-/* Whether SRB1 has reached maxRetxThreshold, which is a radio link failure. It holds until reset. */
+/* Whether SRB1 has reached maxRetxThreshold, which is a radio link failure. It holds until reset.
+ */
 bool ltea_bearers_failed(const ltea_bearers *bearers);
 
 /* Adds what has happened since the last call to `bytes`, `datagrams`, `dropped` and `lost` of
