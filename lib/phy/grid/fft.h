@@ -5,7 +5,7 @@
 
 #include <fftw3.h>
 
-enum { LTEA_MAX_FFT = 16384 };
+enum { LTEA_MAX_FFT = 24576 }; /* a PRACH sequence at 20 MHz */
 
 /* An out-of-place plan of up to so many points for fftwf_execute_dft on arrays from ltea_create.
  * Returns NULL when memory runs out. */

@@ -1,0 +1,202 @@
+/* From a sounded channel to rank, PMI and MCS.
+ *
+ * With precoder W and G = H^H H / noise, the MMSE receiver leaves layer l an error of
+ * [(I + W^H G W)^-1]_ll on a subcarrier. SC-FDMA spreads each symbol over all subcarriers, so all
+ * of a layer's symbols have one SINR, which is 1 / (the mean error) - 1. */
+#include "csi/srs_adaptation.h"
+
+#include <ltea/codebook.h>
+#include <ltea/link_quality.h>
+#include <ltea/mcs.h>
+
+#include "base/base.h"
+
+enum { LAYERS = LTEA_MAX_UPLINK_LAYERS, HIGHEST_MCS = 28, SEARCHED_PRBS = 24 };
+
+static const float BLER_TARGET = 0.1F;
+
+typedef struct {
+    int count;
+    int prb[LTEA_MAX_PRB];
+} prb_list;
+
+/* The sounded PRBs of a range, thinned out evenly to at most so many. */
+static prb_list sounded_among(const ltea_sounding *sounding, int first, int count, int most)
+{
+    prb_list list = {0};
+    for (int prb = first; prb < first + count; prb++) {
+        if (sounding->sounded[prb])
+            list.prb[list.count++] = prb;
+    }
+    for (int i = 0; list.count > most && i < most; i++)
+        list.prb[i] = list.prb[(2 * i + 1) * list.count / (2 * most)];
+    list.count = min_int(list.count, most);
+    return list;
+}
+
+/* Gauss-Jordan in place. No pivot of I + W^H G W is less than 1, but for errors of G. */
+static void invert(double complex m[LAYERS][LAYERS], int size)
+{
+    for (int pivot = 0; pivot < size; pivot++) {
+        const double scale = 1 / fmax(creal(m[pivot][pivot]), 1);
+        m[pivot][pivot] = 1;
+        for (int j = 0; j < size; j++)
+            m[pivot][j] *= scale;
+        for (int i = 0; i < size; i++) {
+            if (i == pivot)
+                continue;
+            const double complex factor = m[i][pivot];
+            m[i][pivot] = 0;
+            for (int j = 0; j < size; j++)
+                m[i][j] -= factor * m[pivot][j];
+        }
+    }
+}
+
+static void layer_sinrs(const ltea_sounding *sounding, const prb_list *prbs, int layers, int pmi,
+                        double gain, float *sinr)
+{
+    /* An uplink precoder gives each port at most one layer. */
+    const int ports = sounding->ports;
+    ltea_cf precoder[LAYERS * LAYERS];
+    ltea_cf weight[LAYERS] = {0};
+    int layer_of[LAYERS] = {0};
+    ltea_uplink_codebook_matrix(ports, layers, pmi, precoder, NULL);
+    for (int i = 0; i < ports * layers; i++) {
+        if (precoder[i] != 0) {
+            weight[i / layers] = precoder[i];
+            layer_of[i / layers] = i % layers;
+        }
+    }
+    double errors[LAYERS] = {0};
+    for (int i = 0; i < prbs->count; i++) {
+        const ltea_cf *gram = sounding->gram[prbs->prb[i]];
+        double complex m[LAYERS][LAYERS] = {{1}, {0, 1}, {0, 0, 1}, {0, 0, 0, 1}};
+        for (int p = 0; p < ports; p++) {
+            for (int q = 0; q < ports; q++)
+                m[layer_of[p]][layer_of[q]] +=
+                    gain * (conjf(weight[p]) * gram[p * ports + q] * weight[q]);
+        }
+        invert(m, layers);
+        for (int layer = 0; layer < layers; layer++)
+            errors[layer] += creal(m[layer][layer]);
+    }
+    for (int layer = 0; layer < layers; layer++)
+        sinr[layer] = (float)fmax(prbs->count / errors[layer] - 1, 1e-6);
+}
+
+/* TS 36.211 table 5.3.2A.2-1, for new transport blocks. */
+static int layers_of(int layers, int codeword)
+{
+    return codeword == 0 ? max_int(layers / 2, 1) : layers - max_int(layers / 2, 1);
+}
+
+static float codeword_sinr_db(const float *sinr, int layers, int codeword)
+{
+    const float *own = sinr + codeword * layers_of(layers, 0);
+    if (layers_of(layers, codeword) == 1)
+        return 10 * log10f(own[0]);
+    /* The mutual information saturates, while the weaker layer's SINR is always reached. */
+    return fmaxf(ltea_effective_snr(own, 2, false), 10 * log10f(fminf(own[0], own[1])));
+}
+
+static int best_pmi(const ltea_sounding *sounding, const prb_list *prbs, int layers)
+{
+    double most = 0;
+    int best = 0;
+    for (int pmi = 0; pmi < ltea_uplink_codebook_size(sounding->ports, layers, NULL); pmi++) {
+        float sinr[LAYERS];
+        layer_sinrs(sounding, prbs, layers, pmi, 1, sinr);
+        double capacity = 0;
+        for (int layer = 0; layer < layers; layer++)
+            capacity += log1pf(sinr[layer]);
+        if (capacity > most) {
+            most = capacity;
+            best = pmi;
+        }
+    }
+    return best;
+}
+
+void ltea_srs_rate_precoders(ltea_sounding *sounding)
+{
+    const prb_list some = sounded_among(sounding, 0, LTEA_MAX_PRB, SEARCHED_PRBS);
+    const prb_list all = sounded_among(sounding, 0, LTEA_MAX_PRB, LTEA_MAX_PRB);
+    for (int layers = 1; layers <= sounding->ranks; layers++) {
+        float sinr[LAYERS];
+        sounding->pmi[layers - 1] = best_pmi(sounding, &some, layers);
+        layer_sinrs(sounding, &all, layers, sounding->pmi[layers - 1], 1, sinr);
+        for (int q = 0; q < min_int(layers, LTEA_MAX_CODEWORDS); q++)
+            sounding->sinr_db[layers - 1][q] = codeword_sinr_db(sinr, layers, q);
+    }
+}
+
+/* Sets the highest MCS of a codeword that meets the target, and returns the bits to expect. A
+ * rank above 1 is ruled out if no MCS does. */
+static float choose_mcs(const ltea_cell *cell, float sinr_db, int q, ltea_uplink_grant *grant)
+{
+    const int layers = layers_of(grant->layers, q);
+    const int res = grant->n_prb * LTEA_PRB_SUBCARRIERS * (ltea_symbols(cell) - 2) * layers;
+    for (int mcs = HIGHEST_MCS;; mcs--) {
+        int q_m = 0;
+        int i_tbs = 0;
+        ltea_uplink_mcs(mcs, grant->qam64, &q_m, &i_tbs, NULL);
+        const int tbs = ltea_transport_block_size(i_tbs, grant->n_prb, layers, NULL);
+        const float bler = ltea_bler(q_m, tbs, res * q_m, sinr_db);
+        if (bler <= BLER_TARGET || mcs == 0) {
+            grant->mcs[q] = mcs;
+            return bler > BLER_TARGET && grant->layers > 1 ? -INFINITY : (float)tbs * (1 - bler);
+        }
+    }
+}
+
+static bool check_sounding(const ltea_sounding *sounding, ltea_error *error)
+{
+    if (sounding->ranks == 0)
+        return ltea_fail(error, "the sounding is empty; no SRS of this UE has been received");
+    if (!ltea_check_range(error, "the sounding's ranks", sounding->ranks, 1, LAYERS))
+        return false;
+    for (int layers = 1; layers <= sounding->ranks; layers++) {
+        ltea_cf precoder[LAYERS * LAYERS];
+        if (!ltea_uplink_codebook_matrix(sounding->ports, layers, sounding->pmi[layers - 1],
+                                         precoder, error))
+            return false;
+    }
+    return true;
+}
+
+float ltea_srs_choose(const ltea_cell *cell, const ltea_sounding *sounding, float offset_db,
+                      int max_layers, ltea_uplink_grant *grant, ltea_error *error)
+{
+    const bool placed = grant->prb_start != LTEA_AUTO;
+    if (!check_sounding(sounding, error) ||
+        !ltea_check_range(error, "offset_db", offset_db, -100, 100) ||
+        !ltea_check_range(error, "max_layers", max_layers, 1, LAYERS) ||
+        !ltea_check_range(error, "the grant's n_prb", grant->n_prb, 1, cell->n_prb) ||
+        (placed &&
+         !ltea_check_range(error, "prb_start", grant->prb_start, 0, cell->n_prb - grant->n_prb)))
+        return -1;
+    prb_list prbs =
+        sounded_among(sounding, grant->prb_start, placed ? grant->n_prb : 0, LTEA_MAX_PRB);
+    if (2 * prbs.count < grant->n_prb)
+        prbs = sounded_among(sounding, 0, LTEA_MAX_PRB, LTEA_MAX_PRB);
+
+    float most = -1;
+    for (int layers = 1; layers <= min_int(max_layers, sounding->ranks); layers++) {
+        ltea_uplink_grant tried = *grant;
+        tried.ports = sounding->ports;
+        tried.layers = layers;
+        tried.codewords = min_int(layers, LTEA_MAX_CODEWORDS);
+        tried.pmi = sounding->pmi[layers - 1];
+        float sinr[LAYERS];
+        layer_sinrs(sounding, &prbs, layers, tried.pmi, pow(10, offset_db / 10), sinr);
+        float bits = 0;
+        for (int q = 0; q < tried.codewords; q++)
+            bits += choose_mcs(cell, codeword_sinr_db(sinr, layers, q), q, &tried);
+        if (bits > most) {
+            most = bits;
+            *grant = tried;
+        }
+    }
+    return most;
+}

@@ -1,0 +1,21 @@
+/* The levels that a PRACH correlation must pass, for a constant false alarm rate. */
+#pragma once
+
+#include "uplink/prach_sequence.h"
+
+enum {
+    MAX_BRANCHES = 2 * LTEA_MAX_ANTENNAS, /* each repeat of the sequence on each antenna */
+    PROFILE_SIZE = 1680,                  /* points of a correlation, nearly two to a chip */
+    CHIP_POINTS = 2,
+    SPREAD_CHIPS = 4, /* of the sum that gathers the paths of a channel with echoes */
+};
+
+typedef struct {
+    float peak;   /* for one point of the power delay profile */
+    float spread; /* for the sum of SPREAD_CHIPS points that are one chip apart */
+} ltea_prach_thresholds;
+
+/* The levels that a profile, summed over the branches, passes with this `chance` at any one point
+ * if the subcarriers hold no preamble of its root. Both are infinite for silence. */
+ltea_prach_thresholds ltea_prach_thresholds_for(const ltea_cf (*subcarriers)[N_ZC], int branches,
+                                                double chance);
