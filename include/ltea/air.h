@@ -50,7 +50,8 @@ void ltea_air_destroy(ltea_air *air);
 int ltea_air_put(ltea_air *air, int end, const ltea_cf *const *samples, int count);
 
 /* Writes up to `count` of the next `samples` that an end receives on each antenna, and returns how
- * many: those for which that end and all that it hears have sent theirs. */
+ * many: those for which all ends that it hears have sent theirs. The base station gets none that
+ * lie much beyond what it has sent itself. */
 int ltea_air_get(ltea_air *air, int end, ltea_cf *const *samples, int count);
 
 /* The end is switched off. It moves no samples, and the others no longer wait for it. */

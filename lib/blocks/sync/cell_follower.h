@@ -1,9 +1,9 @@
-// One cell from subframe to subframe: its timing, and its frame number from each MIB.
+// The follower of follower.h for the blocks, and what it found as a dictionary.
 #pragma once
 
 #include "core/c_api.h"
 
-#include <ltea/sync.h>
+#include <ltea/follower.h>
 #include <pmt/pmt.h>
 
 #include <optional>
@@ -11,7 +11,6 @@
 namespace gr::ltea
 {
 
-/// With `cell`, what a search found of it; its width and ports stay if there is no MIB.
 ltea_cell as_found(ltea_cell cell, const ltea_found_cell &found);
 
 pmt::pmt_t to_pmt(const ltea_found_cell &found);
@@ -19,13 +18,7 @@ pmt::pmt_t to_pmt(const ltea_found_cell &found);
 class cell_follower
 {
 public:
-    struct step {
-        int tti; ///< with frame 0 until a MIB is known
-        double start;
-        bool locked;
-        bool has_mib;
-        bool renumbered; ///< that MIB was not of the frame that was due
-
+    struct step : ltea_followed_subframe {
         /// `tti` as a count that does not wrap, at or after an `earlier` one.
         int64_t unwrapped(int64_t earlier) const
         {
@@ -33,27 +26,24 @@ public:
         }
     };
 
-    /// The grids have the width of `cell`.
-    cell_follower(const ltea_cell &cell, double rate, int antennas, const ltea_found_cell &found);
+    cell_follower(const ltea_cell &cell, double rate, int antennas, const ltea_found_cell &found)
+        : d_follower(make_owned(ltea_follower_create, ltea_follower_destroy, &cell, rate, antennas,
+                                &found))
+    {
+    }
 
-    /// The next subframe's samples, with a margin for a jump in the timing.
-    int64_t first_sample() const;
-    int64_t end_sample() const;
-    /// Whether a stream that ends there holds its first slot.
-    bool has_slot(int64_t end) const;
+    int64_t first_sample() const { return ltea_follower_first_sample(d_follower.get()); }
+    int64_t end_sample() const { return ltea_follower_end_sample(d_follower.get()); }
+    bool has_slot(int64_t end) const { return ltea_follower_has_slot(d_follower.get(), end); }
+    const ltea_found_cell &found() const { return *ltea_follower_cell(d_follower.get()); }
 
-    step next(const ltea_recording &recording, ltea_cf *grids);
-
-    /// The cell as it is now.
-    const ltea_found_cell &found() const { return d_found; }
+    step next(const ltea_recording &recording, ltea_cf *grids)
+    {
+        return {ltea_follower_next(d_follower.get(), &recording, grids)};
+    }
 
 private:
-    double d_subframe_samples;
-    bool d_narrow; ///< otherwise a MIB of zeros, which says 6 PRB, is a test signal's filler
-    ltea_found_cell d_found;
-    int d_tti;
-    owner<ltea_tracker> d_tracker;
-    owner<ltea_pbch_decoder> d_pbch;
+    owner<ltea_follower> d_follower;
 };
 
 } // namespace gr::ltea

@@ -1,20 +1,21 @@
 /* Each path of each link is a sum of sinusoids whose angles of arrival are spread around the
  * circle, which gives the classical Doppler spectrum. The gains are computed at knots, and are
  * linear between them. */
-#include <ltea/fading.h>
+#include "channel/fading_stream.h"
 
 #include "base/base.h"
 #include "channel/models.h"
 #include "channel/random.h"
 #include "grid/numerology.h"
+#include "grid/resampler.h"
 #include "simd/kernels.h"
 
 enum {
     SINUSOIDS = 32,
     DELAY_TAPS = 16, /* of the filter that makes a delay between samples */
     LOOK_AHEAD = DELAY_TAPS / 2 - 1,
-    HISTORY = 176, /* samples; ETU at 30.72 Msps reaches back 154, and the filter 8 more */
-    CHUNK = 128,   /* samples that stay in the cache for all paths; divides every subframe */
+    HISTORY = 176,        /* samples; ETU at 30.72 Msps reaches back 154, and the filter 8 more */
+    CHUNK = FADING_CHUNK, /* samples that stay in the cache for all paths; divides every subframe */
     MAX_INPUTS = MAX_PATHS * LTEA_MAX_ANTENNAS,
 };
 
@@ -58,17 +59,6 @@ static ltea_cf *input_of(ltea_fading *f, int antenna)
     return f->input + antenna * (HISTORY + f->samples + LOOK_AHEAD) + HISTORY;
 }
 
-static double bessel_i0(double x)
-{
-    double sum = 1;
-    double term = 1;
-    for (int k = 1; k < 30; k++) {
-        term *= x * x / (4.0 * k * k);
-        sum += term;
-    }
-    return sum;
-}
-
 /* A sinc under a Kaiser window, flat over the 70 % of the band that a cell fills at most. */
 static void make_delay_filter(double delay, path *p)
 {
@@ -78,15 +68,13 @@ static void make_delay_filter(double delay, path *p)
     p->newest = delay == whole ? whole : whole - LOOK_AHEAD;
     for (int i = 0; i < p->taps; i++) {
         const double offset = p->newest + i - delay;
-        const double window = bessel_i0(BETA * sqrt(1 - pow(2 * offset / DELAY_TAPS, 2)));
-        p->weights[i] = (float)(sinc(offset) * window / bessel_i0(BETA));
+        p->weights[i] = (float)(sinc(offset) * ltea_kaiser(2 * offset / DELAY_TAPS, BETA));
     }
 }
 
-static void make_paths(ltea_fading *f)
+static void make_paths(ltea_fading *f, double sample_rate)
 {
     const ltea_delay_profile *profile = &LTEA_PROFILES[f->config.profile];
-    const double sample_rate = 1000.0 * f->samples;
     const double sample_radians = 2 * M_PI * f->config.doppler_hz / sample_rate;
     f->knot_distance = 1;
     while (f->knot_distance < 1 << 15 && 2 * f->knot_distance * sample_radians <= MAX_KNOT_RADIANS)
@@ -165,6 +153,12 @@ static bool check_snr(double snr_db, ltea_error *error)
 ltea_fading *ltea_fading_create(const ltea_cell *cell, const ltea_fading_config *config,
                                 ltea_error *error)
 {
+    return ltea_fading_create_at(cell, 1000.0 * ltea_subframe_samples(cell), config, error);
+}
+
+ltea_fading *ltea_fading_create_at(const ltea_cell *cell, double rate,
+                                   const ltea_fading_config *config, ltea_error *error)
+{
     if (!ltea_cell_check(cell, error) || !ltea_fading_config_check(config, error) ||
         !check_snr(config->snr_db, error))
         return NULL;
@@ -183,7 +177,7 @@ ltea_fading *ltea_fading_create(const ltea_cell *cell, const ltea_fading_config 
         f->middle[l] = end - ltea_fft_size(cell) / 2;
     }
     f->noise = ltea_random_make(config->seed, 1);
-    make_paths(f);
+    make_paths(f, rate);
     if (config->profile == LTEA_PROFILE_AWGN) {
         f->config.doppler_hz = 0;
         set_fixed_gains(f);
@@ -217,7 +211,14 @@ static void note_gains(ltea_fading *f, int symbol, int samples_ahead)
     }
 }
 
-static void pass_chunk(ltea_fading *f, int at, int count, ltea_cf *const *out)
+static void move_on(ltea_fading *f, int count)
+{
+    if (f->config.doppler_hz > 0 && (f->since_knot += count) == f->knot_distance)
+        advance_knot(f);
+}
+
+static void pass_chunk(ltea_fading *f, const ltea_cf *const *in, int at, int count,
+                       ltea_cf *const *out)
 {
     ltea_mix_kernel *mix = ltea_kernels()->mix;
     const int inputs = f->config.tx_antennas * f->path_count;
@@ -225,7 +226,7 @@ static void pass_chunk(ltea_fading *f, int at, int count, ltea_cf *const *out)
     for (int i = 0; i < inputs; i++) {
         const path *p = &f->paths[i % f->path_count];
         const ltea_cf *taps[DELAY_TAPS];
-        delayed[i] = input_of(f, i / f->path_count) + at - p->newest;
+        delayed[i] = in[i / f->path_count] + at - p->newest;
         if (p->taps == 1)
             continue;
         for (int tap = 0; tap < p->taps; tap++)
@@ -246,14 +247,34 @@ static void pass_chunk(ltea_fading *f, int at, int count, ltea_cf *const *out)
         }
         mix(delayed, f->gains[rx], inputs, count, moving, to);
     }
-    if (moving && (f->since_knot += count) == f->knot_distance)
-        advance_knot(f);
+}
+
+ltea_fading_reach ltea_fading_reach_of(const ltea_fading *f)
+{
+    ltea_fading_reach reach = {0};
+    for (const path *p = f->paths; p < f->paths + f->path_count; p++) {
+        reach.before = max_int(reach.before, p->newest + p->taps - 1);
+        reach.after = max_int(reach.after, -p->newest);
+    }
+    return reach;
+}
+
+void ltea_fading_pass(ltea_fading *f, const ltea_cf *const *in, int count, ltea_cf *const *out)
+{
+    const int chunk = min_int(CHUNK, f->knot_distance);
+    for (int at = 0; at < count; at += chunk) {
+        if (in)
+            pass_chunk(f, in, at, chunk, out);
+        move_on(f, chunk);
+    }
 }
 
 void ltea_fading_execute(ltea_fading *f, const ltea_cf *const *in, ltea_cf *const *out)
 {
+    const ltea_cf *inputs[LTEA_MAX_ANTENNAS] = {0};
     for (int tx = 0; tx < f->config.tx_antennas; tx++) {
         ltea_cf *input = input_of(f, tx);
+        inputs[tx] = input;
         memcpy(input - HISTORY, input + f->samples - HISTORY, HISTORY * sizeof *input);
         memcpy(input, in[tx], f->samples * sizeof *input);
     }
@@ -261,7 +282,8 @@ void ltea_fading_execute(ltea_fading *f, const ltea_cf *const *in, ltea_cf *cons
     for (int at = 0, symbol = 0; at < f->samples; at += count) {
         for (; symbol < f->symbols && f->middle[symbol] < at + count; symbol++)
             note_gains(f, symbol, f->middle[symbol] - at);
-        pass_chunk(f, at, count, out);
+        pass_chunk(f, inputs, at, count, out);
+        move_on(f, count);
     }
     for (int rx = 0; f->noise_power > 0 && rx < f->config.rx_antennas; rx++)
         ltea_random_add_noise(&f->noise, f->noise_power, f->samples, out[rx]);

@@ -70,6 +70,15 @@ typedef struct {
     ltea_cf *out;
 } ltea_filter_job;
 
+/* A polyphase filter. Output i lies at position + i * step, in units of 2^-32 input samples. Its
+ * whole part is the first input that it takes, and the top of its fraction chooses the phase. */
+typedef struct {
+    const float *weights; /* [1 << phase_bits][taps], each weight twice */
+    int phase_bits;
+    int taps; /* a multiple of 4 */
+    uint64_t position, step;
+} ltea_polyphase;
+
 /* The powers of several sources and of their noise, by maximum likelihood, with a hypothesis on the
  * delay spread in each lane. A source has independent bins of variance power * value + noise. */
 enum { SPREAD_LANES = 16, MAX_BINS = 36 };
@@ -109,6 +118,9 @@ typedef struct {
     X(sum, (const ltea_cf *in, int count, double complex *sum))                                    \
     /* Copies the values whose power is below `limit`, and counts the others, which become 0. */   \
     X(keep_below, (const ltea_cf *in, float limit, int count, ltea_cf *out, int *replaced))        \
+    /* Limits magnitudes to 1 in place, and counts those that were greater. */                     \
+    X(limit, (ltea_cf *samples, int count, int *clipped))                                          \
+    X(resample, (const ltea_polyphase *filter, const ltea_cf *in, int count, ltea_cf *out))        \
     X(filter, (const ltea_filter_job *job))                                                        \
     /* out = the sum of weights[i] * rows[i], for rows of `length` lanes that lie `step` apart */  \
     X(project, (const float *rows, const float *weights, int inputs, int step, int length,         \

@@ -1,4 +1,4 @@
-/* What the synchroniser does to every sample. */
+/* What is done to every sample of a radio's streams. */
 #include "simd/vector.h"
 
 enum { STEP = FLOAT_LANES / 2, BLOCK = 32 };
@@ -64,5 +64,84 @@ void KERNEL(keep_below)(const ltea_cf *in, float limit, int count, ltea_cf *out,
         const bool usable = power_of(in[i]) < limit;
         out[i] = usable ? in[i] : 0;
         *replaced += !usable;
+    }
+}
+
+static int limit_each(ltea_cf *samples, int count)
+{
+    int clipped = 0;
+    for (int i = 0; i < count; i++) {
+        const float power = power_of(samples[i]);
+        if (power <= 1)
+            continue;
+        /* A little under 1, so that no rounding takes it over. */
+        samples[i] = isfinite(power) ? samples[i] * (0.999999F / sqrtf(power)) : 0;
+        clipped++;
+    }
+    return clipped;
+}
+
+void KERNEL(limit)(ltea_cf *samples, int count, int *clipped)
+{
+    int first = 0;
+    *clipped = 0;
+    for (; first + BLOCK <= count; first += BLOCK) {
+        vmask over = {0};
+        UNROLL
+        for (int i = 0; i < BLOCK; i += FLOAT_LANES) {
+            const vcomplex x = load_complex(samples + first + i);
+            over |= ~(x.re * x.re + x.im * x.im <= 1);
+        }
+        if (any_short((vshort)over))
+            *clipped += limit_each(samples + first, BLOCK);
+    }
+    *clipped += limit_each(samples + first, count - first);
+}
+
+/* Complex value i of the result is the sum of those in parts[i]. */
+INLINE vfloat totals(const vfloat *parts)
+{
+#if VECTOR_BYTES == 32
+    const vfloat low = SHUFFLE(parts[0], parts[1], 0, 1, 8, 9, 4, 5, 12, 13) +
+                       SHUFFLE(parts[0], parts[1], 2, 3, 10, 11, 6, 7, 14, 15);
+    const vfloat high = SHUFFLE(parts[2], parts[3], 0, 1, 8, 9, 4, 5, 12, 13) +
+                        SHUFFLE(parts[2], parts[3], 2, 3, 10, 11, 6, 7, 14, 15);
+    return SHUFFLE(low, high, 0, 1, 2, 3, 8, 9, 10, 11) +
+           SHUFFLE(low, high, 4, 5, 6, 7, 12, 13, 14, 15);
+#else
+    return SHUFFLE(parts[0], parts[1], 0, 1, 4, 5) + SHUFFLE(parts[0], parts[1], 2, 3, 6, 7);
+#endif
+}
+
+/* The STEP outputs that begin at `position` and lie `step` apart. */
+INLINE vfloat interpolate(const ltea_polyphase *f, const ltea_cf *in, uint64_t position,
+                          uint64_t step)
+{
+    const ltea_cf *from[STEP];
+    const float *weights[STEP];
+    vfloat parts[STEP];
+    UNROLL
+    for (int i = 0; i < STEP; i++, position += step) {
+        from[i] = in + (position >> 32);
+        weights[i] = f->weights + ((position & UINT32_MAX) >> (32 - f->phase_bits)) * 2 * f->taps;
+        parts[i] = load_floats(from[i]) * load_floats(weights[i]);
+    }
+    for (int tap = STEP; tap < f->taps; tap += STEP) {
+        UNROLL
+        for (int i = 0; i < STEP; i++)
+            parts[i] += load_floats(from[i] + tap) * load_floats(weights[i] + 2 * tap);
+    }
+    return totals(parts);
+}
+
+void KERNEL(resample)(const ltea_polyphase *filter, const ltea_cf *in, int count, ltea_cf *out)
+{
+    const ltea_polyphase f = *filter; /* a copy, which the stores cannot change */
+    int i = 0;
+    for (; i + STEP <= count; i += STEP)
+        store_floats(out + i, interpolate(&f, in, f.position + i * f.step, f.step));
+    for (; i < count; i++) {
+        const vfloat repeats = interpolate(&f, in, f.position + i * f.step, 0);
+        out[i] = CMPLXF(repeats[0], repeats[1]);
     }
 }

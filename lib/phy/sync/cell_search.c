@@ -1,5 +1,7 @@
 /* Cell search in three steps. PSS correlation proposes timings and carrier offsets, SSS gives the
  * cell ID and the cyclic prefix at each, and a cell is reported only if its CRS is there too. */
+#include "sync/cell_search.h"
+
 #include "sync/crs_sums.h"
 #include "sync/demodulator.h"
 #include "sync/narrow_band.h"
@@ -298,6 +300,13 @@ static int confirm_leads(ltea_cell_search *s, ltea_found_cell *cells, ltea_error
 int ltea_cell_search_run(ltea_cell_search *s, const ltea_recording *recording, int64_t from,
                          int64_t count, ltea_found_cell *cells, ltea_error *error)
 {
+    return ltea_cell_search_near(s, recording, from, count, NULL, cells, error);
+}
+
+int ltea_cell_search_near(ltea_cell_search *s, const ltea_recording *recording, int64_t from,
+                          int64_t count, const ltea_found_cell *known, ltea_found_cell *cells,
+                          ltea_error *error)
+{
     if (!ltea_recording_check(recording, s->antennas, error))
         return -1;
     const double step = s->rate / NARROW_RATE;
@@ -311,7 +320,7 @@ int ltea_cell_search_run(ltea_cell_search *s, const ltea_recording *recording, i
         s->narrow.antenna[antenna] = samples;
     }
     ltea_pss_peak peaks[MAX_PSS_PEAKS];
-    const int peak_count = ltea_pss_search_run(s->pss, &s->narrow, peaks);
+    const int peak_count = ltea_pss_search_run(s->pss, &s->narrow, known, peaks);
     memset(s->leads, 0, sizeof s->leads);
     for (int i = 0; i < peak_count; i++)
         follow_peak(s, &peaks[i]);

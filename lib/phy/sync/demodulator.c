@@ -3,6 +3,7 @@
 #include "base/base.h"
 #include "grid/fft.h"
 #include "grid/numerology.h"
+#include "grid/sample_queue.h"
 #include "simd/kernels.h"
 
 #include <volk/volk.h>
@@ -36,7 +37,7 @@ bool ltea_rate_covers(double rate, int n_prb)
 int ltea_samples_clean(const ltea_cf *in, int count, ltea_cf *out)
 {
     int replaced;
-    ltea_kernels()->keep_below(in, 1e14F, count, out, &replaced);
+    ltea_kernels()->keep_below(in, MAX_SAMPLE_POWER, count, out, &replaced);
     return replaced;
 }
 

@@ -117,7 +117,14 @@ static bool is_new(const ltea_pss_peak *peak, const ltea_pss_peak *kept, int cou
     return of_root < MAX_PSS_PEAKS / 3 && nearby < 7;
 }
 
-int ltea_pss_search_run(ltea_pss_search *s, const ltea_recording *narrow, ltea_pss_peak *peaks)
+static bool fits(const ltea_found_cell *known, int root, int step)
+{
+    return root == known->cell_id % 3 &&
+           fabs(known->timing.frequency * BLOCK / (STEP_BINS * NARROW_RATE) - step) < 1;
+}
+
+int ltea_pss_search_run(ltea_pss_search *s, const ltea_recording *narrow,
+                        const ltea_found_cell *known, ltea_pss_peak *peaks)
 {
     const int length = (int)narrow->count;
     const int blocks = ceil_div(length, HOP);
@@ -131,6 +138,8 @@ int ltea_pss_search_run(ltea_pss_search *s, const ltea_recording *narrow, ltea_p
     int found = 0;
     for (int root = 0; root < 3; root++) {
         for (int step = -STEPS; step <= STEPS; step++) {
+            if (known && !fits(known, root, step))
+                continue;
             correlate(s, root, step, blocks);
             fold(s, ceil_div(length, NARROW_HALF_FRAME));
             for (int i = 0; i < PEAKS_PER_STEP; i++)

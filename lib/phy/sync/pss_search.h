@@ -18,6 +18,7 @@ typedef struct ltea_pss_search ltea_pss_search;
 /* Free it with ltea_free. */
 ltea_pss_search *ltea_pss_search_create(int antennas, ltea_error *error);
 
-/* Takes the output of ltea_narrow_band. Returns the number of peaks. */
+/* Takes the output of ltea_narrow_band. Returns the number of peaks.
+ * known  NULL, or a cell whose root and frequency alone are tried */
 int ltea_pss_search_run(ltea_pss_search *search, const ltea_recording *narrow,
-                        ltea_pss_peak *peaks);
+                        const ltea_found_cell *known, ltea_pss_peak *peaks);

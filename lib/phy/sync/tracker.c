@@ -2,7 +2,12 @@
  *
  * Three tests watch the lock. Doubt gathers while CRS is faint. CRS cannot tell a jump by a sixth
  * of a symbol from none, so SSS, which has every subcarrier, checks for that. Where a wide cell
- * stays visible through a jump by several sixths, a look to either side shows it. */
+ * stays visible through a jump by several sixths, a look to either side shows it.
+ *
+ * With patience, faint CRS does not end the lock at once. The loops stop learning, so that noise
+ * cannot lead them astray, and run on until the signal is back or the patience is used up. */
+#include "sync/tracker.h"
+
 #include "sync/crs_sums.h"
 #include "sync/demodulator.h"
 
@@ -15,8 +20,12 @@ static const double CLOCK_WANDER = 1e-8;
 static const double CERTAIN = 5.5;
 static const double FAINT = 1.5;
 static const double MOST_DOUBT = 14;
+static const double COASTING_DOUBT = 4;
 /* A certain delay beyond this is taken as lost samples, and not as the clock's doing. */
 static const double JUMP_SECONDS = 0.8e-6;
+
+/* The doubt from SSS that ends the lock, and what a clearer CRS nearby adds to it with patience. */
+enum { MOST_MISPLACED = 4, CLEARER_NEARBY = 6 };
 
 struct ltea_tracker {
     ltea_cell cell;
@@ -29,6 +38,7 @@ struct ltea_tracker {
     double level, doubt;
     double coherent, total; /* powers of a pilot */
     int misplaced;          /* the doubt that SSS has raised */
+    int patience, faint;    /* in subframes */
 };
 
 ltea_tracker *ltea_tracker_create(const ltea_cell *cell, double rate, int antennas,
@@ -63,6 +73,16 @@ const ltea_timing *ltea_tracker_timing(const ltea_tracker *tracker)
     return &tracker->timing;
 }
 
+void ltea_tracker_set_patience(ltea_tracker *tracker, int subframes)
+{
+    tracker->patience = subframes;
+}
+
+bool ltea_tracker_faint(const ltea_tracker *tracker)
+{
+    return tracker->faint > 0;
+}
+
 void ltea_tracker_quality(const ltea_tracker *t, float *power, float *sinr)
 {
     ltea_crs_quality(&t->cell, t->coherent, t->total, power, sinr);
@@ -73,6 +93,13 @@ void ltea_tracker_quality(const ltea_tracker *t, float *power, float *sinr)
 static double angle_of(double complex z, double level)
 {
     return atan2(cimag(z), fmax(creal(z), 0.7 * level));
+}
+
+static void predict_start(ltea_tracker *t, double clock_variance)
+{
+    t->start_variance += 2e-3 * t->covariance + 1e-6 * clock_variance + START_WANDER * START_WANDER;
+    t->covariance += 1e-3 * clock_variance;
+    t->timing.clock_spread = sqrt(fmax(clock_variance, 0) + CLOCK_WANDER * CLOCK_WANDER);
 }
 
 static void follow_start(ltea_tracker *t, double complex across)
@@ -88,10 +115,14 @@ static void follow_start(ltea_tracker *t, double complex across)
     clock_variance -= t->covariance * t->covariance / total;
     t->start_variance *= noise / total;
     t->covariance *= noise / total;
+    predict_start(t, clock_variance);
+}
 
-    t->start_variance += 2e-3 * t->covariance + 1e-6 * clock_variance + START_WANDER * START_WANDER;
-    t->covariance += 1e-3 * clock_variance;
-    timing->clock_spread = sqrt(fmax(clock_variance, 0) + CLOCK_WANDER * CLOCK_WANDER);
+static void follow_carrier(ltea_tracker *t, double complex over_a_slot)
+{
+    /* With patience the signal may also be missing before there is a level to tell that by. */
+    const double level = fmax(t->level / 1.5, t->patience > 0 ? COASTING_DOUBT : 0);
+    t->timing.frequency += 0.04 * angle_of(over_a_slot, level) / (2 * M_PI * 0.5e-3);
 }
 
 /* -1 if SSS is where it should be, 1 if it does not stand out there, and 2 if it does elsewhere. */
@@ -145,6 +176,14 @@ static bool clearer_nearby(ltea_tracker *t, const ltea_recording *recording, lte
     return clearer;
 }
 
+static bool is_locked(const ltea_tracker *t)
+{
+    if (t->patience == 0)
+        return t->doubt < MOST_DOUBT && t->misplaced < MOST_MISPLACED;
+    /* SSS comes every 5 subframes, and may fade while the rest of a wide cell does not. */
+    return t->faint <= t->patience && t->misplaced < MOST_MISPLACED + t->patience / 5;
+}
+
 bool ltea_tracker_next(ltea_tracker *t, const ltea_recording *recording, ltea_cf *grids)
 {
     if (!ltea_recording_check(recording, t->antennas, NULL))
@@ -159,17 +198,25 @@ bool ltea_tracker_next(ltea_tracker *t, const ltea_recording *recording, ltea_cf
         sums = measure(t, recording, grids);
         across = ltea_significance(sums.across);
     }
-    if (timing->subframe == 2 && creal(sums.across.sum) < 0.5 * sums.energy) {
-        if (clearer_nearby(t, recording, grids, creal(across)))
+    if (timing->subframe == 2 && !t->faint && creal(sums.across.sum) < 0.5 * sums.energy) {
+        const bool clearer = clearer_nearby(t, recording, grids, creal(across));
+        if (clearer && t->patience > 0)
+            t->misplaced += CLEARER_NEARBY;
+        else if (clearer)
             t->doubt = 2 * MOST_DOUBT + creal(across);
         measure(t, recording, grids);
     }
     const double gain = fmax(1.0 / (double)++t->subframes, 0.05);
-    t->level += gain * (fmax(creal(across), 0) - t->level);
+    if (!t->faint)
+        t->level += gain * (fmax(creal(across), 0) - t->level);
     t->coherent += gain * (fmax(creal(sums.across.sum), 0) / max_int(sums.pairs, 1) - t->coherent);
     t->total += gain * (sums.energy / max_int(sums.pairs, 1) - t->total);
     t->doubt = fmax(t->doubt + fmin(fmax(0.35 * t->level, 0.5), FAINT) - creal(across), 0);
-    if (timing->subframe % 5 == 0)
+    if (t->patience > 0) {
+        t->doubt = fmin(t->doubt, MOST_DOUBT);
+        t->faint = t->doubt > COASTING_DOUBT ? t->faint + 1 : 0;
+    }
+    if (timing->subframe % 5 == 0 && !t->faint)
         t->misplaced = max_int(t->misplaced + sss_doubt(t, grids), 0);
 
     const double length = 1e-3 * t->rate * (1 + timing->clock_error);
@@ -178,10 +225,13 @@ bool ltea_tracker_next(ltea_tracker *t, const ltea_recording *recording, ltea_cf
             (ltea_recording_mean(recording, antenna, llround(timing->start), llround(length)) -
              timing->dc[antenna]) /
             64;
-    follow_start(t, across);
-    timing->frequency +=
-        0.04 * angle_of(ltea_significance(sums.over[2]), t->level / 1.5) / (2 * M_PI * 0.5e-3);
+    if (t->faint) {
+        predict_start(t, timing->clock_spread * timing->clock_spread);
+    } else {
+        follow_start(t, across);
+        follow_carrier(t, ltea_significance(sums.over[2]));
+    }
     timing->start += length;
     timing->subframe = (timing->subframe + 1) % 10;
-    return t->doubt < MOST_DOUBT && t->misplaced < 4;
+    return is_locked(t);
 }
