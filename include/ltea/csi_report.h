@@ -22,6 +22,7 @@ typedef struct {
     int next_part;                      /* of a report that takes several subframes */
     uint8_t bits[LTEA_MAX_REPORT_BITS]; /* the report that is under way */
     ltea_layer_mappings mappings;       /* the cell's */
+    int rank_lead; /* an RI comes 1 + this many subframes before a report; with -1, in its place */
 } ltea_csi_reporting;
 
 LTEA_BEGIN_DECLS

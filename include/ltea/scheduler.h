@@ -19,6 +19,7 @@ typedef struct {
     bool keep_rank;     /* never serve a UE on fewer layers than it reported */
     bool one_mcs;       /* for both codewords, so that a joint index can signal it */
     int data_mapping;   /* see ltea_layer_mapping_numbered; 0 or 1 */
+    bool keep_mode; /* grants have the mode and the power_db of their templates, and not mode 9 */
 } ltea_scheduler_config;
 
 typedef struct {

@@ -5,6 +5,7 @@
 
 #include "base/base.h"
 #include "control/checked_word.h"
+#include "control/pdcch_plan.h"
 
 enum { MAX_LEVEL = 8, MAX_CANDIDATES = 6, MAX_CCES = MAX_REGS / CCE_REGS, MAX_TRIES = 5000 };
 
@@ -32,6 +33,7 @@ static bool in_common_space(const ltea_dci *dci)
 typedef struct {
     int tti, cces, count, level, tries;
     const ltea_dci *wanted;
+    uint32_t common; /* the set of DCIs that take the common search space whatever their RNTI */
     int sizes[LTEA_MAX_DCIS];
     int levels[LTEA_MAX_DCIS], first[LTEA_MAX_DCIS];
 } placement;
@@ -55,7 +57,7 @@ static bool place_from(placement *p, int index)
     if (index == p->count)
         return true;
     const ltea_dci *dci = &p->wanted[index];
-    const bool common = in_common_space(dci);
+    const bool common = in_common_space(dci) || p->common >> index & 1;
     p->levels[index] = dci->aggregation ? dci->aggregation : max_int(p->level, common ? 4 : 1);
     int first[MAX_CANDIDATES] = {dci->first_cce};
     const int count =
@@ -68,6 +70,18 @@ static bool place_from(placement *p, int index)
             return true;
     }
     return false;
+}
+
+bool ltea_pdcch_place(const ltea_control *c, int tti, int cfi, uint32_t common, ltea_dci *dcis,
+                      int count)
+{
+    placement p = {
+        .tti = tti, .cces = c->cces[cfi - 1], .count = count, .wanted = dcis, .common = common};
+    if (!place_from(&p, 0))
+        return false;
+    for (int i = 0; i < count; i++)
+        dcis[i].first_cce = p.first[i];
+    return true;
 }
 
 static bool check_place(const ltea_dci *dci, ltea_error *error)

@@ -1,5 +1,6 @@
 #include "csi/adaptation.h"
 
+#include <ltea/codebook.h>
 #include <ltea/mcs.h>
 
 #include "base/base.h"
@@ -34,6 +35,69 @@ bool ltea_csi_best_layers(const ltea_csi_report *report, int count, int *layers,
         }
     }
     return true;
+}
+
+bool ltea_adaptation_report(ltea_adaptation *link, int antennas, const ltea_csi_report *report,
+                            ltea_error *error)
+{
+    int layer = 0;
+    float snr_db = 0;
+    if (!ltea_csi_best_layers(report, 1, &layer, &snr_db, error) ||
+        !ltea_codebook_matrix(antennas, report->rank, report->pmi == LTEA_NO_PMI ? 0 : report->pmi,
+                              link->reported_matrix, error))
+        return false;
+    link->report = *report;
+    return true;
+}
+
+/* Mode 4 has only the codebook. The columns of the two-port precoders 1 and 2 are the one-layer
+ * ones 0, 1 and 2, 3. On four ports, the first column is the one-layer precoder of the same index.
+ */
+static int closed_loop_pmi(const ltea_csi_report *report, int ports, int layers, int best_layer,
+                           float *snr_db)
+{
+    if (layers == report->rank)
+        return report->pmi;
+    if (ports == 2)
+        return 2 * max_int(report->pmi - 1, 0) + best_layer;
+    snr_db[0] = report->snr_db[0] + 10 * log10f((float)report->rank);
+    return report->pmi;
+}
+
+void ltea_adaptation_take_layers(const ltea_cell *cell, const ltea_scheduler_config *config,
+                                 const ltea_adaptation *link, int layers, ltea_decision *d,
+                                 float *snr_db)
+{
+    const ltea_csi_report *report = &link->report;
+    d->grant.layers = layers;
+    d->grant.codewords =
+        ltea_layer_mapping_in(&cell->layer_mappings, config->data_mapping, layers, 0).codewords;
+    int chosen[LTEA_MAX_LAYERS] = {0};
+    if (!ltea_csi_best_layers(report, layers, chosen, snr_db, NULL)) {
+        snr_db[0] = -20; /* no report yet */
+        return;
+    }
+    if (ltea_grant_uses_crs(&d->grant)) {
+        if (d->grant.mode == 4 && report->pmi != LTEA_NO_PMI)
+            d->grant.pmi = closed_loop_pmi(report, config->antennas, layers, chosen[0], snr_db);
+        return;
+    }
+    if (report->pmi == LTEA_NO_PMI) {
+        d->grant.cycled_ports = config->antennas > 1 ? config->antennas : 0;
+        return;
+    }
+    d->has_precoder = layers < report->rank;
+    d->grant.pmi = d->has_precoder ? LTEA_AUTO : report->pmi;
+    for (int i = 0; i < config->antennas * layers; i++)
+        d->precoder[i] = link->reported_matrix[i / layers * report->rank + chosen[i % layers]] *
+                         sqrtf((float)report->rank / (float)layers);
+}
+
+int ltea_adaptation_fewer_layers(const ltea_csi_report *report, int mode, int layers)
+{
+    if (report->pmi == LTEA_NO_PMI) /* the layers of a cycle cannot be picked out */
+        return 0;
+    return mode == 4 ? layers > 1 : layers - 1;
 }
 
 static float combined_snr(const float *layer_snr_db, int layers, bool qam256)

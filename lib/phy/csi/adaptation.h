@@ -3,6 +3,30 @@
 
 #include <ltea/scheduler.h>
 
+/* The share of a subframe in a UE's mean rate. */
+#define FAIRNESS_STEP 0.02F
+
+/* What a scheduler knows of one UE's link. Start with zeros. */
+typedef struct {
+    ltea_csi_report report; /* the latest */
+    ltea_cf reported_matrix[LTEA_MAX_ANTENNAS * LTEA_MAX_LAYERS];
+    float offset_db[2]; /* of the outer loop: always, and further in MU */
+    float mean_bits;    /* that it is served in a subframe */
+} ltea_adaptation;
+
+/* Checks and keeps a `report` on so many `antennas`. */
+bool ltea_adaptation_report(ltea_adaptation *link, int antennas, const ltea_csi_report *report,
+                            ltea_error *error);
+
+/* Gives the grant of `decision` the UE's best `layers`, with the precoder that its mode has for
+ * them, and writes the `snr_db` of each. In modes 3 and 4, `layers` is the reported rank or 1. */
+void ltea_adaptation_take_layers(const ltea_cell *cell, const ltea_scheduler_config *config,
+                                 const ltea_adaptation *link, int layers, ltea_decision *decision,
+                                 float *snr_db);
+
+/* The next count below `layers` that is worth trying in `mode`, or 0. */
+int ltea_adaptation_fewer_layers(const ltea_csi_report *report, int mode, int layers);
+
 /* Gives `grant`, whose layers and pilots are set, the MCS for each layer's SNR. Returns the bits
  * that it is expected to deliver, or 0 if it cannot be sent. */
 float ltea_choose_mcs(const ltea_cell *cell, const ltea_scheduler_config *config, int tti,

@@ -1,10 +1,9 @@
 #include <ltea/cell_signals.h>
 #include <ltea/codebook.h>
-#include <ltea/csi_report.h>
 #include <ltea/mmse.h>
 
 #include "base/base.h"
-#include "csi/port_estimator.h"
+#include "csi/csi_estimator.h"
 #include "simd/kernels.h"
 
 /* What the errors of the later DMRS estimate add to the noise, for each layer. */
@@ -19,89 +18,38 @@ static const float FULL_LOAD_LOSS = 1.4F;
 enum { MAX_CQI_DROP = 3 };
 static const float MAX_DROP_DB = 6.6F;
 
-typedef ltea_cf matrix[LTEA_MAX_ANTENNAS * LTEA_MAX_LAYERS];
-
-struct ltea_csi_estimator {
-    ltea_cell cell;
-    ltea_csi_config config;
-    int antennas, ports, top_rank;
-    ltea_port_estimator *port_estimator;
-    int codebook_size[LTEA_MAX_LAYERS];
-    matrix *codebook[LTEA_MAX_LAYERS];
-    bool allowed[LTEA_MAX_LAYERS][LTEA_MAX_PMI];
-
-    /* [ports or layers][antennas][elements] */
-    ltea_cf *channel, *coarse, *effective;
-    ltea_cf *unused_signal;
-    float sinr[LTEA_MAX_LAYERS * MAX_BAND];
-    float best_sinr[LTEA_MAX_LAYERS * MAX_BAND];
-    float gathered[LTEA_MAX_LAYERS * MAX_BAND];
-};
-
-static bool make_codebooks(ltea_csi_estimator *e, ltea_error *error)
+/* SFBC adds up the power of all paths. With FSTD, the pairs of REs take turns on two ports each. */
+static void find_diversity_sinr(ltea_csi_estimator *e, const ltea_cf *channel, int count,
+                                float noise_power)
 {
-    for (int rank = 1; rank <= e->top_rank; rank++) {
-        const int size = e->codebook_size[rank - 1] = ltea_codebook_size(e->ports, rank, NULL);
-        if (!ADD_ARRAY(e, codebook[rank - 1], size, error))
-            return false;
-        for (int pmi = 0; pmi < size; pmi++) {
-            ltea_codebook_matrix(e->ports, rank, pmi, e->codebook[rank - 1][pmi], NULL);
-            e->allowed[rank - 1][pmi] = !e->config.excluded[rank - 1][pmi] &&
-                                        ltea_csi_reportable(e->ports, &e->config, rank, pmi);
+    const int step = e->ports / 2;
+    for (int k = 0; k < count; k++) {
+        float power = 0;
+        for (int port = k / 2 % step; port < e->ports; port += step) {
+            for (int antenna = 0; antenna < e->antennas; antenna++)
+                power += power_of(channel[(port * e->antennas + antenna) * count + k]);
         }
+        e->sinr[k] = power / (2 * noise_power + 1e-12F * power + 1e-30F);
     }
-    return memchr(e->allowed, true, sizeof e->allowed) ||
-           ltea_fail(error, "antennas is %d, too few for every rank in the codebook subset",
-                     e->antennas);
-}
-
-ltea_csi_estimator *ltea_csi_estimator_create(const ltea_cell *cell, const ltea_csi_config *config,
-                                              int antennas, ltea_error *error)
-{
-    if (!ltea_csi_config_check(cell, config, error) || !ltea_check_antennas(antennas, error))
-        return NULL;
-    ltea_csi_estimator *e = ltea_create(sizeof *e, error);
-    if (!e)
-        return NULL;
-    e->cell = *cell;
-    e->config = *config;
-    e->antennas = antennas;
-    e->ports = ltea_csi_ports(cell, config);
-    e->top_rank = min_int(min_int(e->ports, antennas), config->max_rank);
-    const size_t size = (size_t)e->ports * antennas * ltea_subcarriers(cell);
-    ADD_PART(e, port_estimator, ltea_port_estimator_create(cell, config->use_crs, antennas, error));
-    ADD_ARRAY(e, channel, size, error);
-    ADD_ARRAY(e, coarse, size, error);
-    ADD_ARRAY(e, effective, size, error);
-    ADD_ARRAY(e, unused_signal, 2 * size, error);
-    if (make_codebooks(e, error))
-        return ltea_finish(e);
-    ltea_free(e);
-    return NULL;
-}
-
-void ltea_csi_estimator_destroy(ltea_csi_estimator *estimator)
-{
-    ltea_free(estimator);
-}
-
-bool ltea_csi_estimator_set_mapping(ltea_csi_estimator *estimator, int mapping, ltea_error *error)
-{
-    if (!ltea_check_range(error, "mapping", mapping, 0, LTEA_MAPPING_PER_LAYER))
-        return false;
-    estimator->config.mapping = mapping;
-    return true;
 }
 
 /* Leaves in e->sinr what the detector would reach on `count` elements. */
 static void find_sinr(ltea_csi_estimator *e, const ltea_cf *channel, int count, int rank, int pmi,
                       float noise_power)
 {
+    noise_power = noise_power / e->data_power * (1 + ESTIMATION_LOSS * (float)rank) *
+                  (rank > 1 && rank == e->antennas ? FULL_LOAD_LOSS : 1);
+    if (e->open_loop && rank == 1) {
+        find_diversity_sinr(e, channel, count, noise_power);
+        return;
+    }
     const int plane = e->antennas * count;
     /* One precoder serves whole planes; a cycle changes it from element to element. */
     const int run = pmi == LTEA_NO_PMI ? 1 : plane;
     for (int at = 0; at < plane; at += run) {
-        const int entry = pmi == LTEA_NO_PMI ? ltea_cycled_pmi(e->ports, rank, at % count) : pmi;
+        const int entry = e->open_loop         ? at % count % e->codebook_size[rank - 1]
+                          : pmi == LTEA_NO_PMI ? ltea_cycled_pmi(e->ports, rank, at % count)
+                                               : pmi;
         const ltea_cf *in[LTEA_MAX_ANTENNAS];
         ltea_cf column[LTEA_MAX_ANTENNAS];
         for (int layer = 0; layer < rank; layer++) {
@@ -114,10 +62,8 @@ static void find_sinr(ltea_csi_estimator *e, const ltea_cf *channel, int count, 
         }
     }
     memset(e->sinr, 0, sizeof *e->sinr * rank * count);
-    ltea_mmse_detect(e->antennas, rank, 0, e->unused_signal, e->effective,
-                     noise_power * (1 + ESTIMATION_LOSS * (float)rank) *
-                         (rank > 1 && rank == e->antennas ? FULL_LOAD_LOSS : 1),
-                     count, e->unused_signal + plane, e->sinr, NULL);
+    ltea_mmse_detect(e->antennas, rank, 0, e->unused_signal, e->effective, noise_power, count,
+                     e->unused_signal + plane, e->sinr, NULL);
 }
 
 /* The effective SNR of one codeword's layers, on `length` of their `count` elements. */
@@ -159,7 +105,7 @@ static float merit(ltea_csi_estimator *e, int rank, int count)
         /* Where the top MCS is reached, the greater margin wins. */
         sum += (float)mapping.layers_of[q] * (ltea_efficiency(snr_db, qam256) + 1e-4F * snr_db);
     }
-    return rank > 2 ? sum * WITH_SECOND_GROUP : sum;
+    return rank > 2 && e->with_dmrs ? sum * WITH_SECOND_GROUP : sum;
 }
 
 /* Returns false if the subset has no precoder of this rank. */

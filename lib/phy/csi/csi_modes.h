@@ -9,9 +9,8 @@
 
 /* The periodic reports of a UE in transmission `mode`, 1 to 4 or 9. Its `category`, or 0 if that is
  * not known, limits the rank and so gives the width of the RI. They come every 5 ms, each after an
- * RI. UEs of different `index` take different subframes, except in mode 9, where all report as soon
- * as they can after the CSI-RS. */
-ltea_csi_config ltea_csi_config_for(const ltea_cell *cell, int mode, int category, int index);
+ * RI. */
+ltea_csi_config ltea_csi_config_for(int mode, int category);
 
 /* cqi-pmi-ConfigIndex of `config` (table 7.2.2-1A), or -1 for a period that has none. */
 int ltea_cqi_pmi_config_index(const ltea_csi_config *config);

@@ -3,6 +3,7 @@
 #include <ltea/reed_muller.h>
 
 #include "base/base.h"
+#include "csi/csi_modes.h"
 
 enum { NOTHING = -1, RANK = -2 };
 
@@ -52,7 +53,7 @@ static field field_at(const ltea_csi_reporting *r, int tti)
     /* TS 36.213 7.2.2 counts from frame 0, also where the RI's period does not divide 10240. */
     const int rank_period = cycle * r->config.rank_interval;
     const int since = ltea_wrap_tti(tti) + rank_period - r->config.offset;
-    if (rank_bits > 0 && (since + 1) % rank_period == 0)
+    if (rank_bits > 0 && (since + 1 + r->rank_lead) % rank_period == 0)
         return (field){RANK, 0, rank_bits, false};
     const int part = since % cycle;
     if (part >= parts)
@@ -65,6 +66,11 @@ static field field_at(const ltea_csi_reporting *r, int tti)
 int ltea_csi_field_bits(const ltea_csi_reporting *reporting, int tti)
 {
     return field_at(reporting, tti).bits;
+}
+
+bool ltea_csi_field_is_rank(const ltea_csi_reporting *reporting, int tti)
+{
+    return field_at(reporting, tti).part == RANK;
 }
 
 /* What is said before the first measurement, or for a rank that it does not cover: CQI 0. */

@@ -26,21 +26,23 @@ static ltea_port_pilots pilots_of(const ltea_port_estimator *e, int source, int 
                                           : ltea_csi_rs_pair(&e->cell, tti, port);
 }
 
-ltea_port_estimator *ltea_port_estimator_create(const ltea_cell *cell, bool use_crs, int antennas,
-                                                ltea_error *error)
+ltea_port_estimator *ltea_port_estimator_create(int antennas, ltea_error *error)
 {
     ltea_port_estimator *e = ltea_create(sizeof *e, error);
-    if (!e)
-        return NULL;
+    if (e)
+        e->antennas = antennas;
+    return e;
+}
+
+void ltea_port_estimator_configure(ltea_port_estimator *e, const ltea_cell *cell, bool use_crs)
+{
     e->cell = *cell;
     e->use_crs = use_crs;
-    e->antennas = antennas;
     e->ports = use_crs ? cell->crs_ports : cell->csi_rs_ports;
     for (int source = 0; source < HELPERS + e->ports; source++) {
         const ltea_port_pilots pilots = pilots_of(e, source, 0);
         ltea_band_init(&e->patterns[source], cell->n_prb, pilots.first, pilots.spacing);
     }
-    return e;
 }
 
 static void take_pilots(ltea_port_estimator *e, int source, int tti, const ltea_cf *grids)

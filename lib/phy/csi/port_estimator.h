@@ -6,8 +6,11 @@
 typedef struct ltea_port_estimator ltea_port_estimator;
 
 /* Free it with ltea_free. */
-ltea_port_estimator *ltea_port_estimator_create(const ltea_cell *cell, bool use_crs, int antennas,
-                                                ltea_error *error);
+ltea_port_estimator *ltea_port_estimator_create(int antennas, ltea_error *error);
+
+/* Says what to measure, before the first estimate and at any later time. */
+void ltea_port_estimator_configure(ltea_port_estimator *estimator, const ltea_cell *cell,
+                                   bool use_crs);
 
 /* Writes channel[ports][antennas][subcarriers], and returns the noise power. */
 float ltea_port_estimate(ltea_port_estimator *estimator, int tti, const ltea_cf *grids,

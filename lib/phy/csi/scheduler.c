@@ -13,22 +13,13 @@ static const float MAX_CUT_DB = 12;
 static const float MU_PENALTY_DECAY = 0.998F;
 /* A UE reported its layers beside its own others, and not beside a co-scheduled UE's. */
 static const float MU_MARGIN_DB = 2;
-/* The share of a subframe in a UE's mean rate. */
-static const float FAIRNESS_STEP = 0.02F;
 /* What a coarse PMI leaks of each co-scheduled layer that the UE has no antenna to reject. */
 static const float MU_LEAK = 0.1F;
-
-typedef struct {
-    ltea_csi_report report;
-    ltea_cf reported_matrix[LTEA_MAX_ANTENNAS * LTEA_MAX_LAYERS];
-    float offset_db[2]; /* always, and further in MU */
-    float mean_bits;
-} user_state;
 
 struct ltea_scheduler {
     ltea_cell cell;
     ltea_scheduler_config config;
-    user_state users[LTEA_MAX_GRANTS];
+    ltea_adaptation users[LTEA_MAX_GRANTS];
     /* Of the subframe in hand. */
     int tti;
     ltea_grant templates[LTEA_MAX_GRANTS];
@@ -86,16 +77,8 @@ bool ltea_scheduler_set_data_mapping(ltea_scheduler *scheduler, int mapping, lte
 bool ltea_scheduler_report(ltea_scheduler *s, int user, const ltea_csi_report *report,
                            ltea_error *error)
 {
-    int layer = 0;
-    float snr_db = 0;
-    if (!ltea_check_range(error, "user", user, 0, LTEA_MAX_GRANTS - 1) ||
-        !ltea_csi_best_layers(report, 1, &layer, &snr_db, error) ||
-        !ltea_codebook_matrix(s->config.antennas, report->rank,
-                              report->pmi == LTEA_NO_PMI ? 0 : report->pmi,
-                              s->users[user].reported_matrix, error))
-        return false;
-    s->users[user].report = *report;
-    return true;
+    return ltea_check_range(error, "user", user, 0, LTEA_MAX_GRANTS - 1) &&
+           ltea_adaptation_report(&s->users[user], s->config.antennas, report, error);
 }
 
 float ltea_outer_loop(float offset_db, bool ack, float bler_target)
@@ -116,36 +99,17 @@ bool ltea_scheduler_result(ltea_scheduler *s, int user, bool multi_user, bool ac
     return true;
 }
 
-/* Starts a decision on the UE's best layers, with their columns of its precoder. */
 static void take_layers(const ltea_scheduler *s, int user, int layers, ltea_decision *d,
                         float *snr_db)
 {
-    const user_state *u = &s->users[user];
-    const ltea_layer_mapping mapping =
-        ltea_layer_mapping_in(&s->cell.layer_mappings, s->config.data_mapping, layers, 0);
     *d = (ltea_decision){.grant = s->templates[user], .user = user};
-    d->grant.layers = layers;
-    d->grant.codewords = mapping.codewords;
-    int chosen[LTEA_MAX_LAYERS] = {0};
-    if (!ltea_csi_best_layers(&u->report, layers, chosen, snr_db, NULL)) {
-        snr_db[0] = -20; /* no report yet */
-        return;
-    }
-    if (u->report.pmi == LTEA_NO_PMI) {
-        d->grant.cycled_ports = s->config.antennas > 1 ? s->config.antennas : 0;
-        return;
-    }
-    d->has_precoder = layers < u->report.rank;
-    d->grant.pmi = d->has_precoder ? LTEA_AUTO : u->report.pmi;
-    for (int i = 0; i < s->config.antennas * layers; i++)
-        d->precoder[i] = u->reported_matrix[i / layers * u->report.rank + chosen[i % layers]] *
-                         sqrtf((float)u->report.rank / (float)layers);
+    ltea_adaptation_take_layers(&s->cell, &s->config, &s->users[user], layers, d, snr_db);
 }
 
 static void rate(const ltea_scheduler *s, choice *c, int member, float *snr_db)
 {
     ltea_decision *d = &c->decisions[member];
-    const user_state *u = &s->users[d->user];
+    const ltea_adaptation *u = &s->users[d->user];
     for (int layer = 0; layer < d->grant.layers; layer++)
         snr_db[layer] += u->offset_db[0] + (c->count > 1 ? u->offset_db[1] - MU_MARGIN_DB : 0);
     c->bits[member] = ltea_choose_mcs(&s->cell, &s->config, s->tti, snr_db, &d->grant);
@@ -156,10 +120,9 @@ static choice best_alone(const ltea_scheduler *s, int user)
 {
     const ltea_csi_report *report = &s->users[user].report;
     const int rank = max_int(report->rank, 1);
-    /* The layers of a cycle cannot be picked out. */
-    const bool keep_rank = report->pmi == LTEA_NO_PMI || s->config.keep_rank;
     choice best = {0};
-    for (int layers = rank; layers >= (keep_rank ? rank : 1); layers--) {
+    for (int layers = rank; layers >= (s->config.keep_rank ? rank : 1);
+         layers = ltea_adaptation_fewer_layers(report, s->templates[user].mode, layers)) {
         choice c = {.count = 1};
         float snr_db[LTEA_MAX_LAYERS] = {0};
         take_layers(s, user, layers, c.decisions, snr_db);
@@ -290,6 +253,7 @@ static choice choose(const ltea_scheduler *s, unsigned users)
             break;
         merits[next] = 0;
         if (s->users[next].report.rank > 0 && s->users[next].report.pmi != LTEA_NO_PMI &&
+            !ltea_grant_uses_crs(&s->templates[next]) &&
             memcmp(s->templates[next].prbs, best.decisions->grant.prbs,
                    sizeof best.decisions->grant.prbs) == 0)
             candidates[count++] = next;
@@ -304,6 +268,10 @@ static bool prepare(ltea_scheduler *s, const ltea_grant *given, int user, ltea_e
     *grant = ltea_grant_default(&s->cell);
     grant->rnti = given->rnti;
     grant->cfi = given->cfi;
+    if (s->config.keep_mode) {
+        grant->mode = given->mode;
+        grant->power_db = given->power_db;
+    }
     grant->qam256 = given->qam256;
     grant->soft_buffer_bits = given->soft_buffer_bits;
     grant->mcs[0] = max_int(s->config.mcs, 0);

@@ -24,15 +24,19 @@ typedef struct {
     ltea_csi_reporting csi;
 } ltea_dl_config;
 
-/* Sets the downlink's fields of a `cell` that has its n_prb: CRS ports, P_B, PHICH and CSI-RS.
- * `antennas` is 1, 2 or 4, or in mode 9 also 8, and `mode` is 1 to 4 or 9. */
+/* Sets the downlink's fields of a `cell` that has its n_prb and its harq_delay: CRS ports, P_B,
+ * PHICH and CSI-RS. `antennas` is 1, 2 or 4, or in mode 9 also 8, and `mode` is 1 to 4 or 9. */
 bool ltea_dl_cell_for(int antennas, int mode, ltea_cell *cell, ltea_error *error);
 
 /* The configuration that this base station gives the UE of `rnti` in such a cell. A `mode` of 0 is
- * that of a UE before RRCConnectionSetup, with a temporary RNTI and no reports. `category` and
- * `index` are as in ltea_csi_config_for. */
+ * that of a UE before RRCConnectionSetup, with a temporary RNTI and no reports. `category` is 0
+ * while it is not known. UEs of even and of odd `index` report in different subframes, except in
+ * mode 9, where all do as soon as they can after the CSI-RS. */
 ltea_dl_config ltea_dl_config_for(const ltea_cell *cell, int rnti, int mode, int category,
                                   int index);
 
 /* Checks that a UE of `cell` can be so configured. */
 bool ltea_dl_config_check(const ltea_cell *cell, const ltea_dl_config *config, ltea_error *error);
+
+/* P_A as the power_db of a grant, which is that of all ports together. */
+float ltea_dl_crs_data_power_db(const ltea_cell *cell, const ltea_dl_config *config);

@@ -32,7 +32,7 @@ typedef void ltea_dl_outcome_handler(void *context, const ltea_dl_outcome *outco
 /* Neither callback may call the scheduler. */
 typedef struct {
     int antennas;              /* as given to ltea_dl_cell_for */
-    int max_transmissions;     /* of one block; 0 is 5 */
+    int max_transmissions;     /* of one block, 2 to 28; 0 is 5 */
     ltea_block_source *source; /* fills each new block, with padding if it has too little */
     ltea_dl_outcome_handler
         *handler;  /* told of each block once, unless its UE is removed; or NULL */

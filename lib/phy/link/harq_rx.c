@@ -4,7 +4,7 @@
  * has the NDI of the one before, and by the standard's rule alone it would be dropped as a repeat,
  * or be combined with the other's LLRs. So a transmission that may be either is first decoded from
  * a soft buffer of its own, and the CRC and the payload decide. */
-#include <ltea/harq.h>
+#include "link/harq_rx.h"
 
 #include "link/front_end.h"
 
@@ -90,8 +90,13 @@ ltea_harq_rx *ltea_harq_rx_create(const ltea_cell *cell, int max_transmissions, 
     }
     h->max_transmissions = max_transmissions;
     h->max_bytes = size;
-    h->round_trip = ltea_frame_round_trip(ltea_frame_of(cell));
+    ltea_harq_rx_set_frame(h, ltea_frame_of(cell));
     return h;
+}
+
+void ltea_harq_rx_set_frame(ltea_harq_rx *h, ltea_frame frame)
+{
+    h->round_trip = ltea_frame_round_trip(frame);
 }
 
 void ltea_harq_rx_destroy(ltea_harq_rx *harq)

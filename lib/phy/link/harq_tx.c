@@ -1,7 +1,8 @@
 /* The sender's HARQ entity. The standard leaves the base station's choices open. These are made so
  * that a UE which follows TS 36.321 5.3.2.2 recovers from a missed DCI. */
+#include "link/harq_tx.h"
+
 #include <ltea/dci.h>
-#include <ltea/harq.h>
 
 #include "control/dci_grant.h"
 #include "link/front_end.h"
@@ -10,38 +11,8 @@
  * many turns of its process a second block waits for the end of a fall-back to DCI 1A. */
 enum { PATIENCE = 8 };
 
-typedef struct {
-    uint8_t *bytes;
-    int size, ndi;
-    int transmissions; /* 0: the place is free */
-    int nacks;
-    int left_out; /* turns of its process since it was last sent */
-    int64_t first_tti;
-    bool has_data;
-} block;
-
-typedef struct {
-    block blocks[LTEA_MAX_CODEWORDS];
-    int64_t free_from; /* the earliest subframe for its next transmission */
-    /* Of its last transmission. */
-    int64_t ack_tti;
-    bool in_flight, unheard, multi_user;
-    int codewords;
-    block *on_codeword[LTEA_MAX_CODEWORDS];
-    int passed_over;
-    /* Of its last new block: the downlink grant, or what sizes the uplink's control fields. */
-    ltea_grant first;
-    int initial_prb, initial_symbols;
-} process;
-
-struct ltea_harq_tx {
-    ltea_cell cell;
-    ltea_harq_config config;
-    bool awaited;
-    process processes[LTEA_HARQ_PROCESSES];
-    ltea_harq_tx_status status;
-    uint8_t bytes[];
-};
+typedef ltea_tx_block block;
+typedef ltea_tx_process process;
 
 /* The part of a downlink or an uplink grant that HARQ works on. The arrays are by codeword. */
 typedef struct {
@@ -71,9 +42,16 @@ ltea_harq_tx *ltea_harq_tx_create(const ltea_cell *cell, const ltea_harq_config 
     h->config = *config;
     h->config.max_transmissions = most;
     h->awaited = most > 1;
-    for (int i = 0; i < LTEA_HARQ_BLOCKS; i++)
-        h->processes[i / 2].blocks[i % 2].bytes = h->bytes + i * size;
+    ltea_harq_tx_reset(h);
     return h;
+}
+
+void ltea_harq_tx_reset(ltea_harq_tx *h)
+{
+    memset(h->processes, 0, sizeof h->processes);
+    h->status = (ltea_harq_tx_status){0};
+    for (int i = 0; i < LTEA_HARQ_BLOCKS; i++)
+        h->processes[i / 2].blocks[i % 2].bytes = h->bytes + i * ltea_max_block_bytes(&h->cell);
 }
 
 void ltea_harq_tx_destroy(ltea_harq_tx *harq)
@@ -97,9 +75,7 @@ static bool needs_second(const process *p, int codewords)
     return codewords == 1 && !is_open(p, 0) && is_open(p, 1);
 }
 
-/* Of the free processes outside the set `passed`, those with a block to repeat come first, and
- * among equals the one that has rested longest. */
-static process *choose(ltea_harq_tx *h, int64_t tti, unsigned passed, bool with_second)
+process *ltea_harq_tx_choose(ltea_harq_tx *h, int64_t tti, unsigned passed, bool with_second)
 {
     process *best = NULL;
     bool best_repeats = false;
@@ -136,7 +112,8 @@ static int transmit(ltea_harq_tx *h, process *p, int64_t tti, const grant_view *
     for (int q = 0; q < codewords; q++) {
         block *b = p->on_codeword[q] = &p->blocks[g->block[q]];
         if (b->transmissions == 0) {
-            *b = (block){b->bytes, g->new_tbs[q] / 8, !b->ndi, .first_tti = tti};
+            *b = (block){b->bytes, g->new_tbs[q] / 8, !b->ndi, .first_tti = tti,
+                         .order = count_bits(new_blocks)};
             b->has_data =
                 h->config.source && h->config.source(h->config.context, g->rnti, b->bytes, b->size);
             g->rv[q] = h->config.rv_count ? version(&h->config, 0) : g->rv[q];
@@ -172,9 +149,7 @@ static bool reaches_second(const ltea_cell *cell, int64_t tti, const ltea_grant 
                            dci.format != LTEA_DCI_1A);
 }
 
-/* Gives each repeated block an MCS that stands for its size, so that the DCI can state it. Returns
- * whether each has one. */
-static bool state_sizes(const process *p, ltea_grant *g)
+bool ltea_harq_tx_state_sizes(const process *p, ltea_grant *g)
 {
     bool all = true;
     for (int q = 0; q < g->codewords; q++) {
@@ -220,7 +195,7 @@ static bool fit(const process *p, bool with_second, ltea_assignment *a)
     if (unknown)
         restore(&p->first, a);
     a->grant.first_block = with_second && needs_second(p, a->grant.codewords);
-    return !unknown || state_sizes(p, &a->grant);
+    return !unknown || ltea_harq_tx_state_sizes(p, &a->grant);
 }
 
 int ltea_harq_tx_pdsch(ltea_harq_tx *h, int64_t tti, ltea_assignment *assignment, ltea_error *error)
@@ -234,12 +209,19 @@ int ltea_harq_tx_pdsch(ltea_harq_tx *h, int64_t tti, ltea_assignment *assignment
     process *p = NULL;
     for (unsigned passed = 0;; passed |= 1U << (p - h->processes)) {
         *assignment = offered;
-        p = choose(h, tti, passed, with_second);
+        p = ltea_harq_tx_choose(h, tti, passed, with_second);
         if (!p)
             return 0;
         if (fit(p, with_second, assignment) || p->passed_over++ >= PATIENCE)
             break;
     }
+    return ltea_harq_tx_send(h, p, tti, assignment, error);
+}
+
+int ltea_harq_tx_send(ltea_harq_tx *h, process *p, int64_t tti, ltea_assignment *assignment,
+                      ltea_error *error)
+{
+    ltea_grant *g = &assignment->grant;
     const ltea_grant shape = *g;
     grant_view view = {g->rnti, g->codewords, {0},   {0},    &g->harq_process,
                        g->mcs,  g->tbs,       g->rv, g->ndi, assignment->payloads};
@@ -262,7 +244,7 @@ int ltea_harq_tx_pusch(ltea_harq_tx *h, int64_t tti, ltea_uplink_grant *g,
     if (!ltea_check_long_tti(tti, error) ||
         !ltea_pusch_plan_make(&h->cell, g, ltea_wrap_tti(tti), &plan, error))
         return -1;
-    process *p = choose(h, tti, 0, true);
+    process *p = ltea_harq_tx_choose(h, tti, 0, true);
     if (!p)
         return 0;
     g->first_block = needs_second(p, g->codewords);
@@ -299,8 +281,8 @@ static ltea_harq_outcome settle(ltea_harq_tx *h, const process *p, block *b, int
     return outcome;
 }
 
-int ltea_harq_tx_feedback(ltea_harq_tx *h, int64_t tti, int ack, int ack_bits,
-                          ltea_harq_outcome outcomes[LTEA_HARQ_BLOCKS])
+int ltea_harq_tx_settle(ltea_harq_tx *h, int64_t tti, int ack, int ack_bits,
+                        ltea_harq_outcome *outcomes, const block **blocks)
 {
     int count = 0;
     for (process *p = h->processes; p < h->processes + LTEA_HARQ_PROCESSES; p++) {
@@ -313,14 +295,24 @@ int ltea_harq_tx_feedback(ltea_harq_tx *h, int64_t tti, int ack, int ack_bits,
         for (int q = 0; q < p->codewords; q++) {
             block *b = p->on_codeword[q];
             h->status.dtx += p->unheard;
+            blocks[count] = b;
             outcomes[count++] =
                 settle(h, p, b, p->unheard ? LTEA_DTX : bits >> (p->codewords - 1 - q) & 1,
                        b->transmissions >= h->config.max_transmissions);
         }
-        if (is_open(p, 1) && p->blocks[1].left_out >= PATIENCE)
+        if (is_open(p, 1) && p->blocks[1].left_out >= PATIENCE) {
+            blocks[count] = &p->blocks[1];
             outcomes[count++] = settle(h, p, &p->blocks[1], LTEA_DTX, true);
+        }
     }
     return count;
+}
+
+int ltea_harq_tx_feedback(ltea_harq_tx *h, int64_t tti, int ack, int ack_bits,
+                          ltea_harq_outcome outcomes[LTEA_HARQ_BLOCKS])
+{
+    const block *blocks[LTEA_HARQ_BLOCKS];
+    return ltea_harq_tx_settle(h, tti, ack, ack_bits, outcomes, blocks);
 }
 
 ltea_harq_tx_status ltea_harq_tx_status_of(const ltea_harq_tx *h)

@@ -1,16 +1,12 @@
-#include <ltea/cell_signals.h>
-#include <ltea/ue_dl.h>
+#include "link/ue_dl.h"
 
+#include <ltea/cell_signals.h>
+
+#include "control/category.h"
 #include "link/front_end.h"
+#include "link/harq_rx.h"
 
 enum { MAX_READINGS = 48, MAX_CRS_PMIS = 16 };
-
-typedef struct {
-    ltea_ue_config config;
-    ltea_dci_memory memory;
-    int last_mode; /* of the last grant that decoded */
-    ltea_harq_rx *harq;
-} rnti_state;
 
 /* One way to read a DCI. */
 typedef struct {
@@ -23,7 +19,7 @@ typedef struct {
 struct ltea_ue_dl {
     ltea_front_end end;
     int user_count, max_layers;
-    rnti_state *users;
+    ltea_rnti_state *users;
     ltea_crs_estimator *crs_estimator;
     ltea_control *control;
     ltea_pdsch_receiver *pdsch;
@@ -72,8 +68,9 @@ static bool make_parts(ltea_ue_dl *u, const ltea_cell *cell, const ltea_ue_dl_co
         return false;
     const int transmissions = or_default(c->max_transmissions, LTEA_MAX_TRANSMISSIONS);
     for (; u->user_count < c->users; u->user_count++) {
-        rnti_state *next = &u->users[u->user_count];
+        ltea_rnti_state *next = &u->users[u->user_count];
         next->config = c->ues[u->user_count];
+        next->power_db = NAN;
         if (!ltea_ue_config_check(&next->config, error) ||
             (u->pdsch && !ADD_PART(u, users[u->user_count].harq,
                                    ltea_harq_rx_create(cell, transmissions, error))))
@@ -122,7 +119,7 @@ static void recall_report(const ltea_ue_dl *u, int64_t tti, ltea_dci_memory *mem
 }
 
 /* Adds every reading of a DCI that makes sense. Noise can pass the short CRC, so some have none. */
-static int add_readings(ltea_ue_dl *u, const rnti_state *who, const ltea_dci *dci, int index,
+static int add_readings(ltea_ue_dl *u, const ltea_rnti_state *who, const ltea_dci *dci, int index,
                         int count)
 {
     /* The modes that differ under DCI 1A, in their soft buffer or in going round CSI-RS. */
@@ -146,6 +143,8 @@ static int add_readings(ltea_ue_dl *u, const rnti_state *who, const ltea_dci *dc
         if (!ltea_dci_to_grant(cell, &config, dci, u->tti, u->cfi, &r->memory, &r->grant, NULL))
             continue;
         count++;
+        if (ltea_grant_uses_crs(&r->grant))
+            r->grant.power_db = who->power_db;
         r->memory.report = who->memory.report;
         r->grant.rv[0] = (r->grant.rv[0] + way * open_rv) % 4;
         r->pmi_guessed = open_pmi && r->grant.latest_pmi;
@@ -170,7 +169,7 @@ static int decode_alone(ltea_ue_dl *u, const ltea_grant *grant)
 
 /* The reading that decodes the most, or else the likeliest. Precoders share columns, so a wrong one
  * may decode one block of two. */
-static const reading *choose_reading(ltea_ue_dl *u, const rnti_state *who, int count)
+static const reading *choose_reading(ltea_ue_dl *u, const ltea_rnti_state *who, int count)
 {
     reading *best = u->readings;
     int most = 0;
@@ -189,7 +188,7 @@ static const reading *choose_reading(ltea_ue_dl *u, const rnti_state *who, int c
     return best;
 }
 
-static void find_grant(ltea_ue_dl *u, rnti_state *who, ltea_ue_dl_result *result)
+static void find_grant(ltea_ue_dl *u, ltea_rnti_state *who, ltea_ue_dl_result *result)
 {
     int count = 0;
     result->dci_count = ltea_pdcch_search(u->control, &who->config, result->dcis, LTEA_MAX_DCIS);
@@ -204,7 +203,7 @@ static void find_grant(ltea_ue_dl *u, rnti_state *who, ltea_ue_dl_result *result
     result->grant = chosen->grant;
 }
 
-static bool read_pdsch(ltea_ue_dl *u, rnti_state *who, const ltea_ue_dl_subframe *s,
+static bool read_pdsch(ltea_ue_dl *u, ltea_rnti_state *who, const ltea_ue_dl_subframe *s,
                        ltea_ue_dl_result *result, ltea_error *error)
 {
     const ltea_grant *g = &result->grant;
@@ -217,6 +216,10 @@ static bool read_pdsch(ltea_ue_dl *u, rnti_state *who, const ltea_ue_dl_subframe
     if (g->layers > u->max_layers)
         return ltea_fail(error, "the grant has %d layers; this receiver was made for at most %d",
                          g->layers, u->max_layers);
+    for (int q = 0; who->reconfigurable && q < g->codewords; q++) {
+        if (plan.formats[q].tbs <= LTEA_TBS_IN_ANY_BUFFER)
+            plan.formats[q].soft_buffer_bits = 0;
+    }
     if (!ltea_harq_rx_pdsch(who->harq, s->tti, u->pdsch, &plan, u->grids, &extras,
                             &result->measured, result->blocks, error))
         return false;
@@ -265,9 +268,11 @@ bool ltea_ue_dl_receive(ltea_ue_dl *u, const ltea_ue_dl_subframe *s, ltea_ue_dl_
     }
     bool whole = true;
     for (int i = 0; i < u->user_count; i++) {
-        rnti_state *who = &u->users[i];
+        ltea_rnti_state *who = &u->users[i];
         ltea_ue_dl_result *result = &results[i];
         result->feedback.tti = ltea_frame_ack_tti(u->end.frame, s->tti);
+        if (!who->config.rnti)
+            continue;
         if (i == 0)
             recall_report(u, s->tti, &who->memory);
         if (i == 0 && s->grant) {
@@ -309,4 +314,22 @@ ltea_pdsch_receiver *ltea_ue_dl_pdsch(ltea_ue_dl *ue)
 ltea_csi_estimator *ltea_ue_dl_csi(ltea_ue_dl *ue)
 {
     return ue->csi_estimator;
+}
+
+ltea_rnti_state *ltea_ue_dl_user(ltea_ue_dl *ue, int user)
+{
+    return &ue->users[user];
+}
+
+void ltea_ue_dl_set_cell(ltea_ue_dl *ue, const ltea_cell *cell)
+{
+    ue->end.cell = *cell;
+    ue->end.frame = ltea_frame_of(cell);
+    for (int i = 0; i < ue->user_count; i++)
+        ltea_harq_rx_set_frame(ue->users[i].harq, ue->end.frame);
+}
+
+const ltea_crs_channel *ltea_ue_dl_crs(const ltea_ue_dl *ue)
+{
+    return ue->crs;
 }

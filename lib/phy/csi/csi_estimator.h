@@ -1,0 +1,43 @@
+/* The estimator's state, and its set-up for a UE that is reconfigured while it runs. */
+#pragma once
+
+#include <ltea/csi.h>
+
+#include "base/base.h"
+#include "csi/port_estimator.h"
+
+typedef ltea_cf ltea_precoder_matrix[LTEA_MAX_ANTENNAS * LTEA_MAX_LAYERS];
+
+struct ltea_csi_estimator {
+    ltea_cell cell;
+    ltea_csi_config config;
+    int antennas, ports, top_rank;
+    bool with_dmrs;
+    /* One layer is sent by transmit diversity, and the codebooks of more hold the cycle of
+     * large-delay CDD. */
+    bool open_loop;
+    float data_power; /* summed over the ports, where the measured signal has 1 on each */
+    ltea_port_estimator *port_estimator;
+    int codebook_size[LTEA_MAX_LAYERS];
+    ltea_precoder_matrix *codebook[LTEA_MAX_LAYERS];
+    bool allowed[LTEA_MAX_LAYERS][LTEA_MAX_PMI];
+
+    /* [ports or layers][antennas][elements] */
+    ltea_cf *channel, *coarse, *effective;
+    ltea_cf *unused_signal;
+    float sinr[LTEA_MAX_LAYERS * MAX_BAND];
+    float best_sinr[LTEA_MAX_LAYERS * MAX_BAND];
+    float gathered[LTEA_MAX_LAYERS * MAX_BAND];
+};
+
+/* An estimator with room for `ports` ports, which measures once it is configured. */
+ltea_csi_estimator *ltea_csi_estimator_create_for(const ltea_cell *cell, int ports, int antennas,
+                                                  ltea_error *error);
+
+/* Sets what to measure, for the scheme of transmission `mode` (TS 36.213 table 7.2.3-0), whose data
+ * have `power_db` as in `data_power`. `config` has passed ltea_csi_config_check for `cell`, which
+ * has the bandwidth of the first. Fails if the antennas are too few for every rank that is allowed.
+ */
+bool ltea_csi_estimator_configure(ltea_csi_estimator *estimator, const ltea_cell *cell,
+                                  const ltea_csi_config *config, int mode, float power_db,
+                                  ltea_error *error);
