@@ -15,6 +15,9 @@ enum { LAYERS = LTEA_MAX_UPLINK_LAYERS, HIGHEST_MCS = 28, SEARCHED_PRBS = 24 };
 
 static const float BLER_TARGET = 0.1F;
 
+/* A higher rank must carry so much more. Less than that can be an error of the estimate. */
+static const float RANK_GAIN = 1.05F;
+
 typedef struct {
     int count;
     int prb[LTEA_MAX_PRB];
@@ -193,7 +196,7 @@ float ltea_srs_choose(const ltea_cell *cell, const ltea_sounding *sounding, floa
         float bits = 0;
         for (int q = 0; q < tried.codewords; q++)
             bits += choose_mcs(cell, codeword_sinr_db(sinr, layers, q), q, &tried);
-        if (bits > most) {
+        if (bits > RANK_GAIN * most) {
             most = bits;
             *grant = tried;
         }
