@@ -187,11 +187,9 @@ bool ltea_mac_pdu_write(const ltea_mac_pdu *pdu, ltea_direction direction, uint8
         *(last_subheader = next++) = PADDING;
     *last_subheader &= ~E_BIT;
 
-    for (int i = 0; i < element_count; i++) {
-        const int length = control_size(direction, elements[i].lcid);
-        memcpy(next, elements[i].bytes, length);
-        next += length;
-    }
+    for (int i = 0; i < element_count; i++)
+        for (int byte = 0; byte < control_size(direction, elements[i].lcid); byte++)
+            *next++ = elements[i].bytes[byte];
     for (int i = 0; i < pdu->sdu_count; i++) {
         memcpy(next, pdu->sdus[i].bytes, pdu->sdus[i].size);
         next += pdu->sdus[i].size;

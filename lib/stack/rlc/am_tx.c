@@ -267,8 +267,8 @@ bool ltea_rlc_am_tx_take_status(ltea_rlc_am_tx *tx, int64_t now, const ltea_rlc_
     if (answers_poll)
         tx->poll_retransmit_ends = LTEA_TIMER_STOPPED;
 
-    /* The report may have cancelled the retransmission that was to carry the next poll. Without
-     * the timer, nothing would then ask after the PDUs that are still unacknowledged. */
+    /* A report that contradicts an earlier one can answer the poll and ask for nothing. Without the
+     * timer, nothing would then ask after the PDUs that are still unacknowledged. */
     const bool idle = !has_new_data(tx) && first_pending(tx) == tx->vt_s;
     if (idle && tx->vt_a < tx->vt_s && tx->poll_retransmit_ends == LTEA_TIMER_STOPPED)
         tx->poll_retransmit_ends = now + tx->config->t_poll_retransmit;
