@@ -220,8 +220,10 @@ static bool fit_new(fitting *f)
         take_layers(f, demand->least_bytes > 0 ? 1 : best_layers(f), 0);
         hold_queue(f);
     }
-    while (new_bits(f) / 8 < demand->least_bytes && f->grant->mcs[0] < LAST_QPSK_MCS &&
-           2 * f->counts[f->count - 1] >= f->cell->n_prb)
+    /* Rather than take a higher MCS in little room, or beside PSS and SSS, the block waits. */
+    const bool roomy = 2 * f->counts[f->count - 1] > f->cell->n_prb &&
+                       !(ltea_frame_subframe(ltea_frame_of(f->cell), f->tti) & LTEA_SUBFRAME_SYNC);
+    while (roomy && new_bits(f) / 8 < demand->least_bytes && f->grant->mcs[0] < LAST_QPSK_MCS)
         f->grant->mcs[0]++;
     return trim(f) && new_bits(f) / 8 >= demand->least_bytes && finish(f) <= LTEA_MAX_CODE_RATE;
 }

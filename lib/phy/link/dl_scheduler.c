@@ -261,10 +261,12 @@ int ltea_dl_scheduler_add_common(ltea_dl_scheduler *s, int rnti, const uint8_t *
     g.tbs[0] = common_tbs(8 * size);
     if (rnti == LTEA_SI_RNTI)
         g.rv[0] = ltea_redundancy_version(sib1 ? s->pdcch.tti / 20 : max_int(since, 0));
+    /* Level 8 would leave a narrow cell's common search space no room for a second DCI. */
+    const float snr_db = s->cell.n_prb < 25 ? INFINITY : -INFINITY;
     ltea_dci dci;
     if (take_common_prbs(s, &g) > MAX_COMMON_RATE ||
         !ltea_dci_from_grant(&s->cell, &g, s->pdcch.tti, &dci, NULL) ||
-        !ltea_pdcch_plan_add(&s->pdcch, &ue, &dci, true, UNREPORTED_SNR_DB))
+        !ltea_pdcch_plan_add(&s->pdcch, &ue, &dci, true, snr_db))
         return 0;
     for (int prb = 0; prb < s->cell.n_prb; prb++)
         s->taken[prb] |= g.prbs[prb];

@@ -24,7 +24,7 @@ typedef struct {
     int64_t first_tti; /* the subframe for which the source filled it */
     int order; /* 0 if it was the first block that the source filled for this UE then, or 1 */
     int bytes;
-    bool acknowledged; /* or else it is given up */
+    bool acknowledged; /* an ACK was heard; or else it is given up */
 } ltea_dl_outcome;
 
 typedef void ltea_dl_outcome_handler(void *context, const ltea_dl_outcome *outcome);

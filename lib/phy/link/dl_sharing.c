@@ -8,6 +8,7 @@
 
 /* One way to fill the subframe. Making it changes no HARQ state. */
 typedef struct {
+    int cfi; /* that the grants assume; the draft is void once `pdcch` has a higher one */
     ltea_pdcch_plan pdcch;
     bool taken[LTEA_MAX_PRB];
     int count;
@@ -68,8 +69,8 @@ static bool fit(const ltea_dl_scheduler *s, const draft *d, bool repeat, ltea_dl
     for (unsigned passed = 0; (claim->process = next_process(s, claim, passed));
          passed |= 1U << (claim->process - claim->harq->processes)) {
         if (!ltea_dl_repeats(claim, claim->process))
-            return !repeat && ltea_dl_fit_grant(s, d->taken, d->pdcch.cfi, claim);
-        if (repeat && ltea_dl_fit_grant(s, d->taken, d->pdcch.cfi, claim))
+            return !repeat && ltea_dl_fit_grant(s, d->taken, d->cfi, claim);
+        if (repeat && ltea_dl_fit_grant(s, d->taken, d->cfi, claim))
             return true;
     }
     return false;
@@ -80,9 +81,11 @@ static bool serve(const ltea_dl_scheduler *s, draft *d, bool repeat, ltea_dl_cla
     const ltea_ue_config *ue = &claim->ue->config.ue;
     const ltea_dci dci = {.format = claim->by_1a ? LTEA_DCI_1A : (int)ltea_dci_format_of(ue->mode),
                           .rnti = ue->rnti};
+    ltea_pdcch_plan pdcch = d->pdcch;
     if (s->count + d->count == LTEA_MAX_GRANTS || !memchr(d->taken, false, s->cell.n_prb) ||
-        !fit(s, d, repeat, claim) || !ltea_dl_reserve_cces(&d->pdcch, claim->ue, &dci))
+        !ltea_dl_reserve_cces(&pdcch, claim->ue, &dci) || !fit(s, d, repeat, claim))
         return false;
+    d->pdcch = pdcch;
     for (int prb = 0; prb < s->cell.n_prb; prb++)
         d->taken[prb] |= claim->decision.grant.prbs[prb];
     d->dci[d->count] = d->pdcch.count - 1;
@@ -100,7 +103,7 @@ static void serve_in_order(const ltea_dl_scheduler *s, draft *d, bool repeat, lt
         if (!(*served >> i & 1))
             priority[i] = repeat ? age_of_repeat(s, &claims[i]) : merit_of_new_data(&claims[i]);
     }
-    for (;;) {
+    while (d->pdcch.cfi == d->cfi) {
         int best = 0;
         for (int i = 1; i < count; i++)
             best = priority[i] > priority[best] ? i : best;
@@ -118,12 +121,13 @@ static void make_draft(const ltea_dl_scheduler *s, ltea_dl_claim *claims, int co
     ltea_pdcch_plan start = s->pdcch;
     for (;;) {
         d->pdcch = start;
+        d->cfi = start.cfi;
         d->count = 0;
         memcpy(d->taken, s->taken, sizeof d->taken);
         unsigned served = 0;
         serve_in_order(s, d, true, claims, count, &served);
         serve_in_order(s, d, false, claims, count, &served);
-        if (d->pdcch.cfi == start.cfi)
+        if (d->pdcch.cfi == d->cfi)
             return;
         start = d->pdcch;
         start.count = s->pdcch.count;
