@@ -155,9 +155,10 @@ bool ltea_mac_pdu_write(const ltea_mac_pdu *pdu, ltea_direction direction, uint8
         return ltea_fail(error, "the block has %d bytes; the MAC PDU needs %d", size, least);
 
     /* One or two spare bytes become subheaders at the start. More go at the end, behind a padding
-     * subheader, and the last SDU then needs an L field, for which three bytes always suffice. */
+     * subheader, and the last SDU then needs an L field, for which three bytes always suffice.
+     * A block of padding alone has just that one subheader. */
     const int spare = size - ltea_mac_pdu_size(pdu);
-    const bool pads_end = spare > 2;
+    const bool pads_end = spare > 2 || spare == size;
     control_element elements[MAX_CONTROL_ELEMENTS];
     const int element_count = pack_control(&pdu->control, elements);
     uint8_t *next = block;
