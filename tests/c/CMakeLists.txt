@@ -13,13 +13,18 @@ foreach(source IN LISTS tests)
 endforeach()
 
 # The protocols are private to the library, so their tests link its objects.
+add_library(stack_support STATIC support.c)
+target_link_libraries(stack_support PUBLIC ltea_internal PkgConfig::CMOCKA)
 file(GLOB tests CONFIGURE_DEPENDS stack/test_*.c)
 foreach(source IN LISTS tests)
     get_filename_component(name ${source} NAME_WE)
     add_executable(${name} ${source})
-    target_link_libraries(${name} PRIVATE ltea_internal PkgConfig::CMOCKA)
+    target_link_libraries(${name} PRIVATE stack_support)
     add_test(NAME ${name} COMMAND ${name})
 endforeach()
+
+add_executable(layer2_blocks stack/layer2_blocks.c)
+target_link_libraries(layer2_blocks PRIVATE ltea_internal)
 
 set(cases cases.c downlink.c uplink.c kernels.c)
 list(TRANSFORM cases PREPEND ${PROJECT_SOURCE_DIR}/bench/)
