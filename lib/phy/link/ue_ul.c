@@ -95,16 +95,12 @@ static bool put_report(ltea_ue_ul *u, ltea_ue_ul_subframe *s, const ltea_feedbac
         return ltea_fail(error, "tti %d has a report with sub-bands, so it cannot have a grant too",
                          ltea_wrap_tti(s->tti));
     ltea_uci uci = {.ack_present = f->ack != LTEA_DTX};
-    const int rank = ltea_csi_pack_best(&u->control.reporting, &u->csi, uci.cqi);
+    const int rank = ltea_uplink_control_pack(&u->control.reporting, &u->csi, &uci, &s->reported);
     ltea_pusch_plan plan;
-    ltea_csi_report sent;
     if (!ltea_uplink_control_plan(&u->end.cell, &u->control, ltea_wrap_tti(s->tti), rank,
                                   f->ack_bits, &plan, error))
         return false;
-    put_field(&(uint8_t *){uci.ri}, rank - 1, plan.grant.ri_bits);
     put_field(&(uint8_t *){uci.ack}, max_int(f->ack, 0), f->ack_bits);
-    if (ltea_csi_unpack(&u->control.reporting, rank, uci.cqi, &sent, NULL) && sent.pmi >= 0)
-        s->reported = (ltea_pmi_report){.rank = rank, .pmi = {sent.pmi}};
     return put_pusch(u, &plan, NULL, &uci, grids, error);
 }
 

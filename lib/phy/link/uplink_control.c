@@ -82,8 +82,30 @@ bool ltea_uplink_control_plan(const ltea_cell *cell, const ltea_uplink_control *
     g.mcs[0] = 0; /* QPSK */
     g.data = false;
     g.ack_bits = ack_bits;
-    g.ri_bits = c->reporting.config.joint_rank ? 0 : ltea_csi_rank_bits(&c->reporting);
-    g.cqi_bits = ltea_csi_report_bits(&c->reporting, rank);
-    g.least_cqi_bits = ltea_csi_report_bits(&c->reporting, 1);
+    ltea_uplink_control_size(&c->reporting, rank, &g);
     return ltea_pusch_plan_make(cell, &g, tti, plan, error);
+}
+
+static int separate_rank_bits(const ltea_csi_reporting *reporting)
+{
+    return reporting->config.joint_rank ? 0 : ltea_csi_rank_bits(reporting);
+}
+
+void ltea_uplink_control_size(const ltea_csi_reporting *reporting, int rank,
+                              ltea_uplink_grant *grant)
+{
+    grant->ri_bits = separate_rank_bits(reporting);
+    grant->cqi_bits = ltea_csi_report_bits(reporting, rank);
+    grant->least_cqi_bits = ltea_csi_report_bits(reporting, 1);
+}
+
+int ltea_uplink_control_pack(const ltea_csi_reporting *reporting, const ltea_csi *csi,
+                             ltea_uci *uci, ltea_pmi_report *reported)
+{
+    const int rank = ltea_csi_pack_best(reporting, csi, uci->cqi);
+    ltea_csi_report sent;
+    put_field(&(uint8_t *){uci->ri}, rank - 1, separate_rank_bits(reporting));
+    if (ltea_csi_unpack(reporting, rank, uci->cqi, &sent, NULL) && sent.pmi >= 0)
+        *reported = (ltea_pmi_report){.rank = rank, .pmi = {sent.pmi}};
+    return rank;
 }

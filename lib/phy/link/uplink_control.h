@@ -3,7 +3,8 @@
 #pragma once
 
 #include <ltea/csi_report.h>
-#include <ltea/uplink_grant.h>
+#include <ltea/dci.h>
+#include <ltea/pusch.h>
 
 #include "link/front_end.h"
 
@@ -30,3 +31,12 @@ bool ltea_uplink_control_on_pusch(const ltea_uplink_control *control, int tti);
  */
 bool ltea_uplink_control_plan(const ltea_cell *cell, const ltea_uplink_control *control, int tti,
                               int rank, int ack_bits, ltea_pusch_plan *plan, ltea_error *error);
+
+/* Gives `grant` the widths of the RI and of a report of `rank`. */
+void ltea_uplink_control_size(const ltea_csi_reporting *reporting, int rank,
+                              ltea_uplink_grant *grant);
+
+/* Writes both from the best report of `csi`, and returns its rank. `reported` receives its PMI, if
+ * it has one. */
+int ltea_uplink_control_pack(const ltea_csi_reporting *reporting, const ltea_csi *csi,
+                             ltea_uci *uci, ltea_pmi_report *reported);

@@ -3,6 +3,7 @@
 #include "base/base.h"
 #include "fec/sch_decoder.h"
 #include "simd/kernels.h"
+#include "uplink/pusch_procedures.h"
 #include "uplink/uci.h"
 
 enum { MAX_SYMBOLS = 2 * MAX_PLACES, MAX_BITS = 6 * MAX_SYMBOLS, SPILL = 16 };
@@ -73,6 +74,19 @@ static void demodulate(ltea_pusch_decoder *d, const ltea_pusch_plan *plan, int q
         gather(SPILL, width, d->interleaved, d->places, count, d->multiplexed);
 }
 
+void ltea_pusch_read_ack_and_ri(ltea_pusch_decoder *d, const ltea_pusch_plan *plan,
+                                const ltea_pusch_detection *detection, ltea_uci *uci)
+{
+    const int places = plan->symbols * plan->subcarriers;
+    const int codewords = min_int(plan->grant.codewords, LTEA_MAX_CODEWORDS);
+    uint8_t *const scrambling[] = {d->scrambling[0], d->scrambling[1]};
+    for (int q = 0; plan->ack_symbols + plan->ri_symbols > 0 && q < codewords; q++)
+        ltea_gold_bits(plan->scrambling[q], 0,
+                       places * plan->formats[q].q_m * plan->formats[q].layers, scrambling[q]);
+    uci->ack_present = ltea_uci_take(plan, detection, UCI_ACK, scrambling, uci->ack);
+    ltea_uci_take(plan, detection, UCI_RI, scrambling, uci->ri);
+}
+
 bool ltea_pusch_decode(ltea_pusch_decoder *d, const ltea_pusch_plan *plan,
                        const ltea_pusch_detection *detection, ltea_soft_buffer *const *buffers,
                        uint8_t *const *payloads, ltea_sch_result *results, ltea_uci *uci,
@@ -88,12 +102,7 @@ bool ltea_pusch_decode(ltea_pusch_decoder *d, const ltea_pusch_plan *plan,
     if (detection->layers && (detection->layers != grant->layers || detection->n_re != places))
         return ltea_fail(error, "the detection has %d layers of %d REs, and the plan %d of %d",
                          detection->layers, detection->n_re, grant->layers, places);
-    uint8_t *const scrambling[] = {d->scrambling[0], d->scrambling[1]};
-    for (int q = 0; plan->ack_symbols + plan->ri_symbols > 0 && q < codewords; q++)
-        ltea_gold_bits(plan->scrambling[q], 0,
-                       places * plan->formats[q].q_m * plan->formats[q].layers, scrambling[q]);
-    uci->ack_present = ltea_uci_take(plan, detection, UCI_ACK, scrambling, uci->ack);
-    ltea_uci_take(plan, detection, UCI_RI, scrambling, uci->ri);
+    ltea_pusch_read_ack_and_ri(d, plan, detection, uci);
 
     const void *layers[LTEA_MAX_UPLINK_LAYERS] = {0};
     for (int layer = 0; layer < grant->layers; layer++)

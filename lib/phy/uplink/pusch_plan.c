@@ -6,6 +6,7 @@
 #include "base/base.h"
 #include "fec/segmentation.h"
 #include "grid/numerology.h"
+#include "uplink/pusch_procedures.h"
 #include "uplink/uci.h"
 
 /* TS 36.213 tables 8.6.3-1 to -3, in eighths. */
@@ -13,8 +14,9 @@ static const int ACK_BETA[] = {16, 20, 25, 32, 40, 50, 64, 80, 101, 127, 160, 24
 static const int RI_BETA[] = {10, 13, 16, 20, 25, 32, 40, 50, 64, 80, 101, 127, 160};
 static const int CQI_BETA[] = {0, 0, 9, 10, 11, 13, 14, 16, 18, 20, 23, 25, 28, 32, 40, 50};
 
-/* Type 2 with hopping between the slots, TS 36.211 5.3.4. */
-static int pattern_prb(const ltea_cell *cell, int slot_number, int vrb)
+/* Type 2 hopping, TS 36.211 5.3.4. `step` is its i, the slot or the subframe of the frame. One
+ * sub-band is mirrored in the `odd` slots or transmissions. */
+static int pattern_prb(const ltea_cell *cell, int step, bool odd, int vrb)
 {
     const int subbands = cell->pusch_subbands;
     const int margin = subbands > 1 ? (cell->pusch_hopping_offset + 1) / 2 : 0;
@@ -22,13 +24,13 @@ static int pattern_prb(const ltea_cell *cell, int slot_number, int vrb)
     uint8_t c[20 * 10];
     ltea_gold_bits(cell->cell_id, 0, LENGTH(c), c);
     int hop = 0;
-    for (int i = 0; subbands > 1 && i <= slot_number; i++) {
+    for (int i = 0; subbands > 1 && i <= step; i++) {
         int sum = 0;
         for (int k = 9; k >= 1; k--)
             sum = 2 * sum + c[10 * i + k];
         hop = (hop + (subbands == 2 ? sum : sum % (subbands - 1) + 1)) % subbands;
     }
-    const int mirrored = subbands > 1 ? c[10 * slot_number] : slot_number % 2;
+    const int mirrored = subbands > 1 ? c[10 * step] : odd;
     vrb -= margin;
     if (vrb < 0 || vrb >= size * subbands)
         return -1;
@@ -36,7 +38,8 @@ static int pattern_prb(const ltea_cell *cell, int slot_number, int vrb)
            margin;
 }
 
-static bool find_prbs(ltea_pusch_plan *plan, ltea_error *error)
+/* With `by_subframe`, the two places are those of the even and of the odd transmissions. */
+static bool find_prbs(ltea_pusch_plan *plan, bool by_subframe, ltea_error *error)
 {
     const ltea_cell *cell = plan->cell;
     const ltea_uplink_grant *grant = &plan->grant;
@@ -51,10 +54,11 @@ static bool find_prbs(ltea_pusch_plan *plan, ltea_error *error)
     for (int slot = 0; slot < 2; slot++) {
         int lowest = cell->n_prb;
         int highest = -1;
+        const int step = by_subframe ? plan->tti % 10 : 2 * (plan->tti % 10) + slot;
         for (int vrb = grant->prb_start; vrb < grant->prb_start + grant->n_prb; vrb++) {
             int prb = vrb;
             if (grant->hopping == LTEA_HOP_PATTERN)
-                prb = pattern_prb(cell, 2 * (plan->tti % 10) + slot, vrb);
+                prb = pattern_prb(cell, step, slot, vrb);
             else if (grant->hopping != LTEA_HOP_NONE && slot == 1)
                 prb = vrb < margin || vrb >= margin + band
                           ? -1
@@ -69,6 +73,17 @@ static bool find_prbs(ltea_pusch_plan *plan, ltea_error *error)
                              grant->prb_start, grant->n_prb);
         plan->first_prb[slot] = lowest;
     }
+    return true;
+}
+
+bool ltea_pusch_hop_by_subframe(const ltea_cell *cell, int tti, int repeats,
+                                ltea_uplink_grant *grant, ltea_error *error)
+{
+    ltea_pusch_plan plan = {.cell = cell, .grant = *grant, .tti = tti};
+    if (!find_prbs(&plan, true, error))
+        return false;
+    grant->prb_start = plan.first_prb[repeats % 2];
+    grant->hopping = LTEA_HOP_NONE;
     return true;
 }
 
@@ -92,6 +107,13 @@ static int64_t block_bits(const ltea_sch_format *format)
     for (int i = ltea_code_blocks(format, blocks); i > 0; i--)
         sum += blocks[i - 1].k;
     return sum;
+}
+
+int ltea_pusch_csi_load(const ltea_uplink_grant *g)
+{
+    return ceil_div(g->ri_bits * RI_BETA[g->ri_offset] +
+                        ltea_cqi_bits_with_crc(g->cqi_bits) * CQI_BETA[g->cqi_offset],
+                    8);
 }
 
 static int ceil_share(int64_t numerator, int64_t denominator, int most)
@@ -160,7 +182,7 @@ bool ltea_pusch_plan_make(const ltea_cell *cell, const ltea_uplink_grant *grant,
                               .tti = tti,
                               .subcarriers = grant->n_prb * LTEA_PRB_SUBCARRIERS,
                               .pilots = ltea_uplink_pilots_of(grant)};
-    if (!find_prbs(plan, error))
+    if (!find_prbs(plan, false, error))
         return false;
     find_symbols(plan);
     ltea_uplink_codebook_matrix(grant->ports, grant->layers, grant->pmi, plan->precoder, NULL);

@@ -1,0 +1,65 @@
+/* What a base station knows of one UE's uplink, and the precoder, width, MCS and power commands
+ * that it chooses from that.
+ *
+ * A UE's power per PRB is constant up to the width at which it reaches P_CMAX, and falls beyond.
+ * SINRs are therefore kept as those of P_CMAX on one PRB, which no grant or command changes. */
+#pragma once
+
+#include "link/ul_config.h"
+
+typedef struct {
+    /* The width at which the UE would reach P_CMAX without our commands, in dB over one PRB. */
+    float full_width_db;
+    int pusch_tpc_db, pucch_tpc_db; /* the sums of the commands that were sent */
+
+    int ports, layers, pmi;            /* of new grants */
+    float sinr_db[LTEA_MAX_CODEWORDS]; /* of that precoder, at P_CMAX on one PRB */
+    int64_t measured_tti;              /* when a PUSCH last gave them, or -1 */
+    float outer_loop_db;
+    int last_n_prb, last_tpc_db; /* of the latest PUSCH that was heard */
+
+    /* Of format 1a, as they would be without our commands. */
+    float pucch_sinr_db, pucch_power_db;
+    int64_t pucch_tti; /* when they were measured, or -1 */
+} ltea_ul_link;
+
+/* The state of a UE that has not been heard. */
+ltea_ul_link ltea_ul_link_start(const ltea_ul_common *common);
+
+/* Learns from a PUSCH in `tti`, which was granted when the commands summed to `tpc_db`. `sinr_db`
+ * is by codeword, or NULL if it was not heard. */
+void ltea_ul_link_pusch(ltea_ul_link *link, int64_t tti, const ltea_uplink_grant *grant, bool msg3,
+                        int tpc_db, const float *sinr_db);
+
+/* Steps the outer loop by whether a first transmission was `decoded`. */
+void ltea_ul_link_outcome(ltea_ul_link *link, bool decoded);
+
+/* Learns from the `headroom_db` of a PUSCH of `n_prb`. `tpc_db` is as above. */
+void ltea_ul_link_headroom(ltea_ul_link *link, int n_prb, int tpc_db, float headroom_db);
+
+/* Takes rank and PMI from an SRS of `n_prb` that was present in `tti`. */
+void ltea_ul_link_sounding(ltea_ul_link *link, const ltea_cell *cell, const ltea_ul_dedicated *ue,
+                           int64_t tti, int n_prb, const ltea_sounding *sounding);
+
+/* Learns from a PUCCH that was `heard`, at `raised_db` above format 1a without commands. */
+void ltea_ul_link_pucch(ltea_ul_link *link, int64_t tti, const ltea_pucch_result *heard,
+                        float raised_db);
+
+/* The command in dB for a PUSCH of `n_prb`, and that for PUCCH, where the weakest UE is received at
+ * `weakest_db`. */
+int ltea_ul_link_pusch_tpc(const ltea_ul_link *link, int n_prb);
+int ltea_ul_link_pucch_tpc(const ltea_ul_link *link, float weakest_db);
+
+/* Whether a PUSCH can be `n_prb` wide, TS 36.211 5.3.3. */
+bool ltea_ul_width_allowed(int n_prb);
+
+/* Gives codeword `q` of `grant`, whose width, layers and CSI are set, the highest MCS with a BLER
+ * of 10 % or less on so many data `symbols`. If that holds too little to be of use, it gives the
+ * lowest that does, and returns false. */
+bool ltea_ul_link_mcs(const ltea_ul_link *link, const ltea_ul_dedicated *ue, int symbols, int q,
+                      ltea_uplink_grant *grant);
+
+/* Gives `grant`, whose layers and CSI are set, the width and the MCS that carry `bytes`, or as much
+ * as the UE can send on up to `most_prbs`. Returns false if no block fits. */
+bool ltea_ul_link_size(const ltea_ul_link *link, const ltea_ul_dedicated *ue, int symbols,
+                       int bytes, int most_prbs, ltea_uplink_grant *grant);

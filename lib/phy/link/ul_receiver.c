@@ -1,0 +1,332 @@
+#include "link/ul_receiver_state.h"
+
+#include "csi/csi_modes.h"
+#include "simd/kernels.h"
+
+/* At this rate noise passes for an SR, or for an ACK to a DCI that was missed. */
+static const double FALSE_ALARM = 1e-3;
+
+/* A UE that has been silent on PUCCH for so long is no longer one to level the others to. */
+enum { PUCCH_MEMORY_MS = 200 };
+
+static void release_soft_buffers(void *receiver)
+{
+    ltea_ul_receiver *r = receiver;
+    for (int i = 0; i < LTEA_MAX_UL_RNTIS; i++) {
+        for (int j = 0; j < LTEA_MAX_UL_PROCESSES * LTEA_MAX_CODEWORDS; j++)
+            ltea_soft_buffer_destroy(r->soft[i][j / 2][j % 2]);
+    }
+}
+
+static bool make_soft_buffers(ltea_ul_receiver *r, ltea_error *error)
+{
+    for (int i = 0; i < LTEA_MAX_UL_RNTIS; i++) {
+        for (int j = 0; j < r->ul.round_trip * LTEA_MAX_CODEWORDS; j++) {
+            r->soft[i][j / 2][j % 2] = ltea_soft_buffer_create(8 * r->ul.max_block_bytes, error);
+            if (!r->soft[i][j / 2][j % 2])
+                return false;
+        }
+    }
+    return true;
+}
+
+ltea_ul_receiver *ltea_ul_receiver_create(const ltea_cell *cell, const ltea_ul_common *common,
+                                          int antennas, int threads, ltea_error *error)
+{
+    ltea_ul_receiver *r = ltea_ul_end_create(sizeof *r, cell, common, antennas, error);
+    if (!r)
+        return NULL;
+    ltea_on_free(r, release_soft_buffers);
+    r->pucch_prbs = ltea_ul_pucch_prbs(cell, common, error);
+    for (int i = 0; i < LTEA_UL_BOOKINGS; i++)
+        r->bookings[i].tti = -1;
+    /* Timing advance brings a UE's mean path to within half a step of 0, so its first path is
+     * early. The transform therefore starts a third of the way into the cyclic prefix. */
+    ADD_PART(r, ul.end.ofdm,
+             ltea_ofdm_create(cell, LTEA_UPLINK, ltea_cp_samples(cell, 1) / 3, error));
+    ADD_PART(r, detector, ltea_pusch_detector_create(cell, antennas, error));
+    ADD_PART(r, pucch, ltea_pucch_receiver_create(&r->ul.end.cell, antennas, FALSE_ALARM, error));
+    if (common->has_srs)
+        ADD_PART(r, srs, ltea_srs_estimator_create(cell, &common->srs, antennas, error));
+    ADD_ARRAY(r, symbols, LTEA_MAX_UPLINK_LAYERS * ltea_grid_size(cell), error);
+    ADD_ARRAY(r, rotated, ltea_subframe_samples(cell), error);
+    ADD_ARRAY(r, payloads, (LTEA_MAX_UL_RNTIS + 1) * LTEA_MAX_CODEWORDS * r->ul.max_block_bytes,
+              error);
+    if (r->pucch_prbs > 0 &&
+        ADD_PART(r, decoder, ltea_pusch_decoder_create(LTEA_DEFAULT_ITERATIONS, error)) &&
+        ltea_pusch_decoder_set_threads(r->decoder, or_default(threads, 1), error) &&
+        make_soft_buffers(r, error))
+        return ltea_finish(r);
+    ltea_free(r);
+    return NULL;
+}
+
+static int place_of(const ltea_ul_receiver *r, int rnti)
+{
+    int place = 0;
+    while (place < LTEA_MAX_UL_RNTIS && r->ues[place].control.config.rnti != rnti)
+        place++;
+    return place < LTEA_MAX_UL_RNTIS ? place : -1;
+}
+
+ltea_ul_ue *ltea_ul_find_ue(ltea_ul_receiver *r, int rnti)
+{
+    const int place = rnti > 0 ? place_of(r, rnti) : -1;
+    return place < 0 ? NULL : &r->ues[place];
+}
+
+/* The resource that both UEs have in some subframe, or NULL. */
+static const char *shared_resource(const ltea_ul_dedicated *a, const ltea_ul_dedicated *b)
+{
+    enum { COMMON_PERIOD = 640 }; /* of every SR, SRS and CQI */
+    const bool same_srs =
+        a->has_srs && b->has_srs && a->srs.comb == b->srs.comb &&
+        a->srs.cyclic_shift == b->srs.cyclic_shift &&
+        (a->srs.bandwidth == 0 || b->srs.bandwidth == 0 || a->srs.position == b->srs.position);
+    for (int tti = 0; tti < COMMON_PERIOD; tti++) {
+        if (a->sr_resource == b->sr_resource && ltea_ul_sr_due(a, tti) && ltea_ul_sr_due(b, tti))
+            return "SR";
+        if (a->csi_resource == b->csi_resource && ltea_csi_field_bits(&a->csi, tti) > 0 &&
+            ltea_csi_field_bits(&b->csi, tti) > 0)
+            return "CSI";
+        if (same_srs && ltea_srs_due(&a->srs, tti) && ltea_srs_due(&b->srs, tti))
+            return "SRS";
+    }
+    return NULL;
+}
+
+static bool check_ue(const ltea_ul_receiver *r, const ltea_ul_dedicated *config, ltea_error *error)
+{
+    if (!ltea_check_range(error, "rnti", config->rnti, 1, 0xFFF3) ||
+        !ltea_ul_dedicated_check(&r->ul.whole, &r->ul.common, config, error))
+        return false;
+    if (config->has_sr && config->sr_resource >= r->ul.common.n1_pucch_an)
+        return ltea_fail(error, "sr_resource is %d; those from %d on are for ACKs",
+                         config->sr_resource, r->ul.common.n1_pucch_an);
+    for (int i = 0; i < LTEA_MAX_UL_RNTIS; i++) {
+        const ltea_ul_dedicated *other = &r->ues[i].control.config;
+        const char *shared =
+            other->rnti && other->rnti != config->rnti ? shared_resource(config, other) : NULL;
+        if (shared)
+            return ltea_fail(error, "RNTI %d would have the %s resource of RNTI %d", config->rnti,
+                             shared, other->rnti);
+    }
+    return true;
+}
+
+bool ltea_ul_receiver_set_ue(ltea_ul_receiver *r, const ltea_ul_dedicated *config,
+                             ltea_error *error)
+{
+    if (!check_ue(r, config, error))
+        return false;
+    ltea_ul_ue *ue = ltea_ul_find_ue(r, config->rnti);
+    if (!ue) {
+        if (place_of(r, 0) < 0)
+            return ltea_fail(error, "the cell has %d RNTIs already", LTEA_MAX_UL_RNTIS);
+        ue = &r->ues[place_of(r, 0)];
+        memset(ue, 0, sizeof *ue);
+        ue->link = ltea_ul_link_start(&r->ul.common);
+    }
+    const ltea_ul_dedicated *old = &ue->control.config;
+    if (config->ports != old->ports) { /* until the next SRS */
+        ue->link.ports = ue->link.layers = 1;
+        ue->link.pmi = 0;
+    }
+    if (memcmp(&config->srs, &old->srs, sizeof old->srs) != 0)
+        memset(&ue->sounding, 0, sizeof ue->sounding);
+    if (!ltea_ul_control_set(&r->ul, &ue->control, config))
+        ue->rank_in_doubt = config->csi.ports > 0 && !config->csi.config.joint_rank &&
+                            ltea_csi_rank_bits(&config->csi) > 0;
+    return true;
+}
+
+void ltea_ul_receiver_remove_ue(ltea_ul_receiver *r, int rnti)
+{
+    ltea_ul_ue *ue = ltea_ul_find_ue(r, rnti);
+    if (ue)
+        ue->control.config.rnti = 0;
+}
+
+void ltea_ul_receiver_flush(ltea_ul_receiver *r, int rnti)
+{
+    ltea_ul_ue *ue = ltea_ul_find_ue(r, rnti);
+    for (int i = 0; ue && i < r->ul.round_trip; i++) {
+        ue->processes[i].open = 0;
+        ue->processes[i].harq.next.grant.n_prb = 0;
+    }
+}
+
+int ltea_ul_receiver_pucch_tpc(const ltea_ul_receiver *r, int rnti)
+{
+    const int place = rnti > 0 ? place_of(r, rnti) : -1;
+    float weakest_db = INFINITY;
+    for (int i = 0; i < LTEA_MAX_UL_RNTIS; i++) {
+        const ltea_ul_link *link = &r->ues[i].link;
+        if (r->ues[i].control.config.rnti && link->pucch_tti >= 0 &&
+            r->tti - link->pucch_tti < PUCCH_MEMORY_MS)
+            weakest_db = fminf(weakest_db, link->pucch_power_db + (float)link->pucch_tpc_db);
+    }
+    return place < 0 ? 0 : ltea_ul_link_pucch_tpc(&r->ues[place].link, weakest_db);
+}
+
+bool ltea_ul_receiver_expect(ltea_ul_receiver *r, int64_t tti, int rnti, int first_cce,
+                             int codewords, int tpc_db, ltea_error *error)
+{
+    ltea_ul_ue *ue = ltea_ul_find_ue(r, rnti);
+    const ltea_pucch_ue pucch = {LTEA_PUCCH_1A, r->ul.common.n1_pucch_an + first_cce, rnti, 0};
+    if (!ue)
+        return ltea_fail(error, "rnti %d is none of the UEs'", rnti);
+    if (!ltea_check_long_tti(tti, error) ||
+        !ltea_check_range(error, "first_cce", first_cce, 0, 255) ||
+        !ltea_check_range(error, "codewords", codewords, 1, LTEA_MAX_CODEWORDS) ||
+        !ltea_check_range(error, "tpc_db", tpc_db, -1, 3) ||
+        !ltea_pucch_check(&r->ul.whole, &pucch, 1, error))
+        return false;
+    const int64_t due = ltea_frame_ack_tti(r->ul.end.frame, tti);
+    ue->link.pucch_tpc_db += tpc_db;
+    ue->expected[due % LTEA_UL_BOOKINGS] =
+        (ltea_ul_expectation){due, codewords, first_cce, ue->link.pucch_tpc_db};
+    return true;
+}
+
+const ltea_cf *ltea_ul_grids(ltea_ul_receiver *r, float hz)
+{
+    const ltea_front_end *end = &r->ul.end;
+    const int count = ltea_subframe_samples(&end->cell);
+    for (int i = 0; (!r->has_grids || r->removed_hz != hz) && i < end->antennas; i++) {
+        if (hz != 0)
+            ltea_kernels()->rotate(r->samples[i], 0, 1, precise_phasor(-hz / (1e3 * count)), count,
+                                   r->rotated);
+        ltea_ofdm_demodulate(end->ofdm, hz != 0 ? r->rotated : r->samples[i],
+                             end->grids + i * ltea_grid_size(&end->cell));
+    }
+    r->has_grids = true;
+    r->removed_hz = hz;
+    return end->grids;
+}
+
+float ltea_ul_offset_of(const ltea_ul_ue *ue, float step_hz)
+{
+    return step_hz * roundf(ue->frequency / step_hz);
+}
+
+void ltea_ul_track_frequency(ltea_ul_ue *ue, float hz)
+{
+    /* Further out, the phase between the slots would let the loop settle 2 kHz from the truth. */
+    static const float MOST_HZ = 1500;
+    if (!isfinite(hz))
+        return;
+    ue->frequency += (ue->has_frequency ? 0.2F : 1) * (hz - ue->frequency);
+    ue->frequency = fminf(fmaxf(ue->frequency, -MOST_HZ), MOST_HZ);
+    ue->has_frequency = true;
+}
+
+void ltea_ul_take_csi(const ltea_ul_receiver *r, const ltea_ul_reading *reading, int field)
+{
+    ltea_ul_ue *ue = reading->ue;
+    ltea_csi_reporting *periodic = &ue->control.periodic;
+    const int rank = periodic->rank;
+    const int tti = ltea_wrap_tti(r->tti);
+    const bool complete = ltea_csi_receive(periodic, tti, field, &reading->out->report);
+    if (ltea_csi_field_is_rank(periodic, tti))
+        ue->rank_in_doubt = periodic->rank == 0;
+    /* The rank also says where the data of a PUSCH begin, and there the last is the best guess. */
+    periodic->rank = or_default(periodic->rank, rank);
+    reading->out->has_report = complete && !ue->rank_in_doubt;
+}
+
+static bool read_srs(ltea_ul_receiver *r, const ltea_ul_reading *readings, int count,
+                     ltea_error *error)
+{
+    const int tti = ltea_wrap_tti(r->tti);
+    ltea_srs_config configs[LTEA_MAX_UL_RNTIS];
+    ltea_sounding *soundings[LTEA_MAX_UL_RNTIS];
+    int sounding = 0;
+    float hz = 0;
+    for (int i = 0; i < count; i++) {
+        if (readings[i].sounds) {
+            configs[sounding] = readings[i].ue->control.config.srs;
+            soundings[sounding++] = &readings[i].ue->sounding;
+            hz = sounding == 1 ? ltea_ul_offset_of(readings[i].ue, LTEA_UL_FINE_STEP_HZ) : 0;
+        }
+    }
+    if (sounding > 0 &&
+        !ltea_srs_estimate(r->srs, tti, ltea_ul_grids(r, hz), configs, sounding, soundings, error))
+        return false;
+    for (int i = 0; i < count; i++) {
+        ltea_ul_ue *ue = readings[i].ue;
+        ltea_ul_reception *out = readings[i].out;
+        const ltea_ul_dedicated *config = &ue->control.config;
+        out->expected = out->expected || readings[i].sounds;
+        if (!readings[i].sounds || !ue->sounding.present)
+            continue;
+        ltea_ul_link_sounding(
+            &ue->link, &r->ul.whole, config, r->tti,
+            ltea_srs_ue_band(&r->ul.whole, &r->ul.common.srs, &config->srs, tti).count,
+            &ue->sounding);
+        if (!out->has_pusch) {
+            out->heard = out->has_delay = true;
+            out->delay = ue->sounding.delay;
+            out->sinr_db = ltea_ul_sinr_db(ue->sounding.power / ue->sounding.noise_power);
+        }
+    }
+    return true;
+}
+
+/* Gives up the blocks that the UE flushes after this turn. */
+static void end_turn(const ltea_ul_receiver *r, const ltea_ul_reading *reading)
+{
+    ltea_ul_rx_process *p = &reading->ue->processes[r->tti % r->ul.round_trip];
+    for (int block = 0; block < LTEA_MAX_CODEWORDS; block++) {
+        if (!(p->open >> block & 1) || r->tti + r->ul.round_trip < p->harq.blocks[block].end_tti)
+            continue;
+        p->open &= ~(1U << block);
+        reading->out->lost_blocks += p->heard[block] > 0;
+        reading->out->msg3_failed = p->harq.msg3;
+    }
+    reading->out->frequency = reading->ue->frequency;
+}
+
+static ltea_ul_reading begin_reading(const ltea_ul_receiver *r, ltea_ul_ue *ue,
+                                     ltea_ul_reception *out)
+{
+    const ltea_ul_expectation *expected = &ue->expected[r->tti % LTEA_UL_BOOKINGS];
+    ltea_ul_due due = {
+        .pusch = ltea_ul_process_due(&ue->processes[r->tti % r->ul.round_trip].harq, r->tti),
+        .rank = 1};
+    if (expected->tti == r->tti && expected->ack_bits > 0) {
+        due.ack_bits = expected->ack_bits;
+        due.first_cce = expected->first_cce;
+        ue->pucch_tpc_db = expected->tpc_db;
+    }
+    *out = (ltea_ul_reception){.rnti = ue->control.config.rnti,
+                               .ack_bits = due.ack_bits,
+                               .ack = LTEA_DTX,
+                               .expected = due.pusch || due.ack_bits > 0};
+    return (ltea_ul_reading){.ue = ue, .due = due, .out = out};
+}
+
+int ltea_ul_receiver_receive(ltea_ul_receiver *r, int64_t tti, const ltea_cf *const *samples,
+                             ltea_ul_reception receptions[LTEA_MAX_UL_RNTIS], ltea_error *error)
+{
+    if (!ltea_check_subframe(tti, samples, NULL, error))
+        return -1;
+    r->tti = tti;
+    r->samples = samples;
+    r->has_grids = false;
+    ltea_ul_reading readings[LTEA_MAX_UL_RNTIS];
+    int count = 0;
+    for (ltea_ul_ue *ue = r->ues; ue < r->ues + LTEA_MAX_UL_RNTIS; ue++) {
+        if (ue->control.config.rnti == 0)
+            continue;
+        readings[count] = begin_reading(r, ue, &receptions[count]);
+        if (readings[count].due.pusch && !ltea_ul_read_pusch(r, &readings[count], error))
+            return -1;
+        count++;
+    }
+    if (!ltea_ul_read_pucch(r, readings, count, error) || !read_srs(r, readings, count, error))
+        return -1;
+    for (int i = 0; i < count; i++)
+        end_turn(r, &readings[i]);
+    return count;
+}

@@ -1,0 +1,139 @@
+/* The state of an ltea_ul_receiver. ul_receiver.c keeps the UEs and reads a subframe by way of
+ * ul_receiver_pusch.c and ul_receiver_pucch.c. ul_scheduler.c decides who sends, and
+ * ul_scheduler_grant.c issues each grant. */
+#pragma once
+
+#include <ltea/pusch.h>
+
+#include "link/ul_adaptation.h"
+#include "link/ul_booking.h"
+#include "link/ul_routing.h"
+#include "link/ul_scheduler.h"
+
+enum {
+    /* The subframes from a PUSCH that awaits its PHICH to the latest Msg3, and some to spare. */
+    LTEA_UL_BOOKINGS = LTEA_MAX_UL_PROCESSES + 8,
+    LTEA_SR_BYTES = 64,
+    LTEA_UL_HEADER_BYTES = 6, /* of MAC and RLC with a BSR, which no report counts */
+    /* Offsets are removed in these steps. What is left leaks 48 dB down in a PUSCH, and 33 dB down
+     * in a PUCCH. */
+    LTEA_UL_FINE_STEP_HZ = 64,
+    LTEA_UL_COARSE_STEP_HZ = 384,
+};
+
+typedef struct {
+    ltea_ul_process harq;                 /* what the UE's is, if it missed nothing */
+    unsigned open;                        /* the blocks that are neither decoded nor given up */
+    int heard[LTEA_MAX_CODEWORDS];        /* by block: how many of its transmissions were */
+    int64_t heard_tti;                    /* of the latest PUSCH that was */
+    int heard_cs_field;                   /* likewise */
+    int tpc_db;                           /* the sum of the commands at the latest transmission */
+    int first_tpc_db[LTEA_MAX_CODEWORDS]; /* by block: and at its first */
+} ltea_ul_rx_process;
+
+typedef struct {
+    int64_t tti;
+    int ack_bits, first_cce;
+    int tpc_db; /* the sum of the commands for PUCCH up to this DCI */
+} ltea_ul_expectation;
+
+typedef struct {
+    ltea_ul_control control; /* an RNTI of 0 marks a free place */
+    bool rank_in_doubt;      /* the latest RI was not heard, so a report may mean anything */
+    ltea_ul_rx_process processes[LTEA_MAX_UL_PROCESSES];
+    ltea_ul_expectation expected[LTEA_UL_BOOKINGS];
+    int pucch_tpc_db; /* the sum that has reached the UE */
+    ltea_sounding sounding;
+    ltea_ul_link link;
+    float frequency;
+    bool has_frequency;
+
+    int wanted_bytes;
+    bool wants_csi;
+    int64_t status_tti;  /* of the latest buffer status report */
+    int64_t granted_tti; /* of the latest new block */
+    float mean_prbs;     /* that it was given in a subframe */
+} ltea_ul_ue;
+
+struct ltea_ul_receiver {
+    ltea_ul_end ul;
+    int pucch_prbs; /* at each edge */
+    ltea_ul_ue ues[LTEA_MAX_UL_RNTIS];
+    ltea_ul_booking bookings[LTEA_UL_BOOKINGS];
+    ltea_soft_buffer *soft[LTEA_MAX_UL_RNTIS][LTEA_MAX_UL_PROCESSES][LTEA_MAX_CODEWORDS];
+    uint8_t *payloads; /* two blocks for each UE, and two to spare */
+
+    ltea_pusch_detector *detector;
+    ltea_pusch_decoder *decoder;
+    ltea_pucch_receiver *pucch;
+    ltea_srs_estimator *srs;
+    ltea_cf *symbols, *rotated;
+
+    /* Of the subframe in hand. */
+    int64_t tti;
+    const ltea_cf *const *samples;
+    bool has_grids;
+    float removed_hz; /* from those grids */
+};
+
+/* One UE in the subframe in hand. */
+typedef struct {
+    ltea_ul_ue *ue;
+    ltea_ul_due due;
+    ltea_ul_reception *out;
+    bool sounds; /* by what was heard, it has sent its SRS */
+} ltea_ul_reading;
+
+/* A measured ratio in dB, held within what a report could sensibly say. */
+static inline float ltea_ul_sinr_db(float sinr)
+{
+    return 10 * log10f(fminf(fmaxf(sinr, 1e-3F), 1e6F));
+}
+
+/* What a block takes from the UE's buffers. */
+static inline int ltea_ul_net_bytes(const ltea_ul_harq_block *block)
+{
+    return max_int(block->tbs / 8 - LTEA_UL_HEADER_BYTES, 1);
+}
+
+/* The UE of `rnti`, or NULL. */
+ltea_ul_ue *ltea_ul_find_ue(ltea_ul_receiver *r, int rnti);
+
+/* The subframe's grids without a frequency offset of `hz`. They hold until the next call. */
+const ltea_cf *ltea_ul_grids(ltea_ul_receiver *r, float hz);
+
+/* A UE's offset, to the nearest multiple of `step_hz`, so that UEs can share grids. */
+float ltea_ul_offset_of(const ltea_ul_ue *ue, float step_hz);
+
+/* Takes a measurement of the offset, in `hz`. */
+void ltea_ul_track_frequency(ltea_ul_ue *ue, float hz);
+
+/* Takes the periodic `field` of this subframe, or LTEA_DTX if it should have come and has not. */
+void ltea_ul_take_csi(const ltea_ul_receiver *r, const ltea_ul_reading *reading, int field);
+
+/* The first reads the PUSCH that is due, if it is there. The second listens on PUCCH for the
+ * `count` `readings` that had none. */
+bool ltea_ul_read_pusch(ltea_ul_receiver *r, ltea_ul_reading *reading, ltea_error *error);
+bool ltea_ul_read_pucch(ltea_ul_receiver *r, ltea_ul_reading *readings, int count,
+                        ltea_error *error);
+
+/* The subframe that is being scheduled. */
+typedef struct {
+    ltea_ul_receiver *r;
+    int64_t tti;
+    ltea_ul_booking *booking;
+    int edge;    /* the PRBs that no grant may have at each end of the band */
+    int symbols; /* for data, in a grant that meets the cell's SRS */
+    ltea_dci_sink *sink;
+    void *context;
+    ltea_ul_schedule *schedule;
+} ltea_ul_round;
+
+/* Finds PRBs and PHICHs for `grant`, whose cyclic shift field will not be that of `p` when it was
+ * last heard. */
+bool ltea_ul_place(const ltea_ul_round *round, const ltea_ul_rx_process *p,
+                   ltea_uplink_grant *grant);
+
+/* Places `grant`, offers its DCI, and if that is taken, expects the PUSCH. */
+bool ltea_ul_issue(const ltea_ul_round *round, ltea_ul_ue *ue, ltea_uplink_grant *grant,
+                   bool csi_request);

@@ -1,0 +1,327 @@
+/* A subframe goes first to the repeats that need no DCI, then to those that do, and then to new
+ * blocks. The PHICH is a NACK for the first kind alone. For all else it is an ACK, so that a UE
+ * which misses a DCI keeps its block and stays silent. */
+#include "link/ul_receiver_state.h"
+
+#include "link/frame.h"
+#include "link/ul_dci.h"
+
+enum { MOST_WANTED_BYTES = 1 << 24, MSG3_BITS = 56, MSG3_PRBS = 3, REPORT_PRBS = 4 };
+
+/* A UE's share is averaged over some 50 ms. */
+static const float SHARE_WEIGHT = 0.02F;
+
+void ltea_ul_scheduler_buffer_status(ltea_ul_receiver *r, int rnti, int64_t first_tti, int bytes)
+{
+    ltea_ul_ue *ue = ltea_ul_find_ue(r, rnti);
+    if (!ue || first_tti < ue->status_tti)
+        return;
+    bytes = clamp_int(bytes, 0, MOST_WANTED_BYTES);
+    for (int i = 0; i < r->ul.round_trip * LTEA_MAX_CODEWORDS; i++) {
+        const ltea_ul_harq_block *block = &ue->processes[i / 2].harq.blocks[i % 2];
+        bytes -= block->tbs > 0 && block->first_tti > first_tti ? ltea_ul_net_bytes(block) : 0;
+    }
+    ue->status_tti = first_tti;
+    ue->wanted_bytes = max_int(bytes, 0);
+}
+
+void ltea_ul_scheduler_headroom(ltea_ul_receiver *r, int rnti, int64_t first_tti, float headroom_db)
+{
+    ltea_ul_ue *ue = ltea_ul_find_ue(r, rnti);
+    if (!ue || first_tti < 0 || !(fabsf(headroom_db) < 100))
+        return;
+    const ltea_ul_rx_process *p = &ue->processes[first_tti % r->ul.round_trip];
+    for (int i = 0; !p->harq.msg3 && i < LTEA_MAX_CODEWORDS; i++) {
+        const ltea_ul_harq_block *block = &p->harq.blocks[i];
+        if (block->tbs > 0 && block->first_tti == first_tti)
+            ltea_ul_link_headroom(&ue->link, block->initial_prb, p->first_tpc_db[i], headroom_db);
+    }
+}
+
+void ltea_ul_scheduler_offer(ltea_ul_receiver *r, int rnti, int bytes)
+{
+    ltea_ul_ue *ue = ltea_ul_find_ue(r, rnti);
+    if (ue)
+        ue->wanted_bytes = max_int(ue->wanted_bytes, min_int(bytes, MOST_WANTED_BYTES));
+}
+
+void ltea_ul_scheduler_request_csi(ltea_ul_receiver *r, int rnti)
+{
+    ltea_ul_ue *ue = ltea_ul_find_ue(r, rnti);
+    if (ue)
+        ue->wants_csi = ue->control.config.aperiodic_csi;
+}
+
+static ltea_ul_booking *booking_of(ltea_ul_receiver *r, int64_t tti)
+{
+    ltea_ul_booking *b = &r->bookings[tti % LTEA_UL_BOOKINGS];
+    if (b->tti != tti)
+        ltea_ul_booking_start(b, &r->ul.common, tti);
+    return b;
+}
+
+/* Msg3 has the cyclic shift field 0, so only its place can give it a free PHICH. */
+static bool place_msg3(const ltea_ul_receiver *r, const ltea_ul_booking *b, ltea_uplink_grant *g)
+{
+    for (g->n_prb = MSG3_PRBS; g->n_prb > 1; g->n_prb--) {
+        for (g->mcs[0] = 0; ltea_uplink_grant_tbs(g, 0, NULL) < MSG3_BITS;)
+            g->mcs[0]++;
+        for (g->prb_start = 0; g->prb_start < r->ul.whole.n_prb; g->prb_start++) {
+            if (ltea_ul_booking_fits(b, &r->ul.whole, r->pucch_prbs, g))
+                return true;
+        }
+    }
+    return false;
+}
+
+int ltea_ul_scheduler_msg3(ltea_ul_receiver *r, int64_t tti, int rnti, ltea_error *error)
+{
+    ltea_ul_ue *ue = ltea_ul_find_ue(r, rnti);
+    if (!ue)
+        return ltea_fail(error, "rnti %d is none of the UEs'", rnti) - 1;
+    if (!ltea_check_long_tti(tti, error))
+        return -1;
+    for (int delayed = 0; delayed <= 1; delayed++) {
+        const ltea_ul_turn turn = {.tti = ltea_frame_msg3_tti(r->ul.end.frame, tti) + delayed,
+                                   .round_trip = r->ul.round_trip,
+                                   .max_transmissions = r->ul.common.max_msg3_transmissions,
+                                   .origin = LTEA_GRANT_RESPONSE};
+        ltea_ul_booking *booking = booking_of(r, turn.tti);
+        ltea_ul_rx_process *p = &ue->processes[turn.tti % r->ul.round_trip];
+        ltea_rar_grant rar = {ltea_uplink_grant_default(), .delayed = delayed};
+        rar.grant.rnti = rnti;
+        if (!place_msg3(r, booking, &rar.grant))
+            continue;
+        *p = (ltea_ul_rx_process){0};
+        if (!ltea_ul_process_grant(&p->harq, &r->ul.whole, &turn, &rar.grant, error))
+            return -1;
+        p->open = 1;
+        ltea_ul_booking_take(booking, &r->ul.whole, &rar.grant);
+        return (int)ltea_rar_grant_bits(&r->ul.whole, &rar);
+    }
+    return ltea_fail(error, "there is no room for another Msg3") - 1;
+}
+
+static ltea_ul_rx_process *process_of(const ltea_ul_round *round, ltea_ul_ue *ue)
+{
+    return &ue->processes[round->tti % round->r->ul.round_trip];
+}
+
+/* Whether the process has its turn to give: it is not booked already, as by a response. */
+static bool is_free(const ltea_ul_round *round, ltea_ul_ue *ue)
+{
+    const ltea_ul_transmission *next = &process_of(round, ue)->harq.next;
+    return next->grant.n_prb == 0 || next->tti < round->tti;
+}
+
+static bool repeat_in_place(const ltea_ul_round *round, ltea_ul_ue *ue)
+{
+    const ltea_ul_end *ul = &round->r->ul;
+    ltea_ul_rx_process *p = process_of(round, ue);
+    const ltea_ul_transmission *last = ltea_ul_process_due(&p->harq, round->tti - ul->round_trip);
+    /* Silence shows that the UE has missed a DCI or a NACK, and only a DCI mends that. But most
+     * responses that nobody answers are to noise, and are not worth one. */
+    const bool follows = last && (p->heard_tti == last->tti || (last->msg3 && p->heard[0] == 0));
+    ltea_ul_process harq = p->harq;
+    if (!follows || !ltea_ul_process_repeat(&harq, round->tti, ul->round_trip, p->open) ||
+        !ltea_ul_booking_fits(round->booking, &ul->whole, round->edge, &harq.next.grant))
+        return false;
+    for (int q = 0; q < last->grant.codewords; q++) {
+        const ltea_phich own = ltea_ul_phich(&ul->whole, &last->grant, last->grant.prb_start, q);
+        for (int i = 0; i < round->schedule->phich_count; i++) {
+            ltea_phich *phich = &round->schedule->phichs[i];
+            if (phich->group == own.group && phich->sequence == own.sequence)
+                phich->ack = !(p->open >> (last->grant.first_block + q) & 1);
+        }
+    }
+    ltea_ul_booking_take(round->booking, &ul->whole, &harq.next.grant);
+    p->harq = harq;
+    p->tpc_db = ue->link.pusch_tpc_db;
+    return true;
+}
+
+/* Whether one of two blocks is done, and new data can take its place. */
+static bool can_refill(const ltea_ul_round *round, ltea_ul_ue *ue)
+{
+    const ltea_ul_rx_process *p = process_of(round, ue);
+    const ltea_uplink_grant *granted = &p->harq.granted;
+    return count_bits(p->open) == 1 && ue->wanted_bytes > 0 && granted->codewords == 2 &&
+           granted->ports == ue->link.ports && granted->layers == ue->link.layers;
+}
+
+static ltea_uplink_grant new_grant(const ltea_ul_round *round, const ltea_ul_ue *ue)
+{
+    ltea_uplink_grant g = ltea_uplink_grant_default();
+    g.ports = ue->link.ports;
+    g.layers = ue->link.layers;
+    g.codewords = min_int(g.layers, LTEA_MAX_CODEWORDS);
+    g.pmi = ue->link.pmi;
+    g.qam64 = round->r->ul.common.qam64 && ue->control.config.qam64;
+    return g;
+}
+
+/* A block that was never heard may be unknown to the UE, so its DCI must give its size, which needs
+ * its first width. One that was heard can do with half of that. Returns 0 if there is no room. */
+static int repeat_width(const ltea_ul_round *round, const ltea_ul_rx_process *p)
+{
+    const int room = ltea_ul_booking_room(round->booking, &round->r->ul.whole, round->edge);
+    int first = 0;
+    for (int block = 0; block < LTEA_MAX_CODEWORDS; block++) {
+        const int initial = p->harq.blocks[block].initial_prb;
+        if (p->open >> block & 1 && p->heard[block] == 0)
+            return initial <= room ? initial : 0;
+        first = p->open >> block & 1 ? max_int(first, initial) : first;
+    }
+    int n_prb = min_int(first, room);
+    while (n_prb > 0 && !ltea_ul_width_allowed(n_prb))
+        n_prb--;
+    return 2 * n_prb >= first ? n_prb : 0;
+}
+
+static bool repeat_by_dci(const ltea_ul_round *round, ltea_ul_ue *ue, bool refill)
+{
+    const ltea_ul_rx_process *p = process_of(round, ue);
+    ltea_uplink_grant g = new_grant(round, ue);
+    if (!refill) {
+        g.ports = p->harq.granted.ports;
+        g.codewords = count_bits(p->open);
+        g.first_block = p->open == 2;
+        g.layers = g.codewords == 2 ? p->harq.granted.layers : p->harq.blocks[g.first_block].layers;
+        if (g.ports != ue->link.ports || g.layers != ue->link.layers)
+            g.pmi = g.layers == p->harq.granted.layers ? p->harq.granted.pmi : 0;
+    }
+    g.n_prb = repeat_width(round, p);
+    ltea_ul_size_csi(&ue->control, ltea_wrap_tti(round->tti), false, 1, &g);
+    for (int q = 0; g.n_prb > 0 && q < g.codewords; q++) {
+        const int block = g.first_block + q;
+        const bool open = p->open >> block & 1;
+        g.ndi[q] = p->harq.blocks[block].ndi ^ !open;
+        g.mcs[q] = p->harq.blocks[block].mcs;
+        /* A DCI can name version 0 only together with a size. */
+        if (open && p->heard[block] > 0)
+            g.rv[q] = ltea_redundancy_version(1 + (p->heard[block] - 1) % 3);
+        if (!open && !ltea_ul_link_mcs(&ue->link, &ue->control.config, round->symbols, q, &g))
+            return false;
+    }
+    return g.n_prb > 0 && ltea_ul_issue(round, ue, &g, false);
+}
+
+/* The grant that a UE would get on up to `most_prbs`. */
+static bool size_grant(const ltea_ul_round *round, ltea_ul_ue *ue, int most_prbs,
+                       ltea_uplink_grant *g)
+{
+    const ltea_ul_rx_process *p = process_of(round, ue);
+    const ltea_csi_reporting *aperiodic = &ue->control.aperiodic;
+    const int top_rank = min_int(aperiodic->ports, aperiodic->config.max_rank);
+    *g = new_grant(round, ue);
+    if (ue->wanted_bytes == 0) {
+        g->ports = g->layers = g->codewords = 1;
+        g->pmi = 0;
+        g->data = false;
+        g->n_prb = min_int(most_prbs, REPORT_PRBS);
+        return g->n_prb > 1;
+    }
+    for (int q = 0; q < g->codewords; q++)
+        g->ndi[q] = !p->harq.blocks[q].ndi;
+    /* The longest report is that of two codewords, or else the one with the widest PMI. */
+    const bool longer = ue->wants_csi && top_rank > 1 &&
+                        ltea_csi_report_bits(aperiodic, 2) > ltea_csi_report_bits(aperiodic, 1);
+    ltea_ul_size_csi(&ue->control, ltea_wrap_tti(round->tti), ue->wants_csi, 1 + longer, g);
+    return ltea_ul_link_size(&ue->link, &ue->control.config, round->symbols,
+                             ue->wanted_bytes + g->codewords * LTEA_UL_HEADER_BYTES, most_prbs, g);
+}
+
+/* Each DCI costs CCEs, so a subframe is split among a few UEs, and the others come first in the
+ * next. What one of those few does not need goes to the rest. */
+static void give_new_grants(const ltea_ul_round *round, ltea_ul_ue *const *ues, int count)
+{
+    const ltea_cell *cell = &round->r->ul.whole;
+    int sharers = 1 + cell->n_prb / 10;
+    for (int i = 0; i < count; i++) {
+        const int room = ltea_ul_booking_room(round->booking, cell, round->edge);
+        const int among = clamp_int(count - i, 1, max_int(sharers, 1));
+        ltea_uplink_grant g;
+        int share = room;
+        for (int other = i + 1; other < i + among; other++)
+            share -= room >= among && size_grant(round, ues[other], room / among, &g) ? g.n_prb : 0;
+        if (share > 0 && size_grant(round, ues[i], share, &g))
+            sharers -= ltea_ul_issue(round, ues[i], &g, ues[i]->wants_csi);
+    }
+}
+
+/* Lists the UEs, those that have had least first, and returns their number. */
+static int list_ues(ltea_ul_receiver *r, ltea_ul_ue **ues)
+{
+    int count = 0;
+    for (ltea_ul_ue *ue = r->ues; ue < r->ues + LTEA_MAX_UL_RNTIS; ue++) {
+        if (ue->control.config.rnti == 0)
+            continue;
+        int at = count++;
+        for (; at > 0 && ues[at - 1]->mean_prbs > ue->mean_prbs; at--)
+            ues[at] = ues[at - 1];
+        ues[at] = ue;
+    }
+    return count;
+}
+
+static void schedule_ues(const ltea_ul_round *round, ltea_ul_ue *const *ues, int count)
+{
+    for (int i = 0; i < count; i++) {
+        ltea_ul_rx_process *p = process_of(round, ues[i]);
+        /* Reading a subframe gives up what has had its last turn, unless it was left out. */
+        for (int block = 0; block < LTEA_MAX_CODEWORDS; block++)
+            p->open &= ~((unsigned)(round->tti >= p->harq.blocks[block].end_tti) << block);
+        if (p->open && is_free(round, ues[i]) && !can_refill(round, ues[i]))
+            repeat_in_place(round, ues[i]);
+    }
+    ltea_ul_ue *waiting[LTEA_MAX_UL_RNTIS];
+    int waiting_count = 0;
+    for (int i = 0; i < count; i++) {
+        ltea_ul_ue *ue = ues[i];
+        ue->wants_csi = ue->wants_csi && ue->control.config.aperiodic_csi;
+        if (!is_free(round, ue))
+            continue;
+        if (!process_of(round, ue)->open) {
+            if (ue->wanted_bytes > 0 || ue->wants_csi)
+                waiting[waiting_count++] = ue;
+        } else if (!(can_refill(round, ue) && repeat_by_dci(round, ue, true)) &&
+                   !repeat_in_place(round, ue)) {
+            repeat_by_dci(round, ue, false);
+        }
+    }
+    give_new_grants(round, waiting, waiting_count);
+}
+
+bool ltea_ul_scheduler_run(ltea_ul_receiver *r, int64_t tti, ltea_dci_sink *sink, void *context,
+                           ltea_ul_schedule *schedule, ltea_error *error)
+{
+    schedule->phich_count = schedule->dci_count = 0;
+    if (!ltea_check_long_tti(tti, error))
+        return false;
+    const int64_t answered = ltea_frame_acked_tti(r->ul.end.frame, tti);
+    if (answered >= 0) {
+        const ltea_ul_booking *b = booking_of(r, answered);
+        schedule->phich_count = b->phich_count;
+        memcpy(schedule->phichs, b->phichs, sizeof *b->phichs * b->phich_count);
+    }
+    ltea_ul_ue *ues[LTEA_MAX_UL_RNTIS];
+    const int count = list_ues(r, ues);
+    const int64_t granted = ltea_frame_grant_tti(r->ul.end.frame, tti);
+    const unsigned sounded = r->ul.common.has_srs ? ltea_srs_subframes(&r->ul.common.srs) : 0;
+    const ltea_ul_round round = {.r = r,
+                                 .tti = granted,
+                                 .booking = booking_of(r, granted),
+                                 .edge = count > 1 ? r->pucch_prbs : 0,
+                                 .symbols = ltea_symbols(&r->ul.whole) - 2 -
+                                            (int)(sounded >> granted % 10 & 1),
+                                 .sink = sink,
+                                 .context = context,
+                                 .schedule = schedule};
+    schedule_ues(&round, ues, count);
+    for (int i = 0; i < count; i++) {
+        const ltea_ul_transmission *t =
+            ltea_ul_process_due(&process_of(&round, ues[i])->harq, granted);
+        ues[i]->mean_prbs += SHARE_WEIGHT * ((float)(t ? t->grant.n_prb : 0) - ues[i]->mean_prbs);
+    }
+    return true;
+}
