@@ -103,7 +103,7 @@ static void serve_in_order(const ltea_dl_scheduler *s, draft *d, bool repeat, lt
         if (!(*served >> i & 1))
             priority[i] = repeat ? age_of_repeat(s, &claims[i]) : merit_of_new_data(&claims[i]);
     }
-    while (d->pdcch.cfi == d->cfi) {
+    while (count > 0 && d->pdcch.cfi == d->cfi) {
         int best = 0;
         for (int i = 1; i < count; i++)
             best = priority[i] > priority[best] ? i : best;

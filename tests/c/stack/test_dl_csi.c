@@ -175,7 +175,7 @@ TEST(the_scheduler_keeps_mode_4_when_it_is_asked_to)
     ltea_scheduler *s = ltea_scheduler_create(&cell, &config, &error);
     ltea_grant band = ltea_grant_default(&cell);
     band.mode = 4;
-    ltea_csi_report report = {.rank = 2, .pmi = 2, .mapping = {2, {1, 1}}, .snr_db = {15, 15}};
+    ltea_csi_report report = {.rank = 2, .pmi = 2, .mapping = {2, {1, 1}, 0}, .snr_db = {15, 15}};
     ltea_decision d;
     for (int layers = 2; layers >= 1; layers--) {
         assert_works(ltea_scheduler_report(s, 0, &report, &error));

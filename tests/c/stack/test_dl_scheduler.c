@@ -312,6 +312,45 @@ TEST(a_ue_that_vanishes_has_its_blocks_given_up)
     close_cell(c);
 }
 
+/* Sends the UE a DCI of random bits under a good CRC, with no data behind it. */
+static void send_false_dci(test_cell *c, ltea_enb_dl *enb, const ltea_ue_config *ue, int format)
+{
+    uint8_t bits[LTEA_MAX_DCI_BITS];
+    for (int i = 0; i < LTEA_MAX_DCI_BITS; i++)
+        bits[i] = next_random(&c->random) >> 12 & 1;
+    ltea_dci dci;
+    ltea_enb_dl_subframe subframe = {c->tti,    .cfi = 3,       .dcis = &dci,
+                                     .ues = ue, .dci_count = 1, .samples = c->sent};
+    assert_works(ltea_dci_unpack(&c->cell, ue, format, bits, &dci, &error) &&
+                 ltea_enb_dl_transmit(enb, &subframe, &error));
+}
+
+TEST(false_dcis_and_broken_samples_deliver_nothing_and_wedge_nothing)
+{
+    static const int MODES[] = {3, 4, 9};
+    for (int i = 0; i < LENGTH(MODES); i++) {
+        test_cell *c = open_cell(6, 4, MODES[i], 0);
+        test_ue *u = join(c, 0, MODES[i], 5, 2, "awgn", 25);
+        ltea_enb_dl *enb = ltea_enb_dl_create(&c->cell, &(ltea_enb_dl_config){.antennas = 4}, NULL);
+        const ltea_ue_config ue = {.rnti = FIRST_RNTI, .mode = MODES[i]};
+        int followed = 0;
+        for (; c->tti < 100; c->tti++) {
+            send_false_dci(c, enb, &ue, c->tti % 3 ? ltea_dci_format_of(ue.mode) : LTEA_DCI_1A);
+            if (c->tti % 7 == 0)
+                c->sent[0][next_random(&c->random) % 1920] = c->tti % 2 ? NAN : 1e30F;
+            run_ue(c, u);
+            followed += u->last.own.has_grant;
+        }
+        assert_in_range(followed, 10, 90);
+        assert_int_equal(u->delivered, 0);
+        run(c, 30);
+        drain(c, 40);
+        assert_int_equal(u->delivered, u->filled);
+        ltea_enb_dl_destroy(enb);
+        close_cell(c);
+    }
+}
+
 TEST(what_does_not_fit_the_cell_is_refused)
 {
     test_cell *c = open_cell(6, 1, 1, 0);
@@ -346,6 +385,7 @@ int main(void)
         cmocka_unit_test(uplink_grants_learn_at_once_whether_they_have_room),
         cmocka_unit_test(the_signalled_p_a_is_the_power_on_each_antenna),
         cmocka_unit_test(a_ue_that_vanishes_has_its_blocks_given_up),
+        cmocka_unit_test(false_dcis_and_broken_samples_deliver_nothing_and_wedge_nothing),
         cmocka_unit_test(what_does_not_fit_the_cell_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
