@@ -7,6 +7,7 @@ from . import _native
 
 try:
     _native.bind_blocks(sys.modules[__name__])
+    _native.bind_radios(sys.modules[__name__])
 except RuntimeError as error:
     if "unknown base type" not in str(error):
         raise
@@ -19,6 +20,7 @@ except RuntimeError as error:
 __all__ = [
     name for name, value in vars().items() if hasattr(value, "dropped") and name != "subframe_block"
 ]
+__all__ += [name for name in vars() if name.endswith("_radio")]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,7 +1,10 @@
-# A SoapySDR driver that stands in for a radio.
+# SoapySDR drivers that stand in for a radio.
 find_package(SoapySDR CONFIG)
 if(SoapySDR_FOUND)
     add_library(ltea_playback MODULE playback.cc)
-    target_link_libraries(ltea_playback PRIVATE SoapySDR)
-    set_target_properties(ltea_playback PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/soapy)
+    add_library(ltea_cable MODULE cable.cc wire.cc)
+    foreach(driver ltea_playback ltea_cable)
+        target_link_libraries(${driver} PRIVATE SoapySDR)
+        set_target_properties(${driver} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/soapy)
+    endforeach()
 endif()

@@ -81,13 +81,25 @@ def _monitor(
     return blocks.cell_monitor(rate, antennas, ues, cell)
 
 
+def _warn_of_overflows(counters: dict[str, int]) -> None:
+    if counters["overflows"]:
+        lost = f", with {counters['lost_samples']} samples lost" if counters["lost_samples"] else ""
+        print(f"Warning: the radio had {counters['overflows']} overflows{lost}.", file=sys.stderr)
+
+
 def _decode(arguments: argparse.Namespace, out: Any, files: contextlib.ExitStack) -> int:
     antennas, rate = check_range("rx", arguments.rx, 1, 8), arguments.rate
+    receiver = None
     if arguments.device:
         if rate is None:
             raise ValueError("--device needs --rate")
         monitor, total = _monitor(arguments, rate, antennas, {}), None
-        source = radio.open_radio(arguments, rate, antennas)
+        receiver = radio.open_receiver(arguments, rate, antennas)
+        source = receiver.source
+        if receiver.rate != rate:
+            rate = receiver.rate
+            print(f"The radio runs at {rate:.3f} samples a second.", file=sys.stderr)
+            monitor = _monitor(arguments, rate, antennas, {})
     else:
         recording = recordings.open_recording(arguments.file, arguments.format, rate, antennas)
         antennas, rate, total = recording.antennas, recording.rate, recording.samples
@@ -119,6 +131,9 @@ def _decode(arguments: argparse.Namespace, out: Any, files: contextlib.ExitStack
     completed = console.run_with_progress(graph, lambda: 0, None)
     for failure in sink.failure + getattr(source, "failure", []):
         raise failure
+    if receiver:
+        receiver.check()
+        _warn_of_overflows(receiver.counters())
     report.close(total and total / rate, arguments.rnti)
     return 0 if completed else console.INTERRUPTED
 

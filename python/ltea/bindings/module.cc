@@ -1,4 +1,5 @@
 #include "bindings.h"
+#include "radios.h"
 
 #include <ltea/simd.h>
 
@@ -18,6 +19,7 @@ PYBIND11_MODULE(_native, m)
     python::bind_config(m);
     // The blocks' default arguments are objects of config.py, which itself needs this module.
     m.def("bind_blocks", [](py::module_ &target) { python::bind_blocks(target); });
+    m.def("bind_radios", [](py::module_ &target) { python::bind_radios(target); });
     python::bind_schemes(m);
     python::bind_pucch(m);
     python::bind_coding(m);
