@@ -9,7 +9,7 @@ typedef struct {
     double rate;     /* of both streams in Hz; it must cover the cell */
     int tx_antennas; /* 1, 2 or 4; 0 is 1 */
     int rx_antennas; /* 1 to 8; 0 is 1 */
-    int category;    /* 1 to 8 (TS 36.306 4.1); 0 is the lowest that has use for all antennas */
+    int category;    /* 1 to 8 (TS 36.306 4.1); 0 is 5, or 8 where the antennas need it */
     /* 40 bits, sent as the S-TMSI. UEs of one cell need different ones, and a UE that keeps its own
      * over a restart keeps its data port. It also seeds the choice of preambles. */
     uint64_t identity;

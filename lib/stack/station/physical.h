@@ -1,0 +1,37 @@
+/* The physical layer's configuration to and from RRC. The base station writes, and the UE applies,
+ * so each pair of functions is the reverse of each other. */
+#pragma once
+
+#include "link/dl_config.h"
+#include "link/ul_config.h"
+#include "stack/rrc/rrc.h"
+
+/* One step of the timing advance (TS 36.213 4.2.3), and the unit Ts in microseconds. */
+enum { TA_STEP_TS = 16, TA_UNCHANGED = 31 };
+#define TS_US (1 / 30.72)
+
+/* The headroom in dB of the lowest PHR value, TS 36.133 table 9.1.8.4-1. */
+enum { LEAST_HEADROOM_DB = -23 };
+
+/* What is one UE's own. */
+typedef struct {
+    ltea_dl_config dl;
+    ltea_ul_dedicated ul;
+} ltea_physical_config;
+
+/* Fills the fields of `sib2` that the physical layer has, and leaves the others. */
+void ltea_sib2_write(const ltea_cell *cell, const ltea_ul_common *common, rrc_sib2 *sib2);
+
+/* Fails for a cell that asks for what we do not have. */
+bool ltea_sib2_apply(const rrc_sib2 *sib2, ltea_cell *cell, ltea_ul_common *common,
+                     ltea_error *error);
+
+/* The configuration before RRCConnectionSetup, for a temporary `rnti`. */
+ltea_physical_config ltea_physical_config_default(const ltea_cell *cell, int rnti, int category);
+
+rrc_physical_config_dedicated ltea_physical_config_write(const ltea_cell *cell,
+                                                         const ltea_physical_config *config);
+
+/* Changes `config`, and the CSI-RS of `cell`. After a failure both are in an unusable state. */
+bool ltea_physical_config_apply(const rrc_physical_config_dedicated *given, ltea_cell *cell,
+                                ltea_physical_config *config, ltea_error *error);
