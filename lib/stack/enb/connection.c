@@ -118,6 +118,7 @@ static bool set_up(ue_context *ue, ltea_error *error)
     ltea_enb *e = ue->enb;
     ue->bearers = e->bearers[ue->place];
     ue->last_block = e->now;
+    ue->config.dl.p_a_db = ltea_dl_config_for(&e->cell, ue->rnti, e->config.mode, 0, 0).p_a_db;
     ue->config.ul = ltea_ul_dedicated_for(&e->cell, ue->rnti, ue->place, 1, 0, &ue->config.dl.csi);
     ue->config.ul.has_srs = false;
     enter(ue, UE_SETUP_COMPLETE);

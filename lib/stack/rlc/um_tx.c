@@ -21,6 +21,7 @@ ltea_rlc_um_tx *ltea_rlc_um_tx_create(int queue_bytes, ltea_error *error)
     ltea_rlc_um_tx *tx = ltea_create(sizeof *tx, error);
     if (!tx)
         return NULL;
+    tx->window = MAX_WINDOW;
     ADD_PART(tx, sdus, ltea_queue_create(queue_bytes, LTEA_RLC_MAX_SDU, error));
     return ltea_finish(tx);
 }

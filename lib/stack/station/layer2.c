@@ -76,15 +76,13 @@ bool ltea_bearers_send_rrc(ltea_bearers *bearers, const rrc_message *message, lt
 bool ltea_bearers_offer(ltea_bearers *bearers, const uint8_t *bytes, int size,
                         ltea_traffic *traffic, ltea_error *error)
 {
-    if (!bearers)
-        ltea_fail(error, "there is no connection to carry the datagram");
-    else if (ltea_check_range(error, "the datagram's size", size, 1, LTEA_MAX_DATAGRAM))
+    if (bearers)
         return ltea_bearers_send_datagram(bearers, bytes, size, error);
     traffic->dropped++;
-    return false;
+    return ltea_fail(error, "there is no connection to carry the datagram");
 }
 
 int ltea_bearers_longest(const ltea_bearers *bearers)
 {
-    return bearers ? clamp_int(ltea_bearers_room(bearers), 0, LTEA_MAX_DATAGRAM) : 0;
+    return bearers ? ltea_bearers_room(bearers) : 0;
 }

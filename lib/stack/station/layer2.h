@@ -19,7 +19,7 @@ int ltea_bearers_apply(ltea_bearers *bearers, ltea_direction sends,
 bool ltea_bearers_send_rrc(ltea_bearers *bearers, const rrc_message *message, ltea_error *error);
 
 /* Queues a user's datagram. `bearers` is NULL without a connection, and then it counts as dropped
- * in `traffic`, as does an empty one. */
+ * in `traffic`. */
 bool ltea_bearers_offer(ltea_bearers *bearers, const uint8_t *bytes, int size,
                         ltea_traffic *traffic, ltea_error *error);
 
