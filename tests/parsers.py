@@ -26,7 +26,7 @@ def file_of(data, name):
 
 def system_information(data):
     found = sib1.parse(data)
-    if found and all(operator[0] != "-" for operator in found.operators):
+    if found:
         assert sib1.parse(sib1.build(found)) == found
 
 

@@ -39,3 +39,8 @@ target_link_libraries(closed_loop PRIVATE ltea)
 add_test(NAME closed_loop COMMAND closed_loop)
 set_tests_properties(closed_loop PROPERTIES
                      PASS_REGULAR_EXPRESSION "^[2-3][0-9]\\.[0-9] Mbit/s, [0-9]+ repeats, 0 blocks lost")
+
+# It gives tests/stack/test_rrc.py the messages that Wireshark judges.
+add_executable(rrc_messages stack/rrc_messages.c stack/rrc_fields.c)
+target_link_libraries(rrc_messages PRIVATE ltea_internal)
+set_target_properties(rrc_messages PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)

@@ -123,7 +123,8 @@ typedef struct {
 
 typedef struct {
     bool r10; /* travels as cqi-ReportConfig-r10, as it must beside antennaInfo-r10 */
-    /* 12, 20, 22, 30 or 31 for mode 1-2 and so on, or the later 32, 10 or 11; 0 is none. */
+    /* 12, 20, 22, 30 or 31 for mode 1-2 and so on, or the later 32, 10 or 11. 0 is none, and is
+     * also what a reader gives where Release 10's form leaves the mode as it was. */
     int cqi_report_mode_aperiodic;
     int nom_pdsch_rs_epre_offset_db; /* -2 to 12, even */
     bool has_cqi_report_periodic;

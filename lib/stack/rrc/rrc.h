@@ -127,3 +127,6 @@ int ltea_rrc_pack(const rrc_message *message, uint8_t *bytes, int capacity, ltea
  * then as far as they were read. */
 bool ltea_rrc_unpack(rrc_channel channel, const uint8_t *bytes, int size, rrc_message *message,
                      ltea_error *error);
+
+/* From `text` such as "001-01". */
+bool ltea_rrc_parse_plmn(const char *text, rrc_plmn *plmn, ltea_error *error);

@@ -134,6 +134,9 @@ static void rach_config_common(per *c, rrc_rach_config_common *rach)
     if (rach->has_preambles_group_a_config) {
         const bool group_extended = per_unused(c);
         PER_STEPS(c, rach->size_of_ra_preambles_group_a, 4, 60, 4);
+        if (c->writing && rach->size_of_ra_preambles_group_a > rach->number_of_ra_preambles)
+            ltea_per_fail(c, "group A has %d of %d preambles", rach->size_of_ra_preambles_group_a,
+                          rach->number_of_ra_preambles);
         PER_ENUM(c, rach->message_size_group_a_bits, 56, 144, 208, 256);
         PER_ENUM(c, rach->message_power_offset_group_b_db, -RRC_INFINITY, 0, 5, 8, 10, 12, 15, 18);
         per_skip_additions(c, group_extended);
@@ -312,9 +315,11 @@ void ltea_rrc_code_system_information(per *c, rrc_system_information *si)
         si->sibs[si->n_sibs++] = sib_number(place);
         if (place == 2) {
             si->has_sib2 = true;
+            si->sib2 = c->writing ? si->sib2 : (rrc_sib2){0}; /* it may come twice */
             sib2(c, &si->sib2);
         } else if (place == 3) {
             si->has_sib3 = true;
+            si->sib3 = c->writing ? si->sib3 : (rrc_sib3){0};
             sib3(c, &si->sib3);
         } else if (place >= FIRST_WITH_LENGTH) {
             ltea_per_open(c, NULL, NULL);

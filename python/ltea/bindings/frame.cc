@@ -7,6 +7,7 @@
 #include <gnuradio/ltea/frame.h>
 #include <gnuradio/ltea/synchroniser.h>
 #include <ltea/broadcast.h>
+#include <ltea/sib1.h>
 
 namespace gr::ltea::python
 {
@@ -46,6 +47,32 @@ py::object receive_pbch(const ltea_cell &cell, const complex_array &grids)
         return py::none();
     return py::dict("sfn"_a = mib.frame, "n_prb"_a = mib.n_prb, "crs_ports"_a = mib.crs_ports,
                     "bits"_a = mib.bits);
+}
+
+py::object unpack_sib1(const py::bytes &data)
+{
+    const std::vector<uint8_t> bytes = bytes_of(data);
+    ltea_sib1 sib;
+    if (!ltea_sib1_unpack(bytes.data(), static_cast<int>(bytes.size()), &sib, nullptr))
+        return py::none();
+    const std::vector<std::string> plmns(sib.plmns, sib.plmns + sib.n_plmns);
+    return py::make_tuple(py::tuple(py::cast(plmns)), sib.tracking_area, sib.cell_identity,
+                          sib.barred, sib.band);
+}
+
+py::bytes pack_sib1(const std::vector<std::string> &plmns, int tracking_area, int cell_identity,
+                    bool barred, int band)
+{
+    const auto count = static_cast<int>(in_range("n_plmns", plmns.size(), 1, LTEA_MAX_PLMNS));
+    ltea_sib1 sib{count, {}, tracking_area, cell_identity, barred, band};
+    for (int i = 0; i < count; i++)
+        plmns[i].copy(sib.plmns[i], LTEA_PLMN_SIZE);
+    std::array<uint8_t, 64> bytes;
+    ltea_error error;
+    const int size = ltea_sib1_pack(&sib, bytes.data(), bytes.size(), &error);
+    if (size < 0)
+        throw py::value_error(error.message);
+    return {reinterpret_cast<const char *>(bytes.data()), static_cast<size_t>(size)};
 }
 
 py::object avoid_broadcast(const ltea_cell &cell, const grant &g, int tti)
@@ -145,6 +172,9 @@ void bind_frame(py::module_ &m)
           "phich"_a = py::tuple(),
           "The 'cfi', the UEs' 'dcis', and for each (group, sequence) a 'phich' value near 1 for "
           "ACK and -1 for NACK.");
+    m.def("unpack_sib1", unpack_sib1, "data"_a, "The fields of an io.sib1.Sib1, or None.");
+    m.def("pack_sib1", pack_sib1, "operators"_a, "tracking_area"_a, "cell_identity"_a, "barred"_a,
+          "band"_a, "The shortest SIB1 with these fields.");
     m.def("receive_pbch", receive_pbch, "cell"_a, "grids"_a, "The MIB in a subframe 0, or None.");
 }
 
