@@ -5,7 +5,7 @@ import json
 import sys
 from pathlib import Path
 
-from . import captures, coding, downlink, downlink_captures, frames, pucch, pusch, tables
+from . import access, captures, coding, downlink, downlink_captures, frames, pucch, pusch, tables
 
 VECTOR_KINDS = {
     "pucch": pucch.check_single,
@@ -13,6 +13,8 @@ VECTOR_KINDS = {
     "ul_dmrs": pusch.check_dmrs,
     "pusch": pusch.check_pusch,
     "ul_mimo": pusch.check_mimo,
+    "prach": access.check_prach,
+    "srs": access.check_srs,
     "sch": coding.check_sch,
     "dl_dmrs": downlink.check_dmrs,
     "csi_rs": downlink.check_csi_rs,

@@ -1,5 +1,6 @@
 """The rows of `ltea conformance` against the standard's tables of requirements."""
 
+import numpy as np
 from gnuradio.ltea import phy
 from gnuradio.ltea.sim import conformance
 
@@ -40,6 +41,28 @@ def check_pusch(rows):
     check_rows("pusch", rows[wanted], "throughput_percent")
 
 
+def check_prach(rows):
+    """Format 4 is for TDD."""
+    ours = [r for r in ROWS if r.id.startswith("prach")]
+    expect_equal("the number of rows", len(ours), np.count_nonzero(rows["format"] < 4))
+    for r, row in zip(ours, rows[rows["format"] < 4]):
+        trial, sequence = r.trial, phy.prach_sequences(r.trial.config)[r.trial.preamble]
+        values = {
+            "table": r.table,
+            "format": phy.prach_plan(trial.config)["format"],
+            "rx": trial.rx,
+            "frequency_offset_hz": trial.frequency_offset_hz,
+            **{key: sequence[key] for key in ("n_cs", "logical_root", "v")},
+            "max_timing_error_us": trial.timing_error_us,
+            "min_detection": 1 - r.limit,
+            "max_false_alarm": r.false_alarm[1],
+            "snr_db": trial.snr,
+        }
+        expect_equal(r.id, values, {key: row[key] for key in values})
+        doppler = row["doppler_hz"] if row["doppler_hz"] > 0 else ""
+        expect_equal(r.id, trial.channel, f"{row['channel']}{doppler}")
+
+
 def check_uplink_channels(rows):
     for row in rows:
         for trial in (r.trial for r in ROWS if f"_{row['frc']}_" in r.id):
@@ -68,6 +91,7 @@ def check_downlink_channels(rows):
 CHECKS = {
     "requirements_pucch.csv": check_pucch,
     "requirements_pusch.csv": check_pusch,
+    "requirements_prach.csv": check_prach,
     "requirements_pdsch_tm9.csv": lambda rows: check_rows("tm9", rows, "throughput_percent"),
     "requirements_pdsch_crs.csv": lambda rows: check_rows("crs", rows, "throughput_percent"),
     "requirements_pusch_frc.csv": check_uplink_channels,

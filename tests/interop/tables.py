@@ -4,7 +4,7 @@ import numpy as np
 from gnuradio import ltea
 from gnuradio.ltea import phy
 
-from . import performance
+from . import access, performance
 from .files import expect_close, expect_equal
 
 
@@ -66,6 +66,7 @@ def check_shifts(rows):
 
 
 CHECKS = {
+    **access.CHECKS,
     **performance.CHECKS,
     "codebook_ul_2port.csv": lambda rows: check_codebook(rows, 2, phy.uplink_codebook),
     "codebook_ul_4port.csv": lambda rows: check_codebook(rows, 4, phy.uplink_codebook),

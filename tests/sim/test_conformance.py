@@ -15,7 +15,7 @@ def rows(arguments):
 def test_the_list_has_every_kind_of_row_once():
     ids = [row["id"] for row in rows("--list")]
     assert len(set(ids)) == len(ids)
-    assert {name.split("_")[0] for name in ids} == {"pucch", "pusch", "tm9", "crs"}
+    assert {name.split("_")[0] for name in ids} == {"pucch", "pusch", "prach", "tm9", "crs"}
 
 
 @pytest.mark.parametrize(
@@ -25,6 +25,7 @@ def test_the_list_has_every_kind_of_row_once():
         ("pucch_2_dtx_1x2_ETU70", 0.2),
         ("pusch_A4-2_1x2_ETU70_70", 0.1),
         ("pusch_A3-5_2x2_EPA5_70", 0.1),
+        ("prach_0_1x4_ETU70", 0.3),
         ("tm9_R.50_2x2", 0.1),
         ("tm9_R.75", 0.05),
         ("crs_tm1_R.7_1x2_ETU70", 0.1),
@@ -37,7 +38,9 @@ def test_a_row_passes_with_a_decibel_to_spare(name, length):
     ]
 
 
-@pytest.mark.parametrize("name", ["pucch_2_1x2_EVA5", "pusch_A3-1_1x2_EVA5_70", "crs_tm2_R.12"])
+@pytest.mark.parametrize(
+    "name", ["pucch_2_1x2_EVA5", "pusch_A3-1_1x2_EVA5_70", "prach_0_1x2_AWGN", "crs_tm2_R.12"]
+)
 def test_a_row_fails_far_below_its_snr(name):
     assert [row["pass"] for row in rows(f"--only {name} --snr-offset -8 --length 0.05")] == [False]
 

@@ -29,8 +29,12 @@ def add_to(commands: Any) -> None:
     command.switch("json", "print a line of JSON for each row")
 
 
+def _first_of(result: dict[str, Any], *keys: str) -> Any:
+    return next((result[key] for key in keys if key in result), None)
+
+
 def _print(result: dict[str, Any], as_json: bool, with_header: bool) -> None:
-    """As a Markdown table, with the false alarms of PUCCH in a column of their own."""
+    """As a Markdown table, with the false alarms in a column of their own."""
     if as_json:
         print(json.dumps(result), flush=True)
         return
@@ -40,15 +44,17 @@ def _print(result: dict[str, Any], as_json: bool, with_header: bool) -> None:
             cells[title] = ("never" if result[key] is None else f"{result[key]:.1f}").rjust(
                 len(title)
             )
+        elif key == "true_channel_snr_db" and "achieved_snr_db" in result:
+            cells[title] = " " * len(title)
     if "limit" in result:
-        rate = result.get("missed_ack", result.get("cqi_error"))
+        rate = _first_of(result, "missed_ack", "cqi_error", "missed_preamble")
         cells["Measured"] = (
             f"{result['throughput_percent']:.1f} % throughput"
             if rate is None
             else f"{100 * rate:.2f} % errors"
         ).rjust(18)
     if "pass" in result:
-        alarms = result.get("false_ack", result.get("false_cqi"))
+        alarms = _first_of(result, "false_ack", "false_cqi", "false_preamble")
         cells["False alarms"] = ("" if alarms is None else f"{100 * alarms:.2f} %").rjust(12)
         cells["Result"] = "pass  " if result["pass"] else "FAIL  "
     else:

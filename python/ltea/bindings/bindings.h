@@ -36,6 +36,7 @@ void bind_frame(py::module_ &m);
 void bind_frame_blocks(py::module_ &m);
 void bind_uplink(py::module_ &m);
 void bind_uplink_blocks(py::module_ &m);
+void bind_access(py::module_ &m);
 
 ltea_cqi_scale cqi_scale_from(const std::string &name);
 

@@ -27,6 +27,7 @@ PYBIND11_MODULE(_native, m)
     python::bind_downlink(m);
     python::bind_frame(m);
     python::bind_uplink(m);
+    python::bind_access(m);
     python::bind_radio(m);
     python::bind_csi(m);
     python::bind_link(m);

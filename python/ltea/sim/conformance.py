@@ -6,10 +6,11 @@ import math
 from typing import Any, Callable, Optional
 
 from .. import phy
-from ..config import Cell, Grant, UplinkGrant
+from ..config import Cell, Grant, PrachConfig, UplinkGrant
 from . import metrics, requirements, workers
 from .downlink_trial import DownlinkTrial
-from .requirements import CrsRow, PucchRow, PuschRow, Tm9Row
+from .prach_trial import PrachTrial
+from .requirements import CrsRow, PrachRow, PucchRow, PuschRow, Tm9Row
 from .trial import Trial
 from .uplink_trials import PucchTrial, UplinkTrial
 
@@ -33,6 +34,8 @@ class Row:
     subframes: int
     false_alarm: Optional[tuple[str, float]] = None
     """The metric and the limit that hold while the UE is silent."""
+    silent_subframes: Optional[int] = None
+    """For that test, if it needs more than `subframes`."""
 
     def margin(self, value: float, subframes: int) -> float:
         """Positive where the limit is met, and roughly in dB."""
@@ -92,6 +95,32 @@ def _pusch(r: PuschRow) -> Row:
         "throughput_percent",
         r.percent,
         2000,
+    )
+
+
+def _prach(r: PrachRow) -> Row:
+    zone, preamble = requirements.PRACH_PREAMBLES[r.format]
+    offset_hz, path_delay_us, timing_error_us = requirements.PRACH_CHANNELS[r.channel]
+    trial = PrachTrial(
+        Cell(6),
+        r.rx,
+        r.channel,
+        snr=r.snr_db,
+        config=PrachConfig(16 * r.format, requirements.PRACH_ROOT, zone),
+        preamble=preamble,
+        frequency_offset_hz=offset_hz,
+        path_delay_us=path_delay_us,
+        timing_error_us=timing_error_us,
+    )
+    return Row(
+        f"prach_{r.format}_1x{r.rx}_{r.channel}",
+        requirements.PRACH_TABLE,
+        trial,
+        "missed_preamble",
+        requirements.PRACH_ERROR_LIMIT,
+        2000,
+        ("false_preamble", requirements.PRACH_FALSE_ALARM_LIMIT),
+        10000,
     )
 
 
@@ -161,6 +190,7 @@ def rows() -> list[Row]:
     return [
         *map(_pucch, requirements.PUCCH),
         *map(_pusch, requirements.PUSCH),
+        *map(_prach, requirements.PRACH),
         *map(_tm9, requirements.TM9),
         *map(_crs, requirements.CRS),
     ]
@@ -212,7 +242,8 @@ class Tester:
     def _finish(self, row: Row, snr: float, passed: bool, result: dict[str, Any]) -> dict[str, Any]:
         if row.false_alarm:
             metric, limit = row.false_alarm
-            result[metric] = self.measure(row, metric, snr=snr, silent=1)
+            silence = dataclasses.replace(row, subframes=row.silent_subframes or row.subframes)
+            result[metric] = self.measure(silence, metric, snr=snr, silent=1)
             passed = passed and result[metric] <= limit
         return {"id": row.id, "required_snr_db": row.trial.snr, "pass": passed, **result}
 
@@ -227,13 +258,13 @@ class Tester:
     def search(self, row: Row) -> dict[str, Any]:
         required = row.trial.snr
         achieved = crossing(lambda snr: self._margin(row, snr=snr), required - 2.5)
-        start = min(achieved, required) - (0.3 if row.metric == "throughput_percent" else 2)
-        ideal = crossing(lambda snr: self._margin(row, snr=snr, true_channel=True), start)
-        found = {
-            "achieved_snr_db": achieved,
-            "true_channel_snr_db": ideal,
-            "margin_db": required - achieved,
-        }
+        found = {"achieved_snr_db": achieved}
+        if not isinstance(row.trial, PrachTrial):  # whose detector estimates no channel
+            start = min(achieved, required) - (0.3 if row.metric == "throughput_percent" else 2)
+            found["true_channel_snr_db"] = crossing(
+                lambda snr: self._margin(row, snr=snr, true_channel=True), start
+            )
+        found["margin_db"] = required - achieved
         shown = {
             key: round(value, 2) if math.isfinite(value) else None for key, value in found.items()
         }

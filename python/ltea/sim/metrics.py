@@ -35,6 +35,10 @@ METRICS = {
     "ack_error": Metric("Wrong ACK fields", "wrong_ack_fields", "ack_fields"),
     "cqi_error": Metric("Wrong or missed CQI", "wrong_cqis", "cqis"),
     "false_cqi": Metric("DTX taken for CQI", "wrong_silent_cqis", "silent_cqis"),
+    "missed_preamble": Metric("Wrong or missed preambles", "wrong_preambles", "preambles"),
+    "false_preamble": Metric(
+        "Noise taken for a preamble", "false_preambles", "silent_opportunities"
+    ),
 }
 ERRORS = ("block_errors", "wrong_acks", "wrong_cqis")
 """What a point's stopping rule counts."""

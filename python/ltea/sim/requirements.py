@@ -8,11 +8,13 @@ from typing import NamedTuple, Optional
 __all__ = [
     "PucchRow",
     "PuschRow",
+    "PrachRow",
     "CrsRow",
     "Tm9Row",
     "DownlinkFrc",
     "PUCCH",
     "PUSCH",
+    "PRACH",
     "TM9",
     "CRS",
     "UPLINK_FRCS",
@@ -38,6 +40,13 @@ class PuschRow(NamedTuple):
     cp: str
     channel: str
     percent: int
+    snr_db: float
+
+
+class PrachRow(NamedTuple):
+    format: int
+    rx: int
+    channel: str
     snr_db: float
 
 
@@ -161,6 +170,42 @@ UPLINK_FRCS = {
     "A5-5": (50, 6, 36696),
 }
 """PRBs, bits per symbol, and the size of a transport block."""
+
+PRACH_TABLE = "8.4.2.1-1"
+PRACH_ERROR_LIMIT = 0.01
+PRACH_FALSE_ALARM_LIMIT = 0.001
+PRACH_ROOT = 22
+PRACH_PREAMBLES = [(1, 32), (13, 2), (13, 0), (0, 0)]
+"""By format, the row of N_CS and the preamble of table A.6-1."""
+PRACH_CHANNELS = {"AWGN": (0, 0.0, 1.04), "ETU70": (270, 0.31, 2.08)}
+"""The frequency offset in Hz, and in us the strongest path's delay and the greatest error."""
+
+PRACH = [
+    PrachRow(0, 2, "AWGN", -14.2),
+    PrachRow(1, 2, "AWGN", -14.2),
+    PrachRow(2, 2, "AWGN", -16.4),
+    PrachRow(3, 2, "AWGN", -16.5),
+    PrachRow(0, 2, "ETU70", -8.0),
+    PrachRow(1, 2, "ETU70", -7.8),
+    PrachRow(2, 2, "ETU70", -10.0),
+    PrachRow(3, 2, "ETU70", -10.1),
+    PrachRow(0, 4, "AWGN", -16.9),
+    PrachRow(1, 4, "AWGN", -16.7),
+    PrachRow(2, 4, "AWGN", -19.0),
+    PrachRow(3, 4, "AWGN", -18.8),
+    PrachRow(0, 4, "ETU70", -12.1),
+    PrachRow(1, 4, "ETU70", -11.7),
+    PrachRow(2, 4, "ETU70", -14.1),
+    PrachRow(3, 4, "ETU70", -13.9),
+    PrachRow(0, 8, "AWGN", -19.8),
+    PrachRow(1, 8, "AWGN", -19.4),
+    PrachRow(2, 8, "AWGN", -21.5),
+    PrachRow(3, 8, "AWGN", -21.3),
+    PrachRow(0, 8, "ETU70", -16.3),
+    PrachRow(1, 8, "ETU70", -15.9),
+    PrachRow(2, 8, "ETU70", -17.8),
+    PrachRow(3, 8, "ETU70", -17.5),
+]
 
 TM9 = [
     Tm9Row("8.3.1.1-2", 1, "R.43-1", 2, 2, "EVA5", 1, False, 4, 0, 3, None, -1.2),
