@@ -17,6 +17,10 @@ enum {
     FRESH_MS = 20,
 };
 
+/* A grant is not made so wide that its SINR falls below this. It would carry hardly more, and in a
+ * fade it would pass for silence. */
+static const float FAINT_DB = -1;
+
 static const float BLER_TARGET = 0.1F;
 static const float OUTER_STEP_DB = 0.4F;
 static const float OUTER_LOWEST_DB = -10;
@@ -154,18 +158,30 @@ static int step_up(float shortfall_db)
     return shortfall_db > 3 ? 3 : 1;
 }
 
+static float headroom_of(const ltea_ul_link *link, int n_prb)
+{
+    return link->full_width_db - (float)link->pusch_tpc_db - decibels((float)n_prb);
+}
+
 int ltea_ul_link_pusch_tpc(const ltea_ul_link *link, int n_prb)
 {
     const float sinr_db =
         fminf(predicted_db(link, 0, n_prb), predicted_db(link, link->layers > 1, n_prb));
-    const float headroom_db =
-        link->full_width_db - (float)link->pusch_tpc_db - decibels((float)n_prb);
+    const float headroom_db = headroom_of(link, n_prb);
+    /* A UE that is hardly heard may have missed commands, and cannot report its headroom. */
+    if (sinr_db < FAINT_DB)
+        return 3;
     if (link->measured_tti < 0)
         return 0;
     if (sinr_db < PUSCH_RAISE_BELOW_DB && headroom_db > 0.5F)
         return step_up(fminf(PUSCH_RAISE_BELOW_DB - sinr_db, headroom_db));
-    return sinr_db > PUSCH_LOWER_ABOVE_DB + (link->layers < link->ports ? SPARE_LAYERS_DB : 0) ? -1
-                                                                                               : 0;
+    const float spare_db = link->layers < link->ports ? SPARE_LAYERS_DB : 0;
+    return sinr_db > PUSCH_LOWER_ABOVE_DB + spare_db ? -1 : 0;
+}
+
+void ltea_ul_link_commanded(ltea_ul_link *link, int n_prb, int tpc_db)
+{
+    link->pusch_tpc_db += tpc_db < 0 || headroom_of(link, n_prb) > 0 ? tpc_db : 0;
 }
 
 int ltea_ul_link_pucch_tpc(const ltea_ul_link *link, float weakest_db)
@@ -274,6 +290,8 @@ bool ltea_ul_link_size(const ltea_ul_link *link, const ltea_ul_dedicated *ue, in
     float best = 0;
     ltea_uplink_grant g = *grant;
     for (g.n_prb = min_int(LEAST_PRBS, most_prbs); g.n_prb <= most_prbs; g.n_prb++) {
+        if (best > 0 && predicted_db(link, 0, g.n_prb) < FAINT_DB)
+            break;
         if (!ltea_ul_width_allowed(g.n_prb))
             continue;
         bool reliable = true;

@@ -50,6 +50,9 @@ void ltea_ul_link_pucch(ltea_ul_link *link, int64_t tti, const ltea_pucch_result
 int ltea_ul_link_pusch_tpc(const ltea_ul_link *link, int n_prb);
 int ltea_ul_link_pucch_tpc(const ltea_ul_link *link, float weakest_db);
 
+/* Adds the command that was sent for a PUSCH of `n_prb`, unless the UE will be at its limit. */
+void ltea_ul_link_commanded(ltea_ul_link *link, int n_prb, int tpc_db);
+
 /* Whether a PUSCH can be `n_prb` wide, TS 36.211 5.3.3. */
 bool ltea_ul_width_allowed(int n_prb);
 

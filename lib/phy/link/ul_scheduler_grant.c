@@ -77,7 +77,8 @@ bool ltea_ul_issue(const ltea_ul_round *round, ltea_ul_ue *ue, ltea_uplink_grant
     round->schedule->dcis[round->schedule->dci_count++] = dci;
     ltea_ul_booking_take(round->booking, cell, g);
     p->harq = harq;
-    p->tpc_db = ue->link.pusch_tpc_db += tpc_db;
+    ltea_ul_link_commanded(&ue->link, g->n_prb, tpc_db);
+    p->tpc_db = ue->link.pusch_tpc_db;
     ue->wants_csi = ue->wants_csi && !csi_request;
     for (int q = 0; g->data && q < g->codewords; q++) {
         const int block = g->first_block + q;

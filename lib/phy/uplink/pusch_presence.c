@@ -14,7 +14,7 @@
 /* The threshold lies so many deviations above the mean of noise, and a little further for what
  * leaks from other cyclic shifts. */
 static const float DEVIATIONS = 4;
-static const float LEAK = 0.02F;
+static const float LEAK = 0.015F;
 
 enum { DELAYS = 2 }; /* none, and half a cyclic shift, which is 2.8 us */
 
@@ -67,9 +67,8 @@ bool ltea_pusch_present(const ltea_pusch_plan *plan, int antennas, const ltea_cf
         for (int delay = 0; e.total > 0 && isfinite(e.total) && delay < DELAYS; delay++)
             shares[delay] += e.along[delay] / e.total / (float)count;
     }
-    /* The variance is that of one antenna, since an interferer is the same on all. */
     const float dimensions = (float)(slots * LTEA_PRB_SUBCARRIERS);
     const float mean = (float)plan->pilots.count / dimensions;
-    const float variance = mean * (1 - mean) / (dimensions + 1) / (float)count;
+    const float variance = mean * (1 - mean) / (dimensions * (float)antennas + 1) / (float)count;
     return fmaxf(shares[0], shares[1]) > mean + DEVIATIONS * sqrtf(variance) + LEAK;
 }
