@@ -64,7 +64,7 @@ static bool write_variants(rrc_message example, ltea_error *error)
     const rrc_channel channel = rrc_channel_of(example.type);
     uint8_t bytes[256];
     for (size_t i = 0; i < sizeof bytes; i++)
-        bytes[i] = (uint8_t)(lrand48() & lrand48());
+        bytes[i] = (uint8_t)(lrand48() % 3 ? lrand48() : 0);
     rrc_message variant;
     const int size = ltea_rrc_pack(&example, bytes, sizeof bytes, error);
     if (size < 0 || !ltea_rrc_unpack(channel, bytes, size, &variant, error))
