@@ -4,11 +4,13 @@
  * The thresholds follow the whole received power, preambles included. That hides the sidelobes and
  * the cross-correlation of a strong preamble at any SNR, and with them a preamble that is some
  * 17 dB weaker, whose UE then tries again. What stands higher is ruled out by its place: an echo
- * lies near its peak, and a frequency offset repeats the peak at multiples of d_u. */
+ * lies near its peak, and a frequency offset repeats the peak at multiples of d_u. Last, a peak
+ * must still stand when bursts of interference are taken out. That is a second test and not the
+ * first, because it distorts the sum of several preambles, which makes peaks of its own. */
 #include "base/base.h"
 #include "grid/fft.h"
 #include "simd/kernels.h"
-#include "uplink/prach_threshold.h"
+#include "uplink/prach_limiter.h"
 
 #include <stdlib.h>
 #include <volk/volk.h>
@@ -27,12 +29,21 @@ typedef struct {
     int d_u;
 } root_sequence;
 
+typedef struct {
+    ltea_cf subcarriers[MAX_BRANCHES][N_ZC]; /* [repeats][antennas] */
+    ltea_prach_thresholds thresholds;
+    float profile[PROFILE_SIZE];
+    const root_sequence *root; /* whose profile that is, or NULL */
+} prach_band;
+
 struct ltea_prach_detector {
     ltea_cf product[PROFILE_SIZE], correlation[PROFILE_SIZE]; /* first, to be aligned for FFTW */
-    float profile[PROFILE_SIZE];
-    ltea_cf subcarriers[MAX_BRANCHES][N_ZC]; /* each branch at an energy of 1 */
-    double energy[MAX_BRANCHES];             /* what it was, for a unitary transform */
-    float hann[N_ZC];                        /* of mean power 1 */
+    ltea_prach_limiter limiter;
+    prach_band received;         /* each branch at an energy of 1 */
+    double energy[MAX_BRANCHES]; /* what it was, for a unitary transform */
+    prach_band limited;          /* the same without bursts, made when it is needed */
+    bool has_limited;
+    float hann[N_ZC]; /* of mean power 1 */
     ltea_prach_sequence sequences[LTEA_PREAMBLES];
     ltea_cell cell;
     ltea_prach_config config;
@@ -120,8 +131,9 @@ static void gather(ltea_prach_detector *d, const ltea_cf *const *samples)
 static void take_subcarriers(ltea_prach_detector *d, int branch)
 {
     const int first = d->size + ltea_prach_first_subcarrier(&d->cell, &d->config);
-    ltea_cf *out = d->subcarriers[branch];
-    fftwf_execute_dft(ltea_fft_plan(d->size, false), d->samples + branch * d->size, d->bins);
+    ltea_cf *out = d->received.subcarriers[branch];
+    const int sequence = branch % d->antennas * d->repeats + branch / d->antennas;
+    fftwf_execute_dft(ltea_fft_plan(d->size, false), d->samples + sequence * d->size, d->bins);
     double energy = 0;
     for (int k = 0; k < N_ZC; k++) {
         out[k] = d->bins[(first + k) % d->size];
@@ -134,15 +146,32 @@ static void take_subcarriers(ltea_prach_detector *d, int branch)
 }
 
 /* Adds one branch's correlation to a profile. `window` may be NULL. */
-static void correlate(ltea_prach_detector *d, const root_sequence *root, int branch,
+static void correlate(ltea_prach_detector *d, const root_sequence *root, const ltea_cf *subcarriers,
                       const float *window, float *profile)
 {
-    volk_32fc_x2_multiply_conjugate_32fc(d->product, d->subcarriers[branch], root->spectrum, N_ZC);
+    volk_32fc_x2_multiply_conjugate_32fc(d->product, subcarriers, root->spectrum, N_ZC);
     if (window)
         volk_32fc_32f_multiply_32fc(d->product, d->product, window, N_ZC);
     fftwf_execute_dft(ltea_fft_plan(PROFILE_SIZE, true), d->product, d->correlation);
     for (int point = 0; point < PROFILE_SIZE; point++)
         profile[point] += power_of(d->correlation[point]);
+}
+
+static const float *profile_of(ltea_prach_detector *d, const root_sequence *root, prach_band *band)
+{
+    if (band->root != root) {
+        band->root = root;
+        memset(band->profile, 0, sizeof band->profile);
+        for (int branch = 0; branch < d->branches; branch++)
+            correlate(d, root, band->subcarriers[branch], NULL, band->profile);
+    }
+    return band->profile;
+}
+
+static void set_thresholds(const ltea_prach_detector *d, prach_band *band)
+{
+    band->thresholds = ltea_prach_thresholds_for((const ltea_cf(*)[N_ZC])band->subcarriers,
+                                                 d->branches, d->chance);
 }
 
 static float value_at(const float *profile, int point)
@@ -172,6 +201,18 @@ static bool stands_out(const float *profile, int point, ltea_prach_thresholds th
             return true;
     }
     return profile[point] > thresholds.peak;
+}
+
+static bool stands_without_bursts(ltea_prach_detector *d, const root_sequence *root, int point)
+{
+    if (!d->has_limited) {
+        d->has_limited = true;
+        for (int first = 0; first < d->branches; first += d->antennas)
+            ltea_prach_limit(&d->limiter, (const ltea_cf(*)[N_ZC])d->received.subcarriers + first,
+                             d->antennas, d->limited.subcarriers + first);
+        set_thresholds(d, &d->limited);
+    }
+    return stands_out(profile_of(d, root, &d->limited), point, d->limited.thresholds);
 }
 
 /* An offset of e subcarriers puts (e / (k - e))^2 of a peak's power k times d_u away. The bounds
@@ -218,26 +259,16 @@ static int owner_of(const ltea_prach_detector *d, const root_sequence *root, dou
     return -1;
 }
 
-static int by_value(const void *a, const void *b)
-{
-    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
-}
-
 /* The window keeps a preamble's power near its peak, so that the profile's median is noise. */
 static void measure(ltea_prach_detector *d, const root_sequence *root, int point,
                     ltea_prach_detection *detection)
 {
-    enum { STRIDE = 8, NOISE_POINTS = PROFILE_SIZE / STRIDE };
     double signal = 0;
     double noise = 0;
     for (int branch = 0; branch < d->branches; branch++) {
         float profile[PROFILE_SIZE] = {0};
-        float sorted[NOISE_POINTS];
-        correlate(d, root, branch, d->hann, profile);
-        for (int i = 0; i < NOISE_POINTS; i++)
-            sorted[i] = profile[i * STRIDE];
-        qsort(sorted, NOISE_POINTS, sizeof *sorted, by_value);
-        const double mean = sorted[NOISE_POINTS / 2] / M_LN2;
+        correlate(d, root, d->received.subcarriers[branch], d->hann, profile);
+        const double mean = ltea_prach_median(profile) / M_LN2;
         noise += d->energy[branch] * mean / N_ZC;
         for (int step = -ECHO_POINTS; step <= ECHO_POINTS; step++)
             signal += d->energy[branch] * (value_at(profile, point + step) - mean) / PROFILE_SIZE;
@@ -250,19 +281,17 @@ static void measure(ltea_prach_detector *d, const root_sequence *root, int point
 
 /* Appends the preambles of one root to `found`, and returns their number. */
 static int search_root(ltea_prach_detector *d, const root_sequence *root,
-                       ltea_prach_thresholds thresholds, ltea_prach_detection *found)
+                       ltea_prach_detection *found)
 {
-    const float *profile = d->profile;
-    memset(d->profile, 0, sizeof d->profile);
-    for (int branch = 0; branch < d->branches; branch++)
-        correlate(d, root, branch, NULL, d->profile);
-
+    const float *profile = profile_of(d, root, &d->received);
+    const ltea_prach_thresholds thresholds = d->received.thresholds;
     const float least = fminf(thresholds.peak, thresholds.spread / SPREAD_CHIPS);
     int peaks[LTEA_PREAMBLES];
     int count = 0;
     for (int point = 0; point < PROFILE_SIZE; point++) {
         if (profile[point] <= least || !is_peak(profile, point) ||
-            !stands_out(profile, point, thresholds) || is_alias(profile, point, root->d_u))
+            !stands_out(profile, point, thresholds) || is_alias(profile, point, root->d_u) ||
+            !stands_without_bursts(d, root, point))
             continue;
         float delay = 0;
         const int preamble = owner_of(d, root, place_of(profile, point), &delay);
@@ -282,8 +311,9 @@ static int search_root(ltea_prach_detector *d, const root_sequence *root,
 
 static int by_falling_power(const void *a, const void *b)
 {
-    return by_value(&((const ltea_prach_detection *)b)->power,
-                    &((const ltea_prach_detection *)a)->power);
+    const float first = ((const ltea_prach_detection *)a)->power;
+    const float second = ((const ltea_prach_detection *)b)->power;
+    return (first < second) - (first > second);
 }
 
 int ltea_prach_detect(ltea_prach_detector *d, int64_t tti, const ltea_cf *const *samples,
@@ -305,11 +335,12 @@ int ltea_prach_detect(ltea_prach_detector *d, int64_t tti, const ltea_cf *const 
 
     for (int branch = 0; branch < d->branches; branch++)
         take_subcarriers(d, branch);
-    const ltea_prach_thresholds thresholds =
-        ltea_prach_thresholds_for((const ltea_cf(*)[N_ZC])d->subcarriers, d->branches, d->chance);
+    set_thresholds(d, &d->received);
+    d->has_limited = false;
+    d->limited.root = d->received.root = NULL;
     int count = 0;
     for (int root = 0; root < d->root_count; root++)
-        count += search_root(d, d->roots + root, thresholds, found + count);
+        count += search_root(d, d->roots + root, found + count);
     qsort(found, count, sizeof *found, by_falling_power);
     return count;
 }

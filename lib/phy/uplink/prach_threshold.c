@@ -1,8 +1,8 @@
 /* Without a preamble, a point of the profile is a sum of exponential variables, weighted by the
  * eigenvalues of the branches' covariance. White noise has equal ones. Interference, and a strong
  * preamble of another root, come alike on all antennas, which leaves fewer and makes the tail far
- * longer. Narrow-band interference does the same to the points of a sum over delays. So both
- * covariances are measured, and the tail is that of the shifted gamma distribution with the same
+ * longer. Narrow-band interference does the same to the points of a sum over delays. So the
+ * covariance is measured, and the tail is that of the shifted gamma distribution with the same
  * three cumulants. */
 #include "uplink/prach_threshold.h"
 
@@ -15,56 +15,56 @@ typedef struct {
     double first, second, third;
 } traces;
 
-static traces traces_of(double complex matrix[][MAX_BRANCHES], int size)
-{
-    traces sums = {0};
-    for (int i = 0; i < size; i++) {
-        sums.first += creal(matrix[i][i]);
-        for (int j = 0; j < size; j++) {
-            sums.second += creal(matrix[i][j] * matrix[j][i]);
-            for (int k = 0; k < size; k++)
-                sums.third += creal(matrix[i][j] * matrix[j][k] * matrix[k][i]);
-        }
-    }
-    return sums;
-}
+/* [lag][i][j]: of branch i at a point, with branch j so many chips before it. */
+typedef struct {
+    ltea_cf at[SPREAD_CHIPS][MAX_BRANCHES][MAX_BRANCHES];
+} covariance;
 
-static traces across_branches(const ltea_cf (*subcarriers)[N_ZC], int branches)
+static void measure(const ltea_cf (*subcarriers)[N_ZC], int branches, covariance *c)
 {
-    double complex covariance[MAX_BRANCHES][MAX_BRANCHES];
-    for (int i = 0; i < branches; i++) {
-        for (int j = 0; j <= i; j++) {
-            ltea_cf product = 0;
-            volk_32fc_x2_conjugate_dot_prod_32fc(&product, subcarriers[i], subcarriers[j], N_ZC);
-            covariance[i][j] = product;
-            covariance[j][i] = conjf(product);
-        }
-    }
-    return traces_of(covariance, branches);
-}
-
-/* The correlation between points is the transform of the power spectrum. */
-static traces across_delays(const ltea_cf (*subcarriers)[N_ZC], int branches)
-{
-    double complex by_lag[SPREAD_CHIPS] = {0};
+    ltea_cf turns[N_ZC];
     const double complex step = precise_phasor((double)CHIP_POINTS / PROFILE_SIZE);
     double complex turn = 1;
     for (int k = 0; k < N_ZC; k++) {
-        double complex term = 0;
-        for (int branch = 0; branch < branches; branch++)
-            term += power_of(subcarriers[branch][k]);
-        for (int lag = 0; lag < SPREAD_CHIPS; lag++) {
-            by_lag[lag] += term;
-            term *= turn;
-        }
+        turns[k] = (ltea_cf)turn;
         turn *= step;
     }
-    double complex correlation[SPREAD_CHIPS][MAX_BRANCHES];
-    for (int i = 0; i < SPREAD_CHIPS; i++) {
-        for (int j = 0; j < SPREAD_CHIPS; j++)
-            correlation[i][j] = (i >= j ? by_lag[i - j] : conj(by_lag[j - i])) / creal(by_lag[0]);
+    for (int i = 0; i < branches; i++) {
+        ltea_cf turned[N_ZC];
+        memcpy(turned, subcarriers[i], sizeof turned);
+        for (int lag = 0; lag < SPREAD_CHIPS; lag++) {
+            for (int j = 0; j < branches; j++)
+                volk_32fc_x2_conjugate_dot_prod_32fc(&c->at[lag][i][j], turned, subcarriers[j],
+                                                     N_ZC);
+            volk_32fc_x2_multiply_32fc(turned, turned, turns, N_ZC);
+        }
     }
-    return traces_of(correlation, SPREAD_CHIPS);
+}
+
+/* For all branches at so many points, one chip apart. */
+static traces traces_of(const covariance *c, int branches, int points)
+{
+    enum { MOST = SPREAD_CHIPS * MAX_BRANCHES };
+    const int size = points * branches;
+    ltea_cf matrix[MOST][MOST];
+    for (int i = 0; i < size; i++) {
+        for (int j = 0; j < size; j++) {
+            const int lag = i / branches - j / branches;
+            matrix[i][j] = lag >= 0 ? c->at[lag][i % branches][j % branches]
+                                    : conjf(c->at[-lag][j % branches][i % branches]);
+        }
+    }
+    traces sums = {0};
+    for (int i = 0; i < size; i++) {
+        sums.first += crealf(matrix[i][i]);
+        for (int j = 0; j < size; j++) {
+            ltea_cf squared = 0;
+            volk_32fc_x2_conjugate_dot_prod_32fc(&squared, matrix[i], matrix[j], size);
+            sums.second += power_of(matrix[i][j]);
+            sums.third += crealf(squared * matrix[j][i]);
+        }
+    }
+    return sums;
 }
 
 static float level_for(traces sums, double chance)
@@ -84,11 +84,11 @@ static float level_for(traces sums, double chance)
 ltea_prach_thresholds ltea_prach_thresholds_for(const ltea_cf (*subcarriers)[N_ZC], int branches,
                                                 double chance)
 {
-    const traces one = across_branches(subcarriers, branches);
-    if (!(one.first > 0))
+    covariance c;
+    measure(subcarriers, branches, &c);
+    const traces one = traces_of(&c, branches, 1);
+    if (!(one.third > 0))
         return (ltea_prach_thresholds){INFINITY, INFINITY};
-    const traces delays = across_delays(subcarriers, branches);
-    const traces sum = {one.first * delays.first, one.second * delays.second,
-                        one.third * delays.third};
-    return (ltea_prach_thresholds){level_for(one, chance), level_for(sum, chance)};
+    return (ltea_prach_thresholds){level_for(one, chance),
+                                   level_for(traces_of(&c, branches, SPREAD_CHIPS), chance)};
 }
