@@ -325,6 +325,20 @@ TEST(traffic_beside_or_within_the_prach_gives_no_preamble_and_hides_none)
     }
 }
 
+/* Root 56, which is logical root 24, goes round the band five times in one symbol. */
+TEST(the_bursts_that_leak_from_pusch_are_no_preamble)
+{
+    for (int antennas = 1; antennas <= 4; antennas *= 4) {
+        station *s = open_station(15, (ltea_prach_config){3, 24, 8, false, 4}, antennas, 0);
+        for (int trial = 0; trial < 100; trial++) {
+            add_traffic(s, 10, 2, 20 + trial % 5 * 5);
+            add_noise(s, 0);
+            assert_int_equal(detect(s), 0);
+        }
+        close_station(s);
+    }
+}
+
 TEST(samples_that_are_not_finite_count_as_zeros)
 {
     station *s = open_station(6, for_range(6, 14), 2, 0);
@@ -381,6 +395,7 @@ int main(void)
         CASE(the_snr_is_that_of_an_re),
         CASE(noise_of_any_level_keeps_the_false_alarm_rate),
         CASE(traffic_beside_or_within_the_prach_gives_no_preamble_and_hides_none),
+        CASE(the_bursts_that_leak_from_pusch_are_no_preamble),
         CASE(samples_that_are_not_finite_count_as_zeros),
         CASE(an_opportunity_needs_all_its_subframes_and_may_span_the_wrap),
         CASE(bad_values_are_named)};

@@ -268,7 +268,7 @@ static void measure(ltea_prach_detector *d, const root_sequence *root, int point
     for (int branch = 0; branch < d->branches; branch++) {
         float profile[PROFILE_SIZE] = {0};
         correlate(d, root, d->received.subcarriers[branch], d->hann, profile);
-        const double mean = ltea_prach_median(profile) / M_LN2;
+        const double mean = ltea_prach_median(profile, PROFILE_SIZE) / M_LN2;
         noise += d->energy[branch] * mean / N_ZC;
         for (int step = -ECHO_POINTS; step <= ECHO_POINTS; step++)
             signal += d->energy[branch] * (value_at(profile, point + step) - mean) / PROFILE_SIZE;

@@ -1,7 +1,7 @@
-/* What leaks from PUSCH and PUCCH in other PRBs is a burst at each symbol's edge. Roots whose chirp
- * goes round the band a whole number of times in one symbol add those bursts up to a peak, as if
- * they were a preamble. But a preamble's power is even in time, so it survives when the instants
- * that are far above the median are turned down. */
+/* What leaks from PUSCH and PUCCH in other PRBs is a burst at each symbol's edge, mostly at the
+ * band's edge. Roots whose chirp goes round the band a whole number of times in one symbol add
+ * those bursts up to a peak, as if they were a preamble. But a preamble's power is even, so it
+ * survives when the subcarriers and the instants that are far above the median are turned down. */
 #include "uplink/prach_limiter.h"
 
 #include "base/base.h"
@@ -9,46 +9,64 @@
 
 #include <stdlib.h>
 
-enum { REACH = 2 }; /* the power is summed over so many points to each side */
+/* The power is summed over so many subcarriers, or instants, to each side. */
+enum { FREQUENCY_REACH = 11, TIME_REACH = 2 };
 
 static int by_value(const void *a, const void *b)
 {
     return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
 }
 
-float ltea_prach_median(const float profile[PROFILE_SIZE])
+float ltea_prach_median(const float *values, int count)
 {
-    enum { STRIDE = 8, COUNT = PROFILE_SIZE / STRIDE };
-    float sorted[COUNT];
-    for (int i = 0; i < COUNT; i++)
-        sorted[i] = profile[i * STRIDE];
-    qsort(sorted, COUNT, sizeof *sorted, by_value);
-    return sorted[COUNT / 2];
+    enum { STRIDE = 8 };
+    float sorted[PROFILE_SIZE / STRIDE];
+    for (int i = 0; i < count / STRIDE; i++)
+        sorted[i] = values[i * STRIDE];
+    qsort(sorted, count / STRIDE, sizeof *sorted, by_value);
+    return sorted[count / STRIDE / 2];
+}
+
+/* Turns down the places at which the power is beyond what noise reaches some 2 % of the time.
+ * `dimensions` counts the independent values in one sum of one antenna. */
+static void limit(ltea_cf (*rows)[PROFILE_SIZE], int antennas, int count, int reach,
+                  float dimensions)
+{
+    float power[PROFILE_SIZE] = {0};
+    for (int antenna = 0; antenna < antennas; antenna++) {
+        for (int n = 0; n < count; n++)
+            power[n] += power_of(rows[antenna][n]);
+    }
+    float smooth[PROFILE_SIZE];
+    for (int n = 0; n < count; n++) {
+        const float *first = power + clamp_int(n - reach, 0, count - 2 * reach - 1);
+        smooth[n] = 0;
+        for (int step = 0; step <= 2 * reach; step++)
+            smooth[n] += first[step];
+    }
+    const float most =
+        (1 + 3 / sqrtf(dimensions * (float)antennas)) * ltea_prach_median(smooth, count);
+    for (int n = 0; n < count; n++) {
+        for (int antenna = 0; smooth[n] > most && antenna < antennas; antenna++)
+            rows[antenna][n] *= most / smooth[n];
+    }
 }
 
 void ltea_prach_limit(ltea_prach_limiter *limiter, const ltea_cf (*in)[N_ZC], int antennas,
                       ltea_cf (*out)[N_ZC])
 {
-    float power[PROFILE_SIZE] = {0};
-    memset(limiter->bins, 0, sizeof limiter->bins);
+    memset(limiter->bins, 0, antennas * sizeof *limiter->bins);
+    for (int antenna = 0; antenna < antennas; antenna++)
+        memcpy(limiter->bins[antenna], in[antenna], sizeof in[antenna]);
+    limit(limiter->bins, antennas, N_ZC, FREQUENCY_REACH, 2 * FREQUENCY_REACH + 1);
+    for (int antenna = 0; antenna < antennas; antenna++)
+        fftwf_execute_dft(ltea_fft_plan(PROFILE_SIZE, true), limiter->bins[antenna],
+                          limiter->time[antenna]);
+    limit(limiter->time, antennas, PROFILE_SIZE, TIME_REACH, (2.0F * TIME_REACH + 1) / CHIP_POINTS);
     for (int antenna = 0; antenna < antennas; antenna++) {
-        memcpy(limiter->bins, in[antenna], sizeof in[antenna]);
-        fftwf_execute_dft(ltea_fft_plan(PROFILE_SIZE, true), limiter->bins, limiter->time[antenna]);
-        for (int n = 0; n < PROFILE_SIZE; n++)
-            power[n] += power_of(limiter->time[antenna][n]);
-    }
-    float smooth[PROFILE_SIZE] = {0};
-    for (int n = 0; n < PROFILE_SIZE; n++) {
-        for (int step = -REACH; step <= REACH; step++)
-            smooth[n] += power[(n + step + PROFILE_SIZE) % PROFILE_SIZE];
-    }
-    /* Noise passes this limit some 2 % of the time. */
-    const float limit = (1 + 2 / sqrtf((float)antennas)) * ltea_prach_median(smooth);
-    for (int antenna = 0; antenna < antennas; antenna++) {
-        for (int n = 0; n < PROFILE_SIZE; n++)
-            limiter->time[antenna][n] *= (smooth[n] > limit ? limit / smooth[n] : 1) / PROFILE_SIZE;
         fftwf_execute_dft(ltea_fft_plan(PROFILE_SIZE, false), limiter->time[antenna],
-                          limiter->bins);
-        memcpy(out[antenna], limiter->bins, sizeof out[antenna]);
+                          limiter->bins[antenna]);
+        for (int k = 0; k < N_ZC; k++)
+            out[antenna][k] = limiter->bins[antenna][k] / PROFILE_SIZE;
     }
 }

@@ -3,12 +3,12 @@
 
 #include "uplink/prach_threshold.h"
 
-/* The median of a profile, from every eighth point. */
-float ltea_prach_median(const float profile[PROFILE_SIZE]);
+/* The median of up to PROFILE_SIZE values, from every eighth one. */
+float ltea_prach_median(const float *values, int count);
 
 /* Working space, which must be aligned for FFTW. */
 typedef struct {
-    ltea_cf bins[PROFILE_SIZE], time[LTEA_MAX_ANTENNAS][PROFILE_SIZE];
+    ltea_cf bins[LTEA_MAX_ANTENNAS][PROFILE_SIZE], time[LTEA_MAX_ANTENNAS][PROFILE_SIZE];
 } ltea_prach_limiter;
 
 /* `in` and `out` are the subcarriers of one sequence on each antenna. */
