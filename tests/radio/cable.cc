@@ -5,7 +5,8 @@
 //   full, heeds a stamp only at the start of a burst or after an underflow, and drops a late packet
 //   and reports it afterwards;
 // - as the bladeRF's, it cuts reads and writes to its MTU, and shows an overflow by an error code
-//   and then by a jump of the stamps.
+//   and then by a jump of the stamps;
+// - as the LimeSDR's, it may report a rate that is not quite that of its stamps.
 #include "options.h"
 
 #include <SoapySDR/Device.hpp>
@@ -56,7 +57,10 @@ public:
     SoapySDR::RangeList getBandwidthRange(int, size_t) const override { return {{2e5, 56e6}}; }
     SoapySDR::Range getGainRange(int, size_t) const override { return {0, 70}; }
     bool hasGainMode(int direction, size_t) const override { return direction == RX; }
-    double getSampleRate(int, size_t) const override { return d_rate; }
+    double getSampleRate(int, size_t) const override
+    {
+        return d_rate * (1 + o.rate_error_ppm / 1e6);
+    }
     bool hasHardwareTime(const std::string &) const override { return o.stamps != o.unstamped; }
 
     // These change nothing in the signal.

@@ -71,6 +71,7 @@ struct options {
     double buffer_ms = a.number("buffer", 50);
     int64_t mtu = a.count("mtu", 4096, 1);
     double rate_step = a.number("rate_step", 0);
+    double rate_error_ppm = a.number("rate_error", 0, -1000, 1000);
     bool short_reads = a.choice("reads", {"full", "short"}) == 1;
     bool half_duplex = a.choice("duplex", {"full", "half"}) == 1;
     enum { stamped, unstamped, stuck };

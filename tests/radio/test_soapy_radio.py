@@ -43,7 +43,7 @@ def exchange(a, b, count):
     return together(lambda: run_end(a), lambda: run_end(b))
 
 
-@pytest.mark.parametrize("habit", ["mtu=4096", "mtu=363", "reads=short"])
+@pytest.mark.parametrize("habit", ["mtu=4096", "mtu=363", "reads=short", "rate_error=20"])
 def test_sample_n_arrives_as_sample_n_through_a_full_rank_channel(cable, habit):
     ends = [open_end(cable, end, f"clock=samples,noise=-30,{habit}", 2) for end in "ab"]
     sent = tones(0, 40 * MS, 2)[:, START:]

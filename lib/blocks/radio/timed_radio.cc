@@ -38,12 +38,13 @@ bool timed_radio::connected() const
 
 int64_t timed_radio::index_of(int64_t time) const
 {
-    return std::llround((static_cast<long double>(time) - d_origin.value_or(0)) * rate() / 1e9L);
+    const long double since = static_cast<long double>(time) - d_anchor_time;
+    return d_anchor + std::llround(since * rate() / 1e9L);
 }
 
 int64_t timed_radio::time_of(int64_t index) const
 {
-    return d_origin.value_or(0) + std::llround(static_cast<long double>(index) * 1e9L / rate());
+    return d_anchor_time + std::llround(static_cast<long double>(index - d_anchor) * 1e9L / rate());
 }
 
 /// The device is at least this far, however many of its samples still wait in buffers.
@@ -126,13 +127,13 @@ void timed_radio::place(const reading &r)
     // The bladeRF's driver marks two channels as stamped, and stamps them all with 0.
     const bool stamped = r.time && r.time != d_last_stamp;
     d_last_stamp = r.time ? r.time : d_last_stamp;
-    if (tx_antennas() > 0 && !stamped && (r.time || !d_origin))
+    if (tx_antennas() > 0 && !stamped && (r.time || !d_anchored))
         throw std::runtime_error(
             std::string(r.time ? "the radio's time stamps stand still (a bladeRF needs the stream "
                                  "argument meta=meta)"
                                : "the radio gives no time stamps") +
             ", so it cannot transmit in step with what it receives");
-    const bool first = !d_origin;
+    const bool first = !d_anchored;
     const int64_t gap = stamped && !first ? index_of(*r.time) - d_received : 0;
     if (gap > 0) {
         d_counters.overflows += d_overflow_counted ? 0 : 1;
@@ -145,9 +146,14 @@ void timed_radio::place(const reading &r)
         d_log.warn("the radio's time has jumped by {:g} s; the stream goes on from there",
                    static_cast<double>(gap) / rate());
     }
-    if (stamped && (first || anew))
-        d_origin = *r.time - (time_of(d_received) - time_of(0));
     d_zeros = anew ? 0 : gap;
+    if (stamped) {
+        // Only the latest stamp counts. The LimeSDR's driver works its stamps out with the rate
+        // that was asked for and reports the true one, so over a long time the two drift apart.
+        d_anchored = true;
+        d_anchor = d_received + d_zeros;
+        d_anchor_time = *r.time;
+    }
     d_received += d_zeros + r.count;
     if (first || anew || d_received > now())
         set_now(d_received);
@@ -169,7 +175,7 @@ void timed_radio::count_late(int64_t from, int64_t to)
 void timed_radio::report(fault kind, std::optional<int64_t> time)
 {
     const std::lock_guard<std::mutex> lock(d_mutex);
-    if (!d_origin)
+    if (!d_anchored)
         return;
     // A USRP may ignore the stamps within a burst, and would then stay late to its end.
     d_broken = d_broken || (time && *time >= d_burst_start);
@@ -210,8 +216,9 @@ int timed_radio::transmit(const gr_complex *const *samples, int count, double ti
 {
     {
         std::unique_lock<std::mutex> lock(d_mutex);
-        d_changed.wait_for(lock, seconds(timeout), [&] { return d_origin || !d_failure.empty(); });
-        if (!d_failure.empty() || !d_origin)
+        d_changed.wait_for(lock, seconds(timeout),
+                           [&] { return d_anchored || !d_failure.empty(); });
+        if (!d_failure.empty() || !d_anchored)
             return d_failure.empty() ? 0 : -1;
     }
     const auto deadline = host_clock::now() + seconds(timeout);

@@ -89,9 +89,11 @@ private:
     seconds d_refusal{0};
 
     // Under d_mutex.
-    int64_t d_received = 0;          // the index of the next sample from the device
-    std::optional<int64_t> d_origin; // the device's time of sample 0
-    int64_t d_now = 0;               // an index that the device had reached at d_now_at
+    int64_t d_received = 0;  // the index of the next sample from the device
+    bool d_anchored = false; // a stamp has come
+    int64_t d_anchor = 0;    // the index of the last sample that had one
+    int64_t d_anchor_time = 0;
+    int64_t d_now = 0; // an index that the device had reached at d_now_at
     host_clock::time_point d_now_at;
     int64_t d_burst_start = 0;   // the device's time of it
     bool d_broken = false;       // the burst must begin anew
