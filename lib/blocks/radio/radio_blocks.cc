@@ -5,6 +5,8 @@ namespace gr::ltea
 namespace
 {
 
+constexpr double BUFFER = 0.004; // seconds
+
 /// Runs the radio for as long as the block runs.
 template <class Interface>
 class radio_block : public Interface
@@ -41,6 +43,9 @@ public:
     radio_source_impl(const radio::sptr &from, int antennas)
         : radio_block("radio_source", from, 0, ports_for(from, &radio::rx_antennas, antennas))
     {
+        // The default is about a subframe at 25 PRB, which would cut each into many calls.
+        for (int port = 0; from && port < from->rx_antennas(); port++)
+            set_min_output_buffer(port, std::lround(BUFFER * from->rate()));
     }
 
     uint64_t dropped() const override { return d_radio ? d_radio->counters().lost_samples : 0; }

@@ -24,7 +24,7 @@ constexpr seconds DRAIN{0.5};  // for the peer to ask for the last samples
 constexpr seconds STRAGGLE{1}; // for the rest of a peer's connections to close after one has
 constexpr seconds PATIENCE{1}; // before the user is told of an absent peer
 constexpr seconds STALLED{5};  // or of one that is there and does nothing
-constexpr long POLL_MS = 100;
+constexpr int POLL_MS = 100;
 
 template <class Socket>
 struct antenna {
@@ -104,8 +104,7 @@ public:
     int transmit(const gr_complex *const *samples, int count, double timeout) override
     {
         std::unique_lock<std::mutex> lock(d_mutex);
-        d_changed.wait_for(lock, seconds(timeout),
-                           [&] { return room() > 0 || !d_failure.empty(); });
+        await(lock, seconds(timeout), [&] { return room() > 0 || !d_failure.empty(); });
         if (!d_failure.empty())
             return -1;
         count = static_cast<int>(std::clamp<int64_t>(room(), 0, count));
@@ -141,13 +140,23 @@ private:
     void deactivate() override
     {
         std::unique_lock<std::mutex> lock(d_mutex);
-        d_changed.wait_for(lock, DRAIN, [&] {
+        await(lock, DRAIN, [&] {
             const auto delivered = [](auto &a) { return a.queue.size() == 0 && a.socket.asked(); };
             return !d_present || !d_failure.empty() ||
                    std::all_of(d_tx.begin(), d_tx.end(), delivered);
         });
         lock.unlock();
         join_thread();
+    }
+
+    /// Waits for something other than received samples. Only then does the thread tell of all that
+    /// it does, since each time would wake the receiver too.
+    template <class Condition>
+    void await(std::unique_lock<std::mutex> &lock, seconds timeout, Condition condition)
+    {
+        d_awaited = true;
+        d_changed.wait_for(lock, timeout, condition);
+        d_awaited = false;
     }
 
     void join_thread()
@@ -179,25 +188,35 @@ private:
 
     void run()
     {
-        std::vector<zmq_pollitem_t> items;
         while (d_running) {
-            {
-                const std::lock_guard<std::mutex> lock(d_mutex);
-                read_sockets();
-                follow_departure();
-                write_sockets();
-                tell_of_waiting();
-            }
-            d_changed.notify_all();
-            items.assign(1, {nullptr, d_wake, ZMQ_POLLIN, 0});
-            for_each_socket([&](const monitored_socket &s) { s.add_to(items); });
-            if (zmq_poll(items.data(), static_cast<int>(items.size()), POLL_MS) < 0 &&
-                zmq_errno() != EINTR)
-                throw std::runtime_error(std::string("ZeroMQ: ") + zmq_strerror(zmq_errno()));
-            eventfd_t wakes = 0;
-            if (items[0].revents)
-                eventfd_read(d_wake, &wakes);
+            std::unique_lock<std::mutex> lock(d_mutex);
+            read_sockets();
+            follow_departure();
+            write_sockets();
+            tell_of_waiting();
+            bool unread = false;
+            for_each_socket([&](const monitored_socket &s) { unread = unread || s.unread(); });
+            const bool news =
+                shortest(d_rx) > 0 || d_awaited || (d_absent_is_silence && !d_present);
+            lock.unlock();
+            if (news)
+                d_changed.notify_all();
+            if (!unread)
+                wait();
         }
+    }
+
+    void wait()
+    {
+        d_polled.assign(1, {d_wake, POLLIN, 0});
+        for_each_socket([&](const monitored_socket &s) { s.add_to(d_polled); });
+        if (poll(d_polled.data(), d_polled.size(), POLL_MS) < 0 && errno != EINTR)
+            throw std::system_error(errno, std::generic_category(), "poll");
+        eventfd_t wakes = 0;
+        if (d_polled[0].revents != 0)
+            eventfd_read(d_wake, &wakes);
+        size_t next = 0;
+        for_each_socket([&](monitored_socket &s) { s.take(&d_polled[1 + 2 * next++]); });
     }
 
     void read_sockets()
@@ -327,9 +346,11 @@ private:
     std::deque<antenna<zmq_sender>> d_tx;
     std::deque<antenna<zmq_receiver>> d_rx;
     int d_wake = -1;
+    std::vector<pollfd> d_polled;
     std::thread d_thread;
     std::atomic<bool> d_running = false;
     bool d_present = false;
+    bool d_awaited = false;
     bool d_held_back = false; // a request waits for room in the queues
     bool d_told = false;      // the user knows that we wait
     host_clock::time_point d_progress;

@@ -8,6 +8,7 @@
 #include <atomic>
 #include <regex>
 #include <stdexcept>
+#include <utility>
 
 namespace gr::ltea
 {
@@ -103,6 +104,7 @@ void monitored_socket::open(int type)
     if (!d_socket || !d_monitor || zmq_socket_monitor(d_socket.get(), name.c_str(), events) != 0 ||
         zmq_connect(d_monitor.get(), name.c_str()) != 0)
         refuse("open a socket for", zmq_strerror(zmq_errno()));
+    d_socket_unread = d_monitor_unread = true;
     set(ZMQ_LINGER, 0);
     // A peer whose machine has lost power closes nothing. These notice it within 5 seconds.
     set(ZMQ_TCP_KEEPALIVE, 1);
@@ -121,15 +123,26 @@ void monitored_socket::refuse(const std::string &verb, const std::string &cause)
     throw std::invalid_argument("cannot " + verb + " " + d_address + ": " + cause);
 }
 
-void monitored_socket::add_to(std::vector<zmq_pollitem_t> &items) const
+void monitored_socket::add_to(std::vector<pollfd> &descriptors) const
 {
-    items.push_back({d_socket.get(), 0, ZMQ_POLLIN, 0});
-    items.push_back({d_monitor.get(), 0, ZMQ_POLLIN, 0});
+    for (void *socket : {d_socket.get(), d_monitor.get()}) {
+        int descriptor = -1;
+        size_t size = sizeof descriptor;
+        zmq_getsockopt(socket, ZMQ_FD, &descriptor, &size);
+        descriptors.push_back({descriptor, POLLIN, 0});
+    }
+}
+
+void monitored_socket::take(const pollfd *polled)
+{
+    d_socket_unread = polled[0].revents != 0;
+    d_monitor_unread = polled[1].revents != 0;
 }
 
 std::optional<monitored_socket::event> monitored_socket::next_event()
 {
-    const message m = read_message(d_monitor.get());
+    const message m = d_monitor_unread ? read_message(d_monitor.get()) : message();
+    d_monitor_unread = !m.frames.empty();
     uint16_t type = 0;
     int32_t value = 0;
     if (m.frames.empty() || m.frames[0].size() != sizeof type + sizeof value)
@@ -164,8 +177,11 @@ void zmq_sender::drop_client(size_t index)
 
 void zmq_sender::update()
 {
-    for (message m = read_message(d_socket.get()); !m.frames.empty();
-         m = read_message(d_socket.get())) {
+    while (d_socket_unread) {
+        const message m = read_message(d_socket.get());
+        d_socket_unread = !m.frames.empty();
+        if (m.frames.empty())
+            break;
         // A descriptor that now serves another connection shows that the earlier one has closed.
         auto known = std::find_if(d_clients.begin(), d_clients.end(),
                                   [&](const client &c) { return c.descriptor == m.descriptor; });
@@ -176,6 +192,7 @@ void zmq_sender::update()
         if (known != d_clients.end())
             drop_client(known - d_clients.begin());
         d_clients.push_back({m.frames[0], m.descriptor, true});
+        d_monitor_unread = true;
     }
     // The monitor is read second, since it tells of a connection before any request comes on it.
     while (const auto e = next_event()) {
@@ -195,7 +212,7 @@ void zmq_sender::answer(sample_queue &queue, int64_t most)
     const int64_t count = std::min(queue.size(), most);
     if (count == 0 || !asked())
         return;
-    d_used = true;
+    d_used = d_socket_unread = true;
     client &to = d_clients.front();
     const int more = ZMQ_DONTWAIT | ZMQ_SNDMORE;
     if (zmq_send(d_socket.get(), to.identity.data(), to.identity.size(), more) < 0 ||
@@ -225,7 +242,7 @@ void zmq_receiver::connect()
 void zmq_receiver::ask()
 {
     if (!d_asking && !d_closed)
-        d_asking = zmq_send(d_socket.get(), "\xff", 1, ZMQ_DONTWAIT) == 1;
+        d_asking = d_socket_unread = zmq_send(d_socket.get(), "\xff", 1, ZMQ_DONTWAIT) == 1;
 }
 
 std::pair<const void *, int64_t> zmq_receiver::update()
@@ -234,7 +251,12 @@ std::pair<const void *, int64_t> zmq_receiver::update()
     while (const auto e = next_event())
         lost = lost || e->type == ZMQ_EVENT_DISCONNECTED;
     size_t bytes = 0;
-    if (d_asking && zmq_msg_recv(d_reply.get(), d_socket.get(), ZMQ_DONTWAIT) >= 0) {
+    int events = 0;
+    size_t size = sizeof events;
+    if (std::exchange(d_socket_unread, false) || lost)
+        zmq_getsockopt(d_socket.get(), ZMQ_EVENTS, &events, &size);
+    if ((events & ZMQ_POLLIN) != 0 &&
+        zmq_msg_recv(d_reply.get(), d_socket.get(), ZMQ_DONTWAIT) >= 0) {
         d_asking = false;
         d_used = true;
         bytes = zmq_msg_size(d_reply.get());

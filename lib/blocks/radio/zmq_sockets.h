@@ -3,6 +3,7 @@
 
 #include "radio/sample_queue.h"
 
+#include <poll.h>
 #include <zmq.h>
 
 #include <memory>
@@ -25,7 +26,13 @@ public:
     bool closed() const { return d_closed; }
     void resume() { d_used = d_closed = false; }
 
-    void add_to(std::vector<zmq_pollitem_t> &items) const;
+    /// Adds its two descriptors, and takes what poll said of them. zmq_poll would cost several
+    /// system calls for each idle socket.
+    void add_to(std::vector<pollfd> &descriptors) const;
+    void take(const pollfd *polled);
+    /// Whether it must be read before the next poll. libzmq's descriptors tell only of changes, and
+    /// a send may use up the news of one.
+    bool unread() const { return d_socket_unread || d_monitor_unread; }
 
 protected:
     struct event {
@@ -48,6 +55,8 @@ protected:
     handle d_socket{nullptr, close_socket};
     bool d_used = false;
     bool d_closed = false;
+    bool d_socket_unread = false;
+    bool d_monitor_unread = false;
 };
 
 /// Binds, and answers each request with samples. To a REQ socket it is a REP socket. It is made of
