@@ -56,10 +56,12 @@ typedef void ltea_event_handler(void *context, const ltea_event *event);
 
 /* Totals since the start for one direction, as this end saw them. */
 typedef struct {
-    uint64_t bytes;        /* of the datagrams that were delivered here, or were sent from here */
-    uint64_t datagrams;    /* their number */
-    uint64_t dropped;      /* at the sender: for a full queue, or left in it at a release */
-    uint64_t lost;         /* at the receiver: the gaps in the PDCP sequence numbers */
+    uint64_t bytes;     /* of the datagrams that were delivered here, or were sent from here */
+    uint64_t datagrams; /* their number */
+    uint64_t dropped;   /* at the sender: for a full queue, or left in it at a release */
+    /* At the receiver, the gaps in the PDCP sequence numbers. At the sender, those that had not
+     * been acknowledged when their connection ended. */
+    uint64_t lost;
     uint64_t block_bits;   /* of the transport blocks that were decoded or acknowledged */
     uint64_t grants;       /* with a new transport block */
     uint64_t layers;       /* summed over those grants */

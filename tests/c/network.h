@@ -75,8 +75,8 @@ static inline void check_datagram(network *n, int ue, ltea_direction direction,
 
 static inline void on_event(void *context, const ltea_event *event)
 {
-    static const char *const NAMES[] = {"cell", "connected", "config", "released", "rejected",
-                                        NULL,   NULL,        "notice"};
+    static const char *const NAMES[] = {"cell",     "connected", "config", "released",
+                                        "rejected", NULL,        NULL,     "notice"};
     station *s = context;
     network *n = s->of;
     s->events[event->type]++;
@@ -89,7 +89,8 @@ static inline void on_event(void *context, const ltea_event *event)
         check_datagram(n, s->index, LTEA_DOWNLINK, event);
     else if (event->type == LTEA_EVENT_DATAGRAM)
         check_datagram(n, event->bytes[4] % LTEA_MAX_UES, LTEA_UPLINK, event);
-    for (int ue = 0; s->index < 0 && event->type == LTEA_EVENT_CONNECTED && ue < LTEA_MAX_UES; ue++) {
+    for (int ue = 0; s->index < 0 && event->type == LTEA_EVENT_CONNECTED && ue < LTEA_MAX_UES;
+         ue++) {
         if (n->stations[1 + ue].last[LTEA_EVENT_CONNECTED].rnti == event->rnti)
             n->ports[ue] = event->port;
     }
@@ -146,8 +147,8 @@ static inline network *network_create(ltea_enb_config enb, ltea_ue_settings ue, 
     n->enb_config = enb;
     n->scratch = calloc(LTEA_MAX_ANTENNAS * CHUNK, sizeof(ltea_cf));
     for (int i = 0; i <= LTEA_MAX_UES; i++)
-        n->stations[i] = (station){n, i - 1,
-                                   .pending = calloc(LTEA_MAX_ANTENNAS * CHUNK, sizeof(ltea_cf))};
+        n->stations[i] =
+            (station){n, i - 1, .pending = calloc(LTEA_MAX_ANTENNAS * CHUNK, sizeof(ltea_cf))};
     start_end(n, LTEA_AIR_ENB);
     const ltea_enb_config *full = ltea_enb_config_of(n->enb);
     air.n_prb = full->n_prb;

@@ -67,8 +67,8 @@ void ltea_enb_remove(ue_context *ue, const char *cause)
     ltea_enb *e = ue->enb;
     if (ue->bearers) {
         ltea_traffic traffic[2];
-        ltea_bearers_reset(ue->bearers);
-        ltea_bearers_add_traffic(ue->bearers, ue->traffic);
+        e->reading = ue;
+        ltea_bearers_close(ue->bearers, LTEA_DOWNLINK, e->now, ue->confirmed, ue->traffic);
         ltea_enb_traffic(ue, traffic);
         ltea_traffic_add(e->traffic, traffic);
     }
@@ -190,7 +190,8 @@ static bool follow(ue_context *ue, const rrc_message *message, ltea_error *error
     if (ue->state == UE_CAPABILITY && message->type == RRC_CAPABILITY_INFORMATION)
         return reconfigure(ue, &message->ue_eutra_capability, error);
     if (ue->state == UE_RECONFIGURATION_COMPLETE && message->type == RRC_RECONFIGURATION_COMPLETE) {
-        if (!ltea_dl_scheduler_set_ue(e->dl, &ue->config.dl, error))
+        if (!ltea_dl_scheduler_set_ue(e->dl, &ue->config.dl, error) ||
+            !ltea_ul_receiver_set_ue(e->ul, &ue->config.ul, error))
             return false;
         enter(ue, UE_CONNECTED);
         ue->announced = true;
@@ -234,6 +235,14 @@ static const char *cause_of_end(const ue_context *ue)
     return ltea_bearers_failed(ue->bearers) ? "the UE does not acknowledge its signalling" : NULL;
 }
 
+/* Until its answer has come, the UE gets only DCI 0, which it reads in either uplink mode. */
+static bool listen_for_answer(const ue_context *ue, ltea_error *error)
+{
+    ltea_ul_dedicated config = ue->config.ul;
+    config.ports = 1;
+    return ue->state >= UE_CONNECTED || ltea_ul_receiver_set_ue(ue->enb->ul, &config, error);
+}
+
 static void supervise_bearers(ue_context *ue)
 {
     ltea_enb *e = ue->enb;
@@ -242,8 +251,7 @@ static void supervise_bearers(ue_context *ue)
     ltea_bearers_tick(ue->bearers, e->now);
     ltea_bearers_add_traffic(ue->bearers, ue->traffic);
     const char *cause = cause_of_end(ue);
-    if (ue->uplink_config_due == e->now + 1 &&
-        !ltea_ul_receiver_set_ue(e->ul, &ue->config.ul, &error))
+    if (ue->uplink_config_due == e->now + 1 && !listen_for_answer(ue, &error))
         cause = error.message;
     if (cause) {
         ltea_enb_remove(ue, cause);

@@ -5,8 +5,9 @@ enum {
     ADVANCE_PERIOD = 100,   /* the longest time between two commands */
     LEAST_MEASUREMENTS = 8, /* before the delay is believed */
     AVERAGED = 32,
-    POLL_AFTER = 60, /* without an uplink block, the UE is asked for one */
-    POLL_BYTES = 8,  /* for a BSR and a PHR */
+    POLL_AFTER = 60,  /* without an uplink block, the UE is asked for one */
+    POLL_BYTES = 8,   /* for a BSR and a PHR */
+    SILENT_AFTER = 8, /* assignments in a row with neither ACK nor NACK */
     REPORT_AFTER = 40,
     TA_ELEMENT_BYTES = 2,
 };
@@ -65,6 +66,15 @@ static ltea_mac_pdu msg4_of(const ue_context *ue)
     return (ltea_mac_pdu){ue->resolution, 1, {{LTEA_LCID_CCCH, ue->msg4, ue->msg4_size}}};
 }
 
+/* Datagrams for a UE that has stopped answering stay in their queue, until a poll finds it again.
+ */
+static bool silent(const ue_context *ue)
+{
+    const ltea_enb *e = ue->enb;
+    return ltea_dl_scheduler_status(e->dl, ue->rnti).unheard >= SILENT_AFTER &&
+           e->now - ue->last_block > ltea_frame_round_trip(e->frame);
+}
+
 ltea_dl_demand ltea_enb_demand(const ue_context *ue)
 {
     ltea_dl_demand demand = {.rnti = ue->rnti,
@@ -74,8 +84,9 @@ ltea_dl_demand ltea_enb_demand(const ue_context *ue)
         const ltea_mac_pdu pdu = msg4_of(ue);
         demand.queued_bytes = demand.least_bytes = ltea_mac_pdu_size(&pdu);
     } else if (ue->bearers) {
-        demand.queued_bytes =
-            ltea_bearers_waiting(ue->bearers, NULL) + advance_due(ue) * TA_ELEMENT_BYTES;
+        int waiting[LTEA_LCGS];
+        const int all = ltea_bearers_waiting(ue->bearers, waiting);
+        demand.queued_bytes = (silent(ue) ? waiting[0] : all) + advance_due(ue) * TA_ELEMENT_BYTES;
     }
     return demand;
 }
@@ -90,6 +101,8 @@ static bool fill_from_bearers(ue_context *ue, uint8_t *bytes, int size)
     ltea_block_contents contents;
     if (!ltea_bearers_fill(ue->bearers, &control, false, bytes, size, &contents, NULL))
         return false;
+    ltea_bearers_add_traffic(ue->bearers, ue->traffic);
+    ue->sent_by[ue->enb->tti % HARQ_SPAN] = ue->traffic[LTEA_DOWNLINK].datagrams;
     if (control.has_timing_advance) {
         a->command = command;
         a->block = ue->filled;
@@ -132,6 +145,9 @@ bool ltea_enb_fill_block(void *enb, int rnti, uint8_t *bytes, int size)
 void ltea_enb_block_ended(void *enb, const ltea_dl_outcome *outcome)
 {
     ue_context *ue = ltea_enb_find(enb, outcome->rnti);
+    const uint64_t sent = ue->sent_by[outcome->first_tti % HARQ_SPAN];
+    if (outcome->acknowledged && sent > ue->confirmed)
+        ue->confirmed = sent;
     const block_id *awaited = &ue->advance.block;
     if (awaited->tti == outcome->first_tti && awaited->order == outcome->order)
         end_advance(ue, outcome->acknowledged);

@@ -26,7 +26,8 @@ enum {
     RESPONSE_WINDOW = 10,
     SI_PERIOD = 80,
     SI_WINDOW = 10,
-    NEVER = -1, /* of a time */
+    HARQ_SPAN = 512, /* longer than a block takes from its first transmission to its last ACK */
+    NEVER = -1,      /* of a time */
 };
 
 /* In the order in which a UE passes through them. Most are named for what the UE owes. */
@@ -80,6 +81,8 @@ typedef struct {
     int64_t last_block, last_report, last_poll, last_csi_request;
     float snr_db;
     ltea_traffic traffic[2];
+    /* The count of datagrams sent, after each recent subframe and up to the last ACK. */
+    uint64_t sent_by[HARQ_SPAN], confirmed;
 } ue_context;
 
 typedef struct {

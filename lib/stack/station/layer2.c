@@ -66,6 +66,18 @@ int ltea_bearers_apply(ltea_bearers *bearers, ltea_direction sends,
     return whole ? config->n_drbs : -1;
 }
 
+void ltea_bearers_close(ltea_bearers *bearers, ltea_direction sends, int64_t now,
+                        uint64_t confirmed, ltea_traffic traffic[2])
+{
+    /* The first expiry of t-Reordering starts it for all that is left, TS 36.322 5.1.2.2.4. */
+    for (int expiry = 1; expiry <= 2; expiry++)
+        ltea_bearers_tick(bearers, now + expiry * LTEA_TTI_PERIOD);
+    ltea_bearers_reset(bearers);
+    ltea_bearers_tick(bearers, now);
+    ltea_bearers_add_traffic(bearers, traffic);
+    traffic[sends].lost += traffic[sends].datagrams - confirmed;
+}
+
 bool ltea_bearers_send_rrc(ltea_bearers *bearers, const rrc_message *message, ltea_error *error)
 {
     uint8_t bytes[MAX_RRC_BYTES];

@@ -15,6 +15,12 @@ ltea_bearers *ltea_bearers_for(ltea_direction sends, int n_prb, int sent, int re
 int ltea_bearers_apply(ltea_bearers *bearers, ltea_direction sends,
                        const rrc_radio_resource_config_dedicated *config, ltea_error *error);
 
+/* Ends a connection at subframe `now`: delivers what waited for an earlier block, resets the
+ * bearers, and completes its `traffic`. The other end cannot see a gap after its last datagram, so
+ * this end counts as lost all that it sent after the first `confirmed`. */
+void ltea_bearers_close(ltea_bearers *bearers, ltea_direction sends, int64_t now,
+                        uint64_t confirmed, ltea_traffic traffic[2]);
+
 /* Packs `message`, and queues it on SRB1. */
 bool ltea_bearers_send_rrc(ltea_bearers *bearers, const rrc_message *message, ltea_error *error);
 

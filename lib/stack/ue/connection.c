@@ -43,8 +43,7 @@ void ltea_ue_end_connection(ltea_ue *u)
     const bool connected = u->state == UE_CONNECTED;
     const int rnti = u->rnti;
     if (u->state >= UE_ACCESSING) {
-        ltea_bearers_reset(u->bearers);
-        ltea_bearers_add_traffic(u->bearers, u->traffic);
+        ltea_bearers_close(u->bearers, LTEA_UPLINK, u->now, u->mac.confirmed, u->traffic);
         ltea_ul_transmitter_reset(u->ul);
         ltea_dl_receiver_configure(u->dl, NULL, NULL);
     }

@@ -78,14 +78,17 @@ static int process_of(const ltea_ue *u)
 
 static void read_phich(ltea_ue *u)
 {
+    static const float CLEAR_ACK = 0.3F; /* for the counts; silence is 0, and an ACK is 1 */
     ltea_phich phichs[LTEA_MAX_CODEWORDS];
     float values[LTEA_MAX_CODEWORDS] = {0};
     const int count = ltea_ul_transmitter_phichs(u->ul, u->now, phichs);
     int *bits = u->mac.sent[process_of(u)].bits;
+    const uint64_t sent = u->mac.sent[process_of(u)].datagrams;
     for (int q = 0; q < count; q++) {
         ltea_ue_dl_phich(ltea_dl_receiver_ue_dl(u->dl), &phichs[q], &values[q], NULL);
-        if (values[q] > 0) {
+        if (values[q] > CLEAR_ACK && !u->faint) {
             u->traffic[LTEA_UPLINK].block_bits += bits[q];
+            u->mac.confirmed = sent > u->mac.confirmed ? sent : u->mac.confirmed;
             bits[q] = 0;
         }
     }
@@ -159,6 +162,8 @@ bool ltea_ue_fill_block(void *ue, int rnti, uint8_t *bytes, int size)
         m->periodic_bsr = u->now + m->periodic_bsr_ms;
     }
     m->retx_bsr = u->now + m->retx_bsr_ms;
+    ltea_bearers_add_traffic(u->bearers, u->traffic);
+    m->sent[process_of(u)].datagrams = u->traffic[LTEA_UPLINK].datagrams;
     m->highest_group = highest_group(u);
     ltea_notify_pdu(&u->events, u->tti, rnti, LTEA_UPLINK, bytes, size);
     return contents.useful;

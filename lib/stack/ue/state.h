@@ -58,7 +58,9 @@ typedef struct {
     struct {
         int bits[LTEA_MAX_CODEWORDS];
         bool first[LTEA_MAX_CODEWORDS];
+        uint64_t datagrams; /* the count of those sent, up to its blocks */
     } sent[2 * LTEA_MAX_HARQ_DELAY];
+    uint64_t confirmed; /* that count, up to the last ACK */
 } mac_state;
 
 struct ltea_ue {
@@ -86,6 +88,7 @@ struct ltea_ue {
     rrc_sib2 sib2;
     double frequency_hz;
     float sinr;
+    bool faint; /* as in ltea_downlink */
 
     /* These depend on the cell, and the last three on its system information too. */
     ltea_dl_receiver *dl;

@@ -66,7 +66,7 @@ static void read_downlink(ltea_ue *u, const ltea_downlink *downlink)
         ltea_ue_read_system_information(u, &reception.system_information);
 }
 
-static void make_uplink(ltea_ue *u, const ltea_downlink *downlink)
+static void make_uplink(ltea_ue *u, float crs_power)
 {
     ltea_cf *samples[LTEA_MAX_UPLINK_LAYERS];
     ltea_ul_sent sent = {.silent = true};
@@ -76,8 +76,8 @@ static void make_uplink(ltea_ue *u, const ltea_downlink *downlink)
         for (int a = 0; a < u->settings.tx_antennas; a++)
             samples[a] = u->samples + a * ltea_subframe_samples(&u->cell);
         /* In an outage the path loss would seem endless, and the UE would return at full power. */
-        if (!downlink->faint)
-            ltea_ul_transmitter_set_crs_power(u->ul, downlink->crs_power);
+        if (!u->faint)
+            ltea_ul_transmitter_set_crs_power(u->ul, crs_power);
         ltea_ue_step_access(u);
         ltea_ue_step_mac(u);
         if (!ltea_ul_transmitter_transmit(u->ul, u->tti, u->mac.sr_pending, samples, &sent, &error))
@@ -106,8 +106,9 @@ static void follow(ltea_ue *u, ltea_downlink_news news, const ltea_downlink *dow
         u->tti = ltea_frame_ack_tti(u->frame, u->now);
         u->frequency_hz = downlink->frequency_hz;
         u->sinr = downlink->sinr;
+        u->faint = downlink->faint;
         read_downlink(u, downlink);
-        make_uplink(u, downlink);
+        make_uplink(u, downlink->crs_power);
         ltea_ue_supervise(u);
     }
 }
