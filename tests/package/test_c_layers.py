@@ -1,23 +1,26 @@
-"""The shape of libltea: which folder of lib/phy may include which."""
+"""The shape of libltea: which folder of lib/phy and lib/stack may include which."""
 
 import graphlib
 import re
 
 from c_headers import HEADERS, ROOT, functions
 
-LIBRARY = ROOT / "lib/phy"
+LIBRARY = ROOT / "lib"
 TIERS = [
     {"base", "simd"},
     {"sequence", "scheme", "grid", "fec", "mimo", "pilot"},
     {"downlink", "control", "uplink", "csi", "sync", "channel"},
     {"link", "radio"},
+    {"stack/mac", "stack/rlc", "stack/pdcp", "stack/rrc"},
+    {"stack/bearers", "stack/station"},
+    {"stack/enb", "stack/ue"},
 ]
 TIER_OF = {folder: number for number, tier in enumerate(TIERS) for folder in tier}
-SOURCES = sorted(path for path in LIBRARY.glob("*/**/*") if path.is_file())
+SOURCES = sorted([*LIBRARY.glob("phy/*/*"), *LIBRARY.glob("stack/*/*")])
 
 
 def folder_of_source(path):
-    return path.relative_to(LIBRARY).parts[0]
+    return str(path.parent.relative_to(LIBRARY)).removeprefix("phy/")
 
 
 DEFINITION = re.compile(r"^(?!static)(?:\w[\w *]*[ *])?(ltea_\w+)\([^;{]*\{", re.M)
@@ -29,8 +32,8 @@ DEFINED_IN = {
 
 
 def folders_of_header(header):
-    """A header belongs where its functions are defined, or else to the folder of its name."""
-    without_functions = header.stem if header.stem in TIER_OF else "base"
+    """A header belongs where its functions are defined. Some have only types."""
+    without_functions = {"link": "link", "station": "grid"}.get(header.stem, "base")
     return {DEFINED_IN[name] for name, _, _ in functions(header)} or {without_functions}
 
 
@@ -40,7 +43,7 @@ def includes():
     files = [(path, folder_of_source(path)) for path in SOURCES]
     for path, folder in files + [(header, public[f"ltea/{header.name}"]) for header in HEADERS]:
         for name in re.findall(r'#\s*include\s*(?:<(?=ltea/)|")([^>"]+)', path.read_text()):
-            yield path.name, folder, public.get(name) or name.split("/")[0]
+            yield path.name, folder, public.get(name) or name.rpartition("/")[0]
 
 
 def test_each_header_is_implemented_in_one_folder():

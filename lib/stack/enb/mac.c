@@ -153,6 +153,13 @@ void ltea_enb_block_ended(void *enb, const ltea_dl_outcome *outcome)
         end_advance(ue, outcome->acknowledged);
 }
 
+/* The highest index says only "over 150 kB", which a wide cell grants within one round trip. */
+static int bytes_of(int bsr_index)
+{
+    enum { HIGHEST_INDEX = 63, OPEN_END_BYTES = 1 << 20 };
+    return bsr_index == HIGHEST_INDEX ? OPEN_END_BYTES : ltea_bsr_bytes(bsr_index);
+}
+
 void ltea_enb_read_block(ue_context *ue, const ltea_ul_block *block)
 {
     ltea_enb *e = ue->enb;
@@ -165,7 +172,7 @@ void ltea_enb_read_block(ue_context *ue, const ltea_ul_block *block)
     if (control.bsr != LTEA_BSR_NONE) {
         int bytes = 0;
         for (int group = 0; group < LTEA_LCGS; group++)
-            bytes += ltea_bsr_bytes(control.buffer_size[group]);
+            bytes += bytes_of(control.buffer_size[group]);
         ltea_ul_scheduler_buffer_status(e->ul, ue->rnti, block->first_tti, bytes);
     }
     if (control.has_power_headroom)

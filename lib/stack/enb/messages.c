@@ -1,8 +1,6 @@
 /* The values that this base station signals. docs/stack.md gives their reasons. */
 #include "stack/enb/state.h"
 
-#include <stdio.h>
-
 enum { DRB_LCID = 3, DRB_GROUP = 2, FIRST_EPS_BEARER = 5, LEAST_RX_LEVEL_DBM = -140 };
 
 static int round_up(int value, int step)
@@ -19,18 +17,6 @@ static bool relaxed(const ltea_enb *e)
 static int time_alignment_ms(const ltea_enb *e)
 {
     return stretched(e, 400) <= 500 ? 500 : 1280;
-}
-
-static bool parse_plmn(const char *text, rrc_plmn *plmn, ltea_error *error)
-{
-    int end = 0;
-    if (sscanf(text, "%3[0-9]-%3[0-9]%n", plmn->mcc, plmn->mnc, &end) == 2 && !text[end] &&
-        strlen(plmn->mcc) == 3 && strlen(plmn->mnc) >= 2)
-        return true;
-    return ltea_fail(error,
-                     "the network is '%.20s'; it must be three digits, a hyphen, and two or three "
-                     "digits, such as 001-01",
-                     text);
 }
 
 static rrc_message sib1_of(const ltea_enb *e)
@@ -93,7 +79,7 @@ bool ltea_enb_pack_system_information(ltea_enb *e, ltea_error *error)
 {
     rrc_message sib1 = sib1_of(e);
     const rrc_message others = system_information_of(e);
-    return parse_plmn(e->config.plmn, sib1.sib1.plmn_identity_list, error) &&
+    return ltea_rrc_parse_plmn(e->config.plmn, sib1.sib1.plmn_identity_list, error) &&
            pack(&sib1, &e->sib1, error) && pack(&others, &e->system_information, error);
 }
 

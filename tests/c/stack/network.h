@@ -96,10 +96,10 @@ static inline void on_event(void *context, const ltea_event *event)
     }
 }
 
-static inline void *made(void *object, const ltea_error *error)
+static inline void *made(void *object, const ltea_error *cause)
 {
     if (!object) {
-        fprintf(stderr, "%s\n", error->message);
+        fprintf(stderr, "%s\n", cause->message);
         abort();
     }
     return object;
@@ -119,17 +119,17 @@ static inline void stop_end(network *n, int end)
 
 static inline void start_end(network *n, int end)
 {
-    ltea_error error;
+    ltea_error cause;
     station *s = &n->stations[1 + end];
     s->count = 0;
     if (end == LTEA_AIR_ENB) {
         n->enb_config.handler = on_event;
         n->enb_config.context = s;
-        n->enb = made(ltea_enb_create(&n->enb_config, &error), &error);
+        n->enb = made(ltea_enb_create(&n->enb_config, &cause), &cause);
     } else {
         n->ue_settings[end].handler = on_event;
         n->ue_settings[end].context = s;
-        n->ues[end] = made(ltea_ue_create(&n->ue_settings[end], &error), &error);
+        n->ues[end] = made(ltea_ue_create(&n->ue_settings[end], &cause), &cause);
     }
 }
 
@@ -142,7 +142,7 @@ static inline void restart_end(network *n, int end)
 /* Takes the antennas of each UE from `air`, and its other settings from `ue`. */
 static inline network *network_create(ltea_enb_config enb, ltea_ue_settings ue, ltea_air_config air)
 {
-    ltea_error error;
+    ltea_error cause;
     network *n = calloc(1, sizeof *n);
     n->enb_config = enb;
     n->scratch = calloc(LTEA_MAX_ANTENNAS * CHUNK, sizeof(ltea_cf));
@@ -157,7 +157,7 @@ static inline network *network_create(ltea_enb_config enb, ltea_ue_settings ue, 
     air.rx_antennas = full->rx_antennas;
     air.ues = air.ues ? air.ues : 1;
     n->air_config = air;
-    n->air = made(ltea_air_create(&air, &error), &error);
+    n->air = made(ltea_air_create(&air, &cause), &cause);
     for (int i = 0; i < air.ues; i++) {
         n->ports[i] = -1;
         n->ue_settings[i] = ue;
