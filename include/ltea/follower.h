@@ -1,5 +1,6 @@
 /* One cell from subframe to subframe: its timing by a tracker, and its frame number from each MIB.
- * `rate`, `antennas` and `recording` are as in sync.h. */
+ *
+ * rate, antennas, recording  as in sync.h */
 #ifndef LTEA_FOLLOWER_H
 #define LTEA_FOLLOWER_H
 

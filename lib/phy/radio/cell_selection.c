@@ -119,7 +119,10 @@ static ltea_selection_result scan(ltea_cell_selection *s, const ltea_recording *
         set_window(s, window.first, CONFIRM_MS);
         return SELECTION_NOTHING;
     }
-    pause_scans(s);
+    if (ltea_samples_silent(samples, length / 8))
+        plan_scan(s, window.end); /* the signal has only just begun */
+    else
+        pause_scans(s);
     return SELECTION_NOTHING;
 }
 

@@ -1,13 +1,12 @@
 #include "radio/enb_streams.h"
 
 #include <ltea/frame.h>
-#include <ltea/sync.h>
+#include <ltea/subframe_stream.h>
 
 #include "base/base.h"
 #include "grid/resampler.h"
 #include "grid/sample_queue.h"
 #include "radio/level.h"
-#include "radio/tx_stream.h"
 #include "simd/kernels.h"
 
 enum {
@@ -28,10 +27,10 @@ struct ltea_enb_streams {
     int delay;
     int reach; /* of the resampler, or 0 at the cell's rate */
     double gain;
-    int64_t uplink_tti, downlink_tti; /* the next of each */
+    int64_t uplink_tti; /* the next */
     ltea_sample_queue *received;
     ltea_resampler *resampler;
-    ltea_tx_stream *sent;
+    ltea_subframe_stream *sent;
     dc_estimate dc[LTEA_MAX_ANTENNAS];
     ltea_cf *uplink;
     const ltea_cf *antennas[LTEA_MAX_ANTENNAS];
@@ -45,32 +44,26 @@ static double start_of(const ltea_enb_streams *s, int64_t tti)
 ltea_enb_streams *ltea_enb_streams_create(const ltea_cell *cell, double rate, int tx_antennas,
                                           int rx_antennas, double back_off_db, ltea_error *error)
 {
-    if (!ltea_cell_check(cell, error))
-        return NULL;
     const double standard = ltea_standard_rate(cell);
     rate = rate != 0 ? rate : standard;
     ltea_enb_streams *s = NULL;
-    if (!ltea_check_cell_rate(cell, rate, error) || !ltea_check_antennas(tx_antennas, error) ||
-        !ltea_check_antennas(rx_antennas, error) || !ltea_check_back_off(back_off_db, error) ||
-        !(s = ltea_create(sizeof *s, error)))
+    if (!ltea_cell_check(cell, error) || !ltea_check_cell_rate(cell, rate, error) ||
+        !ltea_check_antennas(rx_antennas, error) || !(s = ltea_create(sizeof *s, error)))
         return NULL;
     s->rate = rate;
     s->samples = ltea_subframe_samples(cell);
-    s->downlink_tti = s->delay = ltea_frame_of(cell).delay;
+    s->delay = ltea_frame_of(cell).delay;
     s->gain = 1 / ltea_back_off_gain(cell, 0);
     ADD_PART(s, received, ltea_sample_queue_create(rx_antennas, (int)start_of(s, 2), error));
     ADD_PART(s, resampler, ltea_resampler_create(cell, rate, standard, error));
-    ADD_PART(s, sent, ltea_tx_stream_create(rate, tx_antennas, s->delay + SPARE_MS + 3, error));
+    ADD_PART(s, sent, ltea_subframe_stream_create(cell, rate, tx_antennas, back_off_db, error));
     ADD_ARRAY(s, uplink, rx_antennas * s->samples, error);
     if (!ltea_finish(s))
         return NULL;
-    if (!ltea_tx_stream_set_cell(s->sent, cell, back_off_db, error)) {
-        ltea_free(s);
-        return NULL;
-    }
     s->reach = rate == standard ? 0 : ltea_resampler_reach(s->resampler);
     ltea_sample_queue_reset(s->received, 0, s->reach);
-    ltea_tx_stream_finish(s->sent, start_of(s, s->delay), 0);
+    for (int i = 0; i < s->delay; i++)
+        ltea_enb_streams_put(s, NULL);
     return s;
 }
 
@@ -82,7 +75,7 @@ static int missing(const ltea_enb_streams *s)
 
 int ltea_enb_streams_push(ltea_enb_streams *s, const ltea_cf *const *samples, int count)
 {
-    if (ltea_tx_stream_waiting(s->sent) > start_of(s, s->delay + SPARE_MS))
+    if (ltea_subframe_stream_waiting(s->sent) > start_of(s, s->delay + SPARE_MS))
         return 0;
     const int most = min_int(missing(s), (int)ceil(start_of(s, 1)));
     return ltea_sample_queue_write(s->received, samples, min_int(count, most));
@@ -124,19 +117,16 @@ const ltea_cf *const *ltea_enb_streams_take(ltea_enb_streams *s, int64_t *tti)
 
 void ltea_enb_streams_put(ltea_enb_streams *s, const ltea_cf *const *subframe)
 {
-    const double start = start_of(s, s->downlink_tti++);
-    const double end = start_of(s, s->downlink_tti);
-    if (subframe)
-        ltea_tx_stream_add(s->sent, subframe, start, end);
-    ltea_tx_stream_finish(s->sent, end, 0);
+    /* There is room, since the uplink subframe before it was refused otherwise. */
+    ltea_subframe_stream_put(s->sent, subframe, NULL);
 }
 
 int ltea_enb_streams_pull(ltea_enb_streams *streams, ltea_cf *const *samples, int count)
 {
-    return ltea_tx_stream_pull(streams->sent, samples, count);
+    return ltea_subframe_stream_pull(streams->sent, samples, count);
 }
 
 uint64_t ltea_enb_streams_clipped(const ltea_enb_streams *streams)
 {
-    return ltea_tx_stream_clipped(streams->sent);
+    return ltea_subframe_stream_clipped(streams->sent);
 }
