@@ -5,6 +5,7 @@ Time is given as tti = 10 * frame number + subframe. LLRs are positive for a 1.
 """
 
 from ._native import (
+    Air,
     CsiEstimator,
     EnbDl,
     EnbUl,
@@ -17,6 +18,7 @@ from ._native import (
     PuschReceiver,
     SoftBuffer,
     SrsEstimator,
+    SubframeStream,
     UeDl,
     UeUl,
     allocate_pilots,

@@ -60,6 +60,26 @@ def test_decode_reads_one_generated_frame_with_no_flag_but_the_rnti(tmp_path, na
     )
 
 
+@pytest.mark.parametrize("prb, rate, blocks", [(6, 2e6, 16), (25, 5e6, 18), (100, 23.04e6, 18)])
+def test_generate_at_the_rate_of_a_radio(tmp_path, prb, rate, blocks):
+    generate(f"{tmp_path}/a --prb {prb} --rate {rate} --layers 2 --mcs 20 --subframes 10")
+    recording = recordings.open_recording(tmp_path / "a", None, None)
+    assert (recording.rate, sum(c.shape[1] for c in recording.chunks())) == (rate, rate / 100)
+    assert len(decode(f"{tmp_path}/a --rnti 100")("pdsch", rnti=100, crc_ok=True)) == blocks
+
+
+@pytest.mark.parametrize("back_off", [15, 6])
+def test_generate_keeps_its_back_off_and_counts_what_it_clips(tmp_path, back_off):
+    flags = f"--direction up --prb 25 --rate 6e6 --subframes 20 --back-off {back_off} --json"
+    told = json.loads(ltea(f"generate {tmp_path}/a {flags}").stdout)
+    chunks = recordings.open_recording(tmp_path / "a", None, None).chunks()
+    magnitudes = np.abs(np.concatenate(list(chunks), axis=1))
+    assert told["back_off_db"] == back_off and magnitudes.max() <= 1
+    assert -10 * np.log10(np.mean(magnitudes**2)) == pytest.approx(back_off, abs=0.2)
+    assert told["clipped_samples"] == pytest.approx(np.sum(magnitudes > 0.99999), abs=2)
+    assert (told["clipped_samples"] > 0) == (back_off == 6)
+
+
 def test_a_generated_uplink_decodes(tmp_path):
     generate(f"{tmp_path}/up --direction up --prb 6 --layers 2 --subframes 1")
     (samples,) = recordings.open_recording(tmp_path / "up", None, None).chunks()
@@ -113,6 +133,8 @@ def test_nothing_found_is_said_with_its_likely_causes(recording):
         ("decode {1} --rate 1.92", "the sample rate is 1.92"),
         ("decode --device rtlsdr --rate 2e6 --frequency 1e9", "name it as driver=NAME"),
         ("generate {1}", "exists; --force overwrites it"),
+        ("generate {0}/x --rate 4e6", "25 PRB need at least 4.59"),
+        ("generate {0}/x --back-off 0", "back-off is 0; it must be above 0"),
         ("generate {0}/x --mode 1 --layers 2", "in mode 1 it must be 1 to 1"),
     ],
 )
@@ -165,10 +187,10 @@ def test_a_radio_transmits(tmp_path):
     path = tmp_path / "sent.cf32"
     generate(
         f"--device driver=ltea_playback,file={path} --frequency 8e8 "
-        "--seconds 0.08 --prb 6 --cell-id 9",
+        "--seconds 0.08 --prb 6 --cell-id 9 --rate 2e6",
         **RADIO,
     )
-    assert len(decode(f"{path} --rate 1.92e6")("mib", pci=9)) == 8
+    assert len(decode(f"{path} --rate 2e6")("mib", pci=9)) == 8
 
 
 def free_port():

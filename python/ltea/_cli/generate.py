@@ -19,12 +19,11 @@ from ..hier.wiring import connect_ports
 from ..io import console, radio, recordings
 from ..io.chunk_source import ChunkSource
 from ..io.recordings import Recording, Samples
+from ..io.waveform import Waveform
 from ..sim import waveforms
 from ..sim.link import FIRST_RNTI, MAX_CODE_RATE, antennas_for, pilot_table_for, warn_of_code_rate
 from .flags import Command
 
-PEAK = 0.9
-"""Of I or Q, where 1 is full scale."""
 MAX_RADIO_SAMPLES = 1 << 28
 
 
@@ -56,6 +55,13 @@ def add_to(commands: Any) -> None:
         "category", None, "of the UEs, 1 to 8, for their soft buffer (default: unlimited)", type=int
     )
     flag("subframes", 40, "of 1 ms; a radio repeats them")
+    flag("rate", None, "in Hz, any that covers the cell (default: its standard one)", type=float)
+    flag(
+        "back-off",
+        None,
+        "of a full subframe's RMS from full scale, in dB (default: what makes the peak 0.9)",
+        type=float,
+    )
     flag("channel", None, "pass the signal through awgn, EPA5 and so on (default: no channel)")
     flag("snr", None, "in dB after that channel (default: no noise)", type=float)
     flag("rx", None, "antennas after that channel (default: as many as before it)", type=int)
@@ -159,23 +165,12 @@ def _received(a: argparse.Namespace, sent: _Signal) -> _Signal:
     return dataclasses.replace(sent, antennas=rx, subframes=subframes)
 
 
-def _scaled(signal: _Signal, count: int) -> Iterator[Samples]:
-    """The signal is made twice, first for its peak, so that none of it has to be kept."""
-    peak = max(
-        np.abs(samples.view(np.float32)).max()
-        for samples in itertools.islice(signal.subframes(), count)
-    )
-    return (
-        samples * np.float32(PEAK / peak) for samples in itertools.islice(signal.subframes(), count)
-    )
-
-
-def _write(a: argparse.Namespace, signal: _Signal, description: str) -> Path:
+def _write(a: argparse.Namespace, signal: _Signal, waveform: Waveform, description: str) -> Path:
     base = recordings.sigmf_base(a.file) or (None if a.file.suffix else str(a.file))
     path = Path(base + recordings.DATA if base else a.file)
     kind = recordings.format_of(a.file, a.format) or "cf32"
-    subframes = _scaled(signal, a.subframes)
-    recording = Recording(path, kind, signal.cell.sample_rate, signal.antennas, signal.settings)
+    subframes = waveform.chunks()
+    recording = Recording(path, kind, waveform.rate, signal.antennas, signal.settings)
     for existing in (path, recording.metadata_path):
         console.check_new(existing, a.force)
     with console.create(path, a.force) as file:
@@ -185,10 +180,14 @@ def _write(a: argparse.Namespace, signal: _Signal, description: str) -> Path:
     return path
 
 
-def _transmit(a: argparse.Namespace, signal: _Signal) -> bool:
+def _level(waveform: Waveform) -> str:
+    return f"Back-off {waveform.back_off_db:.1f} dB, {waveform.clipped} samples clipped"
+
+
+def _transmit(a: argparse.Namespace, signal: _Signal, waveform: Waveform) -> bool:
     check_range(
         "the samples to repeat",
-        a.subframes * signal.cell.subframe_samples * signal.antennas,
+        waveform.samples * signal.antennas,
         1,
         MAX_RADIO_SAMPLES,
     )
@@ -198,7 +197,7 @@ def _transmit(a: argparse.Namespace, signal: _Signal) -> bool:
         None if a.seconds is None else round(1000 * check_range("seconds", a.seconds, 0, 10**9))
     )
     source = ChunkSource(
-        itertools.islice(itertools.cycle(list(_scaled(signal, a.subframes))), count),
+        itertools.islice(itertools.cycle(list(waveform.chunks(repeated=True))), count),
         signal.antennas,
     )
     with console.logs_to_stderr():
@@ -207,8 +206,9 @@ def _transmit(a: argparse.Namespace, signal: _Signal) -> bool:
             graph,
             signal.antennas,
             source,
-            radio.open_radio(a, signal.cell.sample_rate, signal.antennas, sending=True),
+            radio.open_radio(a, waveform.rate, signal.antennas, sending=True),
         )
+        print(f"{_level(waveform)} in each round", file=sys.stderr)
         print("Transmitting. This needs a cable or a licence.", file=sys.stderr)
         return console.run_with_progress(graph, lambda: 0, None)
 
@@ -220,24 +220,30 @@ def run(a: argparse.Namespace) -> int:
     check_range("subframes", a.subframes, 1, 10**9)
     check_range("seed", a.seed, 0, 2**48)
     signal = _received(a, _uplink(a) if a.direction == "up" else _downlink(a))
+    waveform = Waveform(
+        signal.cell, signal.antennas, signal.subframes, a.subframes, a.rate, a.back_off
+    )
     if a.device:
-        return 0 if _transmit(a, signal) else console.INTERRUPTED
-    path = _write(a, signal, f"LTE {signal.description}, {a.prb} PRB, cell {a.cell_id}")
+        return 0 if _transmit(a, signal, waveform) else console.INTERRUPTED
+    path = _write(a, signal, waveform, f"LTE {signal.description}, {a.prb} PRB, cell {a.cell_id}")
     rntis = list(range(a.rnti, a.rnti + a.users))
     if a.json:
         print(
             json.dumps(
                 {
                     "file": str(path),
-                    "sample_rate": signal.cell.sample_rate,
+                    "sample_rate": waveform.rate,
                     "antennas": signal.antennas,
                     "subframes": a.subframes,
                     "rntis": rntis,
+                    "back_off_db": round(waveform.back_off_db, 2),
+                    "clipped_samples": waveform.clipped,
                 }
             )
         )
     else:
-        rate = f"{signal.cell.sample_rate / 1e6:g} Msps"
+        rate = f"{waveform.rate / 1e6:g} Msps"
         print(f"{path}: {a.subframes} ms of {signal.description} at {rate}")
         print(f"Antennas {signal.antennas}, cell {a.cell_id}, RNTI {', '.join(map(str, rntis))}")
+        print(_level(waveform))
     return 0

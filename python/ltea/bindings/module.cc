@@ -1,5 +1,6 @@
 #include "bindings.h"
 #include "radios.h"
+#include "streams.h"
 
 #include <ltea/simd.h>
 
@@ -29,6 +30,7 @@ PYBIND11_MODULE(_native, m)
     python::bind_uplink(m);
     python::bind_access(m);
     python::bind_radio(m);
+    python::bind_streams(m);
     python::bind_csi(m);
     python::bind_link(m);
 }

@@ -50,10 +50,12 @@ def to_complex(data: bytes, kind: str) -> Samples:
 
 
 def to_bytes(samples: Samples, kind: str) -> bytes:
-    """Rows are antennas, and their samples are interleaved. No part may exceed 0.99."""
+    """Rows are antennas, and their samples are interleaved. Integers stop at full scale."""
     part, scale, zero = FORMATS[kind]
     values = np.ascontiguousarray(samples.T, np.complex64).view(np.float32) * scale + zero
-    return (values if kind == "cf32" else np.round(values)).astype(part).tobytes()
+    if kind != "cf32":
+        values = np.round(values).clip(np.iinfo(part).min, np.iinfo(part).max)
+    return values.astype(part).tobytes()
 
 
 def sigmf_base(path: Path) -> Optional[str]:
