@@ -78,8 +78,9 @@ TEST(each_mode_fills_the_layers_that_it_has)
             const uint64_t grants = after.traffic[d].grants - before.traffic[d].grants;
             /* Six PRB have few CCEs, for which the two directions compete. */
             assert_in_range(grants, 20, 40);
-            assert_int_equal(after.traffic[d].layers - before.traffic[d].layers,
-                             grants * layers[d]);
+            /* Beside PSS and SSS there is no DM-RS, and mode 9 falls back to one layer. */
+            assert_in_range(after.traffic[d].layers - before.traffic[d].layers,
+                            grants * layers[d] * 9 / 10, grants * layers[d]);
             /* Half of the 4392 bits that one layer of six PRB can carry. */
             assert_true(after.traffic[d].block_bits - before.traffic[d].block_bits >
                         grants * 2196 * layers[d]);
