@@ -129,11 +129,6 @@ typedef struct {
     ltea_ul_schedule *schedule;
 } ltea_ul_round;
 
-/* Finds PRBs and PHICHs for `grant`, whose cyclic shift field will not be that of `p` when it was
- * last heard. */
-bool ltea_ul_place(const ltea_ul_round *round, const ltea_ul_rx_process *p,
-                   ltea_uplink_grant *grant);
-
-/* Places `grant`, offers its DCI, and if that is taken, expects the PUSCH. */
+/* Finds PRBs and PHICHs for `grant`, offers its DCI, and if that is taken, expects the PUSCH. */
 bool ltea_ul_issue(const ltea_ul_round *round, ltea_ul_ue *ue, ltea_uplink_grant *grant,
                    bool csi_request);

@@ -63,7 +63,8 @@ static ltea_ul_booking *booking_of(ltea_ul_receiver *r, int64_t tti)
 /* Msg3 has the cyclic shift field 0, so only its place can give it a free PHICH. */
 static bool place_msg3(const ltea_ul_receiver *r, const ltea_ul_booking *b, ltea_uplink_grant *g)
 {
-    for (g->n_prb = MSG3_PRBS; g->n_prb > 1; g->n_prb--) {
+    const int half_band = r->ul.whole.n_prb / 2 - r->pucch_prbs;
+    for (g->n_prb = clamp_int(half_band, 2, MSG3_PRBS); g->n_prb > 1; g->n_prb--) {
         for (g->mcs[0] = 0; ltea_uplink_grant_tbs(g, 0, NULL) < MSG3_BITS;)
             g->mcs[0]++;
         for (g->prb_start = 0; g->prb_start < r->ul.whole.n_prb; g->prb_start++) {
@@ -114,7 +115,9 @@ static bool is_free(const ltea_ul_round *round, ltea_ul_ue *ue)
     return next->grant.n_prb == 0 || next->tti < round->tti;
 }
 
-static bool repeat_in_place(const ltea_ul_round *round, ltea_ul_ue *ue)
+/* After a PUSCH of two blocks, one wrong PHICH would have the UE send one of them where the other
+ * is expected, with the same DM-RS and scrambling. So those are repeated by DCI alone. */
+static void repeat_in_place(const ltea_ul_round *round, ltea_ul_ue *ue)
 {
     const ltea_ul_end *ul = &round->r->ul;
     ltea_ul_rx_process *p = process_of(round, ue);
@@ -123,21 +126,18 @@ static bool repeat_in_place(const ltea_ul_round *round, ltea_ul_ue *ue)
      * responses that nobody answers are to noise, and are not worth one. */
     const bool follows = last && (p->heard_tti == last->tti || (last->msg3 && p->heard[0] == 0));
     ltea_ul_process harq = p->harq;
-    if (!follows || !ltea_ul_process_repeat(&harq, round->tti, ul->round_trip, p->open) ||
+    if (!follows || last->grant.codewords > 1 ||
+        !ltea_ul_process_repeat(&harq, round->tti, ul->round_trip, p->open) ||
         !ltea_ul_booking_fits(round->booking, &ul->whole, round->edge, &harq.next.grant))
-        return false;
-    for (int q = 0; q < last->grant.codewords; q++) {
-        const ltea_phich own = ltea_ul_phich(&ul->whole, &last->grant, last->grant.prb_start, q);
-        for (int i = 0; i < round->schedule->phich_count; i++) {
-            ltea_phich *phich = &round->schedule->phichs[i];
-            if (phich->group == own.group && phich->sequence == own.sequence)
-                phich->ack = !(p->open >> (last->grant.first_block + q) & 1);
-        }
+        return;
+    const ltea_phich own = ltea_ul_phich(&ul->whole, &last->grant, last->grant.prb_start, 0);
+    for (int i = 0; i < round->schedule->phich_count; i++) {
+        ltea_phich *phich = &round->schedule->phichs[i];
+        phich->ack = phich->ack && (phich->group != own.group || phich->sequence != own.sequence);
     }
     ltea_ul_booking_take(round->booking, &ul->whole, &harq.next.grant);
     p->harq = harq;
     p->tpc_db = ue->link.pusch_tpc_db;
-    return true;
 }
 
 /* Whether one of two blocks is done, and new data can take its place. */
@@ -271,7 +271,7 @@ static void schedule_ues(const ltea_ul_round *round, ltea_ul_ue *const *ues, int
         /* Reading a subframe gives up what has had its last turn, unless it was left out. */
         for (int block = 0; block < LTEA_MAX_CODEWORDS; block++)
             p->open &= ~((unsigned)(round->tti >= p->harq.blocks[block].end_tti) << block);
-        if (p->open && is_free(round, ues[i]) && !can_refill(round, ues[i]))
+        if (p->open && is_free(round, ues[i]))
             repeat_in_place(round, ues[i]);
     }
     ltea_ul_ue *waiting[LTEA_MAX_UL_RNTIS];
@@ -284,8 +284,7 @@ static void schedule_ues(const ltea_ul_round *round, ltea_ul_ue *const *ues, int
         if (!process_of(round, ue)->open) {
             if (ue->wanted_bytes > 0 || ue->wants_csi)
                 waiting[waiting_count++] = ue;
-        } else if (!(can_refill(round, ue) && repeat_by_dci(round, ue, true)) &&
-                   !repeat_in_place(round, ue)) {
+        } else if (!can_refill(round, ue) || !repeat_by_dci(round, ue, true)) {
             repeat_by_dci(round, ue, false);
         }
     }

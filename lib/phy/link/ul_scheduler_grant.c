@@ -9,16 +9,20 @@ enum { CS_FIELDS = 8 };
  * and whose OCC differs on every shift. A UE that misses a DCI and takes the ACK beside it for a
  * NACK sends its old block again. With the field changed, that does not pass for the new one. */
 static const int OPPOSITE_FIELD[CS_FIELDS] = {1, 0, 7, 6, 5, 4, 3, 2};
+/* If that cannot be had: the first four lie three cyclic shifts from each other. */
+static const int FIELDS_IN_ORDER[CS_FIELDS] = {0, 1, 2, 7, 4, 5, 3, 6};
 
-bool ltea_ul_place(const ltea_ul_round *round, const ltea_ul_rx_process *p, ltea_uplink_grant *g)
+static bool place(const ltea_ul_round *round, const ltea_ul_rx_process *p, ltea_uplink_grant *g)
 {
     const ltea_cell *cell = &round->r->ul.whole;
     g->prb_start = ltea_ul_booking_find(round->booking, cell, round->r->pucch_prbs, g->n_prb);
     if (g->prb_start < 0)
         g->prb_start = ltea_ul_booking_find(round->booking, cell, round->edge, g->n_prb);
-    for (int i = 0; g->prb_start >= 0 && i < CS_FIELDS; i++) {
-        g->cs_field = (OPPOSITE_FIELD[p->heard_cs_field] + i) % CS_FIELDS;
-        if (g->cs_field != p->heard_cs_field &&
+    /* The UE has the field that was last heard, or that of a later DCI. */
+    const int granted = p->harq.granted.cs_field;
+    for (int i = -1; g->prb_start >= 0 && i < CS_FIELDS; i++) {
+        g->cs_field = i < 0 ? OPPOSITE_FIELD[granted] : FIELDS_IN_ORDER[i];
+        if (g->cs_field != p->heard_cs_field && g->cs_field != granted &&
             ltea_ul_booking_fits(round->booking, cell, round->edge, g))
             return true;
     }
@@ -64,7 +68,7 @@ bool ltea_ul_issue(const ltea_ul_round *round, ltea_ul_ue *ue, ltea_uplink_grant
     const ltea_cell *cell = &round->r->ul.whole;
     ltea_ul_rx_process *p = &ue->processes[round->tti % round->r->ul.round_trip];
     g->rnti = ue->control.config.rnti;
-    if (!ltea_ul_place(round, p, g))
+    if (!place(round, p, g))
         return false;
     const int tpc_db = ltea_ul_link_pusch_tpc(&ue->link, g->n_prb);
     ltea_dci dci = ltea_ul_dci_of(cell, g);
