@@ -65,6 +65,7 @@ bool ltea_ul_booking_fits(const ltea_ul_booking *b, const ltea_cell *cell, int e
 void ltea_ul_booking_take(ltea_ul_booking *b, const ltea_cell *cell, const ltea_uplink_grant *g)
 {
     memset(b->taken + g->prb_start, true, g->n_prb);
+    memset(b->cs_fields + g->prb_start, 1 << g->cs_field, g->n_prb);
     for (int q = 0; q < phichs_of(g); q++)
         b->phichs[b->phich_count++] = ltea_ul_phich(cell, g, g->prb_start, q);
 }

@@ -9,6 +9,7 @@ enum { LTEA_MAX_BOOKED_PHICHS = 32 };
 typedef struct {
     int64_t tti;
     bool taken[LTEA_MAX_PRB];
+    uint8_t cs_fields[LTEA_MAX_PRB]; /* of each PRB's grant, as a set that is empty without one */
     int phich_count;
     ltea_phich phichs[LTEA_MAX_BOOKED_PHICHS]; /* each an ACK, until a repeat is wanted */
 } ltea_ul_booking;

@@ -122,8 +122,9 @@ typedef struct {
     ltea_ul_receiver *r;
     int64_t tti;
     ltea_ul_booking *booking;
-    int edge;    /* the PRBs that no grant may have at each end of the band */
-    int symbols; /* for data, in a grant that meets the cell's SRS */
+    const ltea_ul_booking *before; /* that of a round trip earlier, or NULL */
+    int edge;                      /* the PRBs that no grant may have at each end of the band */
+    int symbols;                   /* for data, in a grant that meets the cell's SRS */
     ltea_dci_sink *sink;
     void *context;
     ltea_ul_schedule *schedule;

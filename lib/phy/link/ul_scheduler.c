@@ -298,11 +298,9 @@ bool ltea_ul_scheduler_run(ltea_ul_receiver *r, int64_t tti, ltea_dci_sink *sink
     if (!ltea_check_long_tti(tti, error))
         return false;
     const int64_t answered = ltea_frame_acked_tti(r->ul.end.frame, tti);
-    if (answered >= 0) {
-        const ltea_ul_booking *b = booking_of(r, answered);
-        schedule->phich_count = b->phich_count;
-        memcpy(schedule->phichs, b->phichs, sizeof *b->phichs * b->phich_count);
-    }
+    const ltea_ul_booking *before = answered >= 0 ? booking_of(r, answered) : NULL;
+    for (; before && schedule->phich_count < before->phich_count; schedule->phich_count++)
+        schedule->phichs[schedule->phich_count] = before->phichs[schedule->phich_count];
     ltea_ul_ue *ues[LTEA_MAX_UL_RNTIS];
     const int count = list_ues(r, ues);
     const int64_t granted = ltea_frame_grant_tti(r->ul.end.frame, tti);
@@ -310,6 +308,7 @@ bool ltea_ul_scheduler_run(ltea_ul_receiver *r, int64_t tti, ltea_dci_sink *sink
     const ltea_ul_round round = {.r = r,
                                  .tti = granted,
                                  .booking = booking_of(r, granted),
+                                 .before = before,
                                  .edge = count > 1 ? r->pucch_prbs : 0,
                                  .symbols = ltea_symbols(&r->ul.whole) - 2 -
                                             (int)(sounded >> granted % 10 & 1),

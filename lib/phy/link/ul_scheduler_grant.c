@@ -5,9 +5,12 @@
 
 enum { CS_FIELDS = 8 };
 
-/* For each field of TS 36.211 table 5.5.2.1.1-1, the one whose first cyclic shift is the opposite,
- * and whose OCC differs on every shift. A UE that misses a DCI and takes the ACK beside it for a
- * NACK sends its old block again. With the field changed, that does not pass for the new one. */
+/* A UE that takes an ACK for a NACK sends its old block again, unless a DCI tells it otherwise.
+ * That must neither pass for the PUSCH that is granted nor share its PHICH, so a grant avoids the
+ * cyclic shift fields that were last used on its PRBs and by its process.
+ *
+ * This is, for each field of TS 36.211 table 5.5.2.1.1-1, the one whose first cyclic shift is the
+ * opposite, and whose OCC differs on every shift. */
 static const int OPPOSITE_FIELD[CS_FIELDS] = {1, 0, 7, 6, 5, 4, 3, 2};
 /* If that cannot be had: the first four lie three cyclic shifts from each other. */
 static const int FIELDS_IN_ORDER[CS_FIELDS] = {0, 1, 2, 7, 4, 5, 3, 6};
@@ -18,13 +21,22 @@ static bool place(const ltea_ul_round *round, const ltea_ul_rx_process *p, ltea_
     g->prb_start = ltea_ul_booking_find(round->booking, cell, round->r->pucch_prbs, g->n_prb);
     if (g->prb_start < 0)
         g->prb_start = ltea_ul_booking_find(round->booking, cell, round->edge, g->n_prb);
-    /* The UE has the field that was last heard, or that of a later DCI. */
+    if (g->prb_start < 0)
+        return false;
     const int granted = p->harq.granted.cs_field;
-    for (int i = -1; g->prb_start >= 0 && i < CS_FIELDS; i++) {
-        g->cs_field = i < 0 ? OPPOSITE_FIELD[granted] : FIELDS_IN_ORDER[i];
-        if (g->cs_field != p->heard_cs_field && g->cs_field != granted &&
-            ltea_ul_booking_fits(round->booking, cell, round->edge, g))
-            return true;
+    const unsigned own = 1U << granted | 1U << p->heard_cs_field;
+    unsigned others = 0;
+    for (int i = 0; round->before && i < g->n_prb; i++)
+        others |= round->before->cs_fields[g->prb_start + i];
+    /* A wide grant after many narrow ones may find no field that none of them had. */
+    const unsigned avoided[] = {own | others, own};
+    for (int pass = 0; pass < LENGTH(avoided); pass++) {
+        for (int i = -1; i < CS_FIELDS; i++) {
+            g->cs_field = i < 0 ? OPPOSITE_FIELD[granted] : FIELDS_IN_ORDER[i];
+            if (!(avoided[pass] >> g->cs_field & 1) &&
+                ltea_ul_booking_fits(round->booking, cell, round->edge, g))
+                return true;
+        }
     }
     return false;
 }
