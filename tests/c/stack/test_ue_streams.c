@@ -46,7 +46,7 @@ TEST(the_uplink_arrives_on_time_and_on_its_carrier)
         assert_within(r->lead_ms, 2.8 - r->advance_ts / 30720.0, 4);
         assert_true(fabs(r->downlink.frequency_hz + 3800 * ppm) < 20);
         assert_true(fabs(r->downlink.clock_ppm - ppm) < 1);
-        assert_true(fabs(r->downlink.crs_power - 1) < 0.1);
+        assert_true(fabsf(r->downlink.crs_power - 1) < 0.1);
         assert_int_equal(ltea_ue_streams_clipped(r->ue) + ltea_enb_streams_clipped(r->enb), 0);
         ltea_free(r);
     }
@@ -58,7 +58,7 @@ TEST(the_advance_moves_the_uplink_and_relaxed_timing_lengthens_the_lead)
     r->cell.harq_delay = LTEA_MAX_HARQ_DELAY;
     start_enb(r);
     run(r, 150);
-    assert_true(fabs(10 * log10(r->downlink.sinr) - 10) < 1);
+    assert_true(fabsf(10 * log10f(r->downlink.sinr) - 10) < 1);
     for (int advance = 32; advance >= 0; advance -= 32) {
         r->advance_ts = advance;
         run(r, LTEA_MAX_HARQ_DELAY + 4);
