@@ -18,7 +18,9 @@ except RuntimeError as error:
     ) from None
 
 __all__ = [
-    name for name, value in vars().items() if hasattr(value, "dropped") and name != "subframe_block"
+    name
+    for name, value in vars().items()
+    if hasattr(value, "dropped") and name not in ("subframe_block", "_station")
 ]
 __all__ += [name for name in vars() if name.endswith("_radio")]
 

@@ -6,7 +6,7 @@ import sys
 from typing import NoReturn, Optional, Sequence
 
 from ..io import console
-from . import air, bench, calibrate, conformance, decode, generate, link, pilots, sweep
+from . import air, bench, calibrate, conformance, decode, generate, link, pilots, station, sweep
 
 BAD_INPUT = 2
 COMMANDS = (
@@ -14,6 +14,7 @@ COMMANDS = (
     pilots,
     decode,
     generate,
+    station,
     air,
     sweep,
     conformance,

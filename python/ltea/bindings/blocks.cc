@@ -1,4 +1,5 @@
 #include "bindings.h"
+#include "station.h"
 
 #include <gnuradio/hier_block2.h>
 #include <gnuradio/ltea/ack_generator.h>
@@ -140,6 +141,7 @@ void bind_blocks(py::module_ &m)
     bind_radio_blocks(m);
     bind_feedback_blocks(m);
     bind_uplink_blocks(m);
+    bind_station_blocks(m);
     bind_frame_blocks(m);
 }
 

@@ -8,8 +8,8 @@ __all__ = ["Writer"]
 UPPER_PDU = 252
 """The link type whose packets name their own dissector."""
 DISSECTOR = struct.pack(">HH16sHH", 12, 16, b"mac-lte-framed", 0, 0)
-FDD, DOWNLINK = 1, 1
-PAYLOAD_TAG, RNTI_TAG, FRAME_TAG = 1, 2, 4
+FDD, UPLINK, DOWNLINK = 1, 0, 1
+PAYLOAD_TAG, RNTI_TAG, UE_TAG, FRAME_TAG = 1, 2, 3, 4
 
 
 def _rnti_type(rnti: Optional[int]) -> int:
@@ -25,11 +25,20 @@ class Writer:
         file.flush()
 
     def write(
-        self, seconds: float, sfn: int, subframe: int, rnti: Optional[int], data: bytes
+        self,
+        seconds: float,
+        sfn: int,
+        subframe: int,
+        rnti: Optional[int],
+        data: bytes,
+        uplink: bool = False,
+        ue: Optional[int] = None,
     ) -> None:
-        """An `rnti` of None is a MIB."""
-        context = struct.pack(">BBB", FDD, DOWNLINK, _rnti_type(rnti))
+        """An `rnti` of None is a MIB. Wireshark follows RLC and PDCP apart for each `ue`."""
+        context = struct.pack(">BBB", FDD, UPLINK if uplink else DOWNLINK, _rnti_type(rnti))
         tags = struct.pack(">BHBH", RNTI_TAG, rnti or 0, FRAME_TAG, sfn << 4 | subframe)
+        if ue is not None:
+            tags += struct.pack(">BH", UE_TAG, ue)
         packet = DISSECTOR + context + tags + bytes([PAYLOAD_TAG]) + data
         whole, micro = divmod(round(1e6 * max(seconds, 0)), 10**6)
         self._file.write(struct.pack("<IIII", whole, micro, len(packet), len(packet)) + packet)

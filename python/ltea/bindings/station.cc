@@ -1,0 +1,73 @@
+// The block inside ltea.enb and ltea.ue, which explain its arguments.
+#include "station.h"
+
+#include <gnuradio/ltea/station.h>
+
+#include <system_error>
+
+namespace gr::ltea::python
+{
+namespace
+{
+
+template <class Config>
+station::sptr make_station(const Config &config, py::handle arguments)
+{
+    const station_options options{field<std::vector<std::pair<int, int>>>(arguments, "udp"),
+                                  field<std::string>(arguments, "tun"),
+                                  field<std::string>(arguments, "tun_address"),
+                                  field<int64_t>(arguments, "subframes")};
+    try {
+        return station::make(config, options);
+    } catch (const std::system_error &error) {
+        PyErr_SetObject(PyExc_OSError, py::make_tuple(error.code().value(), error.what()).ptr());
+        throw py::error_already_set();
+    }
+}
+
+station::sptr make_enb(py::handle arguments)
+{
+    const auto plmn = field<std::string>(arguments, "plmn");
+    ltea_enb_config config{};
+    config.n_prb = field<int>(arguments, "n_prb");
+    config.cell_id = field<int>(arguments, "cell_id");
+    config.tx_antennas = field<int>(arguments, "tx_antennas");
+    config.rx_antennas = field<int>(arguments, "rx_antennas");
+    config.mode = field<int>(arguments, "mode");
+    config.range_km = field<double>(arguments, "range_km");
+    config.rate = field<double>(arguments, "sample_rate");
+    config.harq_delay = field<int>(arguments, "harq_delay");
+    config.back_off_db = field<double>(arguments, "back_off_db");
+    config.plmn = plmn.c_str();
+    config.band = field<int>(arguments, "band");
+    config.ports = field<int>(arguments, "users");
+    config.threads = field<int>(arguments, "threads");
+    return make_station(config, arguments);
+}
+
+station::sptr make_ue(py::handle arguments)
+{
+    ltea_ue_settings settings{};
+    settings.rate = field<double>(arguments, "sample_rate");
+    settings.tx_antennas = field<int>(arguments, "tx_antennas");
+    settings.rx_antennas = field<int>(arguments, "rx_antennas");
+    settings.category = field<int>(arguments, "category");
+    settings.identity = field<uint64_t>(arguments, "identity");
+    settings.carrier_ratio = field<double>(arguments, "carrier_ratio");
+    settings.back_off_db = field<double>(arguments, "back_off_db");
+    settings.threads = field<int>(arguments, "threads");
+    return make_station(settings, arguments);
+}
+
+} // namespace
+
+void bind_station_blocks(py::module_ &m)
+{
+    block_class<station>(m, "_station", "A base station or a UE, from samples to samples.")
+        .def_static("enb", make_enb, "arguments"_a)
+        .def_static("ue", make_ue, "arguments"_a)
+        .def("status", &station::status)
+        .def("finish", &station::finish);
+}
+
+} // namespace gr::ltea::python

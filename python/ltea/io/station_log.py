@@ -1,0 +1,60 @@
+"""A base station's or a UE's events and totals, in words."""
+
+from typing import Any, Optional
+
+__all__ = ["describe", "rates", "status_line"]
+
+Totals = dict[str, Any]
+DIRECTIONS = {"dl": "down", "ul": "up"}
+EVENTS = {
+    "cell": "Found cell {pci} of network {plmn}: {n_prb} PRB, CRS ports {crs_ports}, "
+    "offset {cfo_hz:+.0f} Hz, HARQ delay {harq_delay}",
+    "connected": "RNTI {rnti} is connected, with a timing advance of {timing_advance_us:.1f} us",
+    "config": "Transmission mode {mode}",
+    "released": "RNTI {rnti} is released: {cause}",
+    "lost": "The connection of RNTI {rnti} is lost: {cause}",
+    "rejected": "RNTI {rnti} is rejected: {cause}",
+    "notice": "{text}",
+}
+
+
+def describe(event: dict[str, Any]) -> str:
+    return EVENTS[event["type"]].format(**event)
+
+
+def rates(now: Totals, direction: str, before: Optional[Totals] = None) -> dict[str, float]:
+    """The means of "dl" or "ul" since the totals `before`, or since the start."""
+    gained = {
+        key: count - (before[direction][key] if before else 0)
+        for key, count in now[direction].items()
+    }
+    microseconds = 1000 * max(now["subframes"] - (before["subframes"] if before else 0), 1)
+    grants = max(gained["grants"], 1)
+    return {
+        "mbps": 8 * gained["bytes"] / microseconds,
+        "block_mbps": gained["block_bits"] / microseconds,
+        "bler": gained["block_errors"] / max(gained["blocks"], 1),
+        "layers": gained["layer_sum"] / grants,
+        "mcs": gained["mcs_sum"] / grants,
+    }
+
+
+def _direction(now: Totals, direction: str, before: Optional[Totals]) -> str:
+    means = rates(now, direction, before)
+    if not means["layers"]:
+        return f"{DIRECTIONS[direction]} idle"
+    text = "{mbps:.2f} Mbit/s, rank {layers:.1f}, MCS {mcs:.0f}, BLER {bler:.0%}".format(**means)
+    return f"{DIRECTIONS[direction]} {text}"
+
+
+def status_line(now: Totals, before: Optional[Totals]) -> str:
+    """Rates are per second of signal, and cover the time since `before`."""
+    time, connections = f"{now['subframes'] / 1000:.1f} s", now["connections"]
+    if now["subframes"] == (before["subframes"] if before else 0):
+        return f"{time} | waiting for samples"
+    if not connections:
+        return f"{time} | {now.get('state', 'no UE')}"
+    parts = [time, *(_direction(now, direction, before) for direction in DIRECTIONS)]
+    parts.append("TA " + ", ".join(f"{c['timing_advance_us']:.1f}" for c in connections) + " us")
+    parts.append("SNR " + ", ".join(f"{c['snr_db']:.0f}" for c in connections) + " dB")
+    return " | ".join(parts)
