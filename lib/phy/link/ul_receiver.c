@@ -119,11 +119,12 @@ bool ltea_ul_receiver_set_ue(ltea_ul_receiver *r, const ltea_ul_dedicated *confi
 {
     if (!check_ue(r, config, error))
         return false;
-    ltea_ul_ue *ue = ltea_ul_find_ue(r, config->rnti);
-    if (!ue) {
-        if (place_of(r, 0) < 0)
-            return ltea_fail(error, "the cell has %d RNTIs already", LTEA_MAX_UL_RNTIS);
-        ue = &r->ues[place_of(r, 0)];
+    const int known = place_of(r, config->rnti);
+    const int place = known < 0 ? place_of(r, 0) : known;
+    if (place < 0)
+        return ltea_fail(error, "the cell has %d RNTIs already", LTEA_MAX_UL_RNTIS);
+    ltea_ul_ue *ue = &r->ues[place];
+    if (known < 0) {
         memset(ue, 0, sizeof *ue);
         ue->link = ltea_ul_link_start(&r->ul.common);
     }
