@@ -107,6 +107,8 @@ public:
         note(direction, 0, "stream", SoapySDR::KwargsToString(given));
         (direction == RX ? d_channels : d_wire.own().channels) =
             static_cast<int>(std::max<size_t>(channels.size(), 1));
+        if (direction == TX && !o.stepped)
+            d_wire.prepare(d_wire.own().channels);
         return reinterpret_cast<SoapySDR::Stream *>(&d_active[direction]);
     }
 

@@ -1,4 +1,4 @@
-"""SoapySDR through the driver ltea_cable, whose clock here is the samples unless a test says not."""
+"""SoapySDR through the driver ltea_cable, on a clock of samples unless a test says otherwise."""
 
 import argparse
 import re

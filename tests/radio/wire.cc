@@ -14,6 +14,7 @@ namespace
 {
 
 constexpr off_t FILE_BYTES = 2 * sizeof(wire_end);
+constexpr int64_t PAGE_SAMPLES = 4096 / sizeof(sample);
 // Noise is cut in blocks from a table, each at a place of its own. That costs only a copy.
 constexpr int64_t NOISE_BLOCK = 512;
 constexpr int NOISE_BITS = 15;
@@ -92,6 +93,16 @@ wire::~wire()
 {
     munmap(d_ends, FILE_BYTES);
     close(d_file);
+}
+
+void wire::prepare(int channels) const
+{
+    for (int c = 0; c < channels; c++)
+        for (int64_t at = 0; at < RING; at += PAGE_SAMPLES) {
+            volatile auto *ours = reinterpret_cast<volatile float *>(&own().ring[c][at]);
+            *ours = *ours;
+            static_cast<void>(*reinterpret_cast<const volatile float *>(&peer().ring[c][at]));
+        }
 }
 
 void wire::send(const void *const *samples, int64_t time, int64_t count) const

@@ -36,6 +36,9 @@ public:
     wire_end &own() const { return d_ends[d_end]; }
     const wire_end &peer() const { return d_ends[1 - d_end]; }
 
+    /// Maps the pages of both ends' first rings now, or else the first second would be late.
+    void prepare(int channels) const;
+
     /// Sends zeros up to `time`, and then the samples, if any.
     void send(const void *const *samples, int64_t time, int64_t count) const;
 
