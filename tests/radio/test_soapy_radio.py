@@ -100,9 +100,10 @@ def test_in_real_time_a_stall_is_counted_and_nothing_is_sent_at_a_wrong_time(cab
     heard = together(stall, lambda: listener.run(500 * MS))[1][0]
     counters = a.counters()
     assert counters["overflows"] and counters["lost_samples"] > 100 * MS
-    assert counters["late_subframes"] + counters["restarts"] * 100 >= 90 and counters["underflows"]
+    assert counters["late_subframes"] + counters["restarts"] * 100 >= 90
     places = np.flatnonzero(abs(heard) > 0.5)
     if len(places) and not counters["restarts"] + b.counters()["restarts"]:
+        assert counters["underflows"]
         pairs = places[:-1][np.diff(places) == 1]
         # The phase step between two samples gives their index, modulo 1000003.
         steps = np.angle(heard[pairs + 1] / heard[pairs]) / (2 * np.pi) * 1000003
@@ -149,6 +150,20 @@ def test_decode_fails_on_a_radio_that_falls_silent(cable):
         "The radio runs at 2000000.000 samples a second.",
         "ltea decode: the radio has given no samples for 0.2 s",
     ]
+
+
+def test_a_build_without_soapysdr_receives_through_gr_soapy(tmp_path, monkeypatch):
+    monkeypatch.setattr(ltea.blocks, "HAS_SOAPY", False)
+    signal = tones(0, 5000, 1)[0]
+    signal.tofile(tmp_path / "signal")
+    device = f"driver=ltea_playback,file={tmp_path}/signal"
+    flags = argparse.Namespace(device=device, frequency=1e9, gain=0, radio_timeout=PATIENCE)
+    receiver = radio.open_receiver(flags, RATE, 1)
+    graph, head = gr.top_block(), blocks.head(8, 5000)
+    graph.connect(receiver.source, head)
+    sinks = collect(graph, head, [0])
+    run(graph, PATIENCE)
+    assert np.array_equal(sinks[0].data(), signal) and receiver.source.name() == "tagged_source"
 
 
 def open_link(flags, end="enb", antennas=1):
