@@ -108,7 +108,7 @@ static int best_pmi(const ltea_sounding *sounding, const prb_list *prbs, int lay
     double most = 0;
     int best = 0;
     for (int pmi = 0; pmi < ltea_uplink_codebook_size(sounding->ports, layers, NULL); pmi++) {
-        float sinr[LAYERS];
+        float sinr[LAYERS] = {0};
         layer_sinrs(sounding, prbs, layers, pmi, 1, sinr);
         double capacity = 0;
         for (int layer = 0; layer < layers; layer++)
@@ -126,7 +126,7 @@ void ltea_srs_rate_precoders(ltea_sounding *sounding)
     const prb_list some = sounded_among(sounding, 0, LTEA_MAX_PRB, SEARCHED_PRBS);
     const prb_list all = sounded_among(sounding, 0, LTEA_MAX_PRB, LTEA_MAX_PRB);
     for (int layers = 1; layers <= sounding->ranks; layers++) {
-        float sinr[LAYERS];
+        float sinr[LAYERS] = {0};
         sounding->pmi[layers - 1] = best_pmi(sounding, &some, layers);
         layer_sinrs(sounding, &all, layers, sounding->pmi[layers - 1], 1, sinr);
         for (int q = 0; q < min_int(layers, LTEA_MAX_CODEWORDS); q++)
@@ -191,7 +191,7 @@ float ltea_srs_choose(const ltea_cell *cell, const ltea_sounding *sounding, floa
         tried.layers = layers;
         tried.codewords = min_int(layers, LTEA_MAX_CODEWORDS);
         tried.pmi = sounding->pmi[layers - 1];
-        float sinr[LAYERS];
+        float sinr[LAYERS] = {0};
         layer_sinrs(sounding, &prbs, layers, tried.pmi, pow(10, offset_db / 10), sinr);
         float bits = 0;
         for (int q = 0; q < tried.codewords; q++)

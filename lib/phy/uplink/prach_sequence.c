@@ -32,7 +32,7 @@ int ltea_prach_doppler_shift(int root)
 static shift_set restricted_shifts(int root, int n_cs)
 {
     const int d_u = ltea_prach_doppler_shift(root);
-    if (d_u < n_cs || 2 * d_u > N_ZC - n_cs)
+    if (n_cs == 0 || d_u < n_cs || 2 * d_u > N_ZC - n_cs)
         return (shift_set){0, 1, 0};
     if (3 * d_u < N_ZC) {
         const int n_shift = d_u / n_cs;
