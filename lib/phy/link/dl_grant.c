@@ -161,9 +161,15 @@ static bool trim(const fitting *f)
         const bool within = repeated + new_bits(f) <= f->limits.subframe_bits;
         if (highest < 0)
             return within || new_bits(f) == 0;
-        g->mcs[highest]--;
+        /* TS 36.213 table 7.1.7.2.1-1 has 328 bits for I_TBS 6 on one PRB, which cannot carry
+         * them. So a step that makes the block larger is passed over. */
+        const int mcs = g->mcs[highest];
+        const int bits = new_bits(f);
+        do {
+            g->mcs[highest]--;
+        } while (g->mcs[highest] > 0 && new_bits(f) > bits);
         if (within && new_bits(f) < wanted) {
-            g->mcs[highest]++;
+            g->mcs[highest] = mcs;
             return true;
         }
         f->claim->cautious = true;

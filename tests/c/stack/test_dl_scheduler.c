@@ -176,6 +176,20 @@ TEST(short_queues_share_a_subframe_and_take_what_they_need)
     close_cell(c);
 }
 
+/* The last RBG of 15 PRB is a single PRB, on which the block sizes do not rise with the MCS. */
+TEST(a_short_queue_of_any_size_is_served)
+{
+    test_cell *c = open_cell(15, 2, 4, 0);
+    test_ue *u = join(c, 0, 4, 5, 2, "awgn", 35);
+    run(c, 40);
+    for (int bytes = 1; bytes <= 50; bytes++) {
+        u->demand.queued_bytes = bytes;
+        run(c, 2);
+        assert_int_equal(u->demand.queued_bytes, 0);
+    }
+    close_cell(c);
+}
+
 TEST(blocks_stay_within_the_category)
 {
     /* TS 36.306 table 4.1-1 */
@@ -380,6 +394,7 @@ int main(void)
         cmocka_unit_test(a_relaxed_timing_has_new_data_in_every_subframe),
         cmocka_unit_test(full_queues_get_equal_time_whatever_their_snr),
         cmocka_unit_test(short_queues_share_a_subframe_and_take_what_they_need),
+        cmocka_unit_test(a_short_queue_of_any_size_is_served),
         cmocka_unit_test(blocks_stay_within_the_category),
         cmocka_unit_test(common_pdus_and_msg4_reach_a_weak_ue_of_the_narrowest_cell),
         cmocka_unit_test(uplink_grants_learn_at_once_whether_they_have_room),
