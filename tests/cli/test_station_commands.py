@@ -228,7 +228,7 @@ def test_a_tun_device_without_permission_is_an_error_that_says_what_to_do(bench)
         ("enb --rate 1e6", "rate"),
         ("enb --rate 0", "rate is 0"),
         ("enb --harq-delay 3", "harq_delay is 3; it must be 4 to 24"),
-        ("enb --plmn 1", "plmn"),
+        ("enb --plmn 1", "it must be MCC-MNC"),
         ("enb --back-off 0", "back_off_db is 0"),
         ("enb --subframes 0", "subframes is 0"),
         ("enb --udp 5000", "'5000' is not IN:OUT"),

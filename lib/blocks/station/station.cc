@@ -21,10 +21,10 @@ constexpr size_t IP_QUEUE_BYTES = 256 << 10;
 
 constexpr int STATUS_PERIOD = 1000; ///< subframes
 
-/// How long a base station goes on after it has released its UEs, in subframes. The least lets the
-/// message pass the radios' buffers, and the most serves for UEs that do not answer.
-constexpr int LEAST_FAREWELL = 40;
-constexpr int MOST_FAREWELL = 300;
+/// After it has released its UEs, a base station goes on for the 60 subframes that they wait before
+/// they act (TS 36.331 5.3.8.3), and for the HARQ delays of five transmissions.
+constexpr int RELEASE_WAIT = 60;
+constexpr int RELEASE_DELAYS = 10;
 
 /// Beyond the HARQ delay, in subframes: the lead of ltea/station.h, and one each in writing and in
 /// reading.
@@ -191,7 +191,7 @@ private:
                 host.count_drops(d_queues);
         });
         if (d_asked_to_finish)
-            take_leave(link.connections);
+            take_leave();
         else
             send_datagrams();
         note_totals();
@@ -213,11 +213,11 @@ private:
         }
     }
 
-    void take_leave(int connections)
+    void take_leave()
     {
         const int spent = d_farewell++;
         if (spent == 0 ? !d_end->release()
-                       : spent >= (connections == 0 ? LEAST_FAREWELL : MOST_FAREWELL))
+                       : spent >= RELEASE_WAIT + RELEASE_DELAYS * d_properties.harq_delay)
             d_last_sample = d_received;
     }
 

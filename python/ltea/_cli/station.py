@@ -81,7 +81,7 @@ def add_to(commands: Any) -> None:
     flag("tx", None, antennas.format(1), type=int)
     flag("rx", None, antennas.format(1), type=int)
     flag("rate", station.UE_RATE, "of the samples; it must cover the cell", metavar="HZ")
-    flag("category", None, "1 to 8 (default: the lowest that uses all antennas)", type=int)
+    flag("category", None, "1 to 8 (default: 5, or 8 where the antennas need it)", type=int)
     identity = "40 bits (default: a hash of the host's name, the radio and the data flags)"
     flag("identity", None, identity, type=_identity)
     _add_shared_flags(command, "")

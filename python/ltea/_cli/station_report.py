@@ -15,7 +15,8 @@ SUMMARY = """
 {subframes} subframes, {late_subframes} late
 Downlink:   {dl_mbps:.2f} Mbit/s, {dl_layers:.2f} layers, MCS {dl_mcs:.1f}, BLER {dl_bler:.1%}
 Uplink:     {ul_mbps:.2f} Mbit/s, {ul_layers:.2f} layers, MCS {ul_mcs:.1f}, BLER {ul_bler:.1%}
-Sending:    {datagrams_sent} datagrams sent, {datagrams_dropped} dropped, {datagrams_waiting} waiting
+Sending:    {datagrams_sent} datagrams sent, {datagrams_unconfirmed} of them unconfirmed, \
+{datagrams_dropped} dropped, {datagrams_waiting} waiting
 Receiving:  {datagrams_delivered} datagrams delivered, {datagrams_lost} lost, \
 {datagrams_refused} refused by the host
 Radio:      {overflows} overflows, {underflows} underflows, {clipped_samples} samples clipped"""
@@ -31,12 +32,12 @@ class Report:
     def __init__(self, end: str, out: TextIO, as_json: bool, rate: float) -> None:
         self._end, self._out, self._as_json, self._rate = end, out, as_json, rate
         self._before: Optional[dict[str, Any]] = None
+        self._stalled = 0
         self._may_advise = end == "ue"
 
     def _say(self, line: dict[str, Any], text: str) -> None:
         if self._as_json:
-            entries = {k: round(v, 4) if isinstance(v, float) else v for k, v in line.items()}
-            text = json.dumps({"type": line["type"], **entries})
+            text = json.dumps({"type": line["type"], **station_log.rounded(line, 4)})
         print(text, file=self._out, flush=True)
 
     def add(self, message: Any) -> None:
@@ -55,6 +56,12 @@ class Report:
         self._say(event, station_log.describe(event))
 
     def show_status(self, totals: dict[str, Any], counters: dict[str, int]) -> None:
+        if totals["subframes"] == (self._before["subframes"] if self._before else 0):
+            self._stalled += 1
+            if self._stalled & self._stalled - 1 == 0:  # after 1, 2, 4 and 8 seconds, and so on
+                _log(f"{totals['subframes'] / 1000:.1f} s | waiting for samples")
+            return
+        self._stalled = 0
         line, self._before = station_log.status_line(totals, self._before), totals
         _log(f"{line} | late {counters['late_subframes']}")
         searching = totals.get("state") == "searching"
@@ -76,6 +83,7 @@ class Report:
         )
         summary.update(
             datagrams_sent=sending["datagrams"],
+            datagrams_unconfirmed=sending["lost"],
             datagrams_dropped=sending["dropped"],
             datagrams_waiting=totals["waiting_datagrams"],
             datagrams_delivered=receiving["datagrams"] - totals["refused_datagrams"],

@@ -210,7 +210,7 @@ class ue(_end):
     the cell, but `sample_rate` must cover it.
 
     The streams, the data port and the other arguments are those of `enb`. `category` defaults to
-    the lowest that has use for all antennas, and `carrier_ratio` is the uplink's carrier over the
+    5, or to 8 where the antennas need that, and `carrier_ratio` is the uplink's carrier over the
     downlink's. UEs of one cell must differ in `identity`, and one that keeps it over a restart
     keeps its data port. It is a number of 40 bits, or a text, which is hashed together with the
     host's name, `udp` and `tun`.

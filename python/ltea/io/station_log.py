@@ -2,13 +2,13 @@
 
 from typing import Any, Optional
 
-__all__ = ["describe", "rates", "status_line"]
+__all__ = ["describe", "rates", "rounded", "status_line"]
 
 Totals = dict[str, Any]
 DIRECTIONS = {"dl": "down", "ul": "up"}
 EVENTS = {
     "cell": "Found cell {pci} of network {plmn}: {n_prb} PRB, CRS ports {crs_ports}, "
-    "offset {cfo_hz:+.0f} Hz, HARQ delay {harq_delay}",
+    "offset {cfo_hz:+.1f} Hz, HARQ delay {harq_delay}",
     "connected": "RNTI {rnti} is connected, with a timing advance of {timing_advance_us:.1f} us",
     "config": "Transmission mode {mode}",
     "released": "RNTI {rnti} is released: {cause}",
@@ -18,8 +18,13 @@ EVENTS = {
 }
 
 
+def rounded(entries: dict[str, Any], digits: int) -> dict[str, Any]:
+    """Adding 0 takes the sign off a zero."""
+    return {k: round(v, digits) + 0 if isinstance(v, float) else v for k, v in entries.items()}
+
+
 def describe(event: dict[str, Any]) -> str:
-    return EVENTS[event["type"]].format(**event)
+    return EVENTS[event["type"]].format(**rounded(event, 1))
 
 
 def rates(now: Totals, direction: str, before: Optional[Totals] = None) -> dict[str, float]:
@@ -49,9 +54,8 @@ def _direction(now: Totals, direction: str, before: Optional[Totals]) -> str:
 
 def status_line(now: Totals, before: Optional[Totals]) -> str:
     """Rates are per second of signal, and cover the time since `before`."""
-    time, connections = f"{now['subframes'] / 1000:.1f} s", now["connections"]
-    if now["subframes"] == (before["subframes"] if before else 0):
-        return f"{time} | waiting for samples"
+    time = f"{now['subframes'] / 1000:.1f} s"
+    connections = [rounded(connection, 1) for connection in now["connections"]]
     if not connections:
         return f"{time} | {now.get('state', 'no UE')}"
     parts = [time, *(_direction(now, direction, before) for direction in DIRECTIONS)]
