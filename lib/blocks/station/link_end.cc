@@ -22,7 +22,12 @@ public:
         const ltea_enb_config &c = *ltea_enb_config_of(d_enb.get());
         ltea_cell cell = ltea_cell_default();
         cell.harq_delay = c.harq_delay;
-        return {"enb_station", LTEA_DOWNLINK, c.rate, c.rx_antennas, c.tx_antennas, c.ports,
+        return {"enb_station",
+                LTEA_DOWNLINK,
+                c.rate,
+                c.rx_antennas,
+                c.tx_antennas,
+                c.ports,
                 ltea_frame_of(&cell).delay};
     }
 
@@ -66,8 +71,13 @@ public:
 
     properties describe() const override
     {
-        return {"ue_station", LTEA_UPLINK, d_settings.rate, std::max(d_settings.rx_antennas, 1),
-                std::max(d_settings.tx_antennas, 1), 1, LTEA_MAX_HARQ_DELAY};
+        return {"ue_station",
+                LTEA_UPLINK,
+                d_settings.rate,
+                std::max(d_settings.rx_antennas, 1),
+                std::max(d_settings.tx_antennas, 1),
+                1,
+                LTEA_MAX_HARQ_DELAY};
     }
 
     int receive(const ltea_cf *const *samples, int count) override
