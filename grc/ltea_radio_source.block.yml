@@ -1,7 +1,7 @@
 id: ltea_radio_source
 label: Radio Source
 category: '[LTE-A]/Radios'
-flags: [python]
+flags: [python, throttle]
 
 parameters:
 -   id: radio

@@ -1,6 +1,7 @@
 """ltea enb and ltea ue as users run them: separate processes that meet through ZeroMQ."""
 
 import contextlib
+import json
 import os
 import re
 import signal
@@ -9,10 +10,12 @@ import sys
 import tempfile
 
 import pytest
-from checkout import ROOT
+from checkout import ROOT, ltea
 from gnuradio.ltea._cli.main import main
 from stations import PATIENCE, Host, Program, addresses, until
 
+UE = "ue --rate 1.92e6"
+OWN_NETWORK = ["unshare", "--user", "--map-root-user", "--net"]
 FIXED_KEYS = {"subframes", "late_subframes"} | {
     f"{direction}_{key}" for direction in ("dl", "ul") for key in ("mbps", "bler", "layers")
 }
@@ -40,11 +43,22 @@ class Bench:
     def radio(self, tx, rx, antennas=1):
         return f"--zmq-tx {self.sockets(tx, antennas)} --zmq-rx {self.sockets(rx, antennas)}"
 
-    def enb(self, flags="", antennas=1, prefix=()):
-        return self.start(f"enb --prb 6 {self.radio('down', 'up', antennas)} {flags}", prefix)
+    def enb(self, flags="", antennas=1):
+        return self.start(f"enb --prb 6 {self.radio('down', 'up', antennas)} {flags}")
 
-    def ue(self, flags="", antennas=1, prefix=()):
-        return self.start(f"ue --rate 1.92e6 {self.radio('up', 'down', antennas)} {flags}", prefix)
+    def ue(self, flags="", antennas=1):
+        return self.start(f"{UE} {self.radio('up', 'down', antennas)} {flags}")
+
+    def own_radio(self, name):
+        return self.radio(f"{name}tx", f"{name}rx")
+
+    def air_for_two(self):
+        """Between the own radios of "enb" and of the UEs "a" and "b", which is 6 km away."""
+        paths = " ".join(
+            f"--{end}-tx {self.sockets(name + 'tx')} --{end}-rx {self.sockets(name + 'rx')}"
+            for end, name in (("enb", "enb"), ("ue", "a"), ("ue", "b"))
+        )
+        self.start(f"air --prb 6 --distance 0,6 {paths}")
 
 
 @pytest.fixture
@@ -138,16 +152,11 @@ def test_the_link_returns_after_either_end_is_killed_and_started_again(bench):
 
 def test_each_ue_has_its_own_ports_and_keeps_them_over_a_restart(bench):
     near, far = [bench.host(), bench.host()], [bench.host(), bench.host()]
-    paths = " ".join(
-        f"--{end}-tx {bench.sockets(name + 'tx')} --{end}-rx {bench.sockets(name + 'rx')}"
-        for end, name in (("enb", "enb"), ("ue", "a"), ("ue", "b"))
-    )
-    bench.start(f"air --prb 6 --distance 0,6 {paths}")
-    enb = bench.start(f"enb --prb 6 {bench.radio('enbtx', 'enbrx')} {near[0].flag} {near[1].flag}")
+    bench.air_for_two()
+    enb = bench.start(f"enb --prb 6 {bench.own_radio('enb')} {near[0].flag} {near[1].flag}")
 
     def join(number):
-        radio = bench.radio(f"{'ab'[number]}tx", f"{'ab'[number]}rx")
-        ue = bench.start(f"ue --rate 1.92e6 {radio} {far[number].flag}")
+        ue = bench.start(f"{UE} {bench.own_radio('ab'[number])} {far[number].flag}")
         connected = enb.wait_for("connected")
         assert (connected["rnti"], connected["port"]) == (ue.wait_for("connected")["rnti"], number)
         assert connected["timing_advance_us"] == pytest.approx(40 * number, abs=1.1)
@@ -184,27 +193,51 @@ def test_an_end_without_a_peer_still_ends_on_a_signal_and_counts_every_datagram(
     assert summary["datagrams_dropped"] + summary["datagrams_waiting"] == 3000
 
 
-def in_own_network(*command):
-    return subprocess.run(["unshare", "--user", "--map-root-user", "--net", *command]).returncode
+def test_a_radio_that_falls_silent_ends_the_program_with_its_summary_and_an_error(bench):
+    device = f"driver=ltea_cable,file={bench.folder}/cable,silent_after=19200"
+    done = ltea(
+        f"{UE} --device {device} --earfcn 3350 --radio-timeout 0.5 --json",
+        SOAPY_SDR_PLUGIN_PATH=str(ROOT / "build/soapy"),
+        SOAPY_SDR_ROOT=str(ROOT / "build"),  # so that it loads no other driver
+    )
+    assert done.returncode == 2 and json.loads(done.stdout)["type"] == "summary"
+    assert done.stderr.splitlines()[-1] == "ltea ue: the radio has given no samples for 0.5 s"
 
 
-def test_ping_crosses_between_two_tun_devices(bench):
-    if not os.access("/dev/net/tun", os.R_OK | os.W_OK) or in_own_network("true") != 0:
+def may_make_namespaces():
+    return subprocess.run([*OWN_NETWORK, "true"]).returncode == 0
+
+
+def test_ping_crosses_between_tun_devices_and_reaches_only_the_ue_that_it_is_for(bench):
+    if not os.access("/dev/net/tun", os.R_OK | os.W_OK) or not may_make_namespaces():
         pytest.skip("this user may not make a network namespace with a TUN device")
-    own = ["unshare", "--user", "--map-root-user", "--net"]
-    enb = bench.enb("--tun lte0 --tun-address 10.45.0.1/24", prefix=own)
-    ue = bench.ue("--tun lte0 --tun-address 10.45.0.2/24", prefix=own)
-    enb.wait_for("connected")
-    ue.wait_for("connected")
-    for end, address in ((enb, "10.45.0.2"), (ue, "10.45.0.1")):
-        inside = ["nsenter", f"--target={end.process.pid}", "--user", "--net"]
-        ping = ["ping", "-c", "3", "-i", "0.01", "-s", "3000", "-w", str(PATIENCE), address]
-        subprocess.run([*inside, "--preserve-credentials", *ping], check=True, capture_output=True)
-    assert min(end.stop()["datagrams_delivered"] for end in (enb, ue)) >= 18  # three fragments each
+    bench.air_for_two()
+    enb, first, second = (
+        bench.start(
+            f"{command} {bench.own_radio(name)} --tun lte0 --tun-address 10.45.0.{number}/24",
+            OWN_NETWORK,
+        )
+        for command, name, number in [("enb --prb 6", "enb", 1), (UE, "a", 2), (UE, "b", 3)]
+    )
+    for end in (enb, enb, first, second):
+        end.wait_for("connected")
+
+    def ping(end, address, count):
+        """Each request and each reply has three fragments."""
+        inside = f"nsenter --target={end.process.pid} --user --net --preserve-credentials"
+        for _ in range(count):
+            command = f"{inside} ping -c 1 -s 3000 -W {PATIENCE} {address}"
+            subprocess.run(command.split(), check=True, capture_output=True)
+
+    ping(enb, "10.45.0.3", 1)  # to both, since the base station has not yet heard that address
+    ping(first, "10.45.0.1", 8)
+    # The kernel adds a few packets of its own, which go to all.
+    assert first.stop()["datagrams_delivered"] >= 27
+    assert 3 <= second.stop()["datagrams_delivered"] < 20
 
 
 def test_a_tun_device_without_permission_is_an_error_that_says_what_to_do(bench):
-    if in_own_network("true") != 0:
+    if not may_make_namespaces():
         pytest.skip("this user may not make a namespace")
     unprivileged = ["unshare", "--user", "--net"]
     command = [*unprivileged, "ltea", "ue", "--tun", "lte0", *bench.radio("up", "down").split()]
