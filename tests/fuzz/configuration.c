@@ -4,7 +4,7 @@
 #include "fuzz.h"
 
 #include "base/base.h"
-#include "link/ul_transmitter.h"
+#include "procedures/ul_transmitter.h"
 #include "stack/station/physical.h"
 
 enum { RNTI = 70, SUBFRAME = 1920 };

@@ -11,6 +11,7 @@ TIERS = [
     {"sequence", "scheme", "grid", "fec", "mimo", "pilot"},
     {"downlink", "control", "uplink", "csi", "sync", "channel"},
     {"link", "radio"},
+    {"procedures"},
     {"stack/mac", "stack/rlc", "stack/pdcp", "stack/rrc"},
     {"stack/bearers", "stack/station"},
     {"stack/enb", "stack/ue"},

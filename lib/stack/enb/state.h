@@ -13,9 +13,9 @@
 #include <ltea/enb.h>
 
 #include "base/base.h"
-#include "link/dl_scheduler.h"
 #include "link/frame.h"
-#include "link/ul_scheduler.h"
+#include "procedures/dl_scheduler.h"
+#include "procedures/ul_scheduler.h"
 #include "radio/enb_streams.h"
 #include "stack/station/events.h"
 #include "stack/station/layer2.h"

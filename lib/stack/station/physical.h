@@ -2,8 +2,8 @@
  * so each pair of functions is the reverse of each other. */
 #pragma once
 
-#include "link/dl_config.h"
-#include "link/ul_config.h"
+#include "procedures/dl_config.h"
+#include "procedures/ul_config.h"
 #include "stack/rrc/rrc.h"
 
 /* One step of the timing advance (TS 36.213 4.2.3), and the unit Ts in microseconds. */

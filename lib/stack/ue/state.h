@@ -13,9 +13,9 @@
 
 #include "base/base.h"
 #include "channel/random.h"
-#include "link/dl_receiver.h"
 #include "link/frame.h"
-#include "link/ul_transmitter.h"
+#include "procedures/dl_receiver.h"
+#include "procedures/ul_transmitter.h"
 #include "radio/ue_streams.h"
 #include "stack/station/events.h"
 #include "stack/station/layer2.h"

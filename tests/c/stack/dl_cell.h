@@ -6,8 +6,8 @@
 #include <ltea/fading.h>
 
 #include "base/base.h"
-#include "link/dl_receiver.h"
-#include "link/dl_scheduler.h"
+#include "procedures/dl_receiver.h"
+#include "procedures/dl_scheduler.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

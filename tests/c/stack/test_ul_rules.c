@@ -1,8 +1,8 @@
 /* The uplink's rules, case by case, with the expected values worked out from the standard. */
 #include <ltea/codebook.h>
 
-#include "link/ul_dci.h"
-#include "link/ul_routing.h"
+#include "procedures/ul_dci.h"
+#include "procedures/ul_routing.h"
 #include "ul_cell.h"
 #include "uplink/pusch_procedures.h"
 

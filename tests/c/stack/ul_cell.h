@@ -8,10 +8,10 @@
 #include "base/base.h"
 #include "channel/random.h"
 #include "csi/csi_modes.h"
-#include "link/dl_config.h"
-#include "link/ul_power.h"
-#include "link/ul_scheduler.h"
-#include "link/ul_transmitter.h"
+#include "procedures/dl_config.h"
+#include "procedures/ul_power.h"
+#include "procedures/ul_scheduler.h"
+#include "procedures/ul_transmitter.h"
 
 enum { MOST_UES = 8, RING = 64, SERIALS = 1 << 16, FIRST_RNTI = 70, ENDLESS = (1 << 24) - 1 };
 

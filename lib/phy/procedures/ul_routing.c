@@ -1,4 +1,4 @@
-#include "link/ul_routing.h"
+#include "procedures/ul_routing.h"
 
 #include <ltea/mcs.h>
 

@@ -1,4 +1,4 @@
-#include "link/ul_receiver_state.h"
+#include "procedures/ul_receiver_state.h"
 
 #include "uplink/pusch_procedures.h"
 

@@ -1,4 +1,4 @@
-#include "link/ul_booking.h"
+#include "procedures/ul_booking.h"
 
 #include "base/base.h"
 

@@ -2,7 +2,7 @@
  * proportional fairness: each UE takes the PRBs that its queue needs, and leaves the rest to the
  * next. Reports are wideband, so splitting the band among full queues would gain nothing, and cost
  * DCIs. */
-#include "link/dl_state.h"
+#include "procedures/dl_state.h"
 
 #include <ltea/cell_signals.h>
 

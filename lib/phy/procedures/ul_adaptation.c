@@ -1,11 +1,11 @@
-#include "link/ul_adaptation.h"
+#include "procedures/ul_adaptation.h"
 
 #include <ltea/link_quality.h>
 #include <ltea/mcs.h>
 
 #include "base/base.h"
-#include "link/ul_dci.h"
-#include "link/ul_power.h"
+#include "procedures/ul_dci.h"
+#include "procedures/ul_power.h"
 #include "uplink/pusch_procedures.h"
 
 enum {

@@ -6,9 +6,9 @@
 #include "base/base.h"
 #include "control/pdcch_plan.h"
 #include "csi/adaptation.h"
-#include "link/dl_scheduler.h"
 #include "link/frame.h"
 #include "link/harq_tx.h"
+#include "procedures/dl_scheduler.h"
 
 enum {
     MAX_COMMON_PDUS = 4,   /* the common search space has no more candidates */

@@ -1,7 +1,7 @@
-#include "link/ul_transmitter_state.h"
+#include "procedures/ul_transmitter_state.h"
 
 #include "link/frame.h"
-#include "link/ul_dci.h"
+#include "procedures/ul_dci.h"
 
 /* A PHICH that is faint, or was not sent, counts as an ACK. The base station finds a block that is
  * wrongly suspended and asks for it again, whereas a wrong repeat lands on another UE's PRBs. */

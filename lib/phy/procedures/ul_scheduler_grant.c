@@ -1,7 +1,7 @@
-#include "link/ul_receiver_state.h"
+#include "procedures/ul_receiver_state.h"
 
-#include "link/ul_dci.h"
-#include "link/ul_power.h"
+#include "procedures/ul_dci.h"
+#include "procedures/ul_power.h"
 
 enum { CS_FIELDS = 8 };
 

@@ -2,9 +2,9 @@
  * subframes from it. */
 #pragma once
 
-#include "link/ul_power.h"
-#include "link/ul_routing.h"
-#include "link/ul_transmitter.h"
+#include "procedures/ul_power.h"
+#include "procedures/ul_routing.h"
+#include "procedures/ul_transmitter.h"
 
 typedef struct {
     ltea_ul_process harq;

@@ -4,8 +4,8 @@
 #pragma once
 
 #include "link/front_end.h"
-#include "link/ul_config.h"
-#include "link/ul_harq.h"
+#include "procedures/ul_config.h"
+#include "procedures/ul_harq.h"
 
 /* What both ends begin with. The front end's cell has the shortened subframes of PUCCH. */
 typedef struct {

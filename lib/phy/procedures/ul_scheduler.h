@@ -7,7 +7,7 @@
 
 #include <ltea/control.h>
 
-#include "link/ul_receiver.h"
+#include "procedures/ul_receiver.h"
 
 /* Finds CCEs for a `dci`, as ltea_dl_scheduler_add_dci does. After true it must be sent. */
 typedef bool ltea_dci_sink(void *context, const ltea_dci *dci);

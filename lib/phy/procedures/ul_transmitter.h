@@ -9,7 +9,7 @@
 #include <ltea/harq.h>
 #include <ltea/link.h>
 
-#include "link/ul_config.h"
+#include "procedures/ul_config.h"
 
 typedef struct {
     int antennas; /* 1, 2 or 4. What has one port leaves on the first. */

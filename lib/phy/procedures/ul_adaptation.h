@@ -5,7 +5,7 @@
  * SINRs are therefore kept as those of P_CMAX on one PRB, which no grant or command changes. */
 #pragma once
 
-#include "link/ul_config.h"
+#include "procedures/ul_config.h"
 
 typedef struct {
     /* The width at which the UE would reach P_CMAX without our commands, in dB over one PRB. */

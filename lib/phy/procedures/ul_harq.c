@@ -1,4 +1,4 @@
-#include "link/ul_harq.h"
+#include "procedures/ul_harq.h"
 
 #include "base/base.h"
 #include "link/front_end.h"

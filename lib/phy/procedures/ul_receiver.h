@@ -7,7 +7,7 @@
 
 #include <ltea/uplink_grant.h>
 
-#include "link/ul_config.h"
+#include "procedures/ul_config.h"
 
 enum { LTEA_MAX_UL_RNTIS = 16 }; /* of connected UEs and temporary ones together */
 

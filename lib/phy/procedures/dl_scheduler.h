@@ -14,7 +14,7 @@
 
 #include <ltea/enb_dl.h>
 
-#include "link/dl_config.h"
+#include "procedures/dl_config.h"
 
 enum { LTEA_DL_MAX_UES = 16 }; /* with those that have only a temporary RNTI */
 

@@ -5,10 +5,10 @@
 
 #include <ltea/pusch.h>
 
-#include "link/ul_adaptation.h"
-#include "link/ul_booking.h"
-#include "link/ul_routing.h"
-#include "link/ul_scheduler.h"
+#include "procedures/ul_adaptation.h"
+#include "procedures/ul_booking.h"
+#include "procedures/ul_routing.h"
+#include "procedures/ul_scheduler.h"
 
 enum {
     /* The subframes from a PUSCH that awaits its PHICH to the latest Msg3, and some to spare. */

@@ -1,4 +1,4 @@
-#include "link/ul_transmitter_state.h"
+#include "procedures/ul_transmitter_state.h"
 
 #include "link/uplink_control.h"
 

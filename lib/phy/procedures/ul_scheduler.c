@@ -1,10 +1,10 @@
 /* A subframe goes first to the repeats that need no DCI, then to those that do, and then to new
  * blocks. The PHICH is a NACK for the first kind alone. For all else it is an ACK, so that a UE
  * which misses a DCI keeps its block and stays silent. */
-#include "link/ul_receiver_state.h"
+#include "procedures/ul_receiver_state.h"
 
 #include "link/frame.h"
-#include "link/ul_dci.h"
+#include "procedures/ul_dci.h"
 
 enum { MOST_WANTED_BYTES = 1 << 24, MSG3_BITS = 56, MSG3_PRBS = 3, REPORT_PRBS = 4 };
 

@@ -1,9 +1,9 @@
-#include "link/ul_config.h"
+#include "procedures/ul_config.h"
 
 #include <ltea/control.h>
 
 #include "base/base.h"
-#include "link/ul_power.h"
+#include "procedures/ul_power.h"
 #include "uplink/pucch_channel.h"
 
 /* The subframes of a frame are shared out so that a UE's signals do not displace each other, and so

@@ -1,8 +1,8 @@
 /* A UE may have missed its downlink DCI, and may have an SR to send, so it has up to three places:
  * those of the ACK, of the SR and of the report. Each is listened to, and the strongest counts. */
-#include "link/ul_receiver_state.h"
+#include "procedures/ul_receiver_state.h"
 
-#include "link/ul_power.h"
+#include "procedures/ul_power.h"
 #include "uplink/pucch_channel.h"
 #include "uplink/pucch_offsets.h"
 

@@ -1,6 +1,6 @@
 /* The ltea_ue_dl within has a place for each bank of HARQ processes, of which only the subframe's
  * own holds the UE's RNTI, and then one each for the SI-RNTI and the RA-RNTI. */
-#include "link/dl_receiver.h"
+#include "procedures/dl_receiver.h"
 
 #include <ltea/cell_signals.h>
 

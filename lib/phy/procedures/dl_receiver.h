@@ -4,7 +4,7 @@
 
 #include <ltea/ue_dl.h>
 
-#include "link/dl_config.h"
+#include "procedures/dl_config.h"
 
 /* What a subframe held. Pointers hold until the next one. */
 typedef struct {

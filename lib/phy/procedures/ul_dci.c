@@ -1,10 +1,10 @@
-#include "link/ul_dci.h"
+#include "procedures/ul_dci.h"
 
 #include <ltea/codebook.h>
 
 #include "base/base.h"
 #include "control/allocation.h"
-#include "link/ul_power.h"
+#include "procedures/ul_power.h"
 
 enum { LAST_MCS = 28, MOST_PRBS_WITHOUT_DATA = 4, RAR_ALLOCATION_BITS = 10 };
 

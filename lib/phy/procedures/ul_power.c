@@ -1,4 +1,4 @@
-#include "link/ul_power.h"
+#include "procedures/ul_power.h"
 
 #include "base/base.h"
 

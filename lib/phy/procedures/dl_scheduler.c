@@ -1,4 +1,4 @@
-#include "link/dl_state.h"
+#include "procedures/dl_state.h"
 
 #include <ltea/mcs.h>
 

@@ -6,7 +6,7 @@
  * channel of unit gain thus has a path loss of 111 dB. */
 #pragma once
 
-#include "link/ul_config.h"
+#include "procedures/ul_config.h"
 
 enum { LTEA_P_CMAX_DBM = 23, LTEA_P_MIN_DBM = -40, LTEA_RECEIVED_DBM = -88 };
 

@@ -1,8 +1,8 @@
 /* The PRBs of an uplink subframe, and the PHICHs that will answer it, as they are given out. */
 #pragma once
 
-#include "link/ul_config.h"
-#include "link/ul_harq.h"
+#include "procedures/ul_config.h"
+#include "procedures/ul_harq.h"
 
 enum { LTEA_MAX_BOOKED_PHICHS = 32 };
 

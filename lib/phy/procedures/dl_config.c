@@ -1,4 +1,4 @@
-#include "link/dl_config.h"
+#include "procedures/dl_config.h"
 
 #include <ltea/frame.h>
 

@@ -1,5 +1,5 @@
 /* One UE's grant: its layers, its PRBs and its MCS, for new blocks and for repeats. */
-#include "link/dl_state.h"
+#include "procedures/dl_state.h"
 
 #include "control/category.h"
 
