@@ -4,9 +4,11 @@
 
 #include <pthread.h>
 
-/* GNU Radio's own FFT blocks plan too, under a lock that this library cannot see. */
+/* GNU Radio's own FFT blocks plan too, under a lock that this library cannot see. They also
+ * set up FFTW's threads, and if that comes after a first plan, FFTW refuses their stored wisdom. */
 __attribute__((constructor)) static void share_planner(void)
 {
+    fftwf_init_threads();
     fftwf_make_planner_thread_safe();
 }
 
