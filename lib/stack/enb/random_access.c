@@ -69,7 +69,7 @@ void ltea_enb_respond(ltea_enb *e)
     for (int i = 0; i < pdu.count; i++)
         ltea_notice(&e->events, e->tti, pdu.rars[i].rnti,
                     "preamble %d came after %.1f us at %.0f dB", e->preambles[i].preamble,
-                    1e6 * e->preambles[i].delay, e->preambles[i].snr_db);
+                    pdu.rars[i].timing_advance * TA_STEP_TS * TS_US, e->preambles[i].snr_db);
     e->preamble_count -= pdu.count;
     memmove(e->preambles, e->preambles + pdu.count, e->preamble_count * sizeof *e->preambles);
 }

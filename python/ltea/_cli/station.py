@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import os
 import signal
 import threading
 import time
@@ -17,8 +18,10 @@ from ..hier.wiring import connect_ports
 from ..io import console, radio
 from ..io.message_sink import MessageSink
 from .flags import Command
-from .station_report import Report
+from .station_report import Report, log
 
+REAL_TIME_PRIORITY = 10
+"""Below the interrupt threads that serve a USB radio, which have 50."""
 POLL_SECONDS = 0.05
 STALL_SECONDS = 0.5
 """Without samples for so long, a base station that is told to stop gives up releasing its UEs."""
@@ -158,15 +161,32 @@ def _take_leave(end: Any, ended: threading.Event, impatient: Callable[[], bool])
             return
 
 
+def _start(graph: Any, real_time: bool) -> None:
+    """A radio's subframes must not wait for other programs. The blocks' threads inherit the
+    priority of the one that starts them, which then gives it up again."""
+    policy, priority = os.sched_getscheduler(0), os.sched_getparam(0)
+    if real_time and policy == os.SCHED_OTHER:
+        try:
+            os.sched_setscheduler(0, os.SCHED_RR, os.sched_param(REAL_TIME_PRIORITY))
+        except PermissionError:
+            log(
+                "Real-time priority is not permitted, so a busy host may make subframes late. "
+                f"It needs root, or a limit of {REAL_TIME_PRIORITY} for rtprio (ulimit -r)."
+            )
+    try:
+        graph.start()
+    finally:
+        os.sched_setscheduler(0, policy, priority)
+
+
 def _supervise(graph: Any, end: Any, tick: Callable[[], None], signals: list[int]) -> None:
-    """Runs the flowgraph until it ends, a signal comes, or `tick`, once a second, raises."""
+    """Lets the flowgraph run until it ends, a signal comes, or `tick`, once a second, raises."""
     ended = threading.Event()
 
     def wait() -> None:
         graph.wait()
         ended.set()
 
-    graph.start()
     threading.Thread(target=wait, daemon=True).start()
     try:
         due = time.monotonic() + 1
@@ -203,6 +223,7 @@ def _run(a: argparse.Namespace, out: Any, signals: list[int]) -> None:
         report.show_status(end.statistics(), link.counters())
 
     try:
+        _start(graph, link.real_time)
         _supervise(graph, end, tick, signals)
     finally:
         events.flush()

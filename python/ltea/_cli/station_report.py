@@ -22,7 +22,7 @@ Receiving:  {datagrams_delivered} datagrams delivered, {datagrams_lost} lost, \
 Radio:      {overflows} overflows, {underflows} underflows, {clipped_samples} samples clipped"""
 
 
-def _log(text: str) -> None:
+def log(text: str) -> None:
     """In one write, because two threads log."""
     sys.stderr.write(text + "\n")
     sys.stderr.flush()
@@ -43,7 +43,7 @@ class Report:
     def add(self, message: Any) -> None:
         event = dict(reversed(pmt.to_python(message).items()))
         if event["type"] == "notice":
-            _log(station_log.describe(event))
+            log(station_log.describe(event))
             return
         if event["type"] == "cell":
             event["duplex"], self._may_advise = "FDD", False
@@ -61,15 +61,15 @@ class Report:
         if totals["subframes"] == (self._before["subframes"] if self._before else 0):
             self._stalled += 1
             if self._stalled & self._stalled - 1 == 0:  # after 1, 2, 4 and 8 seconds, and so on
-                _log(f"{totals['subframes'] / 1000:.1f} s | waiting for samples")
+                log(f"{totals['subframes'] / 1000:.1f} s | waiting for samples")
             return
         self._stalled = 0
         line, self._before = station_log.status_line(totals, self._before), totals
-        _log(f"{line} | late {counters['late_subframes']}")
+        log(f"{line} | late {counters['late_subframes']}")
         searching = totals.get("state") == "searching"
         if self._may_advise and searching and totals["subframes"] > LONG_SEARCH_SUBFRAMES:
             self._may_advise = False
-            _log(
+            log(
                 f"No cell is found at {self._rate / 1e6:g} Msps. Likely causes: over ZeroMQ, "
                 "another --rate than the other end's; on a radio, the frequency, the gain or the "
                 "cable."
