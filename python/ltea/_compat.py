@@ -32,8 +32,9 @@ MODULES = {
     **_under("sim", "downlink_trial link_trial trial uplink_trials"),
     **{
         f"{command}_command": [f"_cli.{command}"]
-        for command in "bench calibrate conformance decode generate link pilots sweep".split()
+        for command in "bench calibrate conformance decode link pilots sweep".split()
     },
+    "generate_command": ["_cli.generate", "io.waveform"],
     **_under("_cli", "decode_report sweep_plots"),
     "cli": ["_cli.main"],
     "dependencies": ["_dependencies"],
