@@ -15,6 +15,11 @@
 enum {
     TS_PER_SUBFRAME = 30720,
     PATIENCE_MS = 70,
+    /* The UE allocates when it finds a cell, and a slow host's radio meanwhile overflows. If that
+     * gap lost the cell, the next find would make another. So until the cell has been followed for
+     * SETTLING_MS, it may be silent for longer. */
+    FIRST_PATIENCE_MS = 500,
+    SETTLING_MS = 100,
     MOST_WAITING_MS = LTEA_MAX_HARQ_DELAY + 4, /* of output, before input is refused */
     /* A cell is lost after so many frames without a MIB, or an eighth as many with a clear CRS. */
     MOST_MISSED_MIBS = 64,
@@ -32,6 +37,7 @@ typedef struct {
     float gain;
     ltea_uplink_clock clock;
     int missed_mibs;
+    int followed_ms; /* up to SETTLING_MS */
     int64_t put_tti; /* the last uplink subframe, its end without the advance, and its advance */
     double put_end;
     int advance_ts;
@@ -161,7 +167,7 @@ static ltea_downlink_news camp(ltea_ue_streams *s, const ltea_found_cell *found,
     serving_cell *c = s->serving = create_serving(s, found);
     if (!c || !ltea_tx_stream_set_cell(s->sent, &c->cell, s->back_off_db, &s->text))
         return LTEA_DOWNLINK_NOTICE;
-    ltea_follower_set_patience(c->follower, PATIENCE_MS);
+    ltea_follower_set_patience(c->follower, FIRST_PATIENCE_MS);
     const ltea_recording recording = recording_of(s);
     while (ltea_follower_end_sample(c->follower) <= s->received->end)
         ltea_follower_next(c->follower, &recording, c->grids);
@@ -204,6 +210,8 @@ static ltea_downlink_news follow(ltea_ue_streams *s, ltea_downlink *downlink)
         ltea_ue_streams_search(s);
         return LTEA_DOWNLINK_LOST;
     }
+    if (!subframe.faint && c->followed_ms < SETTLING_MS && ++c->followed_ms == SETTLING_MS)
+        ltea_follower_set_patience(c->follower, PATIENCE_MS);
     ltea_uplink_clock_step(&c->clock,
                            subframe.faint ? NULL : &ltea_follower_cell(c->follower)->timing);
     s->uplink_hz = s->carrier_ratio * c->clock.frequency;

@@ -174,6 +174,20 @@ TEST(data_return_after_an_outage_and_what_it_took_is_counted)
     network_destroy(n);
 }
 
+TEST(a_gap_just_after_the_cell_is_found_does_not_lose_it)
+{
+    network *n = cell_of((ltea_enb_config){0}, 1, (ltea_air_ue){.ppm = 10});
+    while (strcmp(ltea_ue_status(n->ues[0]).state, "searching") == 0 && n->ms < CONNECT_MS)
+        run_ms(n, 1);
+    run_ms(n, 10);
+    ltea_air_set_loss(n->air, 0, INFINITY, NULL);
+    run_ms(n, 300);
+    assert_string_equal(ltea_ue_status(n->ues[0]).state, "reading");
+    ltea_air_set_loss(n->air, 0, 0, NULL);
+    assert_in_range(await_connections(n, 1, CONNECT_MS), 0, 200);
+    network_destroy(n);
+}
+
 TEST(either_end_may_restart_and_a_ue_keeps_its_port)
 {
     network *n = connected_cell((ltea_enb_config){0}, 2, (ltea_air_ue){0});
@@ -248,6 +262,7 @@ int main(void)
         cmocka_unit_test(a_ninth_ue_is_rejected),
         cmocka_unit_test(commands_follow_an_uplink_that_slips),
         cmocka_unit_test(data_return_after_an_outage_and_what_it_took_is_counted),
+        cmocka_unit_test(a_gap_just_after_the_cell_is_found_does_not_lose_it),
         cmocka_unit_test(either_end_may_restart_and_a_ue_keeps_its_port),
         cmocka_unit_test(a_release_reaches_the_ue_which_then_returns),
         cmocka_unit_test(bad_settings_are_named),

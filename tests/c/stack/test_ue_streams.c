@@ -133,6 +133,7 @@ static void expect_loss_and_return(rig *r)
     run(r, 50);
     assert_int_equal(r->lost, lost + 1);
     assert_int_equal(r->found, lost + 2);
+    run(r, 100); /* a cell that has just been found is given longer */
 }
 
 /* A sixth of a symbol, and a whole subframe or frame, look like no jump in one way or another. */
