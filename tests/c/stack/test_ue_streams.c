@@ -144,7 +144,7 @@ TEST(lost_samples_end_the_lock)
         rig *r = make_rig((ltea_air_config){.n_prb = 6, .snr_db = 20, .seed = i});
         r->cell.harq_delay = 12; /* the lead must outlast what is dropped */
         start_enb(r);
-        run(r, 70);
+        run(r, 200);
         r->drop = DROPS[i];
         expect_loss_and_return(r);
         ltea_free(r);
@@ -154,7 +154,7 @@ TEST(lost_samples_end_the_lock)
 TEST(a_restarted_or_changed_cell_is_found_anew)
 {
     rig *r = make_rig((ltea_air_config){.n_prb = 6, .snr_db = 20, .seed = 3});
-    run(r, 47);
+    run(r, 147);
     start_enb(r);
     expect_loss_and_return(r);
     assert_in_step(r);
