@@ -55,7 +55,7 @@ class Report:
             event.pop("port", None)
         self._say(event, station_log.describe(event))
         if event["type"] == "connected" and event.get("port", 0) < 0:
-            _log(f"RNTI {event['rnti']} has no data port for now; give --udp once for each UE")
+            log(f"RNTI {event['rnti']} has no data port for now; give --udp once for each UE")
 
     def show_status(self, totals: dict[str, Any], counters: dict[str, int]) -> None:
         if totals["subframes"] == (self._before["subframes"] if self._before else 0):
