@@ -148,15 +148,6 @@ void ltea_ul_receiver_remove_ue(ltea_ul_receiver *r, int rnti)
         ue->control.config.rnti = 0;
 }
 
-void ltea_ul_receiver_flush(ltea_ul_receiver *r, int rnti)
-{
-    ltea_ul_ue *ue = ltea_ul_find_ue(r, rnti);
-    for (int i = 0; ue && i < r->ul.round_trip; i++) {
-        ue->processes[i].open = 0;
-        ue->processes[i].harq.next.grant.n_prb = 0;
-    }
-}
-
 int ltea_ul_receiver_pucch_tpc(const ltea_ul_receiver *r, int rnti)
 {
     const int place = rnti > 0 ? place_of(r, rnti) : -1;

@@ -25,8 +25,6 @@ typedef struct {
     int rnti;
     int ack_bits; /* the width that was expected: 0, 1 or 2 */
     int ack;      /* a bit for each codeword, the first one highest, or LTEA_DTX */
-    /* It is all NACK on the resource of a report or an SR, where a missed DCI looks the same. */
-    bool maybe_dtx;
     bool sr;
     bool has_report;
     ltea_csi_report report; /* an aperiodic one has sub-bands */
@@ -61,9 +59,6 @@ bool ltea_ul_receiver_set_ue(ltea_ul_receiver *r, const ltea_ul_dedicated *confi
 
 /* Forgets the UE of `rnti`. A PUSCH that was granted is still answered, by an ACK. */
 void ltea_ul_receiver_remove_ue(ltea_ul_receiver *r, int rnti);
-
-/* Empties its HARQ processes, for a UE that has done the same. */
-void ltea_ul_receiver_flush(ltea_ul_receiver *r, int rnti);
 
 /* The power command for PUCCH in dB, which the next downlink DCI for `rnti` should carry. */
 int ltea_ul_receiver_pucch_tpc(const ltea_ul_receiver *r, int rnti);

@@ -129,10 +129,8 @@ static void take(ltea_ul_receiver *r, ltea_ul_reading *reading, const listing *l
     out->heard = true;
     out->sr = h->sr;
     reading->sounds = h->srs;
-    if (ltea_pucch_ack_bits(l->channels[index].format) > 0) {
+    if (ltea_pucch_ack_bits(l->channels[index].format) > 0)
         out->ack = h->heard.ack;
-        out->maybe_dtx = out->ack == 0 && (h->sr || h->periodic);
-    }
     if (h->periodic)
         ltea_ul_take_csi(r, reading, h->heard.cqi);
     /* An SR that has crossed a grant is served by that. */
