@@ -123,7 +123,9 @@ LISTENERS = [
     "make, port", LISTENERS, ids=lambda value: getattr(value, "__name__", value)
 )
 def test_malformed_messages_are_counted_and_logged_ever_more_rarely(capfd, make, port):
-    graph, block = gr.top_block(), make()
+    # Without a radio, that block ends at once.
+    radio = [ltea.tagged_radio(1.92e6, 1, 1)] if make is ltea.tx_time_source else []
+    graph, block = gr.top_block(), make(*radio)
     inputs, outputs = (
         block.to_basic_block().input_signature(),
         block.to_basic_block().output_signature(),

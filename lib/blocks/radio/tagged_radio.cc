@@ -194,7 +194,8 @@ protected:
         } catch (const std::exception &error) {
             const uint64_t count = ++d_dropped;
             if (count <= 4 || (count & (count - 1)) == 0)
-                this->d_logger->warn("{:s} is malformed: {:.100s}", what, error.what());
+                this->d_logger->warn("{:s} is malformed: {:.100s} ({:d} dropped so far)", what,
+                                     error.what(), count);
             return false;
         }
     }

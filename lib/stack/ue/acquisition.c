@@ -86,7 +86,7 @@ static void announce_cell(ltea_ue *u)
 {
     const rrc_plmn *first = u->sib1.plmn_identity_list;
     char plmn[2 * sizeof first->mcc];
-    snprintf(plmn, sizeof plmn, "%s-%s", first->mcc, first->mnc);
+    snprintf(plmn, sizeof plmn, "%.3s-%.3s", first->mcc, first->mnc);
     if (!u->cell_announced)
         ltea_notify(&u->events, (ltea_event){LTEA_EVENT_CELL, u->now,
                                              .frequency_hz = u->frequency_hz, .plmn = plmn});

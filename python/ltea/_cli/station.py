@@ -47,6 +47,7 @@ def _add_shared_flags(command: Command, udp: str) -> None:
     flag = command.flag
     flag("back-off", station.BACK_OFF_DB, "of full power under full scale", metavar="DB")
     flag("threads", 1, "that share the code blocks")
+    flag("priority", REAL_TIME_PRIORITY, "real-time, with --device: 1 to 99, or 0 for none")
     radio.add_link_flags(command.parser)
     command.parser.add_argument(
         "--udp",
@@ -161,22 +162,22 @@ def _take_leave(end: Any, ended: threading.Event, impatient: Callable[[], bool])
             return
 
 
-def _start(graph: Any, real_time: bool) -> None:
+def _start(graph: Any, priority: int) -> None:
     """A radio's subframes must not wait for other programs. The blocks' threads inherit the
     priority of the one that starts them, which then gives it up again."""
-    policy, priority = os.sched_getscheduler(0), os.sched_getparam(0)
-    if real_time and policy == os.SCHED_OTHER:
+    before = os.sched_getscheduler(0), os.sched_getparam(0)
+    if priority and before[0] == os.SCHED_OTHER:
         try:
-            os.sched_setscheduler(0, os.SCHED_RR, os.sched_param(REAL_TIME_PRIORITY))
+            os.sched_setscheduler(0, os.SCHED_RR, os.sched_param(priority))
         except PermissionError:
             log(
                 "Real-time priority is not permitted, so a busy host may make subframes late. "
-                f"It needs root, or a limit of {REAL_TIME_PRIORITY} for rtprio (ulimit -r)."
+                f"It needs root, or a limit of {priority} for rtprio (ulimit -r)."
             )
     try:
         graph.start()
     finally:
-        os.sched_setscheduler(0, policy, priority)
+        os.sched_setscheduler(0, *before)
 
 
 def _supervise(graph: Any, end: Any, tick: Callable[[], None], signals: list[int]) -> None:
@@ -223,7 +224,7 @@ def _run(a: argparse.Namespace, out: Any, signals: list[int]) -> None:
         report.show_status(end.statistics(), link.counters())
 
     try:
-        _start(graph, link.real_time)
+        _start(graph, a.priority if link.real_time else 0)
         _supervise(graph, end, tick, signals)
     finally:
         events.flush()
@@ -234,6 +235,7 @@ def _run(a: argparse.Namespace, out: Any, signals: list[int]) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.subframes is not None:
         check_range("subframes", arguments.subframes, 1, 10**12)
+    check_range("priority", arguments.priority, 0, 99)
     if arguments.command == "ue" and len(arguments.udp) > 1:
         raise ValueError(f"--udp is given {len(arguments.udp)} times; a UE takes it once")
     if arguments.pcap:
