@@ -30,7 +30,7 @@ typedef struct {
     int rotation; /* where that has one layer for each codeword; taken modulo the rank */
 
     /* How reports are sent. The defaults are LTE's mode 1-1, and with cycling its mode 1-0. */
-    bool differential; /* every CQI but the first as 3 bits of difference from it */
+    bool differential; /* the second CQI as 3 bits of difference from the first; not in mapping 2 */
     bool joint_rank;   /* RI with the CQI, and not in the subframe before */
     bool subbands;     /* with sub-band CQIs, which makes a report too long for PUCCH */
     int period;        /* in subframes; a divisor of 10240 up to 160 */

@@ -23,6 +23,7 @@ typedef struct {
     uint8_t bits[LTEA_MAX_REPORT_BITS]; /* the report that is under way */
     ltea_layer_mappings mappings;       /* the cell's */
     int rank_lead; /* an RI comes 1 + this many subframes before a report; with -1, in its place */
+    int part_bits; /* the most in one subframe, with room left for a jointly coded ACK; 0 is 13 */
 } ltea_csi_reporting;
 
 LTEA_BEGIN_DECLS
@@ -60,7 +61,7 @@ bool ltea_csi_unpack(const ltea_csi_reporting *reporting, int rank, const uint8_
  * csi  the measurement; one of rank 0 gives CQI 0 */
 int ltea_csi_pack_best(const ltea_csi_reporting *reporting, const ltea_csi *csi, uint8_t *bits);
 
-/* The length of the CQI field in a subframe, or 0 if none is due. A report that exceeds 13 bits
+/* The length of the CQI field in a subframe, or 0 if none is due. A report that exceeds part_bits
  * goes on in the next subframes. An RI of its own takes the subframe before a report. */
 int ltea_csi_field_bits(const ltea_csi_reporting *reporting, int tti);
 

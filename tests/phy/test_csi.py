@@ -140,7 +140,7 @@ def report(mapping, cqi, pmi, **more):
             4,
             CsiConfig(mapping=2, cycling=True),
             report("1+1+1+1", [9, 8, 13, 6], -1),
-            "1001 001 100 011",
+            "1001 1000 1101 0110",
         ),
         (4, CsiConfig(mapping=2, differential=False), report("1+1", [2, 14], 1), "0010 1110 0001"),
         (4, CsiConfig(joint_rank=True), report("1", [3], 15), "00 0011 1111 000"),

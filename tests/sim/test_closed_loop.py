@@ -118,7 +118,7 @@ def test_the_base_station_hears_what_the_ue_measured(csi, subframes_late):
         truth = measured[tti - subframes_late]
         assert all(heard[key] == truth[key] for key in ("rank", "pmi", "mapping", "rotation"))
         assert heard["cqi"][0] == truth["cqi"][0]
-        assert csi.differential or heard["cqi"] == truth["cqi"]
+        assert (csi.differential and csi.mapping != 2) or heard["cqi"] == truth["cqi"]
     totals = loop.receiver.statistics()
     assert (
         totals["block_errors"] < 0.2 * totals["blocks"] and totals["layers"] > 2 * totals["grants"]

@@ -2,7 +2,9 @@
 #include <ltea/csi_report.h>
 
 #include "base/base.h"
+#include "csi/csi_modes.h"
 #include "grid/port_pilots.h"
+#include "uplink/pucch_channel.h"
 
 ltea_csi_config ltea_csi_config_default(void)
 {
@@ -17,6 +19,13 @@ ltea_csi_config ltea_csi_config_default(void)
 int ltea_csi_ports(const ltea_cell *cell, const ltea_csi_config *config)
 {
     return config->use_crs ? cell->crs_ports : cell->csi_rs_ports;
+}
+
+int ltea_csi_part_bits(const ltea_cell *cell)
+{
+    const ltea_pucch_structure *s = ltea_pucch_structure_of(cell, true);
+    return ltea_pucch_code_bits(s->symbols - count_bits(s->pilots)) -
+           (ltea_pucch_codes_jointly(cell) ? LTEA_MAX_CODEWORDS : 0);
 }
 
 bool ltea_csi_config_check_fields(const ltea_csi_config *config, ltea_error *error)
@@ -52,6 +61,12 @@ bool ltea_csi_config_check(const ltea_cell *cell, const ltea_csi_config *config,
                          "csi_rs_subframe_config is %d, whose subframes all have SIB1 and so no "
                          "CSI-RS; take another offset, or measure the CRS",
                          cell->csi_rs_subframe_config);
+    const int rank_bits = bits_for(min_int(ports, config->max_rank));
+    if (!config->subbands && !config->joint_rank && rank_bits > ltea_csi_part_bits(cell))
+        return ltea_fail(error,
+                         "the RI has %d bits, and the cell's CQI structure only %d beside an ACK; "
+                         "lower max_rank, or set joint_rank",
+                         rank_bits, ltea_csi_part_bits(cell));
     for (int rank = 1; rank <= min_int(ports, config->max_rank); rank++) {
         for (int pmi = 0; pmi < ltea_codebook_size(ports, rank, NULL); pmi++) {
             if (!config->excluded[rank - 1][pmi] && ltea_csi_reportable(ports, config, rank, pmi))

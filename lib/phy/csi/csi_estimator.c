@@ -4,6 +4,7 @@
 
 #include "base/base.h"
 #include "csi/csi_estimator.h"
+#include "csi/csi_modes.h"
 #include "simd/kernels.h"
 
 /* What the errors of the later DMRS estimate add to the noise, for each layer. */
@@ -78,11 +79,6 @@ static float codeword_snr(ltea_csi_estimator *e, const ltea_layer_mapping *mappi
     return ltea_effective_snr(e->gathered, layers * length, e->config.scale == LTEA_CQI_LTE256);
 }
 
-static bool differential(const ltea_csi_estimator *e)
-{
-    return e->config.differential && !e->config.subbands;
-}
-
 /* Bits for each element, by the criterion. */
 static float merit(ltea_csi_estimator *e, int rank, int count)
 {
@@ -100,7 +96,7 @@ static float merit(ltea_csi_estimator *e, int rank, int count)
     float ceiling_db = INFINITY;
     for (int q = mapping.codewords - 1; q >= 0; q--) {
         const float snr_db = fminf(codeword_snr(e, &mapping, q, count, 0, count), ceiling_db);
-        if (differential(e))
+        if (ltea_csi_is_differential(&e->config))
             ceiling_db = snr_db + MAX_DROP_DB;
         /* Where the top MCS is reached, the greater margin wins. */
         sum += (float)mapping.layers_of[q] * (ltea_efficiency(snr_db, qam256) + 1e-4F * snr_db);
@@ -145,7 +141,7 @@ static void fill_report(ltea_csi_estimator *e, ltea_csi_report *report)
                 ltea_cqi_of(e->config.scale, codeword_snr(e, &report->mapping, q, count, i * band,
                                                           min_int(band, count - i * band)));
         /* Better to understate the first codeword than to have another overstated. */
-        if (differential(e))
+        if (ltea_csi_is_differential(&e->config))
             report->cqi[0] = min_int(report->cqi[0], report->cqi[q] + MAX_CQI_DROP);
     }
 }

@@ -12,6 +12,17 @@
  * RI. */
 ltea_csi_config ltea_csi_config_for(int mode, int category);
 
+/* Whether the second CQI is a difference from the first. With sub-bands each is whole, as in LTE's
+ * mode 3-1, and so it is with a CQI for each layer, because layers lie further apart than a
+ * difference reaches. */
+static inline bool ltea_csi_is_differential(const ltea_csi_config *config)
+{
+    return config->differential && !config->subbands && config->mapping != LTEA_MAPPING_PER_LAYER;
+}
+
+/* The report bits that the cell's PUCCH carries in a subframe, even beside two ACK bits. */
+int ltea_csi_part_bits(const ltea_cell *cell);
+
 /* cqi-pmi-ConfigIndex of `config` (table 7.2.2-1A), or -1 for a period that has none. */
 int ltea_cqi_pmi_config_index(const ltea_csi_config *config);
 

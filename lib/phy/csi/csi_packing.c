@@ -2,6 +2,7 @@
 #include <ltea/csi_report.h>
 
 #include "base/base.h"
+#include "csi/csi_modes.h"
 
 enum { CQI_BITS = 4, DIFFERENCE_BITS = 3, SUBBAND_BITS = 2 };
 
@@ -54,10 +55,9 @@ static int cqi_count(const ltea_csi_reporting *r, int rank)
     return first_alone ? 1 : mapping_of(r, rank).codewords;
 }
 
-/* With sub-bands every codeword has a whole CQI, as in LTE's mode 3-1. */
 static int cqi_bits(const ltea_csi_reporting *r, int codeword)
 {
-    return codeword > 0 && r->config.differential && !r->subbands ? DIFFERENCE_BITS : CQI_BITS;
+    return codeword > 0 && ltea_csi_is_differential(&r->config) ? DIFFERENCE_BITS : CQI_BITS;
 }
 
 static int pmi_bits(const ltea_csi_reporting *r, int rank)

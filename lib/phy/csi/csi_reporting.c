@@ -23,7 +23,8 @@ void ltea_csi_reporting_init(ltea_csi_reporting *reporting, const ltea_cell *cel
         .ports = ltea_csi_ports(cell, config),
         .subbands = config->subbands ? ceil_div(cell->n_prb, ltea_subband_size(cell)) : 0,
         .config = *config,
-        .mappings = cell->layer_mappings};
+        .mappings = cell->layer_mappings,
+        .part_bits = ltea_csi_part_bits(cell)};
     reporting->rank = config->joint_rank || ltea_csi_rank_bits(reporting) == 0;
 }
 
@@ -46,7 +47,7 @@ static field field_at(const ltea_csi_reporting *r, int tti)
     for (int rank = 1; rank <= min_int(r->ports, r->config.max_rank); rank++)
         longest = max_int(longest, ltea_csi_report_bits(r, rank));
     /* Every rank takes the same subframes, so that a lost RI cannot misplace an ACK. */
-    const int parts = ceil_div(longest, LTEA_MAX_CQI_BITS);
+    const int parts = ceil_div(longest, or_default(r->part_bits, LTEA_MAX_CQI_BITS));
     int cycle = r->config.period;
     while (cycle < parts + (rank_bits > 0))
         cycle *= 2;
@@ -58,7 +59,8 @@ static field field_at(const ltea_csi_reporting *r, int tti)
     const int part = since % cycle;
     if (part >= parts)
         return (field){NOTHING, 0, 0, false};
-    const int bits = r->rank ? ltea_csi_report_bits(r, r->rank) : longest;
+    /* A short report is padded, so that no part is empty. */
+    const int bits = max_int(r->rank ? ltea_csi_report_bits(r, r->rank) : longest, parts);
     const int first = bits * part / parts;
     return (field){part, first, bits * (part + 1) / parts - first, part == parts - 1};
 }

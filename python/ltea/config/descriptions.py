@@ -510,7 +510,7 @@ class CsiConfig(_Description):
     rotation: int = 0
     """Under mapping 2, CQI q is that of layer q + rotation."""
     differential: bool = True
-    """Every CQI but the first as 3 bits of difference, in place of 4 bits."""
+    """The second CQI as 3 bits of difference, in place of 4 bits. Mapping 2 always has 4."""
     joint_rank: bool = False
     """RI with the CQI, and not in the subframe before."""
     subbands: bool = False
