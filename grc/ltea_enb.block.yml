@@ -27,7 +27,7 @@ parameters:
     dtype: raw
     default: 'None'
     options: ['None', '1', '2', '3', '4', '9']
-    option_labels: [By antennas, '1', '2', '3', '4', '9']
+    option_labels: [Automatic, '1', '2', '3', '4', '9']
 -   id: sample_rate
     label: Sample rate
     dtype: raw
@@ -105,6 +105,93 @@ parameters:
     dtype: file_save
     default: ''
     hide: part
+-   id: scheme
+    label: Scheme file
+    category: Schemes
+    dtype: file_open
+    default: ''
+    hide: part
+-   id: pilot_table
+    label: Pilot table
+    category: Schemes
+    dtype: string
+    default: lte
+    options: [lte, joint14, joint15, joint14_balanced, joint15_balanced, joint24, first_and_count, each_layer, first_only]
+    hide: part
+-   id: pilot_layout
+    label: DM-RS layout
+    category: Schemes
+    dtype: string
+    default: lte
+    options: [lte, walsh, sparse, dft, separate]
+    hide: part
+-   id: pucch_scheme
+    label: PUCCH preset
+    category: Schemes
+    dtype: string
+    default: lte
+    options: [lte, ack18, ack12, ack18_extended, cqi_spaced, cqi_spaced_2, cqi_spaced_3, cqi_two_pilots, cqi_one_pilot, cqi_one_pilot_3]
+    hide: part
+-   id: data_mapping
+    label: Data mapping
+    category: Schemes
+    dtype: string
+    default: lte
+    options: [lte, one-codeword]
+    hide: part
+-   id: report
+    label: Report
+    category: Schemes
+    dtype: string
+    default: lte
+    options: [lte, per-layer, one-codeword, no-pmi]
+    hide: part
+-   id: rotation
+    label: Rotation
+    category: Schemes
+    dtype: int
+    default: '0'
+    hide: part
+-   id: cqi_scale
+    label: CQI scale
+    category: Schemes
+    dtype: string
+    default: lte
+    options: [lte, linear]
+    hide: part
+-   id: subset
+    label: Codebook subset
+    category: Schemes
+    dtype: raw
+    default: 'None'
+    hide: part
+-   id: cyclic_shift
+    label: Cyclic shift n1
+    category: Schemes
+    dtype: int
+    default: '0'
+    hide: part
+-   id: shift_mode
+    label: Shift mode
+    category: Schemes
+    dtype: string
+    default: lte
+    options: [lte, shift, cover_first, shift_and_cover, shift_and_pairs]
+    hide: part
+-   id: delta
+    label: Delta
+    category: Schemes
+    dtype: raw
+    default: 'None'
+    hide: part
+-   id: comb
+    label: Comb
+    category: Schemes
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 
 inputs:
 -   label: rx
@@ -171,6 +258,19 @@ templates:
             tun=${tun},
             tun_address=${tun_address},
             pcap=${pcap},
+            scheme=${scheme},
+            pilot_table=${pilot_table},
+            pilot_layout=${pilot_layout},
+            pucch_scheme=${pucch_scheme},
+            data_mapping=${data_mapping},
+            report=${report},
+            rotation=${rotation},
+            cqi_scale=${cqi_scale},
+            subset=${subset},
+            cyclic_shift=${cyclic_shift},
+            shift_mode=${shift_mode},
+            delta=${delta},
+            comb=${comb},
         )
 
 documentation: |-
@@ -186,5 +286,10 @@ documentation: |-
     127.0.0.1, one for each UE, such as [(5000, 5001)]. In their place a TUN device, with an \
     address such as 10.45.0.1/24, carries IP packets. The capture file is for Wireshark, and is \
     overwritten. The flowgraph ends after the given subframes, unless that is 0.
+
+    The UEs learn the schemes over the air. A scheme file overrules the presets. Pilots and \
+    mappings other than LTE's, and the report no-pmi, which cycles the precoders, need mode 9. The \
+    codebook subset lists ranks or (rank, PMI) pairs, such as [1, (2, 1)]. A delta of None puts \
+    each UE's uplink shifts as far apart as they can lie.
 
 file_format: 1

@@ -3,14 +3,38 @@
 #ifndef LTEA_ENB_H
 #define LTEA_ENB_H
 
+#include <ltea/csi.h>
 #include <ltea/station.h>
+#include <ltea/uplink_grant.h>
+
+/* The schemes of a cell, which its UEs learn over the air. Start from ltea_enb_schemes_default.
+ * Pilots and mappings other than LTE's, and cycling, need transmission mode 9. */
+typedef struct {
+    ltea_pilot_layout pilot_layout;     /* as in ltea_cell */
+    ltea_pilot_table pilot_table;       /* likewise; UEs report only ranks that it can signal */
+    ltea_pucch_scheme pucch_scheme;     /* likewise; any but LTE's bars the cell to LTE's UEs */
+    ltea_layer_mappings layer_mappings; /* likewise */
+
+    int data_mapping;         /* LTEA_MAPPING_LTE or LTEA_MAPPING_ONE_CODEWORD */
+    int report_mapping;       /* one of those, or LTEA_MAPPING_PER_LAYER */
+    int rotation;             /* as in ltea_csi_config */
+    ltea_cqi_scale cqi_scale; /* LTEA_CQI_LTE or LTEA_CQI_LINEAR */
+    bool cycling;             /* the UEs report no PMI, and both ends cycle */
+    bool excluded[LTEA_MAX_LAYERS][LTEA_MAX_PMI]; /* by rank less one: the subset restriction */
+
+    int cyclic_shift;           /* the index of n1, as in ltea_cell */
+    ltea_shift_mode shift_mode; /* of the uplink DM-RS */
+    int delta; /* its increment, 1 to 11; 0 puts each UE's shifts as far apart as they can lie */
+    bool comb; /* on an even number of PRBs, each UE has its DM-RS on every other subcarrier */
+} ltea_enb_schemes;
 
 typedef struct {
     int n_prb;       /* 6, 15, 25, 50, 75 or 100; 0 is 25 */
     int cell_id;     /* 0 to 503 */
     int tx_antennas; /* 1, 2, 4, or in mode 9 also 8; 0 is 1 */
     int rx_antennas; /* 1 to 8; 0 is as many as it sends on */
-    int mode;        /* 1 to 4 or 9; 0 is 1 for one antenna, 4 for two or four, and 9 for eight */
+    /* 1 to 4 or 9. 0 is 9 for eight antennas or a scheme that needs it, 1 for one, and else 4. */
+    int mode;
     double range_km; /* the farthest UE, which sets the PRACH's format and zone; 0 is 14 */
     double rate;     /* of both streams in Hz, any that covers the cell; 0 is the standard one */
     int harq_delay;  /* as in ltea_cell; the cell announces one that is not LTE's */
@@ -21,16 +45,20 @@ typedef struct {
     /* The data ports, 1 to LTEA_MAX_UES; 0 is all. A UE gets the lowest that no UE has had, or else
      * the one that has been free the longest. A UE that returns gets its own again. */
     int ports;
-    int threads;                 /* that share the code blocks; 0 is 1 */
-    ltea_event_handler *handler; /* may be NULL */
-    void *context;               /* passed to it */
+    int threads;                     /* that share the code blocks; 0 is 1 */
+    ltea_event_handler *handler;     /* may be NULL */
+    void *context;                   /* passed to it */
+    const ltea_enb_schemes *schemes; /* NULL is LTE's */
 } ltea_enb_config;
 
 typedef struct ltea_enb ltea_enb;
 
 LTEA_BEGIN_DECLS
 
-/* A base station that copies `config`. */
+/* LTE's. */
+ltea_enb_schemes ltea_enb_schemes_default(void);
+
+/* A base station that copies `config`. It refuses schemes that cannot work together. */
 ltea_enb *ltea_enb_create(const ltea_enb_config *config, ltea_error *error);
 void ltea_enb_destroy(ltea_enb *enb);
 

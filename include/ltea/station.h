@@ -25,7 +25,7 @@ enum {
 typedef enum {
     LTEA_EVENT_CELL,      /* the UE has read a cell's system information */
     LTEA_EVENT_CONNECTED, /* the data bearer is up */
-    LTEA_EVENT_CONFIG,    /* the UE has a new transmission mode */
+    LTEA_EVENT_CONFIG,    /* the UE has a new transmission mode or scheme */
     LTEA_EVENT_RELEASED,  /* a connection has ended, at either end */
     LTEA_EVENT_REJECTED,  /* the UE got RRCConnectionReject, or the base station sent it */
     LTEA_EVENT_DATAGRAM,  /* from the other end: whole, in order and once */
@@ -49,6 +49,9 @@ typedef struct {
     double timing_advance_us; /* the round trip, in CONNECTED */
     double frequency_hz;      /* the carrier's offset, in CELL */
     const char *plmn;         /* the network, as "001-01", in CELL */
+    int report_mapping;       /* an LTEA_MAPPING_ value, in CONFIG; `cell` has the pilot table */
+    int shift_mode;           /* an ltea_shift_mode, in CONFIG */
+    int delta;                /* its increment, in CONFIG; 0 in LTE's mode */
 } ltea_event;
 
 /* It runs inside the call that takes samples, and may only queue datagrams on its station. */

@@ -82,6 +82,24 @@ def dissected(path):
     return [(row[1] == "1", int(row[2]), " ".join(row)) for row in rows]
 
 
+def test_the_ue_learns_a_scheme_file_and_the_other_schemes_over_the_air(bench, rng):
+    near, far = bench.host(), bench.host()
+    flags = f"--scheme {ROOT}/examples/schemes/compact.yaml --report per-layer --subset 2"
+    flags += f" --shift-mode cover_first --delta 4 --comb --pcap {bench.folder}/enb.pcap"
+    enb, ue = bench.enb(f"{near.flag} {flags}", antennas=2), bench.ue(far.flag, antennas=2)
+    told = {"pilot_table": "custom", "report_mapping": "per-layer", "shift_mode": "cover_first"}
+    assert ue.wait_for("config").items() >= {"mode": 9, "delta": 4, **told}.items()
+    enb.wait_for("connected")
+    datagrams = [rng.bytes(1400) for _ in range(40)]
+    cross(near, far, datagrams)
+    cross(far, near, datagrams)
+    summary = enb.stop()
+    assert summary["dl_layers"] > 1 and summary["dl_bler"] < 0.3
+    texts = [text for _, _, text in dissected(f"{bench.folder}/enb.pcap")]
+    assert [text for text in texts if "malformed" in text.lower()] == []
+    assert any("SystemInformation [ SIB3 ]" in text for text in texts)
+
+
 def test_a_whole_connection_from_the_cell_search_to_the_release(bench, rng):
     near, far = bench.host(), bench.host()
     pcaps = [f"{bench.folder}/{end}.pcap" for end in ("enb", "ue")]

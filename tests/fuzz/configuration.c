@@ -60,11 +60,20 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     rrc_radio_resource_config_dedicated *given = &reconfiguration.radio_resource_config_dedicated;
     given->has_physical_config_dedicated = true;
     given->physical_config_dedicated = ltea_physical_config_write(&cell, &config);
+    rrc_extension *own = &reconfiguration.extension;
+    own->has_reports = mode == 9;
+    own->reports.mapping = below(&in, 3);
+    own->reports.rotation = below(&in, 8);
+    own->reports.cycling = below(&in, 2);
+    own->shifts.mode = below(&in, 5);
+    own->shifts.delta = below(&in, 12);
+    own->shifts.comb = below(&in, 3);
 
     config = ltea_physical_config_default(&cell, RNTI, category);
     if (damage(&in, &si) && ltea_sib2_apply(sib2, &cell, &common, NULL) &&
         damage(&in, &reconfiguration) &&
         ltea_physical_config_apply(&given->physical_config_dedicated, &cell, &config, NULL) &&
+        ltea_ue_schemes_apply(&reconfiguration.extension, &config, NULL) &&
         ltea_dl_config_check(&cell, &config.dl, NULL))
         transmit(&in, &cell, &common, &config.ul);
     return 0;

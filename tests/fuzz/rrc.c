@@ -46,6 +46,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     memcpy(extension, (uint8_t[]){'L', 'A', RRC_EXTENSION_VERSION, 0, items}, 5);
     for (int i = 0; i < items; i++)
         extension[5 + i] = below(&in, 256);
+    if (items >= 3 && below(&in, 2)) { /* one item of a known type, with small values */
+        memcpy(extension + 5, (uint8_t[]){1 + below(&in, 5), 0, items - 3}, 3);
+        for (int i = 3; i < items; i++)
+            extension[5 + i] >>= extension[5 + i] % 8;
+    }
     const uint32_t crc = ltea_crc(LTEA_CRC24A, extension, 5 + items);
     memcpy(extension + 5 + items, (uint8_t[]){crc >> 16, crc >> 8, crc}, 3);
     read_and_write(RRC_BCCH_DL_SCH, bytes, end + 8 + items);

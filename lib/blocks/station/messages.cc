@@ -4,6 +4,8 @@
 
 #include <ltea/frame.h>
 
+#include <array>
+
 namespace gr::ltea
 {
 namespace
@@ -26,6 +28,17 @@ pmt::pmt_t with_cell(const pmt::pmt_t &dict, const ltea_cell &cell)
                        {"crs_ports", cell.crs_ports},
                        {"cp", cell.cp == LTEA_CP_NORMAL ? "normal" : "extended"},
                        {"harq_delay", ltea_frame_of(&cell).delay}});
+}
+
+pmt::pmt_t with_schemes(const pmt::pmt_t &dict, const ltea_event &event)
+{
+    static const std::array mappings{"one-codeword", "lte", "per-layer"};
+    static const std::array modes{"lte", "shift", "cover_first", "shift_and_cover",
+                                  "shift_and_pairs"};
+    return with(dict, {{"pilot_table", std::string(event.cell->pilot_table.name)},
+                       {"report_mapping", mappings.at(event.report_mapping)},
+                       {"shift_mode", modes.at(event.shift_mode)},
+                       {"delta", event.delta ? pmt::from_long(event.delta) : pmt::PMT_NIL}});
 }
 
 pmt::pmt_t to_pmt(const ltea_traffic &traffic)
@@ -71,7 +84,7 @@ pmt::pmt_t to_pmt(const ltea_event &event)
                              {"mode", event.mode},
                              {"timing_advance_us", event.timing_advance_us}});
     case LTEA_EVENT_CONFIG:
-        return with(common, {{"type", "config"}, {"mode", event.mode}});
+        return with_schemes(with(common, {{"type", "config"}, {"mode", event.mode}}), event);
     case LTEA_EVENT_RELEASED:
         return with(common,
                     {{"type", "released"}, {"port", event.port}, {"cause", or_empty(event.text)}});

@@ -80,10 +80,29 @@ bool ltea_dl_config_check(const ltea_cell *cell, const ltea_dl_config *c, ltea_e
     if (c->csi.ports == 0)
         return true;
     const ltea_csi_config *csi = &c->csi.config;
-    if (csi->use_crs != (mode <= 4) || csi->cycling != (mode <= 3) ||
+    if (csi->use_crs != (mode <= 4) || (mode != 9 && csi->cycling != (mode <= 3)) ||
         c->csi.ports != ltea_csi_ports(cell, csi))
         return ltea_fail(error, "the CSI reports are not those of mode %d in this cell", mode);
     return ltea_csi_config_check(cell, csi, error);
+}
+
+int ltea_dl_cycled_ports(const ltea_dl_config *config)
+{
+    const bool cycles = config->ue.mode == 9 && config->csi.config.cycling;
+    return cycles && config->csi.ports > 1 ? config->csi.ports : 0;
+}
+
+bool ltea_dl_can_signal(const ltea_cell *cell, const ltea_dl_config *config, int layers,
+                        ltea_error *error)
+{
+    const int mapping = config->one_codeword ? LTEA_MAPPING_ONE_CODEWORD : LTEA_MAPPING_LTE;
+    ltea_grant grant = ltea_grant_default(cell);
+    grant.layers = layers;
+    grant.codewords = ltea_layer_mapping_in(&cell->layer_mappings, mapping, layers, 0).codewords;
+    if (!ltea_grant_check(cell, &grant, error))
+        return false;
+    grant.cycled_ports = ltea_dl_cycled_ports(config);
+    return !grant.cycled_ports || ltea_grant_check(cell, &grant, error);
 }
 
 float ltea_dl_crs_data_power_db(const ltea_cell *cell, const ltea_dl_config *config)

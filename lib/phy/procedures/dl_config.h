@@ -22,6 +22,8 @@ typedef struct {
     /* The periodic reports before their first subframe; zeros are none. Its `config` also serves
      * the aperiodic ones. */
     ltea_csi_reporting csi;
+    /* Data have LTEA_MAPPING_ONE_CODEWORD. A UE needs no telling, since each DCI shows it. */
+    bool one_codeword;
 } ltea_dl_config;
 
 /* Sets the downlink's fields of a `cell` that has its n_prb and its harq_delay: CRS ports, P_B,
@@ -37,6 +39,16 @@ ltea_dl_config ltea_dl_config_for(const ltea_cell *cell, int rnti, int mode, int
 
 /* Checks that a UE of `cell` can be so configured. */
 bool ltea_dl_config_check(const ltea_cell *cell, const ltea_dl_config *config, ltea_error *error);
+
+/* The cycled_ports of the UE's grants by DCI 2C. Such a DCI has the pilot index that a grant of its
+ * layers would have without cycling, and the DM-RS are those of a lone UE with a layer on each
+ * port.
+ */
+int ltea_dl_cycled_ports(const ltea_dl_config *config);
+
+/* Whether the cell's pilot table has what a grant of so many `layers` needs in mode 9. */
+bool ltea_dl_can_signal(const ltea_cell *cell, const ltea_dl_config *config, int layers,
+                        ltea_error *error);
 
 /* P_A as the power_db of a grant, which is that of all ports together. */
 float ltea_dl_crs_data_power_db(const ltea_cell *cell, const ltea_dl_config *config);

@@ -98,6 +98,11 @@ static float adapt(const fitting *f, int count)
     return ltea_choose_mcs(f->cell, &f->rules, f->tti, f->snr_db, f->grant);
 }
 
+static int fewest_layers(const fitting *f)
+{
+    return f->claim->by_1a ? 1 : f->claim->ue->fewest_layers;
+}
+
 static int best_layers(fitting *f)
 {
     const ltea_csi_report *report = &f->claim->ue->link.report;
@@ -219,11 +224,11 @@ static bool fit_new(fitting *f)
     const ltea_dl_demand *demand = &f->claim->demand;
     const bool small = demand->queued_bytes <= SMALL_QUEUE_BYTES;
     if (small)
-        take_layers(f, 1, SMALL_QUEUE_MARGIN_DB);
+        take_layers(f, fewest_layers(f), SMALL_QUEUE_MARGIN_DB);
     if (small && hold_queue(f)) {
         f->claim->cautious = true;
     } else {
-        take_layers(f, demand->least_bytes > 0 ? 1 : best_layers(f), 0);
+        take_layers(f, demand->least_bytes > 0 ? fewest_layers(f) : best_layers(f), 0);
         hold_queue(f);
     }
     /* Rather than take a higher MCS in little room, or beside PSS and SSS, the block waits. */
@@ -260,6 +265,7 @@ static bool repeat_first_shape(const fitting *f)
     f->grant->layers = first->layers;
     f->grant->codewords = first->codewords;
     f->grant->pmi = first->pmi;
+    f->grant->cycled_ports = first->cycled_ports;
     f->grant->first_block = repeats_second_alone(f);
     memcpy(f->grant->mcs, first->mcs, sizeof first->mcs);
     take_prbs(f, count);
@@ -275,7 +281,7 @@ static bool fit_repeat(fitting *f)
     const ltea_dl_demand *demand = &f->claim->demand;
     const bool both = p->blocks[0].transmissions > 0 && p->blocks[1].transmissions > 0;
     const bool with_new = demand->queued_bytes > 0 && demand->least_bytes == 0;
-    take_layers(f, both || with_new ? best_layers(f) : 1, 0);
+    take_layers(f, both || with_new ? best_layers(f) : fewest_layers(f), 0);
     f->grant->first_block = repeats_second_alone(f);
     bool known = true;
     for (int q = 0; q < f->grant->codewords; q++)
@@ -307,6 +313,7 @@ bool ltea_dl_fit_grant(const ltea_dl_scheduler *s, const bool *taken, int cfi, l
                  .limits =
                      ltea_limits_of_category(claim->demand.fall_back ? 0 : config->ue.category)};
     f.rules.antennas = config->csi.ports;
+    f.rules.data_mapping = config->one_codeword ? LTEA_MAPPING_ONE_CODEWORD : LTEA_MAPPING_LTE;
     f.blank.rnti = config->ue.rnti;
     f.blank.cfi = cfi;
     f.blank.mode = claim->by_1a ? min_int(s->cell.crs_ports, 2) : config->ue.mode;

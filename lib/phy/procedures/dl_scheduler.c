@@ -77,6 +77,10 @@ bool ltea_dl_scheduler_set_ue(ltea_dl_scheduler *s, const ltea_dl_config *config
     if (config->ue.mode != ue->config.ue.mode || config->ue.category != ue->config.ue.category)
         ue->link = (ltea_adaptation){0};
     ue->config = *config;
+    ue->fewest_layers = 1;
+    while (config->ue.mode == 9 && ue->fewest_layers < LTEA_MAX_LAYERS &&
+           !ltea_dl_can_signal(&s->cell, config, ue->fewest_layers, NULL))
+        ue->fewest_layers++;
     return true;
 }
 

@@ -26,11 +26,12 @@ static bool make_claim(const ltea_dl_scheduler *s, const ltea_dl_demand *demand,
     ltea_grant band = ltea_grant_default(&s->cell);
     band.mode = ue->config.ue.mode;
     ltea_grant_avoid_broadcast(&s->cell, s->pdcch.tti, &band);
-    *claim = (ltea_dl_claim){.ue = ue,
-                             .demand = *demand,
-                             .harq = ue->banks[ltea_frame_bank(s->frame, s->tti)],
-                             .by_1a = demand->fall_back || ue->link.report.rank == 0 ||
-                                      ltea_grant_prb_count(&band) == 0};
+    *claim =
+        (ltea_dl_claim){.ue = ue,
+                        .demand = *demand,
+                        .harq = ue->banks[ltea_frame_bank(s->frame, s->tti)],
+                        .by_1a = demand->fall_back || ue->link.report.rank < ue->fewest_layers ||
+                                 ltea_grant_prb_count(&band) == 0};
     /* The CSI-RS would puncture the data of a UE that does not know of them. */
     return (band.mode == 9 && !demand->fall_back) || !ltea_csi_rs_present(&s->cell, s->pdcch.tti);
 }
@@ -153,7 +154,12 @@ static ltea_assignment commit(ltea_dl_scheduler *s, const ltea_dl_claim *claim, 
     }
     ltea_harq_tx_send(claim->harq, claim->process, s->tti, &a, NULL);
     const ltea_dci reserved = *dci;
-    ltea_dci_from_grant(&s->cell, &a.grant, s->pdcch.tti, dci, NULL);
+    ltea_grant signalled = a.grant;
+    if (signalled.cycled_ports) { /* see ltea_dl_cycled_ports */
+        signalled.cycled_ports = 0;
+        signalled.pilot_index = LTEA_AUTO;
+    }
+    ltea_dci_from_grant(&s->cell, &signalled, s->pdcch.tti, dci, NULL);
     dci->aggregation = reserved.aggregation;
     dci->first_cce = reserved.first_cce;
     dci->tpc = tpc_field(claim->demand.tpc_db);

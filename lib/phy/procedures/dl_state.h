@@ -17,6 +17,7 @@ enum {
 
 typedef struct {
     ltea_dl_config config; /* its RNTI is 0 in a free place */
+    int fewest_layers;     /* that its own DCI format can signal */
     ltea_harq_tx *banks[LTEA_MAX_HARQ_BANKS];
     ltea_adaptation link;
     ltea_dl_status status;

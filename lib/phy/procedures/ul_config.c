@@ -18,8 +18,7 @@ enum {
     SRS_EVERY_5_MS = 3,
     SRS_EVERY_20_MS = 17,
     SR_EVERY_10_MS = 5,
-    EARLY_REPORT = 3,
-    LATE_REPORT = 4,
+    LEAST_PUSCH_PRBS = 4, /* the narrowest SRS */
 };
 
 static int most_cces(const ltea_cell *cell, ltea_error *error)
@@ -30,8 +29,27 @@ static int most_cces(const ltea_cell *cell, ltea_error *error)
     return cces;
 }
 
+/* Under a scheme's own structures a CQI resource takes a whole cyclic shift. This is number `index`
+ * of those that so many ACK resources leave. */
+static int free_cqi_resource(const ltea_cell *cell, int ack_resources, int index)
+{
+    ltea_pucch_ue cqi = {.format = LTEA_PUCCH_2}, ack = {.format = LTEA_PUCCH_1A};
+    for (;; cqi.resource++) {
+        bool taken = false;
+        for (ack.resource = 0; ack.resource < ack_resources && !taken; ack.resource++)
+            taken = ltea_pucch_collide(cell, &cqi, &ack);
+        if (!taken && index-- == 0)
+            return cqi.resource;
+    }
+}
+
 static int edge_prbs(const ltea_cell *cell, int ack_resources)
 {
+    if (!ltea_pucch_lte_resources(cell)) {
+        const ltea_pucch_ue last = {.format = LTEA_PUCCH_2,
+                                    .resource = free_cqi_resource(cell, ack_resources, GROUP - 1)};
+        return ltea_pucch_block_of(cell, &last) / 2 + 1;
+    }
     const ltea_pucch_ue last = {.format = LTEA_PUCCH_1A, .resource = ack_resources - 1};
     return ltea_pucch_block_of(cell, &last) / 2 + 1;
 }
@@ -57,6 +75,13 @@ bool ltea_ul_common_for(ltea_cell *cell, double range_km, ltea_ul_common *common
     cell->pucch_delta_shift = 2; /* which stands more delay spread, where it costs no PRB */
     if (edge_prbs(cell, GROUP + cces) > edge)
         cell->pucch_delta_shift = 1;
+    if (cell->n_prb - 2 * edge < LEAST_PUSCH_PRBS)
+        return ltea_fail(error,
+                         "the PUCCH scheme has so few channels that it needs %d PRB at each edge, "
+                         "too many for a cell of %d PRB",
+                         edge, cell->n_prb);
+    const bool can_shorten =
+        ltea_pucch_scheme_check(&cell->pucch_scheme, ltea_symbols(cell) / 2, true, NULL);
 
     /* Through a channel of unit gain, each channel starts near unit power per RE. PUSCH does so
      * through any: a radio's receive gain says nothing of the path, so alpha is 0. */
@@ -65,7 +90,8 @@ bool ltea_ul_common_for(ltea_cell *cell, double range_km, ltea_ul_common *common
     *common = (ltea_ul_common){
         .n1_pucch_an = GROUP,
         .has_srs = true,
-        .srs = {ltea_srs_bandwidth_config(cell, cell->n_prb - 2 * edge), SRS_EVERY_5_MS, true},
+        .srs = {ltea_srs_bandwidth_config(cell, cell->n_prb - 2 * edge), SRS_EVERY_5_MS,
+                can_shorten},
         .qam64 = true,
         .max_msg3_transmissions = 4,
         .reference_signal_power = LTEA_P_CMAX_DBM - (int)lround(10 * log10(ltea_subcarriers(cell))),
@@ -89,9 +115,9 @@ ltea_ul_dedicated ltea_ul_dedicated_default(int rnti)
 ltea_ul_dedicated ltea_ul_dedicated_for(const ltea_cell *cell, int rnti, int index, int ports,
                                         int category, ltea_csi_reporting *csi)
 {
-    if (csi->config.offset % 5 != EARLY_REPORT && csi->config.offset % 5 != LATE_REPORT)
-        csi->config.offset = EARLY_REPORT + index % 2;
-    const int sr_subframe = index < GROUP ? 6 : csi->config.offset % 5 == LATE_REPORT ? 7 : 9;
+    if (csi->config.offset % 5 != LTEA_EARLY_REPORT && csi->config.offset % 5 != LTEA_LATE_REPORT)
+        csi->config.offset = LTEA_EARLY_REPORT + index % 2;
+    const int sr_subframe = index < GROUP ? 6 : csi->config.offset % 5 == LTEA_LATE_REPORT ? 7 : 9;
     ltea_ul_dedicated ue = ltea_ul_dedicated_default(rnti);
     ue.ports = ports;
     ue.qam64 = category == 5 || category == 8;
@@ -102,6 +128,8 @@ ltea_ul_dedicated ltea_ul_dedicated_for(const ltea_cell *cell, int rnti, int ind
     ue.csi = *csi;
     /* The first four UEs are three cyclic shifts apart, and the others lie between them. */
     ue.csi_resource = index % GROUP * 3 + index / GROUP;
+    if (!ltea_pucch_lte_resources(cell))
+        ue.csi_resource = free_cqi_resource(cell, GROUP + most_cces(cell, NULL), index / 2);
     ue.csi_with_ack = true;
     ue.aperiodic_csi = csi->ports > 0 && cell->n_prb > 6;
     ue.has_srs = true;
@@ -161,6 +189,10 @@ bool ltea_ul_dedicated_check(const ltea_cell *cell, const ltea_ul_common *common
                             ltea_check_range(error, "sr_resource", ue->sr_resource, 0,
                                              ltea_pucch_resource_count(cell, false) - 1))) &&
            check_reports(cell, ue, error) &&
+           ltea_check_range(error, "shift_mode", ue->shift_mode, 0, LTEA_SHIFTS_AND_PAIRS) &&
+           ltea_check_range(error, "delta", ue->delta, ue->shift_mode != LTEA_SHIFTS_LTE,
+                            LTEA_CYCLIC_SHIFTS - 1) &&
+           ltea_check_range(error, "comb", ue->comb, 0, 2) &&
            (!ue->has_srs || ltea_srs_check(cell, &common->srs, &ue->srs, error)) &&
            ltea_check_range(error, "the UE's p0_pusch", ue->p0_pusch, -8, 7) &&
            ltea_check_range(error, "the UE's p0_pucch", ue->p0_pucch, -8, 7) &&

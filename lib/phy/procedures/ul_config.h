@@ -5,6 +5,9 @@
 #include <ltea/prach.h>
 #include <ltea/srs.h>
 
+/* The subframes, modulo 5, in which a UE's periodic report can start. */
+enum { LTEA_EARLY_REPORT = 3, LTEA_LATE_REPORT = 4 };
+
 /* SIB2's part, beside that in ltea_cell, whose shortened_subframes follow from `srs` and are not
  * read. Powers are in the dBm of ul_power.h. */
 typedef struct {
@@ -56,10 +59,15 @@ typedef struct {
     int p0_pusch, p0_pucch; /* p0-UE-PUSCH and p0-UE-PUCCH, -8 to 7 dB */
     int srs_offset;         /* pSRS-Offset, 0 to 15; 7 is 0 dB. deltaMCS-Enabled is en0. */
     bool absolute_tpc;      /* accumulationEnabled is false */
+
+    /* The DM-RS of PUSCH, as in ltea_uplink_grant. `delta` is 0 in LTE's mode. Msg3 has LTE's, and
+     * a grant of an odd number of PRBs has no comb. */
+    int shift_mode, delta, comb;
 } ltea_ul_dedicated;
 
 /* Sets the PUCCH fields of a `cell` whose downlink is complete, and writes SIB2's part. PUCCH takes
- * one PRB at each edge up to 25 PRB, and two beyond. `range_km` is as in ltea_prach_for_range. */
+ * one PRB at each edge up to 25 PRB, and two beyond, or what its own structures need.
+ * `range_km` is as in ltea_prach_for_range. */
 bool ltea_ul_common_for(ltea_cell *cell, double range_km, ltea_ul_common *common,
                         ltea_error *error);
 
@@ -69,7 +77,8 @@ ltea_ul_dedicated ltea_ul_dedicated_default(int rnti);
 /* The configuration that this base station gives its UE number `index`, 0 to 7, in a cell from
  * ltea_ul_common_for. The UE sends PUSCH and SRS on 1, 2 or 4 `ports`, and its `category` is as
  * above. No two UEs share a resource. `csi` is that of the UE's ltea_dl_config. Its offset is moved
- * out of the subframes of SRS and PRACH, so signal it only after this call. */
+ * out of the subframes of SRS and PRACH, so signal it only after this call. With PUCCH structures
+ * other than LTE's, UEs 2i and 2i + 1 have one CQI resource, and their reports must not meet. */
 ltea_ul_dedicated ltea_ul_dedicated_for(const ltea_cell *cell, int rnti, int index, int ports,
                                         int category, ltea_csi_reporting *csi);
 

@@ -101,6 +101,9 @@ static bool route_pusch(const ltea_ul_end *end, const ltea_ul_control *c, int tt
         ltea_ul_size_csi(c, tti, route->aperiodic, due->rank, &grant);
         route->periodic = !route->aperiodic && grant.ri_bits + grant.cqi_bits > 0;
         grant.ack_bits = due->ack_bits;
+        grant.shift_mode = c->config.shift_mode;
+        grant.delta = or_default(c->config.delta, grant.delta);
+        grant.comb = grant.n_prb % 2 ? 0 : c->config.comb;
     }
     route->has_pusch = true;
     return (!grant.hopping || !end->common.hop_between_subframes ||

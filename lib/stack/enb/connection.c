@@ -163,11 +163,7 @@ static bool reconfigure(ue_context *ue, const rrc_ue_eutra_capability *capabilit
     int ports = 1;
     for (int i = 0; i < capability->n_bands; i++)
         ports = max_int(ports, capability->supported_band_list[i].ul_layers);
-    ltea_physical_config *config = &ue->config;
-    config->dl = ltea_dl_config_for(&e->cell, ue->rnti, e->config.mode, category, ue->place);
-    config->dl.ue.uplink_ports = ports;
-    config->ul =
-        ltea_ul_dedicated_for(&e->cell, ue->rnti, ue->place, ports, category, &config->dl.csi);
+    ue->config = ltea_enb_ue_config(e, ue->rnti, ue->place, ports, category);
     ue->uplink_config_sent = false;
     ltea_enb_take_port(ue);
     ltea_notice(&e->events, e->now, ue->rnti, "the UE is of category %d, and sends on %d antenna%s",

@@ -8,7 +8,6 @@ static ltea_enb_config with_defaults(ltea_enb_config c)
     c.n_prb = or_default(c.n_prb, 25);
     c.tx_antennas = or_default(c.tx_antennas, 1);
     c.rx_antennas = or_default(c.rx_antennas, c.tx_antennas);
-    c.mode = or_default(c.mode, c.tx_antennas == 1 ? 1 : c.tx_antennas == 8 ? 9 : 4);
     c.range_km = c.range_km == 0 ? 14 : c.range_km;
     c.back_off_db = c.back_off_db == 0 ? LTEA_DEFAULT_BACK_OFF_DB : c.back_off_db;
     c.plmn = c.plmn ? c.plmn : "001-01";
@@ -25,15 +24,25 @@ static bool describe_cell(ltea_enb *e, ltea_error *error)
     e->cell.n_prb = c->n_prb;
     e->cell.cell_id = c->cell_id;
     e->cell.harq_delay = c->harq_delay;
+    e->schemes = c->schemes ? *c->schemes : ltea_enb_schemes_default();
+    c->schemes = &e->schemes;
+    e->cell.pilot_layout = e->schemes.pilot_layout;
+    e->cell.pilot_table = e->schemes.pilot_table;
+    e->cell.pucch_scheme = e->schemes.pucch_scheme;
+    e->cell.layer_mappings = e->schemes.layer_mappings;
+    e->cell.cyclic_shift = e->schemes.cyclic_shift;
     e->frame = ltea_frame_of(&e->cell);
-    if (!ltea_cell_check(&e->cell, error) ||
-        !ltea_check_range(error, "harq_delay", e->frame.delay, ltea_frame_of(NULL).delay,
+    if (!ltea_cell_check(&e->cell, error))
+        return false;
+    const bool needs_9 = c->tx_antennas == 8 || ltea_enb_needs_mode_9(e);
+    c->mode = or_default(c->mode, needs_9 ? 9 : c->tx_antennas == 1 ? 1 : 4);
+    if (!ltea_check_range(error, "harq_delay", e->frame.delay, ltea_frame_of(NULL).delay,
                           LTEA_MAX_HARQ_DELAY) ||
         !ltea_check_range(error, "the number of data ports", c->ports, 1, LTEA_MAX_UES) ||
         !ltea_check_range(error, "the band", c->band, 1, RRC_MAX_BANDS) ||
         !ltea_dl_cell_for(c->tx_antennas, c->mode, &e->cell, error) ||
         !ltea_ul_common_for(&e->cell, c->range_km, &e->common, error) ||
-        !ltea_enb_pack_system_information(e, error))
+        !ltea_enb_settle_schemes(e, error) || !ltea_enb_pack_system_information(e, error))
         return false;
     c->rate = c->rate == 0 ? 1e3 * ltea_subframe_samples(&e->cell) : c->rate;
     c->harq_delay = e->frame.delay;
@@ -129,6 +138,20 @@ static bool broadcast(ltea_enb *e, const packed_message *message, int since)
     return true;
 }
 
+/* The segments of the cell's description follow in the frames after the SI window, where a UE of
+ * LTE does not listen. More than fit into one period go on in the next. */
+static void send_segment(ltea_enb *e)
+{
+    enum { SLOTS = (SI_PERIOD - SI_WINDOW) / 10 };
+    const int count = ceil_div(e->description.size, RRC_SEGMENT_BYTES);
+    const int64_t slot = e->tti / SI_PERIOD * SLOTS + (e->tti % SI_PERIOD - SI_WINDOW) / 10;
+    const int number = (int)(slot % max_int(count, SLOTS));
+    if (number < count) {
+        const packed_message message = ltea_enb_segment_message(e, number);
+        broadcast(e, &message, 0);
+    }
+}
+
 /* TS 36.331 5.2.1.2 and 5.2.3. The SI message goes out once in its window, in the first subframe
  * that has redundancy version 0 and no PBCH. */
 static void send_system_information(ltea_enb *e)
@@ -138,6 +161,18 @@ static void send_system_information(ltea_enb *e)
         broadcast(e, &e->sib1, 0);
     else if (since == 4)
         broadcast(e, &e->system_information, since);
+    else if (since % 10 == 4)
+        send_segment(e);
+}
+
+/* Where PUCCH cannot leave its last symbol, an ACK displaces the SRS. The uplink's layers are
+ * chosen by that, so a UE of several ports gets nothing whose ACK would. */
+static bool ack_displaces_srs(const ue_context *ue)
+{
+    const ltea_enb *e = ue->enb;
+    const ltea_ul_dedicated *ul = &ue->config.ul;
+    return !e->common.srs.with_ack && ul->has_srs && ul->ports > 1 &&
+           ltea_srs_due(&ul->srs, ltea_wrap_tti(ltea_frame_ack_tti(e->frame, e->tti)));
 }
 
 static void assign_downlink(ltea_enb *e)
@@ -146,7 +181,7 @@ static void assign_downlink(ltea_enb *e)
     ltea_dl_sent sent[LTEA_DL_MAX_UES];
     int count = 0;
     for (int i = 0; i < MAX_CONTEXTS; i++) {
-        if (e->ues[i].state > UE_MSG3)
+        if (e->ues[i].state > UE_MSG3 && !ack_displaces_srs(&e->ues[i]))
             demands[count++] = ltea_enb_demand(&e->ues[i]);
     }
     const int assigned = ltea_dl_scheduler_assign(e->dl, demands, count, sent);

@@ -26,15 +26,17 @@ static rrc_message sib1_of(const ltea_enb *e)
         .sib1 = {.n_plmns = 1,
                  .tracking_area_code = 1,
                  .cell_identity = e->cell.cell_id,
-                 /* A UE that does not know the extension would answer at the wrong times. */
-                 .cell_barred = relaxed(e),
+                 /* A UE that does not know the extension would answer at the wrong times, or
+                  * on the wrong PUCCH. */
+                 .cell_barred = relaxed(e) || !ltea_rrc_pucch_is_lte(&e->cell),
                  .intra_freq_reselection_allowed = true,
                  .q_rx_lev_min_dbm = LEAST_RX_LEVEL_DBM,
                  .freq_band_indicator = e->config.band,
                  .n_si_messages = 1,
                  .scheduling_info_list = {{SI_PERIOD, .n_sibs = 1, .sib_mapping_info = {3}}},
                  .si_window_length_ms = SI_WINDOW},
-        .extension.harq_delay = relaxed(e) ? e->frame.delay : 0,
+        .extension = {.harq_delay = relaxed(e) ? e->frame.delay : 0,
+                      .schemes = ltea_rrc_schemes_tag(&e->description)},
     };
 }
 
@@ -77,10 +79,23 @@ static bool pack(const rrc_message *message, packed_message *packed, ltea_error 
 
 bool ltea_enb_pack_system_information(ltea_enb *e, ltea_error *error)
 {
+    if (!ltea_rrc_pack_schemes(&e->cell, &e->description, error))
+        return false;
     rrc_message sib1 = sib1_of(e);
     const rrc_message others = system_information_of(e);
     return ltea_rrc_parse_plmn(e->config.plmn, sib1.sib1.plmn_identity_list, error) &&
            pack(&sib1, &e->sib1, error) && pack(&others, &e->system_information, error);
+}
+
+/* An SI message must have a SIB, and SIB3 is the shortest. */
+packed_message ltea_enb_segment_message(const ltea_enb *e, int number)
+{
+    rrc_message message = system_information_of(e);
+    packed_message packed;
+    message.system_information.has_sib2 = false;
+    message.extension.segment = ltea_rrc_schemes_segment(&e->description, number);
+    pack(&message, &packed, NULL);
+    return packed;
 }
 
 /* From a block's first transmission to its last, with time for a repeat that had to wait. */
@@ -150,6 +165,7 @@ rrc_message ltea_enb_reconfiguration_message(const ue_context *ue)
     };
     return (rrc_message){
         .type = RRC_RECONFIGURATION,
+        .extension = ltea_ue_schemes_write(&ue->config),
         .radio_resource_config_dedicated = {
             .n_drbs = 1,
             .drb_to_add_mod_list = {drb},

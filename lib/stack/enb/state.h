@@ -4,6 +4,7 @@
  *     mac.c             each UE's transport blocks, reports and timing advance
  *     connection.c      RRC, from the request to the release
  *     messages.c        what this base station puts into those messages and its system information
+ *     schemes.c         the checks of its schemes, and each UE's part of them
  *     ports.c           which UE has which data port
  *
  * Times are subframes. `now` is the uplink subframe that was read last, and `tti` the downlink
@@ -17,6 +18,7 @@
 #include "procedures/dl_scheduler.h"
 #include "procedures/ul_scheduler.h"
 #include "radio/enb_streams.h"
+#include "stack/rrc/cell_schemes.h"
 #include "stack/station/events.h"
 #include "stack/station/layer2.h"
 #include "stack/station/physical.h"
@@ -99,11 +101,14 @@ typedef struct {
 struct ltea_enb {
     ltea_enb_config config;
     char plmn[sizeof "001-001"];
+    ltea_enb_schemes schemes;
+    uint64_t forbidden[2]; /* as in ltea_physical_config */
     ltea_cell cell;
     ltea_frame frame;
     ltea_ul_common common;
     ltea_events events;
     packed_message sib1, system_information;
+    rrc_cell_schemes description;
     int64_t now, tti;
 
     ltea_enb_streams *streams;
@@ -160,8 +165,18 @@ void ltea_enb_remove(ue_context *ue, const char *cause);
 
 /* messages.c */
 bool ltea_enb_pack_system_information(ltea_enb *e, ltea_error *error);
+/* The SI message with segment `number` of the cell's description. */
+packed_message ltea_enb_segment_message(const ltea_enb *e, int number);
 rrc_message ltea_enb_setup_message(const ue_context *ue);
 rrc_message ltea_enb_reconfiguration_message(const ue_context *ue);
+
+/* schemes.c. The first names what makes the cell need transmission mode 9, or gives NULL. */
+const char *ltea_enb_needs_mode_9(const ltea_enb *e);
+/* Checks the schemes of a cell that is complete, and sets the codebook subset. */
+bool ltea_enb_settle_schemes(ltea_enb *e, ltea_error *error);
+/* The configuration of a UE whose uplink `ports` and `category` are known. */
+ltea_physical_config ltea_enb_ue_config(const ltea_enb *e, int rnti, int place, int ports,
+                                        int category);
 
 /* ports.c. The first leaves ue->port at -1 if none is free. */
 void ltea_enb_take_port(ue_context *ue);

@@ -17,6 +17,9 @@ void ltea_rrc_code_plmn(per *c, rrc_plmn *plmn);
 /* Our extension, which starts on the next whole byte. */
 void ltea_rrc_code_extension(per *c, rrc_extension *extension);
 
+/* The set of the types of its items that are there. */
+unsigned ltea_rrc_extension_items(const rrc_extension *extension);
+
 static const float RRC_TIME_ALIGNMENT_TIMERS[] = {500,  750,  1280,  1920,
                                                   2560, 5120, 10240, RRC_INFINITY};
 

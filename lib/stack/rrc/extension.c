@@ -9,15 +9,57 @@
 #include "stack/rrc/elements.h"
 
 #include <ltea/crc.h>
+#include <ltea/link_quality.h>
+#include <ltea/uplink_grant.h>
 
 enum { MAGIC = 'L' << 8 | 'A', HEADER_BYTES = 5, CRC_BYTES = 3 };
-enum { ITEM_HARQ_DELAY = 1 };
+enum { ITEM_HARQ_DELAY = 1, ITEM_SCHEMES, ITEM_SEGMENT, ITEM_REPORTS, ITEM_SHIFTS };
+
+/* A field of `count` whole bytes, from 0 to `high`. */
+static void number(per *c, const char *name, int *field, int count, int high)
+{
+    ltea_error cause;
+    *field = ltea_per_integer(c, name, *field, 0, (1 << 8 * count) - 1, 1);
+    if (ltea_check_range(&cause, name, *field, 0, high))
+        return;
+    ltea_per_fail(c, "%s", cause.message);
+    *field = 0;
+}
+
+unsigned ltea_rrc_extension_items(const rrc_extension *e)
+{
+    return (e->harq_delay != 0) << ITEM_HARQ_DELAY | (e->schemes.size != 0) << ITEM_SCHEMES |
+           (e->segment.size != 0) << ITEM_SEGMENT | e->has_reports << ITEM_REPORTS |
+           (e->shifts.mode || e->shifts.comb) << ITEM_SHIFTS;
+}
 
 /* A reader leaves what follows the fields that it knows, so a value may grow at its end. */
 static void item_value(per *c, int type, rrc_extension *extension)
 {
-    if (type == ITEM_HARQ_DELAY)
+    if (type == ITEM_HARQ_DELAY) {
         PER_INT(c, extension->harq_delay, 0, 255);
+    } else if (type == ITEM_SCHEMES) {
+        number(c, "the size of the schemes", &extension->schemes.size, 2,
+               RRC_MAX_SEGMENTS * RRC_SEGMENT_BYTES);
+        PER_BITS(c, extension->schemes.crc, 24);
+    } else if (type == ITEM_SEGMENT) {
+        rrc_segment *segment = &extension->segment;
+        number(c, "the segment's number", &segment->number, 1, RRC_MAX_SEGMENTS - 1);
+        number(c, "the segment's size", &segment->size, 1, RRC_SEGMENT_BYTES);
+        for (int i = 0; i < segment->size; i++)
+            PER_BITS(c, segment->bytes[i], 8);
+    } else if (type == ITEM_REPORTS) {
+        rrc_reports *reports = &extension->reports;
+        extension->has_reports = true;
+        number(c, "the report mapping", &reports->mapping, 1, LTEA_MAPPING_PER_LAYER);
+        number(c, "rotation", &reports->rotation, 1, LTEA_MAX_LAYERS - 1);
+        number(c, "the CQI scale", &reports->scale, 1, LTEA_CQI_LINEAR);
+        number(c, "cycling", &reports->cycling, 1, 1);
+    } else if (type == ITEM_SHIFTS) {
+        number(c, "the shift mode", &extension->shifts.mode, 1, LTEA_SHIFTS_AND_PAIRS);
+        number(c, "delta", &extension->shifts.delta, 1, LTEA_CYCLIC_SHIFTS - 1);
+        number(c, "comb", &extension->shifts.comb, 1, 2);
+    }
 }
 
 /* Overwrites the two bytes before `start` with the number of bytes from there on. */
@@ -42,13 +84,15 @@ static void write_item(per *c, int type, rrc_extension *extension)
 
 static void write_extension(per *c, rrc_extension *extension)
 {
-    if (!extension->harq_delay)
+    const unsigned items = ltea_rrc_extension_items(extension);
+    if (!items)
         return;
     const int start = c->at / 8;
     ltea_per_bits(c, MAGIC, 16);
     ltea_per_bits(c, RRC_EXTENSION_VERSION, 8);
     per_skip(c, 16);
-    write_item(c, ITEM_HARQ_DELAY, extension);
+    for (unsigned left = items; left; left &= left - 1)
+        write_item(c, __builtin_ctz(left), extension);
     fill_in_length(c, start + HEADER_BYTES);
     ltea_per_bits(c, ltea_crc(LTEA_CRC24A, c->out + start, c->at / 8 - start), 8 * CRC_BYTES);
 }

@@ -221,7 +221,7 @@ static bool code_message(per *c, rrc_channel channel, int choice, rrc_message *m
         kind->code(c, m);
     if (channel == RRC_BCCH_DL_SCH || m->type == RRC_RECONFIGURATION)
         ltea_rrc_code_extension(c, &m->extension);
-    else if (m->extension.harq_delay)
+    else if (ltea_rrc_extension_items(&m->extension))
         ltea_per_fail(c, "it cannot carry gr-ltea's extension");
     return !c->failed || ltea_fail(error, "%s: %s", m->name, c->cause.message);
 }

@@ -90,12 +90,43 @@ typedef struct {
     rrc_supported_band supported_band_list[RRC_MAX_BANDS];
 } rrc_ue_eutra_capability;
 
+enum { RRC_SEGMENT_BYTES = 32, RRC_MAX_SEGMENTS = 64 };
+
+/* Names the description of cell_schemes.h. */
+typedef struct {
+    int size; /* in bytes; 0 is absent */
+    int crc;  /* CRC-24A */
+} rrc_schemes_tag;
+
+/* A piece of that description, from byte number * RRC_SEGMENT_BYTES on. */
+typedef struct {
+    int number;
+    int size; /* 0 is absent */
+    uint8_t bytes[RRC_SEGMENT_BYTES];
+} rrc_segment;
+
+/* As in ltea_csi_config. */
+typedef struct {
+    int mapping, rotation, scale, cycling;
+} rrc_reports;
+
+/* As in ltea_uplink_grant, but `delta` is 0 in LTE's mode. Zeros are absent. */
+typedef struct {
+    int mode, delta, comb;
+} rrc_shifts;
+
 /* What gr-ltea adds after the end of a SIB1, a SystemInformation or a reconfiguration, where an LTE
  * UE does not look. It is sent if any item is not 0. docs/rrc.md gives the format. */
 typedef struct {
     /* Read only: 0 if there is none. Of one above RRC_EXTENSION_VERSION, no item is read. */
     int version;
-    int harq_delay; /* in SIB1, the relaxed delay in subframes, up to 255; 0 is LTE's */
+    int harq_delay;          /* in SIB1, the relaxed delay in subframes, up to 255; 0 is LTE's */
+    rrc_schemes_tag schemes; /* in SIB1 */
+    rrc_segment segment;     /* in a SystemInformation */
+    /* In a reconfiguration. What is absent is LTE's from then on. */
+    bool has_reports;
+    rrc_reports reports;
+    rrc_shifts shifts;
 } rrc_extension;
 
 typedef struct {

@@ -17,6 +17,7 @@ enum { LEAST_HEADROOM_DB = -23 };
 typedef struct {
     ltea_dl_config dl;
     ltea_ul_dedicated ul;
+    uint64_t forbidden[2]; /* the bits of codebookSubsetRestriction that are 0 */
 } ltea_physical_config;
 
 /* Fills the fields of `sib2` that the physical layer has, and leaves the others. */
@@ -35,3 +36,18 @@ rrc_physical_config_dedicated ltea_physical_config_write(const ltea_cell *cell,
 /* Changes `config`, and the CSI-RS of `cell`. After a failure both are in an unusable state. */
 bool ltea_physical_config_apply(const rrc_physical_config_dedicated *given, ltea_cell *cell,
                                 ltea_physical_config *config, ltea_error *error);
+
+/* The same for a UE's items in our extension. Apply them after the above. */
+rrc_extension ltea_ue_schemes_write(const ltea_physical_config *config);
+bool ltea_ue_schemes_apply(const rrc_extension *given, ltea_physical_config *config,
+                           ltea_error *error);
+
+/* The length of codebookSubsetRestriction (TS 36.213 table 7.2-1b), or 0 if there is none. */
+int ltea_subset_bits(int mode, int ports);
+
+/* From `excluded`, as in ltea_csi_config, to the bits. Fails for a subset that they cannot name. */
+bool ltea_subset_write(int mode, int ports, const bool (*excluded)[LTEA_MAX_PMI],
+                       uint64_t forbidden[2], ltea_error *error);
+
+/* The reverse: keeps the downlink's reports within config->forbidden. */
+void ltea_subset_apply(ltea_physical_config *config);

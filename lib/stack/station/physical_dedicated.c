@@ -7,19 +7,11 @@ enum { MOST_SCHEDULING_REQUESTS = 64, FILTER_COEFFICIENT = 4 };
 
 ltea_physical_config ltea_physical_config_default(const ltea_cell *cell, int rnti, int category)
 {
-    ltea_physical_config config = {ltea_dl_config_for(cell, rnti, 0, category, 0),
-                                   ltea_ul_dedicated_default(rnti)};
+    ltea_physical_config config = {.dl = ltea_dl_config_for(cell, rnti, 0, category, 0),
+                                   .ul = ltea_ul_dedicated_default(rnti)};
     config.dl.ue.category = category;
     config.ul.qam64 = category == 5 || category == 8; /* TS 36.306 table 4.1-2 */
     return config;
-}
-
-/* The length of codebookSubsetRestriction, TS 36.213 table 7.2-1b. */
-static int subset_bits(int mode, int ports)
-{
-    if (mode < 3 || ports < 2)
-        return 0;
-    return mode == 3 ? ports : ports == 2 ? 6 : ports == 4 ? 64 : 109;
 }
 
 /* The aperiodic mode that goes with a transmission mode, as rrc_cqi_report_config numbers it. */
@@ -48,8 +40,8 @@ static void write_mode(const ltea_cell *cell, const ltea_physical_config *c,
     p->antenna_info = (rrc_antenna_info){
         .r10 = mode == 9,
         .transmission_mode = mode,
-        .codebook_subset_bits = subset_bits(mode, ports),
-        .codebook_subset_restriction = {UINT64_MAX, UINT64_MAX},
+        .codebook_subset_bits = ltea_subset_bits(mode, ports),
+        .codebook_subset_restriction = {~c->forbidden[0], ~c->forbidden[1]},
     };
     p->has_cqi_report_config = ports > 0;
     p->cqi_report_config = (rrc_cqi_report_config){
@@ -209,6 +201,18 @@ static bool apply_uplink(const rrc_physical_config_dedicated *p, ltea_ul_dedicat
     return true;
 }
 
+static bool apply_subset(const rrc_antenna_info *info, ltea_physical_config *c, ltea_error *error)
+{
+    const int bits = info->is_default ? 0 : info->codebook_subset_bits;
+    const int expected = ltea_subset_bits(c->dl.ue.mode, c->dl.csi.ports);
+    if (bits && expected && bits != expected)
+        return ltea_fail(error, "codebookSubsetRestriction has %d bits; this mode and cell need %d",
+                         bits, expected);
+    for (int i = 0; i < LENGTH(c->forbidden); i++)
+        c->forbidden[i] = bits ? ~info->codebook_subset_restriction[i] : 0;
+    return true;
+}
+
 bool ltea_physical_config_apply(const rrc_physical_config_dedicated *p, ltea_cell *cell,
                                 ltea_physical_config *c, ltea_error *error)
 {
@@ -220,8 +224,10 @@ bool ltea_physical_config_apply(const rrc_physical_config_dedicated *p, ltea_cel
     apply_csi_rs(p, cell, &c->dl);
     if (!ltea_cell_check(cell, error) || !ltea_ue_config_check(&c->dl.ue, error) ||
         (p->has_cqi_report_config && !apply_reports(&p->cqi_report_config, cell, c, error)) ||
+        (p->has_antenna_info && !apply_subset(&p->antenna_info, c, error)) ||
         !apply_uplink(p, &c->ul, error))
         return false;
+    ltea_subset_apply(c);
     c->ul.csi = c->dl.csi;
     c->dl.ue.uplink_ports = c->ul.ports;
     return true;

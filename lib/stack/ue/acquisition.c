@@ -37,6 +37,7 @@ void ltea_ue_found_cell(ltea_ue *u, const ltea_cell *cell)
     ltea_error error;
     if (!u->dl || !same_mib(cell, &u->found)) {
         ltea_ue_free_parts(u);
+        u->in_use = (rrc_schemes_tag){0};
         u->dl = ltea_dl_receiver_create(cell, u->settings.rx_antennas, u->settings.threads, &error);
     }
     if (!u->dl) {
@@ -93,16 +94,17 @@ static void announce_cell(ltea_ue *u)
     u->cell_announced = true;
 }
 
-/* A cell with relaxed timing bars LTE's UEs, and not those that can read why. */
+/* A cell with relaxed timing or its own PUCCH bars LTE's UEs, and not those that can read why. */
 static bool read_sib1(ltea_ue *u, const rrc_message *message, ltea_error *error)
 {
     const int delay = message->extension.harq_delay;
     u->sib1 = message->sib1;
     u->has_sib1 = true;
+    u->announced = message->extension.schemes;
     if (message->extension.version > RRC_EXTENSION_VERSION)
         return ltea_fail(error, "it is of a later gr-ltea, whose extension has version %d",
                          message->extension.version);
-    if (u->sib1.cell_barred && !delay)
+    if (u->sib1.cell_barred && !delay && !u->announced.size)
         return ltea_fail(error, "it is barred");
     if (delay && !ltea_check_range(error, "its HARQ delay", delay, ltea_frame_of(NULL).delay,
                                    LTEA_MAX_HARQ_DELAY))
@@ -113,12 +115,36 @@ static bool read_sib1(ltea_ue *u, const rrc_message *message, ltea_error *error)
     return true;
 }
 
+/* A receiver is made for one pilot layout and one size of DCI. */
+static bool take_schemes(ltea_ue *u, ltea_error *error)
+{
+    if (!ltea_rrc_unpack_schemes(u->description.bytes, u->announced.size, &u->cell, error))
+        return false;
+    if (u->sib1.cell_barred && !u->cell.harq_delay && ltea_rrc_pucch_is_lte(&u->cell))
+        return ltea_fail(error, "it is barred");
+    if (u->announced.size == u->in_use.size && u->announced.crc == u->in_use.crc)
+        return true;
+    ltea_dl_receiver *dl =
+        ltea_dl_receiver_create(&u->cell, u->settings.rx_antennas, u->settings.threads, error);
+    if (!dl)
+        return false;
+    ltea_free(u->dl);
+    u->dl = dl;
+    u->in_use = u->announced;
+    return true;
+}
+
+static bool has_all(ltea_ue *u)
+{
+    return u->has_sib1 && u->has_sib2 && ltea_rrc_schemes_complete(&u->description, u->announced);
+}
+
 static bool camp(ltea_ue *u, ltea_error *error)
 {
     const int delay = u->cell.harq_delay;
     u->cell = u->found;
     u->cell.harq_delay = delay;
-    if (!ltea_sib2_apply(&u->sib2, &u->cell, &u->common, error) ||
+    if (!take_schemes(u, error) || !ltea_sib2_apply(&u->sib2, &u->cell, &u->common, error) ||
         !ltea_dl_receiver_set_cell(u->dl, &u->cell, error) || !make_uplink(u, error))
         return false;
     announce_cell(u);
@@ -137,8 +163,9 @@ void ltea_ue_read_system_information(ltea_ue *u, const ltea_harq_result *block)
         u->sib2 = message.system_information.sib2;
         u->has_sib2 = true;
     }
+    ltea_rrc_collect_segment(&u->description, &message.extension.segment);
     if ((message.type == RRC_SIB1 && !read_sib1(u, &message, &error)) ||
-        (u->has_sib1 && u->has_sib2 && !camp(u, &error))) {
+        (has_all(u) && !camp(u, &error))) {
         ltea_notice(&u->events, u->now, 0, "cell %d cannot be used: %s", u->cell.cell_id,
                     error.message);
         u->state = UE_WAITING;

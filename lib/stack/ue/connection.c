@@ -60,15 +60,22 @@ void ltea_ue_end_connection(ltea_ue *u)
         ltea_notice(&u->events, u->now, rnti, "no connection: %s", u->cause.message);
 }
 
-static void notify(const ltea_ue *u, ltea_event_type type)
+static ltea_event event_of(const ltea_ue *u, ltea_event_type type)
 {
-    ltea_notify(&u->events, (ltea_event){type, u->now, u->rnti, .mode = u->config.dl.ue.mode,
-                                         .timing_advance_us = u->mac.advance_ts * TS_US});
+    return (ltea_event){type,
+                        u->now,
+                        u->rnti,
+                        .mode = u->config.dl.ue.mode,
+                        .timing_advance_us = u->mac.advance_ts * TS_US,
+                        .report_mapping = u->config.dl.csi.config.mapping,
+                        .shift_mode = u->config.ul.shift_mode,
+                        .delta = u->config.ul.delta};
 }
 
 /* Returns how many data bearers it set up, or -1. */
-static int apply(ltea_ue *u, const rrc_radio_resource_config_dedicated *config, ltea_error *error)
+static int apply(ltea_ue *u, const rrc_message *message, ltea_error *error)
 {
+    const rrc_radio_resource_config_dedicated *config = &message->radio_resource_config_dedicated;
     if (config->sps || config->mac_main_config.drx || config->mac_main_config.tti_bundling) {
         ltea_fail(error, "semi-persistent scheduling, DRX and TTI bundling are not supported");
         return -1;
@@ -77,6 +84,7 @@ static int apply(ltea_ue *u, const rrc_radio_resource_config_dedicated *config, 
     if ((config->has_physical_config_dedicated &&
          !ltea_physical_config_apply(&config->physical_config_dedicated, &u->cell, &u->config,
                                      error)) ||
+        !ltea_ue_schemes_apply(&message->extension, &u->config, error) ||
         !ltea_dl_receiver_set_cell(u->dl, &u->cell, error) ||
         !ltea_dl_receiver_configure(u->dl, &u->config.dl, error) ||
         !ltea_ul_transmitter_configure(u->ul, &u->config.ul, error))
@@ -92,7 +100,7 @@ static bool answer(ltea_ue *u, const rrc_message *question, rrc_message message,
 
 static bool set_up(ltea_ue *u, const rrc_message *setup, ltea_error *error)
 {
-    if (apply(u, &setup->radio_resource_config_dedicated, error) < 0)
+    if (apply(u, setup, error) < 0)
         return false;
     u->state = UE_SET_UP;
     u->deadline = u->now + BEARER_TIMEOUT;
@@ -118,18 +126,20 @@ static rrc_message capability_of(const ltea_ue *u)
 
 static bool reconfigure(ltea_ue *u, const rrc_message *message, ltea_error *error)
 {
-    const int mode = u->config.dl.ue.mode;
-    const int drbs = apply(u, &message->radio_resource_config_dedicated, error);
+    const ltea_event before = event_of(u, LTEA_EVENT_CONFIG);
+    const int drbs = apply(u, message, error);
     if (drbs < 0 || !answer(u, message, (rrc_message){.type = RRC_RECONFIGURATION_COMPLETE}, error))
         return false;
     const bool connects = drbs > 0 && u->state != UE_CONNECTED;
     if (connects) {
         u->state = UE_CONNECTED;
         u->deadline = NEVER;
-        notify(u, LTEA_EVENT_CONNECTED);
+        ltea_notify(&u->events, event_of(u, LTEA_EVENT_CONNECTED));
     }
-    if (connects || mode != u->config.dl.ue.mode)
-        notify(u, LTEA_EVENT_CONFIG);
+    const ltea_event now = event_of(u, LTEA_EVENT_CONFIG);
+    if (connects || now.mode != before.mode || now.report_mapping != before.report_mapping ||
+        now.shift_mode != before.shift_mode || now.delta != before.delta)
+        ltea_notify(&u->events, now);
     return true;
 }
 
@@ -184,7 +194,7 @@ void ltea_ue_supervise(ltea_ue *u)
         ltea_ue_start_reading(u);
     if (u->now >= u->deadline)
         ltea_ue_fail(u, 0,
-                     u->state == UE_READING     ? "the cell's SIB1 and SIB2 could not be read"
+                     u->state == UE_READING     ? "the cell's system information could not be read"
                      : u->state == UE_ACCESSING ? "RRCConnectionSetup did not come in time"
                                                 : "the base station set up no data bearer");
     if (u->now >= u->end_at)

@@ -17,6 +17,7 @@
 #include "procedures/dl_receiver.h"
 #include "procedures/ul_transmitter.h"
 #include "radio/ue_streams.h"
+#include "stack/rrc/cell_schemes.h"
 #include "stack/station/events.h"
 #include "stack/station/layer2.h"
 #include "stack/station/physical.h"
@@ -86,6 +87,8 @@ struct ltea_ue {
     bool has_sib1, has_sib2, cell_announced;
     rrc_sib1 sib1;
     rrc_sib2 sib2;
+    rrc_schemes_tag announced, in_use; /* the schemes in SIB1, and those that `dl` was made for */
+    rrc_cell_schemes description;
     double frequency_hz;
     float sinr;
     bool faint; /* as in ltea_downlink */

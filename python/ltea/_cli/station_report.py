@@ -8,7 +8,6 @@ import pmt
 
 from ..io import station_log
 
-LTE_SCHEMES = {"pilot_table": "lte", "report_mapping": "lte", "shift_mode": "lte", "delta": None}
 LONG_SEARCH_SUBFRAMES = 2000
 
 SUMMARY = """
@@ -47,8 +46,6 @@ class Report:
             return
         if event["type"] == "cell":
             event["duplex"], self._may_advise = "FDD", False
-        elif event["type"] == "config":
-            event.update(LTE_SCHEMES)
         elif event["type"] == "released" and self._end == "ue":
             event["type"] = "lost"
         if self._end == "ue":

@@ -3,6 +3,7 @@
 
 #include <gnuradio/ltea/station.h>
 
+#include <cstring>
 #include <system_error>
 
 namespace gr::ltea::python
@@ -25,10 +26,34 @@ station::sptr make_station(const Config &config, py::handle arguments)
     }
 }
 
+ltea_enb_schemes schemes_from(py::handle arguments)
+{
+    const auto cell = converted<ltea_cell>(arguments.attr("cell"), "Cell");
+    const auto csi = converted<ltea_csi_config>(arguments.attr("csi"), "CsiConfig");
+    ltea_enb_schemes schemes = ltea_enb_schemes_default();
+    schemes.pilot_layout = cell.pilot_layout;
+    schemes.pilot_table = cell.pilot_table;
+    schemes.pucch_scheme = cell.pucch_scheme;
+    schemes.layer_mappings = cell.layer_mappings;
+    schemes.data_mapping = field<int>(arguments, "data_mapping");
+    schemes.report_mapping = csi.mapping;
+    schemes.rotation = csi.rotation;
+    schemes.cqi_scale = csi.scale;
+    schemes.cycling = csi.cycling;
+    std::memcpy(schemes.excluded, csi.excluded, sizeof schemes.excluded);
+    schemes.cyclic_shift = cell.cyclic_shift;
+    schemes.shift_mode = static_cast<ltea_shift_mode>(field<int>(arguments, "shift_mode"));
+    schemes.delta = field<int>(arguments, "delta");
+    schemes.comb = field<bool>(arguments, "comb");
+    return schemes;
+}
+
 station::sptr make_enb(py::handle arguments)
 {
     const auto plmn = field<std::string>(arguments, "plmn");
+    const ltea_enb_schemes schemes = schemes_from(arguments);
     ltea_enb_config config{};
+    config.schemes = &schemes;
     config.n_prb = field<int>(arguments, "n_prb");
     config.cell_id = field<int>(arguments, "cell_id");
     config.tx_antennas = field<int>(arguments, "tx_antennas");

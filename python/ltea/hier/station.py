@@ -13,6 +13,7 @@ from gnuradio import gr
 
 from .. import blocks
 from ..config import Cell
+from ..config.enb_schemes import EnbSchemes
 from ..config.values import check_range, to_float, to_int
 from ..io import console, station_log
 from ..io.message_sink import MessageSink
@@ -147,6 +148,13 @@ class enb(_end):
     eight with `tun`. Each carries one UE's datagrams, as PDUs on "pdus0", "pdus1" and so on, and by
     UDP on 127.0.0.1 or through the TUN device. `pcap` is a file for the MAC PDUs, and `verbose`
     prints events and a status line. The block ends after `subframes`, if that is not 0.
+
+    The UEs learn the `schemes` over the air. `scheme` is a file of your own, and `pilot_table`,
+    `pilot_layout`, `pucch_scheme` and `cyclic_shift` are as in Cell. `report` is 'lte', 'per-layer'
+    with its `rotation`, 'one-codeword', or 'no-pmi' for precoder cycling, and `data_mapping` is
+    'lte' or 'one-codeword'. `cqi_scale` is 'lte' or 'linear', and `subset` lists the ranks or the
+    (rank, PMI) pairs that may be reported. `shift_mode` and `delta` are as in UplinkGrant, and
+    `comb` is True or False. A scheme that needs transmission mode 9 makes that the default.
     """
 
     def __init__(
@@ -171,6 +179,7 @@ class enb(_end):
         pcap: FileName = "",
         verbose: bool = False,
         threads: int = 1,
+        **schemes: Any,
     ) -> None:
         standard_rate = Cell(n_prb, cell_id).sample_rate
         if mode == 0:
@@ -195,6 +204,7 @@ class enb(_end):
             users=users,
             subframes=subframes,
             threads=threads,
+            **EnbSchemes(**schemes).for_library(n_prb),
         )
         super().__init__("enb", blocks._station.enb(arguments), users, pcap, verbose)
 

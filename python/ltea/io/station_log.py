@@ -10,7 +10,8 @@ EVENTS = {
     "cell": "Found cell {pci} of network {plmn}: {n_prb} PRB, CRS ports {crs_ports}, "
     "offset {cfo_hz:+.1f} Hz, HARQ delay {harq_delay}",
     "connected": "RNTI {rnti} is connected, with a timing advance of {timing_advance_us:.1f} us",
-    "config": "Transmission mode {mode}",
+    "config": "Transmission mode {mode}, pilot table {pilot_table}, "
+    "report mapping {report_mapping}, shift mode {shift_mode}",
     "released": "RNTI {rnti} is released: {cause}",
     "lost": "The connection of RNTI {rnti} is lost: {cause}",
     "rejected": "RNTI {rnti} is rejected: {cause}",
@@ -24,7 +25,8 @@ def rounded(entries: dict[str, Any], digits: int) -> dict[str, Any]:
 
 
 def describe(event: dict[str, Any]) -> str:
-    return EVENTS[event["type"]].format(**rounded(event, 1))
+    text = EVENTS[event["type"]].format(**rounded(event, 1))
+    return f"{text}, delta {event['delta']}" if event.get("delta") else text
 
 
 def rates(now: Totals, direction: str, before: Optional[Totals] = None) -> dict[str, float]:

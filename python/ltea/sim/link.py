@@ -10,6 +10,7 @@ from gnuradio import gr
 
 from .. import blocks, phy
 from ..config import Cell, CsiConfig, FeedbackUe, Grant, UeConfig
+from ..config.enb_schemes import REPORTS
 from ..config.values import check_choice, check_range
 from ..hier.downlink import cfi_for, downlink_receiver, downlink_transmitter
 from ..hier.feedback import feedback_receiver, feedback_transmitter
@@ -31,12 +32,6 @@ __all__ = [
 MAX_CODE_RATE = 0.93
 """Above this a UE need not decode a first transmission, TS 36.213 7.1.7."""
 FIRST_RNTI = 100
-REPORTS: dict[str, dict[str, Any]] = {
-    "lte": {},
-    "per-layer": {"mapping": 2},
-    "subbands": {"subbands": True},
-    "no-pmi": {"cycling": True},
-}
 
 
 def antennas_for(layers: int) -> int:

@@ -174,9 +174,10 @@ static inline rrc_message rrc_example(int number)
 {
     const rrc_message examples[RRC_EXAMPLES] = {
         {RRC_SIB1, .sib1 = example_sib1()},
-        {RRC_SIB1, .sib1 = example_full_sib1(), .extension.harq_delay = 8},
+        {RRC_SIB1, .sib1 = example_full_sib1(),
+         .extension = {.harq_delay = 8, .schemes = {2048, 0xabcdef}}},
         {RRC_SYSTEM_INFORMATION, .system_information = example_system_information(),
-         .extension.harq_delay = 255},
+         .extension = {.harq_delay = 255, .segment = {63, RRC_SEGMENT_BYTES, {1, 2, 3}}}},
         {RRC_CONNECTION_REQUEST, .connection_request = {true, 0xa1b2c3d4e5, RRC_CAUSE_MO_DATA}},
         {RRC_REESTABLISHMENT_REQUEST,
          .reestablishment_request = {70, 503, 0xbeef, RRC_OTHER_FAILURE}},
@@ -186,7 +187,8 @@ static inline rrc_message rrc_example(int number)
         {RRC_RECONFIGURATION, .rrc_transaction_identifier = 1,
          .radio_resource_config_dedicated = example_mode_4(), .extension.harq_delay = 6},
         {RRC_RECONFIGURATION, .radio_resource_config_dedicated = example_mode_8()},
-        {RRC_RECONFIGURATION, .radio_resource_config_dedicated = example_mode_9()},
+        {RRC_RECONFIGURATION, .radio_resource_config_dedicated = example_mode_9(),
+         .extension = {.has_reports = true, .reports = {2, 7, 2, 1}, .shifts = {4, 11, 2}}},
         {RRC_CONNECTION_RELEASE, .rrc_transaction_identifier = 2,
          .release_cause = RRC_RELEASE_OTHER},
         {RRC_CAPABILITY_ENQUIRY, .rrc_transaction_identifier = 3, .eutra_requested = true},

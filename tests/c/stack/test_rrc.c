@@ -75,7 +75,7 @@ static void a_message_that_is_cut_short_is_refused(void **state)
     (void)state;
     for (int number = 0; number < RRC_EXAMPLES; number++) {
         rrc_message sent = rrc_example(number);
-        sent.extension.harq_delay = 0;
+        sent.extension = (rrc_extension){0};
         for (int size = pack(&sent) - 1; size >= 0; size--) {
             assert_false(ltea_rrc_unpack(rrc_channel_of(sent.type), bytes, size, &got, &error));
             assert_non_null(strstr(error.message, "ends early"));
@@ -124,6 +124,8 @@ static void a_value_that_lte_lacks_is_refused_by_name(void **state)
                    "RRCConnectionSetup: transmission_mode is 9; it must be 1 to 8");
     ASSERT_REFUSED(5, PHYSICAL.antenna_info.codebook_subset_bits, 4,
                    "RRCConnectionSetup: codebook_subset_bits is 4; in mode 4 it must be 6 or 64");
+    ASSERT_REFUSED(10, extension.shifts.delta, 12,
+                   "RRCConnectionReconfiguration: delta is 12; it must be 0 to 11");
     ASSERT_REFUSED(6, extension.harq_delay, 8,
                    "RRCConnectionReject: it cannot carry gr-ltea's extension");
     ASSERT_REFUSED(6, type, RRC_OTHER, "an RRC message of type 0 cannot be written");
