@@ -80,6 +80,12 @@ bool ltea_enb_send(ltea_enb *enb, int port, const uint8_t *bytes, int size, ltea
 /* The longest datagram that ltea_enb_send would now take for `port`, or 0. */
 int ltea_enb_room(const ltea_enb *enb, int port);
 
+/* Changes to other `schemes`, which must have the same pucch_scheme, cyclic_shift and comb. Returns
+ * the downlink subframe from which both ends use them, about 100 ms ahead. The uplink follows with
+ * the answer to that subframe. Returns -1 for schemes that cannot work in this cell, and while an
+ * earlier change waits for its subframe. */
+int64_t ltea_enb_change_schemes(ltea_enb *enb, const ltea_enb_schemes *schemes, ltea_error *error);
+
 /* Sends RRCConnectionRelease to the UE of `rnti`, or with 0 to all. */
 void ltea_enb_release(ltea_enb *enb, int rnti);
 

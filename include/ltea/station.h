@@ -25,7 +25,7 @@ enum {
 typedef enum {
     LTEA_EVENT_CELL,      /* the UE has read a cell's system information */
     LTEA_EVENT_CONNECTED, /* the data bearer is up */
-    LTEA_EVENT_CONFIG,    /* the UE has a new transmission mode or scheme */
+    LTEA_EVENT_CONFIG,    /* the UE has a new transmission mode or new schemes */
     LTEA_EVENT_RELEASED,  /* a connection has ended, at either end */
     LTEA_EVENT_REJECTED,  /* the UE got RRCConnectionReject, or the base station sent it */
     LTEA_EVENT_DATAGRAM,  /* from the other end: whole, in order and once */

@@ -91,6 +91,8 @@ def test_pdus_cross_both_ways_and_finish_releases_the_ue(rng):
             for graph in graphs:
                 graph.start()
             until(lambda: echoes.store.num_messages() == len(datagrams))
+            tti = enb.change_schemes(shift_mode="shift", delta=2)
+            until(lambda: kinds().count("config") == 2)
             (connection,) = enb.statistics()["connections"]
             enb.finish()
             graphs[0].wait()
@@ -100,6 +102,10 @@ def test_pdus_cross_both_ways_and_finish_releases_the_ue(rng):
                 graph.stop()
                 graph.wait()
     assert [data for _, data in echoes.pdus()] == datagrams
+    config = [event for event in events.dictionaries() if event["type"] == "config"][-1]
+    assert (config["tti"] % 10240, config["delta"]) == (tti % 10240, 2)
+    with pytest.raises(ValueError, match="mode is 4; precoder cycling needs mode 9"):
+        enb.change_schemes(report="no-pmi")
     assert {header["rnti"] for header, _ in echoes.pdus()} == {connection["rnti"]}
     assert [kind for kind in kinds() if kind in ("cell", "connected")][:2] == ["cell", "connected"]
     directions = {(header["direction"], header["rnti"]) for header, _ in blocks_sent.pdus()}

@@ -39,6 +39,10 @@ public:
     /// The totals so far and the present connections, as a dictionary. Safe while running.
     virtual pmt::pmt_t status() const = 0;
 
+    /// As ltea_enb_change_schemes, and safe while running. Throws std::invalid_argument for what
+    /// that refuses, and for a UE.
+    virtual int64_t change_schemes(const ltea_enb_schemes &schemes) = 0;
+
     /// Ends the block soon, if samples still come. A base station first releases its UEs.
     virtual void finish() = 0;
 

@@ -55,6 +55,15 @@ public:
         return any;
     }
 
+    int64_t change_schemes(const ltea_enb_schemes &schemes) override
+    {
+        ltea_error error;
+        const int64_t tti = ltea_enb_change_schemes(d_enb.get(), &schemes, &error);
+        if (tti < 0)
+            throw std::invalid_argument(error.message);
+        return tti;
+    }
+
     ltea_station_status status() const override { return ltea_enb_status(d_enb.get()); }
 
 private:
@@ -99,6 +108,11 @@ public:
 
     /// RRC has no message by which a UE takes its leave.
     bool release() override { return false; }
+
+    int64_t change_schemes(const ltea_enb_schemes &) override
+    {
+        throw std::invalid_argument("a UE takes its schemes from the base station");
+    }
 
     ltea_station_status status() const override
     {

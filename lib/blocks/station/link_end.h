@@ -33,6 +33,7 @@ public:
     virtual int room(int port) const = 0;
     /// Returns whether there is a UE that will be told.
     virtual bool release() = 0;
+    virtual int64_t change_schemes(const ltea_enb_schemes &schemes) = 0;
     virtual ltea_station_status status() const = 0;
 };
 

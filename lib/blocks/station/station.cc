@@ -91,6 +91,12 @@ public:
                     {{"waiting_datagrams", now.waiting}, {"refused_datagrams", now.refused}});
     }
 
+    int64_t change_schemes(const ltea_enb_schemes &schemes) override
+    {
+        const std::lock_guard lock(d_end_mutex);
+        return d_end->change_schemes(schemes);
+    }
+
     void finish() override { d_asked_to_finish = true; }
 
     void forecast(int, gr_vector_int &required) override
@@ -102,6 +108,7 @@ public:
     int general_work(int room, gr_vector_int &available, gr_vector_const_void_star &inputs,
                      gr_vector_void_star &outputs) override
     {
+        const std::lock_guard lock(d_end_mutex);
         if (!d_output_waits) {
             if (has_ended())
                 return WORK_DONE;
@@ -282,6 +289,7 @@ private:
     const std::unique_ptr<host_interface> d_host;
     uint64_t d_refused = 0;
 
+    std::mutex d_end_mutex;     ///< keeps a change of the schemes out of the work
     mutable std::mutex d_mutex; ///< for d_totals, which other threads read
     totals d_totals{};
 };

@@ -1,6 +1,7 @@
 /* Every allocation is preceded by one cache line that lists its parts, so that an object of any
  * depth is undone by one call, both when it is destroyed and when it could not be completed. */
 #include "base/base.h"
+#include "base/parts.h"
 
 #include <volk/volk_malloc.h>
 
@@ -47,6 +48,17 @@ void *ltea_add_part(void *owner, void *part)
         prefix_of(owner)->first_part = part;
     }
     return part;
+}
+
+void *ltea_replace_part(void *owner, void *old, void *part)
+{
+    void **link = &prefix_of(owner)->first_part;
+    while (*link != old)
+        link = &prefix_of(*link)->next_part;
+    *link = prefix_of(old)->next_part;
+    prefix_of(old)->next_part = NULL;
+    ltea_free(old);
+    return ltea_add_part(owner, part);
 }
 
 void ltea_on_free(void *object, void (*release)(void *object))

@@ -2,9 +2,11 @@
 
 #include <ltea/cell_signals.h>
 
+#include "base/parts.h"
 #include "control/category.h"
 #include "link/front_end.h"
 #include "link/harq_rx.h"
+#include "scheme/pilot_table.h"
 
 enum { MAX_READINGS = 48, MAX_CRS_PMIS = 16 };
 
@@ -18,7 +20,7 @@ typedef struct {
 
 struct ltea_ue_dl {
     ltea_front_end end;
-    int user_count, max_layers;
+    int user_count, max_layers, iterations, threads;
     ltea_rnti_state *users;
     ltea_crs_estimator *crs_estimator;
     ltea_control *control;
@@ -41,6 +43,17 @@ struct ltea_ue_dl {
     const ltea_crs_channel *crs;
 };
 
+static ltea_pdsch_receiver *make_pdsch(const ltea_ue_dl *u, const ltea_cell *cell,
+                                       ltea_error *error)
+{
+    ltea_pdsch_receiver *r =
+        ltea_pdsch_receiver_create(cell, u->end.antennas, u->iterations, error);
+    if (r && ltea_sch_decoder_set_threads(ltea_pdsch_receiver_decoder(r), u->threads, error))
+        return r;
+    ltea_free(r);
+    return NULL;
+}
+
 static bool make_parts(ltea_ue_dl *u, const ltea_cell *cell, const ltea_ue_dl_config *c,
                        ltea_error *error)
 {
@@ -52,11 +65,9 @@ static bool make_parts(ltea_ue_dl *u, const ltea_cell *cell, const ltea_ue_dl_co
         (!ADD_PART(u, crs_estimator, ltea_crs_estimator_create(cell, c->antennas, error)) ||
          !ADD_PART(u, control, ltea_control_create(cell, error))))
         return false;
-    const int iterations = or_default(c->max_iterations, LTEA_DEFAULT_ITERATIONS);
-    if (u->end.channels & LTEA_CHANNEL_PDSCH &&
-        (!ADD_PART(u, pdsch, ltea_pdsch_receiver_create(cell, c->antennas, iterations, error)) ||
-         !ltea_sch_decoder_set_threads(ltea_pdsch_receiver_decoder(u->pdsch),
-                                       or_default(c->threads, 1), error)))
+    u->iterations = or_default(c->max_iterations, LTEA_DEFAULT_ITERATIONS);
+    u->threads = or_default(c->threads, 1);
+    if (u->end.channels & LTEA_CHANNEL_PDSCH && !ADD_PART(u, pdsch, make_pdsch(u, cell, error)))
         return false;
     if (c->csi) {
         u->csi_config = *c->csi;
@@ -327,12 +338,24 @@ ltea_rnti_state *ltea_ue_dl_user(ltea_ue_dl *ue, int user)
     return &ue->users[user];
 }
 
-void ltea_ue_dl_set_cell(ltea_ue_dl *ue, const ltea_cell *cell)
+bool ltea_ue_dl_set_cell(ltea_ue_dl *ue, const ltea_cell *cell, ltea_error *error)
 {
+    if (!ltea_pilot_layouts_alike(&cell->pilot_layout, &ue->end.cell.pilot_layout) ||
+        !ltea_pilot_tables_alike(&cell->pilot_table, &ue->end.cell.pilot_table)) {
+        ltea_control *control = ltea_control_create(cell, error);
+        ltea_pdsch_receiver *pdsch = control ? make_pdsch(ue, cell, error) : NULL;
+        if (!pdsch) {
+            ltea_free(control);
+            return false;
+        }
+        REPLACE_PART(ue, control, control);
+        REPLACE_PART(ue, pdsch, pdsch);
+    }
     ue->end.cell = *cell;
     ue->end.frame = ltea_frame_of(cell);
     for (int i = 0; i < ue->user_count; i++)
         ltea_harq_rx_set_frame(ue->users[i].harq, ue->end.frame);
+    return true;
 }
 
 const ltea_crs_channel *ltea_ue_dl_crs(const ltea_ue_dl *ue)

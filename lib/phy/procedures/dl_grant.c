@@ -265,7 +265,7 @@ static bool repeat_first_shape(const fitting *f)
     f->grant->layers = first->layers;
     f->grant->codewords = first->codewords;
     f->grant->pmi = first->pmi;
-    f->grant->cycled_ports = first->cycled_ports;
+    f->grant->cycled_ports = f->claim->by_1a ? 0 : ltea_dl_cycled_ports(&f->claim->ue->config);
     f->grant->first_block = repeats_second_alone(f);
     memcpy(f->grant->mcs, first->mcs, sizeof first->mcs);
     take_prbs(f, count);

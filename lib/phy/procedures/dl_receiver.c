@@ -65,10 +65,11 @@ bool ltea_dl_receiver_set_cell(ltea_dl_receiver *r, const ltea_cell *cell, ltea_
         return false;
     if (cell->phich_ng != r->cell.phich_ng || cell->phich_extended != r->cell.phich_extended)
         return ltea_fail(error, "the cell has another PHICH than the receiver was made for");
+    if (!ltea_ue_dl_set_cell(r->ue_dl, cell, error))
+        return false;
     if (ltea_frame_of(cell).delay != ltea_frame_of(&r->cell).delay)
         ltea_dl_receiver_reset_harq(r);
     r->cell = *cell;
-    ltea_ue_dl_set_cell(r->ue_dl, cell);
     /* Reports on a CSI-RS that is gone must wait for the configuration that follows. */
     if (r->config.csi.ports > 0 && (!ltea_dl_config_check(cell, &r->config, NULL) ||
                                     !configure_csi(r, cell, &r->config, NULL)))

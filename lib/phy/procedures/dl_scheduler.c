@@ -2,6 +2,7 @@
 
 #include <ltea/mcs.h>
 
+#include "base/parts.h"
 #include "control/category.h"
 
 enum { DEFAULT_TRANSMISSIONS = 5, LAST_COMMON_I_TBS = 26, MAX_CFI = 3 };
@@ -17,16 +18,20 @@ static const float MAX_COMMON_RATE = 0.6F;
 /* What a UE is taken to have before its first report: enough to have read SIB2 and its response. */
 static const float UNREPORTED_SNR_DB = 0;
 
+static ltea_enb_dl *make_enb_dl(const ltea_cell *cell, int antennas, ltea_error *error)
+{
+    const ltea_enb_dl_config config = {antennas, .channels = ~(unsigned)LTEA_CHANNEL_GRANTS};
+    return ltea_enb_dl_create(cell, &config, error);
+}
+
 ltea_dl_scheduler *ltea_dl_scheduler_create(const ltea_cell *cell,
                                             const ltea_dl_scheduler_config *config,
                                             ltea_error *error)
 {
-    const ltea_enb_dl_config enb_dl = {config->antennas,
-                                       .channels = ~(unsigned)LTEA_CHANNEL_GRANTS};
     const ltea_harq_config harq = {or_default(config->max_transmissions, DEFAULT_TRANSMISSIONS),
                                    config->source, config->context, .rv_count = 0};
     ltea_dl_scheduler *s = ltea_create(sizeof *s, error);
-    if (!s || !ADD_PART(s, enb_dl, ltea_enb_dl_create(cell, &enb_dl, error)) ||
+    if (!s || !ADD_PART(s, enb_dl, make_enb_dl(cell, config->antennas, error)) ||
         !ltea_check_range(error, "max_transmissions", harq.max_transmissions, 2,
                           LTEA_MAX_TRANSMISSIONS)) {
         ltea_free(s);
@@ -44,6 +49,24 @@ ltea_dl_scheduler *ltea_dl_scheduler_create(const ltea_cell *cell,
     if (s)
         ltea_dl_scheduler_begin(s, 0);
     return s;
+}
+
+bool ltea_dl_scheduler_set_cell(ltea_dl_scheduler *s, const ltea_cell *cell, ltea_error *error)
+{
+    ltea_enb_dl *enb_dl = make_enb_dl(cell, s->config.antennas, error);
+    ltea_control *control = enb_dl ? ltea_control_create(cell, error) : NULL;
+    if (!control) {
+        ltea_free(enb_dl);
+        return false;
+    }
+    REPLACE_PART(s, enb_dl, enb_dl);
+    REPLACE_PART(s, control, control);
+    s->cell = *cell;
+    for (int i = 0; i < LTEA_DL_MAX_UES; i++) {
+        for (int bank = 0; bank < ltea_frame_banks(s->frame); bank++)
+            s->ues[i].banks[bank]->cell = *cell;
+    }
+    return true;
 }
 
 static ltea_dl_ue *place_of(const ltea_dl_scheduler *s, int rnti)
@@ -76,6 +99,10 @@ bool ltea_dl_scheduler_set_ue(ltea_dl_scheduler *s, const ltea_dl_config *config
     }
     if (config->ue.mode != ue->config.ue.mode || config->ue.category != ue->config.ue.category)
         ue->link = (ltea_adaptation){0};
+    const ltea_csi_config *csi = &config->csi.config, *before = &ue->config.csi.config;
+    if (csi->cycling != before->cycling ||
+        memcmp(csi->excluded, before->excluded, sizeof csi->excluded) != 0)
+        ue->link.report.rank = 0; /* no grant can follow it any more */
     ue->config = *config;
     ue->fewest_layers = 1;
     while (config->ue.mode == 9 && ue->fewest_layers < LTEA_MAX_LAYERS &&

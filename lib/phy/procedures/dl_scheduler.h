@@ -73,6 +73,11 @@ ltea_dl_scheduler *ltea_dl_scheduler_create(const ltea_cell *cell,
                                             const ltea_dl_scheduler_config *config,
                                             ltea_error *error);
 
+/* Between subframes, takes the pilots and the layer mappings of a `cell` that is otherwise the
+ * same. Open blocks stay. Each UE needs ltea_dl_scheduler_set_ue or a `fall_back` from then on. A
+ * failure changes nothing. */
+bool ltea_dl_scheduler_set_cell(ltea_dl_scheduler *s, const ltea_cell *cell, ltea_error *error);
+
 /* Adds the UE of config->ue.rnti, or reconfigures it and keeps its HARQ state. Call this and the
  * next one between subframes. */
 bool ltea_dl_scheduler_set_ue(ltea_dl_scheduler *s, const ltea_dl_config *config,

@@ -63,6 +63,9 @@ typedef struct {
     /* The DM-RS of PUSCH, as in ltea_uplink_grant. `delta` is 0 in LTE's mode. Msg3 has LTE's, and
      * a grant of an odd number of PRBs has no comb. */
     int shift_mode, delta, comb;
+    /* New blocks get DCI 0, whose one DM-RS is the same in every shift mode. A UE does not read it.
+     */
+    bool fall_back;
 } ltea_ul_dedicated;
 
 /* Sets the PUCCH fields of a `cell` whose downlink is complete, and writes SIB2's part. PUCCH takes

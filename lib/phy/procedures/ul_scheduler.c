@@ -145,8 +145,9 @@ static bool can_refill(const ltea_ul_round *round, ltea_ul_ue *ue)
 {
     const ltea_ul_rx_process *p = process_of(round, ue);
     const ltea_uplink_grant *granted = &p->harq.granted;
-    return count_bits(p->open) == 1 && ue->wanted_bytes > 0 && granted->codewords == 2 &&
-           granted->ports == ue->link.ports && granted->layers == ue->link.layers;
+    return count_bits(p->open) == 1 && ue->wanted_bytes > 0 && !ue->control.config.fall_back &&
+           granted->codewords == 2 && granted->ports == ue->link.ports &&
+           granted->layers == ue->link.layers;
 }
 
 static ltea_uplink_grant new_grant(const ltea_ul_round *round, const ltea_ul_ue *ue)
@@ -214,9 +215,11 @@ static bool size_grant(const ltea_ul_round *round, ltea_ul_ue *ue, int most_prbs
     const ltea_csi_reporting *aperiodic = &ue->control.aperiodic;
     const int top_rank = min_int(aperiodic->ports, aperiodic->config.max_rank);
     *g = new_grant(round, ue);
-    if (ue->wanted_bytes == 0) {
+    if (ue->wanted_bytes == 0 || ue->control.config.fall_back) {
         g->ports = g->layers = g->codewords = 1;
         g->pmi = 0;
+    }
+    if (ue->wanted_bytes == 0) {
         g->data = false;
         g->n_prb = min_int(most_prbs, REPORT_PRBS);
         return g->n_prb > 1;

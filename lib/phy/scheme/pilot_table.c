@@ -126,6 +126,18 @@ bool ltea_pilot_rows_alike(const ltea_pilot_row *a, const ltea_pilot_row *b)
            memcmp(a->pilots, b->pilots, a->layers * sizeof *a->pilots) == 0;
 }
 
+bool ltea_pilot_tables_alike(const ltea_pilot_table *a, const ltea_pilot_table *b)
+{
+    const ltea_pilot_fields *f = &a->fields, *g = &b->fields;
+    if (a->size != b->size || f->form != g->form)
+        return false;
+    if (f->form == LTEA_SIGNAL_ROWS)
+        return memcmp(a->rows, b->rows, a->size * sizeof *a->rows) == 0;
+    return f->with_use == g->with_use && f->with_occ == g->with_occ &&
+           f->cdm_groups == g->cdm_groups && f->occ_length == g->occ_length &&
+           f->layers == g->layers;
+}
+
 int ltea_pilot_encode(const ltea_pilot_table *table, const ltea_pilot_row *row, ltea_error *error)
 {
     ltea_pilot_row wanted = *row;

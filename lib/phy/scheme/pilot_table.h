@@ -21,3 +21,6 @@ bool ltea_explicit_decode(const ltea_pilot_table *table, int index, ltea_pilot_r
 
 /* Returns -1 if the fields cannot say it. */
 int ltea_explicit_encode(const ltea_pilot_table *table, const ltea_pilot_row *row);
+
+/* Whether each index means the same in both, given one layout. */
+bool ltea_pilot_tables_alike(const ltea_pilot_table *a, const ltea_pilot_table *b);

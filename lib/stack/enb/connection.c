@@ -148,11 +148,16 @@ void ltea_enb_read_request(ue_context *ue, const ltea_mac_sdu *sdu)
     }
 }
 
-static bool send(ue_context *ue, rrc_message message, ue_state next, ltea_error *error)
+bool ltea_enb_send_message(ue_context *ue, rrc_message message, ltea_error *error)
 {
     message.rrc_transaction_identifier = ue->transaction = (ue->transaction + 1) % 4;
-    enter(ue, next);
     return ltea_bearers_send_rrc(ue->bearers, &message, error);
+}
+
+static bool send(ue_context *ue, rrc_message message, ue_state next, ltea_error *error)
+{
+    enter(ue, next);
+    return ltea_enb_send_message(ue, message, error);
 }
 
 static bool reconfigure(ue_context *ue, const rrc_ue_eutra_capability *capability,
@@ -163,7 +168,7 @@ static bool reconfigure(ue_context *ue, const rrc_ue_eutra_capability *capabilit
     int ports = 1;
     for (int i = 0; i < capability->n_bands; i++)
         ports = max_int(ports, capability->supported_band_list[i].ul_layers);
-    ue->config = ltea_enb_ue_config(e, ue->rnti, ue->place, ports, category);
+    ue->config = ltea_enb_ue_config(e, &e->schemes, ue->rnti, ue->place, ports, category);
     ue->uplink_config_sent = false;
     ltea_enb_take_port(ue);
     ltea_notice(&e->events, e->now, ue->rnti, "the UE is of category %d, and sends on %d antenna%s",
@@ -192,6 +197,10 @@ static bool follow(ue_context *ue, const rrc_message *message, ltea_error *error
         enter(ue, UE_CONNECTED);
         ue->announced = true;
         notify(ue, LTEA_EVENT_CONNECTED, NULL);
+        return true;
+    }
+    if (ue->change.step == CHANGE_SENT && message->type == RRC_RECONFIGURATION_COMPLETE) {
+        ue->change.step = CHANGE_ANSWERED;
         return true;
     }
     return ltea_fail(error, "%s was not expected", message->name);
@@ -248,6 +257,8 @@ static void supervise_bearers(ue_context *ue)
     ltea_bearers_add_traffic(ue->bearers, ue->traffic);
     const char *cause = cause_of_end(ue);
     if (ue->uplink_config_due == e->now + 1 && !listen_for_answer(ue, &error))
+        cause = error.message;
+    if (!cause && ue->state == UE_CONNECTED && !ltea_enb_step_ue_change(ue, &error))
         cause = error.message;
     if (cause) {
         ltea_enb_remove(ue, cause);

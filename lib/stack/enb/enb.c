@@ -24,17 +24,12 @@ static bool describe_cell(ltea_enb *e, ltea_error *error)
     e->cell.n_prb = c->n_prb;
     e->cell.cell_id = c->cell_id;
     e->cell.harq_delay = c->harq_delay;
-    e->schemes = c->schemes ? *c->schemes : ltea_enb_schemes_default();
-    c->schemes = &e->schemes;
-    e->cell.pilot_layout = e->schemes.pilot_layout;
-    e->cell.pilot_table = e->schemes.pilot_table;
-    e->cell.pucch_scheme = e->schemes.pucch_scheme;
-    e->cell.layer_mappings = e->schemes.layer_mappings;
-    e->cell.cyclic_shift = e->schemes.cyclic_shift;
+    e->schemes.given = c->schemes ? *c->schemes : ltea_enb_schemes_default();
+    c->schemes = &e->schemes.given;
     e->frame = ltea_frame_of(&e->cell);
-    if (!ltea_cell_check(&e->cell, error))
+    if (!ltea_enb_put_schemes(c->schemes, &e->cell, error))
         return false;
-    const bool needs_9 = c->tx_antennas == 8 || ltea_enb_needs_mode_9(e);
+    const bool needs_9 = c->tx_antennas == 8 || ltea_enb_needs_mode_9(c->schemes, &e->cell);
     c->mode = or_default(c->mode, needs_9 ? 9 : c->tx_antennas == 1 ? 1 : 4);
     if (!ltea_check_range(error, "harq_delay", e->frame.delay, ltea_frame_of(NULL).delay,
                           LTEA_MAX_HARQ_DELAY) ||
@@ -42,8 +37,10 @@ static bool describe_cell(ltea_enb *e, ltea_error *error)
         !ltea_check_range(error, "the band", c->band, 1, RRC_MAX_BANDS) ||
         !ltea_dl_cell_for(c->tx_antennas, c->mode, &e->cell, error) ||
         !ltea_ul_common_for(&e->cell, c->range_km, &e->common, error) ||
-        !ltea_enb_settle_schemes(e, error) || !ltea_enb_pack_system_information(e, error))
+        !ltea_enb_settle_schemes(e, &e->schemes, error) ||
+        !ltea_enb_pack_system_information(e, error))
         return false;
+    e->newest = e->schemes;
     c->rate = c->rate == 0 ? 1e3 * ltea_subframe_samples(&e->cell) : c->rate;
     c->harq_delay = e->frame.delay;
     snprintf(e->plmn, sizeof e->plmn, "%s", c->plmn);
@@ -143,7 +140,7 @@ static bool broadcast(ltea_enb *e, const packed_message *message, int since)
 static void send_segment(ltea_enb *e)
 {
     enum { SLOTS = (SI_PERIOD - SI_WINDOW) / 10 };
-    const int count = ceil_div(e->description.size, RRC_SEGMENT_BYTES);
+    const int count = ceil_div(e->schemes.description.size, RRC_SEGMENT_BYTES);
     const int64_t slot = e->tti / SI_PERIOD * SLOTS + (e->tti % SI_PERIOD - SI_WINDOW) / 10;
     const int number = (int)(slot % max_int(count, SLOTS));
     if (number < count) {
@@ -233,6 +230,7 @@ int ltea_enb_receive(ltea_enb *e, const ltea_cf *const *samples, int count)
     if (subframe) {
         e->now = tti;
         e->tti = ltea_frame_ack_tti(e->frame, tti);
+        ltea_enb_step_change(e);
         read_uplink(e, subframe);
         make_downlink(e);
     }

@@ -78,7 +78,8 @@ static bool silent(const ue_context *ue)
 ltea_dl_demand ltea_enb_demand(const ue_context *ue)
 {
     ltea_dl_demand demand = {.rnti = ue->rnti,
-                             .fall_back = ue->state < UE_CONNECTED,
+                             .fall_back = ue->state < UE_CONNECTED ||
+                                          ue->version != ue->enb->schemes.version,
                              .tpc_db = ltea_ul_receiver_pucch_tpc(ue->enb->ul, ue->rnti)};
     if (ue->msg4_size) {
         const ltea_mac_pdu pdu = msg4_of(ue);
@@ -86,7 +87,8 @@ ltea_dl_demand ltea_enb_demand(const ue_context *ue)
     } else if (ue->bearers) {
         int waiting[LTEA_LCGS];
         const int all = ltea_bearers_waiting(ue->bearers, waiting);
-        demand.queued_bytes = (silent(ue) ? waiting[0] : all) + advance_due(ue) * TA_ELEMENT_BYTES;
+        const bool held = silent(ue) || ltea_enb_change_in_doubt(ue);
+        demand.queued_bytes = (held ? waiting[0] : all) + advance_due(ue) * TA_ELEMENT_BYTES;
     }
     return demand;
 }
@@ -202,7 +204,8 @@ void ltea_enb_read_reception(ue_context *ue, const ltea_ul_reception *r)
     ltea_enb *e = ue->enb;
     if (r->ack_bits)
         ltea_dl_scheduler_feedback(e->dl, ue->rnti, e->now, r->ack, r->ack_bits);
-    if (r->has_report && ue->state >= UE_CONNECTED &&
+    const bool outdated = ue->version != e->schemes.version || ue->change.step == CHANGE_UPLINK_DUE;
+    if (r->has_report && ue->state >= UE_CONNECTED && !outdated &&
         ltea_dl_scheduler_report(e->dl, ue->rnti, &r->report, NULL))
         ue->last_report = e->now;
     if (r->has_delay)

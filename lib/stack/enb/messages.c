@@ -34,9 +34,10 @@ static rrc_message sib1_of(const ltea_enb *e)
                  .freq_band_indicator = e->config.band,
                  .n_si_messages = 1,
                  .scheduling_info_list = {{SI_PERIOD, .n_sibs = 1, .sib_mapping_info = {3}}},
-                 .si_window_length_ms = SI_WINDOW},
+                 .si_window_length_ms = SI_WINDOW,
+                 .system_info_value_tag = e->schemes.version % 32},
         .extension = {.harq_delay = relaxed(e) ? e->frame.delay : 0,
-                      .schemes = ltea_rrc_schemes_tag(&e->description)},
+                      .schemes = ltea_rrc_schemes_tag(&e->schemes.description)},
     };
 }
 
@@ -79,8 +80,6 @@ static bool pack(const rrc_message *message, packed_message *packed, ltea_error 
 
 bool ltea_enb_pack_system_information(ltea_enb *e, ltea_error *error)
 {
-    if (!ltea_rrc_pack_schemes(&e->cell, &e->description, error))
-        return false;
     rrc_message sib1 = sib1_of(e);
     const rrc_message others = system_information_of(e);
     return ltea_rrc_parse_plmn(e->config.plmn, sib1.sib1.plmn_identity_list, error) &&
@@ -93,7 +92,7 @@ packed_message ltea_enb_segment_message(const ltea_enb *e, int number)
     rrc_message message = system_information_of(e);
     packed_message packed;
     message.system_information.has_sib2 = false;
-    message.extension.segment = ltea_rrc_schemes_segment(&e->description, number);
+    message.extension.segment = ltea_rrc_schemes_segment(&e->schemes.description, number);
     pack(&message, &packed, NULL);
     return packed;
 }
@@ -172,4 +171,23 @@ rrc_message ltea_enb_reconfiguration_message(const ue_context *ue)
             .has_physical_config_dedicated = true,
             .physical_config_dedicated = ltea_physical_config_write(&ue->enb->cell, &ue->config),
         }};
+}
+
+rrc_message ltea_enb_change_message(const ue_context *ue)
+{
+    const ltea_enb *e = ue->enb;
+    const rrc_cell_schemes *description = &e->newest.description;
+    rrc_message message = {.type = RRC_RECONFIGURATION,
+                           .extension = ltea_ue_schemes_write(&ue->change.config),
+                           .radio_resource_config_dedicated = {
+                               .has_physical_config_dedicated = true,
+                               .physical_config_dedicated =
+                                   ltea_physical_config_write(&e->newest.cell, &ue->change.config),
+                           }};
+    rrc_change *change = &message.extension.change;
+    message.extension.has_change = true;
+    change->tti = ue->change.at > e->tti ? ltea_wrap_tti(ue->change.at) : LTEA_TTI_PERIOD;
+    change->size = description->size;
+    memcpy(change->description, description->bytes, description->size);
+    return message;
 }

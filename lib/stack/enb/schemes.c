@@ -17,16 +17,25 @@ ltea_enb_schemes ltea_enb_schemes_default(void)
                               .report_mapping = LTEA_MAPPING_LTE};
 }
 
-const char *ltea_enb_needs_mode_9(const ltea_enb *e)
+bool ltea_enb_put_schemes(const ltea_enb_schemes *s, ltea_cell *cell, ltea_error *error)
 {
-    const ltea_enb_schemes *s = &e->schemes;
+    cell->pilot_layout = s->pilot_layout;
+    cell->pilot_table = s->pilot_table;
+    cell->pucch_scheme = s->pucch_scheme;
+    cell->layer_mappings = s->layer_mappings;
+    cell->cyclic_shift = s->cyclic_shift;
+    return ltea_cell_check(cell, error);
+}
+
+const char *ltea_enb_needs_mode_9(const ltea_enb_schemes *s, const ltea_cell *cell)
+{
     bool own = s->data_mapping != LTEA_MAPPING_LTE || s->report_mapping != LTEA_MAPPING_LTE;
     for (int i = 0; i < LTEA_MAX_LAYERS; i++)
         own = own || s->layer_mappings.data[i].codewords || s->layer_mappings.report[i].codewords;
-    return !ltea_rrc_pilots_are_lte(&e->cell) ? "a pilot table or layout other than LTE's"
-           : own                              ? "a layer mapping other than LTE's"
-           : s->cycling                       ? "precoder cycling"
-                                              : NULL;
+    return !ltea_rrc_pilots_are_lte(cell) ? "a pilot table or layout other than LTE's"
+           : own                          ? "a layer mapping other than LTE's"
+           : s->cycling                   ? "precoder cycling"
+                                          : NULL;
 }
 
 static int report_parts(const ltea_csi_reporting *csi)
@@ -53,9 +62,9 @@ static void time_reports(const ltea_cell *cell, int place, ltea_csi_reporting *c
 }
 
 /* Scheme 4's rule with the layers first: as far apart as a UE's shifts can lie. */
-static int delta_for(const ltea_enb *e, int ports)
+static int delta_for(const ltea_enb *e, const scheme_set *set, int ports)
 {
-    const ltea_enb_schemes *s = &e->schemes;
+    const ltea_enb_schemes *s = &set->given;
     const int layers = min_int(ports, e->config.rx_antennas);
     const int shifts = s->shift_mode == LTEA_SHIFTS_OCC_FIRST ? ceil_div(layers, 2) : layers;
     return s->shift_mode == LTEA_SHIFTS_LTE
@@ -63,13 +72,13 @@ static int delta_for(const ltea_enb *e, int ports)
                : or_default(s->delta, LTEA_CYCLIC_SHIFTS / max_int(shifts, 2));
 }
 
-ltea_physical_config ltea_enb_ue_config(const ltea_enb *e, int rnti, int place, int ports,
-                                        int category)
+ltea_physical_config ltea_enb_ue_config(const ltea_enb *e, const scheme_set *set, int rnti,
+                                        int place, int ports, int category)
 {
-    const ltea_enb_schemes *s = &e->schemes;
+    const ltea_enb_schemes *s = &set->given;
     ltea_physical_config c = {
-        .dl = ltea_dl_config_for(&e->cell, rnti, e->config.mode, category, place),
-        .forbidden = {e->forbidden[0], e->forbidden[1]}};
+        .dl = ltea_dl_config_for(&set->cell, rnti, e->config.mode, category, place),
+        .forbidden = {set->forbidden[0], set->forbidden[1]}};
     ltea_csi_config *csi = &c.dl.csi.config;
     c.dl.ue.uplink_ports = ports;
     c.dl.one_codeword = s->data_mapping == LTEA_MAPPING_ONE_CODEWORD;
@@ -78,18 +87,18 @@ ltea_physical_config ltea_enb_ue_config(const ltea_enb *e, int rnti, int place, 
     csi->scale = s->cqi_scale;
     csi->cycling = csi->cycling || s->cycling;
     ltea_subset_apply(&c);
-    time_reports(&e->cell, place, &c.dl.csi);
-    c.ul = ltea_ul_dedicated_for(&e->cell, rnti, place, ports, category, &c.dl.csi);
+    time_reports(&set->cell, place, &c.dl.csi);
+    c.ul = ltea_ul_dedicated_for(&set->cell, rnti, place, ports, category, &c.dl.csi);
     c.ul.shift_mode = s->shift_mode;
-    c.ul.delta = delta_for(e, ports);
+    c.ul.delta = delta_for(e, set, ports);
     c.ul.comb = s->comb ? 1 + place % 2 : 0;
     return c;
 }
 
-static bool check_fields(const ltea_enb *e, ltea_error *error)
+static bool check_fields(const ltea_enb *e, const scheme_set *set, ltea_error *error)
 {
-    const ltea_enb_schemes *s = &e->schemes;
-    const char *needs = ltea_enb_needs_mode_9(e);
+    const ltea_enb_schemes *s = &set->given;
+    const char *needs = ltea_enb_needs_mode_9(s, &set->cell);
     if (!ltea_check_range(error, "data_mapping", s->data_mapping, 0, LTEA_MAPPING_LTE) ||
         !ltea_check_range(error, "report_mapping", s->report_mapping, 0, LTEA_MAPPING_PER_LAYER) ||
         !ltea_check_range(error, "rotation", s->rotation, 0, LTEA_MAX_LAYERS - 1) ||
@@ -111,13 +120,13 @@ static bool check_fields(const ltea_enb *e, ltea_error *error)
     return true;
 }
 
-static bool check_shifts(const ltea_enb *e, ltea_error *error)
+static bool check_shifts(const ltea_enb *e, const scheme_set *set, ltea_error *error)
 {
     ltea_uplink_grant g = ltea_uplink_grant_default();
     g.ports = LTEA_MAX_UPLINK_LAYERS;
     g.layers = clamp_int(e->config.rx_antennas, 1, g.ports);
-    g.shift_mode = e->schemes.shift_mode;
-    g.delta = delta_for(e, g.layers);
+    g.shift_mode = set->given.shift_mode;
+    g.delta = delta_for(e, set, g.layers);
     const ltea_uplink_pilots pilots = ltea_uplink_pilots_of(&g);
     for (int t = 1; t < pilots.count; t++) {
         for (int other = 0; other < t; other++) {
@@ -131,11 +140,11 @@ static bool check_shifts(const ltea_enb *e, ltea_error *error)
 }
 
 /* The UEs are kept from reporting a rank that the pilot table cannot signal. */
-static bool restrict_codebook(ltea_enb *e, ltea_error *error)
+static bool restrict_codebook(const ltea_enb *e, scheme_set *set, ltea_error *error)
 {
-    const ltea_enb_schemes *s = &e->schemes;
+    const ltea_enb_schemes *s = &set->given;
     const int mode = e->config.mode, ports = e->config.tx_antennas;
-    const ltea_dl_config config = ltea_enb_ue_config(e, ANY_RNTI, 0, 1, TOP_CATEGORY).dl;
+    const ltea_dl_config config = ltea_enb_ue_config(e, set, ANY_RNTI, 0, 1, TOP_CATEGORY).dl;
     bool excluded[LTEA_MAX_LAYERS][LTEA_MAX_PMI];
     memcpy(excluded, s->excluded, sizeof excluded);
     int ranks = 0;
@@ -150,7 +159,7 @@ static bool restrict_codebook(ltea_enb *e, ltea_error *error)
                              "the subset has a part of rank %d; with cycling it must have all "
                              "precoders of a rank or none",
                              rank);
-        if (mode != 9 || ltea_dl_can_signal(&e->cell, &config, rank, &cause))
+        if (mode != 9 || ltea_dl_can_signal(&set->cell, &config, rank, &cause))
             ranks++;
         else
             memset(excluded[rank - 1], true, sizeof excluded[0]);
@@ -158,23 +167,26 @@ static bool restrict_codebook(ltea_enb *e, ltea_error *error)
     if (ranks == 0)
         return ltea_fail(error, "the pilot table has no grant for %d transmit antenna%s: %s", ports,
                          ports > 1 ? "s" : "", cause.message);
-    return ltea_subset_write(mode, ports, (const bool(*)[LTEA_MAX_PMI])excluded, e->forbidden,
+    return ltea_subset_write(mode, ports, (const bool(*)[LTEA_MAX_PMI])excluded, set->forbidden,
                              error);
 }
 
-static bool check_reports(const ltea_enb *e, ltea_error *error)
+static bool check_reports(const ltea_enb *e, const scheme_set *set, ltea_error *error)
 {
-    const ltea_dl_config config = ltea_enb_ue_config(e, ANY_RNTI, 0, 1, TOP_CATEGORY).dl;
+    const ltea_dl_config config = ltea_enb_ue_config(e, set, ANY_RNTI, 0, 1, TOP_CATEGORY).dl;
     if (report_parts(&config.csi) > MOST_PARTS)
         return ltea_fail(error,
                          "a CSI report would take %d subframes of this PUCCH scheme, which carries "
                          "%d bits in each; it may take %d",
                          report_parts(&config.csi), config.csi.part_bits, MOST_PARTS);
-    return ltea_dl_config_check(&e->cell, &config, error);
+    return ltea_dl_config_check(&set->cell, &config, error);
 }
 
-bool ltea_enb_settle_schemes(ltea_enb *e, ltea_error *error)
+bool ltea_enb_settle_schemes(const ltea_enb *e, scheme_set *set, ltea_error *error)
 {
-    return check_fields(e, error) && check_shifts(e, error) && restrict_codebook(e, error) &&
-           check_reports(e, error);
+    set->cell = e->cell;
+    return ltea_enb_put_schemes(&set->given, &set->cell, error) && check_fields(e, set, error) &&
+           check_shifts(e, set, error) && restrict_codebook(e, set, error) &&
+           check_reports(e, set, error) &&
+           ltea_rrc_pack_schemes(&set->cell, &set->description, error);
 }

@@ -5,6 +5,7 @@
  *     connection.c      RRC, from the request to the release
  *     messages.c        what this base station puts into those messages and its system information
  *     schemes.c         the checks of its schemes, and each UE's part of them
+ *     change.c          a change of the schemes while the cell runs
  *     ports.c           which UE has which data port
  *
  * Times are subframes. `now` is the uplink subframe that was read last, and `tti` the downlink
@@ -60,6 +61,23 @@ typedef struct {
     block_id block;
 } timing_advance;
 
+/* Schemes that have been checked, with what follows from them. */
+typedef struct {
+    int version; /* counts the changes */
+    ltea_enb_schemes given;
+    ltea_cell cell;
+    uint64_t forbidden[2]; /* as in ltea_physical_config */
+    rrc_cell_schemes description;
+} scheme_set;
+
+/* One UE's way to other schemes. */
+typedef struct {
+    enum { CHANGE_NONE, CHANGE_SENT, CHANGE_ANSWERED, CHANGE_UPLINK_DUE } step;
+    int version;
+    int64_t at;
+    ltea_physical_config config;
+} scheme_change;
+
 typedef struct {
     ltea_enb *enb;
     ue_state state;
@@ -74,6 +92,8 @@ typedef struct {
     ltea_physical_config config;
     int64_t uplink_config_due; /* when the UE will follow config.ul, or NEVER */
     bool uplink_config_sent;
+    int version; /* of the schemes that it is known to follow on the downlink */
+    scheme_change change;
 
     ltea_mac_control resolution; /* Msg4's element */
     uint8_t msg4[MAX_RRC_BYTES];
@@ -101,14 +121,13 @@ typedef struct {
 struct ltea_enb {
     ltea_enb_config config;
     char plmn[sizeof "001-001"];
-    ltea_enb_schemes schemes;
-    uint64_t forbidden[2]; /* as in ltea_physical_config */
+    scheme_set schemes, newest; /* those in use, and those that are or will be */
+    int64_t change_at;          /* the subframe from which the newest are in use */
     ltea_cell cell;
     ltea_frame frame;
     ltea_ul_common common;
     ltea_events events;
     packed_message sib1, system_information;
-    rrc_cell_schemes description;
     int64_t now, tti;
 
     ltea_enb_streams *streams;
@@ -159,6 +178,8 @@ void ltea_enb_read_request(ue_context *ue, const ltea_mac_sdu *sdu);
 void ltea_enb_read_message(void *enb, int srb, const uint8_t *bytes, int size);
 /* Runs its timers. It may be gone afterwards. */
 void ltea_enb_supervise(ue_context *ue);
+/* Sends a `message` under a new transaction. */
+bool ltea_enb_send_message(ue_context *ue, rrc_message message, ltea_error *error);
 void ltea_enb_send_release(ue_context *ue);
 /* Forgets it. A `cause` of NULL is for one that is not worth a notice. */
 void ltea_enb_remove(ue_context *ue, const char *cause);
@@ -169,14 +190,24 @@ bool ltea_enb_pack_system_information(ltea_enb *e, ltea_error *error);
 packed_message ltea_enb_segment_message(const ltea_enb *e, int number);
 rrc_message ltea_enb_setup_message(const ue_context *ue);
 rrc_message ltea_enb_reconfiguration_message(const ue_context *ue);
+rrc_message ltea_enb_change_message(const ue_context *ue);
 
 /* schemes.c. The first names what makes the cell need transmission mode 9, or gives NULL. */
-const char *ltea_enb_needs_mode_9(const ltea_enb *e);
-/* Checks the schemes of a cell that is complete, and sets the codebook subset. */
-bool ltea_enb_settle_schemes(ltea_enb *e, ltea_error *error);
+const char *ltea_enb_needs_mode_9(const ltea_enb_schemes *s, const ltea_cell *cell);
+/* Writes the fields of `cell` that the schemes have too, and checks it. */
+bool ltea_enb_put_schemes(const ltea_enb_schemes *s, ltea_cell *cell, ltea_error *error);
+/* Checks set->given for a base station whose cell is complete, and fills the rest of `set`. */
+bool ltea_enb_settle_schemes(const ltea_enb *e, scheme_set *set, ltea_error *error);
 /* The configuration of a UE whose uplink `ports` and `category` are known. */
-ltea_physical_config ltea_enb_ue_config(const ltea_enb *e, int rnti, int place, int ports,
-                                        int category);
+ltea_physical_config ltea_enb_ue_config(const ltea_enb *e, const scheme_set *set, int rnti,
+                                        int place, int ports, int category);
+
+/* change.c. The first two run before a downlink subframe is made, for the cell and then for each
+ * connected UE. */
+void ltea_enb_step_change(ltea_enb *e);
+bool ltea_enb_step_ue_change(ue_context *ue, ltea_error *error);
+/* Whether the UE may not follow the schemes of a subframe that its next blocks can reach. */
+bool ltea_enb_change_in_doubt(const ue_context *ue);
 
 /* ports.c. The first leaves ue->port at -1 if none is free. */
 void ltea_enb_take_port(ue_context *ue);

@@ -112,8 +112,7 @@ static int table_number(const ltea_pilot_layout *layout, const ltea_pilot_table 
         if (strncmp(table->name, TABLES[i], sizeof table->name) != 0)
             continue;
         fitted_preset(i, layout, &preset);
-        if (preset.size == table->size &&
-            memcmp(preset.rows, table->rows, table->size * sizeof *table->rows) == 0)
+        if (ltea_pilot_tables_alike(&preset, table))
             return i;
     }
     return OWN;

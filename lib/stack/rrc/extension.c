@@ -13,7 +13,7 @@
 #include <ltea/uplink_grant.h>
 
 enum { MAGIC = 'L' << 8 | 'A', HEADER_BYTES = 5, CRC_BYTES = 3 };
-enum { ITEM_HARQ_DELAY = 1, ITEM_SCHEMES, ITEM_SEGMENT, ITEM_REPORTS, ITEM_SHIFTS };
+enum { ITEM_HARQ_DELAY = 1, ITEM_SCHEMES, ITEM_SEGMENT, ITEM_REPORTS, ITEM_SHIFTS, ITEM_CHANGE };
 
 /* A field of `count` whole bytes, from 0 to `high`. */
 static void number(per *c, const char *name, int *field, int count, int high)
@@ -30,7 +30,7 @@ unsigned ltea_rrc_extension_items(const rrc_extension *e)
 {
     return (e->harq_delay != 0) << ITEM_HARQ_DELAY | (e->schemes.size != 0) << ITEM_SCHEMES |
            (e->segment.size != 0) << ITEM_SEGMENT | e->has_reports << ITEM_REPORTS |
-           (e->shifts.mode || e->shifts.comb) << ITEM_SHIFTS;
+           (e->shifts.mode || e->shifts.comb) << ITEM_SHIFTS | e->has_change << ITEM_CHANGE;
 }
 
 /* A reader leaves what follows the fields that it knows, so a value may grow at its end. */
@@ -59,6 +59,13 @@ static void item_value(per *c, int type, rrc_extension *extension)
         number(c, "the shift mode", &extension->shifts.mode, 1, LTEA_SHIFTS_AND_PAIRS);
         number(c, "delta", &extension->shifts.delta, 1, LTEA_CYCLIC_SHIFTS - 1);
         number(c, "comb", &extension->shifts.comb, 1, 2);
+    } else if (type == ITEM_CHANGE) {
+        rrc_change *change = &extension->change;
+        extension->has_change = true;
+        number(c, "the activation time", &change->tti, 2, LTEA_TTI_PERIOD);
+        number(c, "the size of the schemes", &change->size, 2, sizeof change->description);
+        for (int i = 0; i < change->size; i++)
+            PER_BITS(c, change->description[i], 8);
     }
 }
 

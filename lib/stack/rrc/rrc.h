@@ -115,6 +115,13 @@ typedef struct {
     int mode, delta, comb;
 } rrc_shifts;
 
+/* A change of the schemes, for which the whole reconfiguration waits until its subframe. */
+typedef struct {
+    int tti;  /* the first downlink subframe under it, or LTEA_TTI_PERIOD for at once */
+    int size; /* of the cell's description from then on */
+    uint8_t description[RRC_MAX_SEGMENTS * RRC_SEGMENT_BYTES];
+} rrc_change;
+
 /* What gr-ltea adds after the end of a SIB1, a SystemInformation or a reconfiguration, where an LTE
  * UE does not look. It is sent if any item is not 0. docs/rrc.md gives the format. */
 typedef struct {
@@ -127,6 +134,8 @@ typedef struct {
     bool has_reports;
     rrc_reports reports;
     rrc_shifts shifts;
+    bool has_change; /* in a reconfiguration */
+    rrc_change change;
 } rrc_extension;
 
 typedef struct {

@@ -80,7 +80,7 @@ void ltea_bearers_close(ltea_bearers *bearers, ltea_direction sends, int64_t now
 
 bool ltea_bearers_send_rrc(ltea_bearers *bearers, const rrc_message *message, ltea_error *error)
 {
-    uint8_t bytes[MAX_RRC_BYTES];
+    uint8_t bytes[MAX_RRC_BYTES + sizeof message->extension.change.description];
     const int size = ltea_rrc_pack(message, bytes, sizeof bytes, error);
     return size > 0 && ltea_bearers_send_message(bearers, 1, bytes, size, error);
 }

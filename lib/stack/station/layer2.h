@@ -4,7 +4,7 @@
 #include "stack/bearers/bearers.h"
 #include "stack/rrc/rrc.h"
 
-enum { MAX_RRC_BYTES = 512 }; /* of a message that we write */
+enum { MAX_RRC_BYTES = 512 }; /* of a message that we write, without a cell's description */
 
 /* Bearers whose queues suit a cell of `n_prb`, and the layers that are `sent` and `received`. */
 ltea_bearers *ltea_bearers_for(ltea_direction sends, int n_prb, int sent, int received,

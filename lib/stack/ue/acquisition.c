@@ -37,7 +37,6 @@ void ltea_ue_found_cell(ltea_ue *u, const ltea_cell *cell)
     ltea_error error;
     if (!u->dl || !same_mib(cell, &u->found)) {
         ltea_ue_free_parts(u);
-        u->in_use = (rrc_schemes_tag){0};
         u->dl = ltea_dl_receiver_create(cell, u->settings.rx_antennas, u->settings.threads, &error);
     }
     if (!u->dl) {
@@ -115,22 +114,12 @@ static bool read_sib1(ltea_ue *u, const rrc_message *message, ltea_error *error)
     return true;
 }
 
-/* A receiver is made for one pilot layout and one size of DCI. */
 static bool take_schemes(ltea_ue *u, ltea_error *error)
 {
     if (!ltea_rrc_unpack_schemes(u->description.bytes, u->announced.size, &u->cell, error))
         return false;
     if (u->sib1.cell_barred && !u->cell.harq_delay && ltea_rrc_pucch_is_lte(&u->cell))
         return ltea_fail(error, "it is barred");
-    if (u->announced.size == u->in_use.size && u->announced.crc == u->in_use.crc)
-        return true;
-    ltea_dl_receiver *dl =
-        ltea_dl_receiver_create(&u->cell, u->settings.rx_antennas, u->settings.threads, error);
-    if (!dl)
-        return false;
-    ltea_free(u->dl);
-    u->dl = dl;
-    u->in_use = u->announced;
     return true;
 }
 

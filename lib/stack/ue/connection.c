@@ -53,23 +53,20 @@ void ltea_ue_end_connection(ltea_ue *u)
     u->rnti = u->mac.advance_ts = 0;
     u->state = UE_WAITING;
     u->deadline = u->now + u->wait_ms;
-    u->end_at = NEVER;
+    u->end_at = u->change_at = NEVER;
     if (connected || u->end_event == LTEA_EVENT_REJECTED)
         ltea_notify(&u->events, (ltea_event){u->end_event, u->now, rnti, .text = u->cause.message});
     else
         ltea_notice(&u->events, u->now, rnti, "no connection: %s", u->cause.message);
 }
 
-static ltea_event event_of(const ltea_ue *u, ltea_event_type type)
+static void notify(const ltea_ue *u, ltea_event_type type)
 {
-    return (ltea_event){type,
-                        u->now,
-                        u->rnti,
-                        .mode = u->config.dl.ue.mode,
-                        .timing_advance_us = u->mac.advance_ts * TS_US,
-                        .report_mapping = u->config.dl.csi.config.mapping,
-                        .shift_mode = u->config.ul.shift_mode,
-                        .delta = u->config.ul.delta};
+    ltea_notify(&u->events,
+                (ltea_event){type, u->now, u->rnti, .mode = u->config.dl.ue.mode,
+                             .timing_advance_us = u->mac.advance_ts * TS_US,
+                             .report_mapping = u->config.dl.csi.config.mapping,
+                             .shift_mode = u->config.ul.shift_mode, .delta = u->config.ul.delta});
 }
 
 /* Returns how many data bearers it set up, or -1. */
@@ -124,23 +121,61 @@ static rrc_message capability_of(const ltea_ue *u)
                                                  .supported_band_list = {band}}};
 }
 
+/* Only the downlink's schemes change with the cell's description. Its PUCCH stays. */
+static bool take_description(ltea_ue *u, const rrc_change *change, ltea_error *error)
+{
+    ltea_cell cell = u->cell;
+    if (!ltea_rrc_unpack_schemes(change->description, change->size, &cell, error))
+        return false;
+    cell.pucch_scheme = u->cell.pucch_scheme;
+    u->cell = cell;
+    return true;
+}
+
 static bool reconfigure(ltea_ue *u, const rrc_message *message, ltea_error *error)
 {
-    const ltea_event before = event_of(u, LTEA_EVENT_CONFIG);
+    const bool changes = message->extension.has_change;
+    const int mode = u->config.dl.ue.mode;
+    if (changes && !take_description(u, &message->extension.change, error))
+        return false;
     const int drbs = apply(u, message, error);
-    if (drbs < 0 || !answer(u, message, (rrc_message){.type = RRC_RECONFIGURATION_COMPLETE}, error))
+    if (drbs < 0)
         return false;
     const bool connects = drbs > 0 && u->state != UE_CONNECTED;
     if (connects) {
         u->state = UE_CONNECTED;
         u->deadline = NEVER;
-        ltea_notify(&u->events, event_of(u, LTEA_EVENT_CONNECTED));
+        notify(u, LTEA_EVENT_CONNECTED);
     }
-    const ltea_event now = event_of(u, LTEA_EVENT_CONFIG);
-    if (connects || now.mode != before.mode || now.report_mapping != before.report_mapping ||
-        now.shift_mode != before.shift_mode || now.delta != before.delta)
-        ltea_notify(&u->events, now);
+    if (connects || changes || mode != u->config.dl.ue.mode)
+        notify(u, LTEA_EVENT_CONFIG);
     return true;
+}
+
+/* A change is answered at once, and applied later. Its time wraps, and one that lies more than half
+ * a period ahead has passed. */
+static bool read_reconfiguration(ltea_ue *u, const rrc_message *message, ltea_error *error)
+{
+    const int tti = message->extension.change.tti, ahead = ltea_wrap_tti(tti - u->now);
+    if (u->change_at != NEVER)
+        return ltea_fail(error, "a reconfiguration came while a change waited for its subframe");
+    if (message->extension.has_change) {
+        u->change = *message;
+        u->change_at = u->now + (tti < LTEA_TTI_PERIOD && ahead < LTEA_TTI_PERIOD / 2 ? ahead : 0);
+    } else if (!reconfigure(u, message, error)) {
+        return false;
+    }
+    return answer(u, message, (rrc_message){.type = RRC_RECONFIGURATION_COMPLETE}, error);
+}
+
+void ltea_ue_step_change(ltea_ue *u)
+{
+    ltea_error error;
+    if (u->now < u->change_at)
+        return;
+    u->change_at = NEVER;
+    if (!reconfigure(u, &u->change, &error))
+        ltea_ue_fail(u, REFUSAL_WAIT, error.message);
 }
 
 static void rejected(ltea_ue *u, int wait_s)
@@ -162,7 +197,7 @@ static bool follow(ltea_ue *u, const rrc_message *message, ltea_error *error)
     case RRC_CAPABILITY_ENQUIRY:
         return answer(u, message, capability_of(u), error);
     case RRC_RECONFIGURATION:
-        return reconfigure(u, message, error);
+        return read_reconfiguration(u, message, error);
     case RRC_CONNECTION_RELEASE:
         end_at(u, u->now + RELEASE_DELAY, LTEA_EVENT_RELEASED, RELEASED_WAIT,
                "the base station released the connection");

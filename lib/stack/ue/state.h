@@ -87,7 +87,7 @@ struct ltea_ue {
     bool has_sib1, has_sib2, cell_announced;
     rrc_sib1 sib1;
     rrc_sib2 sib2;
-    rrc_schemes_tag announced, in_use; /* the schemes in SIB1, and those that `dl` was made for */
+    rrc_schemes_tag announced; /* in SIB1 */
     rrc_cell_schemes description;
     double frequency_hz;
     float sinr;
@@ -101,6 +101,8 @@ struct ltea_ue {
 
     int rnti; /* temporary or not; 0 is none */
     ltea_physical_config config;
+    rrc_message change; /* a reconfiguration that waits for its subframe */
+    int64_t change_at;
     random_access access;
     mac_state mac;
     ltea_traffic traffic[2]; /* of this connection */
@@ -134,6 +136,8 @@ bool ltea_ue_fill_block(void *ue, int rnti, uint8_t *bytes, int size);
 /* connection.c */
 void ltea_ue_request_connection(ltea_ue *u);
 void ltea_ue_read_message(void *ue, int srb, const uint8_t *bytes, int size);
+/* Applies a change of the schemes if it is due. It runs before a downlink subframe is read. */
+void ltea_ue_step_change(ltea_ue *u);
 /* Has the connection or the attempt end after this subframe, for the first cause that is given.
  * The next attempt starts `wait_ms` later. */
 void ltea_ue_fail(ltea_ue *u, int wait_ms, const char *cause);

@@ -34,7 +34,7 @@ ltea_ue *ltea_ue_create(const ltea_ue_settings *settings, ltea_error *error)
     u->events = (ltea_events){s.handler, s.context, NULL};
     u->random = ltea_random_make(s.identity, 0);
     u->frame = ltea_frame_of(NULL);
-    u->end_at = NEVER;
+    u->end_at = u->change_at = NEVER;
     ADD_PART(u, streams,
              ltea_ue_streams_create(s.rate, s.tx_antennas, s.rx_antennas, s.carrier_ratio,
                                     s.back_off_db, error));
@@ -107,6 +107,7 @@ static void follow(ltea_ue *u, ltea_downlink_news news, const ltea_downlink *dow
         u->frequency_hz = downlink->frequency_hz;
         u->sinr = downlink->sinr;
         u->faint = downlink->faint;
+        ltea_ue_step_change(u);
         read_downlink(u, downlink);
         make_uplink(u, downlink->crs_power);
         ltea_ue_supervise(u);

@@ -92,6 +92,14 @@ void bind_station_blocks(py::module_ &m)
         .def_static("enb", make_enb, "arguments"_a)
         .def_static("ue", make_ue, "arguments"_a)
         .def("status", &station::status)
+        .def(
+            "change_schemes",
+            [](station &block, py::handle arguments) {
+                const ltea_enb_schemes schemes = schemes_from(arguments);
+                const py::gil_scoped_release released;
+                return block.change_schemes(schemes);
+            },
+            "arguments"_a)
         .def("finish", &station::finish);
 }
 

@@ -1,5 +1,6 @@
 """A whole base station and a whole UE, each as one block between a radio's source and sink."""
 
+import dataclasses
 import hashlib
 import os
 import socket
@@ -181,6 +182,7 @@ class enb(_end):
         threads: int = 1,
         **schemes: Any,
     ) -> None:
+        given = EnbSchemes(**schemes)
         standard_rate = Cell(n_prb, cell_id).sample_rate
         if mode == 0:
             raise ValueError("mode is 0; it must be 1, 2, 3, 4 or 9")
@@ -204,9 +206,21 @@ class enb(_end):
             users=users,
             subframes=subframes,
             threads=threads,
-            **EnbSchemes(**schemes).for_library(n_prb),
+            **given.for_library(n_prb),
         )
         super().__init__("enb", blocks._station.enb(arguments), users, pcap, verbose)
+        self._schemes, self._n_prb = given, n_prb
+
+    def change_schemes(self, **changes: Any) -> int:
+        """Changes some of the schemes' settings, also while running. Returns the subframe from
+        which both ends use them, about 100 ms ahead; until then no other change is taken. The
+        PUCCH scheme, `cyclic_shift` and `comb` cannot change, and neither can the mode.
+        """
+        schemes = dataclasses.replace(self._schemes, **changes)
+        arguments = types.SimpleNamespace(**schemes.for_library(self._n_prb))
+        tti = int(self._station.change_schemes(arguments))
+        self._schemes = schemes
+        return tti
 
 
 def _rate(sample_rate: float) -> float:

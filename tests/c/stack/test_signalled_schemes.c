@@ -198,6 +198,7 @@ TEST(a_scheme_that_is_used_and_not_announced_carries_nothing)
     const ltea_enb_schemes cases[] = {with_pilots("joint14", "dft"), with_pucch("ack12")};
     for (int i = 0; i < COUNT(cases); i++) {
         network *n = cell_with(&cases[i], 2, 1, 1);
+        n->enb->schemes.description.size = 0;
         assert_works(ltea_rrc_unpack_schemes(NULL, 0, &n->enb->cell, &error) &&
                      ltea_enb_pack_system_information(n->enb, &error));
         run_ms(n, 200);
