@@ -65,19 +65,50 @@ def test_the_queue_of_pdus_is_bounded():
     assert totals["waiting_datagrams"] + totals["ul"]["dropped"] == 2200
 
 
+def on_radios(folder, enb, ue):
+    """A flowgraph for each, with two antennas downwards and one upwards."""
+    graphs = [gr.top_block(), gr.top_block()]
+    down, up = addresses(folder, "down", 2), addresses(folder, "up", 1)
+    for graph, end, tx, rx in zip(graphs, (enb, ue), (down, up), (up, down)):
+        radio = ltea.zmq_radio(tx, rx, RATE)
+        source, sink = ltea.radio_source(radio), ltea.radio_sink(radio)
+        for antenna in range(len(rx)):
+            graph.connect((source, antenna), (end, antenna))
+        for antenna in range(len(tx)):
+            graph.connect((end, antenna), (sink, antenna))
+    return graphs
+
+
+def test_a_monitor_learns_the_pilots_from_a_recording_and_decodes_with_them(rng):
+    enb, ue = ltea.enb(6, 5, 2, 1, pilot_table="joint24", pilot_layout="dft"), ltea.ue(RATE, 1, 2)
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder:
+        graphs = on_radios(folder, enb, ue)
+        sent, arrived = collect(graphs[0], enb, [0, 1]), Messages(graphs[1], ue, "pdus")
+        for _ in range(40):
+            enb.send(rng.bytes(1000))
+        try:
+            for graph in graphs:
+                graph.start()
+            until(lambda: arrived.store.num_messages() == 40)
+        finally:
+            for graph in graphs:
+                graph.stop()
+                graph.wait()
+    graph = gr.top_block()
+    monitor = ltea.cell_monitor(RATE, 2, [ltea.UeConfig(arrived.pdus()[0][0]["rnti"], 9)])
+    feed(graph, [np.array(sink.data()[: 500 * SUBFRAME], np.complex64) for sink in sent], monitor)
+    events = Messages(graph, monitor, "events")
+    run(graph)
+    found = events.dictionaries()
+    assert [e["pilot_table"] for e in found if e["type"] == "schemes"] == ["joint24"]
+    assert sum(e["type"] == "pdsch" and e["crc_ok"] and e["codeword"] for e in found) >= 5
+
+
 def test_pdus_cross_both_ways_and_finish_releases_the_ue(rng):
     enb, ue = ltea.enb(6, 5, 2, 1), ltea.ue(RATE, 1, 2)
     datagrams = [rng.bytes(size) for size in rng.integers(1, 1000, 40)]
-    graphs = [gr.top_block(), gr.top_block()]
     with tempfile.TemporaryDirectory(dir="/tmp") as folder:
-        down, up = addresses(folder, "down", 2), addresses(folder, "up", 1)
-        for graph, end, tx, rx in zip(graphs, (enb, ue), (down, up), (up, down)):
-            radio = ltea.zmq_radio(tx, rx, RATE)
-            source, sink = ltea.radio_source(radio), ltea.radio_sink(radio)
-            for antenna in range(len(rx)):
-                graph.connect((source, antenna), (end, antenna))
-            for antenna in range(len(tx)):
-                graph.connect((end, antenna), (sink, antenna))
+        graphs = on_radios(folder, enb, ue)
         for data in datagrams:
             enb.send(data)
         graphs[1].msg_connect(ue, "pdus", ue, "pdus")

@@ -125,6 +125,25 @@ void cell_listener::publish_findings(const cell_follower::step &step,
     }
 }
 
+void cell_listener::learn_schemes(const cell_follower::step &step)
+{
+    const auto found = std::find_if(d_results.begin(), d_results.end(), [](const auto &result) {
+        return result.codewords > 0 && result.grant.rnti == LTEA_SI_RNTI && result.blocks[0].crc_ok;
+    });
+    if (found == d_results.end())
+        return;
+    const ltea_harq_result &block = found->blocks[0];
+    ltea_error error;
+    const int news =
+        ltea_scheme_reader_take(d_schemes.get(), block.payload, block.bytes, &d_cell, &error);
+    if (news < 0)
+        publish("schemes", step, make_dict({{"cause", std::string(error.message)}}));
+    if (news <= 0)
+        return;
+    publish("schemes", step, make_dict({{"pilot_table", std::string(d_cell.pilot_table.name)}}));
+    prepare();
+}
+
 cell_follower::step cell_listener::next(const ltea_recording &recording)
 {
     const cell_follower::step step = d_follower.next(recording, d_grids.data());
@@ -145,6 +164,7 @@ cell_follower::step cell_listener::next(const ltea_recording &recording)
         publish("control", step, make_dict({{"cfi", ltea_ue_dl_cfi(d_ue.get())}}));
         for (const ltea_ue_dl_result &result : d_results)
             publish_findings(step, result);
+        learn_schemes(step);
     }
     return step;
 }

@@ -53,6 +53,9 @@ class Report:
             )
         elif kind in ("mib", "pdsch"):
             self._add_block(event, bytes(event.pop("bytes")))
+        elif kind == "schemes":
+            news = event.get("cause") or f"its schemes are read, pilot table {event['pilot_table']}"
+            self._say(event, f"Cell {pci}: {news}")
         elif kind != "control":
             self._say(event, None)
 
