@@ -54,7 +54,7 @@ class EnbSchemes:
 
     def for_library(self, n_prb: int) -> dict[str, Any]:
         """The arguments of the block, each checked by itself."""
-        reports = {**REPORTS, "one-codeword": {"mapping": 0}}
+        reports: dict[str, dict[str, Any]] = {**REPORTS, "one-codeword": {"mapping": 0}}
         del reports["subbands"]  # the base station asks for those by itself, on PUSCH
         check_choice("report", self.report, reports)
         check_choice("data_mapping", self.data_mapping, DATA_MAPPINGS)

@@ -319,7 +319,7 @@ TEST(both_ends_cycle_on_fewer_layers_than_ports)
 
 #define ASSERT_REFUSED(schemes, antennas, in_mode, cause)                                          \
     do {                                                                                           \
-        const ltea_enb_config config = {6, 0, antennas, .mode = in_mode, .schemes = &(schemes)};   \
+        const ltea_enb_config config = {6, 0, antennas, .mode = (in_mode), .schemes = &(schemes)}; \
         assert_null(ltea_enb_create(&config, &error));                                             \
         assert_non_null(strstr(error.message, cause));                                             \
         (schemes) = ltea_enb_schemes_default();                                                    \
