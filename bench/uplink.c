@@ -100,7 +100,7 @@ void bench_pucch(const bench_case *c)
         s.sent[signal] = random_bytes(UES);
         s.grids[signal] = scratch(ltea_grid_size(&cell), sizeof(ltea_cf));
         for (int i = 0; i < UES; i++) {
-            s.ues[i] = (ltea_pucch_ue){LTEA_PUCCH_1A, i, 100 + i, 0};
+            s.ues[i] = (ltea_pucch_ue){LTEA_PUCCH_1A, i, .rnti = 100 + i};
             require(ltea_pucch_modulate(&cell, &s.ues[i], tti_of(signal), s.sent[signal][i] % 2,
                                         LTEA_DTX, s.grids[signal], &error));
         }

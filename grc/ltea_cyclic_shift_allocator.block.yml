@@ -44,6 +44,13 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: dci
+    label: Only shifts that a DCI holds
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'all' if mode == 'lte' else 'part' }
 
 inputs:
 -   id: requests
@@ -73,6 +80,7 @@ templates:
             cs_min=${cs_min},
             scope=${scope},
             comb=${comb},
+            dci=${dci},
         )
     callbacks:
     - set_grants(${grants})

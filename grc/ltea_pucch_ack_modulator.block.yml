@@ -27,7 +27,7 @@ outputs:
 -   label: grid
     domain: stream
     dtype: complex
-    vlen: ${ cell.grid_length(1) }
+    vlen: ${ cell.grid_length(max(ue.antennas for ue in ues)) }
 
 asserts:
 - ${ 0 <= first_tti <= 10**15 }

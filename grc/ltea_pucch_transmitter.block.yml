@@ -32,6 +32,7 @@ outputs:
 -   label: ant
     domain: stream
     dtype: complex
+    multiplicity: ${ max(ue.antennas for ue in ues) }
 
 asserts:
 - ${ 0 <= first_tti <= 10**15 }
@@ -47,7 +48,7 @@ templates:
         )
 
 documentation: |-
-    A PUCCH modulator and the SC-FDMA modulator in one.
+    A PUCCH modulator and the SC-FDMA modulator in one. It has two outputs if a UE has SORTD.
 
     Each stream has one short for each UE in each subframe, in the order of the list. An ACK field \
     is 1 for ACK, 0 for NACK and -1 for DTX; with two bits the first is the higher. A CQI field \

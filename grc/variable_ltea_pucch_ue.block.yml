@@ -8,7 +8,7 @@ parameters:
     label: Format
     dtype: string
     default: '1a'
-    options: ['1', '1a', '1b', '2', '2a', '2b']
+    options: ['1', '1a', '1b', '2', '2a', '2b', '3']
 -   id: resource
     label: Resource
     dtype: int
@@ -22,6 +22,23 @@ parameters:
     dtype: int
     default: '4'
     hide: ${ 'none' if format.startswith('2') else 'all' }
+-   id: ack_bits
+    label: ACK bits
+    dtype: int
+    default: '4'
+    hide: ${ 'none' if format == '3' else 'all' }
+-   id: sortd
+    label: Two ports (SORTD)
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: second_resource
+    label: Second port's resource
+    dtype: int
+    default: '1'
+    hide: ${ 'none' if sortd else 'all' }
 
 # Each parameter is passed on as the field of the same name.
 value: ${ ltea.config.from_fields(ltea.PucchUe, locals()) }
@@ -38,6 +55,7 @@ templates:
         )
 
 documentation: |-
-    One UE on the uplink control channel. Formats 1x and 2x number their resources separately.
+    One UE on the uplink control channel. Formats 1x, 2x and 3 number their resources separately. \
+    The blocks carry up to 15 bits of format 3.
 
 file_format: 1

@@ -33,6 +33,13 @@ parameters:
     options: ['None', '1', '2', '4']
     option_labels: [Fewest, '1', '2', '4']
     hide: part
+-   id: diversity
+    label: Transmit diversity
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 -   id: pmi
     label: PMI
     dtype: int
@@ -88,6 +95,12 @@ parameters:
     dtype: string
     default: none
     options: [none, even, odd]
+    hide: part
+    category: DM-RS
+-   id: serving_shift
+    label: Serving cell's n1, from the Cell's
+    dtype: int
+    default: '0'
     hide: part
     category: DM-RS
 -   id: per_antenna

@@ -1,8 +1,9 @@
-/* The physical uplink control channel, formats 1, 1a, 1b, 2, 2a and 2b (TS 36.211 5.4 and 5.5.2.2),
- * under the cell's ltea_pucch_scheme.
+/* The physical uplink control channel, formats 1, 1a, 1b, 2, 2a and 2b under the cell's
+ * ltea_pucch_scheme, and format 3, on one antenna port or two (TS 36.211 5.4 and 5.5.2.2).
  *
  * ACK and CQI fields are integers whose highest bit is the standard's first: with two ACK bits, 2
- * means ACK for codeword 0 and NACK for codeword 1. Format 1 sends 1, and says 0 by silence.
+ * means ACK for codeword 0 and NACK for codeword 1. Format 1 sends 1, and says 0 by silence. The
+ * ACK field of format 3 holds all its bits, with a scheduling request last (TS 36.212 5.2.3.1).
  *
  * ue           one UE's format and resource
  * ues, count   so many UEs that send in the same subframe
@@ -17,6 +18,12 @@
 
 enum { LTEA_DTX = -1 }; /* nothing is sent, or nothing was heard */
 
+enum {
+    LTEA_MAX_PUCCH3_BITS = 22,
+    LTEA_MAX_PUCCH3_UES = 64, /* that one call receives */
+    LTEA_MAX_SORTD_UES = 64,  /* likewise, on formats 1x and 2x */
+};
+
 typedef enum {
     LTEA_PUCCH_1,
     LTEA_PUCCH_1A,
@@ -24,23 +31,27 @@ typedef enum {
     LTEA_PUCCH_2,
     LTEA_PUCCH_2A,
     LTEA_PUCCH_2B,
+    LTEA_PUCCH_3,
 } ltea_pucch_format;
 
 typedef struct {
-    ltea_pucch_format format; /* 1x are for ACK or a scheduling request, and 2x for CQI */
-    int resource;             /* n(1)_PUCCH for formats 1x, n(2)_PUCCH for formats 2x */
-    int rnti;                 /* 1 to 0xFFFF; it scrambles formats 2x */
+    ltea_pucch_format format; /* 1x and 3 are for ACK or a scheduling request, and 2x for CQI */
+    int resource;             /* n(1)_PUCCH, n(2)_PUCCH or n(3)_PUCCH, by the format */
+    int rnti;                 /* 1 to 0xFFFF; it scrambles formats 2x and 3 */
     int cqi_bits;             /* of formats 2x, 1 to 13 */
+    int ack_bits;             /* of format 3, 1 to 22 */
+    bool sortd;               /* two antenna ports send the message, each on its own resource */
+    int second_resource;      /* that of the second port */
 } ltea_pucch_ue;
 
 typedef struct {
     int ack;           /* or LTEA_DTX, which format 2 always has here */
-    int cqi;           /* or LTEA_DTX, which formats 1x always have here */
-    float power;       /* of the UE, per RE and antenna */
+    int cqi;           /* or LTEA_DTX, which formats 1x and 3 always have here */
+    float power;       /* of all the UE's ports, per RE and antenna */
     float noise_power; /* in its PRB pair, likewise */
 } ltea_pucch_result;
 
-/* What a resource stands for, in each slot. */
+/* What a resource stands for, in each slot. With SORTD it is that of the first port. */
 typedef struct {
     int block;       /* m of 5.4.3, which numbers the PRB pairs from the band's edges inwards */
     int symbols;     /* in a whole slot */
@@ -74,7 +85,9 @@ bool ltea_pucch_has_cqi(ltea_pucch_format format);
 /* Checks what can be told without a cell. */
 bool ltea_pucch_check_fields(const ltea_pucch_ue *ue, ltea_error *error);
 
-/* Checks that each UE has a resource of the cell to itself. */
+/* Checks that each port of each UE has a resource of the cell to itself. Format 3 shares no PRB
+ * pair with other formats. A pair holds five of its resources, and four in a cell that has
+ * shortened subframes, where the first and the last are the same. */
 bool ltea_pucch_check(const ltea_cell *cell, const ltea_pucch_ue *ues, int count,
                       ltea_error *error);
 
@@ -82,7 +95,7 @@ bool ltea_pucch_check(const ltea_cell *cell, const ltea_pucch_ue *ues, int count
 bool ltea_pucch_place_of(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti,
                          ltea_pucch_place *place, ltea_error *error);
 
-/* Gives each UE a resource of its own, in as few PRB pairs as can be, or says why it cannot.
+/* Gives each port of each UE a resource, in as few PRB pairs as can be, or says why it cannot.
  * spread  whether those of a pair are kept as far apart as can be; otherwise they are the lowest */
 bool ltea_pucch_allocate(const ltea_cell *cell, ltea_pucch_ue *ues, int count, bool spread,
                          ltea_error *error);
@@ -91,12 +104,12 @@ bool ltea_pucch_allocate(const ltea_cell *cell, ltea_pucch_ue *ues, int count, b
 bool ltea_pucch_prbs(const ltea_cell *cell, const ltea_pucch_ue *ue, int prbs[2],
                      ltea_error *error);
 
-/* Adds the UE's signal, of magnitude 1. It sends nothing if its main field, which is `ack` in
- * formats 1x and `cqi` in formats 2x, is LTEA_DTX.
- * ack   0 to 3, as the format allows. Formats 2a and 2b send LTEA_DTX as NACK, which is the signal
- *       of format 2.
+/* Adds the UE's signal, of mean power 1. It sends nothing if its main field, which is `ack` in
+ * formats 1x and 3 and `cqi` in formats 2x, is LTEA_DTX.
+ * ack   a number of as many bits as the format has. Formats 2a and 2b send LTEA_DTX as NACK, which
+ *       is the signal of format 2.
  * cqi   a number of ue->cqi_bits bits
- * grid  of the UE's one antenna */
+ * grid  of the UE's antenna. With SORTD there are two, and each gets half of the power. */
 bool ltea_pucch_modulate(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti, int ack, int cqi,
                          ltea_cf *grid, ltea_error *error);
 
@@ -105,7 +118,8 @@ ltea_pucch_receiver *ltea_pucch_receiver_create(const ltea_cell *cell, int anten
                                                 double false_alarm, ltea_error *error);
 void ltea_pucch_receiver_destroy(ltea_pucch_receiver *receiver);
 
-/* estimator  how the channel is found, from the next subframe on */
+/* estimator  how the channel is found, from the next subframe on. Format 3 and SORTD always
+ *            take LTEA_PUCCH_JOINT. */
 bool ltea_pucch_receiver_set_estimator(ltea_pucch_receiver *receiver,
                                        ltea_pucch_estimator estimator, ltea_error *error);
 
@@ -117,12 +131,12 @@ bool ltea_pucch_search(ltea_pucch_receiver *receiver, int block, int tti, const 
 
 /* Decodes all UEs of each PRB pair together. ACK resources that are not listed are decoded too, so
  * as to be cancelled; CQI resources that are not listed are left out of the fit. A pair that is not
- * finite yields DTX.
+ * finite yields DTX. A UE on format 3 that is not listed counts as noise.
  * results  receives one for each UE */
 bool ltea_pucch_receive(ltea_pucch_receiver *receiver, const ltea_pucch_ue *ues, int count, int tti,
                         const ltea_cf *grids, ltea_pucch_result *results, ltea_error *error);
 
-/* Coherent detection of one UE, for comparison. Other UEs count as noise.
+/* Coherent detection of one UE, for comparison, without format 3 or SORTD. Other UEs are noise.
  * truth   its channel, of one stream
  * result  receives what was heard */
 bool ltea_pucch_receive_known(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti, int antennas,

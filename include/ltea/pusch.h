@@ -63,9 +63,16 @@ ltea_pusch_detector *ltea_pusch_detector_create(const ltea_cell *cell, int anten
                                                 ltea_error *error);
 void ltea_pusch_detector_destroy(ltea_pusch_detector *detector);
 
+/* For joint reception: each UE then has a delay, a delay spread and a power for each cell, and the
+ * delay that is reported is that at the cell which hears it best. A new detector has one cell.
+ * antennas  how many each of the `cells` has, in the order of the grids */
+bool ltea_pusch_detector_set_cells(ltea_pusch_detector *detector, const int *antennas, int cells,
+                                   ltea_error *error);
+
 /* Detect UEs together by MMSE-IRC, with at most 8 layers on any PRB. Each UE's delay and frequency
  * offset are measured and undone, and the interference that no grant explains is measured and
- * rejected.
+ * rejected. A UE with transmit diversity counts as a layer for each port. Its layer has no one
+ * channel, so it is refused with `truths`, and ltea_pusch_detector_channel has none for it.
  * plans, count  up to 16 UEs of one subframe, in cells of the detector's bandwidth and cyclic
  *               prefix
  * grids         one for each antenna

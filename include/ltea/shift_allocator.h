@@ -20,6 +20,9 @@ typedef struct {
     int cs_min;                 /* the separation that suffices, in cyclic shifts, 1 to 11 */
     ltea_increment_scope scope; /* who the holders are */
     bool comb; /* the holders take turns on the two combs, each of which has all shifts */
+    /* Plan only the eight first shifts that a DCI can hold, as far apart as they allow. Each grant
+     * then has its own in cs_field, and LTEA_AUTO in first_shift. */
+    bool dci;
 } ltea_shift_config;
 
 LTEA_BEGIN_DECLS
@@ -27,7 +30,8 @@ LTEA_BEGIN_DECLS
 /* Gives the UEs their DM-RS, or says why it cannot. A UE that hops between the slots is given a
  * shift for each DM-RS, whatever the mode, since an OCC needs the same channel in both.
  * config  the rule to follow
- * grants  they receive shift_mode, cs_field, occ, first_shift, delta and comb
+ * grants  they receive shift_mode, cs_field, occ, first_shift, delta and comb. The plan
+ *         allows for the serving_shift of each.
  * count   their number, 1 to LTEA_MAX_GRANTS */
 bool ltea_shifts_allocate(const ltea_cell *cell, const ltea_shift_config *config,
                           ltea_uplink_grant *grants, int count, ltea_error *error);

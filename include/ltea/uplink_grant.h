@@ -66,12 +66,19 @@ typedef struct {
     /* The PRBs and data symbols of a retransmitted block's first transmission, which size the UCI.
      * 0 takes them from this grant. */
     int initial_prb, initial_symbols;
+
+    /* In CoMP, the n_DMRS(1) of the serving cell less that of the ltea_cell, modulo 12. Both must
+     * be values of TS 36.211 table 5.5.2.1.1-2. */
+    int serving_shift;
+    /* Open-loop transmit diversity: one layer on 2 or 4 ports, with Alamouti's code over pairs of
+     * symbols. Each port has a DM-RS. LTE does not have it. */
+    bool diversity;
 } ltea_uplink_grant;
 
 /* A UE's DM-RS, TS 36.211 5.5.2.1.1. */
 typedef struct {
-    int count; /* one for each layer, or with per_antenna for each port */
-    /* The cyclic shift, before the cell's n_DMRS(1) and n_PN are added. */
+    int count; /* one for each layer, or with per_antenna or diversity for each port */
+    /* The cyclic shift, with serving_shift but before the cell's n_DMRS(1) and n_PN are added. */
     int shift[LTEA_MAX_UPLINK_LAYERS];
     int cover[LTEA_MAX_UPLINK_LAYERS]; /* the OCC, as the sign in the second slot */
 } ltea_uplink_pilots;

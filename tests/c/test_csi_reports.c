@@ -62,7 +62,8 @@ static void cross_pucch(const ltea_cell *cell, const ltea_csi_config *config, in
     ltea_csi_reporting enb = ue;
     int reports = 0;
     for (int tti = 0; tti < 200; tti++) {
-        const ltea_pucch_ue with_ack = {LTEA_PUCCH_2B, 0, 100, ltea_csi_field_bits(&ue, tti)};
+        const ltea_pucch_ue with_ack = {LTEA_PUCCH_2B, 0, 100,
+                                        .cqi_bits = ltea_csi_field_bits(&ue, tti)};
         assert_true(with_ack.cqi_bits == 0 || ltea_pucch_check(cell, &with_ack, 1, NULL));
         const int field = ltea_csi_send(&ue, tti, &csi);
         ltea_csi_report heard;

@@ -13,7 +13,7 @@ static int fill_resources(const ltea_cell *cell, ltea_pucch_ue *ues)
         const unsigned formats = cqi && cell->cp == LTEA_CP_EXTENDED ? 1 : 3;
         ues[count] = (ltea_pucch_ue){(cqi ? LTEA_PUCCH_2 : LTEA_PUCCH_1) + random_below(formats),
                                      cqi ? i / 3 : i - i / 3 - 1, 1 + (int)random_below(65535),
-                                     1 + (int)random_below(13)};
+                                     .cqi_bits = 1 + (int)random_below(13)};
         count += ltea_pucch_check(cell, &ues[count], 1, NULL);
     }
     return count;
@@ -67,8 +67,9 @@ TEST(every_resource_of_every_configuration_is_told_apart)
 TEST(bad_arguments_are_named)
 {
     const ltea_cell cell = ltea_cell_default();
-    const ltea_pucch_ue ues[] = {
-        {LTEA_PUCCH_1A, 3, 1, 0}, {LTEA_PUCCH_1, 3, 2, 0}, {LTEA_PUCCH_2, 12, 3, 4}};
+    const ltea_pucch_ue ues[] = {{LTEA_PUCCH_1A, 3, .rnti = 1},
+                                 {LTEA_PUCCH_1, 3, .rnti = 2},
+                                 {LTEA_PUCCH_2, 12, 3, .cqi_bits = 4}};
     assert_refused(ltea_pucch_check(&cell, ues, 2, &error), "UEs 0 and 1 both have resource 3");
     assert_refused(ltea_pucch_check(&cell, ues + 2, 1, &error),
                    "resource is 12; it must be 0 to 11");

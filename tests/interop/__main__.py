@@ -10,6 +10,7 @@ from . import access, captures, coding, downlink, downlink_captures, frames, puc
 VECTOR_KINDS = {
     "pucch": pucch.check_single,
     "pucch_multi": pucch.check_multi,
+    "pucch3": pucch.check_format_3,
     "ul_dmrs": pusch.check_dmrs,
     "pusch": pusch.check_pusch,
     "ul_mimo": pusch.check_mimo,

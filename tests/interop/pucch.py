@@ -31,18 +31,29 @@ def fields_of(entry):
 
 
 def check_single(folder, case):
-    cell, ue, tti = cell_of(case), ue_of(case), tti_of(case)
+    check_grid(folder, case, cell_of(case), ue_of(case), fields_of(case))
+
+
+def check_format_3(folder, case):
+    cell = cell_of({"delta_pucch_shift": 1, "n_cs_1": 0, "n_rb_2": 0, **case})
+    bits = case["ack_bits"] + case["sr_bits"]
+    ue = ltea.PucchUe("3", case["n_pucch"], case["rnti"], ack_bits=len(bits))
+    check_grid(folder, case, cell, ue, (int(bits, 2), ltea.DTX))
+
+
+def check_grid(folder, case, cell, ue, fields):
+    tti = tti_of(case)
     theirs = np.zeros(cell.grid_shape, np.complex64)
     slots = cf32(folder / case["file"], case["offset"], (2, case["n_symbols"] // 2, 12))
     for half, slot, prb in zip(np.split(theirs, 2), slots, case["n_prb_slot"]):
         half[:, 12 * prb : 12 * prb + 12] = slot
-    expect_close("grid", phy.pucch_modulate(cell, ue, tti, *fields_of(case)), theirs, 1e-4)
+    expect_close("grid", phy.pucch_modulate(cell, ue, tti, *fields), theirs, 1e-4)
 
     channel = phy.Fading(cell, 1, 2, "EVA70", 15, direction="up", seed=case["offset"])
     samples = channel.execute(phy.ofdm_modulate(cell, [theirs], "up"))
     for grids in ([theirs], phy.ofdm_demodulate(cell, samples, "up")):
         (result,) = phy.PucchReceiver(cell, [ue], len(grids)).receive(tti, grids)
-        expect_equal("ACK and CQI", (result["ack"], result["cqi"]), fields_of(case))
+        expect_equal("ACK and CQI", (result["ack"], result["cqi"]), fields)
 
 
 def check_multi(folder, case):

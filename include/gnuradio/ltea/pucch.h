@@ -7,6 +7,8 @@ namespace gr::ltea
 {
 
 // ACK and CQI fields travel as shorts: in each subframe, one for each UE in the order of `ues`.
+// So format 3 has at most 15 bits here. If a UE has SORTD, a modulator's item has the grids of two
+// antenna ports, and the other UEs are on the first.
 
 /// Gives each UE a resource of its own. Fields pass through, with the resources in their tag, which
 /// the modulators and the demodulators follow. A dictionary with "rntis" on the message port
@@ -28,7 +30,7 @@ protected:
     using subframe_block::subframe_block;
 };
 
-/// ACK fields to a grid, for UEs on formats 1, 1a and 1b.
+/// ACK fields to a grid, for UEs on formats 1, 1a, 1b and 3.
 class LTEA_API pucch_ack_modulator : public subframe_block
 {
 public:

@@ -41,6 +41,8 @@ void for_each_field(Grant &g, Visit visit)
     visit("least_cqi_bits", g.least_cqi_bits);
     visit("initial_prb", g.initial_prb);
     visit("initial_symbols", g.initial_symbols);
+    visit("serving_shift", g.serving_shift);
+    visit("diversity", g.diversity);
     visit("hopping", choice{g.hopping, {"none", "half", "quarter", "minus_quarter", "pattern"}});
     visit("shift_mode",
           choice{g.shift_mode,

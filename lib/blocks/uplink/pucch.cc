@@ -15,9 +15,10 @@ typename Interface::sptr make_modulator(const std::string &name, const ltea_cell
                                         const ue_list &all, int64_t first_tti)
 {
     const ports fields = ack_and_cqi_ports(valid_ues(cell, all), with_cqi);
-    const auto process = [cell, all](auto &block, subframe &s) {
+    const int planes = antenna_ports(all);
+    const auto process = [cell, all, planes](auto &block, subframe &s) {
         auto *grid = s.output<gr_complex>(0);
-        std::fill_n(grid, ltea_grid_size(&cell), 0);
+        std::fill_n(grid, planes * ltea_grid_size(&cell), 0);
         const bool with_ack = s.in.size() > with_cqi;
         const ue_list ues = as_tagged(all, s.tag);
         for (size_t i = 0; i < ues.size(); i++) {
@@ -30,10 +31,12 @@ typename Interface::sptr make_modulator(const std::string &name, const ltea_cell
                            error.message);
         }
         // Only what the base station knows by itself passes the air.
-        s.tag = make_dict({{"tti", s.tti}, {RESOURCES_KEY, lookup(s.tag, RESOURCES_KEY)}});
+        s.tag = make_dict({{"tti", s.tti},
+                           {RESOURCES_KEY, lookup(s.tag, RESOURCES_KEY)},
+                           {SECOND_RESOURCES_KEY, lookup(s.tag, SECOND_RESOURCES_KEY)}});
         return outcome::done;
     };
-    return make_block<Interface>({name, fields, grid_port(cell, 1), {}, first_tti}, process);
+    return make_block<Interface>({name, fields, grid_port(cell, planes), {}, first_tti}, process);
 }
 
 /// A message for each resource block of `ues`, with the shifts and the ACK resources in use.
@@ -41,10 +44,14 @@ std::vector<pmt::pmt_t> search(ltea_pucch_receiver *receiver, const ltea_cell &c
                                const subframe &s, const ue_list &ues)
 {
     std::set<int> blocks;
-    for (const ltea_pucch_ue &ue : ues) {
-        ltea_pucch_place place;
-        checked(ltea_pucch_place_of, &cell, &ue, s.wrapped_tti(), &place);
-        blocks.insert(place.block);
+    for (ltea_pucch_ue ue : ues) {
+        // The data of format 3 are on no cyclic shift.
+        for (int port = 0; ue.format != LTEA_PUCCH_3 && port < (ue.sortd ? 2 : 1); port++) {
+            ltea_pucch_place place;
+            checked(ltea_pucch_place_of, &cell, &ue, s.wrapped_tti(), &place);
+            blocks.insert(place.block);
+            std::swap(ue.resource, ue.second_resource);
+        }
     }
     return transformed(blocks, [&](int number) {
         ltea_pucch_usage usage;
@@ -111,7 +118,7 @@ pucch_ack_modulator::sptr pucch_ack_modulator::make(const ltea_cell &cell, const
     for (const ltea_pucch_ue &ue : ues) {
         if (ltea_pucch_has_cqi(ue.format))
             throw std::invalid_argument("a UE's format carries CQI; for the ACK modulator it must "
-                                        "be 1, 1a or 1b");
+                                        "be 1, 1a, 1b or 3");
     }
     return make_modulator<pucch_ack_modulator, false>("pucch_ack_modulator", cell, ues, first_tti);
 }

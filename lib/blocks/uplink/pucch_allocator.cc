@@ -48,9 +48,12 @@ public:
 
         const std::lock_guard<std::mutex> lock(d_mutex);
         d_resources.clear();
+        d_second_resources.clear();
         auto next = active.begin();
-        for (const ltea_pucch_ue &ue : d_ues)
+        for (const ltea_pucch_ue &ue : d_ues) {
+            d_second_resources.push_back(is_active(ue) && ue.sortd ? next->second_resource : -1);
             d_resources.push_back(is_active(ue) ? next++->resource : -1);
+        }
     }
 
     std::vector<int> resources() const override
@@ -64,7 +67,10 @@ private:
     {
         for (size_t i = 0; i < s.in.size(); i++)
             std::copy_n(s.input<int16_t>(i), d_ues.size(), s.output<int16_t>(i));
-        s.tag = with(s.tag, {{RESOURCES_KEY, resources()}});
+        const std::lock_guard<std::mutex> lock(d_mutex);
+        s.tag = with(s.tag, {{RESOURCES_KEY, d_resources}});
+        if (antenna_ports(d_ues) > 1)
+            s.tag = with(s.tag, {{SECOND_RESOURCES_KEY, d_second_resources}});
         return outcome::done;
     }
 
@@ -72,7 +78,7 @@ private:
     const ue_list d_ues;
     const bool d_spread;
     mutable std::mutex d_mutex;
-    std::vector<int> d_resources;
+    std::vector<int> d_resources, d_second_resources;
 };
 
 } // namespace

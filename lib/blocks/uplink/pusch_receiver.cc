@@ -54,6 +54,8 @@ public:
           d_detector(make_owned(ltea_pusch_detector_create, ltea_pusch_detector_destroy, &cell,
                                 std::accumulate(antennas.begin(), antennas.end(), 0)))
     {
+        checked(ltea_pusch_detector_set_cells, d_detector.get(), antennas.data(),
+                static_cast<int>(antennas.size()));
         if (standing) {
             const std::vector<ltea_pusch_plan> plans = plans_of(grants, 0);
             checked(ltea_shifts_check, plans.data(), static_cast<int>(plans.size()));

@@ -3,8 +3,9 @@
 static ltea_pucch_ue pucch_for(const ltea_ue_resources *ue, int ack_bits, int cqi_bits)
 {
     if (cqi_bits > 0)
-        return (ltea_pucch_ue){LTEA_PUCCH_2 + ack_bits, ue->cqi_resource, ue->rnti, cqi_bits};
-    return (ltea_pucch_ue){LTEA_PUCCH_1 + max_int(ack_bits, 1), ue->ack_resource, ue->rnti, 0};
+        return (ltea_pucch_ue){LTEA_PUCCH_2 + ack_bits, ue->cqi_resource, ue->rnti,
+                               .cqi_bits = cqi_bits};
+    return (ltea_pucch_ue){LTEA_PUCCH_1 + max_int(ack_bits, 1), ue->ack_resource, .rnti = ue->rnti};
 }
 
 static bool check_prbs(const ltea_cell *cell, const ltea_uplink_control *controls,

@@ -165,7 +165,7 @@ bool ltea_ul_receiver_expect(ltea_ul_receiver *r, int64_t tti, int rnti, int fir
                              int codewords, int tpc_db, ltea_error *error)
 {
     ltea_ul_ue *ue = ltea_ul_find_ue(r, rnti);
-    const ltea_pucch_ue pucch = {LTEA_PUCCH_1A, r->ul.common.n1_pucch_an + first_cce, rnti, 0};
+    const ltea_pucch_ue pucch = {LTEA_PUCCH_1A, r->ul.common.n1_pucch_an + first_cce, .rnti = rnti};
     if (!ue)
         return ltea_fail(error, "rnti %d is none of the UEs'", rnti);
     if (!ltea_check_long_tti(tti, error) ||

@@ -58,7 +58,8 @@ static void list_ue(const ltea_ul_receiver *r, ltea_ul_reading *readings, int re
     }
     /* A UE that has not yet taken up its reports answers on the resource of the CCE. */
     const ltea_pucch_ue ack = {LTEA_PUCCH_1 + due->ack_bits,
-                               r->ul.common.n1_pucch_an + due->first_cce, control->config.rnti, 0};
+                               r->ul.common.n1_pucch_an + due->first_cce,
+                               .rnti = control->config.rnti};
     route = (ltea_ul_route){.has_pucch = due->ack_bits > 0, .pucch = ack};
     add(r, readings, reading, &route, l);
 }

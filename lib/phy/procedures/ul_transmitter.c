@@ -196,7 +196,7 @@ bool ltea_ul_transmitter_feedback(ltea_ul_transmitter *t, const ltea_feedback *f
                                   int tpc, ltea_error *error)
 {
     const bool has_ack = f->ack != LTEA_DTX;
-    const ltea_pucch_ue pucch = {LTEA_PUCCH_1A, t->ul.common.n1_pucch_an + first_cce, 1, 0};
+    const ltea_pucch_ue pucch = {LTEA_PUCCH_1A, t->ul.common.n1_pucch_an + first_cce, .rnti = 1};
     if (!ltea_check_long_tti(f->tti, error) || (f->csi && !ltea_csi_check(f->csi, error)) ||
         (has_ack && (!ltea_check_range(error, "ack_bits", f->ack_bits, 1, 2) ||
                      !ltea_check_range(error, "the ACK field", f->ack, 0, (1 << f->ack_bits) - 1) ||

@@ -34,8 +34,11 @@ bool ltea_pucch_codes_jointly(const ltea_cell *cell)
 
 int ltea_pucch_ack_bits(ltea_pucch_format format)
 {
-    static const int ACK_BITS[] = {
-        [LTEA_PUCCH_1A] = 1, [LTEA_PUCCH_1B] = 2, [LTEA_PUCCH_2A] = 1, [LTEA_PUCCH_2B] = 2};
+    static const int ACK_BITS[] = {[LTEA_PUCCH_1A] = 1,
+                                   [LTEA_PUCCH_1B] = 2,
+                                   [LTEA_PUCCH_2A] = 1,
+                                   [LTEA_PUCCH_2B] = 2,
+                                   [LTEA_PUCCH_3] = 0};
     return ACK_BITS[format];
 }
 
@@ -77,8 +80,7 @@ static void describe_cqi(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti
     const int coded = channel->message_bits - on_pilot;
 
     uint8_t scrambling[MAX_CODED];
-    ltea_gold_bits((uint32_t)((tti % 10 + 1) * (2 * cell->cell_id + 1)) << 16 | ue->rnti, 0,
-                   MAX_CODED, scrambling);
+    ltea_gold_bits(ltea_pucch_scrambling(cell, ue, tti), 0, MAX_CODED, scrambling);
     uint16_t parity_of[MAX_CODED] = {0};
     for (int bit = 0; bit < coded; bit++) {
         const uint32_t word = data_symbols == LTE_DATA_SYMBOLS

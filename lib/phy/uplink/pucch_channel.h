@@ -18,7 +18,7 @@ enum {
 
 typedef struct {
     ltea_cf weight;
-    uint16_t parity_of[2]; /* message bits, for I and for Q */
+    uint32_t parity_of[2]; /* message bits, for I and for Q */
     uint8_t inverted[2];
 } ltea_pucch_symbol;
 
@@ -39,7 +39,28 @@ typedef struct {
     int shift[2][SLOT_SYMBOLS];
 } ltea_pucch_hopping;
 
-/* `ue` must have passed ltea_pucch_check. */
+static inline int ltea_pucch_ports(const ltea_pucch_ue *ue)
+{
+    return ue->sortd ? 2 : 1;
+}
+
+/* One port of a UE, as a UE of its own. */
+static inline ltea_pucch_ue ltea_pucch_on_port(const ltea_pucch_ue *ue, int port)
+{
+    ltea_pucch_ue alone = *ue;
+    alone.resource = port ? ue->second_resource : ue->resource;
+    alone.sortd = false;
+    return alone;
+}
+
+/* c_init of 5.4.2 and 5.4.2A. */
+static inline uint32_t ltea_pucch_scrambling(const ltea_cell *cell, const ltea_pucch_ue *ue,
+                                             int tti)
+{
+    return (uint32_t)((tti % 10 + 1) * (2 * cell->cell_id + 1)) << 16 | ue->rnti;
+}
+
+/* For formats 1x and 2x. `ue` must have passed ltea_pucch_check. */
 ltea_pucch_channel ltea_pucch_channel_of(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti);
 ltea_pucch_hopping ltea_pucch_hopping_of(const ltea_cell *cell, int tti);
 
@@ -57,7 +78,10 @@ int ltea_pucch_second_slot(const ltea_cell *cell, bool cqi, int tti);
  * which is S(n_s) of 5.4.1. It may be NULL. */
 ltea_pucch_place ltea_pucch_place_in(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti,
                                      bool turned[2]);
-int ltea_pucch_resource_count(const ltea_cell *cell, bool cqi);
+int ltea_pucch_resource_count(const ltea_cell *cell, bool cqi); /* of formats 2x, or 1x */
+int ltea_pucch_resources_for(const ltea_cell *cell, ltea_pucch_format format);
+
+/* Whether the first ports of two UEs cannot both send. */
 bool ltea_pucch_collide(const ltea_cell *cell, const ltea_pucch_ue *a, const ltea_pucch_ue *b);
 
 /* The shifts on which a block can have UEs. */
@@ -81,4 +105,18 @@ static inline ltea_cf ltea_pucch_symbol_value(const ltea_pucch_symbol *symbol, u
     static const float LEVELS[] = {0.70710678F, -0.70710678F};
     return CMPLXF(LEVELS[__builtin_parity(message & symbol->parity_of[0]) ^ symbol->inverted[0]],
                   LEVELS[__builtin_parity(message & symbol->parity_of[1]) ^ symbol->inverted[1]]);
+}
+
+/* The energy that a message explains is a sum over pairs of symbols, and each pair's share is a
+ * sum of four signs that are parities of the message. */
+static inline void ltea_pucch_add_pair(const ltea_pucch_symbol *a, const ltea_pucch_symbol *b,
+                                       ltea_cf product, float *metrics)
+{
+    const float share[2][2] = {{crealf(product), -cimagf(product)},
+                               {cimagf(product), crealf(product)}};
+    for (int i = 0; i < 2; i++) {
+        for (int j = 0; j < 2; j++)
+            metrics[a->parity_of[i] ^ b->parity_of[j]] +=
+                a->inverted[i] ^ b->inverted[j] ? -share[i][j] : share[i][j];
+    }
 }

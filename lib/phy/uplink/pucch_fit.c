@@ -106,20 +106,6 @@ static void correlate(const ltea_pucch_block *block, ltea_pucch_fit *fit, unsign
     }
 }
 
-/* The energy that a message explains is a sum over pairs of symbols, and each pair's share is a
- * sum of four signs that are parities of the message. */
-static void add_pair(const ltea_pucch_symbol *a, const ltea_pucch_symbol *b, ltea_cf product,
-                     float *metrics)
-{
-    const float share[2][2] = {{crealf(product), -cimagf(product)},
-                               {cimagf(product), crealf(product)}};
-    for (int i = 0; i < 2; i++) {
-        for (int j = 0; j < 2; j++)
-            metrics[a->parity_of[i] ^ b->parity_of[j]] +=
-                a->inverted[i] ^ b->inverted[j] ? -share[i][j] : share[i][j];
-    }
-}
-
 /* An ACK on the second pilot is decided from the pilots alone, since the estimate depends on it. */
 static const float PILOTS_FIRST = 1000;
 
@@ -146,8 +132,9 @@ static void add_slot_by_pilots(ltea_pucch_block *block, const ltea_pucch_fit *fi
             ltea_cf product = 0;
             for (int antenna = 0; antenna < block->antennas; antenna++)
                 product += fit->seen[0][slot][antenna][l] * conjf(fit->seen[0][slot][antenna][m]);
-            add_pair(&channel->symbol[slot][l], &channel->symbol[slot][m],
-                     (is_pilot ? PILOTS_FIRST : 1 / pilots + slope) * product, block->metrics);
+            ltea_pucch_add_pair(&channel->symbol[slot][l], &channel->symbol[slot][m],
+                                (is_pilot ? PILOTS_FIRST : 1 / pilots + slope) * product,
+                                block->metrics);
         }
     }
 }
@@ -172,8 +159,9 @@ static void add_slot_of_ack(ltea_pucch_block *block, const ltea_pucch_fit *fit, 
             product += (all - pilots) * conjf(pilots);
         }
     }
-    add_pair(&channel->symbol[slot][__builtin_ctz(~channel->pilots)],
-             &channel->symbol[slot][__builtin_ctz(channel->pilots)], product, block->metrics);
+    ltea_pucch_add_pair(&channel->symbol[slot][__builtin_ctz(~channel->pilots)],
+                        &channel->symbol[slot][__builtin_ctz(channel->pilots)], product,
+                        block->metrics);
 }
 
 static void add_slot(ltea_pucch_block *block, const ltea_pucch_fit *fit, unsigned terms, int slot)
@@ -198,7 +186,8 @@ static void add_slot(ltea_pucch_block *block, const ltea_pucch_fit *fit, unsigne
                     product += shape[l] * shape[m] * seen[l] * conjf(seen[m]);
                 }
             }
-            add_pair(&channel->symbol[slot][l], &channel->symbol[slot][m], product, block->metrics);
+            ltea_pucch_add_pair(&channel->symbol[slot][l], &channel->symbol[slot][m], product,
+                                block->metrics);
         }
     }
 }
@@ -289,6 +278,13 @@ float ltea_pucch_refit(ltea_pucch_block *block, ltea_pucch_fit *fit, unsigned te
     add_signal(block, fit, -1);
     erase(block);
     return change;
+}
+
+void ltea_pucch_isolate(ltea_pucch_block *block, ltea_pucch_fit *fit)
+{
+    add_signal(block, fit, 1);
+    correlate(block, fit, 1);
+    add_signal(block, fit, -1);
 }
 
 static bool always_equal(const ltea_pucch_symbol *a, const ltea_pucch_symbol *b)

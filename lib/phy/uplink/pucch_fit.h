@@ -42,6 +42,9 @@ void ltea_pucch_probe(ltea_pucch_block *block, ltea_pucch_fit *fit);
  * Returns the energy by which its old terms changed. */
 float ltea_pucch_refit(ltea_pucch_block *block, ltea_pucch_fit *fit, unsigned terms);
 
+/* Leaves in fit->seen[0] the UE's own shift, with none but the other UEs taken out. */
+void ltea_pucch_isolate(ltea_pucch_block *block, ltea_pucch_fit *fit);
+
 /* After a probe of a UE with no terms: the energy of everything that it could have sent in a
  * slot through a flat channel, and the dimensions that this spans on each antenna. */
 float ltea_pucch_span(const ltea_pucch_block *block, const ltea_pucch_fit *fit, int slot,

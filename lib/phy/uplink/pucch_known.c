@@ -12,6 +12,9 @@ bool ltea_pucch_receive_known(const ltea_cell *cell, const ltea_pucch_ue *ue, in
         !ltea_pucch_check(cell, ue, 1, error) || !ltea_check_truth(truth, 1, 1, error) ||
         !ltea_check_range(error, "false_alarm", false_alarm, 0, 1))
         return false;
+    if (ue->format == LTEA_PUCCH_3 || ue->sortd)
+        return ltea_fail(error,
+                         "detection with the true channel is for one port on formats 1x or 2x");
     const ltea_pucch_channel channel = ltea_pucch_channel_of(cell, ue, tti);
     const ltea_pucch_hopping hopping = ltea_pucch_hopping_of(cell, tti);
     float metrics[1 << MAX_MESSAGE_BITS];

@@ -8,9 +8,10 @@
  *
  * On neighbouring shifts, a weak UE and a strong UE's late echo look much alike. Where that could
  * matter, the block is explained twice, once preferring each, and the thriftier account wins. */
-#include "uplink/pucch_noise.h"
+#include "uplink/pucch_sortd.h"
 
 #include "simd/kernels.h"
+#include "uplink/pucch3.h"
 
 enum { MAX_STAGES = 32 };
 
@@ -33,10 +34,13 @@ struct ltea_pucch_receiver {
     double false_alarm;
     ltea_cf dft[SHIFTS][SHIFTS];
     ltea_pucch_block block;
+    ltea_pucch3_receiver *format_3;
+    ltea_sortd_port sortd[LTEA_MAX_SORTD_UES][2];
 
     /* Of the block in hand. The listed UEs come first. */
     ltea_pucch_fit fits[MAX_BLOCK_USERS];
     int listed_as[MAX_BLOCK_USERS];
+    ltea_sortd_port *port_of[MAX_BLOCK_USERS]; /* NULL for a UE of one port */
     int listed, count;
     int symbols[2];
     float min_noise;
@@ -60,7 +64,8 @@ ltea_pucch_receiver *ltea_pucch_receiver_create(const ltea_cell *cell, int anten
             r->dft[k][n] = phasor((double)(-n * k) / SHIFTS) / sqrtf(SHIFTS);
     }
     ltea_pucch_block_init(&r->block, antennas);
-    return r;
+    ADD_PART(r, format_3, ltea_pucch3_receiver_create(&r->cell, antennas, false_alarm, error));
+    return ltea_finish(r);
 }
 
 void ltea_pucch_receiver_destroy(ltea_pucch_receiver *receiver)
@@ -85,6 +90,12 @@ static void add_user(ltea_pucch_receiver *r, const ltea_pucch_ue *ue, int tti)
         r->symbols[slot] = max_int(r->symbols[slot], fit->channel.symbols[slot]);
 }
 
+/* Format 3 combines its ports by itself. */
+static bool is_combined(const ltea_pucch_ue *ue)
+{
+    return ue->sortd && ue->format != LTEA_PUCCH_3;
+}
+
 static void gather_users(ltea_pucch_receiver *r, const ltea_pucch_ue *ues, int count, int block,
                          int tti)
 {
@@ -92,13 +103,17 @@ static void gather_users(ltea_pucch_receiver *r, const ltea_pucch_ue *ues, int c
     const int ack_resources = ltea_pucch_ack_resources(&r->cell, block, &first);
     bool listed[MAX_BLOCK_USERS] = {0};
     r->count = r->symbols[0] = r->symbols[1] = 0;
-    for (int i = 0; i < count; i++) {
-        if (ltea_pucch_block_of(&r->cell, &ues[i]) != block)
-            continue;
-        r->listed_as[r->count] = i;
-        add_user(r, &ues[i], tti);
-        if (!ltea_pucch_has_cqi(ues[i].format))
-            listed[ues[i].resource - first] = true;
+    for (int i = 0, with_sortd = 0; i < count; with_sortd += is_combined(&ues[i++])) {
+        for (int port = 0; port < ltea_pucch_ports(&ues[i]); port++) {
+            const ltea_pucch_ue ue = ltea_pucch_on_port(&ues[i], port);
+            if (ltea_pucch_block_of(&r->cell, &ue) != block)
+                continue;
+            r->listed_as[r->count] = i;
+            r->port_of[r->count] = ues[i].sortd ? &r->sortd[with_sortd][port] : NULL;
+            add_user(r, &ue, tti);
+            if (!ltea_pucch_has_cqi(ue.format))
+                listed[ue.resource - first] = true;
+        }
     }
     r->listed = r->count;
     /* Where CQI can take any shift, only a listed ACK UE shows that its shift is for ACK. */
@@ -321,6 +336,15 @@ static bool start_block(ltea_pucch_receiver *r, const ltea_pucch_hopping *hoppin
     return power > 1e-30F && power < 1e30F;
 }
 
+static void keep_port(ltea_pucch_receiver *r, int user)
+{
+    ltea_sortd_port *port = r->port_of[user];
+    ltea_pucch_isolate(&r->block, &r->fits[user]);
+    memcpy(port->seen, r->fits[user].seen[0], sizeof port->seen);
+    port->noise = r->noise;
+    port->min_noise = r->min_noise;
+}
+
 static void receive_block(ltea_pucch_receiver *r, const ltea_pucch_hopping *hopping, int block,
                           const ltea_pucch_ue *ues, const ltea_cf *grids,
                           ltea_pucch_result *results)
@@ -340,8 +364,12 @@ static void receive_block(ltea_pucch_receiver *r, const ltea_pucch_hopping *hopp
             first = a;
         else if (a.residual + a.price * noise_power >= first.residual + first.price * noise_power)
             return;
-        for (int user = 0; user < r->listed; user++)
-            results[r->listed_as[user]] = report(r, user, ues[r->listed_as[user]].format);
+        for (int user = 0; user < r->listed; user++) {
+            if (r->port_of[user])
+                keep_port(r, user);
+            else
+                results[r->listed_as[user]] = report(r, user, ues[r->listed_as[user]].format);
+        }
     }
 }
 
@@ -350,16 +378,37 @@ bool ltea_pucch_receive(ltea_pucch_receiver *r, const ltea_pucch_ue *ues, int co
 {
     if (!ltea_check_tti(tti, error) || !ltea_pucch_check(&r->cell, ues, count, error))
         return false;
-    const ltea_pucch_hopping hopping = ltea_pucch_hopping_of(&r->cell, tti);
-    bool done[LTEA_MAX_PRB] = {0};
+    int on_format_3 = 0;
+    int with_sortd = 0;
+    bool in_use[LTEA_MAX_PRB] = {0};
     for (int i = 0; i < count; i++) {
-        const int block = ltea_pucch_block_of(&r->cell, &ues[i]);
-        if (done[block])
-            continue;
-        done[block] = true;
-        gather_users(r, ues, count, block, tti);
-        receive_block(r, &hopping, block, ues, grids, results);
+        on_format_3 += ues[i].format == LTEA_PUCCH_3;
+        with_sortd += is_combined(&ues[i]);
+        for (int port = 0; ues[i].format != LTEA_PUCCH_3 && port < ltea_pucch_ports(&ues[i]);
+             port++) {
+            const ltea_pucch_ue ue = ltea_pucch_on_port(&ues[i], port);
+            in_use[ltea_pucch_block_of(&r->cell, &ue)] = true;
+        }
     }
+    if (!ltea_check_range(error, "the number of UEs on format 3", on_format_3, 0,
+                          LTEA_MAX_PUCCH3_UES) ||
+        !ltea_check_range(error, "the number of UEs with SORTD", with_sortd, 0, LTEA_MAX_SORTD_UES))
+        return false;
+    memset(r->sortd, 0, with_sortd * sizeof *r->sortd);
+    const ltea_pucch_hopping hopping = ltea_pucch_hopping_of(&r->cell, tti);
+    for (int block = 0; block < r->cell.n_prb; block++) {
+        if (in_use[block]) {
+            gather_users(r, ues, count, block, tti);
+            receive_block(r, &hopping, block, ues, grids, results);
+        }
+    }
+    for (int i = 0, next = 0; i < count; i++) {
+        if (is_combined(&ues[i]))
+            results[i] = ltea_sortd_combine(&r->cell, &ues[i], tti, r->sortd[next++],
+                                            r->block.antennas, r->false_alarm, r->block.metrics);
+    }
+    if (on_format_3 > 0)
+        ltea_pucch3_receive(r->format_3, ues, count, tti, grids, results);
     return true;
 }
 

@@ -1,5 +1,5 @@
 /* Which PUCCH resources a cell has, and where they lie: TS 36.211 5.4 and 5.4.3. */
-#include "uplink/pucch_channel.h"
+#include "uplink/pucch3.h"
 
 /* TS 36.211 tables 5.4.1-2, 5.5.2.2.1-2 and 5.5.2.2.2-1, for the normal and the extended prefix. */
 /* clang-format off */
@@ -25,7 +25,7 @@ const ltea_pucch_structure *ltea_pucch_structure_of(const ltea_cell *cell, bool 
 
 bool ltea_pucch_has_cqi(ltea_pucch_format format)
 {
-    return format >= LTEA_PUCCH_2;
+    return format >= LTEA_PUCCH_2 && format <= LTEA_PUCCH_2B;
 }
 
 bool ltea_pucch_has_ack(ltea_pucch_format format)
@@ -94,8 +94,16 @@ int ltea_pucch_resource_count(const ltea_cell *cell, bool cqi)
     return SHIFTS * cell->pucch_n_rb2 + (mixed ? SHIFTS - cell->pucch_n_cs1 - 2 : 0);
 }
 
+int ltea_pucch_resources_for(const ltea_cell *cell, ltea_pucch_format format)
+{
+    return format == LTEA_PUCCH_3 ? PUCCH3_RESOURCES * cell->n_prb
+                                  : ltea_pucch_resource_count(cell, ltea_pucch_has_cqi(format));
+}
+
 int ltea_pucch_block_of(const ltea_cell *cell, const ltea_pucch_ue *ue)
 {
+    if (ue->format == LTEA_PUCCH_3)
+        return ue->resource / PUCCH3_RESOURCES;
     if (ltea_pucch_has_cqi(ue->format))
         return ue->resource / (ltea_pucch_lte_resources(cell) ? SHIFTS : shifts_of(cell));
     int block = 0;
@@ -145,6 +153,8 @@ static void place_lte_cqi(const ltea_cell *cell, int resource, ltea_pucch_place 
 ltea_pucch_place ltea_pucch_place_in(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti,
                                      bool turned[2])
 {
+    if (ue->format == LTEA_PUCCH_3)
+        return ltea_pucch3_port_of(cell, ue->resource, tti).place;
     const bool cqi = ltea_pucch_has_cqi(ue->format);
     ltea_pucch_place place = {.block = ltea_pucch_block_of(cell, ue),
                               .symbols = ltea_pucch_structure_of(cell, cqi)->symbols,
@@ -175,6 +185,11 @@ ltea_pucch_place ltea_pucch_place_in(const ltea_cell *cell, const ltea_pucch_ue 
 
 bool ltea_pucch_collide(const ltea_cell *cell, const ltea_pucch_ue *a, const ltea_pucch_ue *b)
 {
+    if (a->format == LTEA_PUCCH_3 || b->format == LTEA_PUCCH_3) {
+        const int occs = PUCCH3_RESOURCES - (cell->shortened_subframes != 0);
+        return ltea_pucch_block_of(cell, a) == ltea_pucch_block_of(cell, b) &&
+               (a->format != b->format || a->resource % occs == b->resource % occs);
+    }
     if (ltea_pucch_has_cqi(a->format) == ltea_pucch_has_cqi(b->format))
         return a->resource == b->resource;
     if (ltea_pucch_lte_resources(cell))
@@ -191,9 +206,13 @@ int ltea_pucch_block_prb(const ltea_cell *cell, int block, int slot)
 
 bool ltea_pucch_check_fields(const ltea_pucch_ue *ue, ltea_error *error)
 {
-    return ltea_check_range(error, "format", ue->format, LTEA_PUCCH_1, LTEA_PUCCH_2B) &&
+    return ltea_check_range(error, "format", ue->format, LTEA_PUCCH_1, LTEA_PUCCH_3) &&
            ltea_check_range(error, "resource", ue->resource, 0,
                             MAX_BLOCK_USERS * LTEA_MAX_PRB - 1) &&
+           (!ue->sortd || ltea_check_range(error, "second_resource", ue->second_resource, 0,
+                                           MAX_BLOCK_USERS * LTEA_MAX_PRB - 1)) &&
+           (ue->format != LTEA_PUCCH_3 ||
+            ltea_check_range(error, "ack_bits", ue->ack_bits, 1, LTEA_MAX_PUCCH3_BITS)) &&
            ltea_check_range(error, "rnti", ue->rnti, 1, 0xFFFF) &&
            (!ltea_pucch_has_cqi(ue->format) ||
             ltea_check_range(error, "cqi_bits", ue->cqi_bits, 1, LTEA_MAX_CQI_BITS));
@@ -208,12 +227,36 @@ static bool check_resource(const ltea_cell *cell, const ltea_pucch_ue *ue, ltea_
         !ltea_check_range(error, joint ? "cqi_bits, coded with the ACK," : "cqi_bits", ue->cqi_bits,
                           1, ltea_pucch_code_bits(s->symbols - count_bits(s->pilots)) - joint))
         return false;
-    const int count = ltea_pucch_resource_count(cell, cqi);
+    const int count = ltea_pucch_resources_for(cell, ue->format);
     if (count == 0)
         return ltea_fail(error,
                          "pucch_n_rb2 is %d, which leaves the cell no resource for formats %s",
                          cell->pucch_n_rb2, cqi ? "2x" : "1x");
-    return ltea_check_range(error, "resource", ue->resource, 0, count - 1);
+    return ltea_check_range(error, "resource", ue->resource, 0, count - 1) &&
+           (!ue->sortd ||
+            ltea_check_range(error, "second_resource", ue->second_resource, 0, count - 1));
+}
+
+/* `i` and `j` are the UEs' numbers, which are equal for the two ports of one. */
+static bool check_apart(const ltea_cell *cell, const ltea_pucch_ue *a, int i,
+                        const ltea_pucch_ue *b, int j, ltea_error *error)
+{
+    if (!ltea_pucch_collide(cell, a, b))
+        return true;
+    const int on_format_3 = (a->format == LTEA_PUCCH_3) + (b->format == LTEA_PUCCH_3);
+    if (on_format_3 == 1)
+        return ltea_fail(error, "UEs %d and %d collide: format 3 takes the whole of PRB pair %d", i,
+                         j, ltea_pucch_block_of(cell, a));
+    if (on_format_3 == 2 && a->resource != b->resource)
+        return ltea_fail(error, "resources %d and %d of format 3 collide in shortened subframes",
+                         a->resource, b->resource);
+    if (i == j)
+        return ltea_fail(error, "both ports of UE %d have resource %d", i, a->resource);
+    if (ltea_pucch_has_cqi(a->format) == ltea_pucch_has_cqi(b->format))
+        return ltea_fail(error, "UEs %d and %d both have resource %d", i, j, a->resource);
+    return ltea_fail(
+        error, "UEs %d and %d collide: a CQI resource takes the whole shift of an ACK resource", i,
+        j);
 }
 
 bool ltea_pucch_check(const ltea_cell *cell, const ltea_pucch_ue *ues, int count, ltea_error *error)
@@ -221,16 +264,16 @@ bool ltea_pucch_check(const ltea_cell *cell, const ltea_pucch_ue *ues, int count
     for (int i = 0; i < count; i++) {
         if (!ltea_pucch_check_fields(&ues[i], error) || !check_resource(cell, &ues[i], error))
             return false;
-        for (int other = 0; other < i; other++) {
-            if (!ltea_pucch_collide(cell, &ues[other], &ues[i]))
-                continue;
-            if (ltea_pucch_has_cqi(ues[other].format) == ltea_pucch_has_cqi(ues[i].format))
-                return ltea_fail(error, "UEs %d and %d both have resource %d", other, i,
-                                 ues[i].resource);
-            return ltea_fail(
-                error,
-                "UEs %d and %d collide: a CQI resource takes the whole shift of an ACK resource",
-                other, i);
+        for (int port = 0; port < ltea_pucch_ports(&ues[i]); port++) {
+            const ltea_pucch_ue own = ltea_pucch_on_port(&ues[i], port);
+            /* Against each port that comes before it. */
+            for (int n = 0; n < 2 * i + port; n++) {
+                if (n % 2 >= ltea_pucch_ports(&ues[n / 2]))
+                    continue;
+                const ltea_pucch_ue other = ltea_pucch_on_port(&ues[n / 2], n % 2);
+                if (!check_apart(cell, &other, n / 2, &own, i, error))
+                    return false;
+            }
         }
     }
     return true;

@@ -6,6 +6,7 @@
 #include "mimo/channel_checks.h"
 #include "simd/kernels.h"
 #include "uplink/phase_tracking.h"
+#include "uplink/pusch_diversity.h"
 #include "uplink/pusch_estimator.h"
 #include "uplink/uci.h"
 #include "uplink/whitening.h"
@@ -59,6 +60,24 @@ void ltea_pusch_detector_destroy(ltea_pusch_detector *detector)
     ltea_free(detector);
 }
 
+bool ltea_pusch_detector_set_cells(ltea_pusch_detector *detector, const int *antennas, int cells,
+                                   ltea_error *error)
+{
+    if (!ltea_check_range(error, "cells", cells, 1, detector->antennas))
+        return false;
+    int sum = 0;
+    for (int i = 0; i < cells; i++) {
+        if (!ltea_check_antennas(antennas[i], error))
+            return false;
+        sum += antennas[i];
+    }
+    if (sum != detector->antennas)
+        return ltea_fail(error, "the cells have %d antennas, and the detector has %d", sum,
+                         detector->antennas);
+    ltea_pusch_estimator_set_cells(detector->estimator, antennas, cells);
+    return true;
+}
+
 static unsigned users_on(const ltea_pusch_plan *plans, int count, int slot, int prb)
 {
     unsigned users = 0;
@@ -107,11 +126,11 @@ static void assume_noise(const ltea_pusch_detector *d, segment *s)
         s->whitener.matrix[antenna][antenna] = 1 / sqrtf(fmaxf(s->truths->noise_power, 1e-9F));
 }
 
-/* What a pilot's channel adds to a layer's. */
+/* What a pilot's channel adds to a layer's, or with transmit diversity to a port's. */
 static ltea_cf pilot_share(const ltea_pusch_plan *plan, int pilot, int layer)
 {
     const ltea_uplink_grant *grant = &plan->grant;
-    return grant->per_antenna
+    return grant->per_antenna && !grant->diversity
                ? plan->precoder[pilot * grant->layers + layer] * sqrtf((float)grant->ports)
                : (float)(pilot == layer);
 }
@@ -157,22 +176,29 @@ static bool detect_segment(ltea_pusch_detector *d, const segment *s, const ltea_
     const int count = s->prbs * LTEA_PRB_SUBCARRIERS;
     const int n_re = s->rows * count;
     int streams = 0;
+    ltea_diversity_job job = {.antennas = d->antennas, .rows = s->rows, .subcarriers = count};
     for (unsigned left = s->users; left; left &= left - 1) {
-        for (int layer = 0; layer < s->plans[__builtin_ctz(left)].grant.layers; layer++) {
+        const ltea_uplink_grant *grant = &s->plans[__builtin_ctz(left)].grant;
+        const int ports = grant->diversity ? grant->ports : 1;
+        for (int layer = 0; layer < grant->layers * ports; layer++) {
             if (streams == LTEA_MAX_LAYERS)
                 return ltea_fail(error, "PRB %d has more than %d layers", s->first_prb,
                                  LTEA_MAX_LAYERS);
             layer_channel(d, s, __builtin_ctz(left), layer,
                           d->channel + streams++ * d->antennas * n_re);
         }
+        for (int layer = 0; layer < grant->layers; layer++)
+            job.ports[job.layers++] = ports;
     }
     for (int row = 0; row < s->rows; row++)
         ltea_whiten(&s->whitener,
                     grids + (s->plans->symbol[s->first_row + row] * d->cell.n_prb + s->first_prb) *
                                 LTEA_PRB_SUBCARRIERS,
                     ltea_grid_size(&d->cell), 1, count, false, d->received + row * count, n_re);
-    if (!ltea_mmse_detect(d->antennas, streams, 0, d->received, d->channel, 1, n_re, d->symbols,
-                          d->sinr, error))
+    if (job.layers < streams)
+        ltea_diversity_detect(&job, d->received, d->channel, d->symbols, d->sinr);
+    else if (!ltea_mmse_detect(d->antennas, streams, 0, d->received, d->channel, 1, n_re,
+                               d->symbols, d->sinr, error))
         return false;
 
     int at = 0;
@@ -247,6 +273,10 @@ bool ltea_pusch_detect_known(ltea_pusch_detector *d, const ltea_pusch_plan *plan
         return false;
     for (int i = 0; i < count; i++) {
         const int layers = plans[i].grant.layers;
+        if (truths && plans[i].grant.diversity)
+            return ltea_fail(error,
+                             "RNTI %d has transmit diversity, so its layer has no true channel",
+                             plans[i].grant.rnti);
         if (truths && !ltea_check_truth(&truths[i], layers, layers, error))
             return false;
         if (!detections[i].symbols)
@@ -285,8 +315,8 @@ bool ltea_pusch_detector_channel(const ltea_pusch_detector *d, const ltea_pusch_
         return false;
     const ltea_pusch_plan *plan = &plans[user];
     const ltea_uplink_channel *channel = &d->channels[user];
-    const bool estimated =
-        channel->pilots == plan->pilots.count && channel->subcarriers == plan->subcarriers;
+    const bool estimated = !plan->grant.diversity && channel->pilots == plan->pilots.count &&
+                           channel->subcarriers == plan->subcarriers;
     const int symbols = ltea_symbols(&d->cell);
     const int links = plan->grant.layers * d->antennas;
     memset(gains, 0, sizeof *gains * links * ltea_grid_size(&d->cell));

@@ -4,7 +4,10 @@
  * average over three subcarriers and apply a Wiener filter that is fitted to the UE.
  *
  * Each pilot has two parts: the mean of the slots and their change, or if the UE hops, each
- * slot. */
+ * slot.
+ *
+ * In joint reception a UE is at another distance from each cell, so the cells are estimated one
+ * after another. */
 #include "uplink/pusch_estimator.h"
 
 #include "base/base.h"
@@ -37,12 +40,16 @@ typedef struct {
     bool observable[LTEA_MAX_UPLINK_LAYERS][2];
     double room_us; /* up to the next pilot's shift */
     ltea_delay delay;
-    float change_error;
+    float absorbed, change_error; /* in the cell in hand */
+    float mean_change_error;      /* over all antennas */
+    float best_power;             /* per antenna, in any cell */
 } user;
 
 struct ltea_pusch_estimator {
     ltea_cell cell;
     int antennas;
+    int cells, antennas_of[LTEA_MAX_ANTENNAS];
+    int first, end; /* the antennas of the cell in hand */
     ltea_wiener_pattern patterns[WINDOW_PRBS];
     ltea_wiener_source sources[2 * LTEA_MAX_UPLINK_LAYERS];
     user users[LTEA_MAX_GRANTS];
@@ -59,7 +66,8 @@ ltea_pusch_estimator *ltea_pusch_estimator_create(const ltea_cell *cell, int ant
         return NULL;
     const size_t both_slots = 2 * ltea_subcarriers(cell);
     e->cell = *cell;
-    e->antennas = antennas;
+    e->antennas = e->antennas_of[0] = antennas;
+    e->cells = 1;
     ADD_ARRAY(e, residual, antennas * both_slots, error);
     ADD_ARRAY(e, sequences, MAX_LOAD * both_slots, error);
     ADD_ARRAY(e, parts, MAX_LOAD * antennas * both_slots, error);
@@ -70,6 +78,12 @@ ltea_pusch_estimator *ltea_pusch_estimator_create(const ltea_cell *cell, int ant
         ltea_wiener_pattern_init(&e->patterns[prbs - 1], centres, prbs * BLOCKS_PER_PRB,
                                  prbs * LTEA_PRB_SUBCARRIERS, WIENER_NO_DC);
     return ltea_finish(e);
+}
+
+void ltea_pusch_estimator_set_cells(ltea_pusch_estimator *estimator, const int *antennas, int cells)
+{
+    estimator->cells = cells;
+    memcpy(estimator->antennas_of, antennas, cells * sizeof *antennas);
 }
 
 const ltea_cf *ltea_pusch_residual(const ltea_pusch_estimator *estimator, int slot)
@@ -148,10 +162,11 @@ static void search_delay(ltea_pusch_estimator *e, user *u)
     const int count = u->plan->subcarriers;
     const int lags = min_int(DELAY_LAGS, count);
     ltea_cf correlation[DELAY_LAGS] = {0};
-    for (int i = 0; i < 2 * u->plan->pilots.count * e->antennas; i++) {
-        if (!is_mean(u, i / e->antennas))
+    const int antennas = e->end - e->first;
+    for (int i = 0; i < 2 * u->plan->pilots.count * antennas; i++) {
+        if (!is_mean(u, i / antennas))
             continue;
-        despread(e, u, i / e->antennas, i % e->antennas);
+        despread(e, u, i / antennas, e->first + i % antennas);
         for (int lag = 1; lag < lags; lag++) {
             ltea_cf sum = 0;
             volk_32fc_x2_conjugate_dot_prod_32fc(&sum, e->despread + lag, e->despread, count - lag);
@@ -179,7 +194,7 @@ static void coarse_round(ltea_pusch_estimator *e, const user *u, int source)
 {
     const int length = LTEA_PRB_SUBCARRIERS * (u->plan->grant.comb ? 2 : 1);
     const float gain = 1 / (float)length;
-    for (int antenna = 0; antenna < e->antennas; antenna++) {
+    for (int antenna = e->first; antenna < e->end; antenna++) {
         const ltea_cf *part = part_of(e, u, source, antenna);
         despread(e, u, source, antenna);
         for (int first = 0; first < u->plan->subcarriers; first += length) {
@@ -198,7 +213,7 @@ static void measure_blocks(ltea_pusch_estimator *e, const user *u, int source)
 {
     const ltea_cf turn = u->delay.phase[1];
     const int comb = u->plan->grant.comb;
-    for (int antenna = 0; antenna < e->antennas; antenna++) {
+    for (int antenna = e->first; antenna < e->end; antenna++) {
         const ltea_cf *part = part_of(e, u, source, antenna);
         const ltea_cf *z = e->despread;
         despread(e, u, source, antenna);
@@ -214,9 +229,10 @@ static void refine_delay(ltea_pusch_estimator *e, user *u)
 {
     ltea_delay_sums sums = {0};
     const ltea_cf known = u->delay.phase[BLOCK];
-    for (int i = 0; i < 2 * u->plan->pilots.count * e->antennas; i++) {
-        const ltea_cf *blocks = e->blocks[i / e->antennas][i % e->antennas];
-        if (is_mean(u, i / e->antennas))
+    const int antennas = e->end - e->first;
+    for (int i = 0; i < 2 * u->plan->pilots.count * antennas; i++) {
+        const ltea_cf *blocks = e->blocks[i / antennas][e->first + i % antennas];
+        if (is_mean(u, i / antennas))
             ltea_delay_add(&sums, blocks, u->plan->subcarriers / BLOCK - 1);
     }
     sums.product *= conjf(known);
@@ -229,7 +245,7 @@ static void filter_source(ltea_pusch_estimator *e, const user *u, int source,
                           const ltea_wiener_filter *filter)
 {
     const int n_prb = u->plan->grant.n_prb;
-    for (int antenna = 0; antenna < e->antennas; antenna++) {
+    for (int antenna = e->first; antenna < e->end; antenna++) {
         ltea_wiener_slide(filter, e->blocks[source][antenna], n_prb, 1, e->update);
         replace(e, u, source, antenna);
     }
@@ -249,20 +265,20 @@ static void fine_round(ltea_pusch_estimator *e, user *u, bool find_delay)
         refine_delay(e, u);
     for (int i = 0; i < count; i++) {
         e->sources[i] = (ltea_wiener_source){.sums[0].pattern = pattern};
-        for (int antenna = 0; antenna < e->antennas; antenna++)
+        for (int antenna = e->first; antenna < e->end; antenna++)
             ltea_wiener_add(e->sources[i].sums, &u->delay, e->blocks[sources[i]][antenna],
                             u->plan->grant.n_prb / window);
     }
     ltea_wiener_fit fit = {.widest_us = u->room_us};
     const bool fitted = ltea_wiener_fit_sources(e->sources, count, &fit);
-    u->channel->absorbed = u->change_error = 0;
+    u->absorbed = u->change_error = 0;
     for (int i = 0; fitted && i < count; i++) {
         ltea_wiener_filter filter;
         ltea_wiener_design(pattern, &fit, e->sources[i].power, &u->delay, 1, &filter);
         if (!u->alone) /* the sources before it have changed the residual */
             measure_blocks(e, u, sources[i]);
         filter_source(e, u, sources[i], &filter);
-        u->channel->absorbed += e->sources[i].error / fit.noise / (2 * BLOCK);
+        u->absorbed += e->sources[i].error / fit.noise / (2 * BLOCK);
         u->change_error += sources[i] % 2 ? e->sources[i].error : 0;
     }
 }
@@ -315,7 +331,6 @@ static void describe_time(const ltea_pusch_estimator *e, const user *u)
                 cross += sum / (float)per_part;
         }
     }
-    channel->delay = -u->delay.turns / LTEA_SUBCARRIER_HZ;
     channel->power = (float)((power[0] + power[1]) / (u->plan->grant.hopping ? 2 : 1));
     if (u->plan->grant.hopping) {
         for (int l = 0; l < 2 * per_slot; l++)
@@ -327,7 +342,7 @@ static void describe_time(const ltea_pusch_estimator *e, const user *u)
     const double angle = isfinite(cabs(between)) ? carg(between) : 0;
     const double steady = (power[0] + power[1] + cabs(between)) / 2;
     const double change = power[0] + power[1] - steady;
-    const double trust = change > 0 ? change / (change + u->change_error) : 0;
+    const double trust = change > 0 ? change / (change + u->mean_change_error) : 0;
     channel->frequency = (float)(angle / (2 * M_PI * 0.5e-3));
     float weights[LTEA_MAX_SYMBOLS][LTEA_MAX_SYMBOLS];
     ltea_doppler_weights(u->plan->pilot_symbol[0], u->plan->pilot_symbol[1], steady, change,
@@ -373,11 +388,28 @@ static bool begin(ltea_pusch_estimator *e, const ltea_pusch_plan *plans, int cou
     return true;
 }
 
-bool ltea_pusch_estimate(ltea_pusch_estimator *e, const ltea_pusch_plan *plans, int count,
-                         const ltea_cf *grids, ltea_uplink_channel *channels, ltea_error *error)
+/* Adds the cell in hand to what is known of the UE over all cells. */
+static void sum_up(const ltea_pusch_estimator *e, user *u)
 {
-    if (!begin(e, plans, count, grids, channels, error))
-        return false;
+    const int antennas = e->end - e->first;
+    const float share = (float)antennas / (float)e->antennas;
+    u->channel->absorbed += share * u->absorbed;
+    u->mean_change_error += share * u->change_error;
+    float power = 0;
+    for (int source = 0; e->cells > 1 && source < 2 * u->plan->pilots.count; source++) {
+        const ltea_cf *part = part_of(e, u, source, e->first);
+        ltea_cf sum = 0;
+        volk_32fc_x2_conjugate_dot_prod_32fc(&sum, part, part, antennas * u->plan->subcarriers);
+        power += crealf(sum) / (float)antennas;
+    }
+    if (power >= u->best_power) {
+        u->best_power = power;
+        u->channel->delay = -u->delay.turns / LTEA_SUBCARRIER_HZ;
+    }
+}
+
+static void estimate_cell(ltea_pusch_estimator *e, int count)
+{
     for (user *u = e->users; u < e->users + count; u++)
         search_delay(e, u);
     for (int round = 0; round < COARSE_ROUNDS; round++) {
@@ -394,6 +426,21 @@ bool ltea_pusch_estimate(ltea_pusch_estimator *e, const ltea_pusch_plan *plans, 
             if (round == 0 || !u->alone)
                 fine_round(e, u, round > 0 || u->alone);
         }
+    }
+    for (user *u = e->users; u < e->users + count; u++)
+        sum_up(e, u);
+}
+
+bool ltea_pusch_estimate(ltea_pusch_estimator *e, const ltea_pusch_plan *plans, int count,
+                         const ltea_cf *grids, ltea_uplink_channel *channels, ltea_error *error)
+{
+    if (!begin(e, plans, count, grids, channels, error))
+        return false;
+    e->end = 0;
+    for (int cell = 0; cell < e->cells; cell++) {
+        e->first = e->end;
+        e->end += e->antennas_of[cell];
+        estimate_cell(e, count);
     }
     for (user *u = e->users; u < e->users + count; u++)
         describe_time(e, u);

@@ -19,6 +19,10 @@ typedef struct {
 ltea_pusch_estimator *ltea_pusch_estimator_create(const ltea_cell *cell, int antennas,
                                                   ltea_error *error);
 
+/* So many antennas, in a row, belong to each cell. They must add up to the estimator's. */
+void ltea_pusch_estimator_set_cells(ltea_pusch_estimator *estimator, const int *antennas,
+                                    int cells);
+
 /* The plans may have at most 12 pilots on each PRB, on average over the band. */
 bool ltea_pusch_estimate(ltea_pusch_estimator *estimator, const ltea_pusch_plan *plans, int count,
                          const ltea_cf *grids, ltea_uplink_channel *channels, ltea_error *error);

@@ -4,6 +4,7 @@
 #include "base/base.h"
 #include "grid/fft.h"
 #include "simd/kernels.h"
+#include "uplink/pusch_diversity.h"
 #include "uplink/uci.h"
 
 enum { MAX_BITS = MAX_PLACES * 2 * 6 };
@@ -83,6 +84,8 @@ bool ltea_pusch_modulate(ltea_pusch_modulator *m, const ltea_pusch_plan *plan,
     ltea_cf weights[LENGTH(plan->precoder)];
     for (int i = 0; i < LENGTH(weights); i++)
         weights[i] = plan->precoder[i] / sqrtf((float)plan->subcarriers);
+    if (grant->diversity)
+        weights[0] = 1 / sqrtf((float)(grant->ports * plan->subcarriers));
     memset(ports, 0, sizeof *ports * grant->ports * size);
     for (int i = 0; i < plan->symbols; i++) {
         for (int layer = 0; layer < grant->layers; layer++)
@@ -91,9 +94,11 @@ bool ltea_pusch_modulate(ltea_pusch_modulator *m, const ltea_pusch_plan *plan,
         ltea_cf *row =
             ports + plan->symbol[i] * ltea_subcarriers(plan->cell) +
             plan->first_prb[2 * plan->symbol[i] / ltea_symbols(plan->cell)] * LTEA_PRB_SUBCARRIERS;
-        for (int port = 0; port < grant->ports; port++)
+        for (int port = 0; port < (grant->diversity ? 1 : grant->ports); port++)
             ltea_kernels()->mix(spread, weights + port * grant->layers, grant->layers,
                                 plan->subcarriers, false, row + port * size);
     }
+    if (grant->diversity)
+        ltea_diversity_encode(plan, ports);
     return true;
 }

@@ -172,10 +172,25 @@ static bool share_symbols(ltea_pusch_plan *plan, ltea_error *error)
     return true;
 }
 
+static bool check_serving_shift(const ltea_cell *cell, int serving_shift, ltea_error *error)
+{
+    if (serving_shift == 0)
+        return true;
+    const int n1 = (ltea_cell_shift(cell->cyclic_shift) + serving_shift) % LTEA_CYCLIC_SHIFTS;
+    for (int field = 0; field < 8; field++) {
+        if (ltea_cell_shift(field) == n1)
+            return true;
+    }
+    return ltea_fail(error,
+                     "serving_shift is %d, which gives an n1 of %d; no cell can broadcast that",
+                     serving_shift, n1);
+}
+
 bool ltea_pusch_plan_make(const ltea_cell *cell, const ltea_uplink_grant *grant, int tti,
                           ltea_pusch_plan *plan, ltea_error *error)
 {
-    if (!ltea_check_tti(tti, error) || !ltea_uplink_grant_check_fields(grant, error))
+    if (!ltea_check_tti(tti, error) || !ltea_uplink_grant_check_fields(grant, error) ||
+        !check_serving_shift(cell, grant->serving_shift, error))
         return false;
     *plan = (ltea_pusch_plan){.cell = cell,
                               .grant = *grant,

@@ -3,6 +3,8 @@
 #include "base/base.h"
 #include "uplink/uci.h"
 
+enum { FIELDS = 8 }; /* values of the DCI's cyclic shift field */
+
 /* How well two DM-RS are kept apart: 0 is a collision, and more is better. */
 static int separation(const ltea_pusch_plan *a, int s, const ltea_pusch_plan *b, int t)
 {
@@ -61,7 +63,7 @@ static void choose_field(ltea_pusch_plan *plans, int user)
     ltea_uplink_grant *grant = &plans[user].grant;
     int best = -1;
     int best_field = 0;
-    for (grant->cs_field = 0; grant->cs_field < 8; grant->cs_field++) {
+    for (grant->cs_field = 0; grant->cs_field < FIELDS; grant->cs_field++) {
         int other = 0;
         plans[user].pilots = ltea_uplink_pilots_of(grant);
         const int value = least_separation(plans, user, false, &other);
@@ -117,9 +119,8 @@ static bool choose_increment(const ltea_shift_config *config, const holders *h,
     int first = LTEA_CYCLIC_SHIFTS * place / m;
     if (config->layers_first)
         first = m <= delta ? place * delta / m : place % delta + place / delta * n * delta;
-    first += h->before_user[user] * delta;
-
     ltea_uplink_grant *grant = &plans[user].grant;
+    first += h->before_user[user] * delta + LTEA_CYCLIC_SHIFTS - grant->serving_shift;
     grant->delta = delta;
     /* With unequal increments the place may be taken, and then the next free one serves. */
     for (int extra = 0, other = 0; extra < LTEA_CYCLIC_SHIFTS; extra++) {
@@ -129,6 +130,63 @@ static bool choose_increment(const ltea_shift_config *config, const holders *h,
             break;
     }
     return true;
+}
+
+/* The search for DCI fields. Each UE tries them from its planned first shift upwards. */
+typedef struct {
+    int count;
+    int fields[LTEA_MAX_GRANTS][FIELDS];
+} field_order;
+
+static void set_field(ltea_pusch_plan *plan, int field)
+{
+    plan->grant.cs_field = field;
+    plan->grant.first_shift = LTEA_AUTO;
+    plan->pilots = ltea_uplink_pilots_of(&plan->grant);
+}
+
+/* Backtracks until all UEs are at least so far apart. The steps are bounded, since a planner must
+ * answer within a subframe or so, and 16 UEs have 8^16 plans. */
+static bool fit_fields(const field_order *order, ltea_pusch_plan *plans, int least)
+{
+    enum { MAX_STEPS = 20000 };
+    int tried[LTEA_MAX_GRANTS + 1] = {0};
+    int user = 0;
+    for (int step = 0; step < MAX_STEPS && user >= 0 && user < order->count; step++) {
+        if (tried[user] == FIELDS) {
+            user--;
+            continue;
+        }
+        set_field(&plans[user], order->fields[user][tried[user]++]);
+        if (least_separation(plans, user, false, &(int){0}) >= least)
+            tried[++user] = 0;
+    }
+    return user == order->count;
+}
+
+/* Moves the planned first shifts to those that a DCI can hold. */
+static bool choose_fields(ltea_pusch_plan *plans, int count, ltea_error *error)
+{
+    field_order order = {.count = count};
+    for (int user = 0; user < count; user++) {
+        const int planned = plans[user].pilots.shift[0];
+        int field_at[LTEA_CYCLIC_SHIFTS] = {0}; /* plus one */
+        for (int field = 0; field < FIELDS; field++) {
+            set_field(&plans[user], field);
+            field_at[plans[user].pilots.shift[0]] = field + 1;
+        }
+        for (int extra = 0, n = 0; extra < LTEA_CYCLIC_SHIFTS; extra++) {
+            if (field_at[(planned + extra) % LTEA_CYCLIC_SHIFTS])
+                order.fields[user][n++] = field_at[(planned + extra) % LTEA_CYCLIC_SHIFTS] - 1;
+        }
+    }
+    /* Two for each cyclic shift between UEs, and at last one for an OCC alone. */
+    for (int least = LTEA_CYCLIC_SHIFTS; least > 0; least -= least > 2 ? 2 : 1) {
+        if (fit_fields(&order, plans, least))
+            return true;
+    }
+    return ltea_fail(error, "found no way to keep %d UEs apart with the 8 first shifts of a DCI",
+                     count);
 }
 
 bool ltea_shifts_allocate(const ltea_cell *cell, const ltea_shift_config *config,
@@ -158,6 +216,8 @@ bool ltea_shifts_allocate(const ltea_cell *cell, const ltea_shift_config *config
         else if (!choose_increment(config, &h, plans, user, error))
             return false;
     }
+    if (config->dci && config->mode != LTEA_SHIFTS_LTE && !choose_fields(plans, count, error))
+        return false;
     /* A pattern moves the UEs in every subframe. */
     for (int tti = 0; tti < 10; tti++) {
         for (int user = 0; user < count; user++) {

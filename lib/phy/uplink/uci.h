@@ -37,3 +37,10 @@ bool ltea_uci_take(const ltea_pusch_plan *plan, const ltea_pusch_detection *dete
 
 void ltea_cqi_encode(const uint8_t *bits, int count, int coded_count, uint8_t *coded);
 bool ltea_cqi_decode(const float *llr, int coded_count, int count, uint8_t *bits);
+
+/* n_DMRS(1) for the `field` that a cell broadcasts, 0 to 7: TS 36.211 table 5.5.2.1.1-2. */
+static inline int ltea_cell_shift(int field)
+{
+    static const int SHIFTS_BY_FIELD[] = {0, 2, 3, 4, 6, 8, 9, 10};
+    return SHIFTS_BY_FIELD[field];
+}

@@ -4,11 +4,9 @@
 
 #include "base/base.h"
 #include "simd/kernels.h"
+#include "uplink/uci.h"
 
 enum { GROUPS = 30 };
-
-/* Table 5.5.2.1.1-2. */
-static const int CELL_SHIFTS[] = {0, 2, 3, 4, 6, 8, 9, 10};
 
 void ltea_uplink_dmrs(const ltea_pusch_plan *plan, int pilot, int slot, ltea_cf *sequence)
 {
@@ -30,7 +28,7 @@ void ltea_uplink_dmrs(const ltea_pusch_plan *plan, int pilot, int slot, ltea_cf 
         ltea_gold_bits(c_init, slot_number, 1, &second);
 
     const int spacing = plan->grant.comb ? 2 : 1;
-    const int shift = CELL_SHIFTS[cell->cyclic_shift] + plan->pilots.shift[pilot] + shift_hop;
+    const int shift = ltea_cell_shift(cell->cyclic_shift) + plan->pilots.shift[pilot] + shift_hop;
     const float gain = sqrtf((float)spacing) * (float)(slot ? plan->pilots.cover[pilot] : 1);
     ltea_cf turns[LTEA_CYCLIC_SHIFTS];
     for (int n = 0; n < LTEA_CYCLIC_SHIFTS; n++)
@@ -55,7 +53,7 @@ void ltea_uplink_dmrs_generate(const ltea_pusch_plan *plan, ltea_cf *ports)
             const ltea_cf *in = sequence;
             ltea_uplink_dmrs(plan, pilot, slot, sequence);
             for (int port = 0; port < grant->ports; port++) {
-                const ltea_cf weight = grant->per_antenna
+                const ltea_cf weight = grant->per_antenna || grant->diversity
                                            ? (float)(port == pilot) / sqrtf((float)grant->ports)
                                            : plan->precoder[port * grant->layers + pilot];
                 ltea_kernels()->mix(&in, &weight, 1, plan->subcarriers, pilot > 0,

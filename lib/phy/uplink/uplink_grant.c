@@ -43,7 +43,8 @@ ltea_uplink_grant ltea_uplink_grant_default(void)
 
 ltea_uplink_pilots ltea_uplink_pilots_of(const ltea_uplink_grant *grant)
 {
-    ltea_uplink_pilots pilots = {.count = grant->per_antenna ? grant->ports : grant->layers};
+    ltea_uplink_pilots pilots = {.count = grant->per_antenna || grant->diversity ? grant->ports
+                                                                                 : grant->layers};
     const int first =
         grant->first_shift == LTEA_AUTO ? LTE_SHIFTS[grant->cs_field][0] : grant->first_shift;
     for (int t = 0; t < pilots.count; t++) {
@@ -55,6 +56,7 @@ ltea_uplink_pilots ltea_uplink_pilots_of(const ltea_uplink_grant *grant)
                               LTEA_CYCLIC_SHIFTS;
             pilots.cover[t] = t / MODES[grant->shift_mode].per_occ % 2 ? -1 : 1;
         }
+        pilots.shift[t] = (pilots.shift[t] + grant->serving_shift) % LTEA_CYCLIC_SHIFTS;
     }
     return pilots;
 }
@@ -80,6 +82,8 @@ static bool check_ranges(const ltea_uplink_grant *g, ltea_error *error)
 {
     if (!g->data && g->layers > 2)
         return ltea_fail(error, "layers is %d; without data it must be 1 or 2", g->layers);
+    if (g->diversity && (g->layers != 1 || g->ports < 2 || g->pmi != 0))
+        return ltea_fail(error, "transmit diversity needs one layer, 2 or 4 ports, and pmi 0");
     return ltea_check_range(error, "rnti", g->rnti, 1, 0xFFFF) &&
            ltea_check_range(error, "serving_cell", g->serving_cell, LTEA_AUTO, 503) &&
            ltea_check_range(error, "prb_start", g->prb_start, 0, LTEA_MAX_PRB - 1) &&
@@ -95,6 +99,7 @@ static bool check_ranges(const ltea_uplink_grant *g, ltea_error *error)
            ltea_check_range(error, "first_shift", g->first_shift, LTEA_AUTO,
                             LTEA_CYCLIC_SHIFTS - 1) &&
            ltea_check_range(error, "delta", g->delta, 1, LTEA_CYCLIC_SHIFTS - 1) &&
+           ltea_check_range(error, "serving_shift", g->serving_shift, 0, LTEA_CYCLIC_SHIFTS - 1) &&
            ltea_check_range(error, "comb", g->comb, 0, 2) &&
            ltea_check_range(error, "ack_bits", g->ack_bits, 0, LTEA_MAX_UCI_BITS) &&
            ltea_check_range(error, "ri_bits", g->ri_bits, 0, LTEA_MAX_UCI_BITS) &&

@@ -90,7 +90,7 @@ py::dict statistics_of_block(const Block &block)
 }
 
 ltea_shift_config shift_config_from(const std::string &mode, const std::string &priority,
-                                    int cs_min, const std::string &scope, bool comb);
+                                    int cs_min, const std::string &scope, bool comb, bool dci);
 
 /// Throws unless there is one for each codeword, of its size. `pointers` lead into the result.
 std::vector<std::string> payloads_for(const ltea_sch_format *formats, int codewords,

@@ -100,13 +100,16 @@ py::dict to_python(const decoder_statistics &s)
 }
 
 ltea_shift_config shift_config_from(const std::string &mode, const std::string &priority,
-                                    int cs_min, const std::string &scope, bool comb)
+                                    int cs_min, const std::string &scope, bool comb, bool dci)
 {
     return {
         static_cast<ltea_shift_mode>(choose(
             "mode", mode, {"lte", "shift", "cover_first", "shift_and_cover", "shift_and_pairs"})),
-        choose("priority", priority, {"users", "layers"}) == 1, cs_min,
-        static_cast<ltea_increment_scope>(choose("scope", scope, {"area", "ue", "cell"})), comb};
+        choose("priority", priority, {"users", "layers"}) == 1,
+        cs_min,
+        static_cast<ltea_increment_scope>(choose("scope", scope, {"area", "ue", "cell"})),
+        comb,
+        dci};
 }
 
 std::vector<std::string> payloads_for(const ltea_sch_format *formats, int codewords,
@@ -142,10 +145,13 @@ void convert(py::handle source, ltea_ue_config &ue)
 void convert(py::handle source, ltea_pucch_ue &ue)
 {
     ue.format = static_cast<ltea_pucch_format>(
-        choice(source, "format", {"1", "1a", "1b", "2", "2a", "2b"}));
+        choice(source, "format", {"1", "1a", "1b", "2", "2a", "2b", "3"}));
     ue.resource = field<int>(source, "resource");
     ue.rnti = field<int>(source, "rnti");
     ue.cqi_bits = field<int>(source, "cqi_bits");
+    ue.ack_bits = field<int>(source, "ack_bits");
+    ue.sortd = field<bool>(source, "sortd");
+    ue.second_resource = field<int>(source, "second_resource");
     checked(ltea_pucch_check_fields, &ue);
 }
 

@@ -21,7 +21,8 @@ py::list allocate(const ltea_cell &cell, const py::sequence &given, bool spread)
     const py::object replace = py::module_::import("dataclasses").attr("replace");
     py::list allocated;
     for (size_t i = 0; i < ues.size(); i++)
-        allocated.append(replace(given[i], "resource"_a = ues[i].resource));
+        allocated.append(replace(given[i], "resource"_a = ues[i].resource,
+                                 "second_resource"_a = ues[i].second_resource));
     return allocated;
 }
 
@@ -41,7 +42,8 @@ py::dict place_of(const ltea_cell &cell, const ltea_pucch_ue &ue, int tti)
 complex_array pucch_modulate(const ltea_cell &cell, const ltea_pucch_ue &ue, int tti, int ack,
                              int cqi)
 {
-    auto grid = zeros<gr_complex>({ltea_symbols(&cell), ltea_subcarriers(&cell)});
+    auto grid = ue.sortd ? zeros<gr_complex>({2, ltea_symbols(&cell), ltea_subcarriers(&cell)})
+                         : zeros<gr_complex>({ltea_symbols(&cell), ltea_subcarriers(&cell)});
     checked(ltea_pucch_modulate, &cell, &ue, tti, ack, cqi, grid.mutable_data());
     return grid;
 }
@@ -128,7 +130,8 @@ void bind_pucch(py::module_ &m)
           "'pilot_cover' and 'data_cover'.");
     PYBIND11_NUMPY_DTYPE(ltea_pucch_result, ack, cqi, power, noise_power);
     m.def("pucch_modulate", pucch_modulate, "cell"_a, "ue"_a, "tti"_a, "ack"_a = int{LTEA_DTX},
-          "cqi"_a = int{LTEA_DTX}, "A grid with one UE's PUCCH.");
+          "cqi"_a = int{LTEA_DTX},
+          "A grid with one UE's PUCCH, or with SORTD one for each of two ports.");
     py::class_<pucch_receiver>(m, "PucchReceiver",
                                "Decodes the UEs of each resource block together.")
         .def(py::init<const ltea_cell &, std::vector<ltea_pucch_ue>, int, double, std::string>(),
@@ -147,9 +150,10 @@ void bind_pucch_blocks(py::module_ &m)
 {
     const py::arg_v ues("ues", py::make_tuple(config_class("PucchUe")()), "[PucchUe()]");
     const py::arg_v cqi_ues("ues", py::make_tuple(config_class("PucchUe")("2")), "[PucchUe('2')]");
-    bind<pucch_ack_modulator>(m, "pucch_ack_modulator",
-                              "ACK fields, one short per UE and subframe, to a grid in formats 1x.",
-                              cell_argument(), ues, "first_tti"_a = 0);
+    bind<pucch_ack_modulator>(
+        m, "pucch_ack_modulator",
+        "ACK fields, one short per UE and subframe, to a grid in formats 1x and 3.",
+        cell_argument(), ues, "first_tti"_a = 0);
     bind<pucch_cqi_modulator>(m, "pucch_cqi_modulator",
                               "ACK fields and CQI fields to a grid, in any format.",
                               cell_argument(), cqi_ues, "first_tti"_a = 0);

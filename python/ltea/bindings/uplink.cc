@@ -71,12 +71,17 @@ class receiver
 public:
     using buffer_list = std::vector<soft_buffer *>;
 
-    receiver(const ltea_cell &cell, int antennas, int iterations)
+    receiver(const ltea_cell &cell, int antennas, int iterations, int cells)
         : d_cell(cell), d_antennas(antennas),
           d_detector(
               make_owned(ltea_pusch_detector_create, ltea_pusch_detector_destroy, &cell, antennas)),
           d_decoder(make_owned(ltea_pusch_decoder_create, ltea_pusch_decoder_destroy, iterations))
     {
+        if (antennas % in_range("cells", cells, 1, antennas) != 0)
+            throw std::invalid_argument("antennas is " + std::to_string(antennas) +
+                                        "; it must be a multiple of cells");
+        const std::vector<int> of_each(cells, antennas / cells);
+        checked(ltea_pusch_detector_set_cells, d_detector.get(), of_each.data(), cells);
     }
 
     py::list receive(const std::vector<uplink_grant> &grants, int tti, const complex_array &grids,
@@ -117,6 +122,8 @@ public:
         const int layers =
             d_plans.at(in_range("user", user, 0, static_cast<double>(d_plans.size()) - 1))
                 .grant.layers;
+        if (d_plans[user].grant.diversity)
+            throw std::invalid_argument("with transmit diversity, a layer has no one channel");
         complex_array gains({layers, d_antennas, ltea_symbols(&d_cell), ltea_subcarriers(&d_cell)});
         ltea_pusch_detector_channel(d_detector.get(), d_plans.data(), user, gains.mutable_data());
         return gains;
@@ -171,12 +178,12 @@ void bind_uplink(py::module_ &m)
     m.def(
         "allocate_shifts",
         [](const ltea_cell &cell, const std::vector<uplink_grant> &grants, const std::string &mode,
-           const std::string &priority, int cs_min, const std::string &scope, bool comb) {
+           const std::string &priority, int cs_min, const std::string &scope, bool comb, bool dci) {
             return to_python(allocate_shifts(
-                cell, shift_config_from(mode, priority, cs_min, scope, comb), grants));
+                cell, shift_config_from(mode, priority, cs_min, scope, comb, dci), grants));
         },
         "cell"_a, "grants"_a, "mode"_a = "shift", "priority"_a = "users", "cs_min"_a = 6,
-        "scope"_a = "area", "comb"_a = false,
+        "scope"_a = "area", "comb"_a = false, "dci"_a = false,
         "The grants of one subframe with their pilots planned, as by cyclic_shift_allocator.");
     m.def("pusch_plan", describe, "cell"_a, "grant"_a, "tti"_a = 1,
           "A grant's PRBs, shifts, OCCs ('covers'), control symbols and each codeword's sizes.");
@@ -187,9 +194,11 @@ void bind_uplink(py::module_ &m)
         "pusch_transmit", transmit, "cell"_a, "grant"_a, "tti"_a, "payloads"_a = py::tuple(),
         "ack"_a = py::none(), "ri"_a = py::tuple(), "cqi"_a = py::tuple(),
         "Transport blocks and lists of control bits to a grid for each antenna port, with pilots.");
-    py::class_<receiver>(m, "PuschReceiver", "The whole uplink receiver from grids on.")
-        .def(py::init<const ltea_cell &, int, int>(), "cell"_a, "antennas"_a = 1,
-             "iterations"_a = int{LTEA_DEFAULT_ITERATIONS})
+    py::class_<receiver>(m, "PuschReceiver",
+                         "The whole uplink receiver from grids on. In joint reception, the "
+                         "antennas belong in equal parts to several cells.")
+        .def(py::init<const ltea_cell &, int, int, int>(), "cell"_a, "antennas"_a = 1,
+             "iterations"_a = int{LTEA_DEFAULT_ITERATIONS}, "cells"_a = 1)
         .def("channel", &receiver::channel, "user"_a = 0,
              "The last estimate, of shape (layers, antennas, symbols, subcarriers).")
         .def("receive", &receiver::receive, "grants"_a, "tti"_a, "grids"_a,

@@ -443,7 +443,7 @@ class UplinkGrant(_Tagged):
     least_cqi_bits: int = 0
     """Without data, the report's length at rank 1. 0 is cqi_bits."""
     harq_process: Optional[int] = None
-    """As in Grant. This and the rest are set by the block that runs HARQ."""
+    """As in Grant. This and the next four are set by the block that runs HARQ."""
     first_block: int = 0
     """As in Grant."""
     ndi: PerCodeword = 0
@@ -452,6 +452,10 @@ class UplinkGrant(_Tagged):
     """The PRBs of a retransmitted block's first transmission; 0 is this grant's."""
     initial_symbols: int = 0
     """Likewise its SC-FDMA symbols with data."""
+    serving_shift: int = 0
+    """With joint reception, the n1 of the serving cell less that of the Cell, modulo 12."""
+    diversity: bool = False
+    """Open-loop transmit diversity: one layer on 2 or 4 ports, each with a DM-RS."""
 
     _check = staticmethod(_native.check_uplink_grant)
 
@@ -470,15 +474,26 @@ class PucchUe(_Description):
     """One UE on the uplink control channel."""
 
     format: str = "1a"
-    """'1', '1a', '1b', '2', '2a' or '2b'."""
+    """'1', '1a', '1b', '2', '2a', '2b' or '3'."""
     resource: int = 0
-    """n(1)_PUCCH for formats 1x, n(2)_PUCCH for formats 2x."""
+    """n(1)_PUCCH for formats 1x, n(2)_PUCCH for formats 2x, n(3)_PUCCH for format 3."""
     rnti: int = 100
-    """Scrambles formats 2x."""
+    """Scrambles formats 2x and 3."""
     cqi_bits: int = 4
     """Of formats 2x, 1 to 13."""
+    ack_bits: int = 4
+    """Of format 3, 1 to 22, with a scheduling request last. The blocks carry up to 15."""
+    sortd: bool = False
+    """Two antenna ports send the message, each on its own resource and at half the power."""
+    second_resource: int = 1
+    """That of the second port."""
 
     _check = staticmethod(_native.check_pucch_ue)
+
+    @property
+    def antennas(self) -> int:
+        """The number of antenna ports."""
+        return 2 if self.sortd else 1
 
     @property
     def has_ack(self) -> bool:

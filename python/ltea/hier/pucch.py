@@ -17,7 +17,8 @@ class pucch_transmitter(gr.hier_block2):
     """ACK and CQI fields to uplink samples.
 
     Each input has one short for each UE in each subframe. The ACK fields come first and the CQI
-    fields next; an input that no UE's format has is left out.
+    fields next; an input that no UE's format has is left out. There is an output for each antenna
+    port, so two if a UE has SORTD.
     """
 
     def __init__(
@@ -27,11 +28,16 @@ class pucch_transmitter(gr.hier_block2):
         make = blocks.pucch_cqi_modulator if with_cqi else blocks.pucch_ack_modulator
         modulator = make(cell, ues, first_tti)
         inputs = with_cqi + any(ue.has_ack for ue in ues)
+        ports = max(ue.antennas for ue in ues)
         super().__init__(
-            "pucch_transmitter", signature(*[gr.sizeof_short] * inputs), signature(COMPLEX)
+            "pucch_transmitter",
+            signature(*[gr.sizeof_short] * inputs),
+            signature(*[COMPLEX] * ports),
         )
         connect_ports(self, inputs, self, modulator)
-        self.connect(modulator, blocks.ofdm_modulator(cell, 1, "up"), self)
+        ofdm = blocks.ofdm_modulator(cell, ports, "up")
+        self.connect(modulator, ofdm)
+        connect_ports(self, ports, ofdm, self)
 
 
 class pucch_receiver(gr.hier_block2):

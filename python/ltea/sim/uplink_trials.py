@@ -85,7 +85,7 @@ class UplinkTrial(Trial):
             truths = [
                 self._true_channel(grant, time % TTI_PERIOD, path)
                 for grant, path in zip(grants, air.paths)
-                if self.true_channel or self.estimation_error
+                if self.true_channel or self.estimation_error and not grant.diversity
             ]
             due = [ue.sent()[0] for ue in ues]
             results = enb.receive(time, heard, due, truths * self.true_channel, self.noise_power)
@@ -120,6 +120,7 @@ class PucchTrial(Trial):
 
     def _ues(self) -> list[PucchUe]:
         check_range("users", self.users, 1, 72)
+        check_choice("format", self.format, ("1", "1a", "1b", "2", "2a", "2b"))
         for name in ("resources", "powers_db"):
             if getattr(self, name) is not None:
                 check_range(
