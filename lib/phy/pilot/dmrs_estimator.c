@@ -73,14 +73,14 @@ void ltea_dmrs_estimator_ignore_co_scheduled(ltea_dmrs_estimator *estimator, boo
     estimator->ignore_co_scheduled = ignore;
 }
 
-static const ltea_cf *pilots_of(const ltea_dmrs_estimator *e, int track, int antenna, int part,
-                                ltea_prb_run run)
+const ltea_cf *ltea_track_pilots(const ltea_dmrs_estimator *e, int track, int antenna, int part,
+                                 ltea_prb_run run)
 {
     const int row = (track * e->antennas + antenna) * 2 + part;
     return e->split + (row * e->cell.n_prb + run.first) * LTEA_PILOT_SUBCARRIERS;
 }
 
-static const ltea_wiener_pattern *pattern_of(const ltea_dmrs_estimator *e, int track, int pattern)
+const ltea_wiener_pattern *ltea_track_pattern(const ltea_dmrs_estimator *e, int track, int pattern)
 {
     const int group = e->cell.pilot_layout.group[e->pilot_of[track]];
     return &e->patterns[group][pattern == AT_DC][pattern == AT_DC ? e->dc_length - 1 : pattern];
@@ -140,11 +140,12 @@ static void find_stretches(ltea_dmrs_estimator *e, const bool *prbs, int prg_siz
 /* From the first two pilots of each PRB, and from the last two if they lie as far apart. */
 static void find_delay(ltea_dmrs_estimator *e, int layers)
 {
-    const int distance = pattern_of(e, 0, 0)->position[1] - pattern_of(e, 0, 0)->position[0];
+    const int distance =
+        ltea_track_pattern(e, 0, 0)->position[1] - ltea_track_pattern(e, 0, 0)->position[0];
     const int count = LTEA_PILOT_SUBCARRIERS * e->cell.n_prb;
     ltea_delay_sums sums = {0};
     for (int row = 0; row < layers * e->antennas; row++) {
-        const int *position = pattern_of(e, row / e->antennas, 0)->position;
+        const int *position = ltea_track_pattern(e, row / e->antennas, 0)->position;
         const ltea_cf *h = e->split + row * 2 * count;
         for (int i = 1; i < LTEA_PILOT_SUBCARRIERS; i++) {
             for (int m = i; position[i] - position[i - 1] == distance && m < count;
@@ -165,11 +166,11 @@ bool ltea_tracks_fit(ltea_dmrs_estimator *e)
         for (int part = 0; part < e->parts; part++, source++) {
             memset(source, 0, sizeof *source);
             for (int p = 0; p <= AT_DC; p++)
-                source->sums[p].pattern = pattern_of(e, track, p);
+                source->sums[p].pattern = ltea_track_pattern(e, track, p);
             for (int antenna = 0; antenna < e->antennas; antenna++) {
                 for (const stretch *s = e->stretches; s < e->stretches + e->stretch_count; s++)
                     ltea_wiener_add(&source->sums[s->pattern], &e->delay,
-                                    pilots_of(e, track, antenna, part, s->prg), s->count);
+                                    ltea_track_pilots(e, track, antenna, part, s->prg), s->count);
             }
         }
     }
@@ -190,27 +191,32 @@ static float power_in(const ltea_dmrs_estimator *e, int track, int parts)
     return power / (scale_of(e, track) * scale_of(e, track));
 }
 
-static void describe(const ltea_dmrs_estimator *e, const int *tracks, float amplitude,
-                     ltea_estimate_info *info)
+static void describe_time(const ltea_dmrs_estimator *e, const int *tracks, ltea_estimate_info *info)
 {
     float power[LTEA_DMRS_TIME_POINTS] = {0};
-    float error[LTEA_DMRS_TIME_POINTS] = {0};
     float change_evidence = 0;
     const int streams = info->layers + info->interferers;
-    for (int s = 0; s < streams; s++) {
-        const float scale = scale_of(e, tracks[s]);
-        for (int part = 0; part < e->parts; part++) {
+    for (int s = 0; e->parts > 1 && s < streams; s++) {
+        for (int part = 0; part < e->parts; part++)
             power[part] += source_of(e, tracks[s], part)->power;
-            error[part] += source_of(e, tracks[s], part)->error / (scale * scale);
-        }
-        if (e->parts > 1)
-            change_evidence += source_of(e, tracks[s], CHANGE)->evidence;
+        change_evidence += source_of(e, tracks[s], CHANGE)->evidence;
     }
     if (change_evidence > CHANGE_EVIDENCE + (float)streams / 2) {
         info->time_points = 2;
         const int *symbols = e->cell.pilot_layout.symbols;
         ltea_doppler_weights((symbols[0] + symbols[1]) / 2.0, (symbols[2] + symbols[3]) / 2.0,
                              power[MEAN], power[CHANGE], info->time_weights);
+    }
+}
+
+static void describe_noise(const ltea_dmrs_estimator *e, const int *tracks, float amplitude,
+                           ltea_estimate_info *info)
+{
+    float error[LTEA_DMRS_TIME_POINTS] = {0};
+    for (int s = 0; s < info->layers + info->interferers; s++) {
+        const float scale = scale_of(e, tracks[s]);
+        for (int part = 0; part < e->parts; part++)
+            error[part] += source_of(e, tracks[s], part)->error / (scale * scale);
     }
     info->noise_power = e->fit.noise * ltea_occ_energy(&e->cell.pilot_layout, 0);
     /* The change counts twice: the symbols before the first pilots are extrapolated. */
@@ -230,13 +236,31 @@ void ltea_track_filter(const ltea_dmrs_estimator *e, int track, int part, float 
         for (int antenna = 0; antenna < e->antennas; antenna++) {
             for (const stretch *s = e->stretches; s < e->stretches + e->stretch_count; s++) {
                 if (s->pattern == p)
-                    ltea_wiener_apply(&filter, pilots_of(e, track, antenna, part, s->prg), s->count,
-                                      filter.pilots, 0, filter.outputs,
+                    ltea_wiener_apply(&filter, ltea_track_pilots(e, track, antenna, part, s->prg),
+                                      s->count, filter.pilots, 0, filter.outputs,
                                       out + antenna * antenna_stride +
                                           s->prg.first * LTEA_PRB_SUBCARRIERS);
             }
         }
     }
+}
+
+static void filter_streams(ltea_dmrs_estimator *e, const int *tracks, bool leaks, float amplitude,
+                           const ltea_estimate_info *info, ltea_cf *estimate)
+{
+    const size_t antenna_stride = (size_t)info->time_points * info->subcarriers;
+    ltea_cf *estimates[LTEA_PILOTS] = {0};
+    float gains[LTEA_PILOTS] = {0};
+    for (int s = 0; s < info->layers + info->interferers; s++) {
+        const int track = tracks[s];
+        estimates[track] = estimate + s * e->antennas * antenna_stride;
+        gains[track] = amplitude / scale_of(e, track);
+        for (int part = 0; !leaks && part < info->time_points; part++)
+            ltea_track_filter(e, track, part, gains[track], antenna_stride,
+                              estimates[track] + part * info->subcarriers);
+    }
+    if (leaks)
+        ltea_tracks_filter_leaks(e, estimates, gains);
 }
 
 /* Appends to `streams` the tracks of the co-scheduled UEs that are there. */
@@ -286,23 +310,21 @@ bool ltea_dmrs_estimate_prgs(ltea_dmrs_estimator *e, int tti, const bool *prbs, 
     for (int symbol = 0; symbol < LTEA_MAX_SYMBOLS; symbol++)
         info->time_weights[symbol][MEAN] = 1;
     int tracks[LTEA_PILOTS] = {0, 1, 2, 3, 4, 5, 6, 7};
+    const bool leaks = fitted && row.occ_length == 4 && e->tracks == e->own_tracks &&
+                       ltea_tracks_fit_leaks(e, row.layers, co_scheduled);
     if (fitted) {
         find_co_scheduled(e, co_scheduled, amplitude, tracks, info, measurement);
-        describe(e, tracks, amplitude, info);
+        describe_time(e, tracks, info);
     }
-
     const int streams = info->layers + info->interferers;
-    const size_t subcarriers = ltea_subcarriers(&e->cell);
-    const size_t antenna_stride = info->time_points * subcarriers;
-    memset(estimate, 0, sizeof *estimate * streams * e->antennas * antenna_stride);
-    for (int s = 0; fitted && s < streams; s++) {
-        for (int part = 0; part < info->time_points; part++)
-            ltea_track_filter(e, tracks[s], part, amplitude / scale_of(e, tracks[s]),
-                              antenna_stride,
-                              estimate + s * e->antennas * antenna_stride + part * subcarriers);
-        if (s < info->layers)
-            measurement->signal_power += amplitude * amplitude * power_in(e, s, info->time_points);
-    }
+    memset(estimate, 0,
+           sizeof *estimate * streams * e->antennas * info->time_points * info->subcarriers);
+    if (!fitted)
+        return true;
+    filter_streams(e, tracks, leaks, amplitude, info, estimate);
+    describe_noise(e, tracks, amplitude, info);
+    for (int layer = 0; layer < info->layers; layer++)
+        measurement->signal_power += amplitude * amplitude * power_in(e, layer, info->time_points);
     return true;
 }
 

@@ -18,9 +18,6 @@ static const struct {
                              {1.6, 0},  {2, 4.5}, {2.6, 0}, {3.7, 5.5}, {4, 0},
                              {6.3, 5},  {6, 0},   {8.5, 5}, {8.5, 0}};
 
-/* The prior on the profiles: each step to a wider one must raise the log-likelihood by this. */
-static const float SPREAD_PRICE = 0.7F;
-
 /* An eigenvector along which the signal is this far below the noise adds nothing to a filter. */
 static const float NEGLIGIBLE_SNR = 1e-3F;
 
@@ -259,7 +256,7 @@ bool ltea_wiener_fit_sources(ltea_wiener_source *sources, int count, ltea_wiener
     float best_cost = INFINITY;
     for (int spread = 0; spread < WIENER_SPREADS; spread++) {
         /* With few pilots a wide profile explains noise as channel, so width has a price. */
-        const float total = cost[spread] + SPREAD_PRICE * (float)spread;
+        const float total = cost[spread] + WIENER_SPREAD_PRICE * (float)spread;
         if (total < best_cost &&
             (spread == 0 || fit->widest_us == 0 || SPREADS[spread].width <= fit->widest_us)) {
             best_cost = total;

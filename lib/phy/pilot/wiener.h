@@ -17,6 +17,9 @@ enum {
     WIENER_MAX_SOURCES = 16,
 };
 
+/* The prior on the profiles: each step to a wider one must raise the log-likelihood by this. */
+#define WIENER_SPREAD_PRICE 0.7F
+
 /* What can be worked out beforehand for pilots on given subcarriers of a window. For each spread
  * that is the eigenvalues and eigenvectors of their correlation matrix. */
 typedef struct {
