@@ -15,9 +15,13 @@ static const float WITH_SECOND_GROUP = 0.91F;
 /* With as many layers as antennas, the weakest hangs on the channel's smallest singular value,
  * which ages fastest. This is what that costs before the report is used. */
 static const float FULL_LOAD_LOSS = 1.4F;
-/* A differential CQI reaches this far below the first, and that is about so many dB. */
+/* A change of rank leaves blocks to be repeated on other layers, so it must gain this much. */
+static const float RANK_HYSTERESIS = 1.04F;
+/* A differential CQI reaches this far below the first. In dB it reaches about so far below it, and
+ * so far above. */
 enum { MAX_CQI_DROP = 3 };
 static const float MAX_DROP_DB = 6.6F;
+static const float MAX_RISE_DB = 7.6F;
 
 /* SFBC adds up the power of all paths. With FSTD, the pairs of REs take turns on two ports each. */
 static void find_diversity_sinr(ltea_csi_estimator *e, const ltea_cf *channel, int count,
@@ -34,12 +38,17 @@ static void find_diversity_sinr(ltea_csi_estimator *e, const ltea_cf *channel, i
     }
 }
 
+static float load_loss(const ltea_csi_estimator *e, int rank)
+{
+    return rank > 1 && rank == e->antennas ? FULL_LOAD_LOSS : 1;
+}
+
 /* Leaves in e->sinr what the detector would reach on `count` elements. */
 static void find_sinr(ltea_csi_estimator *e, const ltea_cf *channel, int count, int rank, int pmi,
                       float noise_power)
 {
-    noise_power = noise_power / e->data_power * (1 + ESTIMATION_LOSS * (float)rank) *
-                  (rank > 1 && rank == e->antennas ? FULL_LOAD_LOSS : 1);
+    noise_power =
+        noise_power / e->data_power * (1 + ESTIMATION_LOSS * (float)rank) * load_loss(e, rank);
     if (e->open_loop && rank == 1) {
         find_diversity_sinr(e, channel, count, noise_power);
         return;
@@ -79,8 +88,19 @@ static float codeword_snr(ltea_csi_estimator *e, const ltea_layer_mapping *mappi
     return ltea_effective_snr(e->gathered, layers * length, e->config.scale == LTEA_CQI_LTE256);
 }
 
-/* Bits for each element, by the criterion. */
-static float merit(ltea_csi_estimator *e, int rank, int count)
+/* Writes the effective SNR of each codeword that data of this rank would have. */
+static ltea_layer_mapping data_snrs(ltea_csi_estimator *e, int rank, int count, float *snr_db)
+{
+    const ltea_layer_mapping mapping = ltea_layer_mapping_in(
+        &e->cell.layer_mappings, min_int(e->config.mapping, LTEA_MAPPING_LTE), rank, 0);
+    for (int q = 0; q < mapping.codewords; q++)
+        snr_db[q] = codeword_snr(e, &mapping, q, count, 0, count);
+    return mapping;
+}
+
+/* Bits for each element, by the criterion. With `aged`, the throughput is that of the time when a
+ * report is used. */
+static float merit(ltea_csi_estimator *e, int rank, int count, bool aged)
 {
     const bool qam256 = e->config.scale == LTEA_CQI_LTE256;
     if (e->config.criterion == LTEA_RANK_BY_INFORMATION)
@@ -91,16 +111,24 @@ static float merit(ltea_csi_estimator *e, int rank, int count)
             sum += log2f(1 + e->sinr[i]);
         return sum / (float)count;
     }
-    const ltea_layer_mapping mapping = ltea_layer_mapping_in(
-        &e->cell.layer_mappings, min_int(e->config.mapping, LTEA_MAPPING_LTE), rank, 0);
-    float ceiling_db = INFINITY;
-    for (int q = mapping.codewords - 1; q >= 0; q--) {
-        const float snr_db = fminf(codeword_snr(e, &mapping, q, count, 0, count), ceiling_db);
-        if (ltea_csi_is_differential(&e->config))
-            ceiling_db = snr_db + MAX_DROP_DB;
-        /* Where the top MCS is reached, the greater margin wins. */
-        sum += (float)mapping.layers_of[q] * (ltea_efficiency(snr_db, qam256) + 1e-4F * snr_db);
+    float snr_db[LTEA_MAX_CODEWORDS] = {0};
+    const ltea_layer_mapping mapping = data_snrs(e, rank, count, snr_db);
+    aged = aged && e->ageing.history[rank - 1]->count > 0;
+    /* What was measured of the ageing takes the place of the fixed margin for it. */
+    for (int q = 0; aged && q < mapping.codewords; q++)
+        snr_db[q] =
+            ltea_foretold_snr(&e->ageing, rank, q, snr_db[q]) + 10 * log10f(load_loss(e, rank));
+    /* A codeword delivers no more than its report can tell, whichever of the two is the better. */
+    float reported_db[LTEA_MAX_CODEWORDS] = {snr_db[0], snr_db[1]};
+    if (mapping.codewords == 2 && ltea_csi_is_differential(&e->config)) {
+        reported_db[0] = fminf(snr_db[0], snr_db[1] + MAX_DROP_DB);
+        reported_db[1] = fminf(snr_db[1], snr_db[0] + MAX_RISE_DB);
     }
+    sum = aged ? ltea_aged_efficiency(&e->ageing, &mapping, snr_db, reported_db) : 0;
+    /* Where the top MCS is reached, the greater margin wins. */
+    for (int q = 0; q < min_int(mapping.codewords, LTEA_MAX_CODEWORDS); q++)
+        sum += (float)mapping.layers_of[q] *
+               ((aged ? 0 : ltea_efficiency(reported_db[q], qam256)) + 1e-4F * reported_db[q]);
     return rank > 2 && e->with_dmrs ? sum * WITH_SECOND_GROUP : sum;
 }
 
@@ -116,7 +144,7 @@ static bool choose_pmi(ltea_csi_estimator *e, int rank, int count, float noise_p
         if (e->config.cycling)
             return true;
         find_sinr(e, e->coarse, count, rank, pmi, noise_power);
-        const float value = merit(e, rank, count);
+        const float value = merit(e, rank, count, false);
         if (!found || value > best_merit) {
             best_merit = value;
             *best = pmi;
@@ -217,12 +245,40 @@ void ltea_csi_evaluate(ltea_csi_estimator *e, const ltea_cf *channel, float nois
         find_sinr(e, channel, count, rank, report->pmi, noise_power);
         fill_report(e, report);
         /* With no signal at all, more layers would only add up the scale's floor. */
-        const float value = report->snr_db[0] > -15 ? merit(e, rank, count) : 0;
+        const float value = (report->snr_db[0] > -15 ? merit(e, rank, count, true) : 0) *
+                            (rank == e->ageing.rank ? RANK_HYSTERESIS : 1);
         if (csi->rank == 0 || value > 1.002F * best_merit) {
             best_merit = value;
             csi->rank = rank;
             memcpy(e->best_sinr, e->sinr, sizeof *e->sinr * rank * count);
         }
+    }
+}
+
+/* Tries the precoders of an earlier measurement on the last channel, and puts this one in its
+ * place. */
+static void follow_ageing(ltea_csi_estimator *e, int tti, const ltea_csi *csi)
+{
+    e->ageing.rank = csi->rank;
+    bool due = false;
+    ltea_past_csi *past = ltea_ageing_turn(&e->ageing, tti, &due);
+    if (!past)
+        return;
+    const int count = sample_band(e, 0, ltea_subcarriers(&e->cell));
+    for (int rank = 1; rank <= e->top_rank; rank++) {
+        if (csi->of_rank[rank - 1].rank == 0)
+            continue;
+        float *then = past->snr_db[rank - 1];
+        if (due) {
+            float now[LTEA_MAX_CODEWORDS] = {0};
+            find_sinr(e, e->coarse, count, rank, past->pmi[rank - 1], csi->noise_power);
+            const int codewords = data_snrs(e, rank, count, now).codewords;
+            for (int q = 0; q < codewords; q++)
+                ltea_ageing_add(&e->ageing, rank, q, then[q], now[q]);
+        }
+        past->pmi[rank - 1] = csi->of_rank[rank - 1].pmi;
+        find_sinr(e, e->coarse, count, rank, past->pmi[rank - 1], csi->noise_power);
+        data_snrs(e, rank, count, then);
     }
 }
 
@@ -235,6 +291,8 @@ bool ltea_csi_estimate(ltea_csi_estimator *e, int tti, const ltea_cf *grids, lte
         return ltea_fail(error, "tti %d has no CSI-RS", tti);
     const float noise_power = ltea_port_estimate(e->port_estimator, tti, grids, e->channel);
     ltea_csi_evaluate(e, e->channel, noise_power, csi);
+    if (e->config.criterion == LTEA_RANK_BY_THROUGHPUT && e->top_rank > 1)
+        follow_ageing(e, tti, csi);
     return true;
 }
 

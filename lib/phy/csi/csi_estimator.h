@@ -4,6 +4,7 @@
 #include <ltea/csi.h>
 
 #include "base/base.h"
+#include "csi/ageing.h"
 #include "csi/port_estimator.h"
 
 typedef ltea_cf ltea_precoder_matrix[LTEA_MAX_ANTENNAS * LTEA_MAX_LAYERS];
@@ -21,6 +22,7 @@ struct ltea_csi_estimator {
     int codebook_size[LTEA_MAX_LAYERS];
     ltea_precoder_matrix *codebook[LTEA_MAX_LAYERS];
     bool allowed[LTEA_MAX_LAYERS][LTEA_MAX_PMI];
+    ltea_ageing ageing;
 
     /* [ports or layers][antennas][elements] */
     ltea_cf *channel, *coarse, *effective;

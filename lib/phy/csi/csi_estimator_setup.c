@@ -56,6 +56,7 @@ bool ltea_csi_estimator_configure(ltea_csi_estimator *e, const ltea_cell *cell,
         return ltea_fail(error, "antennas is %d, too few for every rank in the codebook subset",
                          e->antennas);
     memcpy(e->allowed, allowed, sizeof allowed);
+    e->ageing = (ltea_ageing){.qam256 = config->scale == LTEA_CQI_LTE256};
     e->cell = *cell;
     e->config = *config;
     e->ports = ports;

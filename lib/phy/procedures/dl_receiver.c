@@ -143,6 +143,7 @@ static void measure(ltea_dl_receiver *r, int64_t tti, ltea_dl_reception *out)
         out->own.feedback.csi = &r->periodic_csi;
     }
     if (asked && r->measured_tti >= 0) {
+        r->aperiodic->ageing = r->periodic->ageing;
         ltea_csi_evaluate(r->aperiodic, ltea_csi_channel(r->periodic), r->periodic_csi.noise_power,
                           &r->aperiodic_csi);
         out->aperiodic_csi = &r->aperiodic_csi;
