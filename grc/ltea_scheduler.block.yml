@@ -73,6 +73,11 @@ parameters:
     options: ['None', '0', '1', '2']
     option_labels: [As set up, One codeword, "LTE's codewords", Each layer]
     hide: part
+-   id: pilot_rules
+    label: Pilot rules
+    dtype: raw
+    default: ltea.PilotRules()
+    hide: part
 
 inputs:
 -   id: requests
@@ -108,6 +113,7 @@ templates:
             joint_index=${joint_index},
             data_mapping=${data_mapping},
             report_mapping=${report_mapping},
+            pilot_rules=${pilot_rules},
         )
     callbacks:
     - set_mappings(${data_mapping}, ${report_mapping})
@@ -115,7 +121,7 @@ templates:
 documentation: |-
     Answers each request of the Downlink Transmitter with grants. From the UEs' reports it chooses \
     the layers, the precoder and the MCS, for one UE or for up to four together, in proportional \
-    fairness.
+    fairness. Each UE keeps the mode of its standing grant. Give it the transmitter's pilot rules.
 
     The outer loop steers each UE's SNR by its ACKs until it meets the BLER target. Both mappings \
     can change while running.

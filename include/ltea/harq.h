@@ -120,6 +120,9 @@ int ltea_harq_tx_feedback(ltea_harq_tx *harq, int64_t tti, int ack, int ack_bits
 
 ltea_harq_tx_status ltea_harq_tx_status_of(const ltea_harq_tx *harq);
 
+/* If a grant in `tti` would repeat a block, the pilot_index of its first grant; else LTEA_AUTO. */
+int ltea_harq_tx_next_pilot_index(ltea_harq_tx *harq, int64_t tti);
+
 /* The receiver for `cell`. It gives a block up when `max_transmissions` of it have failed, when
  * another takes its place, or when it has not come again for half a second. */
 ltea_harq_rx *ltea_harq_rx_create(const ltea_cell *cell, int max_transmissions, ltea_error *error);

@@ -20,6 +20,10 @@ typedef struct {
     bool one_mcs;       /* for both codewords, so that a joint index can signal it */
     int data_mapping;   /* see ltea_layer_mapping_numbered; 0 or 1 */
     bool keep_mode; /* grants have the mode and the power_db of their templates, and not mode 9 */
+    /* The transmitter's. Grants that a rule bears on have their pilot_index. With keep_use, a
+     * template's is that of the block which waits to be repeated: see
+     * ltea_harq_tx_next_pilot_index. */
+    ltea_pilot_rules rules;
 } ltea_scheduler_config;
 
 typedef struct {
@@ -58,7 +62,8 @@ bool ltea_scheduler_result(ltea_scheduler *scheduler, int user, bool multi_user,
 
 /* Serves the UEs in the set `wanting` in proportional fairness, one or up to four on the same
  * PRBs. Each grant starts from the UE's entry in `templates`, which has its RNTI, PRBs, CFI, MCS
- * table and soft buffer. A UE that has not reported gets MCS 0 on one layer. Returns the number of
+ * table and soft buffer. A UE that has not reported gets MCS 0 on one layer, or on the fewest that
+ * the pilot table has. Returns the number of
  * `decisions`, which is at most `users`, or -1. */
 int ltea_scheduler_decide(ltea_scheduler *scheduler, int tti, const ltea_grant *templates,
                           int users, unsigned wanting, ltea_decision *decisions, ltea_error *error);

@@ -44,7 +44,7 @@ class Loop:
         keep=None,
         rx=4,
         scheduler=None,
-        **options
+        **options,
     ):
         self.graph = graph = gr.top_block()
         options = {"max_transmissions": 4, "feedback_timeout": 60, **options}
@@ -344,3 +344,51 @@ def test_reports_with_sub_bands_go_on_pusch_with_the_ack(joint_rank):
         assert np.array_equal(
             report["subband_cqi"], np.clip(truth["subband_cqi"], lowest, lowest + 3)
         )
+
+
+def test_the_scheduler_keeps_mode_4():
+    loop = Loop(CsiConfig("crs"), ltea.Grant(mode=4), snr_db=22, subframes=400).run()
+    totals = loop.receiver.statistics()
+    assert {grant["mode"] for grant in loop.grants().values()} == {4}
+    assert totals["layers"] > 2 * totals["grants"]
+    assert totals["block_errors"] < 0.2 * totals["blocks"]
+
+
+@pytest.mark.parametrize("keep", [False, True])
+def test_with_keep_use_a_repeat_has_the_cdm_groups_of_its_first_try(keep):
+    rules = {"pilot_rules": ltea.PilotRules(keep_use=keep)}
+    loop = Loop(CsiConfig(), channel="EPA20", snr_db=14, scheduler=rules, subframes=400, **rules)
+    first, kept = {}, []
+    for grant in loop.run().grants().values():
+        for q in range(grant["codewords"]):
+            block = grant["harq_process"], q + grant["first_block"]
+            now = grant["ndi"][q], grant["layers"] > 2
+            if block in first and first[block][0] == now[0]:
+                kept.append(first[block] == now)
+            else:
+                first[block] = now
+    assert len(kept) > 20 and all(kept) == keep
+
+
+@pytest.mark.parametrize("layers, mcs", [(2, 5), (2, None), (None, None)])
+def test_first_only_carries_two_layers(layers, mcs):
+    graph = Link(LinkSettings(6, layers=layers, mcs=mcs, pilot_table="first_only", subframes=60))
+    run(graph)
+    found = graph.summary()
+    assert found["mean_layers"] == 2 and found["throughput_mbps"] > 0.7
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"channel": "EPA5", "correlation": "high"},  # the second layer is beyond the CQI's reach
+        {"channel": "EVA70", "correlation": "medium", "tx": 2},  # and here it ages too fast
+    ],
+)
+def test_rank_adaptation_does_not_lose_to_one_layer(settings):
+    rates = []
+    for layers in (None, 1):
+        common = {"prb": 15, "tx": 4, "mcs": None, "subframes": 400, "seed": 1, **settings}
+        run(graph := Link(LinkSettings(layers=layers, **common)))
+        rates.append(graph.summary()["throughput_mbps"])
+    assert rates[0] > 0.97 * rates[1]

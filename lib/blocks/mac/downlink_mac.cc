@@ -45,7 +45,7 @@ private:
         return grants;
     }
 
-    pmt::pmt_t request() override
+    pmt::pmt_t request(int64_t tti) override
     {
         std::vector<pmt::pmt_t> entries;
         for (size_t user = 0; user < d_ues.size(); user++) {
@@ -56,10 +56,12 @@ private:
                     make_dict({{"ack", o.ack}, {"first", o.first}, {"multi_user", o.multi_user}}));
             const bool wanting = !d_until_sent || ue.queue.waiting() > 0 ||
                                  ltea_harq_tx_status_of(ue.harq.get()).waiting > 0;
-            entries.push_back(make_dict({{"grant", d_standing[user].to_pmt()},
-                                         {"wanting", wanting},
-                                         {"results", results},
-                                         {"csi", std::exchange(ue.csi, nullptr)}}));
+            entries.push_back(make_dict(
+                {{"grant", d_standing[user].to_pmt()},
+                 {"wanting", wanting},
+                 {"results", results},
+                 {"repeat_pilot_index", ltea_harq_tx_next_pilot_index(ue.harq.get(), tti)},
+                 {"csi", std::exchange(ue.csi, nullptr)}}));
         }
         return make_dict({{"ues", entries}});
     }

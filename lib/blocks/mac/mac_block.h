@@ -100,7 +100,7 @@ protected:
     }
 
     /// The fields of the request for the next subframe.
-    virtual pmt::pmt_t request() = 0;
+    virtual pmt::pmt_t request(int64_t tti) = 0;
     /// Writes the subframe's transport blocks, and its grants into the tag.
     virtual void fill(subframe &s) = 0;
 
@@ -214,7 +214,7 @@ private:
                    LTEA_DTX, 0);
         }
         if (this->has_subscriber(d_requests_port))
-            this->message_port_pub(d_requests_port, with(request(), {{"tti", tti}}));
+            this->message_port_pub(d_requests_port, with(request(tti), {{"tti", tti}}));
         d_begun = tti;
     }
 

@@ -70,6 +70,9 @@ private:
         unsigned wanting = 0;
         for (int user = 0; user < users; user++) {
             templates.at(user) = grant::from_pmt(require(entries[user], "grant")).in(d_cell);
+            const pmt::pmt_t repeat = lookup(entries[user], "repeat_pilot_index");
+            templates.at(user).pilot_index =
+                repeat ? to_int(repeat, "repeat_pilot_index") : int{LTEA_AUTO};
             wanting |= unsigned{to_bool(require(entries[user], "wanting"), "wanting")} << user;
             guarded([&] { take_news(user, entries[user]); });
         }

@@ -29,7 +29,7 @@ private:
         return g;
     }
 
-    pmt::pmt_t request() override { return make_dict({{"rnti", d_ues[0].rnti}}); }
+    pmt::pmt_t request(int64_t /*tti*/) override { return make_dict({{"rnti", d_ues[0].rnti}}); }
 
     void fill(subframe &s) override
     {

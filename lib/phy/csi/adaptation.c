@@ -7,6 +7,11 @@
 
 enum { MCS_COUNT = 29 };
 
+/* What layers beyond the reported rank are taken to cost. */
+static const float UNREPORTED_LAYER_DB = 10;
+/* From one CQI to the next, on average over each scale. */
+static const float CQI_STEP_DB = 1.9F;
+
 bool ltea_csi_best_layers(const ltea_csi_report *report, int count, int *layers, float *snr_db,
                           ltea_error *error)
 {
@@ -50,6 +55,36 @@ bool ltea_adaptation_report(ltea_adaptation *link, int antennas, const ltea_csi_
     return true;
 }
 
+ltea_csi_report ltea_report_on_prbs(const ltea_cell *cell, const ltea_csi_report *report,
+                                    const ltea_grant *grant)
+{
+    ltea_csi_report narrow = *report;
+    if (report->subbands == 0 || report->subbands != ceil_div(cell->n_prb, ltea_subband_size(cell)))
+        return narrow;
+    for (int q = 0; q < report->mapping.codewords; q++) {
+        float all[LTEA_MAX_PRB];
+        float own[LTEA_MAX_PRB];
+        int count = 0;
+        for (int prb = 0; prb < cell->n_prb; prb++) {
+            const int steps =
+                clamp_int(report->subband_cqi[prb / ltea_subband_size(cell)][q], 0, LTEA_MAX_CQI) -
+                clamp_int(report->cqi[q], 0, LTEA_MAX_CQI);
+            all[prb] = powf(10, (report->snr_db[q] + CQI_STEP_DB * (float)steps) / 10);
+            if (grant->prbs[prb])
+                own[count++] = all[prb];
+        }
+        /* The wideband CQI is the finer measure, so the sub-bands only say how these PRBs differ.
+         */
+        if (count > 0)
+            narrow.snr_db[q] =
+                fmaxf(fminf(report->snr_db[q] + ltea_effective_snr(own, count, grant->qam256) -
+                                ltea_effective_snr(all, cell->n_prb, grant->qam256),
+                            100),
+                      -100);
+    }
+    return narrow;
+}
+
 /* Mode 4 has only the codebook. The columns of the two-port precoders 1 and 2 are the one-layer
  * ones 0, 1 and 2, 3. On four ports, the first column is the one-layer precoder of the same index.
  */
@@ -74,7 +109,12 @@ void ltea_adaptation_take_layers(const ltea_cell *cell, const ltea_scheduler_con
         ltea_layer_mapping_in(&cell->layer_mappings, config->data_mapping, layers, 0).codewords;
     int chosen[LTEA_MAX_LAYERS] = {0};
     if (!ltea_csi_best_layers(report, layers, chosen, snr_db, NULL)) {
-        snr_db[0] = -20; /* no report yet */
+        /* There is no report yet, or none of so many layers. The outer loop mends the guess. */
+        float weakest_db = report->rank > 0 ? INFINITY : -20;
+        for (int q = 0; q < report->mapping.codewords; q++)
+            weakest_db = fminf(weakest_db, report->snr_db[q] - UNREPORTED_LAYER_DB);
+        for (int layer = 0; layer < layers; layer++)
+            snr_db[layer] = weakest_db;
         return;
     }
     if (ltea_grant_uses_crs(&d->grant)) {

@@ -18,6 +18,10 @@ typedef struct {
 bool ltea_adaptation_report(ltea_adaptation *link, int antennas, const ltea_csi_report *report,
                             ltea_error *error);
 
+/* A checked `report`, with the SNRs that its sub-band CQIs give the PRBs of `grant`. */
+ltea_csi_report ltea_report_on_prbs(const ltea_cell *cell, const ltea_csi_report *report,
+                                    const ltea_grant *grant);
+
 /* Gives the grant of `decision` the UE's best `layers`, with the precoder that its mode has for
  * them, and writes the `snr_db` of each. In modes 3 and 4, `layers` is the reported rank or 1. */
 void ltea_adaptation_take_layers(const ltea_cell *cell, const ltea_scheduler_config *config,

@@ -92,6 +92,12 @@ process *ltea_harq_tx_choose(ltea_harq_tx *h, int64_t tti, unsigned passed, bool
     return best;
 }
 
+int ltea_harq_tx_next_pilot_index(ltea_harq_tx *h, int64_t tti)
+{
+    const process *p = ltea_harq_tx_choose(h, tti, 0, true);
+    return p && (is_open(p, 0) || is_open(p, 1)) ? p->first.pilot_index : LTEA_AUTO;
+}
+
 static int version(const ltea_harq_config *config, int number)
 {
     return config->rv_count ? config->rv_order[number % config->rv_count]

@@ -13,7 +13,8 @@ scheduler::sptr make_scheduler(const ltea_cell &cell, int antennas, int ue_anten
                                std::optional<int> mcs, const std::string &mcs_rule,
                                float bler_target, bool outer_loop, bool multi_user, bool keep_rank,
                                bool joint_index, int data_mapping,
-                               std::optional<int> report_mapping)
+                               std::optional<int> report_mapping,
+                               const ltea_pilot_rules &pilot_rules)
 {
     ltea_scheduler_config config = ltea_scheduler_config_default();
     config.antennas = antennas;
@@ -26,6 +27,8 @@ scheduler::sptr make_scheduler(const ltea_cell &cell, int antennas, int ue_anten
     config.keep_rank = keep_rank;
     config.one_mcs = joint_index;
     config.data_mapping = data_mapping;
+    config.keep_mode = true;
+    config.rules = pilot_rules;
     return scheduler::make(cell, config, report_mapping.value_or(LTEA_AUTO));
 }
 
@@ -38,12 +41,14 @@ void bind_feedback_blocks(py::module_ &m)
     block_class<scheduler>(
         m, "scheduler",
         "Answers the requests of downlink_mac with grants: rank, precoder and MCS "
-        "from the UEs' reports, for one UE or for up to four together.")
+        "from the UEs' reports, for one UE or for up to four together. Each UE keeps the mode of "
+        "its standing grant. Give it the transmitter's `pilot_rules`.")
         .def(py::init(&make_scheduler), cell_argument(), "antennas"_a = 1, "ue_antennas"_a = 1,
              "mcs"_a = py::none(), "mcs_rule"_a = "curves", "bler_target"_a = 0.1,
              "outer_loop"_a = true, "multi_user"_a = true, "keep_rank"_a = false,
              "joint_index"_a = false, "data_mapping"_a = int{LTEA_MAPPING_LTE},
-             "report_mapping"_a = py::none())
+             "report_mapping"_a = py::none(),
+             py::arg_v("pilot_rules", config_class("PilotRules")(), "PilotRules()"))
         .def(
             "set_mappings",
             [](scheduler &block, int data_mapping, std::optional<int> report_mapping) {

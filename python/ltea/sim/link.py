@@ -9,7 +9,7 @@ from gnuradio import blocks as stock
 from gnuradio import gr
 
 from .. import blocks, phy
-from ..config import Cell, CsiConfig, FeedbackUe, Grant, UeConfig
+from ..config import Cell, CsiConfig, ExplicitSignalling, FeedbackUe, Grant, UeConfig
 from ..config.enb_schemes import REPORTS
 from ..config.values import check_choice, check_range
 from ..hier.downlink import cfi_for, downlink_receiver, downlink_transmitter
@@ -115,29 +115,48 @@ class LinkSettings(CommonSettings):
         return self.layers or min(self.tx, self.rx)
 
     def cell(self) -> Cell:
+        table = self.pilot_table or pilot_table_for(
+            self.users, min(self.users * self.max_layers, self.tx)
+        )
         return Cell(
             self.prb,
             crs_ports=min(self.tx, 2),
             csi_rs_ports=self.tx if self.adaptive else 0,
             csi_rs_subframe_config=1,
-            pilot_table=self.pilot_table
-            or pilot_table_for(self.users, min(self.users * self.max_layers, self.tx)),
+            pilot_table=ExplicitSignalling(table, layers=self.max_layers)
+            if table == "first_only"
+            else table,
             pilot_layout=self.pilot_layout,
         ).with_scheme(self.scheme or "")
+
+    def ranks(self) -> list[int]:
+        """The layer counts that may be served and that the pilot table has."""
+        cell, found, faults = self.cell(), [], []
+        for layers in range(1, self.max_layers + 1):
+            try:
+                phy.allocate_pilots(cell, [Grant(layers=layers)])
+                found.append(layers)
+            except ValueError as fault:
+                faults.append(fault)
+        if not found or self.layers not in (None, *found):
+            raise faults[-1]
+        return found
 
     def csi(self) -> Optional[CsiConfig]:
         if not self.adaptive:
             return None
+        ranks = [self.layers] if self.layers else self.ranks()
+        restricted = self.layers or len(ranks) < self.max_layers
         return CsiConfig(
             max_rank=self.max_layers,
-            subset=None if self.layers is None else [(self.layers, pmi) for pmi in range(256)],
+            subset=[(rank, pmi) for rank in ranks for pmi in range(256)] if restricted else None,
             scale="lte256" if self.qam256 else "lte",
             **REPORTS[self.report],
         )
 
     def grants(self) -> list[Grant]:
         """With a scheduler, these only name the UEs. They take turns unless it pairs them."""
-        layers = 1 if self.adaptive else self.max_layers
+        layers = self.ranks()[0] if self.adaptive else self.max_layers
         cfi = cfi_for(self.cell(), 2 * self.users)
         return [
             Grant(FIRST_RNTI + user, layers, self.mcs or 0, cfi=cfi, qam256=self.qam256)
