@@ -7,7 +7,7 @@ import subprocess
 import sys
 
 import pytest
-from checkout import C_FLAGS, RELEASE
+from checkout import C_FLAGS, RELEASE, without_host_noise
 from gnuradio.ltea import Cell, scenario
 from grc_canvas import IGNORE_WARNINGS, platform
 
@@ -45,9 +45,7 @@ def output_of(tmp_path, *arguments):
         text=True,
         timeout=300,
     )
-    # Qt says this of any window when there is no screen.
-    errors = done.stderr.replace("This plugin does not support propagateSizeHints()\n", "")
-    assert (done.returncode, errors) == (0, "")
+    assert (done.returncode, without_host_noise(done.stderr)) == (0, "")
     return done.stdout
 
 

@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from checkout import ROOT
+from checkout import ROOT, without_host_noise
 from flowgraphs import BLOCKS
 from gnuradio import gr, ltea
 from grc_canvas import IGNORE_WARNINGS, place
@@ -130,6 +130,5 @@ def test_an_example_compiles_and_runs_to_its_end_without_a_warning(tmp_path, nam
         return
     arguments, expected = EXAMPLES[name]
     printed = output_of(sys.executable, tmp_path / f"{name}.py", *arguments)
-    # Qt says this of any window when there is no screen.
-    printed = printed.replace("This plugin does not support propagateSizeHints()\n", "")
+    printed = without_host_noise(printed)
     assert re.fullmatch(expected, printed), printed
