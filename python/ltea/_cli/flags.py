@@ -1,6 +1,28 @@
 """The parser of one command."""
 
-from typing import Any
+import argparse
+import dataclasses
+from typing import Any, Union
+
+
+def _subset(text: str) -> list[Union[int, tuple[int, ...]]]:
+    entries = [entry.split(":") for entry in text.split(",")]
+    if not all(len(entry) <= 2 and all(map(str.isdecimal, entry)) for entry in entries):
+        raise argparse.ArgumentTypeError(f"{text!r} is no list of ranks and RANK:PMI pairs")
+    return [tuple(map(int, entry)) if entry[1:] else int(entry[0]) for entry in entries]
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(text.split(","))
+
+
+def _reader_of(field: Any) -> Any:
+    """What turns the text of a flag into the value of an option."""
+    if field.name == "subset":
+        return _subset
+    if field.default is None:
+        return int if "int" in str(field.type) else str
+    return _names if field.default == () else type(field.default)
 
 
 class Command:
@@ -19,3 +41,21 @@ class Command:
         action = "store_false" if name.startswith("no-") else "store_true"
         setting = name.removeprefix("no-").replace("-", "_")
         self.parser.add_argument(f"--{name}", action=action, dest=setting, help=text)
+
+    def options(self, *kinds: Any) -> None:
+        """A flag for each field of the classes of config/options.py, in a group for each scheme."""
+        groups: dict[str, Any] = {}
+        for field in {f.name: f for kind in kinds for f in dataclasses.fields(kind)}.values():
+            title, text, choices = (field.metadata[key] for key in ("group", "help", "choices"))
+            if title not in groups:
+                groups[title] = self.parser.add_argument_group(title)
+            name = "--" + field.name.replace("_", "-")
+            if field.default is False:
+                groups[title].add_argument(name, action="store_true", help=text)
+                continue
+            text += f": {', '.join(choices)}" if choices else ""
+            text += "" if field.default in (None, ()) else f" (default: {field.default})"
+            metavar = field.name.split("_")[-1].upper()
+            groups[title].add_argument(
+                name, default=field.default, type=_reader_of(field), help=text, metavar=metavar
+            )
