@@ -4,6 +4,7 @@
 
 #include "base/parts.h"
 #include "control/category.h"
+#include "grid/numerology.h"
 #include "link/front_end.h"
 #include "link/harq_rx.h"
 #include "scheme/pilot_table.h"
@@ -355,6 +356,27 @@ bool ltea_ue_dl_set_cell(ltea_ue_dl *ue, const ltea_cell *cell, ltea_error *erro
     ue->end.frame = ltea_frame_of(cell);
     for (int i = 0; i < ue->user_count; i++)
         ltea_harq_rx_set_frame(ue->users[i].harq, ue->end.frame);
+    return true;
+}
+
+bool ltea_ue_dl_reconfigure(ltea_ue_dl *ue, const ltea_cell *cell, const ltea_ue_config *ues,
+                            ltea_error *error)
+{
+    const ltea_cell *old = &ue->end.cell;
+    if (!ue->control || !ue->pdsch)
+        return ltea_fail(error, "the receiver was made without the control region or the PDSCH");
+    if (!ltea_cell_check(cell, error) || !ltea_check_same_cell(old, cell, "the cell", error))
+        return false;
+    if (cell->phich_ng != old->phich_ng || cell->phich_extended != old->phich_extended)
+        return ltea_fail(error, "the cell has another PHICH than the receiver was made for");
+    for (int i = 0; i < ue->user_count; i++) {
+        if (!ltea_ue_config_check(&ues[i], error))
+            return false;
+    }
+    if (!ltea_ue_dl_set_cell(ue, cell, error))
+        return false;
+    for (int i = 0; i < ue->user_count; i++)
+        ue->users[i].config = ues[i];
     return true;
 }
 
