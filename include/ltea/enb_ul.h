@@ -51,11 +51,28 @@ ltea_enb_ul *ltea_enb_ul_create(const ltea_cell *cell, const ltea_enb_ul_config 
                                 ltea_error *error);
 void ltea_enb_ul_destroy(ltea_enb_ul *enb);
 
+/* For joint reception: so many `antennas` belong to each of the `cells`. See
+ * ltea_pusch_detector_set_cells. */
+bool ltea_enb_ul_set_cells(ltea_enb_ul *enb, const int *antennas, int cells, ltea_error *error);
+
+/* Chooses how `enb` receives PUCCH: its `estimator`, and whether it is also to `search` all cyclic
+ * shifts of the PRB pairs that it listens to. */
+bool ltea_enb_ul_set_pucch(ltea_enb_ul *enb, ltea_pucch_estimator estimator, bool search,
+                           ltea_error *error);
+
+/* The cyclic shifts that the search of `enb` found in use in the latest subframe's first slot,
+ * summed over the PRB pairs. */
+int ltea_enb_ul_shifts_in_use(const ltea_enb_ul *enb);
+
 /* Tells `enb` of the `count` `assignments` that went out in downlink subframe `tti`. They say how
  * many ACK bits are due, and when the report mapping changes. Untold, it listens for two bits,
  * which covers one. */
 bool ltea_enb_ul_expect(ltea_enb_ul *enb, int64_t tti, const ltea_assignment *assignments,
                         int count, ltea_error *error);
+
+/* After ltea_enb_ul_expect for downlink subframe `tti`: has `enb` listen for that ACK of `rnti` on
+ * another `resource` than the configured one. In LTE it is N(1)_PUCCH plus the DCI's first CCE. */
+bool ltea_enb_ul_move_ack(ltea_enb_ul *enb, int64_t tti, int rnti, int resource, ltea_error *error);
 
 /* Has `enb` read `subframe`, and writes `results` for each UE of the configuration, which hold
  * until the next call. Call it for every subframe, so that it follows the periodic reports. */

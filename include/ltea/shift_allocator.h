@@ -23,6 +23,7 @@ typedef struct {
     /* Plan only the eight first shifts that a DCI can hold, as far apart as they allow. Each grant
      * then has its own in cs_field, and LTEA_AUTO in first_shift. */
     bool dci;
+    int delta; /* an increment of 1 to 11 in place of the rule's, or 0 */
 } ltea_shift_config;
 
 LTEA_BEGIN_DECLS

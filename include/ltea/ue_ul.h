@@ -45,6 +45,10 @@ ltea_harq_tx *ltea_ue_ul_harq(ltea_ue_ul *ue);
 /* Has `ue` keep a copy of `feedback` for its subframe, at most LTEA_MAX_HARQ_DELAY ahead. */
 bool ltea_ue_ul_queue(ltea_ue_ul *ue, const ltea_feedback *feedback, ltea_error *error);
 
+/* After ltea_ue_ul_queue for uplink subframe `tti`: has `ue` send that ACK on another `resource`
+ * than the configured one, as in ltea_enb_ul_move_ack. */
+bool ltea_ue_ul_move_ack(ltea_ue_ul *ue, int64_t tti, int resource, ltea_error *error);
+
 /* Has `ue` send `subframe`. Call it for every one, since periodic reports go on by themselves. */
 bool ltea_ue_ul_transmit(ltea_ue_ul *ue, ltea_ue_ul_subframe *subframe, ltea_error *error);
 

@@ -1,11 +1,13 @@
 #include <ltea/enb_ul.h>
 
 #include "link/uplink_control.h"
+#include "uplink/pucch_channel.h"
 
 /* What the downlink has made due in an uplink subframe, by UE. */
 typedef struct {
     int64_t tti;
-    int ack_bits[LTEA_MAX_GRANTS], mapping[LTEA_MAX_GRANTS];
+    int ack_bits[LTEA_MAX_GRANTS], mapping[LTEA_MAX_GRANTS], ack_resource[LTEA_MAX_GRANTS];
+    bool moved; /* some ACK is not on its UE's configured resource */
 } expectation;
 
 struct ltea_enb_ul {
@@ -15,6 +17,8 @@ struct ltea_enb_ul {
     ltea_harq_rx *harq[LTEA_MAX_GRANTS];
     expectation expected[PENDING];
     ltea_pucch_receiver *pucch;
+    bool searches;
+    int shifts_in_use;
     ltea_pusch_detector *detector;
     ltea_pusch_decoder *decoder;
     ltea_cf *symbols; /* a grid for a report, then four for each UE's data */
@@ -78,14 +82,37 @@ void ltea_enb_ul_destroy(ltea_enb_ul *enb)
     ltea_free(enb);
 }
 
+bool ltea_enb_ul_set_cells(ltea_enb_ul *enb, const int *antennas, int cells, ltea_error *error)
+{
+    return ltea_pusch_detector_set_cells(enb->detector, antennas, cells, error);
+}
+
+bool ltea_enb_ul_set_pucch(ltea_enb_ul *enb, ltea_pucch_estimator estimator, bool search,
+                           ltea_error *error)
+{
+    if (!enb->pucch)
+        return ltea_fail(error, "this receiver was made without PUCCH");
+    if (!ltea_pucch_receiver_set_estimator(enb->pucch, estimator, error))
+        return false;
+    enb->searches = search;
+    return true;
+}
+
+int ltea_enb_ul_shifts_in_use(const ltea_enb_ul *enb)
+{
+    return enb->shifts_in_use;
+}
+
 bool ltea_enb_ul_expect(ltea_enb_ul *e, int64_t tti, const ltea_assignment *assignments, int count,
                         ltea_error *error)
 {
     if (!ltea_check_long_tti(tti, error))
         return false;
     expectation due = {.tti = ltea_frame_ack_tti(e->end.frame, tti)};
-    for (int user = 0; user < e->users; user++)
+    for (int user = 0; user < e->users; user++) {
         due.mapping[user] = LTEA_AUTO;
+        due.ack_resource[user] = e->controls[user].resources.ack_resource;
+    }
     for (int i = 0; i < count; i++) {
         const ltea_grant *g = &assignments[i].grant;
         const int user = user_of(e, g->rnti);
@@ -98,6 +125,64 @@ bool ltea_enb_ul_expect(ltea_enb_ul *e, int64_t tti, const ltea_assignment *assi
     }
     e->expected[due.tti % PENDING] = due;
     return true;
+}
+
+bool ltea_enb_ul_move_ack(ltea_enb_ul *e, int64_t tti, int rnti, int resource, ltea_error *error)
+{
+    if (!ltea_check_long_tti(tti, error) || !ltea_check_ack_resource(&e->end.cell, resource, error))
+        return false;
+    const int64_t time = ltea_frame_ack_tti(e->end.frame, tti);
+    expectation *due = &e->expected[time % PENDING];
+    const int user = user_of(e, rnti);
+    if (due->tti != time || user < 0 || due->ack_bits[user] == 0)
+        return ltea_fail(error, "no ACK of rnti %d is expected for tti %d", rnti,
+                         ltea_wrap_tti(tti));
+    due->ack_resource[user] = resource;
+    due->moved = true;
+    return true;
+}
+
+static bool search_shifts(ltea_enb_ul *e, const ltea_pucch_ue *channels, int count, int tti,
+                          const ltea_cf *grids, ltea_error *error)
+{
+    bool searched[LTEA_MAX_PRB] = {0};
+    for (int i = 0; i < count; i++) {
+        const int block = ltea_pucch_block_of(&e->end.cell, &channels[i]);
+        ltea_pucch_usage usage;
+        if (searched[block])
+            continue;
+        if (!ltea_pucch_search(e->pucch, block, tti, grids, &usage, error))
+            return false;
+        searched[block] = true;
+        e->shifts_in_use += count_bits(usage.shifts[0]);
+    }
+    return true;
+}
+
+/* Writes what was `heard` of each UE, whose result has its ack_bits. */
+static bool listen(ltea_enb_ul *e, const expectation *due, int tti, const ltea_cf *grids,
+                   const ltea_enb_ul_result *results, ltea_pucch_result *heard, ltea_error *error)
+{
+    ltea_pucch_ue channels[LTEA_MAX_GRANTS];
+    ltea_pucch_result listed[LTEA_MAX_GRANTS];
+    int users[LTEA_MAX_GRANTS];
+    int count = 0;
+    for (int i = 0; i < e->users; i++) {
+        const ltea_uplink_control *control = &e->controls[i];
+        heard[i] = (ltea_pucch_result){LTEA_DTX, LTEA_DTX, 0, 0};
+        users[count] = i;
+        channels[count] =
+            ltea_uplink_control_pucch(control, tti, results[i].ack_bits,
+                                      due ? due->ack_resource[i] : control->resources.ack_resource);
+        /* An ACK may have moved to the resource of a UE that has none to send. */
+        count += !due || !due->moved || results[i].ack_bits > 0 || channels[count].cqi_bits > 0;
+    }
+    if (!ltea_pucch_receive(e->pucch, channels, count, tti, grids, listed, error))
+        return false;
+    for (int i = 0; i < count; i++)
+        heard[users[i]] = listed[i];
+    e->shifts_in_use = 0;
+    return !e->searches || search_shifts(e, channels, count, tti, grids, error);
 }
 
 /* The length of a report depends on its rank, so RI is decoded first. */
@@ -132,15 +217,13 @@ static bool read_feedback(ltea_enb_ul *e, int64_t time, const ltea_cf *grids,
 {
     const int tti = ltea_wrap_tti(time);
     const expectation *due = &e->expected[time % PENDING];
-    ltea_pucch_ue channels[LTEA_MAX_GRANTS];
     ltea_pucch_result heard[LTEA_MAX_GRANTS];
     for (int i = 0; i < e->users; i++) {
         results[i].ack_bits = due->tti == time ? due->ack_bits[i] : 2;
         if (due->tti == time)
             ltea_uplink_control_set_mapping(&e->controls[i], due->mapping[i], NULL);
-        channels[i] = ltea_uplink_control_pucch(&e->controls[i], tti, results[i].ack_bits);
     }
-    if (!ltea_pucch_receive(e->pucch, channels, e->users, tti, grids, heard, error))
+    if (!listen(e, due->tti == time ? due : NULL, tti, grids, results, heard, error))
         return false;
     for (int i = 0; i < e->users; i++) {
         ltea_uplink_control *control = &e->controls[i];

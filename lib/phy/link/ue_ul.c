@@ -4,6 +4,7 @@
 
 typedef struct {
     ltea_feedback feedback; /* a width of 0 marks an empty place */
+    int ack_resource;
     ltea_csi csi;
 } queued;
 
@@ -54,10 +55,22 @@ bool ltea_ue_ul_queue(ltea_ue_ul *u, const ltea_feedback *f, ltea_error *error)
         return false;
     queued *place = &u->queue[f->tti % PENDING];
     place->feedback = *f;
+    place->ack_resource = u->control.resources.ack_resource;
     if (f->csi) {
         place->csi = *f->csi;
         place->feedback.csi = &place->csi;
     }
+    return true;
+}
+
+bool ltea_ue_ul_move_ack(ltea_ue_ul *u, int64_t tti, int resource, ltea_error *error)
+{
+    if (!ltea_check_long_tti(tti, error) || !ltea_check_ack_resource(&u->end.cell, resource, error))
+        return false;
+    queued *place = &u->queue[tti % PENDING];
+    if (place->feedback.ack_bits == 0 || place->feedback.tti != tti)
+        return ltea_fail(error, "no feedback is queued for tti %d", ltea_wrap_tti(tti));
+    place->ack_resource = resource;
     return true;
 }
 
@@ -118,7 +131,8 @@ static bool put_feedback(ltea_ue_ul *u, ltea_ue_ul_subframe *s, ltea_cf *grids, 
         return false;
     if (ltea_uplink_control_on_pusch(&u->control, tti))
         return put_report(u, s, &f, grids, error);
-    const ltea_pucch_ue channel = ltea_uplink_control_pucch(&u->control, tti, f.ack_bits);
+    const ltea_pucch_ue channel = ltea_uplink_control_pucch(
+        &u->control, tti, f.ack_bits, u->queue[s->tti % PENDING].ack_resource);
     const int cqi =
         u->control.has_csi ? ltea_csi_send(&u->control.reporting, tti, &u->csi) : LTEA_DTX;
     return ltea_pucch_modulate(&u->end.cell, &channel, tti, f.ack, cqi, grids, error);

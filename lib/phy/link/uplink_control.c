@@ -61,10 +61,18 @@ bool ltea_uplink_control_set_mapping(ltea_uplink_control *c, int mapping, ltea_e
            ltea_csi_reporting_set_mapping(&c->reporting, mapping, error);
 }
 
-ltea_pucch_ue ltea_uplink_control_pucch(const ltea_uplink_control *c, int tti, int ack_bits)
+ltea_pucch_ue ltea_uplink_control_pucch(const ltea_uplink_control *c, int tti, int ack_bits,
+                                        int ack_resource)
 {
-    return pucch_for(&c->resources, ack_bits,
+    ltea_ue_resources resources = c->resources;
+    resources.ack_resource = ack_resource;
+    return pucch_for(&resources, ack_bits,
                      c->has_csi ? ltea_csi_field_bits(&c->reporting, tti) : 0);
+}
+
+bool ltea_check_ack_resource(const ltea_cell *cell, int resource, ltea_error *error)
+{
+    return ltea_pucch_check(cell, &(ltea_pucch_ue){LTEA_PUCCH_1A, resource, .rnti = 1}, 1, error);
 }
 
 bool ltea_uplink_control_on_pusch(const ltea_uplink_control *c, int tti)

@@ -22,8 +22,11 @@ bool ltea_uplink_control_init(const ltea_cell *cell, const ltea_ue_resources *ue
 /* `mapping` may be LTEA_AUTO, which keeps the present one. */
 bool ltea_uplink_control_set_mapping(ltea_uplink_control *control, int mapping, ltea_error *error);
 
-/* The PUCCH of a subframe with an ACK of 0 to 2 bits. */
-ltea_pucch_ue ltea_uplink_control_pucch(const ltea_uplink_control *control, int tti, int ack_bits);
+/* The PUCCH of a subframe with an ACK of 0 to 2 bits, which alone would go on `ack_resource`. */
+ltea_pucch_ue ltea_uplink_control_pucch(const ltea_uplink_control *control, int tti, int ack_bits,
+                                        int ack_resource);
+
+bool ltea_check_ack_resource(const ltea_cell *cell, int resource, ltea_error *error);
 
 bool ltea_uplink_control_on_pusch(const ltea_uplink_control *control, int tti);
 

@@ -1,107 +1,10 @@
 #include "procedures/ul_config.h"
 
-#include <ltea/control.h>
-
 #include "base/base.h"
-#include "procedures/ul_power.h"
 #include "uplink/pucch_channel.h"
+#include "uplink/shift_fields.h"
 
-/* The subframes of a frame are shared out so that a UE's signals do not displace each other, and so
- * that none lies under a PRACH of format 0 in a cell of 6 PRB:
- *
- *     0, 5        SRS, which each UE sends every 20 ms on a comb of its own
- *     1           PRACH
- *     2 to 4      an RI and then a report, and again in 7 to 9
- *     6           the SRs of UEs 0 to 3; the others use 7 or 9, whichever their reports leave */
-enum {
-    GROUP = 4, /* UEs with an SR in one subframe, and with an SRS on one comb */
-    SRS_EVERY_5_MS = 3,
-    SRS_EVERY_20_MS = 17,
-    SR_EVERY_10_MS = 5,
-    LEAST_PUSCH_PRBS = 4, /* the narrowest SRS */
-};
-
-static int most_cces(const ltea_cell *cell, ltea_error *error)
-{
-    ltea_control *control = ltea_control_create(cell, error);
-    const int cces = control ? ltea_control_cces(control, 3, error) : -1;
-    ltea_control_destroy(control);
-    return cces;
-}
-
-/* Under a scheme's own structures a CQI resource takes a whole cyclic shift. This is number `index`
- * of those that so many ACK resources leave. */
-static int free_cqi_resource(const ltea_cell *cell, int ack_resources, int index)
-{
-    ltea_pucch_ue cqi = {.format = LTEA_PUCCH_2}, ack = {.format = LTEA_PUCCH_1A};
-    for (;; cqi.resource++) {
-        bool taken = false;
-        for (ack.resource = 0; ack.resource < ack_resources && !taken; ack.resource++)
-            taken = ltea_pucch_collide(cell, &cqi, &ack);
-        if (!taken && index-- == 0)
-            return cqi.resource;
-    }
-}
-
-static int edge_prbs(const ltea_cell *cell, int ack_resources)
-{
-    if (!ltea_pucch_lte_resources(cell)) {
-        const ltea_pucch_ue last = {.format = LTEA_PUCCH_2,
-                                    .resource = free_cqi_resource(cell, ack_resources, GROUP - 1)};
-        return ltea_pucch_block_of(cell, &last) / 2 + 1;
-    }
-    const ltea_pucch_ue last = {.format = LTEA_PUCCH_1A, .resource = ack_resources - 1};
-    return ltea_pucch_block_of(cell, &last) / 2 + 1;
-}
-
-int ltea_ul_pucch_prbs(const ltea_cell *cell, const ltea_ul_common *common, ltea_error *error)
-{
-    const int cces = most_cces(cell, error);
-    if (cces < 0 || !ltea_check_range(error, "n1_pucch_an", common->n1_pucch_an, 0,
-                                      ltea_pucch_resource_count(cell, false) - cces))
-        return -1;
-    return edge_prbs(cell, common->n1_pucch_an + cces);
-}
-
-bool ltea_ul_common_for(ltea_cell *cell, double range_km, ltea_ul_common *common, ltea_error *error)
-{
-    const int cces = most_cces(cell, error);
-    if (cces < 0)
-        return false;
-    cell->pucch_n_rb2 = 1;
-    cell->pucch_n_cs1 = 0;
-    cell->pucch_delta_shift = 1;
-    const int edge = edge_prbs(cell, GROUP + cces);
-    cell->pucch_delta_shift = 2; /* which stands more delay spread, where it costs no PRB */
-    if (edge_prbs(cell, GROUP + cces) > edge)
-        cell->pucch_delta_shift = 1;
-    if (cell->n_prb - 2 * edge < LEAST_PUSCH_PRBS)
-        return ltea_fail(error,
-                         "the PUCCH scheme has so few channels that it needs %d PRB at each edge, "
-                         "too many for a cell of %d PRB",
-                         edge, cell->n_prb);
-    const bool can_shorten =
-        ltea_pucch_scheme_check(&cell->pucch_scheme, ltea_symbols(cell) / 2, true, NULL);
-
-    /* Through a channel of unit gain, each channel starts near unit power per RE. PUSCH does so
-     * through any: a radio's receive gain says nothing of the path, so alpha is 0. */
-    const int band_db = (int)lround(10 * log10(cell->n_prb));
-    const int preamble = LTEA_RECEIVED_DBM - (int)lround(5 * log10(cell->n_prb / 6.0)) * 2;
-    *common = (ltea_ul_common){
-        .n1_pucch_an = GROUP,
-        .has_srs = true,
-        .srs = {ltea_srs_bandwidth_config(cell, cell->n_prb - 2 * edge), SRS_EVERY_5_MS,
-                can_shorten},
-        .qam64 = true,
-        .max_msg3_transmissions = 4,
-        .reference_signal_power = LTEA_P_CMAX_DBM - (int)lround(10 * log10(ltea_subcarriers(cell))),
-        .preamble_target = min_int(preamble, -90),
-        .delta_preamble_msg3 = -2,
-        .p0_pusch = LTEA_P_CMAX_DBM - band_db,
-        .p0_pucch = LTEA_RECEIVED_DBM - band_db,
-        .delta_f_pucch = {[LTEA_PUCCH_1B] = 3}};
-    return ltea_prach_for_range(cell, range_km, edge, &common->prach, error);
-}
+enum { DEFAULT_CS_MIN = 6 };
 
 ltea_ul_dedicated ltea_ul_dedicated_default(int rnti)
 {
@@ -112,31 +15,77 @@ ltea_ul_dedicated ltea_ul_dedicated_default(int rnti)
                                .srs_offset = 7};
 }
 
-ltea_ul_dedicated ltea_ul_dedicated_for(const ltea_cell *cell, int rnti, int index, int ports,
-                                        int category, ltea_csi_reporting *csi)
+ltea_uplink_grant ltea_ul_configured_grant(const ltea_ul_common *common,
+                                           const ltea_ul_dedicated *ue)
 {
-    if (csi->config.offset % 5 != LTEA_EARLY_REPORT && csi->config.offset % 5 != LTEA_LATE_REPORT)
-        csi->config.offset = LTEA_EARLY_REPORT + index % 2;
-    const int sr_subframe = index < GROUP ? 6 : csi->config.offset % 5 == LTEA_LATE_REPORT ? 7 : 9;
-    ltea_ul_dedicated ue = ltea_ul_dedicated_default(rnti);
-    ue.ports = ports;
-    ue.qam64 = category == 5 || category == 8;
-    ue.category = category;
-    ue.has_sr = true;
-    ue.sr_resource = index % GROUP;
-    ue.sr_index = SR_EVERY_10_MS + sr_subframe;
-    ue.csi = *csi;
-    /* The first four UEs are three cyclic shifts apart, and the others lie between them. */
-    ue.csi_resource = index % GROUP * 3 + index / GROUP;
-    if (!ltea_pucch_lte_resources(cell))
-        ue.csi_resource = free_cqi_resource(cell, GROUP + most_cces(cell, NULL), index / 2);
-    ue.csi_with_ack = true;
-    ue.aperiodic_csi = csi->ports > 0 && cell->n_prb > 6;
-    ue.has_srs = true;
-    ue.srs = (ltea_srs_config){.ports = ports,
-                               .config_index = SRS_EVERY_20_MS + 5 * (index % GROUP),
-                               .comb = index / GROUP};
-    return ue;
+    ltea_uplink_grant g = ltea_uplink_grant_default();
+    g.qam64 = common->qam64 && ue->qam64;
+    g.shift_mode = ue->shift_mode;
+    g.delta = or_default(ue->delta, g.delta);
+    g.comb = ue->comb;
+    g.per_antenna = ue->per_antenna;
+    g.diversity = ue->diversity;
+    g.hopping = ue->hopping ? LTEA_HOP_PATTERN : LTEA_HOP_NONE;
+    return g;
+}
+
+/* The grant with the most DM-RS that a UE of so many `ports` can get. */
+static ltea_uplink_grant fullest_grant(const ltea_ul_options *o, int ports, int antennas)
+{
+    ltea_uplink_grant g = ltea_uplink_grant_default();
+    g.ports = ports;
+    g.layers = o->diversity ? 1 : clamp_int(antennas, 1, ports);
+    g.codewords = min_int(g.layers, LTEA_MAX_CODEWORDS);
+    g.per_antenna = o->per_antenna || o->diversity;
+    g.shift_mode = ltea_ul_shift_mode(o);
+    return g;
+}
+
+/* Higher layers set delta before it is known who shares PRBs with whom. So M is the number of such
+ * UEs that the antennas could separate, and at least 2 where any can share. */
+int ltea_ul_delta_for(const ltea_ul_options *o, int ports, int antennas)
+{
+    if (o->shift_mode == LTEA_SHIFTS_LTE || o->delta)
+        return o->delta;
+    const ltea_uplink_grant g = fullest_grant(o, ports, antennas);
+    const int pilots = ltea_uplink_pilots_of(&g).count;
+    const int most = min_int(LTEA_UL_MOST_SHARERS, LTEA_CYCLIC_SHIFTS / pilots);
+    const int users =
+        o->mu == LTEA_UL_MU_NEVER || antennas == 1 ? 1 : clamp_int(antennas / g.layers, 2, most);
+    const ltea_shift_config rule = {.layers_first = o->layers_first,
+                                    .cs_min = or_default(o->cs_min, DEFAULT_CS_MIN),
+                                    .comb = o->comb};
+    return ltea_shift_increment(&rule, users, ltea_shifts_spent(g.shift_mode, pilots));
+}
+
+static bool check_delta(const ltea_ul_options *o, int antennas, ltea_error *error)
+{
+    if (o->delta && o->shift_mode == LTEA_SHIFTS_LTE)
+        return ltea_fail(error, "delta is %d; it needs a shift mode other than lte", o->delta);
+    ltea_uplink_grant g = fullest_grant(o, LTEA_MAX_UPLINK_LAYERS, antennas);
+    g.delta = ltea_ul_delta_for(o, g.ports, antennas);
+    const ltea_uplink_pilots pilots = ltea_uplink_pilots_of(&g);
+    for (int t = 1; t < pilots.count; t++) {
+        for (int other = 0; other < t; other++) {
+            if (pilots.shift[t] == pilots.shift[other] &&
+                (o->hopping || pilots.cover[t] == pilots.cover[other]))
+                return ltea_fail(error, "delta is %d, which gives uplink %s %d and %d one DM-RS",
+                                 g.delta, g.per_antenna ? "ports" : "layers", other + 1, t + 1);
+        }
+    }
+    return true;
+}
+
+bool ltea_ul_options_check(const ltea_ul_options *o, int antennas, ltea_error *error)
+{
+    return ltea_check_antennas(antennas, error) &&
+           ltea_check_range(error, "mu", o->mu, 0, LTEA_UL_MU_NEVER) &&
+           ltea_check_range(error, "shift_mode", o->shift_mode, 0, LTEA_SHIFTS_AND_PAIRS) &&
+           ltea_check_range(error, "delta", o->delta, 0, LTEA_CYCLIC_SHIFTS - 1) &&
+           ltea_check_range(error, "cs_min", o->cs_min, 0, LTEA_CYCLIC_SHIFTS - 1) &&
+           ltea_check_range(error, "pucch_estimator", o->pucch_estimator, 0,
+                            LTEA_PUCCH_INTERPOLATE) &&
+           check_delta(o, antennas, error);
 }
 
 bool ltea_ul_common_check(const ltea_cell *cell, const ltea_ul_common *c, ltea_error *error)
@@ -168,6 +117,27 @@ static bool check_reports(const ltea_cell *cell, const ltea_ul_dedicated *ue, lt
                              ltea_pucch_resource_count(cell, true) - 1));
 }
 
+static bool check_ports(const ltea_cell *cell, ltea_pucch_format format, int first,
+                        ltea_second_port second, ltea_error *error)
+{
+    const ltea_pucch_ue pucch = {format,
+                                 first,
+                                 .rnti = 1,
+                                 .cqi_bits = 1,
+                                 .sortd = second.on,
+                                 .second_resource = second.resource};
+    return ltea_pucch_check(cell, &pucch, 1, error);
+}
+
+static bool check_pucch(const ltea_cell *cell, const ltea_ul_dedicated *ue, ltea_error *error)
+{
+    return (!ue->has_ack_resource ||
+            check_ports(cell, LTEA_PUCCH_1A, ue->ack_resource, ue->ack_p1, error)) &&
+           (!ue->has_sr || check_ports(cell, LTEA_PUCCH_1, ue->sr_resource, ue->sr_p1, error)) &&
+           (ue->csi.ports == 0 ||
+            check_ports(cell, LTEA_PUCCH_2, ue->csi_resource, ue->csi_p1, error));
+}
+
 bool ltea_ul_dedicated_check(const ltea_cell *cell, const ltea_ul_common *common,
                              const ltea_ul_dedicated *ue, ltea_error *error)
 {
@@ -188,7 +158,7 @@ bool ltea_ul_dedicated_check(const ltea_cell *cell, const ltea_ul_common *common
            (!ue->has_sr || (ltea_check_range(error, "sr_index", ue->sr_index, 0, 157) &&
                             ltea_check_range(error, "sr_resource", ue->sr_resource, 0,
                                              ltea_pucch_resource_count(cell, false) - 1))) &&
-           check_reports(cell, ue, error) &&
+           check_reports(cell, ue, error) && check_pucch(cell, ue, error) &&
            ltea_check_range(error, "shift_mode", ue->shift_mode, 0, LTEA_SHIFTS_AND_PAIRS) &&
            ltea_check_range(error, "delta", ue->delta, ue->shift_mode != LTEA_SHIFTS_LTE,
                             LTEA_CYCLIC_SHIFTS - 1) &&

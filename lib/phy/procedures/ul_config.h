@@ -33,6 +33,12 @@ typedef struct {
     int ack, ri, cqi;
 } ltea_beta_offsets;
 
+/* The second antenna port of a PUCCH. */
+typedef struct {
+    bool on;
+    int resource;
+} ltea_second_port;
+
 /* One UE's part, the same at both ends. Start from ltea_ul_dedicated_default. */
 typedef struct {
     int rnti;              /* the C-RNTI; at a UE, 0 until it has one */
@@ -63,16 +69,71 @@ typedef struct {
     /* The DM-RS of PUSCH, as in ltea_uplink_grant. `delta` is 0 in LTE's mode. Msg3 has LTE's, and
      * a grant of an odd number of PRBs has no comb. */
     int shift_mode, delta, comb;
-    /* New blocks get DCI 0, whose one DM-RS is the same in every shift mode. A UE does not read it.
-     */
+    /* The UE may still have its former configuration. It then shares no PRBs, and new blocks get
+     * DCI 0, whose one DM-RS is the same in every shift mode. A UE does not read it. */
     bool fall_back;
+
+    /* Under DCI 4, as in ltea_uplink_grant. Diversity is for one layer. Hopping is by the cell's
+     * pattern, and DCI 0 has a flag of its own for it. */
+    bool per_antenna, diversity, hopping;
+
+    bool has_ack_resource; /* in place of n1_pucch_an plus the first CCE */
+    int ack_resource;
+
+    /* SORTD, by the kind of PUCCH. Without a configured resource, an ACK's second is the one after
+     * its first (TS 36.213 10.1.2.1), so its DCI needs two CCEs. */
+    ltea_second_port ack_p1; /* twoAntennaPortActivatedPUCCH-Format1a1b */
+    ltea_second_port sr_p1;  /* sr-PUCCH-ResourceIndexP1 */
+    ltea_second_port csi_p1; /* cqi-PUCCH-ResourceIndexP1 */
 } ltea_ul_dedicated;
+
+enum { LTEA_UL_MOST_SHARERS = 4 }; /* the UEs on one PRB */
+
+typedef enum { LTEA_UL_MU_AUTO, LTEA_UL_MU_ALWAYS, LTEA_UL_MU_NEVER } ltea_ul_mu;
+
+/* What a base station may choose for its uplink. Zeros are LTE's. */
+typedef struct {
+    int mu; /* an ltea_ul_mu: UEs share PRBs where that gains, wherever they can, or never */
+
+    /* As in ltea_shift_config. A `delta` of 0 leaves it to the rule, and a `cs_min` of 0 is 6. */
+    int shift_mode, delta, cs_min;
+    bool layers_first, comb;
+    bool per_antenna, diversity; /* for UEs of several ports; the second keeps them to one layer */
+    bool hopping;                /* PUSCH is mirrored in the second slot */
+
+    bool configured_ack; /* for as many UEs as PUCCH has room for; the others take the CCE's */
+    bool sortd;          /* likewise, for up to four UEs of several ports */
+    int pucch_estimator; /* an ltea_pucch_estimator */
+    bool pucch_search;   /* all cyclic shifts are correlated too, to count those in use */
+} ltea_ul_options;
+
+/* An OCC needs the same channel in both slots, so a UE that hops has a shift for each DM-RS. */
+static inline int ltea_ul_shift_mode(const ltea_ul_options *options)
+{
+    return options->hopping && options->shift_mode == LTEA_SHIFTS_OCC_FIRST ? LTEA_SHIFTS_SHIFT
+                                                                            : options->shift_mode;
+}
+
+/* Checks each field, and that a base station of so many receive `antennas` can work with them. */
+bool ltea_ul_options_check(const ltea_ul_options *options, int antennas, ltea_error *error);
+
+/* The delta of a UE of so many `ports`, under `options` that have been checked; 0 in LTE's mode. */
+int ltea_ul_delta_for(const ltea_ul_options *options, int ports, int antennas);
 
 /* Sets the PUCCH fields of a `cell` whose downlink is complete, and writes SIB2's part. PUCCH takes
  * one PRB at each edge up to 25 PRB, and two beyond, or what its own structures need.
  * `range_km` is as in ltea_prach_for_range. */
 bool ltea_ul_common_for(ltea_cell *cell, double range_km, ltea_ul_common *common,
                         ltea_error *error);
+
+/* The same, with the PUCCH resources that `options` need below n1_pucch_an. */
+bool ltea_ul_common_with(ltea_cell *cell, double range_km, const ltea_ul_options *options,
+                         ltea_ul_common *common, ltea_error *error);
+
+/* For a `cell` that has taken another pucch_scheme: sets its pucch_delta_shift, and in `common` the
+ * band of SRS, srs.with_ack and prach.frequency_offset, as ltea_ul_common_for would have. They
+ * follow from the scheme and n1_pucch_an alone, so a UE can do the same. */
+bool ltea_ul_common_follow(ltea_cell *cell, ltea_ul_common *common, ltea_error *error);
 
 /* The configuration before RRCConnectionSetup, TS 36.331 9.2.2 and 9.2.4. */
 ltea_ul_dedicated ltea_ul_dedicated_default(int rnti);
@@ -84,6 +145,15 @@ ltea_ul_dedicated ltea_ul_dedicated_default(int rnti);
  * other than LTE's, UEs 2i and 2i + 1 have one CQI resource, and their reports must not meet. */
 ltea_ul_dedicated ltea_ul_dedicated_for(const ltea_cell *cell, int rnti, int index, int ports,
                                         int category, ltea_csi_reporting *csi);
+
+/* Adds to that `ue` what `options` give it: the DM-RS, its ACK resource and SORTD. */
+void ltea_ul_dedicated_with(const ltea_cell *cell, const ltea_ul_common *common,
+                            const ltea_ul_options *options, int antennas, int index,
+                            ltea_ul_dedicated *ue);
+
+/* The fields of a grant that `ue` sets, for ltea_ul_grant_configure. */
+ltea_uplink_grant ltea_ul_configured_grant(const ltea_ul_common *common,
+                                           const ltea_ul_dedicated *ue);
 
 /* Both check each field, and that the cell has the resources that they name. */
 bool ltea_ul_common_check(const ltea_cell *cell, const ltea_ul_common *common, ltea_error *error);

@@ -5,12 +5,27 @@
 #include "base/base.h"
 #include "control/allocation.h"
 #include "procedures/ul_power.h"
+#include "uplink/shift_fields.h"
 
-enum { LAST_MCS = 28, MOST_PRBS_WITHOUT_DATA = 4, RAR_ALLOCATION_BITS = 10 };
+enum { LAST_QPSK_MCS = 10, LAST_MCS = 28, MOST_PRBS_WITHOUT_DATA = 4, RAR_ALLOCATION_BITS = 10 };
+
+/* Table 8.4-2. A field of one bit has the last two meanings. */
+static const ltea_hopping HOPS[] = {LTEA_HOP_QUARTER, LTEA_HOP_MINUS_QUARTER, LTEA_HOP_HALF,
+                                    LTEA_HOP_PATTERN};
 
 static int hopping_bits(const ltea_cell *cell)
 {
     return cell->n_prb < 50 ? 1 : 2;
+}
+
+static int hopping_riv_bits(const ltea_cell *cell)
+{
+    return ltea_allocation_bits(cell, LTEA_DCI_0) - hopping_bits(cell);
+}
+
+int ltea_ul_hopping_prbs(const ltea_cell *cell)
+{
+    return (1 << hopping_riv_bits(cell)) / cell->n_prb;
 }
 
 /* Format 0 has the RIV of the downlink's format 1A (TS 36.213 8.1.1 and 7.1.6.3). */
@@ -40,9 +55,6 @@ static int riv_of(const ltea_cell *cell, const ltea_uplink_grant *grant)
 static bool read_allocation(const ltea_cell *cell, const ltea_dci *dci, ltea_uplink_grant *grant,
                             ltea_error *error)
 {
-    /* Table 8.4-2. A field of one bit has the last two meanings. */
-    static const ltea_hopping HOPS[] = {LTEA_HOP_QUARTER, LTEA_HOP_MINUS_QUARTER, LTEA_HOP_HALF,
-                                        LTEA_HOP_PATTERN};
     if (dci->allocation_type)
         return ltea_fail(error, "the allocation is in two clusters, which this UE does not send");
     int width = ltea_allocation_bits(cell, LTEA_DCI_0);
@@ -134,7 +146,86 @@ ltea_dci ltea_ul_dci_of(const ltea_cell *cell, const ltea_uplink_grant *grant)
         dci.mcs[grant->first_block + q] = rv > 0 ? LAST_MCS + rv : grant->mcs[q];
         dci.ndi[grant->first_block + q] = grant->ndi[q];
     }
+    for (int field = 0; grant->ports == 1 && field < LENGTH(HOPS); field++) {
+        if ((int)HOPS[field] == grant->hopping) {
+            dci.distributed = true;
+            dci.allocation |= field % (1 << hopping_bits(cell)) << hopping_riv_bits(cell);
+        }
+    }
     return dci;
+}
+
+static bool check_hopping(const ltea_cell *cell, const ltea_uplink_grant *g, ltea_error *error)
+{
+    if (g->ports > 1 || !g->hopping)
+        return true;
+    if (hopping_bits(cell) == 1 && g->hopping != LTEA_HOP_HALF && g->hopping != LTEA_HOP_PATTERN)
+        return ltea_fail(error, "in a cell of under 50 PRB, DCI 0 has no hop of a quarter");
+    if (riv_of(cell, g) >> hopping_riv_bits(cell))
+        return ltea_fail(error, "n_prb is %d; in a cell of %d PRB, DCI 0 lets up to %d hop",
+                         g->n_prb, cell->n_prb, ltea_ul_hopping_prbs(cell));
+    return true;
+}
+
+static bool check_blocks(const ltea_uplink_grant *g, ltea_error *error)
+{
+    if (!g->data && (g->layers > 1 || g->n_prb > MOST_PRBS_WITHOUT_DATA ||
+                     (g->mcs[0] > LAST_QPSK_MCS && g->mcs[0] <= LAST_MCS)))
+        return ltea_fail(error, "without data, a DCI grants one layer of QPSK on up to %d PRB",
+                         MOST_PRBS_WITHOUT_DATA);
+    if (g->ports == 1 && g->first_block == 1)
+        return ltea_fail(error, "first_block is 1, and DCI 0 has one transport block");
+    if (g->ports == 2 && g->layers > g->codewords)
+        return ltea_fail(error, "on two ports, DCI 4 has no codeword of two layers");
+    ltea_uplink_grant by_mcs = *g;
+    for (int q = 0; g->data && q < g->codewords; q++) {
+        by_mcs.tbs[q] = 0;
+        if (g->rv[q] > 0)
+            continue;
+        if (g->ports > 1 && ltea_ul_mcs_disables(g->mcs[q], g->n_prb))
+            return ltea_fail(error, "MCS %d on %d PRB disables a transport block in DCI 4",
+                             g->mcs[q], g->n_prb);
+        if (g->tbs[q] && g->tbs[q] != ltea_uplink_grant_tbs(&by_mcs, q, NULL))
+            return ltea_fail(error, "tbs is %d, and a DCI with MCS %d on %d PRB gives %d",
+                             g->tbs[q], g->mcs[q], g->n_prb,
+                             ltea_uplink_grant_tbs(&by_mcs, q, NULL));
+    }
+    return true;
+}
+
+bool ltea_ul_dci_write(const ltea_cell *cell, const ltea_uplink_grant *grant, ltea_dci *dci,
+                       ltea_error *error)
+{
+    ltea_uplink_grant g = *grant;
+    g.cqi_bits = !g.data; /* the UCI is not in the DCI, and a grant without data has some */
+    ltea_pusch_plan plan;
+    if (!ltea_pusch_plan_make(cell, &g, 0, &plan, error) || !check_hopping(cell, &g, error) ||
+        !check_blocks(&g, error))
+        return false;
+    if (g.shift_mode != LTEA_SHIFTS_LTE && g.first_shift != LTEA_AUTO)
+        g.cs_field = ltea_shift_field_of(g.first_shift);
+    if (g.cs_field < 0)
+        return ltea_fail(error, "first_shift is %d; a DCI can hold 0, 2, 3, 4, 6, 8, 9 or 10",
+                         g.first_shift);
+    *dci = ltea_ul_dci_of(cell, &g);
+    return true;
+}
+
+void ltea_ul_grant_configure(const ltea_uplink_grant *configured, ltea_uplink_grant *g)
+{
+    g->qam64 = configured->qam64;
+    g->serving_cell = configured->serving_cell;
+    g->serving_shift = configured->serving_shift;
+    g->shift_mode = configured->shift_mode;
+    g->delta = configured->delta;
+    g->occ = configured->occ;
+    g->comb = g->n_prb % 2 ? 0 : configured->comb;
+    if (g->ports == 1)
+        return;
+    g->hopping = configured->hopping;
+    g->per_antenna = configured->per_antenna;
+    g->diversity = configured->diversity && g->layers == 1;
+    g->pmi = g->diversity ? 0 : g->pmi;
 }
 
 bool ltea_rar_grant_read(const ltea_cell *cell, uint32_t bits, int rnti, ltea_rar_grant *rar,

@@ -2,7 +2,7 @@
  * 5.3.3.1.8, TS 36.213 8.1, 8.4 and 8.6), and the grant of a random access response (6.2).
  *
  * A retransmission's I_MCS of 29 to 31 names no size. Its grant has an `mcs` of LTEA_AUTO and an
- * `rv` of 1 to 3, and the HARQ process fills in the rest. Hopping is read, and is not written. */
+ * `rv` of 1 to 3, and the HARQ process fills in the rest. */
 #pragma once
 
 #include <ltea/dci.h>
@@ -23,6 +23,19 @@ bool ltea_ul_dci_to_grant(const ltea_cell *cell, int ports, const ltea_dci *dci,
 /* The DCI of `grant`, which is of format 4 if that has several ports. Its power command is 0 dB,
  * and a grant without data asks for a report. */
 ltea_dci ltea_ul_dci_of(const ltea_cell *cell, const ltea_uplink_grant *grant);
+
+/* The same for any `grant`. It fails for one that no DCI can hold. A first_shift goes into the
+ * field that has it. Format 4 has no hopping flag, so there the UE must be configured to hop. */
+bool ltea_ul_dci_write(const ltea_cell *cell, const ltea_uplink_grant *grant, ltea_dci *dci,
+                       ltea_error *error);
+
+/* Gives the `grant` of a DCI what higher layers have `configured`: qam64, serving_cell,
+ * serving_shift, shift_mode, delta, occ, the comb on an even number of PRBs, and under format 4
+ * hopping, per_antenna and, for one layer, diversity. */
+void ltea_ul_grant_configure(const ltea_uplink_grant *configured, ltea_uplink_grant *grant);
+
+/* The widest grant of format 0 that can hop (TS 36.213 8.4). */
+int ltea_ul_hopping_prbs(const ltea_cell *cell);
 
 /* Whether format 4 reads `mcs` on `n_prb` as a disabled transport block. */
 bool ltea_ul_mcs_disables(int mcs, int n_prb);

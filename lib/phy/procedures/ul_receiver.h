@@ -43,6 +43,7 @@ typedef struct {
     ltea_ul_block blocks[LTEA_MAX_CODEWORDS];
     int lost_blocks;  /* that were heard, and are now given up */
     bool msg3_failed; /* its last chance has passed, so the RNTI can be removed */
+    int partners;     /* the other UEs whose PUSCH was heard on the same PRBs */
 } ltea_ul_reception;
 
 typedef struct ltea_ul_receiver ltea_ul_receiver;
@@ -50,6 +51,21 @@ typedef struct ltea_ul_receiver ltea_ul_receiver;
 /* `antennas` and `threads` are as in ltea_enb_ul_config. Free the result with ltea_free. */
 ltea_ul_receiver *ltea_ul_receiver_create(const ltea_cell *cell, const ltea_ul_common *common,
                                           int antennas, int threads, ltea_error *error);
+
+/* Takes `options` that have passed ltea_ul_options_check, from the next subframe on. A new receiver
+ * has zeros. `hopping` must not change once it has granted. */
+void ltea_ul_receiver_set_options(ltea_ul_receiver *r, const ltea_ul_options *options);
+
+/* Announces that from uplink subframe `tti` on, the UEs have other schemes: `cell` and `common`,
+ * which may differ in cyclic_shift and in what ltea_ul_common_follow sets, and each UE's own, which
+ * ltea_ul_receiver_set_ue gives just before that subframe is read. Call it before that subframe is
+ * scheduled. A UE is also sought with its former DM-RS until it has been heard with the new. */
+bool ltea_ul_receiver_change(ltea_ul_receiver *r, int64_t tti, const ltea_cell *cell,
+                             const ltea_ul_common *common, ltea_error *error);
+
+/* With pucch_search: the cyclic shifts that were in use in the latest subframe's first slot, summed
+ * over the PRB pairs of PUCCH. */
+int ltea_ul_receiver_shifts_in_use(const ltea_ul_receiver *r);
 
 /* Adds the UE of config->rnti, or changes its configuration from the next subframe that is read or
  * scheduled, and keeps its HARQ processes. It fails if all places are taken, and for an SR, report

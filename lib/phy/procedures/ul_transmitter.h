@@ -46,6 +46,11 @@ ltea_ul_transmitter *ltea_ul_transmitter_create(const ltea_cell *cell, const lte
 bool ltea_ul_transmitter_configure(ltea_ul_transmitter *t, const ltea_ul_dedicated *config,
                                    ltea_error *error);
 
+/* Likewise takes a `cell` and `common` that differ as in ltea_ul_receiver_change. Then give the
+ * UE's own part anew. */
+bool ltea_ul_transmitter_change(ltea_ul_transmitter *t, const ltea_cell *cell,
+                                const ltea_ul_common *common, ltea_error *error);
+
 /* Empties the HARQ processes, and forgets all that is due (TS 36.321 5.2). The second function also
  * ends a random access, and returns to the default configuration with no RNTI (5.9). */
 void ltea_ul_transmitter_flush(ltea_ul_transmitter *t);

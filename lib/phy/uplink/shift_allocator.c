@@ -1,6 +1,7 @@
 #include <ltea/shift_allocator.h>
 
 #include "base/base.h"
+#include "uplink/shift_fields.h"
 #include "uplink/uci.h"
 
 enum { FIELDS = 8 }; /* values of the DCI's cyclic shift field */
@@ -95,13 +96,19 @@ static holders find_holders(const ltea_shift_config *config, const ltea_pusch_pl
         h.count += holder == h.count;
         h.of_user[user] = holder;
         h.before_user[user] = h.shifts[holder];
-        h.shifts[holder] += ceil_div(plans[user].pilots.count,
-                                     plans[user].grant.shift_mode == LTEA_SHIFTS_OCC_FIRST ? 2 : 1);
+        h.shifts[holder] +=
+            ltea_shifts_spent(plans[user].grant.shift_mode, plans[user].pilots.count);
         most = max_int(most, h.shifts[holder]);
     }
     for (int holder = 0; config->scope == LTEA_INCREMENT_PER_AREA && holder < h.count; holder++)
         h.shifts[holder] = most;
     return h;
+}
+
+int ltea_shift_increment(const ltea_shift_config *config, int count, int shifts)
+{
+    const int m = config->layers_first ? 1 : max_int(ceil_div(count, config->comb ? 2 : 1), 1);
+    return min_int(LTEA_CYCLIC_SHIFTS / (m * shifts), config->cs_min);
 }
 
 static bool choose_increment(const ltea_shift_config *config, const holders *h,
@@ -111,8 +118,7 @@ static bool choose_increment(const ltea_shift_config *config, const holders *h,
     const int m = max_int(ceil_div(h->count, combs), 1);
     const int n = max_int(h->shifts[h->of_user[user]], 1);
     const int place = h->of_user[user] / combs;
-    const int delta =
-        min_int(LTEA_CYCLIC_SHIFTS / (config->layers_first ? n : m * n), config->cs_min);
+    const int delta = or_default(config->delta, ltea_shift_increment(config, h->count, n));
     if (delta == 0)
         return ltea_fail(error, "too many pilots: %d times %d do not fit the 12 cyclic shifts", m,
                          n);
@@ -196,6 +202,7 @@ bool ltea_shifts_allocate(const ltea_cell *cell, const ltea_shift_config *config
         !ltea_check_range(error, "the number of grants", count, 1, LTEA_MAX_GRANTS) ||
         !ltea_check_range(error, "mode", config->mode, 0, LTEA_SHIFTS_AND_PAIRS) ||
         !ltea_check_range(error, "cs_min", config->cs_min, 1, LTEA_CYCLIC_SHIFTS - 1) ||
+        !ltea_check_range(error, "delta", config->delta, 0, LTEA_CYCLIC_SHIFTS - 1) ||
         !ltea_check_range(error, "scope", config->scope, 0, LTEA_INCREMENT_PER_CELL))
         return false;
     ltea_pusch_plan plans[LTEA_MAX_GRANTS];

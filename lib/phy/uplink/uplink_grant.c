@@ -3,6 +3,7 @@
 #include <ltea/uplink_grant.h>
 
 #include "base/base.h"
+#include "uplink/shift_fields.h"
 #include "uplink/uci.h"
 
 /* TS 36.211 table 5.5.2.1.1-1: by field and layer, the shift and the OCC's second sign. */
@@ -39,6 +40,14 @@ ltea_uplink_grant ltea_uplink_grant_default(void)
                                .ack_offset = 9,
                                .ri_offset = 6,
                                .cqi_offset = 6};
+}
+
+int ltea_shift_field_of(int first_shift)
+{
+    int field = LTEA_SHIFT_FIELDS - 1;
+    while (field >= 0 && LTE_SHIFTS[field][0] != first_shift)
+        field--;
+    return field;
 }
 
 ltea_uplink_pilots ltea_uplink_pilots_of(const ltea_uplink_grant *grant)

@@ -109,7 +109,8 @@ ltea_shift_config shift_config_from(const std::string &mode, const std::string &
         cs_min,
         static_cast<ltea_increment_scope>(choose("scope", scope, {"area", "ue", "cell"})),
         comb,
-        dci};
+        dci,
+        0};
 }
 
 std::vector<std::string> payloads_for(const ltea_sch_format *formats, int codewords,

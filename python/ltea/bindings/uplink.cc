@@ -178,12 +178,14 @@ void bind_uplink(py::module_ &m)
     m.def(
         "allocate_shifts",
         [](const ltea_cell &cell, const std::vector<uplink_grant> &grants, const std::string &mode,
-           const std::string &priority, int cs_min, const std::string &scope, bool comb, bool dci) {
-            return to_python(allocate_shifts(
-                cell, shift_config_from(mode, priority, cs_min, scope, comb, dci), grants));
+           const std::string &priority, int cs_min, const std::string &scope, bool comb, bool dci,
+           int delta) {
+            ltea_shift_config config = shift_config_from(mode, priority, cs_min, scope, comb, dci);
+            config.delta = delta;
+            return to_python(allocate_shifts(cell, config, grants));
         },
         "cell"_a, "grants"_a, "mode"_a = "shift", "priority"_a = "users", "cs_min"_a = 6,
-        "scope"_a = "area", "comb"_a = false, "dci"_a = false,
+        "scope"_a = "area", "comb"_a = false, "dci"_a = false, "delta"_a = 0,
         "The grants of one subframe with their pilots planned, as by cyclic_shift_allocator.");
     m.def("pusch_plan", describe, "cell"_a, "grant"_a, "tti"_a = 1,
           "A grant's PRBs, shifts, OCCs ('covers'), control symbols and each codeword's sizes.");
