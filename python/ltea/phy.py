@@ -11,6 +11,7 @@ from ._native import (
     EnbUl,
     Fading,
     Frame,
+    PbchDecoder,
     PdschReceiver,
     PilotAllocator,
     PrachDetector,

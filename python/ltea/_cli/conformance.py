@@ -47,7 +47,9 @@ def _print(result: dict[str, Any], as_json: bool, with_header: bool) -> None:
         elif key == "true_channel_snr_db" and "achieved_snr_db" in result:
             cells[title] = " " * len(title)
     if "limit" in result:
-        rate = _first_of(result, "missed_ack", "cqi_error", "missed_preamble")
+        rate = _first_of(
+            result, "missed_ack", "cqi_error", "missed_preamble", "missed_dci", "missed_mib"
+        )
         cells["Measured"] = (
             f"{result['throughput_percent']:.1f} % throughput"
             if rate is None

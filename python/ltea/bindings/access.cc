@@ -1,6 +1,7 @@
-// PRACH and SRS on NumPy arrays.
+// PBCH, PRACH and SRS on NumPy arrays.
 #include "bindings.h"
 
+#include <ltea/broadcast.h>
 #include <ltea/prach.h>
 #include <ltea/srs.h>
 
@@ -8,6 +9,31 @@ namespace gr::ltea::python
 {
 namespace
 {
+
+class pbch_decoder
+{
+public:
+    pbch_decoder(const ltea_cell &cell, int antennas)
+        : d_object(
+              make_owned(ltea_pbch_decoder_create, ltea_pbch_decoder_destroy, &cell, antennas)),
+          d_shape(grids_shape(cell, antennas))
+    {
+    }
+
+    py::object decode(const complex_array &grids)
+    {
+        expect_shape("grids", grids, d_shape);
+        ltea_mib mib;
+        if (!ltea_pbch_decode(d_object.get(), grids.data(), &mib))
+            return py::none();
+        return py::dict("sfn"_a = mib.frame, "n_prb"_a = mib.n_prb, "crs_ports"_a = mib.crs_ports,
+                        "bits"_a = mib.bits);
+    }
+
+private:
+    owner<ltea_pbch_decoder> d_object;
+    std::vector<py::ssize_t> d_shape;
+};
 
 /// A description is checked against the widest cell when it is made, and against its own in use.
 ltea_cell widest_cell()
@@ -225,6 +251,11 @@ void bind_access(py::module_ &m)
     m.def("check_prach_config", [](const py::object &config) { prach_from(config); });
     m.def("check_srs_common", [](const py::object &common) { common_from(common); });
     m.def("check_srs_config", [](const py::object &config) { srs_from(config); });
+
+    py::class_<pbch_decoder>(m, "PbchDecoder", "Combines the PBCH of up to four frames in a row.")
+        .def(py::init<const ltea_cell &, int>(), "cell"_a, "antennas"_a = 1)
+        .def("decode", &pbch_decoder::decode, "grids"_a,
+             "The MIB as receive_pbch gives it, or None, from the next frame's subframe 0.");
 
     m.def("prach_for_range", prach_for_range, "cell"_a, "range_km"_a = 14.0, "pucch_prbs"_a = 2,
           "The PrachConfig with the shortest format and the narrowest zone that reach so far.");

@@ -3,6 +3,7 @@
 
 #include "core/link_objects.h"
 #include "downlink/control_messages.h"
+#include "feedback/csi_messages.h"
 
 namespace gr::ltea::python
 {
@@ -193,6 +194,7 @@ struct ue_dl {
                      const std::optional<complex_array> &true_channel, float noise_power)
     {
         const signal in(cell, antennas, heard);
+        last_signal = heard;
         const grant own = given ? given->in(cell) : grant();
         const ltea_true_channel truth = true_channel
                                             ? truth_from(cell, antennas, *true_channel, noise_power)
@@ -209,10 +211,23 @@ struct ue_dl {
                         "csi"_a = f.csi ? to_python(f.csi->of_rank[f.csi->rank - 1]) : py::none());
     }
 
+    std::vector<int> report_subbands()
+    {
+        const ltea_csi *csi = result.feedback.csi;
+        if (!csi)
+            throw std::invalid_argument("the last subframe gave no new CSI");
+        ltea_pmi_report report{csi->rank, 0, {}};
+        report.subbands = checked(ltea_csi_subband_pmis, ltea_ue_dl_csi(object.get()), csi->rank,
+                                  csi->noise_power, &report.pmi[0]);
+        checked(ltea_ue_dl_reported, object.get(), result.feedback.tti, &report);
+        return {report.pmi, report.pmi + report.subbands};
+    }
+
     ltea_cell cell;
     int antennas;
     owner<ltea_ue_dl> object;
     ltea_ue_dl_result result{};
+    py::object last_signal{}; ///< whose grids a PHICH is read from
 };
 
 struct ue_ul : sender {
@@ -343,6 +358,18 @@ void bind_downlink_ends(py::module_ &m)
                 return channel_of(u.cell, u.antennas, ltea_ue_dl_pdsch(u.object.get()));
             },
             "As that of PdschReceiver.")
+        .def(
+            "phich",
+            [](const ue_dl &u, int group, int sequence) {
+                const ltea_phich phich{group, sequence, false};
+                float value = 0;
+                checked(ltea_ue_dl_phich, u.object.get(), &phich, &value);
+                return value;
+            },
+            "group"_a, "sequence"_a, "In the last subframe: near 1 for ACK, and -1 for NACK.")
+        .def("report_subbands", &ue_dl::report_subbands,
+             "The best PMI of each sub-band in the last subframe's new 'csi'. The UE takes them as "
+             "reported in its 'ack_tti', so that DCI 2 may refer to them.")
         .def("statistics",
              [](ue_dl &u) { return statistics_of(ltea_ue_dl_harq(u.object.get(), 0)); });
 }
@@ -361,6 +388,20 @@ void bind_uplink_ends(py::module_ &m)
              "grids"_a = false,
              "A subframe's samples, or its grids. It first takes the feedback on the last subframe "
              "of downlink, a UeDl, which it sends when that is due.")
+        .def(
+            "queue",
+            [](ue_ul &u, int64_t tti, int ack, int ack_bits, const std::optional<py::dict> &given) {
+                ltea_csi csi{};
+                if (given) {
+                    const ltea_csi_report report = csi_report_from_pmt(pmt_of(*given));
+                    csi.rank = in_range("rank", report.rank, 1, LTEA_MAX_LAYERS);
+                    csi.of_rank[csi.rank - 1] = report;
+                }
+                const ltea_feedback f{tti, ack, ack_bits, given ? &csi : nullptr, LTEA_AUTO};
+                checked(ltea_ue_ul_queue, u.object.get(), &f);
+            },
+            "tti"_a, "ack"_a, "ack_bits"_a = 1, "csi"_a = py::none(),
+            "Keeps feedback for uplink subframe tti, in place of what a UeDl would give.")
         .def(
             "sent", [](const ue_ul &u) { return to_python(u.sent); },
             "A list with the last subframe's grant as it went out, if there was one.")

@@ -6,13 +6,14 @@ import math
 from typing import Any, Callable, Optional
 
 from .. import phy
-from ..config import Cell, Grant, PrachConfig, UplinkGrant
+from ..config import Cell, Grant, PrachConfig, UeConfig, UplinkGrant
 from . import metrics, requirements, workers
+from .control_trials import PbchTrial, PdcchTrial, PhichTrial
 from .downlink_trial import DownlinkTrial
 from .prach_trial import PrachTrial
-from .requirements import CrsRow, PrachRow, PucchRow, PuschRow, Tm9Row
+from .requirements import CrsRow, PbchRow, PdcchRow, PhichRow, PrachRow, PucchRow, PuschRow, Tm9Row
 from .trial import Trial
-from .uplink_trials import PucchTrial, UplinkTrial
+from .uplink_trials import FeedbackTrial, UplinkTrial
 
 __all__ = ["Row", "rows", "crossing", "Tester"]
 
@@ -47,7 +48,7 @@ class Row:
 def _pucch(r: PucchRow) -> Row:
     ack, shared = r.metric == "ack_missed", r.users > 1
     limit = requirements.FALSE_ALARM_LIMITS.get(r.metric)
-    trial = PucchTrial(
+    trial = FeedbackTrial(
         Cell(50, requirements.MULTI_USER_CELL * shared, r.cp),
         r.rx,
         r.channel,
@@ -56,8 +57,6 @@ def _pucch(r: PucchRow) -> Row:
         format="1a" if ack else "2",
         resources=requirements.MULTI_USER_RESOURCES if shared else (0,),
         powers_db=requirements.MULTI_USER_POWERS_DB if shared else None,
-        # Half of the false alarms are ACKs, and a quarter of the limit is kept in hand.
-        false_alarm=0.015 if ack else limit or 0.5,
         silent=0,
         acks="all",
         measured="first",
@@ -124,6 +123,11 @@ def _prach(r: PrachRow) -> Row:
     )
 
 
+def _name(kind: str, r: Any, rx: int) -> str:
+    correlation = "" if r.correlation == "low" else f"_{r.correlation}"
+    return f"{kind}_{r.frc}_{r.tx}x{rx}_{r.channel}{correlation}"
+
+
 def _pdsch(r: Any, cell: Cell, mode: int, **settings: Any) -> DownlinkTrial:
     frc = requirements.DOWNLINK_FRCS[r.frc]
     grant = Grant(
@@ -146,6 +150,7 @@ def _pdsch(r: Any, cell: Cell, mode: int, **settings: Any) -> DownlinkTrial:
         rv_order=(0, 0, 1, 2) if frc.q_m == 6 else (0, 1, 2, 3),
         sizes=tuple({**frc.other_sizes, 5: 0}.get(subframe, frc.tbs) for subframe in range(10)),
         estimation_error=False,
+        pdcch=True,
         **settings,
     )
 
@@ -180,10 +185,44 @@ def _crs(r: CrsRow) -> Row:
         "grant" if r.pmi_prbs is None else "wideband" if r.pmi_prbs == cell.n_prb else "subband"
     )
     trial = _pdsch(r, cell, r.mode, correlation=r.correlation, precoding=precoding)
-    name = f"crs_tm{r.mode}_{r.frc}_{r.tx}x{r.rx}_{r.channel}" + f"_{r.correlation}" * (
-        r.correlation != "low"
-    )
+    name = _name(f"crs_tm{r.mode}", r, r.rx)
     return Row(name, r.table, trial, "throughput_percent", r.percent, 2000)
+
+
+def _control(r: Any, n_prb: int) -> dict[str, Any]:
+    """What the trials of the control channels share."""
+    return {
+        "cell": Cell(n_prb, crs_ports=r.tx, phich_ng="1"),
+        "rx": requirements.CONTROL_RX,
+        "channel": r.channel,
+        "correlation": r.correlation,
+        "snr": r.snr_db,
+    }
+
+
+def _pdcch(r: PdcchRow) -> Row:
+    trial = PdcchTrial(
+        **_control(r, r.n_prb),
+        ue=UeConfig(mode={"1": 1, "2": 4}[r.format]),
+        format=r.format,
+        aggregation=r.aggregation,
+        cfi=requirements.CONTROL_SYMBOLS,
+    )
+    name = _name("pdcch", r, trial.rx)
+    return Row(name, r.table, trial, "missed_dci", requirements.PDCCH_ERROR_LIMIT, 10000)
+
+
+def _phich(r: PhichRow) -> Row:
+    sequences = requirements.PHICH_SEQUENCES[: len(r.powers_db)]
+    trial = PhichTrial(**_control(r, r.n_prb), sequences=sequences, powers_db=r.powers_db)
+    name = _name("phich", r, trial.rx)
+    return Row(name, r.table, trial, "missed_ack", requirements.PHICH_ERROR_LIMIT, 20000)
+
+
+def _pbch(r: PbchRow) -> Row:
+    trial = PbchTrial(**_control(r, 6))
+    name = _name("pbch", r, trial.rx)
+    return Row(name, r.table, trial, "missed_mib", requirements.PBCH_ERROR_LIMIT, 10000)
 
 
 def rows() -> list[Row]:
@@ -193,6 +232,9 @@ def rows() -> list[Row]:
         *map(_prach, requirements.PRACH),
         *map(_tm9, requirements.TM9),
         *map(_crs, requirements.CRS),
+        *map(_pdcch, requirements.PDCCH),
+        *map(_phich, requirements.PHICH),
+        *map(_pbch, requirements.PBCH),
     ]
 
 
@@ -259,7 +301,7 @@ class Tester:
         required = row.trial.snr
         achieved = crossing(lambda snr: self._margin(row, snr=snr), required - 2.5)
         found = {"achieved_snr_db": achieved}
-        if not isinstance(row.trial, PrachTrial):  # whose detector estimates no channel
+        if isinstance(row.trial, (DownlinkTrial, UplinkTrial, FeedbackTrial)):
             start = min(achieved, required) - (0.3 if row.metric == "throughput_percent" else 2)
             found["true_channel_snr_db"] = crossing(
                 lambda snr: self._margin(row, snr=snr, true_channel=True), start

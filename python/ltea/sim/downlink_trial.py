@@ -2,20 +2,28 @@
 
 from __future__ import annotations
 
+import collections
 import dataclasses
 import functools
 from typing import Any, Optional, Sequence
 
 import numpy as np
 
-from .. import _native, phy
-from ..config import RV_ORDER, TTI_PERIOD, Cell, CsiConfig, Grant, PilotRules
+from .. import phy
+from ..config import RV_ORDER, TTI_PERIOD, Cell, CsiConfig, Grant, PilotRules, UeConfig
 from ..config.values import check_choice, check_range
-from .trial import Air, Counts, Grids, Trial, count_blocks, count_estimation, harq_settings, is_open
+from .trial import (
+    Air,
+    Counts,
+    Grids,
+    Trial,
+    count_estimation,
+    count_outcomes,
+    harq_settings,
+    is_open,
+)
 
 __all__ = ["DownlinkTrial"]
-
-SECOND_CELL_ID = 126
 
 
 @dataclasses.dataclass(frozen=True)
@@ -36,8 +44,13 @@ class DownlinkTrial(Trial):
     crs_db: float = 0.0
     """The power of the cell's own signals, where the data have 0 dB."""
     second_cell_snr: Optional[float] = None
-    """Of a neighbour that sends nothing but its CRS."""
+    """Of a neighbour's CRS, and of its data if it has any."""
     estimation_error: bool = True
+    second_cell_layers: int = 0
+    """Of the neighbour's data, which fill the band and have random precoders."""
+    second_cell_id: int = 126
+    pdcch: bool = False
+    """Whole subframes are sent, and a UE without the true channel searches PDCCH for its grant."""
 
     def run(self, seed: Sequence[int], subframes: int) -> Counts:
         return _Run(self, seed).through(subframes)
@@ -48,13 +61,20 @@ def _changed(grant: Grant, **fields: Any) -> Grant:
     return dataclasses.replace(grant, **fields)
 
 
+def _random_precoders(cell: Cell, codebook: Any, users: int, rng: np.random.Generator) -> Any:
+    """For each UE one in each PRG, and no two UEs have the same."""
+    draws = rng.random((len(codebook), -(-cell.n_prb // cell.prg_size)))
+    return codebook[draws.argsort(axis=0)[:users]]
+
+
 class _Precoders:
     """Changes the grants of each subframe by the trial's `precoding`."""
 
     def __init__(self, trial: DownlinkTrial, grant: Grant, rng: np.random.Generator) -> None:
         check_choice("precoding", trial.precoding, ("grant", "random", "wideband", "subband"))
-        self._trial, self._rng, self._on_crs = trial, rng, grant.mode <= 4
-        self.reported = trial.precoding in ("wideband", "subband")
+        self._trial, self._rng, on_crs = trial, rng, grant.mode <= 4
+        self.csi: Optional[CsiConfig] = None
+        """What the UE is to measure."""
         if trial.precoding == "grant":
             return
         if (
@@ -64,42 +84,76 @@ class _Precoders:
             raise ValueError(
                 f"precoding is {trial.precoding}, which mode {grant.mode} does not have"
             )
-        if self.reported and trial.users > 1:
-            raise ValueError(f"precoding is {trial.precoding}; that is for one user")
-        ports = trial.cell.crs_ports if self._on_crs else trial.tx
+        ports = trial.cell.crs_ports if on_crs else trial.tx
         self._codebook = phy.codebook(ports, grant.layers)
         check_range("users", trial.users, 1, len(self._codebook))
-        band = _native.subband_size(trial.cell) if trial.precoding == "subband" else 100
-        lowest = int(self._on_crs and (ports, grant.layers) == (2, 2))  # not the identity
-        self._pmis = (lowest,) * -(-trial.cell.n_prb // band)
-        if self.reported:
-            if not self._on_crs and trial.cell.csi_rs_ports != trial.tx:
-                raise ValueError(
-                    f"precoding is {trial.precoding}, so csi_rs_ports must be tx, {trial.tx}"
-                )
-            subset = [(grant.layers, pmi) for pmi in range(len(self._codebook))]
-            csi = CsiConfig(
-                "crs" if self._on_crs else "csi_rs", grant.layers, "capacity", False, subset
+        if trial.precoding == "random":
+            return
+        if trial.users > 1:
+            raise ValueError(f"precoding is {trial.precoding}; that is for one user")
+        if not on_crs and trial.cell.csi_rs_ports != trial.tx:
+            raise ValueError(
+                f"precoding is {trial.precoding}, so csi_rs_ports must be tx, {trial.tx}"
             )
-            self._estimator = phy.CsiEstimator(trial.cell, csi, trial.rx)
+        subset = [(grant.layers, pmi) for pmi in range(len(self._codebook))]
+        source = "crs" if on_crs else "csi_rs"
+        self.csi = CsiConfig(source, grant.layers, subset=subset, period=1, offset=0)
+        lowest = int(on_crs and (ports, grant.layers) == (2, 2))  # not the identity
+        self._fields: dict[str, Any] = {"pmi": lowest}
+        self._reports: collections.deque[tuple[int, dict[str, Any]]] = collections.deque()
 
-    def measure(self, tti: int, grids: Grids) -> None:
-        report = self._estimator.estimate(tti, grids)
-        self._pmis = (report["pmi"],)
+    def report(self, usable: int, ue: Any, csi: dict[str, Any]) -> None:
+        """Takes what a UeDl has just measured, for the subframes from `usable` on."""
+        fields = {"pmi": csi["pmi"]}
         if self._trial.precoding == "subband":
-            self._pmis = tuple(self._estimator.subband_pmis(report["rank"], report["noise_power"]))
+            fields = {"subband_pmi": tuple(ue.report_subbands()), "latest_pmi": 1}
+        self._reports.append((usable, fields))
 
-    def applied(self, grants: list[Grant]) -> list[Grant]:
-        cell, precoding = self._trial.cell, self._trial.precoding
-        if precoding == "random":  # no two UEs have the same
-            draws = self._rng.random((len(self._codebook), -(-cell.n_prb // cell.prg_size)))
-            return [
-                dataclasses.replace(grant, precoder=self._codebook[pmis])
-                for grant, pmis in zip(grants, draws.argsort(axis=0))
-            ]
-        if precoding == "subband":
-            return [_changed(grants[0], subband_pmi=self._pmis)]
-        return [_changed(grants[0], pmi=self._pmis[0])] if self.reported else grants
+    def applied(self, time: int, grants: list[Grant]) -> list[Grant]:
+        if self._trial.precoding == "random":
+            drawn = _random_precoders(self._trial.cell, self._codebook, len(grants), self._rng)
+            return [dataclasses.replace(g, precoder=one) for g, one in zip(grants, drawn)]
+        if self.csi is None:
+            return grants
+        while self._reports and self._reports[0][0] <= time:
+            self._fields = self._reports.popleft()[1]
+        return [_changed(grants[0], **self._fields)]
+
+
+class _SecondCell:
+    """A neighbour that is in time with the cell, and has its antennas and its control region."""
+
+    def __init__(self, trial: DownlinkTrial, snr: float, rng: np.random.Generator) -> None:
+        own, mode = trial.cell, trial.grant.mode
+        self._cell = Cell(own.n_prb, trial.second_cell_id, own.cp, own.crs_ports)
+        self._gain, self._rng = np.float32(10 ** ((snr - trial.snr) / 20)), rng
+        ports = own.crs_ports if mode <= 4 else trial.tx
+        layers = check_range("second_cell_layers", trial.second_cell_layers, 0, ports)
+        self.data_power = float(self._gain) ** 2 * (layers > 0)
+        self._cfi = trial.grant.cfi
+        mode = 9 if mode > 4 else 4 if ports > 1 else 1
+        self._grant = Grant(layers=layers, mcs=10, cfi=self._cfi, mode=mode) if layers else None
+        self._codebook = phy.codebook(ports, layers) if layers and ports > 1 else None
+        self._enb = phy.EnbDl(
+            self._cell,
+            trial.tx,
+            source=lambda _, size: rng.bytes(size),
+            channels=None if trial.pdcch else ["pdsch", "reference"],
+        )
+
+    def _precoded(self, grant: Grant) -> Grant:
+        if self._codebook is None:
+            return grant
+        if grant.mode == 4:
+            lowest = int((self._cell.crs_ports, grant.layers) == (2, 2))
+            return _changed(grant, pmi=int(self._rng.integers(lowest, len(self._codebook))))
+        (precoder,) = _random_precoders(self._cell, self._codebook, 1, self._rng)
+        return dataclasses.replace(grant, precoder=precoder)
+
+    def transmit(self, time: int) -> Grids:
+        grants = [self._precoded(self._grant)] if self._grant else []
+        grids: Grids = self._gain * self._enb.transmit(time, grants, cfi=self._cfi, grids=True)
+        return grids
 
 
 class _Run:
@@ -108,7 +162,11 @@ class _Run:
         check_range("tx", t.tx, t.cell.crs_ports, 8)
         if t.sizes is not None:
             check_range("the length of sizes", len(t.sizes), 10, 10)
-        fading, data, precoding = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(3))
+        if t.second_cell_layers and t.second_cell_snr is None:
+            raise ValueError("second_cell_layers needs a second_cell_snr")
+        fading, data, precoding, other = map(
+            np.random.default_rng, np.random.SeedSequence(seed).spawn(4)
+        )
         users = range(check_range("users", t.users, 1, 4))
         grants = [dataclasses.replace(t.grant, rnti=t.grant.rnti + user) for user in users]
         self.grants = phy.allocate_pilots(t.cell, grants, t.non_orthogonal, t.rules)
@@ -121,54 +179,61 @@ class _Run:
             [grant.rnti for grant in grants],
             rules=t.rules,
             non_orthogonal=t.non_orthogonal,
-            channels=["pdsch", "reference"],
+            channels=None if t.pdcch else ["pdsch", "reference"],
             reference_db=t.crs_db,
             **harq_settings(t.harq, t.rv_order, data),
         )
-        self.neighbour = t.second_cell_snr is not None and phy.EnbDl(
-            Cell(t.cell.n_prb, SECOND_CELL_ID, t.cell.cp, t.cell.crs_ports),
-            t.tx,
-            channels=["reference"],
-            reference_db=t.second_cell_snr - t.snr,
+        self.neighbour = (
+            None if t.second_cell_snr is None else _SecondCell(t, t.second_cell_snr, other)
         )
+        self.searches = t.pdcch and not t.true_channel
+        g = t.grant
         self.ue = phy.UeDl(
-            t.cell, t.rx, None, None, t.harq, t.iterations, ["pdsch"], t.reject_partners
+            t.cell,
+            t.rx,
+            UeConfig(g.rnti, g.mode, g.qam256, g.soft_buffer_bits),
+            self.precoders.csi,
+            t.harq,
+            t.iterations,
+            None if self.searches else ["pdsch"],
+            t.reject_partners,
         )
+        # The control region goes with CRS, and not with the data.
+        in_control = phy.crs(t.cell, 0).any(axis=0)[: g.cfi + (t.cell.n_prb <= 10)]
+        self.control_gains = np.where(in_control, 1, 10 ** (t.crs_db / 20)).astype(np.float32)
         self.round_trip, self.open = phy.Frame(t.cell).round_trip, False
         self.start = seed[-1] % 10  # one process meets only the even subframes, or only the odd
-        self.pending: Optional[tuple[int, Grids]] = None
         self.counts = Counts()
 
     def through(self, subframes: int) -> Counts:
         time = self.start
         while self.counts["subframes"] < subframes or self.open:
-            heard = self.subframe(time)
-            if self.precoders.reported:
-                self.report(time, heard)
+            self.subframe(time)
+            if self.precoders.csi and self.grants[0].mode > 4:
+                self.measure_csi_rs(range(time + 1, time + self.round_trip))
             time += self.round_trip
-        count_blocks(self.ue.statistics(), self.counts)
+        self.counts["bits"] = self.ue.statistics()["bits"]
         return self.counts
 
-    def report(self, time: int, heard: Optional[Grids]) -> None:
-        """CRS is measured a round trip before its PMI is used, and CSI-RS at least that."""
-        cell = self.trial.cell
-        if self.grants[0].mode <= 4:
-            self.precoders.measure(time % TTI_PERIOD, self.carry(time) if heard is None else heard)
-            return
-        if self.pending:
-            self.precoders.measure(*self.pending)
-        due = [
-            n
-            for n in range(time + 1, time + self.round_trip)
-            if phy.csi_rs(cell, n % TTI_PERIOD).any()
-        ]
-        self.pending = (due[-1] % TTI_PERIOD, self.carry(due[-1])) if due else None
+    def measure_csi_rs(self, idle: range) -> None:
+        due = [time for time in idle if phy.csi_rs(self.trial.cell, time % TTI_PERIOD).any()]
+        if due:
+            self.receive(due[-1], self.carry(due[-1]))
 
     def carry(self, time: int, grants: Sequence[Grant] = ()) -> Grids:
-        sent = [self.enb.transmit(time, grants, grids=True)]
+        sent = [self.enb.transmit(time, grants, cfi=self.trial.grant.cfi, grids=True)]
+        if self.trial.crs_db:
+            sent[0][:, : len(self.control_gains)] *= self.control_gains
         if self.neighbour:
-            sent.append(self.neighbour.transmit(time, grids=True))
+            sent.append(self.neighbour.transmit(time))
         return self.air.carry(time, sent)
+
+    def receive(self, time: int, heard: Grids, *short_cuts: Any) -> Any:
+        """A PMI is used from a round trip after its measurement."""
+        found = self.ue.receive(time, heard, *short_cuts)
+        if found["csi"]:
+            self.precoders.report(time + self.round_trip, self.ue, found["csi"])
+        return found
 
     def sizes(self, grant: Grant, tti: int) -> list[int]:
         words = phy.pdsch_plan(self.trial.cell, grant, tti)["codewords"]
@@ -196,24 +261,32 @@ class _Run:
             ]
         return np.array(streams)
 
-    def subframe(self, time: int) -> Optional[Grids]:
+    def subframe(self, time: int) -> None:
         t, tti = self.trial, time % TTI_PERIOD
         self.counts["subframes"] += 1
         grants = self.grants if tti % 5 else self.narrow
         if grants[0] is None or not all(offered := self.sizes(grants[0], tti)):
-            return None
+            if self.precoders.csi:
+                self.receive(time, self.carry(time))
+            return
         self.counts["offered_bits"] += sum(offered)
-        grants = self.precoders.applied([_changed(grants[0], tbs=tuple(offered)), *grants[1:]])
+        sized = _changed(grants[0], tbs=tuple(offered))
+        grants = self.precoders.applied(time, [sized, *grants[1:]])
         heard = self.carry(time, grants)
 
         truth, noise = None, t.noise_power + (0 if t.reject_partners else 1 - 1 / t.users)
         if t.true_channel:
             truth = self.true_channel(grants if t.reject_partners else grants[:1], tti)
-        found = self.ue.receive(time, heard, self.enb.sent()[0], truth, noise)
-        if t.estimation_error and not t.true_channel:
+            noise += self.neighbour.data_power if self.neighbour else 0
+        given = None if self.searches else self.enb.sent()[0]
+        found = self.receive(time, heard, given, truth, noise)
+        if t.estimation_error and not t.true_channel and found["blocks"]:
             count_estimation(self.ue.channel(), self.true_channel(grants[:1], tti), self.counts)
-        due, bits = found["ack_tti"], found["ack_bits"]
-        self.open = is_open(self.enb.feedback(due, found["ack"], bits, grants[0].rnti))
+        if self.searches:
+            self.counts.update(dcis=1, missed_dcis=not found["blocks"])
+        due = found["ack_tti"]
+        outcomes = self.enb.feedback(due, found["ack"], found["ack_bits"], grants[0].rnti)
+        count_outcomes(outcomes, self.counts)
+        self.open = is_open(outcomes)
         for other in grants[1:]:
-            self.enb.feedback(due, 2**bits - 1, bits, other.rnti)
-        return heard
+            self.enb.feedback(due, 2**other.codewords - 1, other.codewords, other.rnti)

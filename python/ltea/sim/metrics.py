@@ -39,6 +39,8 @@ METRICS = {
     "false_preamble": Metric(
         "Noise taken for a preamble", "false_preambles", "silent_opportunities"
     ),
+    "missed_dci": Metric("Missed DCIs", "missed_dcis", "dcis"),
+    "missed_mib": Metric("Missed MIBs", "missed_mibs", "mibs"),
 }
 ERRORS = ("block_errors", "wrong_acks", "wrong_cqis")
 """What a point's stopping rule counts."""

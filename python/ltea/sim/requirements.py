@@ -11,12 +11,18 @@ __all__ = [
     "PrachRow",
     "CrsRow",
     "Tm9Row",
+    "PdcchRow",
+    "PhichRow",
+    "PbchRow",
     "DownlinkFrc",
     "PUCCH",
     "PUSCH",
     "PRACH",
     "TM9",
     "CRS",
+    "PDCCH",
+    "PHICH",
+    "PBCH",
     "UPLINK_FRCS",
     "DOWNLINK_FRCS",
 ]
@@ -77,6 +83,39 @@ class Tm9Row(NamedTuple):
     csi_rs_config: int
     zero_power_config: int
     second_cell_snr_db: Optional[float]
+    snr_db: float
+
+
+class PdcchRow(NamedTuple):
+    table: str
+    frc: str
+    n_prb: int
+    format: str
+    aggregation: int
+    tx: int
+    channel: str
+    correlation: str
+    snr_db: float
+
+
+class PhichRow(NamedTuple):
+    table: str
+    frc: str
+    n_prb: int
+    powers_db: tuple[float, ...]
+    """Of the UEs, the measured one first (table A.3.6-1)."""
+    tx: int
+    channel: str
+    correlation: str
+    snr_db: float
+
+
+class PbchRow(NamedTuple):
+    table: str
+    frc: str
+    tx: int
+    channel: str
+    correlation: str
     snr_db: float
 
 
@@ -239,6 +278,32 @@ CRS = [
     CrsRow("8.2.1.4.2-2", 4, 2, "R.35", 2, 2, "EPA5", "low", 50, 70, 18.9),
     CrsRow("8.2.1.4.2-2", 4, 2, "R.11", 2, 2, "ETU70", "low", 50, 70, 14.3),
     CrsRow("8.2.1.4.3-2", 4, 2, "R.36", 4, 2, "EPA5", "low", 6, 70, 14.7),
+]
+
+CONTROL_RX = 2
+CONTROL_SYMBOLS = 2
+PDCCH_ERROR_LIMIT = 0.01
+PHICH_ERROR_LIMIT = 0.001
+PBCH_ERROR_LIMIT = 0.01
+PHICH_SEQUENCES = (0, 1, 4)
+
+PDCCH = [
+    PdcchRow("8.4.1.1-1", "R.15", 50, "1", 8, 1, "ETU70", "low", -1.7),
+    PdcchRow("8.4.1.2.1-1", "R.16", 50, "2", 4, 2, "EVA70", "low", -0.6),
+    PdcchRow("8.4.1.2.2-1", "R.17", 25, "2", 2, 4, "EPA5", "medium", 6.3),
+]
+
+PHICH = [
+    PhichRow("8.5.1.1-1", "R.18", 50, (-4, 0, -3), 1, "ETU70", "low", 5.5),
+    PhichRow("8.5.1.1-1", "R.24", 50, (3, 0), 1, "ETU70", "low", 0.6),
+    PhichRow("8.5.1.2.1-1", "R.19", 50, (-4, 0, -3), 2, "EVA70", "low", 4.4),
+    PhichRow("8.5.1.2.2-1", "R.20", 25, (-4, 0, -3), 4, "EPA5", "medium", 6.1),
+]
+
+PBCH = [
+    PbchRow("8.6.1.1-1", "R.21", 1, "ETU70", "low", -6.1),
+    PbchRow("8.6.1.2.1-1", "R.22", 2, "EPA5", "low", -4.8),
+    PbchRow("8.6.1.2.2-1", "R.23", 4, "EVA5", "medium", -3.5),
 ]
 
 DOWNLINK_FRCS = {

@@ -15,10 +15,14 @@ from .. import phy
 from ..config import Cell
 from ..config.values import check_range
 
-__all__ = ["Trial", "Air", "harq_settings", "is_open", "count_blocks", "count_estimation"]
+__all__ = ["Trial", "Air", "harq_settings", "is_open", "count_outcomes", "count_estimation"]
 
 Grids = npt.NDArray[np.complex64]
+Samples = npt.NDArray[np.complex64]
 Counts = collections.Counter[str]
+
+STRIDE = 37
+"""From one subframe of a trial without HARQ to the next: far apart, and through all ten."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -71,15 +75,22 @@ class Air:
             for number, tx in enumerate(antennas)
         ]
 
-    def carry(self, time: int, sent: Sequence[Grids]) -> Grids:
+    def carry_samples(self, time: int, sent: Sequence[Samples]) -> Samples:
         """`time` counts subframes, and only goes forward."""
-        samples: Any = None
-        for path, grids in zip(self.paths, sent):
+        total: Any = None
+        for path, samples in zip(self.paths, sent):
             path.skip(time - self._next)
-            heard = path.execute(phy.ofdm_modulate(self._cell, grids, self._direction))
-            samples = heard if samples is None else np.add(samples, heard, out=samples)
+            heard = path.execute(samples)
+            total = heard if total is None else np.add(total, heard, out=total)
         self._next = time + 1
-        received: Grids = phy.ofdm_demodulate(self._cell, samples, self._direction)
+        summed: Samples = total
+        return summed
+
+    def carry(self, time: int, sent: Sequence[Grids]) -> Grids:
+        """The same from grids to grids."""
+        samples = [phy.ofdm_modulate(self._cell, grids, self._direction) for grids in sent]
+        heard = self.carry_samples(time, samples)
+        received: Grids = phy.ofdm_demodulate(self._cell, heard, self._direction)
         return received
 
 
@@ -103,9 +114,12 @@ def is_open(outcomes: Sequence[dict[str, Any]]) -> bool:
     return bool(outcomes) and not (outcomes[0]["ack"] or outcomes[0]["failed"])
 
 
-def count_blocks(statistics: dict[str, int], counts: Counts) -> None:
-    for key in ("bits", "blocks", "block_errors", "lost_blocks"):
-        counts[key] += statistics[key]
+def count_outcomes(outcomes: Sequence[dict[str, Any]], counts: Counts) -> None:
+    """At the transmitter, which also knows of the blocks whose grant was missed."""
+    for block in outcomes:
+        counts["blocks"] += block["first"]
+        counts["block_errors"] += block["first"] and not block["ack"]
+        counts["lost_blocks"] += block["failed"]
 
 
 def count_estimation(estimate: Grids, truth: Grids, counts: Any) -> None:

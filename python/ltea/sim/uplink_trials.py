@@ -8,14 +8,21 @@ from typing import Any, Optional, Sequence
 import numpy as np
 
 from .. import phy
-from ..config import DTX, RV_ORDER, TTI_PERIOD, FeedbackUe, PucchUe, UplinkGrant
+from ..config import DTX, RV_ORDER, TTI_PERIOD, CsiConfig, FeedbackUe, Grant, PucchUe, UplinkGrant
 from ..config.values import check_choice, check_range
-from .trial import Air, Counts, Grids, Trial, count_blocks, count_estimation, harq_settings, is_open
+from .trial import (
+    STRIDE,
+    Air,
+    Counts,
+    Grids,
+    Trial,
+    count_estimation,
+    count_outcomes,
+    harq_settings,
+    is_open,
+)
 
-__all__ = ["UplinkTrial", "PucchTrial"]
-
-PUCCH_STRIDE = 37
-"""Subframes from one to the next: far apart, and through all ten of a frame."""
+__all__ = ["UplinkTrial", "PucchTrial", "FeedbackTrial"]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -92,13 +99,13 @@ class UplinkTrial(Trial):
             for user, (ue, result) in enumerate(zip(ues, results)):
                 acks = "".join("0" if block is None else "1" for block in result["blocks"])
                 outcomes = ue.feedback(frame.ack_tti(time), int(acks, 2), len(acks))
+                count_outcomes(outcomes, counts)
                 still_open = still_open if user else is_open(outcomes)
                 if truths and not self.true_channel:
                     count_estimation(enb.channel(user), truths[user], counts)
             counts.update(subframes=1, offered_bits=offered * len(ues))
             time += frame.round_trip
-        for user in range(len(ues)):
-            count_blocks(enb.statistics(user), counts)
+        counts["bits"] = sum(enb.statistics(user)["bits"] for user in range(len(ues)))
         return counts
 
 
@@ -154,6 +161,9 @@ class PucchTrial(Trial):
             counts[kind] += 1
             counts[f"wrong_{kind}"] += cqi != sent[1]
 
+    def _ends(self, ues: list[PucchUe]) -> Any:
+        return _PucchEnds(self, ues)
+
     def run(self, seed: Sequence[int], subframes: int) -> Counts:
         check_range("silent", self.silent, 0, 1)
         check_choice("acks", self.acks, ("random", "all"))
@@ -163,24 +173,77 @@ class PucchTrial(Trial):
         measured = len(ues) if self.measured == "all" else 1
         gains = (10 ** (np.array(self.powers_db or [0] * len(ues)) / 20)).astype(np.float32)
         air = Air(self, [1] * len(ues), "up", fading)
-        receiver = phy.PucchReceiver(self.cell, ues, self.rx, self.false_alarm, self.estimator)
-        for time in range(0, subframes * PUCCH_STRIDE, PUCCH_STRIDE):
-            tti = time % TTI_PERIOD
+        ends = self._ends(ues)
+        for time in range(STRIDE, (subframes + 1) * STRIDE, STRIDE):
             fields = [self._fields(ue, user < measured, rng) for user, ue in enumerate(ues)]
-            heard = air.carry(
-                time,
-                [
-                    gain * phy.pucch_modulate(self.cell, ue, tti, *sent)[None]
-                    for ue, sent, gain in zip(ues, fields, gains)
-                ],
-            )
+            sent = [
+                gain * ends.transmit(user, time, *fields[user]) for user, gain in enumerate(gains)
+            ]
+            heard = air.carry(time, sent)
             if self.true_channel:
-                truths = np.concatenate(
-                    [gain * path.response() for gain, path in zip(gains[:measured], air.paths)]
-                )
-                found = receiver.receive_known(tti, heard, truths, self.noise_power)
+                truths = [gain * path.response() for gain, path in zip(gains[:measured], air.paths)]
+                found = ends.receive_known(time, heard, np.concatenate(truths))
             else:
-                found = receiver.receive(tti, heard)
-            for ue, sent, (ack, cqi, *_) in zip(ues[:measured], fields, found.tolist()):
-                self._count(ue, sent, ack, cqi, counts)
+                found = ends.receive(time, heard)
+            for ue, given, (ack, cqi, *_) in zip(ues[:measured], fields, found):
+                self._count(ue, given, ack, cqi, counts)
         return counts
+
+
+@dataclasses.dataclass(frozen=True)
+class FeedbackTrial(PucchTrial):
+    """One ACK bit, or a wideband CQI of four bits, from UeUl to an EnbUl with its own defaults."""
+
+    def _ends(self, ues: list[PucchUe]) -> Any:
+        check_choice("format", self.format, ("1a", "2"))
+        return _PucchEnds(self, ues) if self.true_channel else _LinkEnds(self, ues)
+
+
+class _PucchEnds:
+    """The modulator and the receiver by themselves, which take every format and any load."""
+
+    def __init__(self, trial: PucchTrial, ues: list[PucchUe]) -> None:
+        self._trial, self._ues = trial, ues
+        self._receiver = phy.PucchReceiver(
+            trial.cell, ues, trial.rx, trial.false_alarm, trial.estimator
+        )
+
+    def transmit(self, user: int, time: int, ack: int, cqi: int) -> Any:
+        tti = time % TTI_PERIOD
+        return phy.pucch_modulate(self._trial.cell, self._ues[user], tti, ack, cqi)[None]
+
+    def receive(self, time: int, heard: Grids) -> Any:
+        return self._receiver.receive(time % TTI_PERIOD, heard).tolist()
+
+    def receive_known(self, time: int, heard: Grids, truths: Grids) -> Any:
+        tti, noise = time % TTI_PERIOD, self._trial.noise_power
+        return self._receiver.receive_known(tti, heard, truths, noise).tolist()
+
+
+class _LinkEnds:
+    def __init__(self, trial: PucchTrial, ues: list[PucchUe]) -> None:
+        cell, self._frame, self._has_cqi = trial.cell, phy.Frame(trial.cell), ues[0].has_cqi
+        csi = CsiConfig("crs", period=1, offset=0) if self._has_cqi else None
+        resource = "cqi_resource" if self._has_cqi else "ack_resource"
+        places = [FeedbackUe(ue.rnti, **{resource: ue.resource}) for ue in ues]
+        self._ues = [phy.UeUl(cell, 1, place, csi, channels=["pucch"]) for place in places]
+        self._enb = phy.EnbUl(cell, trial.rx, places, csi, channels=["pucch"])
+        # What the downlink has sent tells the base station which ACKs are due.
+        grants = [Grant(ue.rnti, mode=1, prbs=[prb]) for prb, ue in enumerate(ues) if ue.has_ack]
+        self._downlink = phy.EnbDl(
+            cell, cell.crs_ports, [ue.rnti for ue in ues], channels=["pdsch"]
+        )
+        self._downlink.transmit(1, grants, grids=True)
+
+    def transmit(self, user: int, time: int, ack: int, cqi: int) -> Any:
+        report = {"rank": 1, "pmi": 0, "mapping": "1", "cqi": [cqi], "snr_db": [0.0]}
+        self._ues[user].queue(time, ack, 1, None if cqi == DTX else report)
+        grids = self._ues[user].transmit(time, grids=True)
+        return 0 * grids if self._has_cqi and cqi == DTX else grids  # as if the UE had left
+
+    def receive(self, time: int, heard: Grids) -> Any:
+        self._enb.expect(self._frame.acked_tti(time), self._downlink)
+        return [
+            (found["ack"], found["csi"]["cqi"][0] if found["csi"] else DTX)
+            for found in self._enb.receive(time, heard)
+        ]
