@@ -56,6 +56,10 @@ typedef struct {
     /* Subframes from a transmission to its ACK, and from that ACK to the retransmission, up to
      * LTEA_MAX_HARQ_DELAY. 0 is the standard's; more leaves a slow host time. See frame.h. */
     int harq_delay;
+
+    /* DCI 2C has ltea_joint_index in place of an MCS for each transport block, so the codewords of
+     * a grant have one MCS. */
+    bool joint_mcs;
 } ltea_cell;
 
 LTEA_BEGIN_DECLS

@@ -28,6 +28,10 @@ typedef struct {
     /* 1 to 8 (TS 36.306 table 4.1-1), or 0 for an unlimited soft buffer. Categories 6 and 7 are
      * taken to have four layers. With two, their buffer is that of category 4. */
     int category;
+    /* Of its grants by DCI 2C, as in ltea_grant. With cycling, the pilot index is that of the
+     * ports, and the DCI has the layer count besides. */
+    int cycled_ports;
+    ltea_codebook_subset subset;
 } ltea_ue_config;
 
 /* The fields as they are sent. Those that a format lacks are 0. */
@@ -47,6 +51,14 @@ typedef struct {
     int precoding;    /* in format 2B n_SCID, and in 2C the field for ports, n_SCID and layers */
     int cyclic_shift; /* of the uplink DM-RS, 0 to 7 */
     int csi_request, srs_request; /* ask for an aperiodic report, and for a sounding signal */
+
+    /* What format 2C has beyond the standard. */
+    int layers; /* less one, for a UE with cycled_ports */
+    /* In a cell with joint_mcs, in place of `mcs` and `layers`: ltea_joint_index, and for each
+     * transport block 0 if it is disabled, 1 if the MCS gives its size, or 2 if it keeps that of
+     * its earlier transmission. */
+    int joint_index, tbs_source[2];
+    int data_mapping, report_mapping; /* indices into the cell's data_in_dci and report_in_dci */
 } ltea_dci;
 
 /* The precoders that a UE reported on PUSCH, numbered as in ltea_codebook_matrix. */

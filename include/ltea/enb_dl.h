@@ -36,6 +36,9 @@ typedef struct {
      * An object without PDSCH adds to what those grids hold. */
     ltea_cf *const *samples;
     ltea_cf *grids;
+
+    /* Receives the first CCE of each assignment's DCI, or LTEA_AUTO where it got none. */
+    int first_cces[LTEA_MAX_GRANTS];
 } ltea_enb_dl_subframe;
 
 typedef struct ltea_enb_dl ltea_enb_dl;

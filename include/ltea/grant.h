@@ -12,6 +12,12 @@
 
 enum { LTEA_AUTO = -1, LTEA_MAX_GRANTS = 16, LTEA_HARQ_PROCESSES = 8 };
 
+/* A codebook subset restriction. Precoder p of a rank is left out if bit p % 32 of
+ * excluded[rank - 1][p / 32] is set, so zeros are the whole codebook. */
+typedef struct {
+    uint32_t excluded[LTEA_MAX_LAYERS][8];
+} ltea_codebook_subset;
+
 /* Start from ltea_grant_default. The arrays of two go by codeword. */
 typedef struct {
     int rnti;                    /* 1 to 0xFFFF; it scrambles the data */
@@ -30,13 +36,14 @@ typedef struct {
     bool multi_user; /* take an MU index even with no co-scheduled UE */
 
     /* 2, 4 or 8: so many ports have a DM-RS each, and the data reach them through a precoder that
-     * cycles by RE (ltea_cycled_pmi). 0: each layer is a port. */
+     * cycles by RE through `subset`. 0: each layer is a port. */
     int cycled_ports;
 
     int harq_process;            /* 0 to 7, or LTEA_AUTO for a block that is not combined */
     int first_block;             /* 1: a lone codeword carries the process's second block */
     int ndi[LTEA_MAX_CODEWORDS]; /* flips whenever the block is a new one */
-    int report_mapping;          /* for CSI from now on, or LTEA_AUTO to leave it */
+    /* For CSI from now on. LTEA_AUTO leaves it, or is the first that the cell's DCIs can name. */
+    int report_mapping;
 
     /* The transmission mode, TS 36.213 7.1. Modes 8 and 9 have DM-RS. Modes 1 to 4 use CRS: one
      * port, transmit diversity (SFBC, and on four ports SFBC with FSTD), large-delay CDD, and
@@ -50,7 +57,7 @@ typedef struct {
 
     /* Known to the transmitter alone, but for the PMI of mode 4. */
     int pmi;           /* LTEA_AUTO cycles through the codebook */
-    int shared_layers; /* of all UEs on these PRBs, which share the power; 0: only this UE's */
+    int shared_layers; /* of all UEs on its fullest PRB, which share the power; 0: only its own */
     /* Without a PMI: 1 + the layers of the co-scheduled UEs before it; 0 goes by the DM-RS port. */
     int beam;
 
@@ -68,6 +75,16 @@ typedef struct {
     /* In mode 1 or 2: the grant is a fall-back, by DCI 1A, for a UE that is configured in this
      * transmission mode. From mode 9 its data go round CSI-RS. 0 is no fall-back. */
     int fallback_from;
+
+    /* With cycled_ports, RE i has the precoder at place floor(i / layers), modulo their number,
+     * among those that this leaves of its rank. */
+    ltea_codebook_subset subset;
+    /* In mode 9, the number of the mapping that splits the layers between two codewords. Below
+     * LTEA_MAPPING_OWN, and with LTEA_AUTO, that is the cell's usual split. */
+    int data_mapping;
+    /* Known to the transmitter alone. Where UEs overlap in part, the layers of all that share the
+     * power of each PRB. 0 stands for shared_layers. */
+    uint8_t prb_layers[LTEA_MAX_PRB];
 } ltea_grant;
 
 /* The CDM groups and the OCC length with which each UE's HARQ processes began. Start with zeros. */
@@ -103,8 +120,9 @@ LTEA_BEGIN_DECLS
 /* One layer at MCS 10 on the whole band, in mode 9, without HARQ. */
 ltea_grant ltea_grant_default(const ltea_cell *cell);
 
-/* Notes how the cell splits each layer count between two codewords, so that ltea_grant_tbs can do
- * without the cell. ltea_grant_default and ltea_pdsch_plan_make do this by themselves. */
+/* Notes how the cell splits each layer count between two codewords under the grant's data_mapping,
+ * so that ltea_grant_tbs can do without the cell. ltea_grant_default and ltea_pdsch_plan_make do
+ * this by themselves. */
 void ltea_grant_follow_cell(const ltea_cell *cell, ltea_grant *grant);
 
 /* Checks what can be told without a cell. */
@@ -139,8 +157,8 @@ int ltea_grant_tbs(const ltea_grant *grant, int codeword, ltea_error *error);
 void ltea_grant_avoid_broadcast(const ltea_cell *cell, int tti, ltea_grant *grant);
 
 /* Gives DM-RS ports to the grants of one subframe. Grants that overlap are allocated together as
- * MU-MIMO. Where all of them bring an index, it is checked and kept.
- * grants          they receive pilot_index, multi_user, shared_layers and beam
+ * MU-MIMO, whose limits hold for each PRB. Where all of them bring an index, it is checked and
+ * kept. grants          they receive pilot_index, multi_user, shared_layers, prb_layers and beam
  * count           their number, 0 to LTEA_MAX_GRANTS
  * non_orthogonal  whether UEs may be told apart by n_SCID alone, if nothing else fits */
 bool ltea_grants_allocate_pilots(const ltea_cell *cell, ltea_grant *grants, int count,

@@ -15,18 +15,33 @@ typedef struct {
     int rotation; /* with one layer each: codeword q is on layer (q + rotation) mod layers */
 } ltea_layer_mapping;
 
-/* The numbered mappings, each defined for every layer count. The first two can carry data. */
+/* The numbered mappings, each defined for every layer count. The first two can carry data, and so
+ * can any of a cell's further tables that has no more than two codewords. */
 enum {
     LTEA_MAPPING_ONE_CODEWORD, /* up to four layers, and LTE's beyond */
     LTEA_MAPPING_LTE,
     LTEA_MAPPING_PER_LAYER,
+    LTEA_MAPPING_OWN, /* the first of the further tables */
+    LTEA_MAPPING_TABLES = 8,
+    LTEA_MAPPING_LAST = LTEA_MAPPING_OWN + LTEA_MAPPING_TABLES - 1,
 };
+
+/* The mappings that an index of 1 to 3 bits can name. */
+typedef struct {
+    int count;                        /* 2 to 8, or 0 for no index */
+    int numbers[LTEA_MAPPING_TABLES]; /* by index */
+} ltea_mapping_list;
 
 /* A cell's own mappings, by layer count less one. An entry with no codewords keeps the usual
  * one. */
 typedef struct {
     ltea_layer_mapping data[LTEA_MAX_LAYERS];   /* in place of LTEA_MAPPING_LTE */
     ltea_layer_mapping report[LTEA_MAX_LAYERS]; /* in place of LTEA_MAPPING_PER_LAYER */
+    /* The numbers from LTEA_MAPPING_OWN on. Their usual entry is that of LTEA_MAPPING_LTE. */
+    ltea_layer_mapping tables[LTEA_MAPPING_TABLES][LTEA_MAX_LAYERS];
+    /* Each DCI 2C names one of these for its data, and one for the UE's reports. Every report then
+     * says which it has and is as long as the longest, so a missed DCI cannot change its size. */
+    ltea_mapping_list data_in_dci, report_in_dci;
 } ltea_layer_mappings;
 
 LTEA_BEGIN_DECLS
@@ -34,9 +49,9 @@ LTEA_BEGIN_DECLS
 /* Checks the counts, and that only a mapping with one layer for each codeword is rotated. */
 bool ltea_layer_mapping_check(const ltea_layer_mapping *mapping, ltea_error *error);
 
-/* One of the numbered mappings. The rotation counts modulo `layers`, and only in
+/* One of the first three numbered mappings. The rotation counts modulo `layers`, and only in
  * LTEA_MAPPING_PER_LAYER.
- * number  an LTEA_MAPPING_ value
+ * number  0 to LTEA_MAPPING_PER_LAYER
  * layers  1 to 8 */
 bool ltea_layer_mapping_numbered(int number, int layers, int rotation, ltea_layer_mapping *mapping,
                                  ltea_error *error);
@@ -45,8 +60,13 @@ bool ltea_layer_mapping_numbered(int number, int layers, int rotation, ltea_laye
  * has more layers than one of the data. */
 bool ltea_layer_mappings_check(const ltea_layer_mappings *own, ltea_error *error);
 
-/* ltea_layer_mapping_numbered in a cell with these mappings. `number` and `layers` must be in
- * range. */
+/* Checks that mapping number `data` can carry data, and that at no layer count number `report` has
+ * more layers in a codeword than it. A `report` of -1 is not checked. */
+bool ltea_layer_mappings_check_pair(const ltea_layer_mappings *own, int data, int report,
+                                    ltea_error *error);
+
+/* ltea_layer_mapping_numbered in a cell with these mappings. `number`, up to LTEA_MAPPING_LAST, and
+ * `layers` must be in range. */
 ltea_layer_mapping ltea_layer_mapping_in(const ltea_layer_mappings *own, int number, int layers,
                                          int rotation);
 

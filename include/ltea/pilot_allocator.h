@@ -22,6 +22,9 @@ typedef struct {
     bool same_overhead;     /* in SU and MU alike, the fewest CDM groups that hold all the layers */
     int su_group, mu_group; /* LTEA_GROUP_A or LTEA_GROUP_B must be in use in that mode */
     bool keep_use; /* a retransmission has the CDM groups and the OCC length of its first try */
+    /* With non_orthogonal: UEs share a DM-RS port wherever the table has it on both n_SCID, and
+     * not only if nothing else fits. */
+    bool prefer_scid;
 } ltea_pilot_rules;
 
 /* What all UEs on some PRBs must agree on. */

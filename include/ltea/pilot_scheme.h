@@ -58,7 +58,7 @@ typedef enum {
 } ltea_signalling_form;
 
 /* Explicit signalling. The index is a number whose digits are the fields, from the lowest: the
- * pilots, the OCC, the set of CDM groups less one, and the OCC length. */
+ * pilots, the OCC, the set of CDM groups less one, the OCC length, and n_SCID. */
 typedef struct {
     ltea_signalling_form form; /* how the pilots are given; not LTEA_SIGNAL_ROWS */
     bool with_use;             /* the index has the CDM groups and the OCC length */
@@ -68,6 +68,7 @@ typedef struct {
     LTEA_RENAMED(int, cdm_groups); /* without with_use, the set that is agreed beforehand */
     LTEA_RENAMED(int, occ_length); /* likewise, 2 or 4 */
     int layers;                    /* the preset length of LTEA_SIGNAL_FIRST_ONLY */
+    bool with_scid;                /* the index has n_SCID, for non-orthogonal MU */
 } ltea_pilot_fields;
 
 typedef struct {
@@ -88,7 +89,8 @@ bool ltea_pilot_layout_preset(const char *name, ltea_pilot_layout *layout, ltea_
 bool ltea_pilot_layout_check(const ltea_pilot_layout *layout, ltea_error *error);
 
 /* name  "lte", "joint14", "joint15", the last two with "_balanced", or "joint24". An index of "lte"
- *       is the DCI 2C field of TS 36.212 table 5.3.3.1.5C-1, plus 8 with two codewords. */
+ *       is the DCI 2C field of TS 36.212 table 5.3.3.1.5C-1, plus 8 with two codewords. The
+ *       others may end in "_scid", for their rows once on n_SCID 0 and once more on 1. */
 bool ltea_pilot_table_preset(const char *name, ltea_pilot_table *table, ltea_error *error);
 
 /* Checks what can be told without a layout. */

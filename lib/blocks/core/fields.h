@@ -4,8 +4,11 @@
 #include "core/c_api.h"
 #include "core/dictionary.h"
 
+#include <ltea/csi.h>
+
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 namespace gr::ltea::fields
 {
@@ -89,6 +92,38 @@ inline void read(const pmt::pmt_t &value, const char *key, bool (&field)[LTEA_MA
         field[in_range("an entry of prbs", prb, 0, LTEA_MAX_PRB - 1)] = true;
 }
 
+inline void read(const pmt::pmt_t &value, const char *key, uint8_t (&field)[LTEA_MAX_PRB])
+{
+    const std::vector<int> list = to_ints(value, key);
+    in_range(("the length of " + std::string(key)).c_str(), list.size(), 1, LTEA_MAX_PRB);
+    for (size_t prb = 0; prb < list.size(); prb++)
+        field[prb] = in_range(key, list[prb], 0, LTEA_MAX_LAYERS);
+}
+
+/// A subset is a list of the (rank, PMI) that it allows.
+inline ltea_codebook_subset subset_of(const std::vector<std::pair<int, int>> &allowed)
+{
+    ltea_codebook_subset subset;
+    for (auto &of_rank : subset.excluded)
+        std::fill(std::begin(of_rank), std::end(of_rank), UINT32_MAX);
+    for (const auto &[rank, pmi] : allowed)
+        subset.excluded[in_range("a rank of subset", rank, 1, LTEA_MAX_LAYERS) - 1]
+                       [in_range("a PMI of subset", pmi, 0, LTEA_MAX_PMI - 1) / 32] &=
+            ~(1U << pmi % 32);
+    return subset;
+}
+
+inline void read(const pmt::pmt_t &value, const char *key, ltea_codebook_subset &field)
+{
+    std::vector<std::pair<int, int>> allowed;
+    for (const pmt::pmt_t &pair : to_list(value, key)) {
+        const std::vector<int> entry = to_ints(pair, key);
+        in_range("the length of a (rank, PMI)", entry.size(), 2, 2);
+        allowed.emplace_back(entry[0], entry[1]);
+    }
+    field = subset_of(allowed);
+}
+
 // A null result leaves the key out.
 
 inline pmt::pmt_t write(int field)
@@ -124,6 +159,52 @@ inline pmt::pmt_t write(const bool (&field)[LTEA_MAX_PRB])
             list.push_back(prb);
     }
     return list.empty() ? nullptr : pmt::init_s32vector(list.size(), list);
+}
+
+inline pmt::pmt_t write(const uint8_t (&field)[LTEA_MAX_PRB])
+{
+    std::vector<int32_t> list(std::begin(field), std::end(field));
+    while (!list.empty() && list.back() == 0)
+        list.pop_back();
+    return list.empty() ? nullptr : pmt::init_s32vector(list.size(), list);
+}
+
+inline pmt::pmt_t write(const ltea_codebook_subset &field)
+{
+    const ltea_codebook_subset whole{};
+    if (std::memcmp(&field, &whole, sizeof whole) == 0)
+        return nullptr;
+    std::vector<pmt::pmt_t> allowed;
+    for (int rank = 1; rank <= LTEA_MAX_LAYERS; rank++) {
+        for (int pmi = 0; pmi < LTEA_MAX_PMI; pmi++) {
+            if (!(field.excluded[rank - 1][pmi / 32] >> pmi % 32 & 1))
+                allowed.push_back(pmt::make_tuple(pmt::from_long(rank), pmt::from_long(pmi)));
+        }
+    }
+    const pmt::pmt_t list = pmt::make_vector(allowed.size(), pmt::PMT_NIL);
+    for (size_t i = 0; i < allowed.size(); i++)
+        pmt::vector_set(list, i, allowed[i]);
+    return list;
+}
+
+/// An integer that a dictionary lacks while it has its `usual` value.
+template <class Int>
+struct unless {
+    Int &value;
+    int usual;
+};
+
+template <class Int>
+unless(Int &, int) -> unless<Int>;
+
+inline void read(const pmt::pmt_t &value, const char *key, const unless<int> &field)
+{
+    field.value = to_int(value, key);
+}
+
+inline pmt::pmt_t write(const unless<const int> &field)
+{
+    return field.value == field.usual ? nullptr : write(field.value);
 }
 
 /// `for_each` calls its argument with the key of each field, and the field.

@@ -42,6 +42,9 @@ void for_each_field(Grant &g, Visit visit)
     visit("latest_pmi", g.latest_pmi);
     visit("swap", g.swap);
     visit("fallback_from", g.fallback_from);
+    visit("subset", g.subset);
+    visit("data_mapping", fields::unless{g.data_mapping, LTEA_AUTO});
+    visit("prb_layers", g.prb_layers);
     visit("subband_pmi",
           fields::some<std::remove_reference_t<decltype((g.subbands))>>{g.subbands, g.subband_pmi});
 }
@@ -95,8 +98,10 @@ grant grant::in(const ltea_cell &cell) const
     grant g = *this;
     if (ltea_grant_prb_count(&g) == 0)
         std::fill_n(g.prbs, cell.n_prb, true);
+    const int number = g.data_mapping == LTEA_AUTO ? int{LTEA_MAPPING_LTE} : g.data_mapping;
     if (std::exchange(g.codewords_open, false) && g.layers >= 1 && g.layers <= LTEA_MAX_LAYERS &&
-        cell.layer_mappings.data[g.layers - 1].codewords == 1)
+        number >= 0 && number <= LTEA_MAPPING_LAST &&
+        ltea_layer_mapping_in(&cell.layer_mappings, number, g.layers, 0).codewords == 1)
         g.codewords = 1;
     ltea_grant_follow_cell(&cell, &g);
     return g;

@@ -29,6 +29,12 @@ void for_each_field(Dci &dci, Visit visit)
     visit("cyclic_shift", dci.cyclic_shift);
     visit("csi_request", dci.csi_request);
     visit("srs_request", dci.srs_request);
+    visit("layers", fields::unless{dci.layers, 0});
+    visit("joint_index", fields::unless{dci.joint_index, 0});
+    if (!std::is_const_v<Dci> || dci.tbs_source[0] || dci.tbs_source[1])
+        visit("tbs_source", dci.tbs_source);
+    visit("data_mapping", fields::unless{dci.data_mapping, 0});
+    visit("report_mapping", fields::unless{dci.report_mapping, 0});
 }
 
 } // namespace

@@ -18,7 +18,8 @@ ltea_grant ltea_grant_default(const ltea_cell *cell)
                         .report_mapping = LTEA_AUTO,
                         .mode = 9,
                         .power_db = NAN,
-                        .pmi = LTEA_AUTO};
+                        .pmi = LTEA_AUTO,
+                        .data_mapping = LTEA_AUTO};
     for (int prb = 0; prb < min_int(cell->n_prb, LTEA_MAX_PRB); prb++)
         grant.prbs[prb] = true;
     ltea_grant_follow_cell(cell, &grant);

@@ -48,7 +48,8 @@ ltea_dl_config ltea_dl_config_for(const ltea_cell *cell, int rnti, int mode, int
                                     .mode = or_default(mode, min_int(cell->crs_ports, 2)),
                                     .category = category},
                              .temporary = mode == 0,
-                             .p_a_db = -3.0F * (float)bits_for(cell->crs_ports)};
+                             .p_a_db = -3.0F * (float)bits_for(cell->crs_ports),
+                             .data_mapping = LTEA_MAPPING_LTE};
     if (mode == 0) {
         config.p_a_db = NAN;
         return config;
@@ -95,7 +96,7 @@ int ltea_dl_cycled_ports(const ltea_dl_config *config)
 bool ltea_dl_can_signal(const ltea_cell *cell, const ltea_dl_config *config, int layers,
                         ltea_error *error)
 {
-    const int mapping = config->one_codeword ? LTEA_MAPPING_ONE_CODEWORD : LTEA_MAPPING_LTE;
+    const int mapping = config->data_mapping;
     ltea_grant grant = ltea_grant_default(cell);
     grant.layers = layers;
     grant.codewords = ltea_layer_mapping_in(&cell->layer_mappings, mapping, layers, 0).codewords;

@@ -22,8 +22,9 @@ typedef struct {
     /* The periodic reports before their first subframe; zeros are none. Its `config` also serves
      * the aperiodic ones. */
     ltea_csi_reporting csi;
-    /* Data have LTEA_MAPPING_ONE_CODEWORD. A UE needs no telling, since each DCI shows it. */
-    bool one_codeword;
+    /* The number of the data's mapping, or LTEA_AUTO for whichever of the cell's data_in_dci
+     * carries the most in each grant. A UE needs no telling, since each DCI shows it. */
+    int data_mapping;
 } ltea_dl_config;
 
 /* Sets the downlink's fields of a `cell` that has its n_prb and its harq_delay: CRS ports, P_B,

@@ -313,7 +313,7 @@ bool ltea_dl_fit_grant(const ltea_dl_scheduler *s, const bool *taken, int cfi, l
                  .limits =
                      ltea_limits_of_category(claim->demand.fall_back ? 0 : config->ue.category)};
     f.rules.antennas = config->csi.ports;
-    f.rules.data_mapping = config->one_codeword ? LTEA_MAPPING_ONE_CODEWORD : LTEA_MAPPING_LTE;
+    f.rules.data_mapping = config->data_mapping;
     f.blank.rnti = config->ue.rnti;
     f.blank.cfi = cfi;
     f.blank.mode = claim->by_1a ? min_int(s->cell.crs_ports, 2) : config->ue.mode;

@@ -24,6 +24,25 @@ static ltea_enb_dl *make_enb_dl(const ltea_cell *cell, int antennas, ltea_error 
     return ltea_enb_dl_create(cell, &config, error);
 }
 
+bool ltea_dl_policy_check(const ltea_cell *cell, const ltea_dl_policy *p, ltea_error *error)
+{
+    if (!ltea_check_range(error, "pairing", p->pairing, 0, LTEA_PAIR_NEVER) ||
+        !ltea_check_range(error, "overlap", p->overlap, 0, 1) ||
+        (p->bler_target != 0 &&
+         !ltea_check_range(error, "bler_target", p->bler_target, 0.001, 0.5)) ||
+        !ltea_check_range(error, "su_group", p->rules.su_group, 0, LTEA_GROUP_B) ||
+        !ltea_check_range(error, "mu_group", p->rules.mu_group, 0, LTEA_GROUP_B))
+        return false;
+    /* Downward, so that the cause which stays is that of one layer. */
+    for (int layers = cell->csi_rs_ports; layers > 0; layers--) {
+        const ltea_pilot_request request = {layers, min_int(layers, LTEA_MAX_CODEWORDS), false};
+        if (ltea_pilot_allocate_with(&cell->pilot_layout, &cell->pilot_table, &p->rules, NULL,
+                                     &request, 1, &(int){0}, error))
+            return true;
+    }
+    return cell->csi_rs_ports == 0;
+}
+
 ltea_dl_scheduler *ltea_dl_scheduler_create(const ltea_cell *cell,
                                             const ltea_dl_scheduler_config *config,
                                             ltea_error *error)
@@ -67,6 +86,11 @@ bool ltea_dl_scheduler_set_cell(ltea_dl_scheduler *s, const ltea_cell *cell, lte
             s->ues[i].banks[bank]->cell = *cell;
     }
     return true;
+}
+
+void ltea_dl_scheduler_set_policy(ltea_dl_scheduler *s, const ltea_dl_policy *policy)
+{
+    s->config.policy = *policy;
 }
 
 static ltea_dl_ue *place_of(const ltea_dl_scheduler *s, int rnti)
@@ -193,6 +217,17 @@ bool ltea_dl_scheduler_report(ltea_dl_scheduler *s, int rnti, const ltea_csi_rep
     ltea_csi_best_layers(report, 1, &(int){0}, &ue->status.snr_db, NULL);
     if (report->pmi != LTEA_NO_PMI)
         ue->status.snr_db -= 10 * log10f((float)csi->ports / (float)report->rank);
+    return true;
+}
+
+bool ltea_dl_scheduler_wants_report(ltea_dl_scheduler *s, int rnti)
+{
+    ltea_dl_ue *ue = ltea_dl_find_ue(s, rnti);
+    if (!ue || !s->config.policy.subbands || ue->config.csi.ports == 0 ||
+        ue->last_demand < ue->last_request ||
+        s->tti - ue->last_request < ue->config.csi.config.period)
+        return false;
+    ue->last_request = s->tti;
     return true;
 }
 

@@ -29,6 +29,20 @@ typedef struct {
 
 typedef void ltea_dl_outcome_handler(void *context, const ltea_dl_outcome *outcome);
 
+typedef enum { LTEA_PAIR_AUTO, LTEA_PAIR_ALWAYS, LTEA_PAIR_NEVER } ltea_pairing;
+
+/* The scheduler's own choices, of which no UE is told. Zeros are the defaults. */
+typedef struct {
+    /* Whether UEs in mode 9 that report a PMI share PRBs: where that gains, or whenever two have
+     * data and the pilot table has a way. */
+    ltea_pairing pairing;
+    /* As in ltea_scheduler_config, but a bler_target of 0 is its default. */
+    ltea_pilot_rules rules;
+    float overlap, bler_target;
+    bool by_thresholds, keep_rank;
+    bool subbands; /* ask for reports by sub-band, and give each UE the PRBs that suit it */
+} ltea_dl_policy;
+
 /* Neither callback may call the scheduler. */
 typedef struct {
     int antennas;              /* as given to ltea_dl_cell_for */
@@ -37,6 +51,7 @@ typedef struct {
     ltea_dl_outcome_handler
         *handler;  /* told of each block once, unless its UE is removed; or NULL */
     void *context; /* passed to both */
+    ltea_dl_policy policy;
 } ltea_dl_scheduler_config;
 
 /* What one UE asks of a subframe. */
@@ -61,12 +76,16 @@ typedef struct {
 typedef struct {
     uint64_t block_bits, grants, layers, mcs, blocks, block_errors;
     uint64_t retransmissions, failed_blocks;
-    int open_blocks; /* now neither acknowledged nor given up */
-    int unheard;     /* the assignments in a row, up to now, that got neither ACK nor NACK */
-    float snr_db;    /* of transmit diversity, as the last report suggests; NaN without one */
+    int open_blocks;    /* now neither acknowledged nor given up */
+    int unheard;        /* the assignments in a row, up to now, that got neither ACK nor NACK */
+    float snr_db;       /* of transmit diversity, as the last report suggests; NaN without one */
+    uint64_t mu_grants; /* those of the `grants` that shared PRBs with another UE */
 } ltea_dl_status;
 
 typedef struct ltea_dl_scheduler ltea_dl_scheduler;
+
+/* Checks the ranges, and that the rules leave a lone UE in mode 9 some grant in `cell`. */
+bool ltea_dl_policy_check(const ltea_cell *cell, const ltea_dl_policy *policy, ltea_error *error);
 
 /* `cell` is from ltea_dl_cell_for. Free the result with ltea_free. */
 ltea_dl_scheduler *ltea_dl_scheduler_create(const ltea_cell *cell,
@@ -77,6 +96,9 @@ ltea_dl_scheduler *ltea_dl_scheduler_create(const ltea_cell *cell,
  * same. Open blocks stay. Each UE needs ltea_dl_scheduler_set_ue or a `fall_back` from then on. A
  * failure changes nothing. */
 bool ltea_dl_scheduler_set_cell(ltea_dl_scheduler *s, const ltea_cell *cell, ltea_error *error);
+
+/* Between subframes, takes a `policy` that has passed ltea_dl_policy_check. */
+void ltea_dl_scheduler_set_policy(ltea_dl_scheduler *s, const ltea_dl_policy *policy);
 
 /* Adds the UE of config->ue.rnti, or reconfigures it and keeps its HARQ state. Call this and the
  * next one between subframes. */
@@ -93,6 +115,10 @@ void ltea_dl_scheduler_feedback(ltea_dl_scheduler *s, int rnti, int64_t tti, int
 /* A periodic or an aperiodic `report` under the UE's present configuration. */
 bool ltea_dl_scheduler_report(ltea_dl_scheduler *s, int rnti, const ltea_csi_report *report,
                               ltea_error *error);
+
+/* Whether to ask the UE for an aperiodic report now. Under the policy's `subbands`, this is so once
+ * in each period of its reports while it has data. */
+bool ltea_dl_scheduler_wants_report(ltea_dl_scheduler *s, int rnti);
 
 ltea_dl_status ltea_dl_scheduler_status(const ltea_dl_scheduler *s, int rnti);
 

@@ -23,6 +23,8 @@ static bool make_claim(const ltea_dl_scheduler *s, const ltea_dl_demand *demand,
     ltea_dl_ue *ue = ltea_dl_find_ue(s, demand->rnti);
     if (!ue)
         return false;
+    if (demand->queued_bytes > 0)
+        ue->last_demand = s->tti;
     ltea_grant band = ltea_grant_default(&s->cell);
     band.mode = ue->config.ue.mode;
     ltea_grant_avoid_broadcast(&s->cell, s->pdcch.tti, &band);

@@ -21,6 +21,7 @@ typedef struct {
     ltea_harq_tx *banks[LTEA_MAX_HARQ_BANKS];
     ltea_adaptation link;
     ltea_dl_status status;
+    int64_t last_demand, last_request; /* when it last had data, and was last asked for a report */
 } ltea_dl_ue;
 
 struct ltea_dl_scheduler {

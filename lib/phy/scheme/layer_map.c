@@ -1,4 +1,4 @@
-#include <ltea/layer_map.h>
+#include "scheme/layer_map.h"
 
 #include "base/base.h"
 
@@ -62,6 +62,10 @@ bool ltea_layer_mapping_numbered(int number, int layers, int rotation, ltea_laye
 ltea_layer_mapping ltea_layer_mapping_in(const ltea_layer_mappings *own, int number, int layers,
                                          int rotation)
 {
+    if (number >= LTEA_MAPPING_OWN) {
+        const ltea_layer_mapping *entry = &own->tables[number - LTEA_MAPPING_OWN][layers - 1];
+        return entry->codewords ? *entry : ltea_layer_mapping_in(own, LTEA_MAPPING_LTE, layers, 0);
+    }
     ltea_layer_mapping mapping = (number == LTEA_MAPPING_LTE ? own->data : own->report)[layers - 1];
     if (number == LTEA_MAPPING_ONE_CODEWORD && layers > 4)
         mapping = own->data[layers - 1];
@@ -78,15 +82,21 @@ static int widest_codeword(const ltea_layer_mapping *mapping)
     return widest;
 }
 
-static bool check_own(const ltea_layer_mappings *own, int layers, ltea_error *error)
+static bool check_entry(const ltea_layer_mapping *mapping, const char *sum, int layers,
+                        ltea_error *error)
 {
-    const ltea_layer_mapping data = ltea_layer_mapping_in(own, LTEA_MAPPING_LTE, layers, 0);
-    const ltea_layer_mapping report = ltea_layer_mapping_in(own, LTEA_MAPPING_PER_LAYER, layers, 0);
-    return ltea_layer_mapping_check(&data, error) && ltea_layer_mapping_check(&report, error) &&
-           ltea_check_range(error, "the sum for data", ltea_layer_count(&data), layers, layers) &&
-           ltea_check_range(error, "the sum for reports", ltea_layer_count(&report), layers,
-                            layers) &&
-           ltea_check_range(error, "the number of data codewords", data.codewords, 1,
+    return mapping->codewords == 0 ||
+           (ltea_layer_mapping_check(mapping, error) &&
+            ltea_check_range(error, sum, ltea_layer_count(mapping), layers, layers));
+}
+
+static bool check_pair(const ltea_layer_mappings *own, int for_data, int for_reports, int layers,
+                       ltea_error *error)
+{
+    const ltea_layer_mapping data = ltea_layer_mapping_in(own, for_data, layers, 0);
+    const ltea_layer_mapping report =
+        for_reports < 0 ? data : ltea_layer_mapping_in(own, for_reports, layers, 0);
+    return ltea_check_range(error, "the number of data codewords", data.codewords, 1,
                             LTEA_MAX_CODEWORDS) &&
            ltea_check_range(error, "the rotation of data", data.rotation, 0, 0) &&
            ltea_check_range(error, "a data codeword's layers", widest_codeword(&data), 1, 4) &&
@@ -94,15 +104,84 @@ static bool check_own(const ltea_layer_mappings *own, int layers, ltea_error *er
                             widest_codeword(&data));
 }
 
+bool ltea_layer_mappings_check_pair(const ltea_layer_mappings *own, int data, int report,
+                                    ltea_error *error)
+{
+    if (!ltea_check_range(error, "data_mapping", data, 0, LTEA_MAPPING_LAST) ||
+        !ltea_check_range(error, "report_mapping", report, -1, LTEA_MAPPING_LAST))
+        return false;
+    for (int layers = 1; layers <= LTEA_MAX_LAYERS; layers++) {
+        ltea_error cause;
+        if (check_pair(own, data, report, layers, &cause))
+            continue;
+        return report < 0
+                   ? ltea_fail(error, "data_mapping is %d; at %d layers, %s", data, layers,
+                               cause.message)
+                   : ltea_fail(error, "data_mapping is %d and report_mapping %d; at %d layers, %s",
+                               data, report, layers, cause.message);
+    }
+    return true;
+}
+
+static bool check_own(const ltea_layer_mappings *own, int layers, ltea_error *error)
+{
+    const ltea_layer_mapping *data = &own->data[layers - 1], *report = &own->report[layers - 1];
+    for (int table = 0; table < LTEA_MAPPING_TABLES; table++) {
+        if (!check_entry(&own->tables[table][layers - 1], "the sum in a table", layers, error))
+            return false;
+    }
+    return (!data->codewords && !report->codewords) ||
+           (check_entry(data, "the sum for data", layers, error) &&
+            check_entry(report, "the sum for reports", layers, error) &&
+            check_pair(own, LTEA_MAPPING_LTE, LTEA_MAPPING_PER_LAYER, layers, error));
+}
+
+static bool check_list(const ltea_mapping_list *list, const char *of, ltea_error *error)
+{
+    if (list->count != 0 && (list->count < 2 || list->count > LTEA_MAPPING_TABLES))
+        return ltea_fail(error,
+                         "the DCI names one of %d mappings for %s; it must be one of 2 to %d",
+                         list->count, of, LTEA_MAPPING_TABLES);
+    for (int i = 0; i < list->count; i++) {
+        if (!ltea_check_range(error, "a mapping's number", list->numbers[i], 0, LTEA_MAPPING_LAST))
+            return false;
+        if (ltea_mapping_index(list, list->numbers[i]) != i)
+            return ltea_fail(error, "mapping %d is twice among those that the DCI names for %s",
+                             list->numbers[i], of);
+    }
+    return true;
+}
+
 bool ltea_layer_mappings_check(const ltea_layer_mappings *own, ltea_error *error)
 {
     for (int layers = 1; layers <= LTEA_MAX_LAYERS; layers++) {
         ltea_error cause;
-        if ((own->data[layers - 1].codewords || own->report[layers - 1].codewords) &&
-            !check_own(own, layers, &cause))
+        if (!check_own(own, layers, &cause))
             return ltea_fail(error, "the mapping of %d layers: %s", layers, cause.message);
     }
+    if (!check_list(&own->data_in_dci, "data", error) ||
+        !check_list(&own->report_in_dci, "reports", error))
+        return false;
+    for (int i = 0; i < own->data_in_dci.count; i++) {
+        if (!ltea_layer_mappings_check_pair(own, own->data_in_dci.numbers[i], -1, error))
+            return false;
+    }
     return true;
+}
+
+int ltea_mapping_index(const ltea_mapping_list *list, int number)
+{
+    for (int i = 0; i < list->count; i++) {
+        if (list->numbers[i] == number)
+            return i;
+    }
+    return -1;
+}
+
+bool ltea_layer_mappings_alike(const ltea_layer_mapping *a, const ltea_layer_mapping *b)
+{
+    return a->codewords == b->codewords && a->rotation == b->rotation &&
+           memcmp(a->layers_of, b->layers_of, a->codewords * sizeof *a->layers_of) == 0;
 }
 
 bool ltea_layer_mapping_lte(int layers, int codewords, ltea_layer_mapping *mapping,

@@ -4,7 +4,7 @@
 #include "scheme/pilot_table.h"
 
 typedef struct {
-    int pilots, occ, groups, length;
+    int pilots, occ, groups, length, scid;
 } digits;
 
 static int pilot_count(const ltea_pilot_layout *layout)
@@ -20,7 +20,7 @@ static unsigned group_around(const ltea_pilot_layout *layout, int pilot)
 static digits radices(const ltea_pilot_layout *layout, const ltea_pilot_fields *fields)
 {
     const int count = pilot_count(layout);
-    digits radix = {count, 1, 1, 1};
+    digits radix = {count, 1, 1, 1, 1 + fields->with_scid};
     if (fields->form == LTEA_SIGNAL_FIRST_AND_COUNT)
         radix.pilots = count * count;
     if (fields->form == LTEA_SIGNAL_EACH_LAYER) { /* each layer's digit is its pilot, or 0 */
@@ -52,7 +52,7 @@ bool ltea_explicit_check(const ltea_pilot_layout *layout, const ltea_pilot_field
         return ltea_fail(error, "the agreed groups must be one or more of the layout's");
     const digits r = radices(layout, f);
     return ltea_check_range(error, "the number of indices",
-                            (double)r.pilots * r.occ * r.groups * r.length, 1, 1 << 30);
+                            (double)r.pilots * r.occ * r.groups * r.length * r.scid, 1, 1 << 30);
 }
 
 bool ltea_pilot_table_explicit(const ltea_pilot_layout *layout, const ltea_pilot_fields *fields,
@@ -62,7 +62,7 @@ bool ltea_pilot_table_explicit(const ltea_pilot_layout *layout, const ltea_pilot
         return false;
     const digits r = radices(layout, fields);
     *table = (ltea_pilot_table){.name = "explicit",
-                                .size = r.pilots * r.occ * r.groups * r.length,
+                                .size = r.pilots * r.occ * r.groups * r.length * r.scid,
                                 .fields = *fields,
                                 .layout = *layout};
     return true;
@@ -111,10 +111,11 @@ static bool read_row(const ltea_pilot_table *table, int index, ltea_pilot_row *r
     const ltea_pilot_layout *layout = &table->layout;
     const ltea_pilot_fields *f = &table->fields;
     const digits r = radices(layout, f);
-    const int use = index / r.pilots / r.occ;
+    const int use = index / r.pilots / r.occ % (r.groups * r.length);
     *row = (ltea_pilot_row){.cdm_groups = f->with_use ? use % r.groups + 1 : f->cdm_groups,
                             .occ_length = f->with_use ? 2 + 2 * (use / r.groups) : f->occ_length,
-                            .modes = LTEA_MODE_SU};
+                            .modes = LTEA_MODE_SU,
+                            .n_scid = index / r.pilots / r.occ / r.groups / r.length};
     if (!read_pilots(table, index % r.pilots, row, error) || !ltea_pilot_row_check(row, error))
         return false;
     const int step = index / r.pilots % r.occ - rank_in_group(layout, row->pilots[0]);
@@ -147,7 +148,7 @@ int ltea_explicit_encode(const ltea_pilot_table *table, const ltea_pilot_row *ro
     const ltea_pilot_fields *f = &table->fields;
     const digits r = radices(layout, f);
     const int count = pilot_count(layout);
-    if (row->layers > count || ltea_pilot_row_set(row) >> count ||
+    if (row->layers > count || ltea_pilot_row_set(row) >> count || row->n_scid >= r.scid ||
         (f->with_use && row->cdm_groups > r.groups))
         return -1;
     const int use = f->with_use ? row->cdm_groups - 1 + r.groups * (row->occ_length == 4) : 0;
@@ -162,7 +163,8 @@ int ltea_explicit_encode(const ltea_pilot_table *table, const ltea_pilot_row *ro
             for (int layer = row->layers - 1; layer >= 0; layer--)
                 digit = digit * (count + 1) + row->pilots[layer] + 1;
         }
-        const int index = (use * r.occ + occ) * r.pilots + digit;
+        const int index =
+            ((row->n_scid * r.length * r.groups + use) * r.occ + occ) * r.pilots + digit;
         ltea_pilot_row read;
         if (read_row(table, index, &read, NULL) && ltea_pilot_rows_alike(&read, row))
             return index;

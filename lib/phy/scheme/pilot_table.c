@@ -70,8 +70,13 @@ bool ltea_pilot_decode(const ltea_pilot_table *table, int index, ltea_pilot_row 
 
 unsigned ltea_pilots_on_other_scid(const ltea_pilot_table *table, const ltea_pilot_row *row)
 {
+    if (table->fields.form != LTEA_SIGNAL_ROWS)
+        return table->fields.with_scid && row->modes & MU
+                   ? ltea_pilots_completed(&table->layout, ltea_pilot_row_set(row), row->cdm_groups,
+                                           row->occ_length)
+                   : 0;
     unsigned pilots = 0;
-    for (int i = 0; table->fields.form == LTEA_SIGNAL_ROWS && i < table->size; i++) {
+    for (int i = 0; i < table->size; i++) {
         if (table->rows[i].n_scid != row->n_scid &&
             ltea_pilot_rows_compatible(row, &table->rows[i], true))
             pilots |= ltea_pilot_row_set(&table->rows[i]);
@@ -135,7 +140,7 @@ bool ltea_pilot_tables_alike(const ltea_pilot_table *a, const ltea_pilot_table *
         return memcmp(a->rows, b->rows, a->size * sizeof *a->rows) == 0;
     return f->with_use == g->with_use && f->with_occ == g->with_occ &&
            f->cdm_groups == g->cdm_groups && f->occ_length == g->occ_length &&
-           f->layers == g->layers;
+           f->layers == g->layers && f->with_scid == g->with_scid;
 }
 
 int ltea_pilot_encode(const ltea_pilot_table *table, const ltea_pilot_row *row, ltea_error *error)

@@ -82,16 +82,23 @@ static const struct {
 bool ltea_pilot_table_preset(const char *name, ltea_pilot_table *table, ltea_error *error)
 {
     for (int i = 0; i < LENGTH(PRESETS); i++) {
-        if (strcmp(name, PRESETS[i].name) == 0) {
-            *table = (ltea_pilot_table){.size = PRESETS[i].size};
-            memcpy(table->name, name, strlen(name) + 1);
-            memcpy(table->rows, PRESETS[i].rows, table->size * sizeof *table->rows);
-            return true;
+        const size_t length = strlen(PRESETS[i].name);
+        if (strncmp(name, PRESETS[i].name, length) != 0)
+            continue;
+        const bool with_scid = PRESETS[i].rows != LTE && strcmp(name + length, "_scid") == 0;
+        if (name[length] && !with_scid)
+            continue;
+        *table = (ltea_pilot_table){.size = (1 + with_scid) * PRESETS[i].size};
+        memcpy(table->name, name, strlen(name) + 1);
+        for (int index = 0; index < table->size; index++) {
+            table->rows[index] = PRESETS[i].rows[index % PRESETS[i].size];
+            table->rows[index].n_scid += index / PRESETS[i].size;
         }
+        return true;
     }
     return ltea_fail(error,
                      "pilot_table is '%.60s'; it must be lte, joint14 or joint15, the last two "
-                     "also with _balanced, or joint24",
+                     "also with _balanced, or joint24; a joint one may end in _scid",
                      name);
 }
 

@@ -81,7 +81,7 @@ ltea_physical_config ltea_enb_ue_config(const ltea_enb *e, const scheme_set *set
         .forbidden = {set->forbidden[0], set->forbidden[1]}};
     ltea_csi_config *csi = &c.dl.csi.config;
     c.dl.ue.uplink_ports = ports;
-    c.dl.one_codeword = s->data_mapping == LTEA_MAPPING_ONE_CODEWORD;
+    c.dl.data_mapping = s->data_mapping;
     csi->mapping = s->report_mapping;
     csi->rotation = s->rotation;
     csi->scale = s->cqi_scale;

@@ -46,6 +46,13 @@ T field(py::handle source, const char *name)
     return source.attr(name).cast<T>();
 }
 
+/// For a field that an object of the caller's own may lack.
+template <class T>
+T field_or(py::handle source, const char *name, T otherwise)
+{
+    return py::hasattr(source, name) ? field<T>(source, name) : otherwise;
+}
+
 /// The position among `options` of a field that is a name.
 inline int choice(py::handle source, const char *name, const std::vector<std::string> &options)
 {

@@ -1,5 +1,6 @@
 #include "bindings.h"
 
+#include "core/fields.h"
 #include "core/old_keys.h"
 
 #include <gnuradio/ltea/pilots.h>
@@ -51,6 +52,7 @@ void convert(py::handle source, ltea_cell &cell)
                                     << in_range("an entry of shortened_subframes", subframe, 0, 9);
     if (!source.attr("harq_delay").is_none())
         cell.harq_delay = in_range("harq_delay", number("harq_delay"), 1, LTEA_MAX_HARQ_DELAY);
+    cell.joint_mcs = field_or(source, "joint_mcs", false);
     valid(cell);
 }
 
@@ -137,7 +139,13 @@ void convert(py::handle source, ltea_ue_config &ue)
           number("uplink_ports"),
           number("qam256") != 0,
           in_range("soft_buffer_bits", number("soft_buffer_bits"), 0, INT32_MAX),
-          source.attr("category").is_none() ? 0 : in_range("category", number("category"), 1, 8)};
+          source.attr("category").is_none() ? 0 : in_range("category", number("category"), 1, 8),
+          field_or(source, "cycled_ports", 0),
+          {}};
+    using pairs = std::vector<std::pair<int, int>>;
+    if (const auto allowed = field_or(source, "subset", std::optional<pairs>{}))
+        ue.subset = fields::subset_of(*allowed);
+    choose("cycled_ports", std::to_string(ue.cycled_ports), {"0", "2", "4", "8"});
     choose("uplink_ports", std::to_string(ue.uplink_ports), {"1", "2", "4"});
     if (!source.attr("mode").is_none())
         choose("mode", std::to_string(ue.mode), {"1", "2", "3", "4", "8", "9"});

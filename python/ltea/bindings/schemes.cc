@@ -101,7 +101,8 @@ void read_table(py::handle source, const ltea_pilot_layout &layout, ltea_pilot_t
             field<bool>(source, "with_cover"),
             groups_from(field<std::string>(source, "groups")),
             field<int>(source, "occ"),
-            field<int>(source, "layers")};
+            field<int>(source, "layers"),
+            field_or(source, "with_scid", false)};
         checked(ltea_pilot_table_explicit, &layout, &fields, &table);
     }
 }
@@ -160,6 +161,17 @@ ltea_pucch_scheme pucch_scheme_from(py::handle source)
     return scheme;
 }
 
+using splits = std::vector<std::string>;
+
+void read_splits(const splits &texts, ltea_layer_mapping (&table)[LTEA_MAX_LAYERS])
+{
+    for (const std::string &text : texts) {
+        ltea_layer_mapping mapping;
+        checked(ltea_layer_mapping_parse, text.c_str(), 0, &mapping);
+        table[ltea_layer_count(&mapping) - 1] = mapping;
+    }
+}
+
 ltea_layer_mappings mappings_from(py::handle source)
 {
     ltea_layer_mappings own{};
@@ -167,13 +179,18 @@ ltea_layer_mappings mappings_from(py::handle source)
         choose("layer_mapping", source.cast<std::string>(), {"lte"});
         return own;
     }
-    for (const auto &[name, list] :
-         {std::pair{"data", own.data}, std::pair{"report", own.report}}) {
-        for (const std::string &text : field<std::vector<std::string>>(source, name)) {
-            ltea_layer_mapping mapping;
-            checked(ltea_layer_mapping_parse, text.c_str(), 0, &mapping);
-            list[ltea_layer_count(&mapping) - 1] = mapping;
-        }
+    read_splits(field<splits>(source, "data"), own.data);
+    read_splits(field<splits>(source, "report"), own.report);
+    const auto tables = field_or(source, "tables", std::vector<splits>{});
+    in_range("the number of tables", tables.size(), 0, LTEA_MAPPING_TABLES);
+    for (size_t i = 0; i < tables.size(); i++)
+        read_splits(tables[i], own.tables[i]);
+    for (const auto &[name, list] : {std::pair{"data_in_dci", &own.data_in_dci},
+                                     std::pair{"report_in_dci", &own.report_in_dci}}) {
+        const auto numbers = field_or(source, name, std::vector<int>{});
+        list->count = static_cast<int>(numbers.size());
+        std::copy_n(numbers.begin(), std::min<int>(list->count, LTEA_MAPPING_TABLES),
+                    list->numbers);
     }
     checked(ltea_layer_mappings_check, &own);
     return own;
@@ -210,8 +227,12 @@ void convert_schemes(py::handle source, ltea_cell &cell)
 void convert(py::handle source, ltea_pilot_rules &rules)
 {
     const std::vector<std::string> groups{"any", "A", "B"};
-    rules = {false, field<bool>(source, "same_overhead"), choice(source, "su_group", groups),
-             choice(source, "mu_group", groups), field<bool>(source, "keep_use")};
+    rules = {false,
+             field<bool>(source, "same_overhead"),
+             choice(source, "su_group", groups),
+             choice(source, "mu_group", groups),
+             field<bool>(source, "keep_use"),
+             field_or(source, "prefer_scid", false)};
 }
 
 void bind_schemes(py::module_ &m)
@@ -224,6 +245,9 @@ void bind_schemes(py::module_ &m)
     });
     m.def("check_pucch_scheme", [](py::handle source) { pucch_scheme_from(source); });
     m.def("check_layer_mapping", [](py::handle source) { mappings_from(source); });
+    m.def("check_mapping_pair", [](const ltea_cell &cell, int data, int report) {
+        checked(ltea_layer_mappings_check_pair, &cell.layer_mappings, data, report);
+    });
     m.def("decode_pilots", decode_pilots);
     m.def("encode_pilots", [](const ltea_cell &cell, const std::vector<int> &pilots,
                               const std::string &groups, int occ, int n_scid) {
@@ -238,7 +262,7 @@ void bind_schemes(py::module_ &m)
     });
     m.def("layer_split", [](const ltea_cell &cell, int number, int layers) {
         const ltea_layer_mapping mapping = ltea_layer_mapping_in(
-            &cell.layer_mappings, in_range("mapping", number, 0, LTEA_MAPPING_PER_LAYER),
+            &cell.layer_mappings, in_range("mapping", number, 0, LTEA_MAPPING_LAST),
             valid_layers(layers), 0);
         return std::vector<int>(mapping.layers_of, mapping.layers_of + mapping.codewords);
     });

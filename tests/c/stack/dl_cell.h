@@ -108,7 +108,7 @@ static inline test_cell *open_cell(int n_prb, int antennas, int mode, int harq_d
     c->cell.harq_delay = harq_delay;
     c->antennas = antennas;
     assert_works(ltea_dl_cell_for(antennas, mode, &c->cell, &error));
-    const ltea_dl_scheduler_config config = {antennas, 0, fill_block, end_block, c};
+    const ltea_dl_scheduler_config config = {antennas, 0, fill_block, end_block, .context = c};
     assert_works(ADD_PART(c, scheduler, ltea_dl_scheduler_create(&c->cell, &config, &error)));
     for (int i = 0; i < LTEA_MAX_ANTENNAS; i++) {
         ADD_ARRAY(c, sent[i], ltea_subframe_samples(&c->cell), NULL);

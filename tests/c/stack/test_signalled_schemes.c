@@ -127,7 +127,7 @@ TEST(every_explicit_form_carries_data_with_and_without_the_use)
     static const char *const NAMES[] = {"first_and_count", "each_layer", "first_only"};
     for (int i = 0; i < 2 * COUNT(NAMES); i++) {
         ltea_enb_schemes s = with_pilots("lte", "walsh");
-        const ltea_pilot_fields fields = {1 + i / 2, i % 2, i == 1, LTEA_GROUP_B, 2, 2};
+        const ltea_pilot_fields fields = {1 + i / 2, i % 2, i == 1, LTEA_GROUP_B, 2, .layers = 2};
         /* An agreed use of one group at OCC length 2 holds four antennas to two layers. */
         assert_works(ltea_pilot_table_explicit(&s.pilot_layout, &fields, &s.pilot_table, &error));
         assert_pilots_work(&s, NAMES[i / 2], i == 0 ? 4 : 2, 2);
