@@ -28,6 +28,10 @@ typedef struct {
 
 LTEA_BEGIN_DECLS
 
+/* n_DMRS(1) of a cell that broadcasts this `cyclic_shift`, 0 to 7 (TS 36.211 table 5.5.2.1.1-2), or
+ * -1. A grant's serving_shift is the difference of two. */
+int ltea_uplink_n1(int cyclic_shift, ltea_error *error);
+
 /* Gives the UEs their DM-RS, or says why it cannot. A UE that hops between the slots is given a
  * shift for each DM-RS, whatever the mode, since an OCC needs the same channel in both.
  * config  the rule to follow

@@ -96,6 +96,9 @@ int ltea_pucch_block_prb(const ltea_cell *cell, int block, int slot);
 /* Returns the number of ACK resources in a block, and the first of them. */
 int ltea_pucch_ack_resources(const ltea_cell *cell, int block, int *first);
 
+/* Gives a `receiver` another checked `cell` of the same grid. */
+void ltea_pucch_receiver_set_cell(ltea_pucch_receiver *receiver, const ltea_cell *cell);
+
 /* Sets the ACK and CQI fields that a format has. */
 void ltea_pucch_read_message(ltea_pucch_format format, unsigned message, ltea_pucch_result *result);
 

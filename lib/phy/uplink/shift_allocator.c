@@ -6,6 +6,13 @@
 
 enum { FIELDS = 8 }; /* values of the DCI's cyclic shift field */
 
+int ltea_uplink_n1(int cyclic_shift, ltea_error *error)
+{
+    return ltea_check_range(error, "cyclic_shift", cyclic_shift, 0, 7)
+               ? ltea_cell_shift(cyclic_shift)
+               : -1;
+}
+
 /* How well two DM-RS are kept apart: 0 is a collision, and more is better. */
 static int separation(const ltea_pusch_plan *a, int s, const ltea_pusch_plan *b, int t)
 {

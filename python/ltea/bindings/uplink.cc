@@ -187,6 +187,9 @@ void bind_uplink(py::module_ &m)
         "cell"_a, "grants"_a, "mode"_a = "shift", "priority"_a = "users", "cs_min"_a = 6,
         "scope"_a = "area", "comb"_a = false, "dci"_a = false, "delta"_a = 0,
         "The grants of one subframe with their pilots planned, as by cyclic_shift_allocator.");
+    m.def(
+        "uplink_n1", [](int cyclic_shift) { return checked(ltea_uplink_n1, cyclic_shift); },
+        "cyclic_shift"_a, "The shift n1 of a cell that broadcasts this index, 0 to 7.");
     m.def("pusch_plan", describe, "cell"_a, "grant"_a, "tti"_a = 1,
           "A grant's PRBs, shifts, OCCs ('covers'), control symbols and each codeword's sizes.");
     m.def("uplink_dmrs", dmrs, "cell"_a, "grant"_a, "tti"_a,
