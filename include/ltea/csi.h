@@ -10,6 +10,7 @@
 
 #include <ltea/grant.h>
 #include <ltea/link_quality.h>
+#include <ltea/mmse.h>
 
 enum { LTEA_MAX_PMI = 256, LTEA_NO_PMI = -1 };
 
@@ -78,6 +79,12 @@ void ltea_csi_estimator_destroy(ltea_csi_estimator *estimator);
 /* Changes the configuration's `mapping` for the measurements to come. */
 bool ltea_csi_estimator_set_mapping(ltea_csi_estimator *estimator, int mapping, ltea_error *error);
 
+/* The `type` of receiver that the measurements predict, which is at first LTEA_RECEIVER_MMSE. IRC
+ * takes the interference from the CRS, and allocates. Under SIC the layers of the data's codeword 1
+ * have the SINR that is left once codeword 0 is cancelled. */
+bool ltea_csi_estimator_set_receiver(ltea_csi_estimator *estimator, ltea_receiver_type type,
+                                     ltea_error *error);
+
 /* Estimates channel and noise from `grids`, one per antenna, then goes on as ltea_csi_evaluate.
  * Fails in a subframe without the reference signal. No signal yields CQI 0. */
 bool ltea_csi_estimate(ltea_csi_estimator *estimator, int tti, const ltea_cf *grids, ltea_csi *csi,
@@ -95,7 +102,8 @@ int ltea_csi_subband_pmis(ltea_csi_estimator *estimator, int rank, float noise_p
 /* Checks that `csi` is a measurement that an estimator could have made. */
 bool ltea_csi_check(const ltea_csi *csi, ltea_error *error);
 
-/* Of the last measurement: the channel as above, and the best rank's sinr[layers][subcarriers]. */
+/* Of the last measurement: the channel as above, and the best rank's sinr[layers][subcarriers].
+ * Under IRC it is the channel after the filter that makes the interference white. */
 const ltea_cf *ltea_csi_channel(const ltea_csi_estimator *estimator);
 const float *ltea_csi_sinr(const ltea_csi_estimator *estimator);
 

@@ -16,6 +16,15 @@
 
 #include <ltea/cell.h>
 
+/* How a UE detects its PDSCH. Every type rejects the co-scheduled UEs of its own cell. */
+typedef enum {
+    LTEA_RECEIVER_MMSE, /* takes other cells as white noise */
+    LTEA_RECEIVER_IRC,  /* rejects them, by the covariance that they leave on the pilots */
+    /* Cancels a decoded codeword, and detects the other again. Codeword 0 is tried first. */
+    LTEA_RECEIVER_SIC,
+    LTEA_RECEIVER_IRC_SIC, /* both */
+} ltea_receiver_type;
+
 /* Describes a channel estimate, which is an array
  * ltea_cf [layers + interferers][antennas][time_points][subcarriers]. */
 typedef struct {

@@ -97,6 +97,10 @@ ltea_pdsch_receiver *ltea_pdsch_receiver_create(const ltea_cell *cell, int anten
                                                 int max_iterations, ltea_error *error);
 void ltea_pdsch_receiver_destroy(ltea_pdsch_receiver *receiver);
 
+/* A new receiver is of LTEA_RECEIVER_MMSE. Another `type` allocates. */
+bool ltea_pdsch_receiver_set_type(ltea_pdsch_receiver *receiver, ltea_receiver_type type,
+                                  ltea_error *error);
+
 /* Receive one grant. A failed CRC is a result, not an error, and leaves a payload of zeros.
  * extras   what the caller has already, or wants besides; it may be NULL
  * buffers  a soft buffer for each codeword, for HARQ combining. The array or any entry may be NULL.

@@ -24,6 +24,9 @@ typedef struct {
      * template's is that of the block which waits to be repeated: see
      * ltea_harq_tx_next_pilot_index. */
     ltea_pilot_rules rules;
+    bool always_pair; /* with multi_user: co-schedule UEs wherever that can be done */
+    /* The share of the first UE's RBGs, 0 to 1, that the others get beside it. 0 stands for 1. */
+    float overlap;
 } ltea_scheduler_config;
 
 typedef struct {
@@ -61,10 +64,10 @@ bool ltea_scheduler_result(ltea_scheduler *scheduler, int user, bool multi_user,
                            ltea_error *error);
 
 /* Serves the UEs in the set `wanting` in proportional fairness, one or up to four on the same
- * PRBs. Each grant starts from the UE's entry in `templates`, which has its RNTI, PRBs, CFI, MCS
- * table and soft buffer. A UE that has not reported gets MCS 0 on one layer, or on the fewest that
- * the pilot table has. Returns the number of
- * `decisions`, which is at most `users`, or -1. */
+ * PRBs, or on PRBs that overlap in part. Each grant starts from the UE's entry in `templates`,
+ * which has its RNTI, PRBs, CFI, MCS table and soft buffer. A UE that has not reported gets MCS 0
+ * on one layer, or on the fewest that the pilot table has. Returns the number of `decisions`, which
+ * is at most `users`, or -1. */
 int ltea_scheduler_decide(ltea_scheduler *scheduler, int tti, const ltea_grant *templates,
                           int users, unsigned wanting, ltea_decision *decisions, ltea_error *error);
 

@@ -12,12 +12,13 @@ typedef struct {
     /* The RNTIs to serve, each with a HARQ entity: the UE's own first, then any others, such as
      * that of system information. */
     const ltea_ue_config *ues;
-    int users;                  /* their number */
-    const ltea_csi_config *csi; /* what the first one measures, or NULL */
-    int max_transmissions;      /* as the base station has it; 0 is the most that it can have */
-    int max_layers;             /* a grant with more is refused; 0 is 8 */
-    int max_iterations;         /* of the turbo decoder; 0 is LTEA_DEFAULT_ITERATIONS */
-    int threads;                /* that share the code blocks; 0 is 1 */
+    int users;                   /* their number */
+    const ltea_csi_config *csi;  /* what the first one measures, or NULL */
+    int max_transmissions;       /* as the base station has it; 0 is the most that it can have */
+    int max_layers;              /* a grant with more is refused; 0 is 8 */
+    int max_iterations;          /* of the turbo decoder; 0 is LTEA_DEFAULT_ITERATIONS */
+    int threads;                 /* that share the code blocks; 0 is 1 */
+    ltea_receiver_type receiver; /* of the PDSCH, and the one that the CSI predicts */
 } ltea_ue_dl_config;
 
 typedef struct {

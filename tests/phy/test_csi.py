@@ -78,7 +78,7 @@ def test_sinr_is_that_of_the_detector_on_each_re(rng, cycling):
     csi = CsiConfig(subset=[(3, 5), (3, 9)], cycling=cycling)
     found = phy.CsiEstimator(cell, csi, 4).evaluate(channel, 0.05)
     assert found["pmi"] in ((-1,) if cycling else (5, 9))
-    pmis = np.arange(72) // 3 % 16 if cycling else np.full(72, found["pmi"])
+    pmis = np.array([5, 9])[np.arange(72) // 3 % 2] if cycling else np.full(72, found["pmi"])
     effective = np.einsum("pan,npl->lan", channel, phy.codebook(4, 3)[pmis])
     # The noise is raised by 6 % for each layer, for the errors of the later estimate.
     _, expected = reference.mmse(np.zeros((4, 72)), effective, 0.05 * 1.18, 3)

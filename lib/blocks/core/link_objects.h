@@ -33,6 +33,7 @@ struct decoder_limits {
     int iterations = LTEA_DEFAULT_ITERATIONS;
     int threads = 1;
     int layers = LTEA_MAX_LAYERS;
+    ltea_receiver_type receiver = LTEA_RECEIVER_MMSE; ///< of the downlink
 
     void check() const
     {
@@ -41,6 +42,12 @@ struct decoder_limits {
         in_range("threads", threads, 1, 16);
     }
 };
+
+inline ltea_receiver_type receiver_from(const std::string &name)
+{
+    return static_cast<ltea_receiver_type>(
+        choose("receiver", name, {"mmse", "irc", "sic", "irc-sic"}));
+}
 
 /// What a downlink subframe's control region holds besides the DCIs of its grants.
 struct extra_control {
@@ -81,9 +88,9 @@ inline owner<ltea_ue_dl> make_ue_dl(const ltea_cell &cell, int antennas, unsigne
 {
     most.check();
     const ltea_ue_dl_config config{
-        antennas,    channels,           ues.data(),  static_cast<int>(ues.size()),
-        csi,         most.transmissions, most.layers, most.iterations,
-        most.threads};
+        antennas,     channels,           ues.data(),  static_cast<int>(ues.size()),
+        csi,          most.transmissions, most.layers, most.iterations,
+        most.threads, most.receiver};
     return make_owned(ltea_ue_dl_create, ltea_ue_dl_destroy, &cell, &config);
 }
 

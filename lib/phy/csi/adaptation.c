@@ -7,6 +7,13 @@
 
 enum { MCS_COUNT = 29 };
 
+/* The outer loop: its step after a NACK, and its reach. */
+static const float NACK_STEP_DB = 0.3F;
+static const float MAX_RAISE_DB = 4;
+static const float MAX_CUT_DB = 12;
+/* An MU penalty fades while it is not tested, so that MU gets tried again. */
+static const float MU_PENALTY_DECAY = 0.998F;
+
 /* What layers beyond the reported rank are taken to cost. */
 static const float UNREPORTED_LAYER_DB = 10;
 /* From one CQI to the next, on average over each scale. */
@@ -52,7 +59,35 @@ bool ltea_adaptation_report(ltea_adaptation *link, int antennas, const ltea_csi_
                               link->reported_matrix, error))
         return false;
     link->report = *report;
+    /* A rank that is new takes over a back-off, but no raise, which may be of a link at its top
+     * MCS. */
+    if (!(link->tested >> report->rank & 1))
+        link->rank_offset_db[report->rank] = fminf(link->offset_db[0], 0);
+    link->offset_db[0] = link->rank_offset_db[report->rank];
     return true;
+}
+
+float ltea_outer_loop(float offset_db, bool ack, float bler_target)
+{
+    offset_db += ack ? NACK_STEP_DB * bler_target / (1 - bler_target) : -NACK_STEP_DB;
+    return fminf(fmaxf(offset_db, -MAX_CUT_DB), MAX_RAISE_DB);
+}
+
+void ltea_adaptation_result(ltea_adaptation *link, int rank, bool multi_user, bool ack,
+                            float bler_target)
+{
+    rank = or_default(rank, link->report.rank);
+    float *offset = multi_user ? &link->offset_db[1] : &link->rank_offset_db[rank];
+    *offset = ltea_outer_loop(*offset, ack, bler_target);
+    link->tested |= (unsigned)!multi_user << rank;
+    link->offset_db[0] = link->rank_offset_db[link->report.rank];
+}
+
+void ltea_adaptation_tick(ltea_adaptation *link)
+{
+    link->mean_bits *= 1 - FAIRNESS_STEP;
+    if (link->offset_db[1] < 0)
+        link->offset_db[1] *= MU_PENALTY_DECAY;
 }
 
 ltea_csi_report ltea_report_on_prbs(const ltea_cell *cell, const ltea_csi_report *report,

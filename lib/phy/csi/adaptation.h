@@ -10,13 +10,24 @@
 typedef struct {
     ltea_csi_report report; /* the latest */
     ltea_cf reported_matrix[LTEA_MAX_ANTENNAS * LTEA_MAX_LAYERS];
-    float offset_db[2]; /* of the outer loop: always, and further in MU */
+    float offset_db[2]; /* of the outer loop: at the report's rank, and further in MU */
     float mean_bits;    /* that it is served in a subframe */
+    /* The reports of each rank err in their own way, so each has an outer loop of its own. */
+    float rank_offset_db[LTEA_MAX_LAYERS + 1];
+    unsigned tested; /* the set of ranks that have had a result */
 } ltea_adaptation;
 
 /* Checks and keeps a `report` on so many `antennas`. */
 bool ltea_adaptation_report(ltea_adaptation *link, int antennas, const ltea_csi_report *report,
                             ltea_error *error);
+
+/* Steers the outer loop by the `ack` or NACK of a first transmission, which with `multi_user`
+ * shared its PRBs. `rank` is that of the report under which it was granted, or 0 for the latest. */
+void ltea_adaptation_result(ltea_adaptation *link, int rank, bool multi_user, bool ack,
+                            float bler_target);
+
+/* Lets a subframe go by: the mean rate fades, and so does a penalty for MU. */
+void ltea_adaptation_tick(ltea_adaptation *link);
 
 /* A checked `report`, with the SNRs that its sub-band CQIs give the PRBs of `grant`. */
 ltea_csi_report ltea_report_on_prbs(const ltea_cell *cell, const ltea_csi_report *report,

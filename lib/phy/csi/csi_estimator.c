@@ -5,6 +5,7 @@
 #include "base/base.h"
 #include "csi/csi_estimator.h"
 #include "csi/csi_modes.h"
+#include "downlink/irc.h"
 #include "simd/kernels.h"
 
 /* What the errors of the later DMRS estimate add to the noise, for each layer. */
@@ -43,6 +44,25 @@ static float load_loss(const ltea_csi_estimator *e, int rank)
     return rank > 1 && rank == e->antennas ? FULL_LOAD_LOSS : 1;
 }
 
+/* The codewords that data of this rank would have. */
+static ltea_layer_mapping data_mapping(const ltea_csi_estimator *e, int rank)
+{
+    return ltea_layer_mapping_in(&e->cell.layer_mappings,
+                                 min_int(e->config.mapping, LTEA_MAPPING_LTE), rank, 0);
+}
+
+/* The number of layers that are cancelled before the rest are detected: those of codeword 0. */
+static int cancelled_layers(const ltea_csi_estimator *e, int rank)
+{
+    if (!(e->receiver & LTEA_RECEIVER_SIC))
+        return 0;
+    const ltea_layer_mapping mapping =
+        e->data_mapping == LTEA_AUTO
+            ? data_mapping(e, rank)
+            : ltea_layer_mapping_in(&e->cell.layer_mappings, e->data_mapping, rank, 0);
+    return mapping.codewords == 2 ? mapping.layers_of[0] : 0;
+}
+
 /* Leaves in e->sinr what the detector would reach on `count` elements. */
 static void find_sinr(ltea_csi_estimator *e, const ltea_cf *channel, int count, int rank, int pmi,
                       float noise_power)
@@ -57,9 +77,10 @@ static void find_sinr(ltea_csi_estimator *e, const ltea_cf *channel, int count, 
     /* One precoder serves whole planes; a cycle changes it from element to element. */
     const int run = pmi == LTEA_NO_PMI ? 1 : plane;
     for (int at = 0; at < plane; at += run) {
-        const int entry = e->open_loop         ? at % count % e->codebook_size[rank - 1]
-                          : pmi == LTEA_NO_PMI ? ltea_cycled_pmi(e->ports, rank, at % count)
-                                               : pmi;
+        const int entry = e->open_loop ? at % count % e->codebook_size[rank - 1]
+                          : pmi == LTEA_NO_PMI
+                              ? e->cycle[rank - 1][at % count / rank % e->cycle_length[rank - 1]]
+                              : pmi;
         const ltea_cf *in[LTEA_MAX_ANTENNAS];
         ltea_cf column[LTEA_MAX_ANTENNAS];
         for (int layer = 0; layer < rank; layer++) {
@@ -74,6 +95,11 @@ static void find_sinr(ltea_csi_estimator *e, const ltea_cf *channel, int count, 
     memset(e->sinr, 0, sizeof *e->sinr * rank * count);
     ltea_mmse_detect(e->antennas, rank, 0, e->unused_signal, e->effective, noise_power, count,
                      e->unused_signal + plane, e->sinr, NULL);
+    const int first = cancelled_layers(e, rank);
+    if (first > 0)
+        ltea_mmse_detect(e->antennas, rank - first, 0, e->unused_signal,
+                         e->effective + first * plane, noise_power / load_loss(e, rank), count,
+                         e->unused_signal + plane, e->sinr + first * count, NULL);
 }
 
 /* The effective SNR of one codeword's layers, on `length` of their `count` elements. */
@@ -91,8 +117,7 @@ static float codeword_snr(ltea_csi_estimator *e, const ltea_layer_mapping *mappi
 /* Writes the effective SNR of each codeword that data of this rank would have. */
 static ltea_layer_mapping data_snrs(ltea_csi_estimator *e, int rank, int count, float *snr_db)
 {
-    const ltea_layer_mapping mapping = ltea_layer_mapping_in(
-        &e->cell.layer_mappings, min_int(e->config.mapping, LTEA_MAPPING_LTE), rank, 0);
+    const ltea_layer_mapping mapping = data_mapping(e, rank);
     for (int q = 0; q < mapping.codewords; q++)
         snr_db[q] = codeword_snr(e, &mapping, q, count, 0, count);
     return mapping;
@@ -282,6 +307,21 @@ static void follow_ageing(ltea_csi_estimator *e, int tti, const ltea_csi *csi)
     }
 }
 
+/* Filters the last channel as IRC would, and returns the noise power that goes with it. */
+static float reject_interference(ltea_csi_estimator *e, int tti, const ltea_cf *grids,
+                                 float noise_power)
+{
+    const ltea_crs_channel *crs = ltea_crs_estimate(e->crs_estimator, tti, grids);
+    if (!ltea_irc_measure_crs(e->interference, crs))
+        return noise_power;
+    const int plane = e->antennas * ltea_subcarriers(&e->cell);
+    for (int port = 0; port < e->ports; port++)
+        ltea_interference_whiten(e->interference, e->channel + port * plane, 1,
+                                 LTEA_PRB_SUBCARRIERS, e->effective + port * plane);
+    memcpy(e->channel, e->effective, sizeof *e->channel * e->ports * plane);
+    return crs->noise_power;
+}
+
 bool ltea_csi_estimate(ltea_csi_estimator *e, int tti, const ltea_cf *grids, ltea_csi *csi,
                        ltea_error *error)
 {
@@ -289,7 +329,9 @@ bool ltea_csi_estimate(ltea_csi_estimator *e, int tti, const ltea_cf *grids, lte
         return false;
     if (!e->config.use_crs && !ltea_csi_rs_present(&e->cell, tti))
         return ltea_fail(error, "tti %d has no CSI-RS", tti);
-    const float noise_power = ltea_port_estimate(e->port_estimator, tti, grids, e->channel);
+    float noise_power = ltea_port_estimate(e->port_estimator, tti, grids, e->channel);
+    if (e->receiver & LTEA_RECEIVER_IRC)
+        noise_power = reject_interference(e, tti, grids, noise_power);
     ltea_csi_evaluate(e, e->channel, noise_power, csi);
     if (e->config.criterion == LTEA_RANK_BY_THROUGHPUT && e->top_rank > 1)
         follow_ageing(e, tti, csi);

@@ -1,11 +1,13 @@
 /* The estimator's state, and its set-up for a UE that is reconfigured while it runs. */
 #pragma once
 
+#include <ltea/crs_estimator.h>
 #include <ltea/csi.h>
 
 #include "base/base.h"
 #include "csi/ageing.h"
 #include "csi/port_estimator.h"
+#include "mimo/interference.h"
 
 typedef ltea_cf ltea_precoder_matrix[LTEA_MAX_ANTENNAS * LTEA_MAX_LAYERS];
 
@@ -22,7 +24,15 @@ struct ltea_csi_estimator {
     int codebook_size[LTEA_MAX_LAYERS];
     ltea_precoder_matrix *codebook[LTEA_MAX_LAYERS];
     bool allowed[LTEA_MAX_LAYERS][LTEA_MAX_PMI];
+    /* By rank: the allowed precoders, through which a UE without a PMI cycles. */
+    int cycle_length[LTEA_MAX_LAYERS];
+    uint8_t cycle[LTEA_MAX_LAYERS][LTEA_MAX_PMI];
     ltea_ageing ageing;
+
+    ltea_receiver_type receiver;
+    int data_mapping; /* the number of that which the data have had, or LTEA_AUTO */
+    ltea_crs_estimator *crs_estimator; /* this and the next are for IRC */
+    ltea_interference *interference;
 
     /* [ports or layers][antennas][elements] */
     ltea_cf *channel, *coarse, *effective;
@@ -43,3 +53,7 @@ ltea_csi_estimator *ltea_csi_estimator_create_for(const ltea_cell *cell, int por
 bool ltea_csi_estimator_configure(ltea_csi_estimator *estimator, const ltea_cell *cell,
                                   const ltea_csi_config *config, int mode, float power_db,
                                   ltea_error *error);
+
+/* Tells the estimator of a grant that the UE got. What SIC gains depends on the codewords of the
+ * data, and not on those of the reports. */
+void ltea_csi_estimator_note_grant(ltea_csi_estimator *estimator, const ltea_grant *grant);

@@ -5,6 +5,7 @@
 #include <ltea/csi_report.h>
 
 #include "downlink/crs_pdsch.h"
+#include "mimo/channel_checks.h"
 
 ltea_csi_estimator *ltea_csi_estimator_create_for(const ltea_cell *cell, int ports, int antennas,
                                                   ltea_error *error)
@@ -12,6 +13,7 @@ ltea_csi_estimator *ltea_csi_estimator_create_for(const ltea_cell *cell, int por
     ltea_csi_estimator *e = NULL;
     if (!ltea_check_antennas(antennas, error) || !(e = ltea_create(sizeof *e, error)))
         return NULL;
+    e->cell = *cell;
     e->antennas = antennas;
     const size_t size = (size_t)ports * antennas * ltea_subcarriers(cell);
     ADD_PART(e, port_estimator, ltea_port_estimator_create(antennas, error));
@@ -27,8 +29,12 @@ ltea_csi_estimator *ltea_csi_estimator_create_for(const ltea_cell *cell, int por
 static void take_codebook(ltea_csi_estimator *e, int rank)
 {
     e->codebook_size[rank - 1] = ltea_codebook_size(e->ports, rank, NULL);
-    for (int pmi = 0; pmi < e->codebook_size[rank - 1]; pmi++)
+    e->cycle_length[rank - 1] = 0;
+    for (int pmi = 0; pmi < e->codebook_size[rank - 1]; pmi++) {
         ltea_codebook_matrix(e->ports, rank, pmi, e->codebook[rank - 1][pmi], NULL);
+        if (e->allowed[rank - 1][pmi])
+            e->cycle[rank - 1][e->cycle_length[rank - 1]++] = (uint8_t)pmi;
+    }
 }
 
 static void take_cdd_cycle(ltea_csi_estimator *e, int rank)
@@ -59,6 +65,7 @@ bool ltea_csi_estimator_configure(ltea_csi_estimator *e, const ltea_cell *cell,
     e->ageing = (ltea_ageing){.qam256 = config->scale == LTEA_CQI_LTE256};
     e->cell = *cell;
     e->config = *config;
+    e->data_mapping = LTEA_AUTO;
     e->ports = ports;
     e->top_rank = top_rank;
     e->with_dmrs = mode > 4;
@@ -94,4 +101,28 @@ bool ltea_csi_estimator_set_mapping(ltea_csi_estimator *estimator, int mapping, 
         return false;
     estimator->config.mapping = mapping;
     return true;
+}
+
+bool ltea_csi_estimator_set_receiver(ltea_csi_estimator *e, ltea_receiver_type type,
+                                     ltea_error *error)
+{
+    if (!ltea_check_receiver_type(type, error))
+        return false;
+    if (type & LTEA_RECEIVER_IRC &&
+        ((!e->crs_estimator &&
+          !ADD_PART(e, crs_estimator, ltea_crs_estimator_create(&e->cell, e->antennas, error))) ||
+         (!e->interference &&
+          !ADD_PART(e, interference, ltea_interference_create(e->cell.n_prb, e->antennas, error)))))
+        return false;
+    e->receiver = type;
+    return true;
+}
+
+/* A lone codeword may also be repeated on two layers, but mostly with another version than 0. */
+void ltea_csi_estimator_note_grant(ltea_csi_estimator *e, const ltea_grant *grant)
+{
+    if (grant->layers > 1 && (grant->codewords == 2 || grant->rv[0] == 0))
+        e->data_mapping = grant->codewords == 1                     ? LTEA_MAPPING_ONE_CODEWORD
+                          : grant->data_mapping >= LTEA_MAPPING_OWN ? grant->data_mapping
+                                                                    : LTEA_MAPPING_LTE;
 }

@@ -12,6 +12,7 @@ typedef struct {
     const ltea_pdsch_plan *plan;
     const ltea_crs_channel *channel;
     ltea_crs_cycle precoders;
+    unsigned cancelled; /* the set of layers whose columns are zero there */
     float amplitude[2]; /* in symbols without CRS, and with */
     ltea_cf *const *symbols;
     float *const *sinr;
@@ -43,7 +44,7 @@ static void detect_sfbc(const detection *d, int symbol)
     }
 }
 
-/* Large-delay CDD on four ports, whose precoder changes from RE to RE. This detects `count` REs
+/* Large-delay CDD, whose precoder changes from RE to RE. This detects `count` REs
  * of a symbol, from its RE `first` on. */
 static void detect_cdd(const detection *d, int symbol, int first, int count)
 {
@@ -174,7 +175,7 @@ static void detect_in_strips(const detection *d)
 
 static void detect_all(const detection *d)
 {
-    if (!ltea_uses_sfbc(d->plan) && d->precoders.period <= 2) {
+    if (!ltea_uses_sfbc(d->plan) && d->precoders.period <= (d->cancelled ? 1 : 2)) {
         detect_in_strips(d);
         return;
     }
@@ -209,8 +210,19 @@ static bool measure_amplitudes(detection *d)
     return changed;
 }
 
-bool ltea_pdsch_detect_crs(const ltea_pdsch_plan *plan, const ltea_crs_channel *channel,
-                           ltea_cf *const *symbols, float *const *sinr, ltea_error *error)
+static void leave_out_cancelled(detection *d)
+{
+    for (int i = 0; d->cancelled && i < LENGTH(d->precoders.matrix); i++) {
+        for (int entry = 0; entry < LENGTH(d->precoders.matrix[i]); entry++) {
+            if (d->cancelled >> entry % d->plan->grant.layers & 1)
+                d->precoders.matrix[i][entry] = 0;
+        }
+    }
+}
+
+bool ltea_crs_detect(const ltea_pdsch_plan *plan, const ltea_crs_channel *channel,
+                     unsigned cancelled, float *amplitude, ltea_cf *const *symbols,
+                     float *const *sinr, ltea_error *error)
 {
     if (!ltea_check_plan(plan->cell, plan, error) ||
         !ltea_check_crs_channel(plan->cell, channel, error))
@@ -226,7 +238,7 @@ bool ltea_pdsch_detect_crs(const ltea_pdsch_plan *plan, const ltea_crs_channel *
     detection d = {.plan = plan,
                    .channel = channel,
                    .precoders = ltea_crs_precoders(plan),
-                   .amplitude = {ltea_crs_amplitude(plan, false), ltea_crs_amplitude(plan, true)},
+                   .cancelled = cancelled,
                    .symbols = symbols,
                    .sinr = sinr};
     for (int l = plan->first_symbol, done = 0; l < ltea_symbols(plan->cell);
@@ -235,9 +247,19 @@ bool ltea_pdsch_detect_crs(const ltea_pdsch_plan *plan, const ltea_crs_channel *
         d.rows[l].count = ltea_pdsch_res(plan, l, d.rows[l].res);
         d.rows[l].with_crs = ltea_has_crs(plan->cell, l);
     }
+    for (int kind = 0; kind < 2; kind++)
+        d.amplitude[kind] = cancelled ? amplitude[kind] : ltea_crs_amplitude(plan, kind);
+    leave_out_cancelled(&d);
     detect_all(&d);
-    if (isnan(plan->grant.power_db) && max_int(plan->formats[0].q_m, plan->formats[1].q_m) > 2 &&
-        measure_amplitudes(&d))
+    if (!cancelled && isnan(plan->grant.power_db) &&
+        max_int(plan->formats[0].q_m, plan->formats[1].q_m) > 2 && measure_amplitudes(&d))
         detect_all(&d);
+    memcpy(amplitude, d.amplitude, sizeof d.amplitude);
     return true;
+}
+
+bool ltea_pdsch_detect_crs(const ltea_pdsch_plan *plan, const ltea_crs_channel *channel,
+                           ltea_cf *const *symbols, float *const *sinr, ltea_error *error)
+{
+    return ltea_crs_detect(plan, channel, 0, (float[2]){0}, symbols, sinr, error);
 }

@@ -27,3 +27,10 @@ bool ltea_uses_sfbc(const ltea_pdsch_plan *plan);
 
 /* Adds each layer's grid to those of the CRS ports. */
 void ltea_crs_precode(const ltea_pdsch_plan *plan, const ltea_cf *layer_grids, ltea_cf *ports);
+
+/* ltea_pdsch_detect_crs for grids from which the set of layers `cancelled` has been taken out. With
+ * none, it writes the data's `amplitude` in symbols without CRS and with, and otherwise reads it.
+ */
+bool ltea_crs_detect(const ltea_pdsch_plan *plan, const ltea_crs_channel *channel,
+                     unsigned cancelled, float *amplitude, ltea_cf *const *symbols,
+                     float *const *sinr, ltea_error *error);

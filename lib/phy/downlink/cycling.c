@@ -67,7 +67,7 @@ static void precode_channel(const ltea_pdsch_plan *plan, const ltea_cf *matrix, 
 }
 
 bool ltea_cycled_detect(const ltea_pdsch_plan *plan, int antennas, const ltea_cf *grids,
-                        const ltea_estimate_info *info, const ltea_cf *estimate,
+                        const ltea_estimate_info *info, const ltea_cf *estimate, unsigned cancelled,
                         ltea_cf *const *symbols, float *const *sinr, ltea_error *error)
 {
     if (!ltea_check_estimate(plan->cell, antennas, info, error))
@@ -76,6 +76,8 @@ bool ltea_cycled_detect(const ltea_pdsch_plan *plan, int antennas, const ltea_cf
     ltea_re res[MAX_ROW];
     ltea_re_batch b = {0};
     make_codebook(&plan->grant, matrices);
+    for (int i = 0; cancelled && i < LENGTH(matrices); i++)
+        matrices[i] = cancelled >> i % plan->grant.layers & 1 ? 0 : matrices[i];
     for (int l = plan->first_symbol; l < ltea_symbols(plan->cell); l++) {
         const ltea_re *end = res + ltea_pdsch_res(plan, l, res);
         for (b.res = res; b.res < end; b.res += b.count, b.first += b.count) {

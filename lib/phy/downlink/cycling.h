@@ -6,7 +6,8 @@
 /* Adds to the data REs of each port, at a mean power of 1. */
 void ltea_cycled_map(const ltea_pdsch_plan *plan, const ltea_cf *const *layers, ltea_cf *ports);
 
-/* ltea_pdsch_detect, with an estimate of the ports. */
+/* ltea_pdsch_detect, with an estimate of the ports. The set of layers `cancelled` is no longer in
+ * the grids. */
 bool ltea_cycled_detect(const ltea_pdsch_plan *plan, int antennas, const ltea_cf *grids,
-                        const ltea_estimate_info *info, const ltea_cf *estimate,
+                        const ltea_estimate_info *info, const ltea_cf *estimate, unsigned cancelled,
                         ltea_cf *const *symbols, float *const *sinr, ltea_error *error);

@@ -141,7 +141,7 @@ bool ltea_pdsch_detect(const ltea_pdsch_plan *plan, int antennas, const ltea_cf 
         return ltea_fail(error, "the channel estimate has %d layers, and the grant %d",
                          info->layers, plan->pilots.layers);
     if (plan->grant.cycled_ports)
-        return ltea_cycled_detect(plan, antennas, grids, info, estimate, symbols, sinr, error);
+        return ltea_cycled_detect(plan, antennas, grids, info, estimate, 0, symbols, sinr, error);
     if (!ltea_mmse_detect_grid(plan->cell, plan->grant.prbs, plan->first_symbol, antennas, grids,
                                info, estimate, symbol_scratch, sinr_scratch, error))
         return false;

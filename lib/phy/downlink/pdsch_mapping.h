@@ -17,6 +17,10 @@ bool ltea_check_plan(const ltea_cell *cell, const ltea_pdsch_plan *plan, ltea_er
 /* Lists the data REs of one symbol in res[MAX_ROW], and returns their number. */
 int ltea_pdsch_res(const ltea_pdsch_plan *plan, int symbol, ltea_re *res);
 
+/* ltea_pdsch_transmit for a plan, without the DM-RS. A codeword whose payload is NULL is silent. */
+bool ltea_pdsch_map_blocks(ltea_pdsch_transmitter *transmitter, const ltea_pdsch_plan *plan,
+                           const uint8_t *const *payloads, ltea_cf *ports, ltea_error *error);
+
 /* Up to STRIP REs whose precoder differs from one to the next. */
 typedef struct {
     const ltea_re *res;

@@ -3,8 +3,11 @@
 #include <ltea/qam.h>
 
 #include "base/base.h"
+#include "downlink/irc.h"
 #include "downlink/pdsch_mapping.h"
+#include "downlink/sic.h"
 #include "fec/sch_decoder.h"
+#include "fec/soft_buffer.h"
 #include "mimo/channel_checks.h"
 #include "pilot/dmrs_state.h"
 #include "scheme/pilot_table.h"
@@ -24,7 +27,32 @@ struct ltea_pdsch_receiver {
     /* The last estimate: `crs`, or else `info` with `estimate`. */
     const ltea_crs_channel *crs;
     ltea_estimate_info info;
+
+    /* The parts for IRC and SIC are made when a type first needs them. */
+    ltea_receiver_type type;
+    ltea_observation_room *room;
+    ltea_interference *interference;
+    ltea_sic *sic;
+    ltea_soft_buffer *kept[LTEA_MAX_CODEWORDS]; /* the caller's, before this transmission */
 };
+
+/* One call of ltea_pdsch_receive_with. */
+typedef struct {
+    const ltea_pdsch_plan *plan;
+    ltea_observation seen;
+    ltea_cf *symbols[LTEA_MAX_LAYERS];
+    float *sinr[LTEA_MAX_LAYERS];
+    ltea_soft_buffer *buffers[LTEA_MAX_CODEWORDS];
+    bool tried[LTEA_MAX_CODEWORDS];
+    uint8_t *const *payloads;
+    ltea_pdsch_result *result;
+} reception;
+
+static void release_kept(void *receiver)
+{
+    for (int q = 0; q < LTEA_MAX_CODEWORDS; q++)
+        ltea_soft_buffer_destroy(((ltea_pdsch_receiver *)receiver)->kept[q]);
+}
 
 ltea_pdsch_receiver *ltea_pdsch_receiver_create(const ltea_cell *cell, int antennas,
                                                 int max_iterations, ltea_error *error)
@@ -35,6 +63,7 @@ ltea_pdsch_receiver *ltea_pdsch_receiver_create(const ltea_cell *cell, int anten
     if (!r)
         return NULL;
     const size_t symbols = (size_t)LTEA_MAX_LAYERS * ltea_grid_size(cell);
+    ltea_on_free(r, release_kept);
     r->cell = *cell;
     r->antennas = antennas;
     r->estimator = ltea_add_part(r, ltea_dmrs_estimator_create(cell, antennas, error));
@@ -53,6 +82,28 @@ ltea_pdsch_receiver *ltea_pdsch_receiver_create(const ltea_cell *cell, int anten
 void ltea_pdsch_receiver_destroy(ltea_pdsch_receiver *receiver)
 {
     ltea_free(receiver);
+}
+
+bool ltea_pdsch_receiver_set_type(ltea_pdsch_receiver *r, ltea_receiver_type type,
+                                  ltea_error *error)
+{
+    if (!ltea_check_receiver_type(type, error))
+        return false;
+    const ltea_cell *cell = &r->cell;
+    if (type != LTEA_RECEIVER_MMSE && !r->room &&
+        !ADD_PART(r, room, ltea_observation_room_create(cell, r->antennas, error)))
+        return false;
+    if (type & LTEA_RECEIVER_IRC && !r->interference &&
+        !ADD_PART(r, interference, ltea_interference_create(cell->n_prb, r->antennas, error)))
+        return false;
+    if (type & LTEA_RECEIVER_SIC && !r->sic && !ADD_PART(r, sic, ltea_sic_create(cell, error)))
+        return false;
+    for (int q = 0; type & LTEA_RECEIVER_SIC && q < LTEA_MAX_CODEWORDS; q++) {
+        if (!r->kept[q] && !(r->kept[q] = ltea_soft_buffer_create(LTEA_MAX_TBS, error)))
+            return false;
+    }
+    r->type = type;
+    return true;
 }
 
 static bool check_dmrs_plan(const ltea_cell *cell, const ltea_pdsch_plan *plan, ltea_error *error)
@@ -90,47 +141,84 @@ bool ltea_pdsch_estimate(ltea_dmrs_estimator *e, const ltea_pdsch_plan *plan,
                                    despread, estimate, info, measurement, error);
 }
 
-static bool detect_on_crs(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan, const ltea_cf *grids,
-                          const ltea_pdsch_extras *extras, ltea_cf *const *symbols,
-                          float *const *sinr, ltea_error *error)
+/* The last estimate, with `grids`. */
+static ltea_observation observe(const ltea_pdsch_receiver *r, const ltea_cf *grids)
 {
+    return (ltea_observation){&r->cell, r->antennas,
+                              grids,    r->crs ? r->crs->points : r->estimate,
+                              r->crs,   .info = r->info};
+}
+
+/* Even beside a true channel, IRC measures the interference with the receiver's own estimate. */
+static bool observe_on_crs(ltea_pdsch_receiver *r, reception *job, const ltea_cf *grids,
+                           const ltea_pdsch_extras *extras, ltea_error *error)
+{
+    const bool irc = r->type & LTEA_RECEIVER_IRC;
+    const int tti = job->plan->tti;
     if (extras->truth &&
         !ltea_check_truth(extras->truth, r->cell.crs_ports, r->cell.crs_ports, error))
         return false;
-    const ltea_crs_channel *crs =
-        extras->truth ? ltea_crs_assume(r->crs_estimator, plan->tti, grids, extras->truth)
-        : extras->crs ? extras->crs
-                      : ltea_crs_estimate(r->crs_estimator, plan->tti, grids);
-    if (!ltea_check_range(error, "the CRS channel's antennas", crs->antennas, r->antennas,
-                          r->antennas) ||
-        !ltea_pdsch_detect_crs(plan, crs, symbols, sinr, error))
-        return false;
-    r->crs = crs;
-    r->info.noise_power = crs->noise_power;
+    const ltea_crs_channel *crs = NULL;
+    bool coloured = false;
+    if (irc || !extras->truth) {
+        crs = extras->crs ? extras->crs : ltea_crs_estimate(r->crs_estimator, tti, grids);
+        if (!ltea_check_crs_channel(&r->cell, crs, error) ||
+            !ltea_check_range(error, "the CRS channel's antennas", crs->antennas, r->antennas,
+                              r->antennas))
+            return false;
+        coloured = irc && ltea_irc_measure_crs(r->interference, crs);
+        r->info.noise_power = crs->noise_power;
+    }
+    r->crs = extras->truth ? ltea_crs_assume(r->crs_estimator, tti, grids, extras->truth) : crs;
+    r->info.noise_power = coloured ? r->info.noise_power : r->crs->noise_power;
+    job->seen = observe(r, r->crs->grids);
+    if (coloured)
+        ltea_irc_whiten(r->interference, r->room, &job->seen);
     return true;
 }
 
-static bool detect_on_dmrs(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan,
-                           const ltea_cf *grids, const ltea_true_channel *truth,
-                           ltea_cf *const *symbols, float *const *sinr,
-                           ltea_dmrs_measurement *measurement, ltea_error *error)
+static bool observe_on_dmrs(ltea_pdsch_receiver *r, reception *job, const ltea_cf *grids,
+                            const ltea_true_channel *truth, ltea_error *error)
 {
-    if (!truth)
-        return ltea_pdsch_despread(plan, r->antennas, grids, r->despread, error) &&
-               ltea_pdsch_estimate(r->estimator, plan, r->despread, r->estimate, &r->info,
-                                   measurement, error) &&
-               ltea_pdsch_detect(plan, r->antennas, grids, &r->info, r->estimate, r->symbol_scratch,
-                                 r->sinr_scratch, symbols, sinr, error);
-    if (!ltea_check_truth(truth, plan->pilots.layers, LTEA_MAX_LAYERS, error))
+    const ltea_pdsch_plan *plan = job->plan;
+    const bool irc = r->type & LTEA_RECEIVER_IRC;
+    ltea_dmrs_measurement *measurement = &job->result->measurement;
+    if (truth && !ltea_check_truth(truth, plan->pilots.layers, LTEA_MAX_LAYERS, error))
         return false;
-    ltea_estimate_info info = {.layers = plan->pilots.layers,
-                               .interferers = truth->streams - plan->pilots.layers,
-                               .time_points = LTEA_MAX_SYMBOLS,
-                               .noise_power = r->info.noise_power = truth->noise_power};
-    for (int symbol = 0; symbol < LTEA_MAX_SYMBOLS; symbol++)
-        info.time_weights[symbol][symbol] = 1;
-    return ltea_pdsch_detect(plan, r->antennas, grids, &info, truth->gains, r->symbol_scratch,
-                             r->sinr_scratch, symbols, sinr, error);
+    if ((irc || !truth) && (!ltea_pdsch_despread(plan, r->antennas, grids, r->despread, error) ||
+                            !ltea_pdsch_estimate(r->estimator, plan, r->despread, r->estimate,
+                                                 &r->info, measurement, error)))
+        return false;
+    job->seen = observe(r, grids);
+    const bool coloured =
+        irc && ltea_irc_measure_dmrs(r->interference, plan, &job->seen, measurement,
+                                     r->symbol_scratch, r->room->grids);
+    if (truth) {
+        r->info.layers = 0;
+        r->info.noise_power = coloured ? r->info.noise_power : truth->noise_power;
+        *measurement = (ltea_dmrs_measurement){0};
+        job->seen.channel = truth->gains;
+        job->seen.info = (ltea_estimate_info){.layers = plan->pilots.layers,
+                                              .interferers = truth->streams - plan->pilots.layers,
+                                              .time_points = ltea_symbols(&r->cell),
+                                              .noise_power = r->info.noise_power};
+        for (int symbol = 0; symbol < LTEA_MAX_SYMBOLS; symbol++)
+            job->seen.info.time_weights[symbol][symbol] = 1;
+    }
+    if (coloured)
+        ltea_irc_whiten(r->interference, r->room, &job->seen);
+    return true;
+}
+
+/* A cancelled layer keeps the symbols that the caller was given. */
+static bool detect(ltea_pdsch_receiver *r, reception *job, ltea_error *error)
+{
+    ltea_cf *symbols[LTEA_MAX_LAYERS];
+    for (int layer = 0; layer < LTEA_MAX_LAYERS; layer++)
+        symbols[layer] = job->seen.cancelled >> layer & 1 ? r->symbols + layer * job->plan->n_re
+                                                          : job->symbols[layer];
+    return ltea_observation_detect(&job->seen, job->plan, r->symbol_scratch, r->sinr_scratch,
+                                   symbols, job->sinr, error);
 }
 
 /* Leaves the codeword's LLRs in r->llr. */
@@ -151,6 +239,44 @@ static void demodulate(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan, int 
                           plan->scrambling[q], r->llr);
 }
 
+/* A second try takes the place of the first in the soft buffer. */
+static bool decode(ltea_pdsch_receiver *r, reception *job, int q, ltea_error *error)
+{
+    ltea_soft_buffer *buffer = job->buffers[q];
+    if (buffer && job->tried[q])
+        ltea_soft_buffer_restore(buffer, r->kept[q]);
+    else if (buffer && r->kept[q])
+        ltea_soft_buffer_keep(buffer, r->kept[q]);
+    job->tried[q] = true;
+    demodulate(r, job->plan, q, job->symbols, job->sinr);
+    return ltea_sch_decode_fixed(r->decoder, &job->plan->formats[q], r->llr, buffer,
+                                 job->payloads[q], &job->result->blocks[q], error);
+}
+
+static bool cancel(ltea_pdsch_receiver *r, reception *job, int q, ltea_error *error)
+{
+    return ltea_sic_cancel(r->sic, job->plan, q, job->payloads[q], r->room, &job->seen, error) &&
+           detect(r, job, error);
+}
+
+/* Decodes the codewords that have not passed yet. Under SIC, codeword 1 is decoded without codeword
+ * 0 if that has passed. If only codeword 1 passes, codeword 0 is tried again without it. */
+static bool detect_and_decode(ltea_pdsch_receiver *r, reception *job, ltea_error *error)
+{
+    const ltea_sch_result *blocks = job->result->blocks;
+    const bool two = job->plan->grant.codewords == 2;
+    const bool sic = two && r->type & LTEA_RECEIVER_SIC;
+    if (!detect(r, job, error))
+        return false;
+    if (!blocks[0].crc_ok && !(sic && blocks[1].crc_ok) && !decode(r, job, 0, error))
+        return false;
+    if (two && !blocks[1].crc_ok &&
+        ((sic && blocks[0].crc_ok && !cancel(r, job, 0, error)) || !decode(r, job, 1, error)))
+        return false;
+    return !sic || blocks[0].crc_ok || !blocks[1].crc_ok ||
+           (cancel(r, job, 1, error) && decode(r, job, 0, error));
+}
+
 bool ltea_pdsch_receive_with(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan,
                              const ltea_cf *grids, const ltea_pdsch_extras *extras,
                              ltea_soft_buffer *const *buffers, uint8_t *const *payloads,
@@ -164,28 +290,25 @@ bool ltea_pdsch_receive_with(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan
     if (!ltea_check_plan(&r->cell, plan, error) ||
         !ltea_check_buffers(buffers, plan->grant.codewords, error))
         return false;
-    ltea_cf *symbols[LTEA_MAX_LAYERS];
-    float *sinr[LTEA_MAX_LAYERS];
+    reception job = {.plan = plan, .payloads = payloads, .result = result};
+    for (int q = 0; buffers && q < min_int(plan->grant.codewords, LTEA_MAX_CODEWORDS); q++)
+        job.buffers[q] = buffers[q];
     for (int layer = 0; layer < LTEA_MAX_LAYERS; layer++) {
-        symbols[layer] = extras->symbols && layer < plan->grant.layers
-                             ? extras->symbols[layer]
-                             : r->symbols + layer * plan->n_re;
-        sinr[layer] = r->sinr + layer * plan->n_re;
+        job.symbols[layer] = extras->symbols && layer < plan->grant.layers
+                                 ? extras->symbols[layer]
+                                 : r->symbols + layer * plan->n_re;
+        job.sinr[layer] = r->sinr + layer * plan->n_re;
     }
     if (!(ltea_grant_uses_crs(&plan->grant)
-              ? detect_on_crs(r, plan, grids, extras, symbols, sinr, error)
-              : detect_on_dmrs(r, plan, grids, extras->truth, symbols, sinr, &result->measurement,
-                               error)))
+              ? observe_on_crs(r, &job, grids, extras, error)
+              : observe_on_dmrs(r, &job, grids, extras->truth, error)))
         return false;
     result->noise_power = r->info.noise_power;
-    for (int q = 0; q < min_int(plan->grant.codewords, LTEA_MAX_CODEWORDS); q++) {
-        demodulate(r, plan, q, symbols, sinr);
-        if (!ltea_sch_decode_fixed(r->decoder, &plan->formats[q], r->llr,
-                                   buffers ? buffers[q] : NULL, payloads[q], &result->blocks[q],
-                                   error))
-            return false;
-    }
-    return true;
+    if (detect_and_decode(r, &job, error))
+        return true;
+    r->crs = NULL;
+    r->info.layers = 0;
+    return false;
 }
 
 bool ltea_pdsch_receive(ltea_pdsch_receiver *r, const ltea_grant *grant, int tti,
@@ -216,18 +339,10 @@ const ltea_estimate_info *ltea_pdsch_receiver_info(const ltea_pdsch_receiver *re
 int ltea_pdsch_receiver_channel(const ltea_pdsch_receiver *r, ltea_cf *gains)
 {
     const int streams = r->crs ? r->cell.crs_ports : r->info.layers;
-    const int subcarriers = ltea_subcarriers(&r->cell);
+    const ltea_observation last = observe(r, NULL);
     for (int link = 0; gains && link < streams * r->antennas; link++) {
-        const ltea_cf *points = r->estimate + link * r->info.time_points * subcarriers;
-        for (int l = 0; l < ltea_symbols(&r->cell); l++, gains += subcarriers) {
-            const float *weights = r->info.time_weights[l];
-            for (int k = 0; r->crs && k < subcarriers; k++)
-                gains[k] = ltea_crs_gain(r->crs, subcarriers, link / r->antennas,
-                                         link % r->antennas, l * subcarriers + k);
-            for (int k = 0; !r->crs && k < subcarriers; k++)
-                gains[k] = weights[0] * points[k] +
-                           (r->info.time_points > 1 ? weights[1] * points[subcarriers + k] : 0);
-        }
+        for (int l = 0; l < ltea_symbols(&r->cell); l++, gains += ltea_subcarriers(&r->cell))
+            ltea_observed_gains(&last, link / r->antennas, link % r->antennas, l, gains);
     }
     return streams;
 }

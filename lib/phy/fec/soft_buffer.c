@@ -59,3 +59,26 @@ bool ltea_soft_buffer_claim(ltea_soft_buffer *buffer, const ltea_sch_format *for
     buffer->soft_buffer_bits = format->soft_buffer_bits;
     return true;
 }
+
+static void copy_llrs(const ltea_stored_block *from, ltea_stored_block *to)
+{
+    to->used = from->used;
+    if (from->used)
+        memcpy(to->llr, from->llr, sizeof to->llr);
+}
+
+void ltea_soft_buffer_keep(const ltea_soft_buffer *buffer, ltea_soft_buffer *kept)
+{
+    ltea_soft_buffer_clear(kept);
+    kept->tbs = buffer->tbs;
+    for (int i = 0; i < ltea_code_block_count(buffer->tbs); i++)
+        copy_llrs(&buffer->blocks[i], &kept->blocks[i]);
+}
+
+void ltea_soft_buffer_restore(ltea_soft_buffer *buffer, const ltea_soft_buffer *kept)
+{
+    for (int i = 0; i < ltea_code_block_count(buffer->tbs); i++) {
+        if (!buffer->blocks[i].decoded)
+            copy_llrs(&kept->blocks[i], &buffer->blocks[i]);
+    }
+}

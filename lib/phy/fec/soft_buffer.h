@@ -20,3 +20,9 @@ struct ltea_soft_buffer {
 /* Fails if the buffer is too small, or holds a block of another format. */
 bool ltea_soft_buffer_claim(ltea_soft_buffer *buffer, const ltea_sch_format *format,
                             ltea_error *error);
+
+/* For a transmission that may be decoded again with better LLRs, and must not be combined twice.
+ * The first copies the LLRs of `buffer` to `kept`, which was made for LTEA_MAX_TBS. The second puts
+ * them back, except in the code blocks that have been decoded since. */
+void ltea_soft_buffer_keep(const ltea_soft_buffer *buffer, ltea_soft_buffer *kept);
+void ltea_soft_buffer_restore(ltea_soft_buffer *buffer, const ltea_soft_buffer *kept);

@@ -4,6 +4,7 @@
 
 #include "base/parts.h"
 #include "control/category.h"
+#include "csi/csi_estimator.h"
 #include "grid/numerology.h"
 #include "link/front_end.h"
 #include "link/harq_rx.h"
@@ -22,6 +23,7 @@ typedef struct {
 struct ltea_ue_dl {
     ltea_front_end end;
     int user_count, max_layers, iterations, threads;
+    ltea_receiver_type receiver;
     ltea_rnti_state *users;
     ltea_crs_estimator *crs_estimator;
     ltea_control *control;
@@ -49,7 +51,8 @@ static ltea_pdsch_receiver *make_pdsch(const ltea_ue_dl *u, const ltea_cell *cel
 {
     ltea_pdsch_receiver *r =
         ltea_pdsch_receiver_create(cell, u->end.antennas, u->iterations, error);
-    if (r && ltea_sch_decoder_set_threads(ltea_pdsch_receiver_decoder(r), u->threads, error))
+    if (r && ltea_sch_decoder_set_threads(ltea_pdsch_receiver_decoder(r), u->threads, error) &&
+        ltea_pdsch_receiver_set_type(r, u->receiver, error))
         return r;
     ltea_free(r);
     return NULL;
@@ -68,12 +71,14 @@ static bool make_parts(ltea_ue_dl *u, const ltea_cell *cell, const ltea_ue_dl_co
         return false;
     u->iterations = or_default(c->max_iterations, LTEA_DEFAULT_ITERATIONS);
     u->threads = or_default(c->threads, 1);
+    u->receiver = c->receiver;
     if (u->end.channels & LTEA_CHANNEL_PDSCH && !ADD_PART(u, pdsch, make_pdsch(u, cell, error)))
         return false;
     if (c->csi) {
         u->csi_config = *c->csi;
         if (!ADD_PART(u, csi_estimator,
-                      ltea_csi_estimator_create(cell, c->csi, c->antennas, error)))
+                      ltea_csi_estimator_create(cell, c->csi, c->antennas, error)) ||
+            !ltea_csi_estimator_set_receiver(u->csi_estimator, c->receiver, error))
             return false;
     }
     if (!ADD_ARRAY(u, users, c->users, error))
@@ -258,6 +263,8 @@ static bool measure(ltea_ue_dl *u, ltea_ue_dl_result *result, ltea_error *error)
     if (remapped && !ltea_csi_estimator_set_mapping(u->csi_estimator, mapping, error))
         return false;
     result->feedback.report_mapping = config->mapping = remapped ? mapping : config->mapping;
+    if (result->has_grant)
+        ltea_csi_estimator_note_grant(u->csi_estimator, &result->grant);
     /* CRS is always there, and is measured just in time for each RI and the report after it. */
     const bool due = config->use_crs ? (result->feedback.tti + 1) % config->period == config->offset
                                      : ltea_csi_rs_present(&u->end.cell, u->tti);

@@ -9,3 +9,5 @@ bool ltea_check_truth(const ltea_true_channel *truth, int least, int most, ltea_
 /* Fails unless `info` is in range, and describes an estimate for this cell and so many antennas. */
 bool ltea_check_estimate(const ltea_cell *cell, int antennas, const ltea_estimate_info *info,
                          ltea_error *error);
+
+bool ltea_check_receiver_type(ltea_receiver_type type, ltea_error *error);

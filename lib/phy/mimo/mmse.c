@@ -16,6 +16,11 @@ bool ltea_mmse_check(int antennas, int layers, int interferers, ltea_error *erro
            ltea_check_range(error, "partners", interferers, 0, LTEA_MAX_LAYERS - layers);
 }
 
+bool ltea_check_receiver_type(ltea_receiver_type type, ltea_error *error)
+{
+    return ltea_check_range(error, "receiver", type, LTEA_RECEIVER_MMSE, LTEA_RECEIVER_IRC_SIC);
+}
+
 bool ltea_check_truth(const ltea_true_channel *truth, int least, int most, ltea_error *error)
 {
     return (truth->gains || ltea_fail(error, "the true channel has no gains")) &&

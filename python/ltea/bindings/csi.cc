@@ -1,6 +1,7 @@
 // Link quality and CSI on NumPy arrays.
 #include "bindings.h"
 
+#include "core/link_objects.h"
 #include "feedback/csi_messages.h"
 
 #include <ltea/csi_report.h>
@@ -23,13 +24,15 @@ ltea_csi_reporting reporting_for(const ltea_cell &cell, const ltea_csi_config &c
 class estimator
 {
 public:
-    estimator(const ltea_cell &cell, const ltea_csi_config &config, int antennas)
+    estimator(const ltea_cell &cell, const ltea_csi_config &config, int antennas,
+              const std::string &receiver)
         : d_object(make_owned(ltea_csi_estimator_create, ltea_csi_estimator_destroy, &cell, &config,
                               antennas)),
           d_grids_shape(grids_shape(cell, antennas)), d_channel_shape{
                                                           ltea_csi_ports(&cell, &config), antennas,
                                                           ltea_subcarriers(&cell)}
     {
+        checked(ltea_csi_estimator_set_receiver, d_object.get(), receiver_from(receiver));
     }
 
     py::object estimate(int tti, const array<gr_complex> &grids)
@@ -151,9 +154,10 @@ void bind_csi(py::module_ &m)
           "Undoes pack_csi. A joint report has its own rank.");
     py::class_<estimator>(
         m, "CsiEstimator",
-        "Gives a report as a dictionary, with 'sinr', 'channel' and 'noise_power'.")
-        .def(py::init<const ltea_cell &, const ltea_csi_config &, int>(), "cell"_a, "csi"_a,
-             "antennas"_a = 1)
+        "Gives a report as a dictionary, with 'sinr', 'channel' and 'noise_power'. It predicts the "
+        "receiver that is named, as in PdschReceiver.")
+        .def(py::init<const ltea_cell &, const ltea_csi_config &, int, const std::string &>(),
+             "cell"_a, "csi"_a, "antennas"_a = 1, "receiver"_a = "mmse")
         .def("estimate", &estimator::estimate, "tti"_a, "grids"_a, "From a received subframe.")
         .def("subband_pmis", &estimator::subband_pmis, "rank"_a, "noise_power"_a,
              "The best PMI of that rank in each sub-band of the last channel.")

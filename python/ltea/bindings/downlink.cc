@@ -1,6 +1,8 @@
 // Downlink reference signals and the shared channel on NumPy arrays.
 #include "bindings.h"
 
+#include "core/link_objects.h"
+
 #include <ltea/broadcast.h>
 #include <ltea/cell_signals.h>
 #include <ltea/dmrs.h>
@@ -132,7 +134,7 @@ class receiver
 {
 public:
     receiver(const ltea_cell &cell, int antennas, int iterations, int threads,
-             bool reject_co_scheduled)
+             bool reject_co_scheduled, const std::string &type)
         : d_cell(cell), d_antennas(antennas),
           d_object(make_owned(ltea_pdsch_receiver_create, ltea_pdsch_receiver_destroy, &cell,
                               antennas, iterations))
@@ -140,6 +142,7 @@ public:
         checked(ltea_sch_decoder_set_threads, ltea_pdsch_receiver_decoder(d_object.get()), threads);
         ltea_dmrs_estimator_ignore_co_scheduled(ltea_pdsch_receiver_estimator(d_object.get()),
                                                 !reject_co_scheduled);
+        checked(ltea_pdsch_receiver_set_type, d_object.get(), receiver_from(type));
     }
 
     complex_array channel() const { return channel_of(d_cell, d_antennas, d_object.get()); }
@@ -212,10 +215,12 @@ void bind_downlink(py::module_ &m)
     m.def("estimate_channel", estimate_channel, "cell"_a, "grant"_a, "tti"_a, "grids"_a,
           "A dictionary whose 'channel' has the shape (layers + co_scheduled, antennas, symbols, "
           "subcarriers).");
-    py::class_<receiver>(m, "PdschReceiver", "The whole receiver from grids on.")
-        .def(py::init<const ltea_cell &, int, int, int, bool>(), "cell"_a, "antennas"_a = 1,
-             "iterations"_a = int{LTEA_DEFAULT_ITERATIONS}, "threads"_a = 1,
-             "reject_co_scheduled"_a = true)
+    py::class_<receiver>(
+        m, "PdschReceiver",
+        "The whole receiver from grids on. receiver is 'mmse', 'irc', 'sic' or 'irc-sic'.")
+        .def(py::init<const ltea_cell &, int, int, int, bool, const std::string &>(), "cell"_a,
+             "antennas"_a = 1, "iterations"_a = int{LTEA_DEFAULT_ITERATIONS}, "threads"_a = 1,
+             "reject_co_scheduled"_a = true, "receiver"_a = "mmse")
         .def("channel", &receiver::channel,
              "The last estimate, of shape (layers or CRS ports, antennas, symbols, subcarriers).")
         .def("receive", &receiver::receive, "grant"_a, "tti"_a, "grids"_a,

@@ -334,10 +334,13 @@ void bind_downlink_ends(py::module_ &m)
                       "A UE's downlink. channels may name 'pdsch', 'control' or 'reference'.")
         .def(py::init([](const ltea_cell &cell, int antennas,
                          const std::optional<ltea_ue_config> &ue, const optional_csi &csi, int most,
-                         int iterations, const names &channels, bool reject) {
-                 auto object = make_ue_dl(cell, antennas, channels_from(channels),
-                                          {ue.value_or(any_mode(100))}, {most, iterations},
-                                          csi ? &*csi : nullptr);
+                         int iterations, const names &channels, bool reject,
+                         const std::string &receiver) {
+                 decoder_limits limits{most, iterations};
+                 limits.receiver = receiver_from(receiver);
+                 auto object =
+                     make_ue_dl(cell, antennas, channels_from(channels),
+                                {ue.value_or(any_mode(100))}, limits, csi ? &*csi : nullptr);
                  if (ltea_pdsch_receiver *pdsch = ltea_ue_dl_pdsch(object.get()))
                      ltea_dmrs_estimator_ignore_co_scheduled(ltea_pdsch_receiver_estimator(pdsch),
                                                              !reject);
@@ -345,7 +348,7 @@ void bind_downlink_ends(py::module_ &m)
              }),
              "cell"_a, "antennas"_a = 1, "ue"_a = py::none(), "csi"_a = py::none(),
              "max_transmissions"_a = 4, "iterations"_a = int{LTEA_DEFAULT_ITERATIONS},
-             "channels"_a = py::none(), "reject_co_scheduled"_a = true)
+             "channels"_a = py::none(), "reject_co_scheduled"_a = true, "receiver"_a = "mmse")
         .def("receive", &ue_dl::receive, "tti"_a, "signal"_a, "grant"_a = py::none(),
              "true_channel"_a = py::none(), "noise_power"_a = 0,
              "Samples or grids to 'cfi', 'dcis', 'ack', 'ack_bits', 'ack_tti', a new 'csi' report, "

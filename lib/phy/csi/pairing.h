@@ -1,0 +1,33 @@
+/* Who gets some PRBs, and on how many layers: one UE alone, or up to four in MU-MIMO. */
+#pragma once
+
+#include "csi/adaptation.h"
+
+/* The UEs of one subframe, by their places. */
+typedef struct {
+    const ltea_cell *cell;
+    const ltea_scheduler_config *config;
+    int tti;
+    const ltea_adaptation *links[LTEA_MAX_GRANTS];
+    /* The grants before adaptation, with their PRBs. A pilot_index names the use that the grant
+     * must keep, and is otherwise LTEA_AUTO. */
+    ltea_grant templates[LTEA_MAX_GRANTS];
+} ltea_contest;
+
+/* UEs that share PRBs. On each PRB the layers that are there share the power equally. */
+typedef struct {
+    int count; /* 0 if nothing can be sent */
+    ltea_decision decisions[LTEA_MAX_MU_USERS];
+    float snr_db[LTEA_MAX_MU_USERS][LTEA_MAX_LAYERS]; /* that gave the MCS, by layer */
+    float bits[LTEA_MAX_MU_USERS];                    /* that each is expected to deliver */
+    float merit;                                      /* their sum, in proportional fairness */
+} ltea_choice;
+
+/* The best of the set `users` alone, or co-scheduled with the next best that have a PMI and some of
+ * the same PRBs. */
+ltea_choice ltea_choose_users(const ltea_contest *contest, unsigned users);
+
+/* These `count` `users` together, each on so many `layers`, which are at most its rank. The others
+ * keep the share config->overlap of the first one's RBGs. */
+ltea_choice ltea_pair_users(const ltea_contest *contest, const int *users, const int *layers,
+                            int count);
