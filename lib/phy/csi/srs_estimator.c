@@ -1,6 +1,7 @@
 /* Sorts the UEs' antenna ports by comb and band, and gathers what the fit of each comb gives. */
 #include "base/base.h"
 #include "csi/srs_adaptation.h"
+#include "csi/srs_channel.h"
 #include "csi/srs_fit.h"
 #include "simd/kernels.h"
 
@@ -47,6 +48,11 @@ ltea_srs_estimator *ltea_srs_estimator_create(const ltea_cell *cell, const ltea_
 void ltea_srs_estimator_destroy(ltea_srs_estimator *estimator)
 {
     ltea_free(estimator);
+}
+
+void ltea_srs_estimator_set_common(ltea_srs_estimator *estimator, const ltea_srs_common *common)
+{
+    estimator->common = *common;
 }
 
 /* The cyclic shifts that a UE has on one comb of a band, as bits. */
@@ -207,4 +213,19 @@ bool ltea_srs_estimate(ltea_srs_estimator *e, int tti, const ltea_cf *grids,
         update(user, e->antennas, soundings[i]);
     }
     return true;
+}
+
+void ltea_srs_channel_of(const ltea_srs_estimator *e, int user, const ltea_sounding *sounding,
+                         ltea_srs_channel *channel)
+{
+    const user_state *u = e->users + user;
+    const double noise_power = fmax(sounding->noise_power, sounding->power / HIGHEST_SNR);
+    const float scale = (float)sqrt(sounding->ports / noise_power);
+    channel->ports = sounding->ports;
+    for (int i = 0; i < channel->ports * e->antennas; i++) {
+        const ltea_cf *gains = u->ports[i / e->antennas].gain[i % e->antennas];
+        for (int n = 0; n < LTEA_SRS_PROBES; n++)
+            channel->gain[i / e->antennas][i % e->antennas][n] =
+                scale * gains[(2 * n + 1) * u->band.count / (2 * LTEA_SRS_PROBES)];
+    }
 }

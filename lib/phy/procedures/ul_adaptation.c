@@ -1,30 +1,14 @@
 #include "procedures/ul_adaptation.h"
 
-#include <ltea/link_quality.h>
-#include <ltea/mcs.h>
-
 #include "base/base.h"
-#include "procedures/ul_dci.h"
 #include "procedures/ul_power.h"
-#include "uplink/pusch_procedures.h"
 
-enum {
-    LAST_MCS = 28,
-    LAST_16QAM_MCS = 20,
-    LEAST_BITS = 56,        /* a block with room for a header, a BSR and a byte */
-    FIRST_BLOCK_BYTES = 64, /* a small message goes whole into the first of two blocks */
-    LEAST_PRBS = 3,         /* narrower grants fade deeply, and are hard to tell from silence */
-    FRESH_MS = 20,
-};
+enum { FRESH_MS = 20 };
 
-/* A grant is not made so wide that its SINR falls below this. It would carry hardly more, and in a
- * fade it would pass for silence. */
-static const float FAINT_DB = -1;
-
-static const float BLER_TARGET = 0.1F;
 static const float OUTER_STEP_DB = 0.4F;
 static const float OUTER_LOWEST_DB = -10;
 static const float OUTER_HIGHEST_DB = 2;
+static const float SHARED_MEMORY = 0.9F; /* from one SRS to the next */
 
 /* MCS 28 needs 20 dB. A UE is raised until a fade leaves it that, and lowered only well above. One
  * with layers to spare keeps more, which they would need. */
@@ -48,7 +32,12 @@ static float prb_power_db(const ltea_ul_link *link, int n_prb, float raised_db)
     return -fmaxf(decibels((float)n_prb), link->full_width_db - raised_db);
 }
 
-static float predicted_db(const ltea_ul_link *link, int q, int n_prb)
+float ltea_ul_link_power_db(const ltea_ul_link *link, int n_prb, int tpc_db)
+{
+    return prb_power_db(link, n_prb, (float)tpc_db);
+}
+
+float ltea_ul_link_sinr_db(const ltea_ul_link *link, int q, int n_prb)
 {
     return link->sinr_db[q] + prb_power_db(link, n_prb, (float)link->pusch_tpc_db);
 }
@@ -97,11 +86,21 @@ void ltea_ul_link_pusch(ltea_ul_link *link, int64_t tti, const ltea_uplink_grant
     }
 }
 
-void ltea_ul_link_outcome(ltea_ul_link *link, bool decoded)
+void ltea_ul_link_shared_pusch(ltea_ul_link *link, int64_t tti, int n_prb, int tpc_db,
+                               float error_db)
 {
-    const float step = OUTER_STEP_DB * (decoded ? BLER_TARGET / (1 - BLER_TARGET) : -1);
-    link->outer_loop_db =
-        fminf(fmaxf(link->outer_loop_db + step, OUTER_LOWEST_DB), OUTER_HIGHEST_DB);
+    link->shared_error_db += weight_of(tti, link->shared_tti) * (error_db - link->shared_error_db);
+    link->shared_tti = tti;
+    link->last_n_prb = n_prb;
+    link->last_tpc_db = tpc_db;
+}
+
+void ltea_ul_link_outcome(ltea_ul_link *link, bool shared, bool decoded)
+{
+    const float step =
+        OUTER_STEP_DB * (decoded ? LTEA_UL_BLER_TARGET / (1 - LTEA_UL_BLER_TARGET) : -1);
+    float *loop_db = shared ? &link->shared_outer_loop_db : &link->outer_loop_db;
+    *loop_db = fminf(fmaxf(*loop_db + step, OUTER_LOWEST_DB), OUTER_HIGHEST_DB);
 }
 
 void ltea_ul_link_headroom(ltea_ul_link *link, int n_prb, int tpc_db, float headroom_db)
@@ -112,6 +111,19 @@ void ltea_ul_link_headroom(ltea_ul_link *link, int n_prb, int tpc_db, float head
     const float after = prb_power_db(link, link->last_n_prb, (float)link->last_tpc_db);
     for (int q = 0; link->measured_tti >= 0 && q < LTEA_MAX_CODEWORDS; q++)
         link->sinr_db[q] += before - after;
+    link->srs_gain_db += before - after;
+}
+
+/* Transmit diversity has the mean of the ports' SINRs. */
+static float diversity_db(const ltea_sounding *sounding)
+{
+    float sum = 0;
+    int count = 0;
+    for (int prb = 0; prb < LTEA_MAX_PRB; prb++) {
+        for (int port = 0; sounding->sounded[prb] && port < sounding->ports; port++, count++)
+            sum += crealf(sounding->gram[prb][port * (sounding->ports + 1)]);
+    }
+    return decibels(sum / (float)max_int(count, 1));
 }
 
 void ltea_ul_link_sounding(ltea_ul_link *link, const ltea_cell *cell, const ltea_ul_dedicated *ue,
@@ -127,9 +139,17 @@ void ltea_ul_link_sounding(ltea_ul_link *link, const ltea_cell *cell, const ltea
     g.qam64 = ue->qam64;
     const float offset_db = prb_power_db(link, n_prb, (float)link->pusch_tpc_db) - srs_db -
                             ESTIMATION_DB + fminf(link->outer_loop_db, 0);
+    link->srs_gain_db = -srs_db - ESTIMATION_DB;
+    /* What kept a UE from sharing fades, so that it is tried again. */
+    if (tti - link->shared_tti > FRESH_MS) {
+        link->shared_error_db *= SHARED_MEMORY;
+        link->shared_outer_loop_db *= SHARED_MEMORY;
+    }
+    const bool diversity = ue->diversity && ue->ports > 1;
     if (sounding->ports != ue->ports ||
-        ltea_srs_choose(cell, sounding, offset_db, ue->ports, &g, NULL) < 0)
+        ltea_srs_choose(cell, sounding, offset_db, diversity ? 1 : ue->ports, &g, NULL) < 0)
         return;
+    g.pmi = diversity ? 0 : g.pmi;
     /* PUSCH tells its own SINR best. */
     if (g.ports == link->ports && g.layers == link->layers && g.pmi == link->pmi &&
         link->measured_tti >= 0 && tti - link->measured_tti <= FRESH_MS)
@@ -138,7 +158,8 @@ void ltea_ul_link_sounding(ltea_ul_link *link, const ltea_cell *cell, const ltea
     link->layers = g.layers;
     link->pmi = g.pmi;
     for (int q = 0; q < g.codewords; q++)
-        link->sinr_db[q] = sounding->sinr_db[g.layers - 1][q] - srs_db - ESTIMATION_DB;
+        link->sinr_db[q] = link->srs_gain_db + (diversity ? diversity_db(sounding)
+                                                          : sounding->sinr_db[g.layers - 1][q]);
 }
 
 void ltea_ul_link_pucch(ltea_ul_link *link, int64_t tti, const ltea_pucch_result *heard,
@@ -165,11 +186,11 @@ static float headroom_of(const ltea_ul_link *link, int n_prb)
 
 int ltea_ul_link_pusch_tpc(const ltea_ul_link *link, int n_prb)
 {
-    const float sinr_db =
-        fminf(predicted_db(link, 0, n_prb), predicted_db(link, link->layers > 1, n_prb));
+    const float sinr_db = fminf(ltea_ul_link_sinr_db(link, 0, n_prb),
+                                ltea_ul_link_sinr_db(link, link->layers > 1, n_prb));
     const float headroom_db = headroom_of(link, n_prb);
     /* A UE that is hardly heard may have missed commands, and cannot report its headroom. */
-    if (sinr_db < FAINT_DB)
+    if (sinr_db < LTEA_UL_FAINT_DB)
         return 3;
     if (link->measured_tti < 0)
         return 0;
@@ -194,125 +215,4 @@ int ltea_ul_link_pucch_tpc(const ltea_ul_link *link, float weakest_db)
         return step_up(PUCCH_RAISE_BELOW_DB - sinr_db);
     const bool loud = sinr_db > PUCCH_LEVEL_ABOVE_DB && power_db > weakest_db + PUCCH_SPREAD_DB;
     return loud || sinr_db > PUCCH_LOWER_ABOVE_DB ? -1 : 0;
-}
-
-bool ltea_ul_width_allowed(int n_prb)
-{
-    for (int factor = 2; n_prb > 0 && factor <= 5; factor++) {
-        while (n_prb % factor == 0)
-            n_prb /= factor;
-    }
-    return n_prb == 1;
-}
-
-/* The most bits of each of so many blocks, TS 36.306 table 4.1-2. */
-static int largest_block(int category, int codewords)
-{
-    static const int IN_ALL[] = {5160, 5160, 25456, 51024, 51024, 75376, 51024, 102048, 1497760};
-    static const int IN_ONE[] = {5160, 5160, 25456, 51024, 51024, 75376, 51024, 51024, 149776};
-    return min_int(IN_ONE[category], IN_ALL[category] / codewords);
-}
-
-static int bits_at(ltea_uplink_grant *g, int q, int mcs)
-{
-    g->mcs[q] = mcs;
-    return ltea_uplink_grant_tbs(g, q, NULL);
-}
-
-/* The least MCS of a block that gives at most half of its symbols to the CSI, or one too high. */
-static int lowest_mcs(ltea_uplink_grant *g, int q)
-{
-    const int least = max_int(LEAST_BITS, 2 * ltea_pusch_csi_load(g));
-    int mcs = g->ports > 1 && ltea_ul_mcs_disables(0, g->n_prb);
-    while (mcs <= LAST_MCS && bits_at(g, q, mcs) < least)
-        mcs++;
-    return mcs;
-}
-
-static float bler_at(ltea_uplink_grant *g, int q, int mcs, int symbols, float sinr_db)
-{
-    int q_m = 0;
-    ltea_uplink_mcs(mcs, g->qam64, &q_m, &(int){0}, NULL);
-    const int bits = bits_at(g, q, mcs);
-    const int layers = g->codewords == 1 ? g->layers : (g->layers + q) / 2;
-    const float share = 1 - (float)ltea_pusch_csi_load(g) / (float)bits;
-    const int coded_bits = g->n_prb * LTEA_PRB_SUBCARRIERS * symbols * q_m * layers;
-    return ltea_bler(q_m, bits, (int)(share * (float)coded_bits), sinr_db);
-}
-
-bool ltea_ul_link_mcs(const ltea_ul_link *link, const ltea_ul_dedicated *ue, int symbols, int q,
-                      ltea_uplink_grant *g)
-{
-    const float sinr_db = predicted_db(link, q, g->n_prb) + link->outer_loop_db;
-    const int largest = largest_block(ue->category, g->codewords);
-    const int top = ue->category == 0 ? LAST_16QAM_MCS : LAST_MCS - (g->ports > 1 && g->n_prb == 1);
-    const int lowest = lowest_mcs(g, q);
-    int good = lowest - 1;
-    for (int bad = top + 1; good + 1 < bad;) {
-        const int mcs = (good + bad) / 2;
-        if (bits_at(g, q, mcs) <= largest && bler_at(g, q, mcs, symbols, sinr_db) <= BLER_TARGET)
-            good = mcs;
-        else
-            bad = mcs;
-    }
-    g->mcs[q] = min_int(max_int(good, lowest), top);
-    return good >= lowest;
-}
-
-static int total_bits(const ltea_uplink_grant *g)
-{
-    int bits = 0;
-    for (int q = 0; q < g->codewords; q++)
-        bits += ltea_uplink_grant_tbs(g, q, NULL);
-    return bits;
-}
-
-/* What a grant holds beyond `bytes` would be padding, and is better spent on a lower MCS. */
-static void trim(ltea_uplink_grant *g, int bytes)
-{
-    for (bool lowered = true; lowered;) {
-        lowered = false;
-        for (int q = 0; q < g->codewords; q++) {
-            ltea_uplink_grant tried = *g;
-            const int least = q == 0 ? 8 * min_int(bytes, FIRST_BLOCK_BYTES) : 0;
-            if (lowest_mcs(&tried, q) < g->mcs[q] && bits_at(&tried, q, g->mcs[q] - 1) >= least &&
-                total_bits(&tried) >= 8 * bytes) {
-                *g = tried;
-                lowered = true;
-            }
-        }
-    }
-}
-
-bool ltea_ul_link_size(const ltea_ul_link *link, const ltea_ul_dedicated *ue, int symbols,
-                       int bytes, int most_prbs, ltea_uplink_grant *grant)
-{
-    float best = 0;
-    ltea_uplink_grant g = *grant;
-    for (g.n_prb = min_int(LEAST_PRBS, most_prbs); g.n_prb <= most_prbs; g.n_prb++) {
-        if (best > 0 && predicted_db(link, 0, g.n_prb) < FAINT_DB)
-            break;
-        if (!ltea_ul_width_allowed(g.n_prb))
-            continue;
-        bool reliable = true;
-        bool allowed = true;
-        for (int q = 0; q < g.codewords; q++) {
-            reliable = ltea_ul_link_mcs(link, ue, symbols, q, &g) && reliable;
-            const int bits = ltea_uplink_grant_tbs(&g, q, NULL);
-            allowed = allowed && bits <= largest_block(ue->category, g.codewords) &&
-                      bits >= 2 * ltea_pusch_csi_load(&g);
-        }
-        /* Where nothing is reliable, the lowest code rate needs the fewest repeats. */
-        const float worth = reliable ? (float)total_bits(&g) : 1 / (float)(2 + g.mcs[0]);
-        if (!allowed || worth <= best)
-            continue;
-        best = worth;
-        *grant = g;
-        if (worth >= 8 * (float)bytes &&
-            ltea_uplink_grant_tbs(&g, 0, NULL) >= 8 * min_int(bytes, FIRST_BLOCK_BYTES)) {
-            trim(grant, bytes);
-            break;
-        }
-    }
-    return best > 0;
 }

@@ -7,6 +7,12 @@
 
 #include "procedures/ul_config.h"
 
+/* A grant is not made so wide that its SINR falls below this. It would carry hardly more, and in a
+ * fade it would pass for silence. */
+static const float LTEA_UL_FAINT_DB = -1;
+
+static const float LTEA_UL_BLER_TARGET = 0.1F;
+
 typedef struct {
     /* The width at which the UE would reach P_CMAX without our commands, in dB over one PRB. */
     float full_width_db;
@@ -17,6 +23,12 @@ typedef struct {
     int64_t measured_tti;              /* when a PUSCH last gave them, or -1 */
     float outer_loop_db;
     int last_n_prb, last_tpc_db; /* of the latest PUSCH that was heard */
+
+    /* For PRBs that it shares, its SINR is predicted from its SRS and from its partners'. */
+    float srs_gain_db;     /* from the latest SRS's channel to that of P_CMAX on one PRB */
+    float shared_error_db; /* what PUSCH has measured above such predictions */
+    float shared_outer_loop_db;
+    int64_t shared_tti; /* when it last did */
 
     /* Of format 1a, as they would be without our commands. */
     float pucch_sinr_db, pucch_power_db;
@@ -31,8 +43,21 @@ ltea_ul_link ltea_ul_link_start(const ltea_ul_common *common);
 void ltea_ul_link_pusch(ltea_ul_link *link, int64_t tti, const ltea_uplink_grant *grant, bool msg3,
                         int tpc_db, const float *sinr_db);
 
-/* Steps the outer loop by whether a first transmission was `decoded`. */
-void ltea_ul_link_outcome(ltea_ul_link *link, bool decoded);
+/* Likewise from one that shared its PRBs, whose SINR was `error_db` above the prediction. */
+void ltea_ul_link_shared_pusch(ltea_ul_link *link, int64_t tti, int n_prb, int tpc_db,
+                               float error_db);
+
+/* Steps an outer loop by whether a first transmission, `shared` or not, was `decoded`. */
+void ltea_ul_link_outcome(ltea_ul_link *link, bool shared, bool decoded);
+
+/* The power of each of `n_prb` over P_CMAX, when the commands sum to `tpc_db`. */
+float ltea_ul_link_power_db(const ltea_ul_link *link, int n_prb, int tpc_db);
+
+/* The SINR that codeword `q` of a new grant of `n_prb` would have. */
+float ltea_ul_link_sinr_db(const ltea_ul_link *link, int q, int n_prb);
+
+/* The most PRBs up to `most_prbs` that the UE can fill without becoming faint. */
+int ltea_ul_link_widest(const ltea_ul_link *link, int most_prbs);
 
 /* Learns from the `headroom_db` of a PUSCH of `n_prb`. `tpc_db` is as above. */
 void ltea_ul_link_headroom(ltea_ul_link *link, int n_prb, int tpc_db, float headroom_db);
@@ -66,3 +91,7 @@ bool ltea_ul_link_mcs(const ltea_ul_link *link, const ltea_ul_dedicated *ue, int
  * as the UE can send on up to `most_prbs`. Returns false if no block fits. */
 bool ltea_ul_link_size(const ltea_ul_link *link, const ltea_ul_dedicated *ue, int symbols,
                        int bytes, int most_prbs, ltea_uplink_grant *grant);
+
+/* The same for a `grant` whose width is set too. */
+bool ltea_ul_link_fill(const ltea_ul_link *link, const ltea_ul_dedicated *ue, int symbols,
+                       int bytes, ltea_uplink_grant *grant);

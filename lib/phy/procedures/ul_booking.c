@@ -2,11 +2,24 @@
 
 #include "base/base.h"
 
-void ltea_ul_booking_start(ltea_ul_booking *b, const ltea_ul_common *common, int64_t tti)
+static int mirror_of(const ltea_cell *cell, int first, int count)
 {
-    *b = (ltea_ul_booking){.tti = tti};
+    return cell->n_prb - first - count;
+}
+
+static void take_prbs(ltea_ul_booking *b, const ltea_cell *cell, int first, int count, bool hops)
+{
+    memset(b->taken + first, true, count);
+    if (b->hopping && !hops)
+        memset(b->taken + mirror_of(cell, first, count), true, count);
+}
+
+void ltea_ul_booking_start(ltea_ul_booking *b, const ltea_cell *cell, const ltea_ul_common *common,
+                           bool hopping, int64_t tti)
+{
+    *b = (ltea_ul_booking){.tti = tti, .hopping = hopping};
     if (ltea_prach_occupies(&common->prach, ltea_wrap_tti(tti)))
-        memset(b->taken + common->prach.frequency_offset, true, LTEA_PRACH_PRBS);
+        take_prbs(b, cell, common->prach.frequency_offset, LTEA_PRACH_PRBS, false);
 }
 
 static int run_from(const ltea_ul_booking *b, int first, int end)
@@ -46,26 +59,51 @@ static int phichs_of(const ltea_uplink_grant *grant)
     return grant->data ? grant->codewords : 0;
 }
 
+static bool has_phich(const ltea_cell *cell, const ltea_uplink_grant *g, ltea_phich phich)
+{
+    for (int q = 0; q < phichs_of(g); q++) {
+        const ltea_phich own = ltea_ul_phich(cell, g, g->prb_start, q);
+        if (own.group == phich.group && own.sequence == phich.sequence)
+            return true;
+    }
+    return false;
+}
+
+bool ltea_ul_phichs_collide(const ltea_cell *cell, const ltea_uplink_grant *a,
+                            const ltea_uplink_grant *b)
+{
+    for (int q = 0; q < phichs_of(b); q++) {
+        if (has_phich(cell, a, ltea_ul_phich(cell, b, b->prb_start, q)))
+            return true;
+    }
+    return false;
+}
+
+bool ltea_ul_booking_has_phichs(const ltea_ul_booking *b, const ltea_cell *cell,
+                                const ltea_uplink_grant *g)
+{
+    for (int i = 0; i < b->phich_count; i++) {
+        if (has_phich(cell, g, b->phichs[i]))
+            return false;
+    }
+    return b->phich_count + phichs_of(g) <= LTEA_MAX_BOOKED_PHICHS;
+}
+
 bool ltea_ul_booking_fits(const ltea_ul_booking *b, const ltea_cell *cell, int edge,
                           const ltea_uplink_grant *g)
 {
-    if (g->prb_start < edge || run_from(b, g->prb_start, cell->n_prb - edge) < g->n_prb ||
-        b->phich_count + phichs_of(g) > LTEA_MAX_BOOKED_PHICHS)
-        return false;
-    for (int q = 0; q < phichs_of(g); q++) {
-        const ltea_phich own = ltea_ul_phich(cell, g, g->prb_start, q);
-        for (int i = 0; i < b->phich_count; i++) {
-            if (b->phichs[i].group == own.group && b->phichs[i].sequence == own.sequence)
-                return false;
-        }
-    }
-    return true;
+    const int end = cell->n_prb - edge;
+    return g->prb_start >= edge && run_from(b, g->prb_start, end) >= g->n_prb &&
+           (!b->hopping || g->hopping ||
+            run_from(b, mirror_of(cell, g->prb_start, g->n_prb), end) >= g->n_prb) &&
+           ltea_ul_booking_has_phichs(b, cell, g);
 }
 
 void ltea_ul_booking_take(ltea_ul_booking *b, const ltea_cell *cell, const ltea_uplink_grant *g)
 {
-    memset(b->taken + g->prb_start, true, g->n_prb);
-    memset(b->cs_fields + g->prb_start, 1 << g->cs_field, g->n_prb);
+    take_prbs(b, cell, g->prb_start, g->n_prb, g->hopping);
+    for (int prb = g->prb_start; prb < g->prb_start + g->n_prb; prb++)
+        b->cs_fields[prb] |= 1U << g->cs_field;
     for (int q = 0; q < phichs_of(g); q++)
         b->phichs[b->phich_count++] = ltea_ul_phich(cell, g, g->prb_start, q);
 }

@@ -6,9 +6,6 @@
 /* At this rate noise passes for an SR, or for an ACK to a DCI that was missed. */
 static const double FALSE_ALARM = 1e-3;
 
-/* A UE that has been silent on PUCCH for so long is no longer one to level the others to. */
-enum { PUCCH_MEMORY_MS = 200 };
-
 static void release_soft_buffers(void *receiver)
 {
     ltea_ul_receiver *r = receiver;
@@ -38,6 +35,7 @@ ltea_ul_receiver *ltea_ul_receiver_create(const ltea_cell *cell, const ltea_ul_c
         return NULL;
     ltea_on_free(r, release_soft_buffers);
     r->pucch_prbs = ltea_ul_pucch_prbs(cell, common, error);
+    r->change_tti = -1;
     for (int i = 0; i < LTEA_UL_BOOKINGS; i++)
         r->bookings[i].tti = -1;
     /* Timing advance brings a UE's mean path to within half a step of 0, so its first path is
@@ -48,7 +46,7 @@ ltea_ul_receiver *ltea_ul_receiver_create(const ltea_cell *cell, const ltea_ul_c
     ADD_PART(r, pucch, ltea_pucch_receiver_create(&r->ul.end.cell, antennas, FALSE_ALARM, error));
     if (common->has_srs)
         ADD_PART(r, srs, ltea_srs_estimator_create(cell, &common->srs, antennas, error));
-    ADD_ARRAY(r, symbols, LTEA_MAX_UPLINK_LAYERS * ltea_grid_size(cell), error);
+    ADD_ARRAY(r, symbols, max_int(antennas, LTEA_MAX_UPLINK_LAYERS) * ltea_grid_size(cell), error);
     ADD_ARRAY(r, rotated, ltea_subframe_samples(cell), error);
     ADD_ARRAY(r, payloads, (LTEA_MAX_UL_RNTIS + 1) * LTEA_MAX_CODEWORDS * r->ul.max_block_bytes,
               error);
@@ -59,126 +57,6 @@ ltea_ul_receiver *ltea_ul_receiver_create(const ltea_cell *cell, const ltea_ul_c
         return ltea_finish(r);
     ltea_free(r);
     return NULL;
-}
-
-static int place_of(const ltea_ul_receiver *r, int rnti)
-{
-    int place = 0;
-    while (place < LTEA_MAX_UL_RNTIS && r->ues[place].control.config.rnti != rnti)
-        place++;
-    return place < LTEA_MAX_UL_RNTIS ? place : -1;
-}
-
-ltea_ul_ue *ltea_ul_find_ue(ltea_ul_receiver *r, int rnti)
-{
-    const int place = rnti > 0 ? place_of(r, rnti) : -1;
-    return place < 0 ? NULL : &r->ues[place];
-}
-
-/* The resource that both UEs have in some subframe, or NULL. */
-static const char *shared_resource(const ltea_ul_dedicated *a, const ltea_ul_dedicated *b)
-{
-    enum { COMMON_PERIOD = 640 }; /* of every SR, SRS and CQI */
-    const bool same_srs =
-        a->has_srs && b->has_srs && a->srs.comb == b->srs.comb &&
-        a->srs.cyclic_shift == b->srs.cyclic_shift &&
-        (a->srs.bandwidth == 0 || b->srs.bandwidth == 0 || a->srs.position == b->srs.position);
-    for (int tti = 0; tti < COMMON_PERIOD; tti++) {
-        if (a->sr_resource == b->sr_resource && ltea_ul_sr_due(a, tti) && ltea_ul_sr_due(b, tti))
-            return "SR";
-        if (a->csi_resource == b->csi_resource && ltea_csi_field_bits(&a->csi, tti) > 0 &&
-            ltea_csi_field_bits(&b->csi, tti) > 0)
-            return "CSI";
-        if (same_srs && ltea_srs_due(&a->srs, tti) && ltea_srs_due(&b->srs, tti))
-            return "SRS";
-    }
-    return NULL;
-}
-
-static bool check_ue(const ltea_ul_receiver *r, const ltea_ul_dedicated *config, ltea_error *error)
-{
-    if (!ltea_check_range(error, "rnti", config->rnti, 1, 0xFFF3) ||
-        !ltea_ul_dedicated_check(&r->ul.whole, &r->ul.common, config, error))
-        return false;
-    if (config->has_sr && config->sr_resource >= r->ul.common.n1_pucch_an)
-        return ltea_fail(error, "sr_resource is %d; those from %d on are for ACKs",
-                         config->sr_resource, r->ul.common.n1_pucch_an);
-    for (int i = 0; i < LTEA_MAX_UL_RNTIS; i++) {
-        const ltea_ul_dedicated *other = &r->ues[i].control.config;
-        const char *shared =
-            other->rnti && other->rnti != config->rnti ? shared_resource(config, other) : NULL;
-        if (shared)
-            return ltea_fail(error, "RNTI %d would have the %s resource of RNTI %d", config->rnti,
-                             shared, other->rnti);
-    }
-    return true;
-}
-
-bool ltea_ul_receiver_set_ue(ltea_ul_receiver *r, const ltea_ul_dedicated *config,
-                             ltea_error *error)
-{
-    if (!check_ue(r, config, error))
-        return false;
-    const int known = place_of(r, config->rnti);
-    const int place = known < 0 ? place_of(r, 0) : known;
-    if (place < 0)
-        return ltea_fail(error, "the cell has %d RNTIs already", LTEA_MAX_UL_RNTIS);
-    ltea_ul_ue *ue = &r->ues[place];
-    if (known < 0) {
-        memset(ue, 0, sizeof *ue);
-        ue->link = ltea_ul_link_start(&r->ul.common);
-    }
-    const ltea_ul_dedicated *old = &ue->control.config;
-    if (config->ports != old->ports) { /* until the next SRS */
-        ue->link.ports = ue->link.layers = 1;
-        ue->link.pmi = 0;
-    }
-    if (memcmp(&config->srs, &old->srs, sizeof old->srs) != 0)
-        memset(&ue->sounding, 0, sizeof ue->sounding);
-    if (!ltea_ul_control_set(&r->ul, &ue->control, config))
-        ue->rank_in_doubt = config->csi.ports > 0 && !config->csi.config.joint_rank &&
-                            ltea_csi_rank_bits(&config->csi) > 0;
-    return true;
-}
-
-void ltea_ul_receiver_remove_ue(ltea_ul_receiver *r, int rnti)
-{
-    ltea_ul_ue *ue = ltea_ul_find_ue(r, rnti);
-    if (ue)
-        ue->control.config.rnti = 0;
-}
-
-int ltea_ul_receiver_pucch_tpc(const ltea_ul_receiver *r, int rnti)
-{
-    const int place = rnti > 0 ? place_of(r, rnti) : -1;
-    float weakest_db = INFINITY;
-    for (int i = 0; i < LTEA_MAX_UL_RNTIS; i++) {
-        const ltea_ul_link *link = &r->ues[i].link;
-        if (r->ues[i].control.config.rnti && link->pucch_tti >= 0 &&
-            r->tti - link->pucch_tti < PUCCH_MEMORY_MS)
-            weakest_db = fminf(weakest_db, link->pucch_power_db + (float)link->pucch_tpc_db);
-    }
-    return place < 0 ? 0 : ltea_ul_link_pucch_tpc(&r->ues[place].link, weakest_db);
-}
-
-bool ltea_ul_receiver_expect(ltea_ul_receiver *r, int64_t tti, int rnti, int first_cce,
-                             int codewords, int tpc_db, ltea_error *error)
-{
-    ltea_ul_ue *ue = ltea_ul_find_ue(r, rnti);
-    const ltea_pucch_ue pucch = {LTEA_PUCCH_1A, r->ul.common.n1_pucch_an + first_cce, .rnti = rnti};
-    if (!ue)
-        return ltea_fail(error, "rnti %d is none of the UEs'", rnti);
-    if (!ltea_check_long_tti(tti, error) ||
-        !ltea_check_range(error, "first_cce", first_cce, 0, 255) ||
-        !ltea_check_range(error, "codewords", codewords, 1, LTEA_MAX_CODEWORDS) ||
-        !ltea_check_range(error, "tpc_db", tpc_db, -1, 3) ||
-        !ltea_pucch_check(&r->ul.whole, &pucch, 1, error))
-        return false;
-    const int64_t due = ltea_frame_ack_tti(r->ul.end.frame, tti);
-    ue->link.pucch_tpc_db += tpc_db;
-    ue->expected[due % LTEA_UL_BOOKINGS] =
-        (ltea_ul_expectation){due, codewords, first_cce, ue->link.pucch_tpc_db};
-    return true;
 }
 
 const ltea_cf *ltea_ul_grids(ltea_ul_receiver *r, float hz)
@@ -245,13 +123,14 @@ static bool read_srs(ltea_ul_receiver *r, const ltea_ul_reading *readings, int c
     if (sounding > 0 &&
         !ltea_srs_estimate(r->srs, tti, ltea_ul_grids(r, hz), configs, sounding, soundings, error))
         return false;
-    for (int i = 0; i < count; i++) {
+    for (int i = 0, user = 0; i < count; user += readings[i++].sounds) {
         ltea_ul_ue *ue = readings[i].ue;
         ltea_ul_reception *out = readings[i].out;
         const ltea_ul_dedicated *config = &ue->control.config;
         out->expected = out->expected || readings[i].sounds;
         if (!readings[i].sounds || !ue->sounding.present)
             continue;
+        ltea_srs_channel_of(r->srs, user, &ue->sounding, &ue->channel);
         ltea_ul_link_sounding(
             &ue->link, &r->ul.whole, config, r->tti,
             ltea_srs_ue_band(&r->ul.whole, &r->ul.common.srs, &config->srs, tti).count,
@@ -303,6 +182,7 @@ int ltea_ul_receiver_receive(ltea_ul_receiver *r, int64_t tti, const ltea_cf *co
 {
     if (!ltea_check_subframe(tti, samples, NULL, error))
         return -1;
+    ltea_ul_step_change(r, tti);
     r->tti = tti;
     r->samples = samples;
     r->has_grids = false;
@@ -312,13 +192,18 @@ int ltea_ul_receiver_receive(ltea_ul_receiver *r, int64_t tti, const ltea_cf *co
         if (ue->control.config.rnti == 0)
             continue;
         readings[count] = begin_reading(r, ue, &receptions[count]);
-        if (readings[count].due.pusch && !ltea_ul_read_pusch(r, &readings[count], error))
-            return -1;
         count++;
     }
-    if (!ltea_ul_read_pucch(r, readings, count, error) || !read_srs(r, readings, count, error))
+    if (!ltea_ul_read_pusch(r, readings, count, error) ||
+        !ltea_ul_read_pucch(r, readings, count, error) || !read_srs(r, readings, count, error))
         return -1;
     for (int i = 0; i < count; i++)
         end_turn(r, &readings[i]);
+    ltea_ul_step_change(r, tti + 1);
     return count;
+}
+
+int ltea_ul_receiver_shifts_in_use(const ltea_ul_receiver *r)
+{
+    return r->shifts_in_use;
 }

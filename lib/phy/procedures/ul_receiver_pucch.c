@@ -1,4 +1,4 @@
-/* A UE may have missed its downlink DCI, and may have an SR to send, so it has up to three places:
+/* A UE may have missed its downlink DCI, and may have an SR to send, so it has several places:
  * those of the ACK, of the SR and of the report. Each is listened to, and the strongest counts. */
 #include "procedures/ul_receiver_state.h"
 
@@ -6,7 +6,7 @@
 #include "uplink/pucch_channel.h"
 #include "uplink/pucch_offsets.h"
 
-enum { MAX_PLACES_OF_UE = 3, MAX_LISTED = MAX_PLACES_OF_UE * LTEA_MAX_UL_RNTIS };
+enum { MAX_PLACES_OF_UE = 4, MAX_LISTED = MAX_PLACES_OF_UE * LTEA_MAX_UL_RNTIS };
 
 /* Below this SINR a delay or a frequency is mostly noise. */
 static const float MEASURE_ABOVE_DB = 3;
@@ -26,13 +26,27 @@ typedef struct {
     ltea_pucch_ue channels[MAX_LISTED];
 } listing;
 
+static bool ports_collide(const ltea_cell *cell, const ltea_pucch_ue *a, const ltea_pucch_ue *b)
+{
+    for (int i = 0; i < ltea_pucch_ports(a) * ltea_pucch_ports(b); i++) {
+        const ltea_pucch_ue of_a = ltea_pucch_on_port(a, i / ltea_pucch_ports(b));
+        const ltea_pucch_ue of_b = ltea_pucch_on_port(b, i % ltea_pucch_ports(b));
+        if (ltea_pucch_collide(cell, &of_a, &of_b))
+            return true;
+    }
+    return false;
+}
+
 /* The first that is listed for a resource stays, so those with the most bits have to come first. */
 static void add(const ltea_ul_receiver *r, const ltea_ul_reading *readings, int reading,
                 const ltea_ul_route *route, listing *l)
 {
-    bool known = !route->has_pucch || l->count == MAX_LISTED;
+    /* A UE that is late for a change of the scheme may have a report that the cell no longer has.
+     */
+    bool known = !route->has_pucch || l->count == MAX_LISTED ||
+                 !ltea_pucch_check(&r->ul.end.cell, &route->pucch, 1, NULL);
     for (int i = 0; i < l->count && !known; i++)
-        known = ltea_pucch_collide(&r->ul.end.cell, &l->channels[i], &route->pucch);
+        known = ports_collide(&r->ul.end.cell, &l->channels[i], &route->pucch);
     if (known)
         return;
     l->channels[l->count] = route->pucch;
@@ -56,7 +70,7 @@ static void list_ue(const ltea_ul_receiver *r, ltea_ul_reading *readings, int re
                 readings[reading].sounds = route.srs;
         }
     }
-    /* A UE that has not yet taken up its reports answers on the resource of the CCE. */
+    /* A UE that has not yet taken up its own resources answers on the resource of the CCE. */
     const ltea_pucch_ue ack = {LTEA_PUCCH_1 + due->ack_bits,
                                r->ul.common.n1_pucch_an + due->first_cce,
                                .rnti = control->config.rnti};
@@ -92,6 +106,8 @@ static bool was_heard(const hypothesis *h)
 
 static bool is_alone(const ltea_cell *cell, const listing *l, int index)
 {
+    if (l->channels[index].sortd) /* its second port is a neighbour too */
+        return false;
     for (int i = 0; i < l->count; i++) {
         if (l->hypotheses[i].reading != l->hypotheses[index].reading &&
             was_heard(&l->hypotheses[i]) &&
@@ -140,6 +156,24 @@ static void take(ltea_ul_receiver *r, ltea_ul_reading *reading, const listing *l
     measure(r, reading, l, index);
 }
 
+/* Counts the cyclic shifts in use on the PRB pairs of PUCCH that no PUSCH has. */
+static bool search_shifts(ltea_ul_receiver *r, ltea_error *error)
+{
+    const ltea_cell *cell = &r->ul.end.cell;
+    for (int block = 0; block < 2 * r->pucch_prbs; block++) {
+        const ltea_ul_booking *b = &r->bookings[r->tti % LTEA_UL_BOOKINGS];
+        ltea_pucch_usage usage;
+        if (b->tti == r->tti && (b->taken[ltea_pucch_block_prb(cell, block, 0)] ||
+                                 b->taken[ltea_pucch_block_prb(cell, block, 1)]))
+            continue;
+        if (!ltea_pucch_search(r->pucch, block, ltea_wrap_tti(r->tti),
+                               ltea_ul_grids(r, r->has_grids ? r->removed_hz : 0), &usage, error))
+            return false;
+        r->shifts_in_use += count_bits(usage.shifts[0]);
+    }
+    return true;
+}
+
 bool ltea_ul_read_pucch(ltea_ul_receiver *r, ltea_ul_reading *readings, int count,
                         ltea_error *error)
 {
@@ -149,7 +183,8 @@ bool ltea_ul_read_pucch(ltea_ul_receiver *r, ltea_ul_reading *readings, int coun
         if (!readings[i].out->has_pusch)
             list_ue(r, readings, i, &l);
     }
-    if (!listen(r, &l, error))
+    r->shifts_in_use = 0;
+    if (!listen(r, &l, error) || (r->options.pucch_search && !search_shifts(r, error)))
         return false;
     for (int i = 0; i < count; i++) {
         int best = -1;

@@ -1,12 +1,12 @@
-/* The state of an ltea_ul_receiver. ul_receiver.c keeps the UEs and reads a subframe by way of
- * ul_receiver_pusch.c and ul_receiver_pucch.c. ul_scheduler.c decides who sends, and
- * ul_scheduler_grant.c issues each grant. */
+/* The state of an ltea_ul_receiver. ul_receiver_ues.c keeps the UEs and their schemes, and
+ * ul_receiver.c reads a subframe by way of ul_receiver_pusch.c and ul_receiver_pucch.c. */
 #pragma once
 
 #include <ltea/pusch.h>
 
 #include "procedures/ul_adaptation.h"
 #include "procedures/ul_booking.h"
+#include "procedures/ul_prediction.h"
 #include "procedures/ul_routing.h"
 #include "procedures/ul_scheduler.h"
 
@@ -29,6 +29,8 @@ typedef struct {
     int heard_cs_field;                   /* likewise */
     int tpc_db;                           /* the sum of the commands at the latest transmission */
     int first_tpc_db[LTEA_MAX_CODEWORDS]; /* by block: and at its first */
+    bool shared;                          /* its blocks were sized for PRBs that others have too */
+    float shared_db;                      /* and for this SINR of the first layer */
 } ltea_ul_rx_process;
 
 typedef struct {
@@ -44,7 +46,10 @@ typedef struct {
     ltea_ul_expectation expected[LTEA_UL_BOOKINGS];
     int pucch_tpc_db; /* the sum that has reached the UE */
     ltea_sounding sounding;
+    ltea_srs_channel channel;
     ltea_ul_link link;
+    int changes;  /* those of the cell, when it got its configuration */
+    bool settled; /* since the latest, a block has shown that it has the present DM-RS */
     float frequency;
     bool has_frequency;
 
@@ -57,7 +62,13 @@ typedef struct {
 
 struct ltea_ul_receiver {
     ltea_ul_end ul;
+    ltea_ul_options options;
     int pucch_prbs; /* at each edge */
+
+    int changes;              /* of the schemes, that have taken effect */
+    int64_t change_tti;       /* of the one that is due, or -1 */
+    ltea_ul_end next, former; /* the cell after that, and before the latest */
+
     ltea_ul_ue ues[LTEA_MAX_UL_RNTIS];
     ltea_ul_booking bookings[LTEA_UL_BOOKINGS];
     ltea_soft_buffer *soft[LTEA_MAX_UL_RNTIS][LTEA_MAX_UL_PROCESSES][LTEA_MAX_CODEWORDS];
@@ -74,6 +85,7 @@ struct ltea_ul_receiver {
     const ltea_cf *const *samples;
     bool has_grids;
     float removed_hz; /* from those grids */
+    int shifts_in_use;
 };
 
 /* One UE in the subframe in hand. */
@@ -111,25 +123,15 @@ void ltea_ul_track_frequency(ltea_ul_ue *ue, float hz);
 /* Takes the periodic `field` of this subframe, or LTEA_DTX if it should have come and has not. */
 void ltea_ul_take_csi(const ltea_ul_receiver *r, const ltea_ul_reading *reading, int field);
 
-/* The first reads the PUSCH that is due, if it is there. The second listens on PUCCH for the
- * `count` `readings` that had none. */
-bool ltea_ul_read_pusch(ltea_ul_receiver *r, ltea_ul_reading *reading, ltea_error *error);
+/* Makes the change of the schemes, if it is due in `tti`. */
+void ltea_ul_step_change(ltea_ul_receiver *r, int64_t tti);
+
+/* A UE with the width and the precoder of `grant`, when its commands sum to `tpc_db`. */
+ltea_ul_sharer ltea_ul_sharer_of(const ltea_ul_ue *ue, const ltea_uplink_grant *grant, int tpc_db);
+
+/* The first reads each PUSCH that is due in the `count` `readings`, if it is there. The second
+ * listens on PUCCH for those that had none. */
+bool ltea_ul_read_pusch(ltea_ul_receiver *r, ltea_ul_reading *readings, int count,
+                        ltea_error *error);
 bool ltea_ul_read_pucch(ltea_ul_receiver *r, ltea_ul_reading *readings, int count,
                         ltea_error *error);
-
-/* The subframe that is being scheduled. */
-typedef struct {
-    ltea_ul_receiver *r;
-    int64_t tti;
-    ltea_ul_booking *booking;
-    const ltea_ul_booking *before; /* that of a round trip earlier, or NULL */
-    int edge;                      /* the PRBs that no grant may have at each end of the band */
-    int symbols;                   /* for data, in a grant that meets the cell's SRS */
-    ltea_dci_sink *sink;
-    void *context;
-    ltea_ul_schedule *schedule;
-} ltea_ul_round;
-
-/* Finds PRBs and PHICHs for `grant`, offers its DCI, and if that is taken, expects the PUSCH. */
-bool ltea_ul_issue(const ltea_ul_round *round, ltea_ul_ue *ue, ltea_uplink_grant *grant,
-                   bool csi_request);

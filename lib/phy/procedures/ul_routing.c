@@ -4,27 +4,51 @@
 
 #include "csi/csi_modes.h"
 #include "link/uplink_control.h"
+#include "procedures/ul_dci.h"
 #include "uplink/pusch_procedures.h"
 
 enum { ALL_SUBFRAMES = 0x3FF, LAST_I_TBS = 26 };
 
+static void set_cell(ltea_ul_end *e, const ltea_cell *cell, const ltea_ul_common *common)
+{
+    e->common = *common;
+    e->end.cell = e->whole = e->shortened = *cell;
+    e->end.cell.shortened_subframes =
+        common->has_srs && common->srs.with_ack ? ltea_srs_subframes(&common->srs) : 0;
+    e->whole.shortened_subframes = 0;
+    e->shortened.shortened_subframes = ALL_SUBFRAMES;
+}
+
+bool ltea_ul_end_change(ltea_ul_end *e, const ltea_cell *cell, const ltea_ul_common *common,
+                        ltea_error *error)
+{
+    ltea_ul_end changed = *e;
+    if (!ltea_ul_common_check(cell, common, error))
+        return false;
+    if (cell->n_prb != e->whole.n_prb || cell->cp != e->whole.cp ||
+        ltea_frame_of(cell).delay != e->end.frame.delay || common->has_srs != e->common.has_srs)
+        return ltea_fail(error, "the width, prefix, HARQ delay and SRS of a cell cannot change");
+    set_cell(&changed, cell, common);
+    if (!ltea_cell_check(&changed.end.cell, error))
+        return false;
+    *e = changed;
+    return true;
+}
+
 void *ltea_ul_end_create(size_t size, const ltea_cell *cell, const ltea_ul_common *common,
                          int antennas, ltea_error *error)
 {
+    ltea_ul_end checked;
     if (!ltea_ul_common_check(cell, common, error))
         return NULL;
-    ltea_cell pucch = *cell;
-    pucch.shortened_subframes =
-        common->has_srs && common->srs.with_ack ? ltea_srs_subframes(&common->srs) : 0;
-    ltea_ul_end *e = ltea_front_end_create(size, &pucch, LTEA_UPLINK, antennas, 0, error);
+    set_cell(&checked, cell, common);
+    ltea_ul_end *e =
+        ltea_front_end_create(size, &checked.end.cell, LTEA_UPLINK, antennas, 0, error);
     if (!e)
         return NULL;
-    e->common = *common;
+    set_cell(e, cell, common);
     e->round_trip = ltea_frame_round_trip(e->end.frame);
     e->max_block_bytes = ltea_transport_block_size(LAST_I_TBS, cell->n_prb, 2, NULL) / 8;
-    e->whole = e->shortened = *cell;
-    e->whole.shortened_subframes = 0;
-    e->shortened.shortened_subframes = ALL_SUBFRAMES;
     return e;
 }
 
@@ -101,9 +125,9 @@ static bool route_pusch(const ltea_ul_end *end, const ltea_ul_control *c, int tt
         ltea_ul_size_csi(c, tti, route->aperiodic, due->rank, &grant);
         route->periodic = !route->aperiodic && grant.ri_bits + grant.cqi_bits > 0;
         grant.ack_bits = due->ack_bits;
-        grant.shift_mode = c->config.shift_mode;
-        grant.delta = or_default(c->config.delta, grant.delta);
-        grant.comb = grant.n_prb % 2 ? 0 : c->config.comb;
+        const ltea_uplink_grant configured = ltea_ul_configured_grant(&end->common, &c->config);
+        ltea_ul_grant_configure(&configured, &grant);
+        grant.qam64 = t->grant.qam64; /* a block keeps the modulation that it was granted */
     }
     route->has_pusch = true;
     return (!grant.hopping || !end->common.hop_between_subframes ||
@@ -122,15 +146,24 @@ static void route_pucch(const ltea_ul_end *end, const ltea_ul_control *c, int tt
     route->has_pucch = route->periodic || route->sr || due->ack_bits > 0;
     /* Before it has a C-RNTI a UE sends formats 1x alone, which no RNTI scrambles. */
     route->pucch = (ltea_pucch_ue){.rnti = max_int(ue->rnti, 1)};
+    ltea_second_port second;
+    route->pucch.format = (route->periodic ? LTEA_PUCCH_2 : LTEA_PUCCH_1) + due->ack_bits;
     if (route->periodic) {
-        route->pucch.format = LTEA_PUCCH_2 + due->ack_bits;
         route->pucch.resource = ue->csi_resource;
         route->pucch.cqi_bits = csi_bits;
+        second = ue->csi_p1;
+    } else if (route->sr) {
+        route->pucch.resource = ue->sr_resource;
+        second = ue->sr_p1;
+    } else if (ue->has_ack_resource) {
+        route->pucch.resource = ue->ack_resource;
+        second = ue->ack_p1;
     } else {
-        route->pucch.format = LTEA_PUCCH_1 + due->ack_bits;
-        route->pucch.resource =
-            route->sr ? ue->sr_resource : end->common.n1_pucch_an + due->first_cce;
+        route->pucch.resource = end->common.n1_pucch_an + due->first_cce;
+        second = (ltea_second_port){ue->ack_p1.on, route->pucch.resource + 1};
     }
+    route->pucch.sortd = second.on;
+    route->pucch.second_resource = second.resource;
     if (route->periodic || (route->has_pucch && !end->common.srs.with_ack))
         route->srs = false;
 }

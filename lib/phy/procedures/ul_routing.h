@@ -42,6 +42,10 @@ typedef struct {
 void *ltea_ul_end_create(size_t size, const ltea_cell *cell, const ltea_ul_common *common,
                          int antennas, ltea_error *error);
 
+/* Gives `end` another `cell` and `common` of the same grid and timing, or fails and leaves it. */
+bool ltea_ul_end_change(ltea_ul_end *end, const ltea_cell *cell, const ltea_ul_common *common,
+                        ltea_error *error);
+
 /* Takes a `config` that has been checked. The last RI stays in force if it keeps its meaning, and
  * otherwise the rank is 1 until the next. Returns whether it stayed. */
 bool ltea_ul_control_set(const ltea_ul_end *end, ltea_ul_control *control,

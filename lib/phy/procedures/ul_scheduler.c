@@ -1,7 +1,7 @@
 /* A subframe goes first to the repeats that need no DCI, then to those that do, and then to new
  * blocks. The PHICH is a NACK for the first kind alone. For all else it is an ACK, so that a UE
  * which misses a DCI keeps its block and stays silent. */
-#include "procedures/ul_receiver_state.h"
+#include "procedures/ul_scheduler_round.h"
 
 #include "link/frame.h"
 #include "procedures/ul_dci.h"
@@ -55,8 +55,9 @@ void ltea_ul_scheduler_request_csi(ltea_ul_receiver *r, int rnti)
 static ltea_ul_booking *booking_of(ltea_ul_receiver *r, int64_t tti)
 {
     ltea_ul_booking *b = &r->bookings[tti % LTEA_UL_BOOKINGS];
+    const ltea_ul_end *ul = r->change_tti >= 0 && tti >= r->change_tti ? &r->next : &r->ul;
     if (b->tti != tti)
-        ltea_ul_booking_start(b, &r->ul.common, tti);
+        ltea_ul_booking_start(b, &ul->whole, &ul->common, r->options.hopping, tti);
     return b;
 }
 
@@ -103,15 +104,10 @@ int ltea_ul_scheduler_msg3(ltea_ul_receiver *r, int64_t tti, int rnti, ltea_erro
     return ltea_fail(error, "there is no room for another Msg3") - 1;
 }
 
-static ltea_ul_rx_process *process_of(const ltea_ul_round *round, ltea_ul_ue *ue)
-{
-    return &ue->processes[round->tti % round->r->ul.round_trip];
-}
-
 /* Whether the process has its turn to give: it is not booked already, as by a response. */
 static bool is_free(const ltea_ul_round *round, ltea_ul_ue *ue)
 {
-    const ltea_ul_transmission *next = &process_of(round, ue)->harq.next;
+    const ltea_ul_transmission *next = &ltea_ul_process_of(round, ue)->harq.next;
     return next->grant.n_prb == 0 || next->tti < round->tti;
 }
 
@@ -120,15 +116,17 @@ static bool is_free(const ltea_ul_round *round, ltea_ul_ue *ue)
 static void repeat_in_place(const ltea_ul_round *round, ltea_ul_ue *ue)
 {
     const ltea_ul_end *ul = &round->r->ul;
-    ltea_ul_rx_process *p = process_of(round, ue);
+    ltea_ul_rx_process *p = ltea_ul_process_of(round, ue);
     const ltea_ul_transmission *last = ltea_ul_process_due(&p->harq, round->tti - ul->round_trip);
     /* Silence shows that the UE has missed a DCI or a NACK, and only a DCI mends that. But most
      * responses that nobody answers are to noise, and are not worth one. */
     const bool follows = last && (p->heard_tti == last->tti || (last->msg3 && p->heard[0] == 0));
     ltea_ul_process harq = p->harq;
     if (!follows || last->grant.codewords > 1 ||
-        !ltea_ul_process_repeat(&harq, round->tti, ul->round_trip, p->open) ||
-        !ltea_ul_booking_fits(round->booking, &ul->whole, round->edge, &harq.next.grant))
+        !ltea_ul_process_repeat(&harq, round->tti, ul->round_trip, p->open))
+        return;
+    if (!ltea_ul_booking_fits(round->booking, &ul->whole, round->edge, &harq.next.grant) &&
+        !ltea_ul_can_join(round, ue, &harq.next.grant, false))
         return;
     const ltea_phich own = ltea_ul_phich(&ul->whole, &last->grant, last->grant.prb_start, 0);
     for (int i = 0; i < round->schedule->phich_count; i++) {
@@ -143,29 +141,17 @@ static void repeat_in_place(const ltea_ul_round *round, ltea_ul_ue *ue)
 /* Whether one of two blocks is done, and new data can take its place. */
 static bool can_refill(const ltea_ul_round *round, ltea_ul_ue *ue)
 {
-    const ltea_ul_rx_process *p = process_of(round, ue);
+    const ltea_ul_rx_process *p = ltea_ul_process_of(round, ue);
     const ltea_uplink_grant *granted = &p->harq.granted;
-    return count_bits(p->open) == 1 && ue->wanted_bytes > 0 && !ue->control.config.fall_back &&
-           granted->codewords == 2 && granted->ports == ue->link.ports &&
-           granted->layers == ue->link.layers;
-}
-
-static ltea_uplink_grant new_grant(const ltea_ul_round *round, const ltea_ul_ue *ue)
-{
-    ltea_uplink_grant g = ltea_uplink_grant_default();
-    g.ports = ue->link.ports;
-    g.layers = ue->link.layers;
-    g.codewords = min_int(g.layers, LTEA_MAX_CODEWORDS);
-    g.pmi = ue->link.pmi;
-    g.qam64 = round->r->ul.common.qam64 && ue->control.config.qam64;
-    return g;
+    return count_bits(p->open) == 1 && !p->shared && ue->wanted_bytes > 0 &&
+           !ue->control.config.fall_back && granted->codewords == 2 &&
+           granted->ports == ue->link.ports && granted->layers == ue->link.layers;
 }
 
 /* A block that was never heard may be unknown to the UE, so its DCI must give its size, which needs
  * its first width. One that was heard can do with half of that. Returns 0 if there is no room. */
-static int repeat_width(const ltea_ul_round *round, const ltea_ul_rx_process *p)
+static int repeat_width(const ltea_ul_rx_process *p, int room)
 {
-    const int room = ltea_ul_booking_room(round->booking, &round->r->ul.whole, round->edge);
     int first = 0;
     for (int block = 0; block < LTEA_MAX_CODEWORDS; block++) {
         const int initial = p->harq.blocks[block].initial_prb;
@@ -179,19 +165,23 @@ static int repeat_width(const ltea_ul_round *round, const ltea_ul_rx_process *p)
     return 2 * n_prb >= first ? n_prb : 0;
 }
 
-static bool repeat_by_dci(const ltea_ul_round *round, ltea_ul_ue *ue, bool refill)
+/* With a `host`, the repeat goes on the PRBs of that grant. */
+static bool repeat_by_dci(const ltea_ul_round *round, ltea_ul_ue *ue, bool refill,
+                          const ltea_uplink_grant *host)
 {
-    const ltea_ul_rx_process *p = process_of(round, ue);
-    ltea_uplink_grant g = new_grant(round, ue);
+    const ltea_ul_rx_process *p = ltea_ul_process_of(round, ue);
+    ltea_uplink_grant g = ltea_ul_new_grant(round, ue, &ue->link);
     if (!refill) {
         g.ports = p->harq.granted.ports;
         g.codewords = count_bits(p->open);
         g.first_block = p->open == 2;
         g.layers = g.codewords == 2 ? p->harq.granted.layers : p->harq.blocks[g.first_block].layers;
-        if (g.ports != ue->link.ports || g.layers != ue->link.layers)
+        if (p->shared || g.ports != ue->link.ports || g.layers != ue->link.layers)
             g.pmi = g.layers == p->harq.granted.layers ? p->harq.granted.pmi : 0;
     }
-    g.n_prb = repeat_width(round, p);
+    g.hopping = p->harq.msg3 ? LTEA_HOP_NONE : g.hopping;
+    g.n_prb =
+        repeat_width(p, host ? host->n_prb : ltea_ul_most_prbs(round, &g, ltea_ul_room(round)));
     ltea_ul_size_csi(&ue->control, ltea_wrap_tti(round->tti), false, 1, &g);
     for (int q = 0; g.n_prb > 0 && q < g.codewords; q++) {
         const int block = g.first_block + q;
@@ -204,51 +194,64 @@ static bool repeat_by_dci(const ltea_ul_round *round, ltea_ul_ue *ue, bool refil
         if (!open && !ltea_ul_link_mcs(&ue->link, &ue->control.config, round->symbols, q, &g))
             return false;
     }
-    return g.n_prb > 0 && ltea_ul_issue(round, ue, &g, false);
+    if (!host)
+        return g.n_prb > 0 && ltea_ul_issue(round, ue, &g, false);
+    g.prb_start = host->prb_start;
+    return g.n_prb == host->n_prb && ltea_ul_can_join(round, ue, &g, true) &&
+           ltea_ul_issue_placed(round, ue, &ue->link, &g, false);
+}
+
+/* Blocks that were sent beside others' go beside others' again, where they can. */
+static void repeat(const ltea_ul_round *round, ltea_ul_ue *ue)
+{
+    if (can_refill(round, ue) && repeat_by_dci(round, ue, true, NULL))
+        return;
+    ltea_ul_ue *host = NULL;
+    for (const ltea_uplink_grant *g;
+         ltea_ul_process_of(round, ue)->shared && (g = ltea_ul_next_host(round, &host));) {
+        if (repeat_by_dci(round, ue, false, g))
+            return;
+    }
+    repeat_by_dci(round, ue, false, NULL);
 }
 
 /* The grant that a UE would get on up to `most_prbs`. */
 static bool size_grant(const ltea_ul_round *round, ltea_ul_ue *ue, int most_prbs,
                        ltea_uplink_grant *g)
 {
-    const ltea_ul_rx_process *p = process_of(round, ue);
-    const ltea_csi_reporting *aperiodic = &ue->control.aperiodic;
-    const int top_rank = min_int(aperiodic->ports, aperiodic->config.max_rank);
-    *g = new_grant(round, ue);
+    *g = ltea_ul_new_grant(round, ue, &ue->link);
     if (ue->wanted_bytes == 0 || ue->control.config.fall_back) {
         g->ports = g->layers = g->codewords = 1;
         g->pmi = 0;
     }
+    most_prbs = ltea_ul_most_prbs(round, g, most_prbs);
     if (ue->wanted_bytes == 0) {
         g->data = false;
         g->n_prb = min_int(most_prbs, REPORT_PRBS);
         return g->n_prb > 1;
     }
-    for (int q = 0; q < g->codewords; q++)
-        g->ndi[q] = !p->harq.blocks[q].ndi;
-    /* The longest report is that of two codewords, or else the one with the widest PMI. */
-    const bool longer = ue->wants_csi && top_rank > 1 &&
-                        ltea_csi_report_bits(aperiodic, 2) > ltea_csi_report_bits(aperiodic, 1);
-    ltea_ul_size_csi(&ue->control, ltea_wrap_tti(round->tti), ue->wants_csi, 1 + longer, g);
-    return ltea_ul_link_size(&ue->link, &ue->control.config, round->symbols,
-                             ue->wanted_bytes + g->codewords * LTEA_UL_HEADER_BYTES, most_prbs, g);
+    const int bytes = ltea_ul_new_blocks(round, ue, g);
+    return ltea_ul_link_size(&ue->link, &ue->control.config, round->symbols, bytes, most_prbs, g);
 }
 
 /* Each DCI costs CCEs, so a subframe is split among a few UEs, and the others come first in the
  * next. What one of those few does not need goes to the rest. */
-static void give_new_grants(const ltea_ul_round *round, ltea_ul_ue *const *ues, int count)
+void ltea_ul_divide_room(const ltea_ul_round *round, ltea_ul_ue *const *ues, int count, int prbs)
 {
     const ltea_cell *cell = &round->r->ul.whole;
     int sharers = 1 + cell->n_prb / 10;
     for (int i = 0; i < count; i++) {
-        const int room = ltea_ul_booking_room(round->booking, cell, round->edge);
+        const int room = min_int(ltea_ul_room(round), prbs);
         const int among = clamp_int(count - i, 1, max_int(sharers, 1));
         ltea_uplink_grant g;
         int share = room;
         for (int other = i + 1; other < i + among; other++)
             share -= room >= among && size_grant(round, ues[other], room / among, &g) ? g.n_prb : 0;
-        if (share > 0 && size_grant(round, ues[i], share, &g))
-            sharers -= ltea_ul_issue(round, ues[i], &g, ues[i]->wants_csi);
+        if (share > 0 && size_grant(round, ues[i], share, &g) &&
+            ltea_ul_issue(round, ues[i], &g, ues[i]->wants_csi)) {
+            sharers--;
+            prbs -= g.n_prb;
+        }
     }
 }
 
@@ -270,7 +273,7 @@ static int list_ues(ltea_ul_receiver *r, ltea_ul_ue **ues)
 static void schedule_ues(const ltea_ul_round *round, ltea_ul_ue *const *ues, int count)
 {
     for (int i = 0; i < count; i++) {
-        ltea_ul_rx_process *p = process_of(round, ues[i]);
+        ltea_ul_rx_process *p = ltea_ul_process_of(round, ues[i]);
         /* Reading a subframe gives up what has had its last turn, unless it was left out. */
         for (int block = 0; block < LTEA_MAX_CODEWORDS; block++)
             p->open &= ~((unsigned)(round->tti >= p->harq.blocks[block].end_tti) << block);
@@ -284,14 +287,26 @@ static void schedule_ues(const ltea_ul_round *round, ltea_ul_ue *const *ues, int
         ue->wants_csi = ue->wants_csi && ue->control.config.aperiodic_csi;
         if (!is_free(round, ue))
             continue;
-        if (!process_of(round, ue)->open) {
+        if (!ltea_ul_process_of(round, ue)->open) {
             if (ue->wanted_bytes > 0 || ue->wants_csi)
                 waiting[waiting_count++] = ue;
-        } else if (!can_refill(round, ue) || !repeat_by_dci(round, ue, true)) {
-            repeat_by_dci(round, ue, false);
+        } else {
+            repeat(round, ue);
         }
     }
-    give_new_grants(round, waiting, waiting_count);
+    waiting_count = ltea_ul_join_repeats(round, waiting, waiting_count);
+    waiting_count = ltea_ul_share_room(round, waiting, waiting_count);
+    ltea_ul_divide_room(round, waiting, waiting_count, LTEA_MAX_PRB);
+}
+
+/* The PRBs that a UE got, with those that it shares divided among their UEs. */
+static float prbs_of(const ltea_ul_round *round, ltea_ul_ue *ue)
+{
+    const ltea_ul_transmission *t =
+        ltea_ul_process_due(&ltea_ul_process_of(round, ue)->harq, round->tti);
+    return t ? (float)t->grant.n_prb /
+                   (float)count_bits(round->booking->cs_fields[t->grant.prb_start])
+             : 0;
 }
 
 bool ltea_ul_scheduler_run(ltea_ul_receiver *r, int64_t tti, ltea_dci_sink *sink, void *context,
@@ -319,10 +334,7 @@ bool ltea_ul_scheduler_run(ltea_ul_receiver *r, int64_t tti, ltea_dci_sink *sink
                                  .context = context,
                                  .schedule = schedule};
     schedule_ues(&round, ues, count);
-    for (int i = 0; i < count; i++) {
-        const ltea_ul_transmission *t =
-            ltea_ul_process_due(&process_of(&round, ues[i])->harq, granted);
-        ues[i]->mean_prbs += SHARE_WEIGHT * ((float)(t ? t->grant.n_prb : 0) - ues[i]->mean_prbs);
-    }
+    for (int i = 0; i < count; i++)
+        ues[i]->mean_prbs += SHARE_WEIGHT * (prbs_of(&round, ues[i]) - ues[i]->mean_prbs);
     return true;
 }

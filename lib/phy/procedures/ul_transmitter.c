@@ -32,7 +32,9 @@ bool ltea_ul_transmitter_configure(ltea_ul_transmitter *t, const ltea_ul_dedicat
 {
     if (!ltea_ul_dedicated_check(&t->ul.whole, &t->ul.common, config, error))
         return false;
-    const int ports = max_int(config->ports, config->has_srs ? config->srs.ports : 1);
+    const bool sortd = config->ack_p1.on || config->sr_p1.on || config->csi_p1.on;
+    const int ports =
+        max_int(max_int(config->ports, 1 + sortd), config->has_srs ? config->srs.ports : 1);
     if (ports > t->config.antennas)
         return ltea_fail(error, "the configuration has %d ports, and the UE %d antennas", ports,
                          t->config.antennas);
@@ -43,6 +45,12 @@ bool ltea_ul_transmitter_configure(ltea_ul_transmitter *t, const ltea_ul_dedicat
         t->power.pucch_db = 0;
     ltea_ul_control_set(&t->ul, &t->control, config);
     return true;
+}
+
+bool ltea_ul_transmitter_change(ltea_ul_transmitter *t, const ltea_cell *cell,
+                                const ltea_ul_common *common, ltea_error *error)
+{
+    return ltea_ul_end_change(&t->ul, cell, common, error);
 }
 
 void ltea_ul_transmitter_flush(ltea_ul_transmitter *t)

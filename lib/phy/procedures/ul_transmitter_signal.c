@@ -1,6 +1,7 @@
 #include "procedures/ul_transmitter_state.h"
 
 #include "link/uplink_control.h"
+#include "uplink/pucch_channel.h"
 
 #include <volk/volk.h>
 
@@ -97,7 +98,8 @@ static bool put_pucch(ltea_ul_transmitter *t, const ltea_pucch_ue *pucch, int tt
     if (!ltea_pucch_modulate(cell, pucch, tti, pucch->format == LTEA_PUCCH_1 ? 1 : ack, cqi, grid,
                              error))
         return false;
-    scale(grid, grid, ltea_grid_size(cell), ltea_ul_amplitude(cell, sent->power_dbm, 1));
+    scale(grid, grid, ltea_pucch_ports(pucch) * ltea_grid_size(cell),
+          ltea_ul_amplitude(cell, sent->power_dbm, 1));
     return true;
 }
 
@@ -155,7 +157,8 @@ static int put_grids(ltea_ul_transmitter *t, int64_t time, ltea_ul_due due, int 
     if (route.aperiodic)
         sent->reported = reported;
 
-    const int ports = max_int(route.has_pusch ? route.plan.grant.ports : route.has_pucch,
+    const int pucch_ports = route.has_pucch ? ltea_pucch_ports(&route.pucch) : 0;
+    const int ports = max_int(route.has_pusch ? route.plan.grant.ports : pucch_ports,
                               route.srs ? t->control.config.srs.ports : 0);
     memset(t->ul.end.grids, 0, sizeof(ltea_cf) * ports * ltea_grid_size(&t->ul.whole));
     const int field =

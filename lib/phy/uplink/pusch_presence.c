@@ -47,7 +47,7 @@ static void add_prb(const ltea_pusch_plan *plan, const ltea_cf *grid,
     }
 }
 
-bool ltea_pusch_present(const ltea_pusch_plan *plan, int antennas, const ltea_cf *grids)
+float ltea_pusch_presence(const ltea_pusch_plan *plan, int antennas, const ltea_cf *grids)
 {
     ltea_cf sequences[LTEA_MAX_UPLINK_LAYERS][2][MAX_BAND];
     ltea_cf undelay[LTEA_PRB_SUBCARRIERS];
@@ -70,5 +70,20 @@ bool ltea_pusch_present(const ltea_pusch_plan *plan, int antennas, const ltea_cf
     const float dimensions = (float)(slots * LTEA_PRB_SUBCARRIERS);
     const float mean = (float)plan->pilots.count / dimensions;
     const float variance = mean * (1 - mean) / (dimensions * (float)antennas + 1) / (float)count;
-    return fmaxf(shares[0], shares[1]) > mean + DEVIATIONS * sqrtf(variance) + LEAK;
+    return fmaxf(shares[0], shares[1]) - (mean + DEVIATIONS * sqrtf(variance) + LEAK);
+}
+
+/* A stronger partner has most of the energy, so the share says nothing. The channel estimates have
+ * parted the UEs, though, and that of a silent one holds only a little of the noise, the less the
+ * wider it is, and what leaks from its partners. */
+bool ltea_pusch_present_among(const ltea_pusch_plan *plans, const ltea_pusch_detection *detections,
+                              int count, int user)
+{
+    static const float NOISE_SHARE = 0.03F, NOISE_SHARE_OF_A_PRB = 0.5F, PARTNER_SHARE = 0.003F;
+    float partners = 0;
+    for (int i = 0; i < count; i++)
+        partners += i == user ? 0 : detections[i].power;
+    const float share = (float)plans[user].pilots.count *
+                        (NOISE_SHARE + NOISE_SHARE_OF_A_PRB / (float)plans[user].grant.n_prb);
+    return detections[user].power > share * detections[user].noise_power + PARTNER_SHARE * partners;
 }

@@ -4,8 +4,6 @@
 #include "uplink/shift_fields.h"
 #include "uplink/uci.h"
 
-enum { FIELDS = 8 }; /* values of the DCI's cyclic shift field */
-
 int ltea_uplink_n1(int cyclic_shift, ltea_error *error)
 {
     return ltea_check_range(error, "cyclic_shift", cyclic_shift, 0, 7)
@@ -71,7 +69,7 @@ static void choose_field(ltea_pusch_plan *plans, int user)
     ltea_uplink_grant *grant = &plans[user].grant;
     int best = -1;
     int best_field = 0;
-    for (grant->cs_field = 0; grant->cs_field < FIELDS; grant->cs_field++) {
+    for (grant->cs_field = 0; grant->cs_field < LTEA_SHIFT_FIELDS; grant->cs_field++) {
         int other = 0;
         plans[user].pilots = ltea_uplink_pilots_of(grant);
         const int value = least_separation(plans, user, false, &other);
@@ -145,10 +143,11 @@ static bool choose_increment(const ltea_shift_config *config, const holders *h,
     return true;
 }
 
-/* The search for DCI fields. Each UE tries them from its planned first shift upwards. */
 typedef struct {
-    int count;
-    int fields[LTEA_MAX_GRANTS][FIELDS];
+    int first, count;
+    int fields[LTEA_MAX_GRANTS][LTEA_SHIFT_FIELDS]; /* in the order in which they are tried */
+    ltea_field_test *allowed;
+    void *context;
 } field_order;
 
 static void set_field(ltea_pusch_plan *plan, int field)
@@ -164,27 +163,28 @@ static bool fit_fields(const field_order *order, ltea_pusch_plan *plans, int lea
 {
     enum { MAX_STEPS = 20000 };
     int tried[LTEA_MAX_GRANTS + 1] = {0};
-    int user = 0;
-    for (int step = 0; step < MAX_STEPS && user >= 0 && user < order->count; step++) {
-        if (tried[user] == FIELDS) {
+    int user = order->first;
+    for (int step = 0; step < MAX_STEPS && user >= order->first && user < order->count; step++) {
+        if (tried[user] == LTEA_SHIFT_FIELDS) {
             user--;
             continue;
         }
         set_field(&plans[user], order->fields[user][tried[user]++]);
-        if (least_separation(plans, user, false, &(int){0}) >= least)
+        if (least_separation(plans, user, false, &(int){0}) >= least &&
+            (!order->allowed || order->allowed(order->context, plans, user + 1)))
             tried[++user] = 0;
     }
     return user == order->count;
 }
 
-/* Moves the planned first shifts to those that a DCI can hold. */
-static bool choose_fields(ltea_pusch_plan *plans, int count, ltea_error *error)
+bool ltea_shifts_choose_fields(ltea_pusch_plan *plans, int first, int count,
+                               ltea_field_test *allowed, void *context)
 {
-    field_order order = {.count = count};
-    for (int user = 0; user < count; user++) {
+    field_order order = {first, count, .allowed = allowed, .context = context};
+    for (int user = first; user < count; user++) {
         const int planned = plans[user].pilots.shift[0];
         int field_at[LTEA_CYCLIC_SHIFTS] = {0}; /* plus one */
-        for (int field = 0; field < FIELDS; field++) {
+        for (int field = 0; field < LTEA_SHIFT_FIELDS; field++) {
             set_field(&plans[user], field);
             field_at[plans[user].pilots.shift[0]] = field + 1;
         }
@@ -198,8 +198,7 @@ static bool choose_fields(ltea_pusch_plan *plans, int count, ltea_error *error)
         if (fit_fields(&order, plans, least))
             return true;
     }
-    return ltea_fail(error, "found no way to keep %d UEs apart with the 8 first shifts of a DCI",
-                     count);
+    return false;
 }
 
 bool ltea_shifts_allocate(const ltea_cell *cell, const ltea_shift_config *config,
@@ -230,8 +229,10 @@ bool ltea_shifts_allocate(const ltea_cell *cell, const ltea_shift_config *config
         else if (!choose_increment(config, &h, plans, user, error))
             return false;
     }
-    if (config->dci && config->mode != LTEA_SHIFTS_LTE && !choose_fields(plans, count, error))
-        return false;
+    if (config->dci && config->mode != LTEA_SHIFTS_LTE &&
+        !ltea_shifts_choose_fields(plans, 0, count, NULL, NULL))
+        return ltea_fail(
+            error, "found no way to keep %d UEs apart with the 8 first shifts of a DCI", count);
     /* A pattern moves the UEs in every subframe. */
     for (int tti = 0; tti < 10; tti++) {
         for (int user = 0; user < count; user++) {

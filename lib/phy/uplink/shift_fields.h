@@ -16,3 +16,12 @@ static inline int ltea_shifts_spent(int mode, int pilots)
 {
     return mode == LTEA_SHIFTS_OCC_FIRST ? (pilots + 1) / 2 : pilots;
 }
+
+/* Whether the last of `count` `plans` may have its field, beside those before it. */
+typedef bool ltea_field_test(void *context, const ltea_pusch_plan *plans, int count);
+
+/* Gives the `plans` from number `first` on the fields that keep all `count` farthest apart, among
+ * those that `allowed` accepts with `context`. It may be NULL. Each UE tries them from its present
+ * first shift upwards. Returns false if their DM-RS cannot be kept apart. */
+bool ltea_shifts_choose_fields(ltea_pusch_plan *plans, int first, int count,
+                               ltea_field_test *allowed, void *context);

@@ -96,7 +96,7 @@ static double found_share(int ports, int n_prb, int cs_field, double snr_db, int
         }
         g.cs_field = cs_field;
         assert_works(ltea_pusch_plan_make(&cell, &g, tti, &plan, &error));
-        found += ltea_pusch_present(&plan, 1, grids);
+        found += ltea_pusch_presence(&plan, 1, grids) > 0;
     }
     return (double)found / trials;
 }

@@ -26,6 +26,9 @@ typedef struct {
     int most_dcis;                  /* in a subframe; 0 is any number */
     bool unconnected;               /* the UEs start with no RNTI */
     bool extended_cp;
+    bool apart;           /* in AWGN, each UE has columns of the DFT matrix of its own */
+    const char *pucch[2]; /* the presets of the ACK's and the CQI's structure */
+    ltea_ul_options options;
 } scenario;
 
 typedef struct {
@@ -48,6 +51,7 @@ typedef struct {
 
     int made, msg3s_made, delivered, lost, first_errors, firsts, repeats, adaptive;
     int acks, wrong_acks, missed_acks, false_acks, reports, wrong_reports, aperiodic, srs;
+    int pusch, shared, silent; /* subframes in which it was heard, with partners, and was not */
     int64_t bits, prbs, layers;
     uint8_t seen[SERIALS];
 } test_ue;
@@ -100,10 +104,16 @@ static inline bool fill_msg3(void *context, int rnti, uint8_t *bytes, int size)
 static inline ltea_ul_dedicated dedicated_of(const test_cell *c, int index)
 {
     ltea_csi_reporting csi;
-    const ltea_csi_config config = ltea_csi_config_for(4, 5);
+    ltea_csi_config config = ltea_csi_config_for(4, 5);
+    if (c->cell.pucch_scheme.ack.symbols || c->cell.pucch_scheme.cqi.symbols) {
+        config.offset = LTEA_EARLY_REPORT + index % 2 * config.period;
+        config.period *= 2;
+    }
     ltea_csi_reporting_init(&csi, &c->cell, &config);
-    return ltea_ul_dedicated_for(&c->cell, c->ues[index].rnti, index, c->s.ports, c->s.category,
-                                 &csi);
+    ltea_ul_dedicated ue =
+        ltea_ul_dedicated_for(&c->cell, c->ues[index].rnti, index, c->s.ports, c->s.category, &csi);
+    ltea_ul_dedicated_with(&c->cell, &c->common, &c->s.options, c->s.antennas, index, &ue);
+    return ue;
 }
 
 static inline void configure(test_cell *c, int index, const ltea_ul_dedicated *config)
@@ -118,6 +128,7 @@ static inline void make_ue(test_cell *c, int index)
     const ltea_ul_transmitter_config config = {c->s.ports, fill_block, fill_msg3, ue};
     ltea_fading_config channel = {c->s.ports, c->s.antennas, .direction = LTEA_UPLINK,
                                   .snr_db = INFINITY, .seed = 1 + index};
+    channel.first_column = c->s.apart * index * c->s.ports;
     assert_works(!c->s.channel || ltea_fading_parse(c->s.channel, &channel, &error));
     assert_works(ue->fading = ltea_fading_create(&c->cell, &channel, &error));
     assert_works(ue->transmitter =
@@ -151,9 +162,13 @@ static inline test_cell *make_cell(scenario s)
     c->cell.harq_delay = s.harq_delay;
     c->cell.cp = s.extended_cp ? LTEA_CP_EXTENDED : LTEA_CP_NORMAL;
     assert_works(ltea_dl_cell_for(2, 4, &c->cell, &error));
-    assert_works(ltea_ul_common_for(&c->cell, s.range_km, &c->common, &error));
+    for (int i = 0; i < COUNT(s.pucch) && s.pucch[i]; i++)
+        assert_works(ltea_pucch_scheme_preset(s.pucch[i], &c->cell.pucch_scheme, &error));
+    assert_works(ltea_ul_options_check(&s.options, s.antennas, &error));
+    assert_works(ltea_ul_common_with(&c->cell, s.range_km, &s.options, &c->common, &error));
     assert_works(c->receiver =
                      ltea_ul_receiver_create(&c->cell, &c->common, s.antennas, 1, &error));
+    ltea_ul_receiver_set_options(c->receiver, &s.options);
     c->delay = ltea_frame_of(&c->cell).delay;
     for (int i = 0; i < s.ues; i++)
         make_ue(c, i);
@@ -253,6 +268,9 @@ static inline void take_reception(test_cell *c, test_ue *ue, const ltea_ul_recep
 {
     ue->heard = *r;
     ue->lost += r->lost_blocks;
+    ue->pusch += r->has_pusch;
+    ue->shared += r->partners > 0;
+    ue->silent += ue->sent.pusch && !r->has_pusch;
     ue->prbs += r->has_pusch ? r->grant.n_prb : 0;
     ue->layers += r->has_pusch ? r->grant.layers * r->grant.n_prb : 0;
     for (int q = 0; q < r->codewords; q++)
@@ -287,7 +305,8 @@ static inline void build_downlink(test_cell *c, int64_t tti)
     for (int i = 0; i < c->s.ues; i++) {
         test_ue *ue = &c->ues[i];
         pdsch *p = &ue->pdschs[tti % RING];
-        *p = (pdsch){tti, .first_cce = (int)((i + tti) % max_int(c->s.ues, 6))};
+        const int cces = 1 + c->s.options.sortd; /* of each DCI */
+        *p = (pdsch){tti, .first_cce = cces * (int)((i + tti) % max_int(c->s.ues, 6 / cces))};
         if (!chance(c, c->s.downlink))
             continue;
         p->ack_bits = 1 + chance(c, 0.5);
@@ -299,17 +318,26 @@ static inline void build_downlink(test_cell *c, int64_t tti)
     }
 }
 
-/* Counts the PRBs of a PUSCH that another, a PRACH or another UE's PUCCH has too. */
+/* Counts the PRBs of a PUSCH that a PRACH, another UE's PUCCH or another PUSCH has too, unless that
+ * is a partner's on exactly the same PRBs. */
 static inline void count_overlaps(test_cell *c)
 {
-    int users[LTEA_MAX_PRB] = {0};
+    const ltea_uplink_grant *users[2][LTEA_MAX_PRB] = {0};
     const int edge = c->s.ues > 1 ? (c->s.n_prb > 25 ? 2 : 1) : 0;
     const bool prach = ltea_prach_occupies(&c->common.prach, ltea_wrap_tti(c->tti));
+    const bool may_share = c->s.antennas > 1 && c->s.options.mu != LTEA_UL_MU_NEVER;
     for (const test_ue *ue = c->ues; ue < c->ues + c->s.ues; ue++) {
-        for (int i = 0; ue->sent.pusch && i < ue->sent.grant.n_prb; i++) {
-            const int prb = ue->sent.grant.prb_start + i;
+        const ltea_uplink_grant *g = &ue->sent.grant;
+        ltea_pusch_plan plan;
+        assert_works(!ue->sent.pusch || ltea_pusch_plan_make(&c->cell, g, 0, &plan, &error));
+        for (int i = 0; ue->sent.pusch && i < 2 * g->n_prb; i++) {
+            const int prb = plan.first_prb[i % 2] + i / 2;
             const int in_prach = prb - c->common.prach.frequency_offset;
-            c->overlaps += users[prb]++ > 0 || prb < edge || prb >= c->s.n_prb - edge ||
+            const ltea_uplink_grant *other = users[i % 2][prb];
+            users[i % 2][prb] = g;
+            c->overlaps += (other && !(may_share && other->prb_start == g->prb_start &&
+                                       other->n_prb == g->n_prb)) ||
+                           prb < edge || prb >= c->s.n_prb - edge ||
                            (prach && in_prach >= 0 && in_prach < LTEA_PRACH_PRBS);
         }
     }
