@@ -3,7 +3,7 @@
 
 #include "base/base.h"
 
-enum { MAX_FIELDS = 16, FLAG = -1 };
+enum { JOINT_INDEX_BITS = 8, MAX_FIELDS = 17, FLAG = -1 };
 
 /* Sets of formats. */
 enum {
@@ -47,12 +47,14 @@ ltea_dci_format ltea_dci_format_of(int mode)
                        : LTEA_DCI_1;
 }
 
-/* TS 36.212 5.3.3.1, in the order in which the fields are sent. */
+/* TS 36.212 5.3.3.1, in the order in which the fields are sent. Those that format 2C has beyond the
+ * standard come last, and have no bits unless the cell or the UE is configured for them. */
 static layout layout_of(const ltea_cell *cell, const ltea_ue_config *ue, int format)
 {
     const int pilot_bits = format == LTEA_DCI_2C
                                ? bits_for(cell->pilot_table.size) - ltea_pilot_field_is_split(cell)
                                : 1;
+    const bool joint = format == LTEA_DCI_2C && cell->joint_mcs;
     const field all[] = {
         {IN_0 | IN_1A, "format", FLAG, 1},
         {IN_0 | IN_1A, MEMBER(distributed), 1},
@@ -71,15 +73,21 @@ static layout layout_of(const ltea_cell *cell, const ltea_ue_config *ue, int for
         {IN_ANY_2, MEMBER(harq_process), 3},
         {IN_2 | IN_2A, MEMBER(swap), 1},
         {IN_2B | IN_2C, MEMBER(precoding), pilot_bits},
-        {IN_ANY_2 | IN_4, MEMBER(mcs[0]), 5},
+        {IN_ANY_2 | IN_4, MEMBER(mcs[0]), joint ? 0 : 5},
         {IN_ANY_2 | IN_4, MEMBER(ndi[0]), 1},
         {IN_ANY_2, MEMBER(rv[0]), 2},
-        {IN_ANY_2 | IN_4, MEMBER(mcs[1]), 5},
+        {IN_ANY_2 | IN_4, MEMBER(mcs[1]), joint ? 0 : 5},
         {IN_ANY_2 | IN_4, MEMBER(ndi[1]), 1},
         {IN_ANY_2, MEMBER(rv[1]), 2},
         {IN_2, MEMBER(precoding), cell->crs_ports == 4 ? 6 : 3},
         {IN_2A, MEMBER(precoding), cell->crs_ports == 4 ? 2 : 0},
         {IN_4, MEMBER(precoding), format == LTEA_DCI_4 && ue->uplink_ports == 4 ? 6 : 3},
+        {IN_2C, MEMBER(layers), joint ? 0 : bits_for(min_int(ue->cycled_ports, LTEA_MAX_LAYERS))},
+        {IN_2C, MEMBER(joint_index), joint ? JOINT_INDEX_BITS : 0},
+        {IN_2C, MEMBER(tbs_source[0]), joint ? 2 : 0},
+        {IN_2C, MEMBER(tbs_source[1]), joint ? 2 : 0},
+        {IN_2C, MEMBER(data_mapping), bits_for(cell->layer_mappings.data_in_dci.count)},
+        {IN_2C, MEMBER(report_mapping), bits_for(cell->layer_mappings.report_in_dci.count)},
     };
     layout l = {0};
     for (int i = 0; i < LENGTH(all); i++) {

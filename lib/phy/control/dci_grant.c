@@ -1,6 +1,7 @@
 /* Between DCIs and grants: TS 36.213 7.1.7, and the precoding tables of TS 36.212 5.3.3.1.5. */
 #include "control/dci_grant.h"
 #include "control/allocation.h"
+#include "control/dci_2c.h"
 
 #include <ltea/mcs.h>
 
@@ -17,6 +18,9 @@ bool ltea_ue_config_check(const ltea_ue_config *ue, ltea_error *error)
 {
     if (ue->mode != LTEA_AUTO && (ue->mode < 1 || ue->mode > 4) && ue->mode != 8 && ue->mode != 9)
         return ltea_fail(error, "mode is %d; it must be 1, 2, 3, 4, 8 or 9", ue->mode);
+    if (ue->cycled_ports != 0 && ue->cycled_ports != 2 && ue->cycled_ports != 4 &&
+        ue->cycled_ports != 8)
+        return ltea_fail(error, "cycled_ports is %d; it must be 0, 2, 4 or 8", ue->cycled_ports);
     return ltea_check_range(error, "rnti", ue->rnti, 1, 0xFFFF) &&
            ltea_check_range(error, "soft_buffer_bits", ue->soft_buffer_bits, 0, INT32_MAX) &&
            ltea_check_range(error, "category", ue->category, 0, 8);
@@ -64,10 +68,9 @@ static bool recall_pmi(int ports, const ltea_pmi_report *report, ltea_grant *g, 
     return true;
 }
 
-/* Sets mode, layers, PMI and pilots, given the number of codewords. */
+/* Sets mode, layers, PMI and pilots, given the number of codewords, for any format but 2C. */
 static bool read_spatial(const ltea_cell *cell, const ltea_dci *dci, ltea_grant *g)
 {
-    ltea_pilot_row row;
     g->layers = g->codewords;
     g->pmi = g->pilot_index = LTEA_AUTO;
     g->latest_pmi = 0;
@@ -83,14 +86,6 @@ static bool read_spatial(const ltea_cell *cell, const ltea_dci *dci, ltea_grant 
         g->mode = 8;
         g->pilot_index = dci->precoding + (g->codewords == 2 ? 8 : 2 * dci->ndi[!g->first_block]);
         return ltea_pilot_field_is_split(cell);
-    case LTEA_DCI_2C:
-        g->mode = 9;
-        g->pilot_index =
-            dci->precoding + 8 * (g->codewords == 2 && ltea_pilot_field_is_split(cell));
-        if (!ltea_pilot_decode(&cell->pilot_table, g->pilot_index, &row, &(unsigned){0}, NULL))
-            return false;
-        g->layers = row.layers;
-        return true;
     default:
         g->mode = cell->crs_ports == 1 ? 1 : 2;
         return true;
@@ -132,8 +127,10 @@ static bool recall_sizes(ltea_dci_memory *memory, ltea_grant *g, ltea_error *err
     return true;
 }
 
-static bool enabled(const ltea_dci *dci, int block)
+static bool enabled(const ltea_cell *cell, const ltea_dci *dci, int block)
 {
+    if (dci->format == LTEA_DCI_2C && cell->joint_mcs)
+        return dci->tbs_source[block] != LTEA_TBS_DISABLED;
     return dci->format < LTEA_DCI_2 ? block == 0 : dci->mcs[block] != 0 || dci->rv[block] != 1;
 }
 
@@ -150,8 +147,8 @@ bool ltea_dci_to_grant(const ltea_cell *cell, const ltea_ue_config *ue, const lt
     g->cfi = cfi;
     g->qam256 = ue->qam256 && dci->format != LTEA_DCI_1A;
     g->harq_process = dci->harq_process % LTEA_HARQ_PROCESSES;
-    g->codewords = enabled(dci, 0) + enabled(dci, 1);
-    g->first_block = !enabled(dci, 0);
+    g->codewords = enabled(cell, dci, 0) + enabled(cell, dci, 1);
+    g->first_block = !enabled(cell, dci, 0);
     g->swap = g->codewords == 2 && dci->swap && dci->format <= LTEA_DCI_2A;
     for (int q = 0; q < g->codewords; q++) {
         const int block = ltea_grant_block(g, q);
@@ -159,7 +156,8 @@ bool ltea_dci_to_grant(const ltea_cell *cell, const ltea_ue_config *ue, const lt
         g->rv[q] = dci->rv[block];
         g->ndi[q] = dci->ndi[block];
     }
-    if (g->codewords == 0 || !read_spatial(cell, dci, g))
+    if (g->codewords == 0 || !(dci->format == LTEA_DCI_2C ? ltea_dci_2c_read(cell, ue, dci, g)
+                                                          : read_spatial(cell, dci, g)))
         return ltea_fail(error, "the DCI has no transport block, or a reserved precoding field");
     if (!ltea_allocation_read(cell, dci, g))
         return ltea_fail(error, "the DCI's allocation is empty or out of range");
@@ -223,8 +221,8 @@ static void write_blocks(const ltea_pdsch_plan *plan, ltea_dci *dci)
         dci->mcs[block] = ltea_mcs_for_size(g, q, plan->formats[q].tbs, plan->formats[q].q_m);
         dci->rv[block] = g->rv[q];
         dci->ndi[block] = harq ? g->ndi[q] : plan->tti / LTEA_HARQ_PROCESSES % 2;
-        if (dci->mcs[block] < 0 || !enabled(dci, block))
-            dci->mcs[block] = 28 - g->qam256 + plan->formats[q].q_m / 2;
+        if (dci->mcs[block] < 0 || !enabled(plan->cell, dci, block))
+            dci->mcs[block] = ltea_mcs_without_size(plan->formats[q].q_m, g->qam256);
     }
 }
 
@@ -235,10 +233,7 @@ static bool write_spatial(const ltea_pdsch_plan *plan, ltea_dci *dci)
     const ltea_ue_config ue = {.rnti = g->rnti, .mode = g->mode};
     if (dci->format == LTEA_DCI_2B && g->codewords == 1)
         dci->ndi[!g->first_block] = g->pilot_index / 2 % 2;
-    /* A pilot field can be too wide for that, and then it is the index itself. */
-    const int first =
-        dci->format == LTEA_DCI_2C && !ltea_pilot_field_is_split(plan->cell) ? g->pilot_index : 0;
-    for (dci->precoding = first; dci->precoding < first + FIELDS_OF_2; dci->precoding++) {
+    for (dci->precoding = 0; dci->precoding < FIELDS_OF_2; dci->precoding++) {
         ltea_grant read = *g;
         uint8_t bits[LTEA_MAX_DCI_BITS];
         if (read_spatial(plan->cell, dci, &read) && read.layers == g->layers &&
@@ -256,11 +251,14 @@ bool ltea_dci_from_grant(const ltea_cell *cell, const ltea_grant *grant, int tti
     ltea_pdsch_plan plan;
     if (!ltea_pdsch_plan_make(cell, grant, tti, &plan, error))
         return false;
-    if (grant->cycled_ports || grant->report_mapping != LTEA_AUTO ||
-        (grant->subbands && !grant->latest_pmi))
+    if (grant->mode != 9 && (grant->cycled_ports || grant->report_mapping != LTEA_AUTO ||
+                             !ltea_dci_implies_split(&plan)))
         return ltea_fail(error,
-                         "no DCI can signal cycled_ports or report_mapping, or list subband_pmi; "
-                         "for that, set latest_pmi");
+                         "no DCI can signal cycled_ports, report_mapping or a further table's "
+                         "data_mapping in mode %d; they need mode 9",
+                         grant->mode);
+    if (grant->subbands && !grant->latest_pmi)
+        return ltea_fail(error, "no DCI can list subband_pmi; set latest_pmi");
     const bool fits_1a = ltea_grant_uses_crs(grant) && grant->layers == 1 &&
                          plan.grant.pmi == LTEA_AUTO && !grant->qam256 &&
                          (grant->mode <= 2 || !grant->first_block);
@@ -275,6 +273,8 @@ bool ltea_dci_from_grant(const ltea_cell *cell, const ltea_grant *grant, int tti
             write_blocks(&plan, dci);
         if (!ltea_allocation_write(cell, grant, dci))
             continue;
+        if (dci->format == LTEA_DCI_2C)
+            return ltea_dci_2c_write(&plan, dci, error);
         return write_spatial(&plan, dci) ||
                ltea_fail(error, "no DCI of mode %d can signal these layers, codewords and pilots",
                          grant->mode);

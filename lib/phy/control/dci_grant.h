@@ -5,3 +5,9 @@
 /* The MCS under which codeword `q` of this grant has `tbs` bits, with `q_m` bits per symbol unless
  * that is 0. Returns -1 if there is none. */
 int ltea_mcs_for_size(const ltea_grant *grant, int q, int tbs, int q_m);
+
+/* The MCS that names `q_m` bits per symbol and no size, TS 36.213 tables 7.1.7.1-1 and -1A. */
+static inline int ltea_mcs_without_size(int q_m, bool qam256)
+{
+    return 28 - qam256 + q_m / 2;
+}

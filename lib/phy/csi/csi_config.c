@@ -4,6 +4,7 @@
 #include "base/base.h"
 #include "csi/csi_modes.h"
 #include "grid/port_pilots.h"
+#include "scheme/layer_map.h"
 #include "uplink/pucch_channel.h"
 
 ltea_csi_config ltea_csi_config_default(void)
@@ -33,7 +34,7 @@ bool ltea_csi_config_check_fields(const ltea_csi_config *config, ltea_error *err
     if (!ltea_check_range(error, "max_rank", config->max_rank, 1, LTEA_MAX_LAYERS) ||
         !ltea_check_range(error, "criterion", config->criterion, 0, LTEA_RANK_BY_INFORMATION) ||
         !ltea_check_range(error, "scale", config->scale, 0, LTEA_CQI_LINEAR) ||
-        !ltea_check_range(error, "mapping", config->mapping, 0, LTEA_MAPPING_PER_LAYER) ||
+        !ltea_check_range(error, "mapping", config->mapping, 0, LTEA_MAPPING_LAST) ||
         !ltea_check_range(error, "rotation", config->rotation, 0, LTEA_MAX_LAYERS - 1) ||
         !ltea_check_range(error, "period", config->period, 1, 160) ||
         !ltea_check_range(error, "offset", config->offset, 0, config->period - 1) ||
@@ -61,6 +62,11 @@ bool ltea_csi_config_check(const ltea_cell *cell, const ltea_csi_config *config,
                          "csi_rs_subframe_config is %d, whose subframes all have SIB1 and so no "
                          "CSI-RS; take another offset, or measure the CRS",
                          cell->csi_rs_subframe_config);
+    const ltea_mapping_list *named = &cell->layer_mappings.report_in_dci;
+    if (named->count > 0 && ltea_mapping_index(named, config->mapping) < 0)
+        return ltea_fail(
+            error, "the report's mapping is %d; it must be one of those that the DCI can name",
+            config->mapping);
     const int rank_bits = bits_for(min_int(ports, config->max_rank));
     if (!config->subbands && !config->joint_rank && rank_bits > ltea_csi_part_bits(cell))
         return ltea_fail(error,

@@ -97,7 +97,7 @@ void ltea_csi_estimator_destroy(ltea_csi_estimator *estimator)
 
 bool ltea_csi_estimator_set_mapping(ltea_csi_estimator *estimator, int mapping, ltea_error *error)
 {
-    if (!ltea_check_range(error, "mapping", mapping, 0, LTEA_MAPPING_PER_LAYER))
+    if (!ltea_check_range(error, "mapping", mapping, 0, LTEA_MAPPING_LAST))
         return false;
     estimator->config.mapping = mapping;
     return true;

@@ -17,7 +17,7 @@ ltea_csi_config ltea_csi_config_for(int mode, int category);
  * difference reaches. */
 static inline bool ltea_csi_is_differential(const ltea_csi_config *config)
 {
-    return config->differential && !config->subbands && config->mapping != LTEA_MAPPING_PER_LAYER;
+    return config->differential && !config->subbands && config->mapping < LTEA_MAPPING_PER_LAYER;
 }
 
 /* The report bits that the cell's PUCCH carries in a subframe, even beside two ACK bits. */

@@ -3,6 +3,7 @@
 
 #include "base/base.h"
 #include "csi/csi_modes.h"
+#include "scheme/layer_map.h"
 
 enum { CQI_BITS = 4, DIFFERENCE_BITS = 3, SUBBAND_BITS = 2 };
 
@@ -43,21 +44,47 @@ static int top_rank(const ltea_csi_reporting *r)
     return min_int(r->ports, r->config.max_rank);
 }
 
-static ltea_layer_mapping mapping_of(const ltea_csi_reporting *r, int rank)
+/* Where DCIs name the mapping, the base station cannot know which of them the UE has heard. So each
+ * report has the index of its own, whole CQIs, and the length of the longest. */
+static const ltea_mapping_list *named(const ltea_csi_reporting *r)
 {
-    return ltea_layer_mapping_in(&r->mappings, r->config.mapping, rank, r->config.rotation);
+    return &r->mappings.report_in_dci;
+}
+
+static ltea_layer_mapping mapping_of(const ltea_csi_reporting *r, int index, int rank)
+{
+    const int number = named(r)->count ? named(r)->numbers[index] : r->config.mapping;
+    return ltea_layer_mapping_in(&r->mappings, number, rank, r->config.rotation);
+}
+
+/* The index of the mapping under which `report` was measured, or -1. */
+static int index_of(const ltea_csi_reporting *r, const ltea_csi_report *report)
+{
+    if (named(r)->count == 0)
+        return 0;
+    const int latest = max_int(ltea_mapping_index(named(r), r->config.mapping), 0);
+    for (int step = 0; step < named(r)->count; step++) {
+        const int index = (latest + step) % named(r)->count;
+        const ltea_layer_mapping mapping = mapping_of(r, index, report->rank);
+        if (report->mapping.codewords == 0 || ltea_layer_mappings_alike(&mapping, &report->mapping))
+            return index;
+    }
+    return -1;
 }
 
 /* LTE's modes without PMI report the first codeword alone. */
-static int cqi_count(const ltea_csi_reporting *r, int rank)
+static int cqi_count(const ltea_csi_reporting *r, int index, int rank)
 {
-    const bool first_alone = r->config.cycling && r->config.mapping == LTEA_MAPPING_LTE;
-    return first_alone ? 1 : mapping_of(r, rank).codewords;
+    const bool first_alone =
+        r->config.cycling && r->config.mapping == LTEA_MAPPING_LTE && !named(r)->count;
+    return first_alone ? 1 : mapping_of(r, index, rank).codewords;
 }
 
 static int cqi_bits(const ltea_csi_reporting *r, int codeword)
 {
-    return codeword > 0 && ltea_csi_is_differential(&r->config) ? DIFFERENCE_BITS : CQI_BITS;
+    return codeword > 0 && ltea_csi_is_differential(&r->config) && !named(r)->count
+               ? DIFFERENCE_BITS
+               : CQI_BITS;
 }
 
 static int pmi_bits(const ltea_csi_reporting *r, int rank)
@@ -77,12 +104,14 @@ int ltea_csi_report_bits(const ltea_csi_reporting *r, int rank)
     if (!joint && (rank < 1 || rank > top_rank(r)))
         return 0;
     for (int n = joint ? 1 : rank; n <= (joint ? top_rank(r) : rank); n++) {
-        int bits = pmi_bits(r, n);
-        for (int q = 0; q < cqi_count(r, n); q++)
-            bits += cqi_bits(r, q) + SUBBAND_BITS * r->subbands;
-        longest = max_int(longest, bits);
+        for (int index = 0; index < max_int(named(r)->count, 1); index++) {
+            int bits = pmi_bits(r, n);
+            for (int q = 0; q < cqi_count(r, index, n); q++)
+                bits += cqi_bits(r, q) + SUBBAND_BITS * r->subbands;
+            longest = max_int(longest, bits);
+        }
     }
-    return longest + (joint ? ltea_csi_rank_bits(r) : 0);
+    return longest + bits_for(named(r)->count) + (joint ? ltea_csi_rank_bits(r) : 0);
 }
 
 bool ltea_csi_pack(const ltea_csi_reporting *r, const ltea_csi_report *report, uint8_t *bits,
@@ -98,10 +127,14 @@ bool ltea_csi_pack(const ltea_csi_reporting *r, const ltea_csi_report *report, u
     if (!ltea_csi_reportable(r->ports, &r->config, rank, report->pmi))
         return ltea_fail(error, "pmi is %d, which no report of rank %d can name", report->pmi,
                          rank);
+    const int index = index_of(r, report);
+    if (index < 0)
+        return ltea_fail(error, "the report's mapping is none of the cell's report_in_dci");
     memset(bits, 0, ltea_csi_report_bits(r, rank));
     if (r->config.joint_rank)
         put_field(&bits, rank - 1, ltea_csi_rank_bits(r));
-    for (int q = 0; q < cqi_count(r, rank); q++) {
+    put_field(&bits, index, bits_for(named(r)->count));
+    for (int q = 0; q < cqi_count(r, index, rank); q++) {
         const int cqi = report->cqi[q];
         if (!ltea_check_range(error, "cqi", cqi, 0, LTEA_MAX_CQI))
             return false;
@@ -121,12 +154,16 @@ bool ltea_csi_unpack(const ltea_csi_reporting *r, int rank, const uint8_t *bits,
 {
     if (r->config.joint_rank)
         rank = take_field(&bits, ltea_csi_rank_bits(r)) + 1;
-    if (!ltea_check_range(error, "rank", rank, 1, top_rank(r)))
+    const int index = take_field(&bits, bits_for(named(r)->count));
+    if (!ltea_check_range(error, "rank", rank, 1, top_rank(r)) ||
+        !ltea_check_range(error, "the mapping's index", index, 0, max_int(named(r)->count - 1, 0)))
         return false;
-    *report = (ltea_csi_report){
-        .rank = rank, .pmi = LTEA_NO_PMI, .mapping = mapping_of(r, rank), .subbands = r->subbands};
+    *report = (ltea_csi_report){.rank = rank,
+                                .pmi = LTEA_NO_PMI,
+                                .mapping = mapping_of(r, index, rank),
+                                .subbands = r->subbands};
     for (int q = 0; q < report->mapping.codewords; q++) {
-        const bool sent = q < cqi_count(r, rank);
+        const bool sent = q < cqi_count(r, index, rank);
         int cqi = sent ? take_field(&bits, cqi_bits(r, q)) : report->cqi[0];
         if (sent && cqi_bits(r, q) == DIFFERENCE_BITS)
             cqi = clamp_int(report->cqi[0] - (cqi < 4 ? cqi : cqi - 8), 0, LTEA_MAX_CQI);

@@ -30,7 +30,7 @@ void ltea_csi_reporting_init(ltea_csi_reporting *reporting, const ltea_cell *cel
 
 bool ltea_csi_reporting_set_mapping(ltea_csi_reporting *reporting, int mapping, ltea_error *error)
 {
-    if (!ltea_check_range(error, "mapping", mapping, 0, LTEA_MAPPING_PER_LAYER))
+    if (!ltea_check_range(error, "mapping", mapping, 0, LTEA_MAPPING_LAST))
         return false;
     if (mapping != reporting->config.mapping)
         reporting->next_part = 0;

@@ -6,35 +6,60 @@
 #include "downlink/pdsch_mapping.h"
 #include "mimo/channel_checks.h"
 
-/* The largest codebook is that of eight ports and two layers. */
-typedef ltea_cf codebook[256 * 8 * 2];
+typedef struct {
+    int size;
+    ltea_cf matrices[LTEA_MAX_PMI * 8 * 2]; /* the largest is that of eight ports and two layers */
+} codebook;
 
-/* Scaled so that each port has a mean power of 1. */
-static void make_codebook(const ltea_grant *g, codebook matrices)
+ltea_codebook_subset ltea_subset_of(const ltea_csi_config *config)
+{
+    ltea_codebook_subset subset = {0};
+    for (int rank = 0; rank < LTEA_MAX_LAYERS; rank++) {
+        for (int pmi = 0; pmi < LTEA_MAX_PMI; pmi++)
+            subset.excluded[rank][pmi / 32] |= (uint32_t)config->excluded[rank][pmi] << pmi % 32;
+    }
+    return subset;
+}
+
+int ltea_cycled_pmis(const ltea_grant *g, int pmis[LTEA_MAX_PMI])
+{
+    const int size = ltea_codebook_size(g->cycled_ports, g->layers, NULL);
+    int count = 0;
+    for (int pmi = 0; pmi < size; pmi++) {
+        if (!(g->subset.excluded[g->layers - 1][pmi / 32] >> pmi % 32 & 1))
+            pmis[count++] = pmi;
+    }
+    return count;
+}
+
+/* The subset's precoders, scaled so that each port has a mean power of 1. */
+static void make_codebook(const ltea_grant *g, codebook *book)
 {
     const int entries = g->cycled_ports * g->layers;
-    for (int pmi = 0; pmi < ltea_codebook_size(g->cycled_ports, g->layers, NULL); pmi++) {
-        ltea_codebook_matrix(g->cycled_ports, g->layers, pmi, matrices + pmi * entries, NULL);
+    int pmis[LTEA_MAX_PMI] = {0};
+    book->size = max_int(ltea_cycled_pmis(g, pmis), 1);
+    for (int place = 0; place < book->size; place++) {
+        ltea_cf *matrix = book->matrices + place * entries;
+        ltea_codebook_matrix(g->cycled_ports, g->layers, pmis[place], matrix, NULL);
         for (int i = 0; i < entries; i++)
-            matrices[pmi * entries + i] *= sqrtf((float)g->cycled_ports);
+            matrix[i] *= sqrtf((float)g->cycled_ports);
     }
 }
 
-static const ltea_cf *precoder_of(const ltea_grant *g, const codebook matrices, int index)
+static const ltea_cf *precoder_of(const ltea_grant *g, const codebook *book, int index)
 {
-    return matrices +
-           ltea_cycled_pmi(g->cycled_ports, g->layers, index) * g->cycled_ports * g->layers;
+    return book->matrices + index / g->layers % book->size * g->cycled_ports * g->layers;
 }
 
 void ltea_cycled_map(const ltea_pdsch_plan *plan, const ltea_cf *const *layers, ltea_cf *ports)
 {
     const int size = ltea_grid_size(plan->cell);
-    codebook matrices = {0};
+    codebook book = {0};
     ltea_re res[MAX_ROW];
-    make_codebook(&plan->grant, matrices);
+    make_codebook(&plan->grant, &book);
     for (int l = plan->first_symbol, index = 0; l < ltea_symbols(plan->cell); l++) {
         for (int i = 0, count = ltea_pdsch_res(plan, l, res); i < count; i++, index++) {
-            const ltea_cf *entry = precoder_of(&plan->grant, matrices, index);
+            const ltea_cf *entry = precoder_of(&plan->grant, &book, index);
             for (int port = 0; port < plan->grant.cycled_ports; port++) {
                 for (int layer = 0; layer < plan->grant.layers; layer++)
                     ports[port * size + res[i]] += *entry++ * layers[layer][index];
@@ -72,20 +97,20 @@ bool ltea_cycled_detect(const ltea_pdsch_plan *plan, int antennas, const ltea_cf
 {
     if (!ltea_check_estimate(plan->cell, antennas, info, error))
         return false;
-    codebook matrices = {0};
+    codebook book = {0};
     ltea_re res[MAX_ROW];
     ltea_re_batch b = {0};
-    make_codebook(&plan->grant, matrices);
-    for (int i = 0; cancelled && i < LENGTH(matrices); i++)
-        matrices[i] = cancelled >> i % plan->grant.layers & 1 ? 0 : matrices[i];
+    make_codebook(&plan->grant, &book);
+    for (int i = 0; cancelled && i < LENGTH(book.matrices); i++)
+        book.matrices[i] = cancelled >> i % plan->grant.layers & 1 ? 0 : book.matrices[i];
     for (int l = plan->first_symbol; l < ltea_symbols(plan->cell); l++) {
         const ltea_re *end = res + ltea_pdsch_res(plan, l, res);
         for (b.res = res; b.res < end; b.res += b.count, b.first += b.count) {
             b.count = min_int(STRIP, (int)(end - b.res));
             memset(b.channel, 0, sizeof *b.channel * plan->grant.layers * antennas * b.count);
             for (int i = 0; i < b.count; i++)
-                precode_channel(plan, precoder_of(&plan->grant, matrices, b.first + i), antennas,
-                                info, estimate, i, &b);
+                precode_channel(plan, precoder_of(&plan->grant, &book, b.first + i), antennas, info,
+                                estimate, i, &b);
             ltea_detect_batch(plan, &b, antennas, info->interferers, grids,
                               info->noise_power + info->error_power, symbols, sinr);
         }

@@ -5,6 +5,7 @@
 
 #include "base/base.h"
 #include "downlink/crs_pdsch.h"
+#include "downlink/cycling.h"
 
 ltea_grant ltea_grant_default(const ltea_cell *cell)
 {
@@ -28,8 +29,12 @@ ltea_grant ltea_grant_default(const ltea_cell *cell)
 
 void ltea_grant_follow_cell(const ltea_cell *cell, ltea_grant *grant)
 {
+    const ltea_layer_mappings *own = &cell->layer_mappings;
+    const int table = max_int(grant->data_mapping, LTEA_AUTO) - LTEA_MAPPING_OWN;
     for (int i = 0; i < LTEA_MAX_LAYERS; i++) {
-        const ltea_layer_mapping *mapping = &cell->layer_mappings.data[i];
+        const ltea_layer_mapping *mapping = &own->data[i];
+        if (table >= 0 && table < LTEA_MAPPING_TABLES && own->tables[table][i].codewords)
+            mapping = &own->tables[table][i];
         grant->first_layers[i] = mapping->codewords == 2 ? mapping->layers_of[0] : 0;
     }
 }
@@ -136,7 +141,9 @@ bool ltea_grant_check_fields(const ltea_grant *grant, ltea_error *error)
         !ltea_check_range(error, "first_block", grant->first_block, 0,
                           LTEA_MAX_CODEWORDS - grant->codewords) ||
         !ltea_check_range(error, "report_mapping", grant->report_mapping, LTEA_AUTO,
-                          LTEA_MAPPING_PER_LAYER) ||
+                          LTEA_MAPPING_LAST) ||
+        !ltea_check_range(error, "data_mapping", grant->data_mapping, LTEA_AUTO,
+                          LTEA_MAPPING_LAST) ||
         !ltea_check_range(error, "pmi", grant->pmi, LTEA_AUTO, 255) ||
         !ltea_check_range(error, "shared_layers", grant->shared_layers, 0, LTEA_MAX_LAYERS))
         return false;
@@ -148,6 +155,9 @@ bool ltea_grant_check_fields(const ltea_grant *grant, ltea_error *error)
     if (ports != 0 && ((ports != 2 && ports != 4 && ports != 8) || ports < grant->layers))
         return ltea_fail(
             error, "cycled_ports is %d; it must be 0, or 2, 4 or 8 and at least the layers", ports);
+    if (ports != 0 && ltea_cycled_pmis(grant, (int[LTEA_MAX_PMI]){0}) == 0)
+        return ltea_fail(error, "subset has no precoder of %d layers on %d ports to cycle through",
+                         grant->layers, ports);
     if (ltea_grant_prb_count(grant) == 0)
         return ltea_fail(error, "prbs is empty; a grant needs at least one PRB");
     return true;
@@ -181,6 +191,20 @@ void ltea_grant_avoid_broadcast(const ltea_cell *cell, int tti, ltea_grant *gran
         for (int i = 0; meets_broadcast(cell, tti, prb) && i < size; i++)
             grant->prbs[prb / size * size + i] = false;
     }
+}
+
+static bool check_table(const ltea_pdsch_plan *plan, ltea_error *error)
+{
+    const ltea_layer_mappings *own = &plan->cell->layer_mappings;
+    const ltea_grant *grant = &plan->grant;
+    if (grant->data_mapping <= LTEA_MAPPING_LTE)
+        return true;
+    const int codewords =
+        ltea_layer_mapping_in(own, grant->data_mapping, grant->layers, 0).codewords;
+    return ltea_layer_mappings_check_pair(own, grant->data_mapping, LTEA_AUTO, error) &&
+           (codewords == grant->codewords ||
+            ltea_fail(error, "codewords is %d, but data_mapping %d has %d for %d layers",
+                      grant->codewords, grant->data_mapping, codewords, grant->layers));
 }
 
 static bool find_pilots(ltea_pdsch_plan *plan, ltea_error *error)
@@ -278,7 +302,8 @@ bool ltea_pdsch_plan_make(const ltea_cell *cell, const ltea_grant *grant, int tt
     ltea_grant_follow_cell(cell, &plan->grant);
     mapping_of(&plan->grant, &plan->mapping, NULL);
     plan->first_symbol = ltea_control_symbols(cell, grant->cfi);
-    if (!(on_crs ? ltea_crs_plan(plan, error) : find_pilots(plan, error)))
+    if (!check_table(plan, error) ||
+        !(on_crs ? ltea_crs_plan(plan, error) : find_pilots(plan, error)))
         return false;
     find_data_res(plan);
     for (int q = 0; q < grant->codewords; q++) {

@@ -121,6 +121,7 @@ static bool take_blocks(ltea_enb_dl *e, int64_t tti, ltea_assignment *a)
 /* Gives the assignments their transport blocks and their DM-RS ports. */
 static void complete(ltea_enb_dl *e, ltea_enb_dl_subframe *s)
 {
+    const ltea_mapping_list *named = &e->end.cell.layer_mappings.report_in_dci;
     ltea_grant grants[LTEA_MAX_GRANTS];
     bool open = false;
     int count = 0;
@@ -130,6 +131,8 @@ static void complete(ltea_enb_dl *e, ltea_enb_dl_subframe *s)
         if (!given && !take_blocks(e, s->tti, &a))
             continue;
         open |= !ltea_grant_uses_crs(&a.grant) && (!given || a.grant.pilot_index == LTEA_AUTO);
+        if (named->count > 0 && a.grant.mode == 9 && a.grant.report_mapping == LTEA_AUTO)
+            a.grant.report_mapping = named->numbers[0];
         grants[count] = a.grant;
         s->assignments[count++] = a;
     }
@@ -199,11 +202,15 @@ static bool queue_grant(ltea_enb_dl *e, ltea_grant g)
     }
     ltea_dci dci;
     return ltea_dci_from_grant(&e->end.cell, &g, e->tti, &dci, e->error) &&
-           queue_dci(e, &(ltea_ue_config){.rnti = g.rnti, .mode = g.mode, .qam256 = g.qam256},
+           queue_dci(e,
+                     &(ltea_ue_config){.rnti = g.rnti,
+                                       .mode = g.mode,
+                                       .qam256 = g.qam256,
+                                       .cycled_ports = g.cycled_ports},
                      &dci);
 }
 
-static void add_control(ltea_enb_dl *e, const ltea_enb_dl_subframe *s, ltea_cf *grids)
+static void add_control(ltea_enb_dl *e, ltea_enb_dl_subframe *s, ltea_cf *grids)
 {
     int cfi = or_default(s->cfi, s->count > 0 ? s->assignments[0].grant.cfi : e->cfi);
     for (int i = 0; !s->cfi && i < s->count; i++)
@@ -215,17 +222,21 @@ static void add_control(ltea_enb_dl *e, const ltea_enb_dl_subframe *s, ltea_cf *
         note(e, ltea_phich_generate(e->control, e->tti, &s->phich[i], grids, e->error));
 
     e->dci_count = 0;
-    for (int i = 0; e->end.channels & LTEA_CHANNEL_GRANTS && i < s->count; i++)
+    int assignment_of[LTEA_MAX_GRANTS] = {0};
+    for (int i = 0; e->end.channels & LTEA_CHANNEL_GRANTS && i < s->count; i++) {
+        assignment_of[e->dci_count] = i;
         note(e, queue_grant(e, s->assignments[i].grant));
+    }
+    const int granted = e->dci_count;
     for (int i = 0; i < s->dci_count; i++)
         note(e, queue_dci(e, &s->ues[i], &s->dcis[i]));
     ltea_error cause;
-    for (int count = e->dci_count;
-         count > 0 &&
-         !ltea_pdcch_generate(e->control, e->tti, cfi, e->ues, e->dcis, count, grids, &cause);
-         count--)
+    while (e->dci_count > 0 && !ltea_pdcch_generate(e->control, e->tti, cfi, e->ues, e->dcis,
+                                                    e->dci_count, grids, &cause))
         note(e, ltea_fail(e->error, "the DCI of RNTI %d is not sent: %.200s",
-                          e->dcis[count - 1].rnti, cause.message));
+                          e->dcis[--e->dci_count].rnti, cause.message));
+    for (int i = 0; i < min_int(granted, e->dci_count); i++)
+        s->first_cces[assignment_of[i]] = e->dcis[i].first_cce;
 }
 
 bool ltea_enb_dl_transmit(ltea_enb_dl *e, ltea_enb_dl_subframe *s, ltea_error *error)
@@ -235,6 +246,8 @@ bool ltea_enb_dl_transmit(ltea_enb_dl *e, ltea_enb_dl_subframe *s, ltea_error *e
     e->tti = ltea_wrap_tti(s->tti);
     e->error = error;
     e->whole = true;
+    for (int i = 0; i < LTEA_MAX_GRANTS; i++)
+        s->first_cces[i] = LTEA_AUTO;
     if (!note(e, ltea_check_range(error, "the number of grants", s->count, 0, LTEA_MAX_GRANTS)))
         s->count = 0;
 

@@ -4,6 +4,7 @@
 
 #include <ltea/dci.h>
 
+#include "control/dci_2c.h"
 #include "control/dci_grant.h"
 #include "link/front_end.h"
 
@@ -155,8 +156,31 @@ static bool reaches_second(const ltea_cell *cell, int64_t tti, const ltea_grant 
                            dci.format != LTEA_DCI_1A);
 }
 
-bool ltea_harq_tx_state_sizes(const process *p, ltea_grant *g)
+/* Under one MCS, a block that has had a NACK goes without its size, which the UE knows. */
+static bool state_sizes_jointly(const process *p, ltea_grant *g)
 {
+    enum { MCS_COUNT = 29 };
+    ltea_grant tried = *g;
+    for (int step = 0; step < MCS_COUNT; step++) { /* the grant's own first */
+        bool all = true;
+        tried.mcs[0] = tried.mcs[1] = (g->mcs[0] + step) % MCS_COUNT;
+        for (int q = 0; q < LTEA_MAX_CODEWORDS; q++) {
+            const block *b = &p->blocks[ltea_grant_block(g, q)];
+            all = all && (b->transmissions == 0 || b->nacks > 0 ||
+                          ltea_grant_tbs(&tried, q, NULL) == 8 * b->size);
+        }
+        if (all) {
+            *g = tried;
+            return true;
+        }
+    }
+    return false;
+}
+
+bool ltea_harq_tx_state_sizes(const ltea_harq_tx *h, const process *p, ltea_grant *g)
+{
+    if (g->codewords == 2 && ltea_has_joint_mcs(&h->cell, g->mode))
+        return state_sizes_jointly(p, g);
     bool all = true;
     for (int q = 0; q < g->codewords; q++) {
         const block *b = &p->blocks[ltea_grant_block(g, q)];
@@ -174,7 +198,8 @@ static void restore(const ltea_grant *first, ltea_assignment *a)
 {
     const ltea_grant now = a->grant;
     const bool same_layers = first->layers == now.layers && first->codewords == now.codewords &&
-                             first->cycled_ports == now.cycled_ports;
+                             first->cycled_ports == now.cycled_ports &&
+                             first->data_mapping == now.data_mapping;
     bool possible = first->mode == now.mode && first->distributed == now.distributed &&
                     (same_layers || !now.multi_user);
     for (int prb = 0; prb < LTEA_MAX_PRB; prb++)
@@ -190,18 +215,20 @@ static void restore(const ltea_grant *first, ltea_assignment *a)
         a->grant.report_mapping = now.report_mapping;
         a->grant.pilot_index = first->multi_user ? LTEA_AUTO : first->pilot_index;
         a->grant.multi_user = false;
+        a->grant.shared_layers = a->grant.beam = 0;
+        memset(a->grant.prb_layers, 0, sizeof a->grant.prb_layers);
         a->grant.latest_pmi = first->subbands ? first->latest_pmi : 0; /* it may be stale */
     }
 }
 
 /* Fits an assignment to a process. Returns false if the UE may then be unable to read it. */
-static bool fit(const process *p, bool with_second, ltea_assignment *a)
+static bool fit(const ltea_harq_tx *h, const process *p, bool with_second, ltea_assignment *a)
 {
     const bool unknown = p->unheard && (is_open(p, 0) || (with_second && is_open(p, 1)));
     if (unknown)
         restore(&p->first, a);
     a->grant.first_block = with_second && needs_second(p, a->grant.codewords);
-    return !unknown || ltea_harq_tx_state_sizes(p, &a->grant);
+    return !unknown || ltea_harq_tx_state_sizes(h, p, &a->grant);
 }
 
 int ltea_harq_tx_pdsch(ltea_harq_tx *h, int64_t tti, ltea_assignment *assignment, ltea_error *error)
@@ -218,7 +245,7 @@ int ltea_harq_tx_pdsch(ltea_harq_tx *h, int64_t tti, ltea_assignment *assignment
         p = ltea_harq_tx_choose(h, tti, passed, with_second);
         if (!p)
             return 0;
-        if (fit(p, with_second, assignment) || p->passed_over++ >= PATIENCE)
+        if (fit(h, p, with_second, assignment) || p->passed_over++ >= PATIENCE)
             break;
     }
     return ltea_harq_tx_send(h, p, tti, assignment, error);

@@ -47,7 +47,8 @@ ltea_tx_process *ltea_harq_tx_choose(ltea_harq_tx *harq, int64_t tti, unsigned p
 
 /* Gives each block that `grant` repeats an MCS that stands for its size, so that the DCI can state
  * it. Returns whether each has one. */
-bool ltea_harq_tx_state_sizes(const ltea_tx_process *process, ltea_grant *grant);
+bool ltea_harq_tx_state_sizes(const ltea_harq_tx *harq, const ltea_tx_process *process,
+                              ltea_grant *grant);
 
 /* The last step of ltea_harq_tx_pdsch, which leaves the grant's shape as it is. */
 int ltea_harq_tx_send(ltea_harq_tx *harq, ltea_tx_process *process, int64_t tti,

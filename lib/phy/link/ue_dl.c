@@ -159,12 +159,6 @@ static int add_readings(ltea_ue_dl *u, const ltea_rnti_state *who, const ltea_dc
             r->memory.report = (ltea_pmi_report){.rank = LTEA_AUTO, .pmi = {way}};
         if (!ltea_dci_to_grant(cell, &config, dci, u->tti, u->cfi, &r->memory, &r->grant, NULL))
             continue;
-        if (who->cycled_ports && dci->format == LTEA_DCI_2C) {
-            r->grant.cycled_ports = who->cycled_ports;
-            r->grant.pilot_index = LTEA_AUTO;
-            if (!ltea_pdsch_plan_make(cell, &r->grant, u->tti, &(ltea_pdsch_plan){0}, NULL))
-                continue;
-        }
         count++;
         if (ltea_grant_uses_crs(&r->grant))
             r->grant.power_db = who->power_db;

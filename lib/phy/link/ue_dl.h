@@ -9,7 +9,6 @@ typedef struct {
     float power_db;        /* of its grants on CRS, as in ltea_grant */
     /* Its mode and its category may change under an open block, which must then still combine. */
     bool reconfigurable;
-    int cycled_ports; /* of its grants by DCI 2C, whose pilot field then gives only the layers */
     ltea_dci_memory memory;
     int last_mode; /* of the last grant that decoded */
     ltea_harq_rx *harq;

@@ -3,6 +3,8 @@
 #include <ltea/frame.h>
 
 #include "base/base.h"
+#include "downlink/cycling.h"
+#include "scheme/layer_map.h"
 
 /* Reports and CSI-RS have one period. The uplink keeps its first two subframes for SRS and PRACH,
  * so an RI takes the third or the fourth, and the report follows it. */
@@ -64,6 +66,29 @@ ltea_dl_config ltea_dl_config_for(const ltea_cell *cell, int rnti, int mode, int
     return config;
 }
 
+static bool check_mappings(const ltea_cell *cell, const ltea_dl_config *c, ltea_error *error)
+{
+    const ltea_layer_mappings *own = &cell->layer_mappings;
+    const ltea_mapping_list *named = &own->data_in_dci;
+    const int report = c->csi.config.mapping;
+    if (c->data_mapping == LTEA_AUTO) {
+        for (int i = 0; i < named->count; i++) {
+            if (ltea_layer_mappings_check_pair(own, named->numbers[i], report, error))
+                return true;
+        }
+        return named->count == 0 &&
+               ltea_fail(error,
+                         "data_mapping is left open, which needs mappings for the DCI to name");
+    }
+    if (!ltea_layer_mappings_check_pair(own, c->data_mapping, report, error))
+        return false;
+    if (named->count > 0 ? ltea_mapping_index(named, c->data_mapping) < 0
+                         : c->data_mapping >= LTEA_MAPPING_OWN)
+        return ltea_fail(error, "data_mapping is %d; it must be one of those that the DCI can name",
+                         c->data_mapping);
+    return true;
+}
+
 bool ltea_dl_config_check(const ltea_cell *cell, const ltea_dl_config *c, ltea_error *error)
 {
     const int mode = c->ue.mode;
@@ -81,29 +106,36 @@ bool ltea_dl_config_check(const ltea_cell *cell, const ltea_dl_config *c, ltea_e
     if (c->csi.ports == 0)
         return true;
     const ltea_csi_config *csi = &c->csi.config;
-    if (csi->use_crs != (mode <= 4) || (mode != 9 && csi->cycling != (mode <= 3)) ||
+    if ((mode != 9 && (!csi->use_crs || csi->cycling != (mode <= 3))) ||
         c->csi.ports != ltea_csi_ports(cell, csi))
         return ltea_fail(error, "the CSI reports are not those of mode %d in this cell", mode);
-    return ltea_csi_config_check(cell, csi, error);
+    return ltea_csi_config_check(cell, csi, error) && (mode != 9 || check_mappings(cell, c, error));
 }
 
-int ltea_dl_cycled_ports(const ltea_dl_config *config)
+ltea_ue_config ltea_dl_ue_config(const ltea_dl_config *config)
 {
-    const bool cycles = config->ue.mode == 9 && config->csi.config.cycling;
-    return cycles && config->csi.ports > 1 ? config->csi.ports : 0;
+    ltea_ue_config ue = config->ue;
+    const bool cycles = ue.mode == 9 && config->csi.config.cycling && config->csi.ports > 1;
+    ue.cycled_ports = cycles ? config->csi.ports : 0;
+    ue.subset = cycles ? ltea_subset_of(&config->csi.config) : (ltea_codebook_subset){0};
+    return ue;
 }
 
 bool ltea_dl_can_signal(const ltea_cell *cell, const ltea_dl_config *config, int layers,
                         ltea_error *error)
 {
-    const int mapping = config->data_mapping;
+    const ltea_mapping_list *named = &cell->layer_mappings.data_in_dci;
+    const bool any = config->data_mapping == LTEA_AUTO;
     ltea_grant grant = ltea_grant_default(cell);
     grant.layers = layers;
-    grant.codewords = ltea_layer_mapping_in(&cell->layer_mappings, mapping, layers, 0).codewords;
-    if (!ltea_grant_check(cell, &grant, error))
-        return false;
-    grant.cycled_ports = ltea_dl_cycled_ports(config);
-    return !grant.cycled_ports || ltea_grant_check(cell, &grant, error);
+    grant.cycled_ports = ltea_dl_ue_config(config).cycled_ports;
+    for (int i = 0; i < (any ? named->count : 1); i++) {
+        const int number = any ? named->numbers[i] : config->data_mapping;
+        grant.codewords = ltea_layer_mapping_in(&cell->layer_mappings, number, layers, 0).codewords;
+        if (ltea_grant_check(cell, &grant, error))
+            return true;
+    }
+    return false;
 }
 
 float ltea_dl_crs_data_power_db(const ltea_cell *cell, const ltea_dl_config *config)

@@ -25,6 +25,8 @@ typedef struct {
     /* The number of the data's mapping, or LTEA_AUTO for whichever of the cell's data_in_dci
      * carries the most in each grant. A UE needs no telling, since each DCI shows it. */
     int data_mapping;
+    /* Its DCIs take two CCEs or more, because it sends its ACK on the resources of two (SORTD). */
+    bool two_cces;
 } ltea_dl_config;
 
 /* Sets the downlink's fields of a `cell` that has its n_prb and its harq_delay: CRS ports, P_B,
@@ -41,11 +43,8 @@ ltea_dl_config ltea_dl_config_for(const ltea_cell *cell, int rnti, int mode, int
 /* Checks that a UE of `cell` can be so configured. */
 bool ltea_dl_config_check(const ltea_cell *cell, const ltea_dl_config *config, ltea_error *error);
 
-/* The cycled_ports of the UE's grants by DCI 2C. Such a DCI has the pilot index that a grant of its
- * layers would have without cycling, and the DM-RS are those of a lone UE with a layer on each
- * port.
- */
-int ltea_dl_cycled_ports(const ltea_dl_config *config);
+/* config->ue, with the cycling and the subset that follow from its reports. */
+ltea_ue_config ltea_dl_ue_config(const ltea_dl_config *config);
 
 /* Whether the cell's pilot table has what a grant of so many `layers` needs in mode 9. */
 bool ltea_dl_can_signal(const ltea_cell *cell, const ltea_dl_config *config, int layers,

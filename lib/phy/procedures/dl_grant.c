@@ -248,7 +248,8 @@ static bool repeats_second_alone(const fitting *f)
 static bool adapt_repeat(const fitting *f, int count)
 {
     f->grant->first_block = repeats_second_alone(f);
-    return adapt(f, count) > 0 && ltea_harq_tx_state_sizes(f->claim->process, f->grant);
+    return adapt(f, count) > 0 &&
+           ltea_harq_tx_state_sizes(f->claim->harq, f->claim->process, f->grant);
 }
 
 /* The last resort for a block of unknown size: the layers and the PRB count that it first had. */
@@ -265,11 +266,11 @@ static bool repeat_first_shape(const fitting *f)
     f->grant->layers = first->layers;
     f->grant->codewords = first->codewords;
     f->grant->pmi = first->pmi;
-    f->grant->cycled_ports = f->claim->by_1a ? 0 : ltea_dl_cycled_ports(&f->claim->ue->config);
+    f->grant->cycled_ports = f->claim->by_1a ? 0 : f->claim->ue->config.ue.cycled_ports;
     f->grant->first_block = repeats_second_alone(f);
     memcpy(f->grant->mcs, first->mcs, sizeof first->mcs);
     take_prbs(f, count);
-    return ltea_harq_tx_state_sizes(f->claim->process, f->grant);
+    return ltea_harq_tx_state_sizes(f->claim->harq, f->claim->process, f->grant);
 }
 
 /* A repeat follows the latest report, on as many PRBs as its first transmission had, where its old
@@ -316,6 +317,7 @@ bool ltea_dl_fit_grant(const ltea_dl_scheduler *s, const bool *taken, int cfi, l
     f.rules.data_mapping = config->data_mapping;
     f.blank.rnti = config->ue.rnti;
     f.blank.cfi = cfi;
+    f.blank.subset = config->ue.subset;
     f.blank.mode = claim->by_1a ? min_int(s->cell.crs_ports, 2) : config->ue.mode;
     f.blank.fallback_from = claim->by_1a ? config->ue.mode : 0;
     f.blank.soft_buffer_bits = ltea_ue_soft_buffer_bits(&config->ue, config->ue.mode);

@@ -86,6 +86,7 @@ bool ltea_dl_receiver_configure(ltea_dl_receiver *r, const ltea_dl_config *confi
     if (!config || config->ue.rnti != r->config.ue.rnti)
         ltea_dl_receiver_reset_harq(r);
     r->config = config ? *config : (ltea_dl_config){0};
+    r->config.ue = ltea_dl_ue_config(&r->config);
     return true;
 }
 
@@ -168,7 +169,6 @@ bool ltea_dl_receiver_receive(ltea_dl_receiver *r, const ltea_ue_dl_subframe *s,
         user->config = bank == own ? r->config.ue : (ltea_ue_config){0};
         user->power_db = ltea_dl_crs_data_power_db(&r->cell, &r->config);
         user->reconfigurable = true;
-        user->cycled_ports = ltea_dl_cycled_ports(&r->config);
     }
     const ltea_ue_dl_subframe subframe = {s->tti, .samples = s->samples, .grids = s->grids};
     ltea_ue_dl_receive(r->ue_dl, &subframe, r->results, NULL);

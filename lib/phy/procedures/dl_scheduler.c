@@ -128,6 +128,7 @@ bool ltea_dl_scheduler_set_ue(ltea_dl_scheduler *s, const ltea_dl_config *config
         memcmp(csi->excluded, before->excluded, sizeof csi->excluded) != 0)
         ue->link.report.rank = 0; /* no grant can follow it any more */
     ue->config = *config;
+    ue->config.ue = ltea_dl_ue_config(config);
     ue->fewest_layers = 1;
     while (config->ue.mode == 9 && ue->fewest_layers < LTEA_MAX_LAYERS &&
            !ltea_dl_can_signal(&s->cell, config, ue->fewest_layers, NULL))

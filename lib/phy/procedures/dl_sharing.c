@@ -156,12 +156,7 @@ static ltea_assignment commit(ltea_dl_scheduler *s, const ltea_dl_claim *claim, 
     }
     ltea_harq_tx_send(claim->harq, claim->process, s->tti, &a, NULL);
     const ltea_dci reserved = *dci;
-    ltea_grant signalled = a.grant;
-    if (signalled.cycled_ports) { /* see ltea_dl_cycled_ports */
-        signalled.cycled_ports = 0;
-        signalled.pilot_index = LTEA_AUTO;
-    }
-    ltea_dci_from_grant(&s->cell, &signalled, s->pdcch.tti, dci, NULL);
+    ltea_dci_from_grant(&s->cell, &a.grant, s->pdcch.tti, dci, NULL);
     dci->aggregation = reserved.aggregation;
     dci->first_cce = reserved.first_cce;
     dci->tpc = tpc_field(claim->demand.tpc_db);
