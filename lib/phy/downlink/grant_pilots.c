@@ -4,6 +4,8 @@
 #include "base/base.h"
 #include "scheme/pilot_allocator.h"
 
+_Static_assert((int)LTEA_MAX_GRANTS <= (int)LTEA_MAX_PILOT_USERS, "all grants may be linked");
+
 bool ltea_grants_overlap(const ltea_grant *a, const ltea_grant *b)
 {
     for (int prb = 0; prb < LTEA_MAX_PRB; prb++) {
@@ -99,20 +101,67 @@ static void remember_use(const ltea_cell *cell, const ltea_grant *g, ltea_pilot_
     }
 }
 
+/* Each PRB's power goes in equal parts to the layers that are there. */
+static void share_power(ltea_grant *const *members, ltea_pilot_demand *demand)
+{
+    int users[LTEA_MAX_PRB] = {0};
+    int layers[LTEA_MAX_PRB] = {0};
+    for (int i = 0; i < demand->users; i++) {
+        for (int prb = 0; prb < LTEA_MAX_PRB; prb++) {
+            users[prb] += members[i]->prbs[prb];
+            layers[prb] += members[i]->prbs[prb] * demand->requests[i].layers;
+            demand->most_users = max_int(demand->most_users, users[prb]);
+            demand->layers = max_int(demand->layers, layers[prb]);
+        }
+    }
+    for (int i = 0; i < demand->users; i++) {
+        ltea_grant *g = members[i];
+        int fewest = LTEA_MAX_LAYERS;
+        g->shared_layers = 0;
+        for (int prb = 0; prb < LTEA_MAX_PRB; prb++) {
+            g->prb_layers[prb] = (uint8_t)(g->prbs[prb] * min_int(layers[prb], LTEA_MAX_LAYERS));
+            g->shared_layers = max_int(g->shared_layers, g->prb_layers[prb]);
+            fewest = g->prbs[prb] ? min_int(fewest, layers[prb]) : fewest;
+        }
+        if (fewest == g->shared_layers)
+            memset(g->prb_layers, 0, sizeof g->prb_layers);
+    }
+}
+
+/* From the lowest PRB up, each UE takes the first run of beams that none which it meets has. */
+static void number_beams(ltea_grant *const *members, const ltea_pilot_demand *demand)
+{
+    unsigned held[LTEA_MAX_GRANTS] = {0};
+    for (int at = 0; at < LTEA_MAX_PRB * demand->users; at++) {
+        const int i = at % demand->users;
+        if (held[i] || !members[i]->prbs[at / demand->users])
+            continue;
+        unsigned taken = 0;
+        for (int other = 0; other < demand->users; other++)
+            taken |= demand->meets[i] >> other & 1 ? held[other] : 0;
+        int first = 0;
+        for (held[i] = (1U << demand->requests[i].layers) - 1;
+             held[i] & taken && first < LTEA_MAX_LAYERS; held[i] <<= 1)
+            first++;
+        members[i]->beam = first % LTEA_MAX_LAYERS + 1;
+    }
+}
+
 static bool allocate_together(const ltea_cell *cell, ltea_grant *const *members, int users,
                               const ltea_pilot_rules *rules, const ltea_pilot_memory *memory,
                               ltea_error *error)
 {
     ltea_pilot_request requests[LTEA_MAX_GRANTS];
+    ltea_pilot_demand demand = {.requests = requests, .users = users};
     const ltea_pilot_use *use = NULL;
     int given = 0;
-    int layers = 0;
     for (int i = 0; i < users; i++) {
         members[i]->multi_user |= users > 1;
-        members[i]->beam = users > 1 ? layers % LTEA_MAX_LAYERS + 1 : 0;
+        members[i]->beam = 0;
         requests[i] = ltea_grant_pilot_request(members[i]);
         given += members[i]->pilot_index != LTEA_AUTO;
-        layers += requests[i].layers;
+        for (int other = 0; other < users; other++)
+            demand.meets[i] |= (unsigned)ltea_grants_overlap(members[i], members[other]) << other;
         if (memory && rules->keep_use && !recall_use(memory, members[i], &use, error))
             return false;
     }
@@ -120,20 +169,22 @@ static bool allocate_together(const ltea_cell *cell, ltea_grant *const *members,
         return ltea_fail(error,
                          "%d of %d grants that share PRBs have a pilot_index; give all or none",
                          given, users);
+    share_power(members, &demand);
+    if (users > 1)
+        number_beams(members, &demand);
     bool keep = given > 0;
     for (int i = 0; i < users; i++) {
-        members[i]->shared_layers = min_int(layers, LTEA_MAX_LAYERS);
         const ltea_pilot_row row = row_of(cell, members[i], &(unsigned){0});
         keep = keep && ltea_pilot_rules_allow(&cell->pilot_layout, rules, use, &row,
-                                              members[i]->multi_user, layers);
+                                              members[i]->multi_user, demand.layers);
         for (int other = 0; given > 0 && other < i; other++) {
             if (!check_pair(cell, members[other], members[i], rules->non_orthogonal, error))
                 return false;
         }
     }
     int indices[LTEA_MAX_GRANTS];
-    if (!keep && !ltea_pilot_allocate_with(&cell->pilot_layout, &cell->pilot_table, rules, use,
-                                           requests, users, indices, error))
+    if (!keep && !ltea_pilot_allocate_for(&cell->pilot_layout, &cell->pilot_table, rules, use,
+                                          &demand, indices, error))
         return false;
     for (int i = 0; !keep && i < users; i++)
         members[i]->pilot_index = indices[i];

@@ -81,6 +81,31 @@ bool ltea_pdsch_choose_precoders(const ltea_pdsch_plan *plan, int antennas, ltea
     return true;
 }
 
+/* Adds a `run` of PRBs that has one precoder, and one number of layers to share its power. */
+static void precode_run(const ltea_pdsch_plan *plan, const ltea_cf *matrix, int antennas,
+                        ltea_prb_run run, const ltea_cf *ports, ltea_cf *grids)
+{
+    const int layers = plan->pilots.layers;
+    const int all = or_default(plan->grant.prb_layers[run.first], plan->grant.shared_layers);
+    const float gain =
+        sqrtf((float)layers / (float)max_int(layers, all)) / ltea_data_amplitude(&plan->pilots);
+    const int size = ltea_grid_size(plan->cell);
+    const int subcarriers = ltea_subcarriers(plan->cell);
+    ltea_mix_kernel *mix = ltea_kernels()->mix;
+    ltea_cf weights[LTEA_MAX_ANTENNAS * LTEA_MAX_LAYERS];
+    for (int entry = 0; entry < antennas * layers; entry++)
+        weights[entry] = gain * matrix[entry];
+    for (int at = plan->first_symbol * subcarriers + run.first * LTEA_PRB_SUBCARRIERS; at < size;
+         at += subcarriers) {
+        const ltea_cf *in[LTEA_MAX_LAYERS];
+        for (int layer = 0; layer < layers; layer++)
+            in[layer] = ports + layer * size + at;
+        for (int antenna = 0; antenna < antennas; antenna++)
+            mix(in, weights + antenna * layers, layers, run.length * LTEA_PRB_SUBCARRIERS, true,
+                grids + antenna * size + at);
+    }
+}
+
 void ltea_pdsch_precode(const ltea_pdsch_plan *plan, const ltea_cf *matrices, int antennas,
                         const ltea_cf *ports, ltea_cf *grids)
 {
@@ -91,29 +116,20 @@ void ltea_pdsch_precode(const ltea_pdsch_plan *plan, const ltea_cf *matrices, in
             ltea_crs_precode(plan, ports, grids);
         return;
     }
-    const ltea_cell *cell = plan->cell;
-    const int layers = plan->pilots.layers;
-    const float share = (float)layers / (float)max_int(layers, plan->grant.shared_layers);
-    const float gain = sqrtf(share) / ltea_data_amplitude(&plan->pilots);
-    const int size = ltea_grid_size(cell);
-    const int subcarriers = ltea_subcarriers(cell);
-    ltea_mix_kernel *mix = ltea_kernels()->mix;
+    const int prg_size = ltea_prg_size(plan->cell);
+    const uint8_t *sharing = plan->grant.prb_layers;
     ltea_prb_run runs[LTEA_MAX_PRB];
-    const int run_count = ltea_prb_runs(cell, plan->grant.prbs, ltea_prg_size(cell), runs);
-
+    const int run_count = ltea_prb_runs(plan->cell, plan->grant.prbs, prg_size, runs);
     for (int i = 0; i < run_count; i++) {
-        const ltea_cf *matrix = matrices + runs[i].first / ltea_prg_size(cell) * antennas * layers;
-        ltea_cf weights[LTEA_MAX_ANTENNAS * LTEA_MAX_LAYERS];
-        for (int entry = 0; entry < antennas * layers; entry++)
-            weights[entry] = gain * matrix[entry];
-        for (int at = plan->first_symbol * subcarriers + runs[i].first * LTEA_PRB_SUBCARRIERS;
-             at < size; at += subcarriers) {
-            const ltea_cf *in[LTEA_MAX_LAYERS];
-            for (int layer = 0; layer < layers; layer++)
-                in[layer] = ports + layer * size + at;
-            for (int antenna = 0; antenna < antennas; antenna++)
-                mix(in, weights + antenna * layers, layers, runs[i].length * LTEA_PRB_SUBCARRIERS,
-                    true, grids + antenna * size + at);
+        const ltea_cf *matrix =
+            matrices + runs[i].first / prg_size * antennas * plan->pilots.layers;
+        const int end = runs[i].first + runs[i].length;
+        for (ltea_prb_run run = runs[i]; run.first < end; run.first += run.length) {
+            run.length = 1;
+            while (run.first + run.length < end &&
+                   sharing[run.first + run.length] == sharing[run.first])
+                run.length++;
+            precode_run(plan, matrix, antennas, run, ports, grids);
         }
     }
 }
