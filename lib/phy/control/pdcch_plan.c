@@ -42,7 +42,7 @@ bool ltea_pdcch_plan_add(ltea_pdcch_plan *plan, const ltea_ue_config *ue, const 
     memcpy(dcis, plan->dcis, plan->count * sizeof *dcis);
     dcis[plan->count] = *dci;
     dcis[plan->count].aggregation =
-        level_for(control, size, common ? LEAST_COMMON_LEVEL : 1, snr_db);
+        level_for(control, size, max_int(common ? LEAST_COMMON_LEVEL : 1, dci->aggregation), snr_db);
     int cces = 0;
     for (int i = 0; i < count; i++) {
         cces += dcis[i].aggregation;

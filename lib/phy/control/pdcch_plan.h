@@ -18,8 +18,8 @@ typedef struct {
 void ltea_pdcch_plan_begin(ltea_pdcch_plan *plan, const ltea_control *control, int tti);
 
 /* Appends `dci` for `ue`, if the search space has room at an aggregation level that transmit
- * diversity at `snr_db` can carry, or else at the highest that the cell has. Only the DCI's format
- * and its RNTI matter here, so its other fields may be filled in later. */
+ * diversity at `snr_db` can carry, or else at the highest that the cell has. Only the DCI's format,
+ * its RNTI and its aggregation, which is the least to take, matter here, so its other fields may be filled in later. */
 bool ltea_pdcch_plan_add(ltea_pdcch_plan *plan, const ltea_ue_config *ue, const ltea_dci *dci,
                          bool common, float snr_db);
 

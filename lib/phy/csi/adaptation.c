@@ -4,6 +4,7 @@
 #include <ltea/mcs.h>
 
 #include "base/base.h"
+#include "control/dci_2c.h"
 
 enum { MCS_COUNT = 29 };
 
@@ -142,6 +143,11 @@ void ltea_adaptation_take_layers(const ltea_cell *cell, const ltea_scheduler_con
     d->grant.layers = layers;
     d->grant.codewords =
         ltea_layer_mapping_in(&cell->layer_mappings, config->data_mapping, layers, 0).codewords;
+    if (config->data_mapping >= LTEA_MAPPING_OWN ||
+        (cell->layer_mappings.data_in_dci.count > 0 && d->grant.mode == 9)) {
+        d->grant.data_mapping = config->data_mapping;
+        ltea_grant_follow_cell(cell, &d->grant);
+    }
     int chosen[LTEA_MAX_LAYERS] = {0};
     if (!ltea_csi_best_layers(report, layers, chosen, snr_db, NULL)) {
         /* There is no report yet, or none of so many layers. The outer loop mends the guess. */
@@ -157,6 +163,8 @@ void ltea_adaptation_take_layers(const ltea_cell *cell, const ltea_scheduler_con
             d->grant.pmi = closed_loop_pmi(report, config->antennas, layers, chosen[0], snr_db);
         return;
     }
+    if (d->grant.cycled_ports)
+        return;
     if (report->pmi == LTEA_NO_PMI) {
         d->grant.cycled_ports = config->antennas > 1 ? config->antennas : 0;
         return;
@@ -230,7 +238,7 @@ float ltea_choose_mcs(const ltea_cell *cell, const ltea_scheduler_config *config
                                  plan.mapping.layers_of[q], grant->qam256);
         grant->mcs[q] = best_mcs(&plan, config, q, snr_db[q]);
     }
-    if (config->one_mcs || codewords == 1)
+    if (config->one_mcs || ltea_has_joint_mcs(cell, grant->mode) || codewords == 1)
         grant->mcs[0] = grant->mcs[1] = min_int(grant->mcs[0], grant->mcs[codewords - 1]);
     float bits = 0;
     for (int q = 0; q < codewords; q++) {

@@ -25,6 +25,13 @@ ltea_scheduler_config ltea_scheduler_config_default(void)
                                    .data_mapping = LTEA_MAPPING_LTE};
 }
 
+static bool check_data_mapping(const ltea_cell *cell, int mapping, ltea_error *error)
+{
+    return mapping < LTEA_MAPPING_OWN
+               ? ltea_check_range(error, "data_mapping", mapping, 0, LTEA_MAPPING_LTE)
+               : ltea_layer_mappings_check_pair(&cell->layer_mappings, mapping, -1, error);
+}
+
 ltea_scheduler *ltea_scheduler_create(const ltea_cell *cell, const ltea_scheduler_config *config,
                                       ltea_error *error)
 {
@@ -32,7 +39,7 @@ ltea_scheduler *ltea_scheduler_create(const ltea_cell *cell, const ltea_schedule
         !ltea_check_range(error, "ue_antennas", config->ue_antennas, 1, LTEA_MAX_ANTENNAS) ||
         !ltea_check_range(error, "mcs", config->mcs, LTEA_AUTO, 28) ||
         !ltea_check_range(error, "bler_target", config->bler_target, 0.001, 0.5) ||
-        !ltea_check_range(error, "data_mapping", config->data_mapping, 0, LTEA_MAPPING_LTE) ||
+        !check_data_mapping(cell, config->data_mapping, error) ||
         !ltea_check_range(error, "overlap", config->overlap, 0, 1) ||
         !ltea_check_range(error, "su_group", config->rules.su_group, 0, LTEA_GROUP_B) ||
         !ltea_check_range(error, "mu_group", config->rules.mu_group, 0, LTEA_GROUP_B))
@@ -56,7 +63,7 @@ void ltea_scheduler_destroy(ltea_scheduler *scheduler)
 
 bool ltea_scheduler_set_data_mapping(ltea_scheduler *scheduler, int mapping, ltea_error *error)
 {
-    if (!ltea_check_range(error, "data_mapping", mapping, 0, LTEA_MAPPING_LTE))
+    if (!check_data_mapping(&scheduler->cell, mapping, error))
         return false;
     scheduler->config.data_mapping = mapping;
     return true;
@@ -114,6 +121,10 @@ static bool prepare(ltea_scheduler *s, const ltea_grant *given, int user, ltea_e
     if (s->config.keep_mode) {
         grant->mode = given->mode;
         grant->power_db = given->power_db;
+    }
+    if (grant->mode == 9) {
+        grant->cycled_ports = given->cycled_ports;
+        grant->subset = given->subset;
     }
     grant->qam256 = given->qam256;
     grant->soft_buffer_bits = given->soft_buffer_bits;

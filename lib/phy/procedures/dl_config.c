@@ -66,8 +66,10 @@ ltea_dl_config ltea_dl_config_for(const ltea_cell *cell, int rnti, int mode, int
     return config;
 }
 
-static bool check_mappings(const ltea_cell *cell, const ltea_dl_config *c, ltea_error *error)
+bool ltea_dl_data_mapping_check(const ltea_cell *cell, const ltea_dl_config *c, ltea_error *error)
 {
+    if (c->ue.mode != 9 || c->csi.ports == 0)
+        return true;
     const ltea_layer_mappings *own = &cell->layer_mappings;
     const ltea_mapping_list *named = &own->data_in_dci;
     const int report = c->csi.config.mapping;
@@ -109,7 +111,7 @@ bool ltea_dl_config_check(const ltea_cell *cell, const ltea_dl_config *c, ltea_e
     if ((mode != 9 && (!csi->use_crs || csi->cycling != (mode <= 3))) ||
         c->csi.ports != ltea_csi_ports(cell, csi))
         return ltea_fail(error, "the CSI reports are not those of mode %d in this cell", mode);
-    return ltea_csi_config_check(cell, csi, error) && (mode != 9 || check_mappings(cell, c, error));
+    return ltea_csi_config_check(cell, csi, error);
 }
 
 ltea_ue_config ltea_dl_ue_config(const ltea_dl_config *config)
