@@ -41,8 +41,8 @@ bool ltea_pdcch_plan_add(ltea_pdcch_plan *plan, const ltea_ue_config *ue, const 
     ltea_dci dcis[LTEA_MAX_DCIS];
     memcpy(dcis, plan->dcis, plan->count * sizeof *dcis);
     dcis[plan->count] = *dci;
-    dcis[plan->count].aggregation =
-        level_for(control, size, max_int(common ? LEAST_COMMON_LEVEL : 1, dci->aggregation), snr_db);
+    dcis[plan->count].aggregation = level_for(
+        control, size, max_int(common ? LEAST_COMMON_LEVEL : 1, dci->aggregation), snr_db);
     int cces = 0;
     for (int i = 0; i < count; i++) {
         cces += dcis[i].aggregation;

@@ -19,7 +19,8 @@ void ltea_pdcch_plan_begin(ltea_pdcch_plan *plan, const ltea_control *control, i
 
 /* Appends `dci` for `ue`, if the search space has room at an aggregation level that transmit
  * diversity at `snr_db` can carry, or else at the highest that the cell has. Only the DCI's format,
- * its RNTI and its aggregation, which is the least to take, matter here, so its other fields may be filled in later. */
+ * its RNTI and its aggregation, which is the least to take, matter here, so its other fields may be
+ * filled in later. */
 bool ltea_pdcch_plan_add(ltea_pdcch_plan *plan, const ltea_ue_config *ue, const ltea_dci *dci,
                          bool common, float snr_db);
 

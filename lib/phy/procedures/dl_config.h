@@ -44,7 +44,8 @@ ltea_dl_config ltea_dl_config_for(const ltea_cell *cell, int rnti, int mode, int
 bool ltea_dl_config_check(const ltea_cell *cell, const ltea_dl_config *config, ltea_error *error);
 
 /* The base station's further check: that data_mapping suits the reports, and can be signalled. */
-bool ltea_dl_data_mapping_check(const ltea_cell *cell, const ltea_dl_config *config, ltea_error *error);
+bool ltea_dl_data_mapping_check(const ltea_cell *cell, const ltea_dl_config *config,
+                                ltea_error *error);
 
 /* config->ue, with the cycling and the subset that follow from its reports. */
 ltea_ue_config ltea_dl_ue_config(const ltea_dl_config *config);

@@ -25,13 +25,24 @@ struct ltea_dl_receiver {
     int64_t measured_tti; /* or -1 for not yet under this configuration */
 };
 
+static ltea_csi_estimator *make_estimator(const ltea_cell *cell, int antennas,
+                                          ltea_receiver_type type, ltea_error *error)
+{
+    ltea_csi_estimator *e = ltea_csi_estimator_create_for(cell, LTEA_MAX_ANTENNAS, antennas, error);
+    if (e && ltea_csi_estimator_set_receiver(e, type, error))
+        return e;
+    ltea_free(e);
+    return NULL;
+}
+
 ltea_dl_receiver *ltea_dl_receiver_create(const ltea_cell *cell, int antennas, int threads,
-                                          ltea_error *error)
+                                          ltea_receiver_type type, ltea_error *error)
 {
     ltea_ue_config ues[PLACES];
     for (int place = 0; place < PLACES; place++)
         ues[place] = (ltea_ue_config){.rnti = LTEA_SI_RNTI, .mode = 1};
-    const ltea_ue_dl_config config = {antennas, .ues = ues, .users = PLACES, .threads = threads};
+    const ltea_ue_dl_config config = {antennas, .ues = ues, .users = PLACES, .threads = threads,
+                                      .receiver = type};
     ltea_dl_receiver *r = ltea_create(sizeof *r, error);
     if (!r || !ADD_PART(r, ue_dl, ltea_ue_dl_create(cell, &config, error))) {
         ltea_free(r);
@@ -39,8 +50,8 @@ ltea_dl_receiver *ltea_dl_receiver_create(const ltea_cell *cell, int antennas, i
     }
     r->cell = *cell;
     ltea_dl_receiver_listen(r, false, 0);
-    ADD_PART(r, periodic, ltea_csi_estimator_create_for(cell, LTEA_MAX_ANTENNAS, antennas, error));
-    ADD_PART(r, aperiodic, ltea_csi_estimator_create_for(cell, LTEA_MAX_ANTENNAS, antennas, error));
+    ADD_PART(r, periodic, make_estimator(cell, antennas, type, error));
+    ADD_PART(r, aperiodic, make_estimator(cell, antennas, type, error));
     return ltea_finish(r);
 }
 
@@ -133,6 +144,18 @@ static bool needs_measurement(const ltea_dl_receiver *r, int64_t tti)
     return r->measured_tti < 0;
 }
 
+/* Each report says which mapping it has, so the uplink needs no telling of a new one. */
+static void follow_grant(ltea_dl_receiver *r, const ltea_grant *grant)
+{
+    ltea_csi_estimator_note_grant(r->periodic, grant);
+    ltea_csi_estimator_note_grant(r->aperiodic, grant);
+    if (grant->report_mapping == LTEA_AUTO)
+        return;
+    r->config.csi.config.mapping = grant->report_mapping;
+    ltea_csi_estimator_set_mapping(r->periodic, grant->report_mapping, NULL);
+    ltea_csi_estimator_set_mapping(r->aperiodic, grant->report_mapping, NULL);
+}
+
 static void measure(ltea_dl_receiver *r, int64_t tti, ltea_dl_reception *out)
 {
     /* The narrowest cell has no reports on PUSCH (TS 36.213 7.2.1). */
@@ -179,6 +202,7 @@ bool ltea_dl_receiver_receive(ltea_dl_receiver *r, const ltea_ue_dl_subframe *s,
     if (out->own.has_grant) {
         out->first_cce = result->dcis[result->dci].first_cce;
         out->tpc = result->dcis[result->dci].tpc;
+        follow_grant(r, &result->grant);
     }
     for (const ltea_dci *dci = result->dcis; dci < result->dcis + result->dci_count; dci++) {
         if (!out->uplink_dci && (dci->format == LTEA_DCI_0 || dci->format == LTEA_DCI_4))

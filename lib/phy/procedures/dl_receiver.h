@@ -25,13 +25,10 @@ typedef struct {
 
 typedef struct ltea_dl_receiver ltea_dl_receiver;
 
-/* For a `cell` as its MIB describes it, with no RNTI as yet. `antennas` and `threads` are as in
- * ltea_ue_dl_config. Free the result with ltea_free. */
+/* For a `cell` as its MIB describes it, with no RNTI as yet. `antennas`, `threads` and `type` are
+ * as in ltea_ue_dl_config. Free the result with ltea_free. */
 ltea_dl_receiver *ltea_dl_receiver_create(const ltea_cell *cell, int antennas, int threads,
-                                          ltea_error *error);
-
-/* The `type` of its receiver, which is at first LTEA_RECEIVER_MMSE, for PDSCH and CSI alike. */
-bool ltea_dl_receiver_set_type(ltea_dl_receiver *r, ltea_receiver_type type, ltea_error *error);
+                                          ltea_receiver_type type, ltea_error *error);
 
 /* Takes P_B, the CSI-RS, the schemes and the HARQ delay from `cell`, which is otherwise the same. A
  * new delay empties the HARQ processes. Call it before a configuration that needs the CSI-RS. */

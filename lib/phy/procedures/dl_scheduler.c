@@ -109,7 +109,8 @@ ltea_dl_ue *ltea_dl_find_ue(const ltea_dl_scheduler *s, int rnti)
 
 bool ltea_dl_scheduler_set_ue(ltea_dl_scheduler *s, const ltea_dl_config *config, ltea_error *error)
 {
-    if (!ltea_dl_config_check(&s->cell, config, error) || !ltea_dl_data_mapping_check(&s->cell, config, error))
+    if (!ltea_dl_config_check(&s->cell, config, error) ||
+        !ltea_dl_data_mapping_check(&s->cell, config, error))
         return false;
     ltea_dl_ue *ue = ltea_dl_find_ue(s, config->ue.rnti);
     if (!ue) {

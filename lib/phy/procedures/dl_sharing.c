@@ -84,7 +84,7 @@ static bool serve(const ltea_dl_scheduler *s, draft *d, bool repeat, ltea_dl_cla
     const ltea_ue_config *ue = &claim->ue->config.ue;
     const ltea_dci dci = {.format = claim->by_1a ? LTEA_DCI_1A : (int)ltea_dci_format_of(ue->mode),
                           .rnti = ue->rnti,
- .aggregation = claim->ue->config.two_cces ? 2 : 0};
+                          .aggregation = claim->ue->config.two_cces ? 2 : 0};
     ltea_pdcch_plan pdcch = d->pdcch;
     if (s->count + d->count == LTEA_MAX_GRANTS || !memchr(d->taken, false, s->cell.n_prb) ||
         !ltea_dl_reserve_cces(&pdcch, claim->ue, &dci) || !fit(s, d, repeat, claim))

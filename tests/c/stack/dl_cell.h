@@ -58,6 +58,7 @@ typedef struct {
     ltea_dl_sent assigned[LTEA_DL_MAX_UES];
     int count;
     uint32_t random;
+    ltea_receiver_type receiver_type; /* of the UEs that join */
 } test_cell;
 
 static inline uint32_t next_random(uint32_t *state)
@@ -150,10 +151,11 @@ static inline test_ue *join(test_cell *c, int index, int mode, int category, int
     mib.crs_ports = c->cell.crs_ports;
     mib.phich_ng = c->cell.phich_ng;
     ltea_fading_config fading = {c->antennas, antennas, .snr_db = snr_db, .seed = 1 + index};
-    assert_works(ltea_fading_parse(channel, &fading, &error) &&
-                 (u->fading = ltea_fading_create(&c->cell, &fading, &error)) &&
-                 (u->receiver = ltea_dl_receiver_create(&mib, antennas, 1, &error)) &&
-                 ltea_dl_receiver_set_cell(u->receiver, &c->cell, &error));
+    assert_works(
+        ltea_fading_parse(channel, &fading, &error) &&
+        (u->fading = ltea_fading_create(&c->cell, &fading, &error)) &&
+        (u->receiver = ltea_dl_receiver_create(&mib, antennas, 1, c->receiver_type, &error)) &&
+        ltea_dl_receiver_set_cell(u->receiver, &c->cell, &error));
     u->antennas = antennas;
     u->demand = (ltea_dl_demand){.rnti = FIRST_RNTI + index, .queued_bytes = FULL};
     for (int i = 0; i < RING; i++)
