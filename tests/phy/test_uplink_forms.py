@@ -8,18 +8,28 @@ from gnuradio import blocks, gr, ltea
 from gnuradio.ltea import DTX, Cell, PucchUe, UplinkGrant, phy
 from uplink_air import carry, payloads_for, through_the_air
 
-# Columns 0 and 1 of TS 36.212 table 5.2.2.6.4-1, down to row 23.
-BASIS = np.array([[1] * 24, list(map(int, "110011001001010110100101"))])
+# The columns of TS 36.212 table 5.2.2.6.4-1, down to row 23.
+COLUMNS = """
+    111111111111111111111111 110011001001010110100101 010110100111000010001001
+    001110011100110001100100 000001111100001111100011 000000000011111111110000
+    001001100111000110111000 000011011010111100100010 001101110001100001000011
+    011000101110110110000101 111111111111111100001111
+"""
+BASIS = np.array([list(map(int, column)) for column in COLUMNS.split()])
 
 
-def test_the_dual_code_of_format_3_worked_through_the_standard():
-    # Resource 7 lies in pair 1, with the OCCs 2 and 1. Bit 0 of the field is the first bit of the
-    # first code, and bit 3 the second of the second.
-    cell, ue, subframe = Cell(6, 150), PucchUe("3", 7, 77, ack_bits=13), 3
-    coded = BASIS.reshape(2, 12, 2).transpose(1, 0, 2).ravel()
+@pytest.mark.parametrize("count", range(12, 23))
+def test_the_dual_code_of_format_3_worked_through_the_standard(rng, count):
+    # TS 36.212 5.2.3.1: the even bits go to the first code, the odd ones to the second, and the two
+    # take turns by pairs of coded bits. Resource 7 lies in pair 1, with the OCCs 2 and 1.
+    cell, ue, subframe = Cell(6, 150), PucchUe("3", 7, 77, ack_bits=count), 3
+    bits = rng.integers(2, size=count)
+    words = np.array([half @ BASIS[: len(half)] % 2 for half in (bits[::2], bits[1::2])])
+    coded = words.reshape(2, 12, 2).transpose(1, 0, 2).ravel()
+    ack = int("".join(map(str, bits)), 2)
     d = reference.qam(coded ^ reference.gold(4 * 301 * 2**16 + 77, 48), 2).reshape(2, 12)
     hops = reference.gold(150, 8 * 14 * 4)[-8 * 14 :].reshape(2, 7, 8) @ 2 ** np.arange(8)
-    ours = phy.pucch_modulate(cell, ue, subframe, ack=0b1001 << 9).reshape(2, 7, 6, 12)
+    ours = phy.pucch_modulate(cell, ue, subframe, ack=ack).reshape(2, 7, 6, 12)
     for slot, (prb, occ) in enumerate([(5, 2), (0, 1)]):
         for n, symbol in enumerate([0, 2, 3, 4, 6]):
             hop = int(hops[slot, symbol])

@@ -3,20 +3,6 @@
 #include "ul_cell.h"
 #include "uplink/pusch_procedures.h"
 
-/* Lets the buffers run out, and the last repeats pass. */
-static void drain(test_cell *c)
-{
-    load_all(c, 0);
-    run(c, 14 * c->delay);
-}
-
-static void assert_feedback_is_right(const test_ue *ue)
-{
-    assert_true(ue->acks > 0 && ue->reports > 0);
-    assert_int_equal(ue->missed_acks + ue->wrong_acks + ue->false_acks, 0);
-    assert_in_range(ue->wrong_reports, 0, 1); /* the first has no measurement behind it */
-}
-
 TEST(a_lone_ue_gets_the_whole_band_and_both_layers)
 {
     test_cell *c =

@@ -381,3 +381,17 @@ static inline void load_all(test_cell *c, int bytes)
     for (int i = 0; i < c->s.ues; i++)
         c->ues[i].backlog = bytes;
 }
+
+/* Lets the buffers run out, and the last repeats pass. */
+static inline void drain(test_cell *c)
+{
+    load_all(c, 0);
+    run(c, 14 * c->delay);
+}
+
+static inline void assert_feedback_is_right(const test_ue *ue)
+{
+    assert_true(ue->acks > 0 && ue->reports > 0);
+    assert_int_equal(ue->missed_acks + ue->wrong_acks + ue->false_acks, 0);
+    assert_in_range(ue->wrong_reports, 0, 1); /* the first has no measurement behind it */
+}
