@@ -50,7 +50,7 @@ bool ltea_ue_ul_queue(ltea_ue_ul *u, const ltea_feedback *f, ltea_error *error)
         !ltea_check_range(error, "ack_bits", f->ack_bits, 1, 2) ||
         !ltea_check_range(error, "the ACK field", f->ack, LTEA_DTX, (1 << f->ack_bits) - 1) ||
         !ltea_check_range(error, "report_mapping", f->report_mapping, LTEA_AUTO,
-                          LTEA_MAPPING_PER_LAYER) ||
+                          LTEA_MAPPING_LAST) ||
         (f->csi && !ltea_csi_check(f->csi, error)))
         return false;
     queued *place = &u->queue[f->tti % PENDING];
