@@ -105,88 +105,338 @@ parameters:
     dtype: file_save
     default: ''
     hide: part
+-   id: mu
+    label: MU-MIMO
+    category: Scheduling
+    dtype: string
+    default: auto
+    options: [auto, always, never]
+    hide: part
+-   id: bler_target
+    label: BLER target
+    category: Scheduling
+    dtype: real
+    default: '0.1'
+    hide: part
+-   id: mcs_rule
+    label: MCS rule
+    category: Scheduling
+    dtype: string
+    default: curves
+    options: [curves, thresholds]
+    hide: part
 -   id: scheme
     label: Scheme file
-    category: Schemes
+    category: DM-RS
     dtype: file_open
     default: ''
     hide: part
 -   id: pilot_table
     label: Pilot table
-    category: Schemes
+    category: DM-RS
     dtype: string
     default: lte
     options: [lte, joint14, joint15, joint14_balanced, joint15_balanced, joint24, first_and_count, each_layer, first_only]
     hide: part
 -   id: pilot_layout
     label: DM-RS layout
-    category: Schemes
+    category: DM-RS
     dtype: string
     default: lte
     options: [lte, walsh, sparse, dft, separate]
     hide: part
+-   id: agreed_use
+    label: Agreed use
+    category: DM-RS
+    dtype: string
+    default: none
+    options: [none, a2, a4, b2, b4, ab2, ab4]
+    hide: part
+-   id: signal_cover
+    label: Signal the OCC
+    category: DM-RS
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: preset_layers
+    label: Preset layers
+    category: DM-RS
+    dtype: raw
+    default: 'None'
+    hide: part
+-   id: same_overhead
+    label: Same overhead in SU and MU
+    category: DM-RS
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: su_group
+    label: CDM group in SU
+    category: DM-RS
+    dtype: string
+    default: any
+    options: [any, A, B]
+    hide: part
+-   id: mu_group
+    label: CDM group in MU
+    category: DM-RS
+    dtype: string
+    default: any
+    options: [any, A, B]
+    hide: part
+-   id: keep_use
+    label: Keep the use in HARQ
+    category: DM-RS
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: non_orthogonal
+    label: Non-orthogonal MU
+    category: DM-RS
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: overlap
+    label: Overlap in MU
+    category: DM-RS
+    dtype: real
+    default: '1.0'
+    hide: part
 -   id: pucch_scheme
     label: PUCCH preset
-    category: Schemes
+    category: PUCCH
     dtype: string
     default: lte
     options: [lte, ack18, ack12, ack18_extended, cqi_spaced, cqi_spaced_2, cqi_spaced_3, cqi_two_pilots, cqi_one_pilot, cqi_one_pilot_3]
     hide: part
--   id: data_mapping
-    label: Data mapping
-    category: Schemes
+-   id: pucch_cqi
+    label: CQI preset beside it
+    category: PUCCH
     dtype: string
     default: lte
-    options: [lte, one-codeword]
+    options: [lte, cqi_spaced, cqi_spaced_2, cqi_spaced_3, cqi_two_pilots, cqi_one_pilot, cqi_one_pilot_3]
+    hide: part
+-   id: pucch_shifts
+    label: Cyclic shifts
+    category: PUCCH
+    dtype: int
+    default: '6'
+    hide: part
+-   id: pucch_base
+    label: Base sequence
+    category: PUCCH
+    dtype: string
+    default: lte
+    options: [lte, zadoff_chu]
+    hide: part
+-   id: pucch_root
+    label: Zadoff-Chu root
+    category: PUCCH
+    dtype: int
+    default: '1'
+    hide: part
+-   id: pucch_hopping
+    label: Shift hopping
+    category: PUCCH
+    dtype: string
+    default: symbol
+    options: [symbol, slot, none]
+    hide: part
+-   id: joint_ack
+    label: Code ACK with CQI
+    category: PUCCH
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: dft_spread
+    label: DFT spreading
+    category: PUCCH
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: ack_resource
+    label: ACK resource
+    category: PUCCH
+    dtype: string
+    default: cce
+    options: [cce, configured]
+    hide: part
+-   id: sortd
+    label: Two ports (SORTD)
+    category: PUCCH
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: pucch_estimator
+    label: Estimator
+    category: PUCCH
+    dtype: string
+    default: joint
+    options: [joint, average, interpolate]
+    hide: part
+-   id: pucch_search
+    label: Search all shifts
+    category: PUCCH
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: data_mapping
+    label: Data mapping
+    category: Layers and CSI
+    dtype: string
+    default: lte
+    options: [lte, one-codeword, auto, own1, own2, own3, own4, own5, own6, own7, own8]
     hide: part
 -   id: report
     label: Report
-    category: Schemes
+    category: Layers and CSI
     dtype: string
     default: lte
-    options: [lte, per-layer, one-codeword, no-pmi]
+    options: [lte, per-layer, one-codeword, no-pmi, subbands, own1, own2, own3, own4, own5, own6, own7, own8]
     hide: part
 -   id: rotation
     label: Rotation
-    category: Schemes
+    category: Layers and CSI
     dtype: int
     default: '0'
     hide: part
+-   id: data_mappings
+    label: Data mappings in the DCI
+    category: Layers and CSI
+    dtype: raw
+    default: '()'
+    hide: part
+-   id: report_mappings
+    label: Report mappings in the DCI
+    category: Layers and CSI
+    dtype: raw
+    default: '()'
+    hide: part
+-   id: joint_mcs
+    label: Joint layers and MCS
+    category: Layers and CSI
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: csi_source
+    label: Reference signal
+    category: Layers and CSI
+    dtype: string
+    default: csi_rs
+    options: [csi_rs, crs]
+    hide: part
+-   id: criterion
+    label: Rank criterion
+    category: Layers and CSI
+    dtype: string
+    default: throughput
+    options: [throughput, capacity, information]
+    hide: part
+-   id: subset
+    label: Codebook subset
+    category: Layers and CSI
+    dtype: raw
+    default: 'None'
+    hide: part
+-   id: cycling
+    label: Precoder cycling
+    category: Layers and CSI
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: subbands
+    label: Sub-band reports
+    category: Layers and CSI
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: joint_rank
+    label: Code RI with CQI
+    category: Layers and CSI
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 -   id: cqi_scale
     label: CQI scale
-    category: Schemes
+    category: Layers and CSI
     dtype: string
     default: lte
     options: [lte, linear]
     hide: part
--   id: subset
-    label: Codebook subset
-    category: Schemes
-    dtype: raw
-    default: 'None'
-    hide: part
 -   id: cyclic_shift
     label: Cyclic shift n1
-    category: Schemes
+    category: Uplink DM-RS
     dtype: int
     default: '0'
     hide: part
 -   id: shift_mode
     label: Shift mode
-    category: Schemes
+    category: Uplink DM-RS
     dtype: string
     default: lte
     options: [lte, shift, cover_first, shift_and_cover, shift_and_pairs]
     hide: part
 -   id: delta
     label: Delta
-    category: Schemes
+    category: Uplink DM-RS
     dtype: raw
     default: 'None'
     hide: part
+-   id: shift_priority
+    label: Keep apart first
+    category: Uplink DM-RS
+    dtype: string
+    default: users
+    options: [users, layers]
+    hide: part
+-   id: cs_min
+    label: Separation that suffices
+    category: Uplink DM-RS
+    dtype: int
+    default: '6'
+    hide: part
 -   id: comb
     label: Comb
-    category: Schemes
+    category: Uplink DM-RS
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: uplink_mimo
+    label: Uplink MIMO
+    category: Uplink DM-RS
+    dtype: string
+    default: precoded
+    options: [precoded, per-antenna, diversity]
+    hide: part
+-   id: slot_hopping
+    label: Slot hopping
+    category: Uplink DM-RS
     dtype: bool
     default: 'False'
     options: ['False', 'True']
@@ -258,19 +508,54 @@ templates:
             tun=${tun},
             tun_address=${tun_address},
             pcap=${pcap},
+            mu=${mu},
+            bler_target=${bler_target},
+            mcs_rule=${mcs_rule},
             scheme=${scheme},
             pilot_table=${pilot_table},
             pilot_layout=${pilot_layout},
+            agreed_use=${agreed_use},
+            signal_cover=${signal_cover},
+            preset_layers=${preset_layers},
+            same_overhead=${same_overhead},
+            su_group=${su_group},
+            mu_group=${mu_group},
+            keep_use=${keep_use},
+            non_orthogonal=${non_orthogonal},
+            overlap=${overlap},
             pucch_scheme=${pucch_scheme},
+            pucch_cqi=${pucch_cqi},
+            pucch_shifts=${pucch_shifts},
+            pucch_base=${pucch_base},
+            pucch_root=${pucch_root},
+            pucch_hopping=${pucch_hopping},
+            joint_ack=${joint_ack},
+            dft_spread=${dft_spread},
+            ack_resource=${ack_resource},
+            sortd=${sortd},
+            pucch_estimator=${pucch_estimator},
+            pucch_search=${pucch_search},
             data_mapping=${data_mapping},
             report=${report},
             rotation=${rotation},
-            cqi_scale=${cqi_scale},
+            data_mappings=${data_mappings},
+            report_mappings=${report_mappings},
+            joint_mcs=${joint_mcs},
+            csi_source=${csi_source},
+            criterion=${criterion},
             subset=${subset},
+            cycling=${cycling},
+            subbands=${subbands},
+            joint_rank=${joint_rank},
+            cqi_scale=${cqi_scale},
             cyclic_shift=${cyclic_shift},
             shift_mode=${shift_mode},
             delta=${delta},
+            shift_priority=${shift_priority},
+            cs_min=${cs_min},
             comb=${comb},
+            uplink_mimo=${uplink_mimo},
+            slot_hopping=${slot_hopping},
         )
 
 documentation: |-
@@ -287,9 +572,10 @@ documentation: |-
     address such as 10.45.0.1/24, carries IP packets. The capture file is for Wireshark, and is \
     overwritten. The flowgraph ends after the given subframes, unless that is 0.
 
-    The UEs learn the schemes over the air. A scheme file overrules the presets. Pilots and \
-    mappings other than LTE's, and the report no-pmi, which cycles the precoders, need mode 9. The \
-    codebook subset lists ranks or (rank, PMI) pairs, such as [1, (2, 1)]. A delta of None puts \
-    each UE's uplink shifts as far apart as they can lie.
+    The UEs learn the schemes over the air, and docs/options.md explains each. A scheme file \
+    overrules the presets. Pilots, mappings and DCIs other than LTE's, cycling, and MU-MIMO on the \
+    downlink need mode 9. The codebook subset lists ranks or (rank, PMI) pairs, such as \
+    [1, (2, 1)]. The mappings in the DCI are 2 to 8 names, such as ["lte", "one-codeword"]. A delta \
+    of None leaves the increment of the uplink's shifts to the rule.
 
 file_format: 1

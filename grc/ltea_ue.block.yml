@@ -24,6 +24,13 @@ parameters:
     options: ['None', '1', '2', '3', '4', '5', '6', '7', '8']
     option_labels: [By antennas, '1', '2', '3', '4', '5', '6', '7', '8']
     hide: part
+-   id: receiver
+    label: Receiver
+    dtype: string
+    default: mmse
+    options: [mmse, irc, sic, irc-sic]
+    option_labels: [MMSE, IRC, SIC, IRC and SIC]
+    hide: part
 -   id: identity
     label: Identity
     dtype: raw
@@ -135,6 +142,7 @@ templates:
             tun=${tun},
             tun_address=${tun_address},
             pcap=${pcap},
+            receiver=${receiver},
         )
 
 documentation: |-

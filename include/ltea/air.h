@@ -14,10 +14,12 @@
 enum { LTEA_AIR_ENB = -1 };
 
 typedef struct {
-    int tx_antennas;    /* 1 to 8; 0 is 1 */
-    int rx_antennas;    /* 1 to 8; 0 is 1 */
-    double distance_km; /* 0 to 100; it delays the signal, and does not weaken it */
-    double ppm;         /* of its carriers and sample clock, within 100; positive is fast */
+    int tx_antennas;     /* 1 to 8; 0 is 1 */
+    int rx_antennas;     /* 1 to 8; 0 is 1 */
+    double distance_km;  /* 0 to 100; it delays the signal, and does not weaken it */
+    double ppm;          /* of its carriers and sample clock, within 100; positive is fast */
+    const char *channel; /* its own, or NULL for that of the configuration */
+    double loss_db;      /* 0 to 300: its SNR in both directions is lower by so much */
 } ltea_air_ue;
 
 /* Start from zeros. */
@@ -60,7 +62,7 @@ void ltea_air_leave(ltea_air *air, int end);
 /* The end starts, or starts again: both of its streams begin anew, at one instant. */
 void ltea_air_join(ltea_air *air, int end);
 
-/* Weakens both directions of a UE, from the next samples on.
+/* Weakens both directions of a UE further, from the next samples on.
  * ue       its place in the configuration
  * loss_db  0 to 300, or INFINITY for an outage */
 bool ltea_air_set_loss(ltea_air *air, int ue, double loss_db, ltea_error *error);

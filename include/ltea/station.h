@@ -12,7 +12,7 @@
 #ifndef LTEA_STATION_H
 #define LTEA_STATION_H
 
-#include <ltea/cell.h>
+#include <ltea/scheme_reader.h>
 
 enum {
     LTEA_MAX_UES = 8,
@@ -52,6 +52,7 @@ typedef struct {
     int report_mapping;       /* an LTEA_MAPPING_ value, in CONFIG; `cell` has the pilot table */
     int shift_mode;           /* an ltea_shift_mode, in CONFIG */
     int delta;                /* its increment, in CONFIG; 0 in LTE's mode */
+    const ltea_ue_schemes *schemes; /* all that the UE has been told, in CONFIG */
 } ltea_event;
 
 /* It runs inside the call that takes samples, and may only queue datagrams on its station. */
@@ -71,6 +72,9 @@ typedef struct {
     uint64_t mcs;          /* of their first codewords, summed likewise */
     uint64_t blocks;       /* first transmissions whose result is known */
     uint64_t block_errors; /* those that failed */
+    /* Those of the grants whose PRBs another UE shared. A UE knows it only of the downlink, from
+     * the DM-RS that it finds beside its own. */
+    uint64_t mu_grants;
 } ltea_traffic;
 
 /* One connection. */
@@ -90,6 +94,8 @@ typedef struct {
     int connections;          /* now; at most 1 for a UE */
     ltea_connection_status connection[LTEA_MAX_UES];
     const char *state; /* a UE's: "searching", "reading", "accessing", "waiting" or "connected" */
+    /* With pucch_search: the cyclic shifts that were found in use, summed over the subframes. */
+    uint64_t shifts_in_use;
 } ltea_station_status;
 
 #endif

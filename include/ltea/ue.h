@@ -3,6 +3,7 @@
 #ifndef LTEA_UE_H
 #define LTEA_UE_H
 
+#include <ltea/mmse.h>
 #include <ltea/station.h>
 
 typedef struct {
@@ -20,6 +21,7 @@ typedef struct {
     int threads;                 /* that share the code blocks; 0 is 1 */
     ltea_event_handler *handler; /* may be NULL */
     void *context;               /* passed to it */
+    ltea_receiver_type receiver; /* of the PDSCH; it is the UE's own choice, and no cell's */
 } ltea_ue_settings;
 
 typedef struct ltea_ue ltea_ue;

@@ -1,10 +1,9 @@
 #include "station/messages.h"
 
 #include "core/dictionary.h"
+#include "core/ue_schemes.h"
 
 #include <ltea/frame.h>
-
-#include <array>
 
 namespace gr::ltea
 {
@@ -30,17 +29,6 @@ pmt::pmt_t with_cell(const pmt::pmt_t &dict, const ltea_cell &cell)
                        {"harq_delay", ltea_frame_of(&cell).delay}});
 }
 
-pmt::pmt_t with_schemes(const pmt::pmt_t &dict, const ltea_event &event)
-{
-    static const std::array mappings{"one-codeword", "lte", "per-layer"};
-    static const std::array modes{"lte", "shift", "cover_first", "shift_and_cover",
-                                  "shift_and_pairs"};
-    return with(dict, {{"pilot_table", std::string(event.cell->pilot_table.name)},
-                       {"report_mapping", mappings.at(event.report_mapping)},
-                       {"shift_mode", modes.at(event.shift_mode)},
-                       {"delta", event.delta ? pmt::from_long(event.delta) : pmt::PMT_NIL}});
-}
-
 pmt::pmt_t to_pmt(const ltea_traffic &traffic)
 {
     return make_dict({{"bytes", traffic.bytes},
@@ -49,6 +37,7 @@ pmt::pmt_t to_pmt(const ltea_traffic &traffic)
                       {"lost", traffic.lost},
                       {"block_bits", traffic.block_bits},
                       {"grants", traffic.grants},
+                      {"mu_grants", traffic.mu_grants},
                       {"layer_sum", traffic.layers},
                       {"mcs_sum", traffic.mcs},
                       {"blocks", traffic.blocks},
@@ -84,7 +73,7 @@ pmt::pmt_t to_pmt(const ltea_event &event)
                              {"mode", event.mode},
                              {"timing_advance_us", event.timing_advance_us}});
     case LTEA_EVENT_CONFIG:
-        return with_schemes(with(common, {{"type", "config"}, {"mode", event.mode}}), event);
+        return with_schemes(with(common, {{"type", "config"}}), *event.schemes);
     case LTEA_EVENT_RELEASED:
         return with(common,
                     {{"type", "released"}, {"port", event.port}, {"cause", or_empty(event.text)}});
@@ -111,6 +100,7 @@ pmt::pmt_t to_pmt(const ltea_station_status &status)
     return make_dict({{"subframes", status.subframes},
                       {"state", status.state ? pmt::intern(status.state) : nullptr},
                       {"clipped_samples", status.clipped_samples},
+                      {"shifts_in_use", status.shifts_in_use},
                       {"dl", to_pmt(status.traffic[LTEA_DOWNLINK])},
                       {"ul", to_pmt(status.traffic[LTEA_UPLINK])},
                       {"connections", connections}});

@@ -2,11 +2,11 @@
 
 #include "core/dictionary.h"
 #include "core/link_objects.h"
+#include "core/ue_schemes.h"
 #include "downlink/control_messages.h"
 
 #include <gnuradio/ltea/grant.h>
 
-#include <algorithm>
 #include <array>
 
 namespace gr::ltea
@@ -60,10 +60,12 @@ void cell_listener::prepare()
 {
     d_grids.resize(static_cast<size_t>(d_setup.antennas) * ltea_grid_size(&d_cell));
     d_ue.reset();
-    const auto ues = d_configured ? d_setup.ues : std::vector<ltea_ue_config>{};
-    d_results.resize(ues.size());
+    d_ues = d_configured ? d_setup.ues : std::vector<ltea_ue_config>{};
+    d_results.resize(d_ues.size());
+    d_reader = make_owned(ltea_scheme_reader_create, ltea_scheme_reader_destroy, &d_cell,
+                          d_ues.data(), static_cast<int>(d_ues.size()));
     if (ltea_rate_covers(d_setup.rate, d_cell.n_prb))
-        d_ue = make_ue_dl(d_cell, d_setup.antennas, d_configured ? 0 : LTEA_CHANNEL_CONTROL, ues);
+        d_ue = make_ue_dl(d_cell, d_setup.antennas, d_configured ? 0 : LTEA_CHANNEL_CONTROL, d_ues);
 }
 
 void cell_listener::describe(const char *type) const
@@ -113,6 +115,9 @@ void cell_listener::publish_findings(const cell_follower::step &step,
         // An onlooker reports what this subframe shows, and takes no NDI's word for a payload.
         const ltea_harq_result &block = result.blocks[q];
         const bool ok = block.crc_ok && !block.recalled;
+        if (ok)
+            ltea_scheme_reader_take(d_reader.get(), d_tti, result.grant.rnti, block.payload,
+                                    block.bytes);
         publish("pdsch", step,
                 make_dict({{"rnti", result.grant.rnti},
                            {"codeword", q},
@@ -125,23 +130,24 @@ void cell_listener::publish_findings(const cell_follower::step &step,
     }
 }
 
-void cell_listener::learn_schemes(const cell_follower::step &step)
+void cell_listener::follow_schemes(const cell_follower::step &step)
 {
-    const auto found = std::find_if(d_results.begin(), d_results.end(), [](const auto &result) {
-        return result.codewords > 0 && result.grant.rnti == LTEA_SI_RNTI && result.blocks[0].crc_ok;
-    });
-    if (found == d_results.end())
-        return;
-    const ltea_harq_result &block = found->blocks[0];
+    ltea_ue_schemes told;
     ltea_error error;
-    const int news =
-        ltea_scheme_reader_take(d_schemes.get(), block.payload, block.bytes, &d_cell, &error);
-    if (news < 0)
-        publish("schemes", step, make_dict({{"cause", std::string(error.message)}}));
-    if (news <= 0)
-        return;
-    publish("schemes", step, make_dict({{"pilot_table", std::string(d_cell.pilot_table.name)}}));
-    prepare();
+    for (int rnti; (rnti = ltea_scheme_reader_next(d_reader.get(), d_tti, &told, &error));) {
+        for (ltea_ue_config &ue : d_ues)
+            ue = ue.rnti == rnti && rnti != LTEA_SI_RNTI ? told.ue : ue;
+        if (rnti < 0 || !ltea_ue_dl_reconfigure(d_ue.get(), &told.cell, d_ues.data(), &error)) {
+            publish("schemes", step, make_dict({{"cause", std::string(error.message)}}));
+            continue;
+        }
+        const pmt::pmt_t schemes = with_schemes(pmt::make_dict(), told.cell);
+        if (rnti != LTEA_SI_RNTI && told.has_csi)
+            publish("config", step, with_schemes(make_dict({{"rnti", rnti}}), told));
+        else if (!pmt::equal(schemes, with_schemes(pmt::make_dict(), d_cell)))
+            publish("schemes", step, schemes);
+        d_cell = told.cell;
+    }
 }
 
 cell_follower::step cell_listener::next(const ltea_recording &recording)
@@ -158,13 +164,13 @@ cell_follower::step cell_listener::next(const ltea_recording &recording)
         prepare();
     } else if (d_ue && step.locked) {
         d_tti = step.unwrapped(d_tti);
+        follow_schemes(step);
         const ltea_ue_dl_subframe heard{d_tti, nullptr, d_grids.data(), nullptr, nullptr, nullptr};
         // What cannot be read comes of noise that passed a DCI's CRC, and has no blocks.
         ltea_ue_dl_receive(d_ue.get(), &heard, d_results.data(), nullptr);
         publish("control", step, make_dict({{"cfi", ltea_ue_dl_cfi(d_ue.get())}}));
         for (const ltea_ue_dl_result &result : d_results)
             publish_findings(step, result);
-        learn_schemes(step);
     }
     return step;
 }

@@ -35,7 +35,7 @@ public:
 
 private:
     void prepare();
-    void learn_schemes(const cell_follower::step &step);
+    void follow_schemes(const cell_follower::step &step);
     void publish(const char *type, const cell_follower::step &step, const pmt::pmt_t &fields) const;
     void publish_mib(const cell_follower::step &step) const;
     void publish_findings(const cell_follower::step &step, const ltea_ue_dl_result &result) const;
@@ -48,8 +48,8 @@ private:
     owner<ltea_ue_dl> d_ue{nullptr, ltea_ue_dl_destroy}; ///< if the rate covers the cell
     std::vector<ltea_ue_dl_result> d_results;            ///< of each RNTI, once there is a MIB
     int64_t d_tti = 0;                                   ///< does not wrap
-    owner<ltea_scheme_reader> d_schemes =
-        make_owned(ltea_scheme_reader_create, ltea_scheme_reader_destroy);
+    std::vector<ltea_ue_config> d_ues;                   ///< as their messages have configured them
+    owner<ltea_scheme_reader> d_reader{nullptr, ltea_scheme_reader_destroy};
 };
 
 } // namespace gr::ltea

@@ -25,6 +25,7 @@ typedef struct {
     /* Those of a UE. */
     ltea_air_link *links[2]; /* by ltea_direction */
     float gain;
+    double loss_db; /* as it was configured */
 } station;
 
 struct ltea_air {
@@ -41,6 +42,8 @@ static bool check_ue(const ltea_air_ue *ue, ltea_error *error)
     return ltea_check_range(error, "a UE's tx_antennas", ue->tx_antennas, 1, LTEA_MAX_ANTENNAS) &&
            ltea_check_range(error, "a UE's rx_antennas", ue->rx_antennas, 1, LTEA_MAX_ANTENNAS) &&
            ltea_check_range(error, "the distance in km", ue->distance_km, 0, 100) &&
+           ltea_check_range(error, "a UE's loss_db", ue->loss_db, 0, 300) &&
+           (!ue->channel || ltea_fading_parse(ue->channel, &(ltea_fading_config){0}, error)) &&
            ltea_check_range(error, "ppm", ue->ppm, -100, 100);
 }
 
@@ -98,6 +101,10 @@ static void make_ue(ltea_air *air, const ltea_air_config *c, const ltea_cell *ce
     const double fast = 1e-6 * ue->ppm;
     const double delay = c->rate * ue->distance_km / LIGHT_KM_PER_SECOND;
     s->clock = 1 + fast;
+    s->loss_db = ue->loss_db;
+    s->gain = (float)pow(10, -ue->loss_db / 20);
+    if (ue->channel)
+        ltea_fading_parse(ue->channel, &fading, NULL);
 
     ltea_air_link_config down = {fading,           c->rate,      air->block,
                                  delay * s->clock, 1 / s->clock, -fast * c->downlink_hz / s->clock};
@@ -270,6 +277,6 @@ bool ltea_air_set_loss(ltea_air *air, int ue, double loss_db, ltea_error *error)
     if (!ltea_check_range(error, "ue", ue, 0, air->ue_count - 1) ||
         !(loss_db == INFINITY || ltea_check_range(error, "loss_db", loss_db, 0, 300)))
         return false;
-    air->ues[ue].gain = (float)pow(10, -loss_db / 20);
+    air->ues[ue].gain = (float)pow(10, -(air->ues[ue].loss_db + loss_db) / 20);
     return true;
 }

@@ -4,18 +4,9 @@
  * connects later, since it may have read the old system information. */
 #include "stack/enb/state.h"
 
-enum { LEAD_MS = 100 }; /* for the message, its answer, and then the last blocks in doubt */
+#include "base/parts.h"
 
-static bool same_pucch(const ltea_pucch_scheme *a, const ltea_pucch_scheme *b)
-{
-    rrc_cell_schemes packed[2];
-    ltea_cell cell = ltea_cell_default();
-    for (int i = 0; i < LENGTH(packed); i++) {
-        cell.pucch_scheme = *(i ? b : a);
-        ltea_rrc_pack_schemes(&cell, &packed[i], NULL);
-    }
-    return memcmp(packed[0].bytes, packed[1].bytes, sizeof packed->bytes) == 0;
-}
+enum { LEAD_MS = 100 }; /* for the message, its answer, and then the last blocks in doubt */
 
 int64_t ltea_enb_change_schemes(ltea_enb *e, const ltea_enb_schemes *schemes, ltea_error *error)
 {
@@ -25,17 +16,27 @@ int64_t ltea_enb_change_schemes(ltea_enb *e, const ltea_enb_schemes *schemes, lt
         return ltea_fail(error, "an earlier change of the schemes waits for %d more subframes",
                          (int)(e->change_at - e->tti)) -
                1;
+    /* The PUCCH resources below those of the CCEs, and the grants under way, depend on these. */
+    if (schemes->slot_hopping != present->slot_hopping ||
+        schemes->configured_ack != present->configured_ack || schemes->sortd != present->sortd)
+        return ltea_fail(error, "slot_hopping, the kind of ACK resource and sortd cannot change in "
+                                "a cell that runs") -
+               1;
     if (!ltea_enb_settle_schemes(e, &set, error))
         return -1;
-    /* With these in doubt, a UE could not even say that it has the message. */
-    if (!same_pucch(&schemes->pucch_scheme, &present->pucch_scheme) ||
-        schemes->cyclic_shift != present->cyclic_shift || schemes->comb != present->comb)
-        return ltea_fail(error, "pucch_scheme, cyclic_shift and comb cannot change in a cell that "
-                                "runs") -
-               1;
     e->newest = set;
     e->change_at = e->tti + stretched(e, LEAD_MS);
     return e->change_at;
+}
+
+/* The PRACH lies next to PUCCH, which another scheme can widen. */
+static bool move_prach(ltea_enb *e, const scheme_set *set, ltea_error *error)
+{
+    if (set->common.prach.frequency_offset == e->common.prach.frequency_offset)
+        return true;
+    ltea_prach_detector *prach =
+        ltea_prach_detector_create(&set->cell, &set->common.prach, e->config.rx_antennas, 0, error);
+    return prach && REPLACE_PART(e, prach, prach);
 }
 
 void ltea_enb_step_change(ltea_enb *e)
@@ -43,12 +44,19 @@ void ltea_enb_step_change(ltea_enb *e)
     ltea_error error;
     if (e->newest.version == e->schemes.version || e->tti < e->change_at)
         return;
-    if (!ltea_dl_scheduler_set_cell(e->dl, &e->newest.cell, &error)) {
+    const scheme_set *set = &e->newest;
+    if (!ltea_dl_scheduler_set_cell(e->dl, &set->cell, &error) || !move_prach(e, set, &error) ||
+        !ltea_ul_receiver_change(e->ul, ltea_frame_ack_tti(e->frame, e->tti), &set->cell,
+                                 &set->common, &error)) {
         ltea_notice(&e->events, e->tti, 0, "the schemes did not change yet: %s", error.message);
         return;
     }
     e->schemes = e->newest;
-    e->cell = e->schemes.cell;
+    e->cell = set->cell;
+    e->common = set->common;
+    const ltea_dl_policy policy = ltea_enb_downlink_policy(&set->given);
+    ltea_dl_scheduler_set_policy(e->dl, &policy);
+    ltea_ul_receiver_set_options(e->ul, &set->uplink);
     ltea_enb_pack_system_information(e, NULL);
     ltea_notice(&e->events, e->tti, 0, "the schemes have changed");
 }

@@ -29,14 +29,20 @@ static bool describe_cell(ltea_enb *e, ltea_error *error)
     e->frame = ltea_frame_of(&e->cell);
     if (!ltea_enb_put_schemes(c->schemes, &e->cell, error))
         return false;
-    const bool needs_9 = c->tx_antennas == 8 || ltea_enb_needs_mode_9(c->schemes, &e->cell);
+    const ltea_ul_options uplink = ltea_enb_uplink_options(c->schemes);
+    const bool pairs = c->tx_antennas > 1 && c->schemes->mu == LTEA_MU_ALWAYS;
+    const bool needs_9 =
+        c->tx_antennas == 8 || pairs || ltea_enb_needs_mode_9(c->schemes, &e->cell);
     c->mode = or_default(c->mode, needs_9 ? 9 : c->tx_antennas == 1 ? 1 : 4);
     if (!ltea_check_range(error, "harq_delay", e->frame.delay, ltea_frame_of(NULL).delay,
                           LTEA_MAX_HARQ_DELAY) ||
         !ltea_check_range(error, "the number of data ports", c->ports, 1, LTEA_MAX_UES) ||
         !ltea_check_range(error, "the band", c->band, 1, RRC_MAX_BANDS) ||
-        !ltea_dl_cell_for(c->tx_antennas, c->mode, &e->cell, error) ||
-        !ltea_ul_common_for(&e->cell, c->range_km, &e->common, error) ||
+        !ltea_dl_cell_for(c->tx_antennas, c->mode, &e->cell, error))
+        return false;
+    if (c->schemes->use_crs) /* the UEs must see every antenna */
+        e->cell.crs_ports = min_int(c->tx_antennas, 4);
+    if (!ltea_ul_common_with(&e->cell, c->range_km, &uplink, &e->common, error) ||
         !ltea_enb_settle_schemes(e, &e->schemes, error) ||
         !ltea_enb_pack_system_information(e, error))
         return false;
@@ -62,7 +68,8 @@ static bool make_parts(ltea_enb *e, ltea_error *error)
     const ltea_dl_scheduler_config downlink = {.antennas = c->tx_antennas,
                                                .source = ltea_enb_fill_block,
                                                .handler = ltea_enb_block_ended,
-                                               .context = e};
+                                               .context = e,
+                                               .policy = ltea_enb_downlink_policy(c->schemes)};
     bool whole =
         ADD_PART(e, streams,
                  ltea_enb_streams_create(cell, c->rate, c->tx_antennas, c->rx_antennas,
@@ -73,6 +80,8 @@ static bool make_parts(ltea_enb *e, ltea_error *error)
         ADD_PART(e, ul,
                  ltea_ul_receiver_create(cell, &e->common, c->rx_antennas, c->threads, error)) &&
         ADD_ARRAY(e, samples, c->tx_antennas * ltea_subframe_samples(cell), error);
+    if (whole)
+        ltea_ul_receiver_set_options(e->ul, &e->schemes.uplink);
     for (int i = 0; i < LTEA_MAX_UES && whole; i++) {
         e->ports[i].freed = NEVER;
         whole = ADD_PART(e, bearers[i],
@@ -116,6 +125,7 @@ static void read_uplink(ltea_enb *e, const ltea_cf *const *samples)
     const int count = ltea_ul_receiver_receive(e->ul, e->now, samples, receptions, &error);
     if (count < 0)
         ltea_notice(&e->events, e->now, 0, "the uplink was not read: %s", error.message);
+    e->shifts_in_use += ltea_ul_receiver_shifts_in_use(e->ul);
     for (int i = 0; i < count; i++) {
         ue_context *ue = ltea_enb_find(e, receptions[i].rnti);
         if (ue)
@@ -273,7 +283,8 @@ void ltea_enb_release(ltea_enb *e, int rnti)
 ltea_station_status ltea_enb_status(const ltea_enb *e)
 {
     ltea_station_status status = {.subframes = e->now + 1,
-                                  .clipped_samples = ltea_enb_streams_clipped(e->streams)};
+                                  .clipped_samples = ltea_enb_streams_clipped(e->streams),
+                                  .shifts_in_use = e->shifts_in_use};
     ltea_traffic_add(status.traffic, e->traffic);
     for (const ue_context *ue = e->ues; ue < e->ues + MAX_CONTEXTS; ue++) {
         if (!ue->bearers)

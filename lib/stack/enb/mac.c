@@ -192,11 +192,8 @@ static void count_uplink(ltea_traffic *traffic, const ltea_ul_reception *r)
         traffic->block_errors += block->transmission == 1 && !block->bytes;
         first = first || block->transmission == 1;
     }
-    if (first) {
-        traffic->grants++;
-        traffic->layers += r->grant.layers;
-        traffic->mcs += r->grant.mcs[0];
-    }
+    if (first)
+        ltea_traffic_count_grant(traffic, r->grant.layers, r->grant.mcs[0], r->partners > 0);
 }
 
 void ltea_enb_read_reception(ue_context *ue, const ltea_ul_reception *r)
@@ -238,8 +235,9 @@ void ltea_enb_poll(ue_context *ue)
         ltea_ul_scheduler_offer(e->ul, ue->rnti, POLL_BYTES);
     }
     const int patience = REPORT_AFTER + ltea_frame_round_trip(e->frame);
-    if (ue->state == UE_CONNECTED && e->now - ue->last_report > patience &&
-        e->now - ue->last_csi_request > patience) {
+    const bool overdue =
+        e->now - ue->last_report > patience && e->now - ue->last_csi_request > patience;
+    if (ue->state == UE_CONNECTED && (overdue || ltea_dl_scheduler_wants_report(e->dl, ue->rnti))) {
         ue->last_csi_request = e->now;
         ltea_ul_scheduler_request_csi(e->ul, ue->rnti);
     }
@@ -252,6 +250,7 @@ void ltea_enb_traffic(const ue_context *ue, ltea_traffic traffic[2])
     ltea_traffic *down = &traffic[LTEA_DOWNLINK];
     down->block_bits = status.block_bits;
     down->grants = status.grants;
+    down->mu_grants = status.mu_grants;
     down->layers = status.layers;
     down->mcs = status.mcs;
     down->blocks = status.blocks;

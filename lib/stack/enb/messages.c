@@ -1,75 +1,17 @@
 /* The values that this base station signals. docs/stack.md gives their reasons. */
 #include "stack/enb/state.h"
 
-enum { DRB_LCID = 3, DRB_GROUP = 2, FIRST_EPS_BEARER = 5, LEAST_RX_LEVEL_DBM = -140 };
+enum { DRB_LCID = 3, DRB_GROUP = 2, FIRST_EPS_BEARER = 5 };
 
 static int round_up(int value, int step)
 {
     return ceil_div(value, step) * step;
 }
 
-static bool relaxed(const ltea_enb *e)
-{
-    return e->frame.delay != ltea_frame_of(NULL).delay;
-}
-
 /* Each command renews the timer, so a UE learns by it that the base station has forgotten it. */
 static int time_alignment_ms(const ltea_enb *e)
 {
     return stretched(e, 400) <= 500 ? 500 : 1280;
-}
-
-static rrc_message sib1_of(const ltea_enb *e)
-{
-    return (rrc_message){
-        .type = RRC_SIB1,
-        .sib1 = {.n_plmns = 1,
-                 .tracking_area_code = 1,
-                 .cell_identity = e->cell.cell_id,
-                 /* A UE that does not know the extension would answer at the wrong times, or
-                  * on the wrong PUCCH. */
-                 .cell_barred = relaxed(e) || !ltea_rrc_pucch_is_lte(&e->cell),
-                 .intra_freq_reselection_allowed = true,
-                 .q_rx_lev_min_dbm = LEAST_RX_LEVEL_DBM,
-                 .freq_band_indicator = e->config.band,
-                 .n_si_messages = 1,
-                 .scheduling_info_list = {{SI_PERIOD, .n_sibs = 1, .sib_mapping_info = {3}}},
-                 .si_window_length_ms = SI_WINDOW,
-                 .system_info_value_tag = e->schemes.version % 32},
-        .extension = {.harq_delay = relaxed(e) ? e->frame.delay : 0,
-                      .schemes = ltea_rrc_schemes_tag(&e->schemes.description)},
-    };
-}
-
-static rrc_message system_information_of(const ltea_enb *e)
-{
-    rrc_message message = {.type = RRC_SYSTEM_INFORMATION};
-    rrc_system_information *si = &message.system_information;
-    si->has_sib2 = si->has_sib3 = true;
-    si->sib2 = (rrc_sib2){
-        .rach_config_common = {.number_of_ra_preambles = LTEA_PREAMBLES,
-                               .power_ramping_step_db = 4,
-                               .preamble_trans_max = 10,
-                               .ra_response_window_size_ms = RESPONSE_WINDOW,
-                               .mac_contention_resolution_timer_ms = 48},
-        .modification_period_coeff = 2,
-        .default_paging_cycle_ms = 320,
-        .nb = 1,
-        .ue_timers_and_constants = {.t300_ms = relaxed(e) ? 2000 : 1000,
-                                    .t301_ms = 1000,
-                                    .t310_ms = 200,
-                                    .n310 = 1,
-                                    .t311_ms = 1000,
-                                    .n311 = 1},
-        .additional_spectrum_emission = 1,
-        .time_alignment_timer_common_ms = time_alignment_ms(e),
-    };
-    ltea_sib2_write(&e->cell, &e->common, &si->sib2);
-    si->sib3 = (rrc_sib3){.q_rx_lev_min_dbm = LEAST_RX_LEVEL_DBM,
-                          .presence_antenna_port1 = e->cell.crs_ports > 1,
-                          .neigh_cell_config = 1,
-                          .t_reselection_eutra_s = 1};
-    return message;
 }
 
 static bool pack(const rrc_message *message, packed_message *packed, ltea_error *error)
@@ -80,19 +22,22 @@ static bool pack(const rrc_message *message, packed_message *packed, ltea_error 
 
 bool ltea_enb_pack_system_information(ltea_enb *e, ltea_error *error)
 {
-    rrc_message sib1 = sib1_of(e);
-    const rrc_message others = system_information_of(e);
+    rrc_message sib1 = ltea_sib1_message(&e->cell, &e->schemes.description);
+    rrc_message others = ltea_si_message(&e->cell, &e->common);
+    rrc_sib2 *sib2 = &others.system_information.sib2;
+    sib1.sib1.freq_band_indicator = e->config.band;
+    sib1.sib1.system_info_value_tag = e->schemes.version % 32;
+    sib2->time_alignment_timer_common_ms = time_alignment_ms(e);
+    if (sib1.extension.harq_delay)
+        sib2->ue_timers_and_constants.t300_ms = 2000;
     return ltea_rrc_parse_plmn(e->config.plmn, sib1.sib1.plmn_identity_list, error) &&
            pack(&sib1, &e->sib1, error) && pack(&others, &e->system_information, error);
 }
 
-/* An SI message must have a SIB, and SIB3 is the shortest. */
 packed_message ltea_enb_segment_message(const ltea_enb *e, int number)
 {
-    rrc_message message = system_information_of(e);
+    const rrc_message message = ltea_segment_message(&e->cell, &e->schemes.description, number);
     packed_message packed;
-    message.system_information.has_sib2 = false;
-    message.extension.segment = ltea_rrc_schemes_segment(&e->schemes.description, number);
     pack(&message, &packed, NULL);
     return packed;
 }
@@ -162,31 +107,21 @@ rrc_message ltea_enb_reconfiguration_message(const ue_context *ue)
                                    .has_logical_channel_group = true,
                                    .logical_channel_group = DRB_GROUP},
     };
-    return (rrc_message){
-        .type = RRC_RECONFIGURATION,
-        .extension = ltea_ue_schemes_write(&ue->config),
-        .radio_resource_config_dedicated = {
-            .n_drbs = 1,
-            .drb_to_add_mod_list = {drb},
-            .has_physical_config_dedicated = true,
-            .physical_config_dedicated = ltea_physical_config_write(&ue->enb->cell, &ue->config),
-        }};
+    rrc_message message = ltea_reconfiguration_message(&ue->enb->cell, &ue->config);
+    message.radio_resource_config_dedicated.n_drbs = 1;
+    message.radio_resource_config_dedicated.drb_to_add_mod_list[0] = drb;
+    return message;
 }
 
 rrc_message ltea_enb_change_message(const ue_context *ue)
 {
     const ltea_enb *e = ue->enb;
     const rrc_cell_schemes *description = &e->newest.description;
-    rrc_message message = {.type = RRC_RECONFIGURATION,
-                           .extension = ltea_ue_schemes_write(&ue->change.config),
-                           .radio_resource_config_dedicated = {
-                               .has_physical_config_dedicated = true,
-                               .physical_config_dedicated =
-                                   ltea_physical_config_write(&e->newest.cell, &ue->change.config),
-                           }};
+    rrc_message message = ltea_reconfiguration_message(&e->newest.cell, &ue->change.config);
     rrc_change *change = &message.extension.change;
     message.extension.has_change = true;
     change->tti = ue->change.at > e->tti ? ltea_wrap_tti(ue->change.at) : LTEA_TTI_PERIOD;
+    change->cyclic_shift = e->newest.cell.cyclic_shift;
     change->size = description->size;
     memcpy(change->description, description->bytes, description->size);
     return message;

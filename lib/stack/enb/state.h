@@ -19,16 +19,12 @@
 #include "procedures/dl_scheduler.h"
 #include "procedures/ul_scheduler.h"
 #include "radio/enb_streams.h"
-#include "stack/rrc/cell_schemes.h"
+#include "stack/station/announcement.h"
 #include "stack/station/events.h"
 #include "stack/station/layer2.h"
-#include "stack/station/physical.h"
 
 enum {
     MAX_CONTEXTS = 2 * LTEA_MAX_UES, /* the others are in random access */
-    RESPONSE_WINDOW = 10,
-    SI_PERIOD = 80,
-    SI_WINDOW = 10,
     HARQ_SPAN = 512, /* longer than a block takes from its first transmission to its last ACK */
     NEVER = -1,      /* of a time */
 };
@@ -66,7 +62,9 @@ typedef struct {
     int version; /* counts the changes */
     ltea_enb_schemes given;
     ltea_cell cell;
-    uint64_t forbidden[2]; /* as in ltea_physical_config */
+    ltea_ul_common common;
+    ltea_ul_options uplink;
+    unsigned barred_ranks; /* bit r - 1: the pilot table cannot signal rank r */
     rrc_cell_schemes description;
 } scheme_set;
 
@@ -144,6 +142,7 @@ struct ltea_enb {
     ltea_bearers *bearers[LTEA_MAX_UES];
     data_port ports[LTEA_MAX_UES];
     ltea_traffic traffic[2]; /* of the UEs that have gone, and of datagrams that found none */
+    uint64_t shifts_in_use;
 };
 
 /* A time-out of `ms` under LTE's timing, and longer with the round trips of a relaxed one. */
@@ -194,6 +193,9 @@ rrc_message ltea_enb_change_message(const ue_context *ue);
 
 /* schemes.c. The first names what makes the cell need transmission mode 9, or gives NULL. */
 const char *ltea_enb_needs_mode_9(const ltea_enb_schemes *s, const ltea_cell *cell);
+/* The parts of the schemes that each scheduler takes. */
+ltea_dl_policy ltea_enb_downlink_policy(const ltea_enb_schemes *s);
+ltea_ul_options ltea_enb_uplink_options(const ltea_enb_schemes *s);
 /* Writes the fields of `cell` that the schemes have too, and checks it. */
 bool ltea_enb_put_schemes(const ltea_enb_schemes *s, ltea_cell *cell, ltea_error *error);
 /* Checks set->given for a base station whose cell is complete, and fills the rest of `set`. */

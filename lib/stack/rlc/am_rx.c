@@ -145,6 +145,26 @@ static void advance_vr_ms(ltea_rlc_am_rx *rx, int64_t sn)
         rx->status_due |= PDU(rx, rx->vr_ms)->polled;
 }
 
+/* Delivers the PDUs from VR(R) up to the first gap. Returns false as `deliver` does. */
+static bool deliver_in_order(ltea_rlc_am_rx *rx)
+{
+    bool all_used = true;
+    for (; is_complete(PDU(rx, rx->vr_r)); rx->vr_r++)
+        all_used &= deliver(rx, PDU(rx, rx->vr_r));
+    return all_used;
+}
+
+static void give_up_gaps(ltea_rlc_am_rx *rx)
+{
+    while (rx->vr_r < rx->vr_ms) {
+        partial_pdu *gap = PDU(rx, rx->vr_r++);
+        gap->reach = 0; /* so that only its pages are freed */
+        deliver(rx, gap);
+        rx->reassembly.size = 0;
+        deliver_in_order(rx);
+    }
+}
+
 static void start_reordering(ltea_rlc_am_rx *rx, int64_t now)
 {
     rx->reordering_ends = now + rx->config->t_reordering;
@@ -163,6 +183,8 @@ bool ltea_rlc_am_rx_receive(ltea_rlc_am_rx *rx, int64_t now, const ltea_rlc_data
                             ltea_error *error)
 {
     const ltea_rlc_header *h = &data->header;
+    if (rx->config->onlooker && rx->vr_h == 0)
+        rx->vr_r = rx->vr_ms = rx->vr_h = h->sn;
     const int64_t sn = ltea_rlc_unwrap(h->sn, rx->vr_r, LTEA_RLC_AM_MODULUS);
     const int end = h->offset + data->data_size;
     const bool is_last = h->format == LTEA_AMD || h->last_segment;
@@ -184,9 +206,7 @@ bool ltea_rlc_am_rx_receive(ltea_rlc_am_rx *rx, int64_t now, const ltea_rlc_data
     if (sn >= rx->vr_h)
         rx->vr_h = sn + 1;
     advance_vr_ms(rx, rx->vr_ms);
-    bool all_used = true;
-    for (; is_complete(PDU(rx, rx->vr_r)); rx->vr_r++)
-        all_used &= deliver(rx, PDU(rx, rx->vr_r));
+    const bool all_used = deliver_in_order(rx);
 
     if (rx->vr_x <= rx->vr_r)
         rx->reordering_ends = LTEA_TIMER_STOPPED;
@@ -202,6 +222,8 @@ void ltea_rlc_am_rx_tick(ltea_rlc_am_rx *rx, int64_t now)
         return;
     rx->reordering_ends = LTEA_TIMER_STOPPED;
     advance_vr_ms(rx, rx->vr_x);
+    if (rx->config->onlooker)
+        give_up_gaps(rx);
     rx->status_due = true;
     if (rx->vr_h > rx->vr_ms)
         start_reordering(rx, now);

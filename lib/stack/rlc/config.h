@@ -1,6 +1,8 @@
 /* What RRC configures in an RLC entity. TS 36.322 7.3 and 7.4. Times are in subframes. */
 #pragma once
 
+#include <stdbool.h>
+
 typedef struct {
     int t_poll_retransmit;
     int poll_pdu;  /* 0: infinity */
@@ -8,6 +10,9 @@ typedef struct {
     int max_retx_threshold;
     int t_reordering;
     int t_status_prohibit;
+    /* The receiver overhears another's bearer, and can ask for nothing. It starts at the first PDU
+     * that it gets, and gives up a gap after t-Reordering. */
+    bool onlooker;
 } ltea_rlc_am_config;
 
 /* SRB1's default, TS 36.331 9.2.1.1. It suits a HARQ round trip of 8 subframes. */

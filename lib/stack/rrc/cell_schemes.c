@@ -11,10 +11,14 @@
 /* The places in these lists are sent, so they grow only at their ends. */
 static const char *const LAYOUTS[] = {"lte", "walsh", "sparse", "dft", "separate"};
 static const char *const TABLES[] = {
-    "lte", "joint14", "joint15", "joint14_balanced", "joint15_balanced", "joint24"};
+    "lte",         "joint14",      "joint15",      "joint14_balanced",      "joint15_balanced",
+    "joint24",     "joint14_scid", "joint15_scid", "joint14_balanced_scid", "joint15_balanced_scid",
+    "joint24_scid"};
 enum { EXPLICIT = 14, OWN = 15 };
 
-enum { PILOTS = 1, PUCCH = 2, MAPPINGS = 4 }; /* the parts of a description */
+/* The parts of a description. */
+enum { PILOTS = 1, PUCCH = 2, MAPPINGS = 4, NO_BUNDLING = 8, FURTHER_TABLES = 16, JOINT_MCS = 32 };
+enum { KNOWN_PARTS = 2 * JOINT_MCS - 1 };
 
 static float real_number(per *c, float value)
 {
@@ -141,6 +145,7 @@ static void explicit_table(per *c, const ltea_pilot_layout *layout, ltea_pilot_t
     ltea_error cause;
     PER_INT(c, fields.form, LTEA_SIGNAL_FIRST_AND_COUNT, LTEA_SIGNAL_FIRST_ONLY);
     PER_BOOL(c, fields.with_occ);
+    PER_BOOL(c, fields.with_scid);
     if (!PER_BOOL(c, fields.with_use)) {
         PER_BITS(c, fields.cdm_groups, LTEA_MAX_PILOT_GROUPS);
         PER_STEPS(c, fields.occ_length, 2, 4, 2);
@@ -207,11 +212,39 @@ static void layer_mappings(per *c, ltea_layer_mapping *by_layers)
     }
 }
 
+static void mapping_list(per *c, ltea_mapping_list *list)
+{
+    PER_INT(c, list->count, 0, LTEA_MAPPING_TABLES);
+    for (int i = 0; i < list->count; i++)
+        PER_INT(c, list->numbers[i], 0, LTEA_MAPPING_LAST);
+}
+
+static bool has_entries(const ltea_layer_mapping *by_layers)
+{
+    for (int i = 0; i < LTEA_MAX_LAYERS; i++) {
+        if (by_layers[i].codewords)
+            return true;
+    }
+    return false;
+}
+
+static void further_tables(per *c, ltea_layer_mappings *own)
+{
+    for (int table = 0; table < LTEA_MAPPING_TABLES; table++) {
+        if (per_bit(c, has_entries(own->tables[table])))
+            layer_mappings(c, own->tables[table]);
+    }
+    mapping_list(c, &own->data_in_dci);
+    mapping_list(c, &own->report_in_dci);
+}
+
 /* A UE cannot work without any part, so one that it does not know is an error. */
 static void code_schemes(per *c, int parts, ltea_cell *cell)
 {
-    if (PER_BITS(c, parts, 8) & ~(PILOTS | PUCCH | MAPPINGS))
+    if (PER_BITS(c, parts, 8) & ~KNOWN_PARTS)
         ltea_per_fail(c, "they have a part of a later gr-ltea");
+    cell->prb_bundling = !(parts & NO_BUNDLING);
+    cell->joint_mcs = parts & JOINT_MCS;
     if (parts & PILOTS) {
         pilot_layout(c, &cell->pilot_layout);
         pilot_table(c, &cell->pilot_layout, &cell->pilot_table);
@@ -222,6 +255,8 @@ static void code_schemes(per *c, int parts, ltea_cell *cell)
         layer_mappings(c, cell->layer_mappings.data);
         layer_mappings(c, cell->layer_mappings.report);
     }
+    if (parts & FURTHER_TABLES)
+        further_tables(c, &cell->layer_mappings);
 }
 
 bool ltea_rrc_pucch_is_lte(const ltea_cell *cell)
@@ -237,14 +272,26 @@ bool ltea_rrc_pilots_are_lte(const ltea_cell *cell)
            table_number(&cell->pilot_layout, &cell->pilot_table) == 0;
 }
 
+static int mapping_parts(const ltea_layer_mappings *own)
+{
+    bool further = own->data_in_dci.count || own->report_in_dci.count;
+    for (int table = 0; table < LTEA_MAPPING_TABLES; table++)
+        further = further || has_entries(own->tables[table]);
+    return (has_entries(own->data) || has_entries(own->report) ? MAPPINGS : 0) |
+           (further ? FURTHER_TABLES : 0);
+}
+
+bool ltea_rrc_mappings_are_lte(const ltea_cell *cell)
+{
+    return !mapping_parts(&cell->layer_mappings);
+}
+
 bool ltea_rrc_pack_schemes(const ltea_cell *cell, rrc_cell_schemes *schemes, ltea_error *error)
 {
-    int parts =
-        (ltea_rrc_pilots_are_lte(cell) ? 0 : PILOTS) | (ltea_rrc_pucch_is_lte(cell) ? 0 : PUCCH);
-    for (int i = 0; i < LTEA_MAX_LAYERS; i++) {
-        if (cell->layer_mappings.data[i].codewords || cell->layer_mappings.report[i].codewords)
-            parts |= MAPPINGS;
-    }
+    const int parts = (ltea_rrc_pilots_are_lte(cell) ? 0 : PILOTS) |
+                      (ltea_rrc_pucch_is_lte(cell) ? 0 : PUCCH) |
+                      mapping_parts(&cell->layer_mappings) |
+                      (cell->prb_bundling ? 0 : NO_BUNDLING) | (cell->joint_mcs ? JOINT_MCS : 0);
     *schemes = (rrc_cell_schemes){0};
     ltea_cell copy = *cell; /* the cursor assigns to each field */
     per c = {.writing = true, .out = schemes->bytes, .end = 8 * sizeof schemes->bytes};
@@ -261,6 +308,8 @@ bool ltea_rrc_unpack_schemes(const uint8_t *bytes, int size, ltea_cell *cell, lt
     cell->pilot_table = lte.pilot_table;
     cell->pucch_scheme = lte.pucch_scheme;
     cell->layer_mappings = lte.layer_mappings;
+    cell->prb_bundling = lte.prb_bundling;
+    cell->joint_mcs = lte.joint_mcs;
     per c = {.in = bytes, .end = 8 * clamp_int(size, 0, RRC_MAX_SEGMENTS * RRC_SEGMENT_BYTES)};
     if (size > 0)
         code_schemes(&c, 0, cell);

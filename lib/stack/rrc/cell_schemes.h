@@ -19,12 +19,15 @@ bool ltea_rrc_pucch_is_lte(const ltea_cell *cell);
 /* Whether the cell has LTE's DM-RS and LTE's table for them. */
 bool ltea_rrc_pilots_are_lte(const ltea_cell *cell);
 
+/* Whether it has no layer mapping of its own, and its DCIs name none. */
+bool ltea_rrc_mappings_are_lte(const ltea_cell *cell);
+
 /* Describes a `cell` that has passed ltea_cell_check. */
 bool ltea_rrc_pack_schemes(const ltea_cell *cell, rrc_cell_schemes *schemes, ltea_error *error);
 
-/* Replaces the pilots, the PUCCH scheme and the layer mappings of `cell`, and checks it. A table
- * gets the name of its preset or of its explicit form, or else "custom". After a failure the cell
- * is unusable. */
+/* Replaces the pilots, the PUCCH scheme, the layer mappings, prb_bundling and joint_mcs of `cell`,
+ * and checks it. A table gets the name of its preset or of its explicit form, or else "custom".
+ * After a failure the cell is unusable. */
 bool ltea_rrc_unpack_schemes(const uint8_t *bytes, int size, ltea_cell *cell, ltea_error *error);
 
 /* What SIB1 says of `schemes`, and their segment `number`. */

@@ -119,6 +119,8 @@ typedef struct {
     bool has_ri_config_index;
     int ri_config_index; /* 0 to 1023 */
     bool simultaneous_ack_nack_and_cqi;
+    bool has_cqi_pucch_resource_index_p1; /* Release 10: that of a second antenna port */
+    int cqi_pucch_resource_index_p1;      /* 0 to 1184 */
 } rrc_cqi_report_periodic;
 
 typedef struct {
@@ -217,6 +219,13 @@ typedef struct {
     bool has_pusch_config_dedicated_v1020;
     rrc_pusch_config_dedicated_v1020 pusch_config_dedicated_v1020;
     int srs_antenna_ports; /* 1, 2 or 4; 0 is absent */
+    bool has_pucch_config_dedicated_v1020;
+    bool two_antenna_port_activated_pucch_format1a1b;
+    bool has_scheduling_request_config_v1020, has_sr_pucch_resource_index_p1;
+    int sr_pucch_resource_index_p1; /* 0 to 2047 */
+
+    /* Release 12: altCQI-Table is allSubframes, which also chooses the 256QAM MCS table. */
+    bool alt_cqi_table;
 } rrc_physical_config_dedicated;
 
 typedef struct {

@@ -8,12 +8,24 @@
  * items must be read in another way, and the frame around them never does. */
 #include "stack/rrc/elements.h"
 
+#include <ltea/codebook.h>
 #include <ltea/crc.h>
-#include <ltea/link_quality.h>
 #include <ltea/uplink_grant.h>
 
 enum { MAGIC = 'L' << 8 | 'A', HEADER_BYTES = 5, CRC_BYTES = 3 };
-enum { ITEM_HARQ_DELAY = 1, ITEM_SCHEMES, ITEM_SEGMENT, ITEM_REPORTS, ITEM_SHIFTS, ITEM_CHANGE };
+enum {
+    ITEM_HARQ_DELAY = 1,
+    ITEM_SCHEMES,
+    ITEM_SEGMENT,
+    ITEM_REPORTS,
+    ITEM_SHIFTS,
+    ITEM_CHANGE,
+    ITEM_REPORT_FORMAT,
+    ITEM_SUBSET,
+    ITEM_ACK_RESOURCE,
+    ITEM_UPLINK_MIMO,
+    ITEM_CYCLING,
+};
 
 /* A field of `count` whole bytes, from 0 to `high`. */
 static void number(per *c, const char *name, int *field, int count, int high)
@@ -28,9 +40,36 @@ static void number(per *c, const char *name, int *field, int count, int high)
 
 unsigned ltea_rrc_extension_items(const rrc_extension *e)
 {
+    const rrc_uplink_mimo *mimo = &e->uplink_mimo;
     return (e->harq_delay != 0) << ITEM_HARQ_DELAY | (e->schemes.size != 0) << ITEM_SCHEMES |
            (e->segment.size != 0) << ITEM_SEGMENT | e->has_reports << ITEM_REPORTS |
-           (e->shifts.mode || e->shifts.comb) << ITEM_SHIFTS | e->has_change << ITEM_CHANGE;
+           (e->shifts.mode || e->shifts.comb) << ITEM_SHIFTS | e->has_change << ITEM_CHANGE |
+           (e->report_format.period != 0) << ITEM_REPORT_FORMAT |
+           (e->subset.ports != 0) << ITEM_SUBSET | e->has_ack_resource << ITEM_ACK_RESOURCE |
+           (mimo->per_antenna || mimo->diversity || mimo->hopping) << ITEM_UPLINK_MIMO |
+           (e->cycling.ports != 0) << ITEM_CYCLING;
+}
+
+static void report_format(per *c, rrc_report_format *format)
+{
+    number(c, "the reference signal", &format->use_crs, 1, 1);
+    number(c, "the highest rank", &format->max_rank, 1, LTEA_MAX_LAYERS);
+    number(c, "the criterion", &format->criterion, 1, LTEA_RANK_BY_INFORMATION);
+    number(c, "differential", &format->differential, 1, 1);
+    number(c, "joint_rank", &format->joint_rank, 1, 1);
+    number(c, "subbands", &format->subbands, 1, 1);
+    PER_INT(c, format->period, 0, 255);
+    PER_INT(c, format->offset, 0, 255);
+    PER_INT(c, format->rank_interval, 0, 255);
+}
+
+static void subset(per *c, rrc_subset *given)
+{
+    number(c, "the subset's ports", &given->ports, 1, LTEA_MAX_ANTENNAS);
+    for (int rank = 1; rank <= given->ports; rank++) {
+        for (int pmi = 0; pmi < ltea_codebook_size(given->ports, rank, NULL); pmi++)
+            given->excluded[rank - 1][pmi] = !per_bit(c, !given->excluded[rank - 1][pmi]);
+    }
 }
 
 /* A reader leaves what follows the fields that it knows, so a value may grow at its end. */
@@ -51,7 +90,7 @@ static void item_value(per *c, int type, rrc_extension *extension)
     } else if (type == ITEM_REPORTS) {
         rrc_reports *reports = &extension->reports;
         extension->has_reports = true;
-        number(c, "the report mapping", &reports->mapping, 1, LTEA_MAPPING_PER_LAYER);
+        number(c, "the report mapping", &reports->mapping, 1, LTEA_MAPPING_LAST);
         number(c, "rotation", &reports->rotation, 1, LTEA_MAX_LAYERS - 1);
         number(c, "the CQI scale", &reports->scale, 1, LTEA_CQI_LINEAR);
         number(c, "cycling", &reports->cycling, 1, 1);
@@ -66,6 +105,21 @@ static void item_value(per *c, int type, rrc_extension *extension)
         number(c, "the size of the schemes", &change->size, 2, sizeof change->description);
         for (int i = 0; i < change->size; i++)
             PER_BITS(c, change->description[i], 8);
+        number(c, "the index of n1", &change->cyclic_shift, 1, 7);
+    } else if (type == ITEM_REPORT_FORMAT) {
+        report_format(c, &extension->report_format);
+    } else if (type == ITEM_SUBSET) {
+        subset(c, &extension->subset);
+    } else if (type == ITEM_ACK_RESOURCE) {
+        extension->has_ack_resource = true;
+        PER_BITS(c, extension->ack_resource, 16);
+        PER_BITS(c, extension->ack_resource_p1, 16);
+    } else if (type == ITEM_CYCLING) {
+        subset(c, &extension->cycling);
+    } else if (type == ITEM_UPLINK_MIMO) {
+        number(c, "per_antenna", &extension->uplink_mimo.per_antenna, 1, 1);
+        number(c, "diversity", &extension->uplink_mimo.diversity, 1, 1);
+        number(c, "hopping", &extension->uplink_mimo.hopping, 1, 1);
     }
 }
 

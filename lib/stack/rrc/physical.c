@@ -71,12 +71,13 @@ static void cqi_report_periodic_r10(per *c, rrc_cqi_report_periodic *periodic)
 {
     if (!PER_BOOL(c, periodic->setup))
         return;
-    const bool has_second_port = per_unused(c);
+    PER_BOOL(c, periodic->has_cqi_pucch_resource_index_p1);
     PER_BOOL(c, periodic->has_ri_config_index);
     per_unused(c); /* cqi-Mask, which matters only with DRX */
     const bool has_second_set = per_unused(c);
     PER_INT(c, periodic->cqi_pucch_resource_index, 0, 1184);
-    per_skip(c, 11 * has_second_port);
+    if (periodic->has_cqi_pucch_resource_index_p1)
+        PER_INT(c, periodic->cqi_pucch_resource_index_p1, 0, 1184);
     PER_INT(c, periodic->cqi_pmi_config_index, 0, 1023);
     if (per_bit(c, periodic->subband_k)) {
         PER_INT(c, periodic->subband_k, 1, 4);
@@ -249,11 +250,12 @@ static void csi_rs_config(per *c, rrc_physical_config_dedicated *config)
     }
 }
 
-/* The resources for the ACKs of aggregated carriers, and for a second PUCCH port. */
-static void skip_pucch_config_v1020(per *c)
+/* The resources for the ACKs of aggregated carriers are skipped. */
+static void pucch_config_v1020(per *c, rrc_physical_config_dedicated *config)
 {
     const bool has_format = per_unused(c);
-    per_skip(c, 2);
+    PER_BOOL(c, config->two_antenna_port_activated_pucch_format1a1b);
+    per_unused(c); /* simultaneousPUCCH-PUSCH */
     const bool has_repetition_resource = per_unused(c);
     const bool channel_selection = has_format && per_unused(c);
     if (channel_selection) {
@@ -287,9 +289,10 @@ static void additions_r10(per *c, void *value)
     const bool has_cif_presence = per_unused(c);
     const bool has_cqi = per_bit(c, config->has_cqi_report_config && config->cqi_report_config.r10);
     const bool has_csi_rs = per_bit(c, config->has_csi_rs || config->has_zero_tx_power_csi_rs);
-    const bool has_pucch = per_unused(c);
+    PER_BOOL(c, config->has_pucch_config_dedicated_v1020);
     PER_BOOL(c, config->has_pusch_config_dedicated_v1020);
-    const bool has_sr = per_unused(c), has_srs = per_bit(c, config->srs_antenna_ports);
+    PER_BOOL(c, config->has_scheduling_request_config_v1020);
+    const bool has_srs = per_bit(c, config->srs_antenna_ports);
     per_skip(c, 2); /* aperiodic SRS and its power come last, and stay unread */
     if (has_antenna) {
         if (!c->writing)
@@ -309,14 +312,25 @@ static void additions_r10(per *c, void *value)
     }
     if (has_csi_rs)
         csi_rs_config(c, config);
-    if (has_pucch)
-        skip_pucch_config_v1020(c);
+    if (config->has_pucch_config_dedicated_v1020)
+        pucch_config_v1020(c, config);
     if (config->has_pusch_config_dedicated_v1020)
         pusch_config_v1020(c, &config->pusch_config_dedicated_v1020);
-    if (has_sr && per_unused(c))
-        per_skip(c, 11); /* the resource of a second port */
+    if (config->has_scheduling_request_config_v1020 &&
+        PER_BOOL(c, config->has_sr_pucch_resource_index_p1))
+        PER_INT(c, config->sr_pucch_resource_index_p1, 0, 2047);
     if (has_srs)
         PER_ENUM(c, config->srs_antenna_ports, 1, 2, 4);
+}
+
+/* Only the 256QAM table is read, and only if nothing that we would have to skip comes before it. */
+static void additions_r12(per *c, void *value)
+{
+    rrc_physical_config_dedicated *config = value;
+    const bool has_others = ltea_per_bits(c, 0, 4), has_cqi = per_bit(c, true);
+    per_skip(c, 3);
+    if (!has_others && has_cqi && !ltea_per_bits(c, 0, 3) && per_bit(c, true))
+        config->alt_cqi_table = ltea_per_bits(c, 0, 2) == 0;
 }
 
 void ltea_rrc_code_physical(per *c, rrc_physical_config_dedicated *config)
@@ -326,8 +340,10 @@ void ltea_rrc_code_physical(per *c, rrc_physical_config_dedicated *config)
     const bool r9 = has_pmi_ri_report_v920(config) || has_subset_v920(config);
     const bool r10 = cqi_r10 || antenna_r10 || config->has_antenna_info_ul || config->has_csi_rs ||
                      config->has_zero_tx_power_csi_rs || config->has_pusch_config_dedicated_v1020 ||
-                     config->srs_antenna_ports;
-    const bool extended = per_bit(c, r9 || r10);
+                     config->srs_antenna_ports || config->has_pucch_config_dedicated_v1020 ||
+                     config->has_scheduling_request_config_v1020;
+    const bool r12 = config->alt_cqi_table;
+    const bool extended = per_bit(c, r9 || r10 || r12);
     PER_BOOL(c, config->has_p_a);
     PER_BOOL(c, config->has_pucch_config_dedicated);
     PER_BOOL(c, config->has_pusch_config_dedicated);
@@ -360,7 +376,8 @@ void ltea_rrc_code_physical(per *c, rrc_physical_config_dedicated *config)
         antenna_info(c, &config->antenna_info);
     if (config->has_scheduling_request_config)
         scheduling_request_config(c, &config->scheduling_request_config);
+    static per_part *const GROUPS[] = {additions_r9, additions_r10, NULL, NULL, additions_r12};
     if (extended)
-        ltea_per_additions(c, (per_part *[]){additions_r9, additions_r10}, 2, r9 | r10 << 1,
-                           config);
+        ltea_per_additions(c, GROUPS, c->writing && !r12 ? 2 : LENGTH(GROUPS),
+                           r9 | r10 << 1 | r12 << 4, config);
 }

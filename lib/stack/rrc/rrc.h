@@ -8,6 +8,8 @@
  */
 #pragma once
 
+#include <ltea/csi.h>
+
 #include "stack/rrc/dedicated.h"
 #include "stack/rrc/system_information.h"
 
@@ -110,15 +112,33 @@ typedef struct {
     int mapping, rotation, scale, cycling;
 } rrc_reports;
 
+/* The rest of ltea_csi_config, where LTE's fields cannot say it. A `period` of 0 is absent. */
+typedef struct {
+    int use_crs, max_rank, criterion, differential, joint_rank, subbands;
+    int period, offset, rank_interval;
+} rrc_report_format;
+
+/* A codebook subset. */
+typedef struct {
+    int ports; /* 2, 4 or 8; 0 is absent */
+    bool excluded[LTEA_MAX_LAYERS][LTEA_MAX_PMI];
+} rrc_subset;
+
 /* As in ltea_uplink_grant, but `delta` is 0 in LTE's mode. Zeros are absent. */
 typedef struct {
     int mode, delta, comb;
 } rrc_shifts;
 
+/* As in ltea_ul_dedicated. Zeros are absent. */
+typedef struct {
+    int per_antenna, diversity, hopping;
+} rrc_uplink_mimo;
+
 /* A change of the schemes, for which the whole reconfiguration waits until its subframe. */
 typedef struct {
-    int tti;  /* the first downlink subframe under it, or LTEA_TTI_PERIOD for at once */
-    int size; /* of the cell's description from then on */
+    int tti;          /* the first downlink subframe under it, or LTEA_TTI_PERIOD for at once */
+    int cyclic_shift; /* the cell's from then on */
+    int size;         /* of the cell's description from then on */
     uint8_t description[RRC_MAX_SEGMENTS * RRC_SEGMENT_BYTES];
 } rrc_change;
 
@@ -136,6 +156,12 @@ typedef struct {
     rrc_shifts shifts;
     bool has_change; /* in a reconfiguration */
     rrc_change change;
+    rrc_report_format report_format;
+    rrc_subset subset;     /* of the reports, where codebookSubsetRestriction cannot name it */
+    bool has_ack_resource; /* in place of the one that follows from the first CCE */
+    int ack_resource, ack_resource_p1; /* the second is for a UE with SORTD */
+    rrc_uplink_mimo uplink_mimo;
+    rrc_subset cycling; /* what the data cycle through, where the reports do not tell it */
 } rrc_extension;
 
 typedef struct {

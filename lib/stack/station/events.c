@@ -27,6 +27,14 @@ void ltea_notify_pdu(const ltea_events *events, int64_t tti, int rnti, ltea_dire
                                      .direction = direction});
 }
 
+void ltea_traffic_count_grant(ltea_traffic *traffic, int layers, int mcs, bool multi_user)
+{
+    traffic->grants++;
+    traffic->layers += layers;
+    traffic->mcs += mcs;
+    traffic->mu_grants += multi_user;
+}
+
 void ltea_traffic_add(ltea_traffic sum[2], const ltea_traffic more[2])
 {
     for (int d = 0; d < 2; d++) {
@@ -40,5 +48,6 @@ void ltea_traffic_add(ltea_traffic sum[2], const ltea_traffic more[2])
         sum[d].mcs += more[d].mcs;
         sum[d].blocks += more[d].blocks;
         sum[d].block_errors += more[d].block_errors;
+        sum[d].mu_grants += more[d].mu_grants;
     }
 }

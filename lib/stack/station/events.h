@@ -18,5 +18,8 @@ void ltea_notice(const ltea_events *events, int64_t tti, int rnti, const char *f
 void ltea_notify_pdu(const ltea_events *events, int64_t tti, int rnti, ltea_direction direction,
                      const uint8_t *bytes, int size);
 
+/* Counts a grant that has a new transport block. */
+void ltea_traffic_count_grant(ltea_traffic *traffic, int layers, int mcs, bool multi_user);
+
 /* Adds both directions of `more` to `sum`. */
 void ltea_traffic_add(ltea_traffic sum[2], const ltea_traffic more[2]);

@@ -17,13 +17,16 @@ enum { LEAST_HEADROOM_DB = -23 };
 typedef struct {
     ltea_dl_config dl;
     ltea_ul_dedicated ul;
-    uint64_t forbidden[2]; /* the bits of codebookSubsetRestriction that are 0 */
+    bool occ;              /* dmrs-WithOCC-Activated, which this base station never sets */
+    uint64_t forbidden[2]; /* at a reader, the bits of codebookSubsetRestriction that are 0 */
 } ltea_physical_config;
 
 /* Fills the fields of `sib2` that the physical layer has, and leaves the others. */
 void ltea_sib2_write(const ltea_cell *cell, const ltea_ul_common *common, rrc_sib2 *sib2);
 
-/* Fails for a cell that asks for what we do not have. */
+/* The first takes only the fields of `cell`, and checks nothing. The second takes all, and fails
+ * for a cell that asks for what we do not have. */
+void ltea_sib2_apply_to_cell(const rrc_sib2 *sib2, ltea_cell *cell);
 bool ltea_sib2_apply(const rrc_sib2 *sib2, ltea_cell *cell, ltea_ul_common *common,
                      ltea_error *error);
 
@@ -37,17 +40,20 @@ rrc_physical_config_dedicated ltea_physical_config_write(const ltea_cell *cell,
 bool ltea_physical_config_apply(const rrc_physical_config_dedicated *given, ltea_cell *cell,
                                 ltea_physical_config *config, ltea_error *error);
 
-/* The same for a UE's items in our extension. Apply them after the above. */
-rrc_extension ltea_ue_schemes_write(const ltea_physical_config *config);
-bool ltea_ue_schemes_apply(const rrc_extension *given, ltea_physical_config *config,
-                           ltea_error *error);
+/* The same for a UE's items in our extension, which hold what the fields that were `written` for
+ * `config` cannot say. Apply them after those. */
+rrc_extension ltea_ue_schemes_write(const ltea_cell *cell, const ltea_physical_config *config,
+                                    const rrc_physical_config_dedicated *written);
+bool ltea_ue_schemes_apply(const rrc_extension *given, const ltea_cell *cell,
+                           ltea_physical_config *config, ltea_error *error);
 
 /* The length of codebookSubsetRestriction (TS 36.213 table 7.2-1b), or 0 if there is none. */
 int ltea_subset_bits(int mode, int ports);
 
-/* From `excluded`, as in ltea_csi_config, to the bits. Fails for a subset that they cannot name. */
-bool ltea_subset_write(int mode, int ports, const bool (*excluded)[LTEA_MAX_PMI],
-                       uint64_t forbidden[2], ltea_error *error);
+/* Writes the fewest of its bits that allow all precoders which are not `excluded`, as in
+ * ltea_csi_config. On eight ports and in mode 3 they may allow more. */
+void ltea_subset_write(int mode, int ports, const bool (*excluded)[LTEA_MAX_PMI],
+                       uint64_t allowed[2]);
 
 /* The reverse: keeps the downlink's reports within config->forbidden. */
 void ltea_subset_apply(ltea_physical_config *config);

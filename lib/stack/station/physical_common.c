@@ -15,7 +15,7 @@ void ltea_sib2_write(const ltea_cell *cell, const ltea_ul_common *c, rrc_sib2 *s
         .prach_freq_offset = c->prach.frequency_offset,
     };
     sib2->reference_signal_power_dbm = c->reference_signal_power;
-    sib2->p_b = cell->p_b;
+    sib2->p_b = cell->p_b >= 0 ? cell->p_b : cell->crs_ports > 1; /* TS 36.213 table 5.2-1 */
     sib2->pusch_config_common = (rrc_pusch_config_common){
         .n_sb = cell->pusch_subbands,
         .intra_subframe_hopping = !c->hop_between_subframes,
@@ -85,14 +85,8 @@ static ltea_ul_common common_of(const rrc_sib2 *sib2)
     };
 }
 
-bool ltea_sib2_apply(const rrc_sib2 *sib2, ltea_cell *cell, ltea_ul_common *common,
-                     ltea_error *error)
+void ltea_sib2_apply_to_cell(const rrc_sib2 *sib2, ltea_cell *cell)
 {
-    if (sib2->ul_extended_cyclic_prefix != (cell->cp == LTEA_CP_EXTENDED))
-        return ltea_fail(error, "its uplink has another cyclic prefix than its downlink");
-    if (or_default(sib2->ul_bandwidth_prb, cell->n_prb) != cell->n_prb)
-        return ltea_fail(error, "its uplink has %d PRB and its downlink %d; they must be equal",
-                         sib2->ul_bandwidth_prb, cell->n_prb);
     const rrc_pusch_config_common *pusch = &sib2->pusch_config_common;
     cell->p_b = sib2->p_b;
     cell->pusch_subbands = pusch->n_sb;
@@ -105,6 +99,17 @@ bool ltea_sib2_apply(const rrc_sib2 *sib2, ltea_cell *cell, ltea_ul_common *comm
     cell->pucch_delta_shift = sib2->pucch_config_common.delta_pucch_shift;
     cell->pucch_n_rb2 = sib2->pucch_config_common.n_rb_cqi;
     cell->pucch_n_cs1 = sib2->pucch_config_common.n_cs_an;
+}
+
+bool ltea_sib2_apply(const rrc_sib2 *sib2, ltea_cell *cell, ltea_ul_common *common,
+                     ltea_error *error)
+{
+    if (sib2->ul_extended_cyclic_prefix != (cell->cp == LTEA_CP_EXTENDED))
+        return ltea_fail(error, "its uplink has another cyclic prefix than its downlink");
+    if (or_default(sib2->ul_bandwidth_prb, cell->n_prb) != cell->n_prb)
+        return ltea_fail(error, "its uplink has %d PRB and its downlink %d; they must be equal",
+                         sib2->ul_bandwidth_prb, cell->n_prb);
+    ltea_sib2_apply_to_cell(sib2, cell);
     *common = common_of(sib2);
     return ltea_cell_check(cell, error) && ltea_ul_common_check(cell, common, error);
 }

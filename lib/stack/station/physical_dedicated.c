@@ -30,42 +30,53 @@ static ltea_beta_offsets read_beta(rrc_beta_offsets beta)
     return (ltea_beta_offsets){.ack = beta.ack_index, .ri = beta.ri_index, .cqi = beta.cqi_index};
 }
 
-/* The mode with its reports. Mode 9 needs Release 10's forms of both. */
-static void write_mode(const ltea_cell *cell, const ltea_physical_config *c,
-                       rrc_physical_config_dedicated *p)
+/* The mode with its reports. Mode 9 and SORTD need Release 10's forms of both. Reports of another
+ * reference signal than the mode's, or of a period that has no index, are left to our extension. */
+static void write_mode(const ltea_physical_config *c, rrc_physical_config_dedicated *p)
 {
-    const int mode = c->dl.ue.mode, ports = c->dl.csi.ports;
-    const ltea_csi_config *csi = &c->dl.csi.config;
+    const ltea_csi_config *csi = &c->dl.csi.config, usual = ltea_csi_config_for(c->dl.ue.mode, 0);
+    const int mode = c->dl.ue.mode, ports = csi->use_crs == usual.use_crs ? c->dl.csi.ports : 0;
+    const bool r10 = mode == 9 || c->ul.csi_p1.on;
     p->has_antenna_info = true;
-    p->antenna_info = (rrc_antenna_info){
-        .r10 = mode == 9,
-        .transmission_mode = mode,
-        .codebook_subset_bits = ltea_subset_bits(mode, ports),
-        .codebook_subset_restriction = {~c->forbidden[0], ~c->forbidden[1]},
-    };
-    p->has_cqi_report_config = ports > 0;
+    p->antenna_info = (rrc_antenna_info){.r10 = r10,
+                                         .transmission_mode = mode,
+                                         .codebook_subset_bits = ltea_subset_bits(mode, ports)};
+    ltea_subset_write(mode, ports, csi->excluded, p->antenna_info.codebook_subset_restriction);
+    p->has_cqi_report_config = c->dl.csi.ports > 0;
     p->cqi_report_config = (rrc_cqi_report_config){
-        .r10 = mode == 9,
+        .r10 = r10,
         .cqi_report_mode_aperiodic = c->ul.aperiodic_csi ? aperiodic_mode(mode) : 0,
         .has_cqi_report_periodic = true,
         .cqi_report_periodic = {.setup = true,
                                 .cqi_pucch_resource_index = c->ul.csi_resource,
-                                .cqi_pmi_config_index = ltea_cqi_pmi_config_index(csi),
+                                .cqi_pmi_config_index = max_int(ltea_cqi_pmi_config_index(csi), 0),
                                 .csi_report_submode = ports == 8 ? 2 : 0,
                                 .has_ri_config_index = mode >= 3 && ports > 1,
                                 .ri_config_index = ltea_ri_config_index(csi),
-                                .simultaneous_ack_nack_and_cqi = c->ul.csi_with_ack},
+                                .simultaneous_ack_nack_and_cqi = c->ul.csi_with_ack,
+                                .has_cqi_pucch_resource_index_p1 = c->ul.csi_p1.on,
+                                .cqi_pucch_resource_index_p1 = c->ul.csi_p1.resource},
         .pmi_ri_report = mode == 9 && ports > 1,
     };
-    p->has_csi_rs = mode == 9;
+    p->alt_cqi_table = c->dl.ue.qam256;
+}
+
+static void write_csi_rs(const ltea_cell *cell, const ltea_dl_config *dl,
+                         rrc_physical_config_dedicated *p)
+{
+    p->has_csi_rs = dl->ue.mode >= 8 && cell->csi_rs_ports > 0;
     p->csi_rs = (rrc_csi_rs){.setup = true,
                              .antenna_ports_count = cell->csi_rs_ports,
                              .resource_config = cell->csi_rs_config,
                              .subframe_config = cell->csi_rs_subframe_config,
-                             .p_c_db = c->dl.p_c_db};
+                             .p_c_db = dl->p_c_db};
+    p->has_zero_tx_power_csi_rs = dl->ue.mode >= 8 && cell->zp_csi_rs_bitmap;
+    p->zero_tx_power_csi_rs =
+        (rrc_zero_tx_power_csi_rs){true, cell->zp_csi_rs_bitmap, cell->zp_csi_rs_subframe_config};
 }
 
-static void write_sounding(const ltea_ul_dedicated *ul, rrc_physical_config_dedicated *p)
+/* The SRS, and all that only a UE of several ports has. */
+static void write_ports(const ltea_ul_dedicated *ul, rrc_physical_config_dedicated *p)
 {
     p->has_sounding_rs_ul_config_dedicated = ul->has_srs;
     p->sounding_rs_ul_config_dedicated = (rrc_srs_config_dedicated){
@@ -80,6 +91,11 @@ static void write_sounding(const ltea_ul_dedicated *ul, rrc_physical_config_dedi
     };
     if (ul->ports == 1)
         return;
+    p->has_pucch_config_dedicated_v1020 = true;
+    p->two_antenna_port_activated_pucch_format1a1b = ul->ack_p1.on;
+    p->has_scheduling_request_config_v1020 = true;
+    p->has_sr_pucch_resource_index_p1 = ul->sr_p1.on;
+    p->sr_pucch_resource_index_p1 = ul->sr_p1.resource;
     p->srs_antenna_ports = ul->srs.ports;
     p->has_antenna_info_ul = true;
     p->antenna_info_ul = (rrc_antenna_info_ul){.transmission_mode_ul = 2,
@@ -93,7 +109,7 @@ rrc_physical_config_dedicated ltea_physical_config_write(const ltea_cell *cell,
                                                          const ltea_physical_config *c)
 {
     rrc_physical_config_dedicated p = {
-        .has_p_a = true,
+        .has_p_a = !isnan(c->dl.p_a_db),
         .p_a_db = c->dl.p_a_db,
         .has_pucch_config_dedicated = true,
         .has_pusch_config_dedicated = true,
@@ -110,8 +126,11 @@ rrc_physical_config_dedicated ltea_physical_config_write(const ltea_cell *cell,
                                       .sr_config_index = c->ul.sr_index,
                                       .dsr_trans_max = MOST_SCHEDULING_REQUESTS},
     };
-    write_mode(cell, c, &p);
-    write_sounding(&c->ul, &p);
+    write_mode(c, &p);
+    write_csi_rs(cell, &c->dl, &p);
+    write_ports(&c->ul, &p);
+    p.has_pusch_config_dedicated_v1020 = p.has_pusch_config_dedicated_v1020 || c->occ;
+    p.pusch_config_dedicated_v1020.dmrs_with_occ_activated = c->occ;
     return p;
 }
 
@@ -150,6 +169,8 @@ static bool apply_reports(const rrc_cqi_report_config *given, const ltea_cell *c
         return ltea_fail(error, "periodic CSI by sub-band, or in submode 1, is not supported");
     c->dl.csi = ltea_dl_config_for(cell, ue->rnti, ue->mode, ue->category, 0).csi;
     c->ul.csi_resource = periodic->cqi_pucch_resource_index;
+    c->ul.csi_p1 = (ltea_second_port){periodic->has_cqi_pucch_resource_index_p1,
+                                      periodic->cqi_pucch_resource_index_p1};
     c->ul.csi_with_ack = periodic->simultaneous_ack_nack_and_cqi;
     return ltea_csi_reporting_set_indices(
         &c->dl.csi, periodic->cqi_pmi_config_index,
@@ -197,6 +218,11 @@ static bool apply_uplink(const rrc_physical_config_dedicated *p, ltea_ul_dedicat
         ul->sr_resource = p->scheduling_request_config.sr_pucch_resource_index;
         ul->sr_index = p->scheduling_request_config.sr_config_index;
     }
+    if (p->has_pucch_config_dedicated_v1020)
+        ul->ack_p1.on = p->two_antenna_port_activated_pucch_format1a1b;
+    if (p->has_scheduling_request_config_v1020)
+        ul->sr_p1 =
+            (ltea_second_port){p->has_sr_pucch_resource_index_p1, p->sr_pucch_resource_index_p1};
     apply_sounding(p, ul);
     return true;
 }
@@ -221,12 +247,15 @@ bool ltea_physical_config_apply(const rrc_physical_config_dedicated *p, ltea_cel
     if (p->has_antenna_info)
         c->dl.ue.mode = p->antenna_info.is_default ? min_int(cell->crs_ports, 2)
                                                    : p->antenna_info.transmission_mode;
+    c->dl.ue.qam256 = c->dl.ue.qam256 || p->alt_cqi_table;
     apply_csi_rs(p, cell, &c->dl);
     if (!ltea_cell_check(cell, error) || !ltea_ue_config_check(&c->dl.ue, error) ||
         (p->has_cqi_report_config && !apply_reports(&p->cqi_report_config, cell, c, error)) ||
         (p->has_antenna_info && !apply_subset(&p->antenna_info, c, error)) ||
         !apply_uplink(p, &c->ul, error))
         return false;
+    if (p->has_pusch_config_dedicated_v1020)
+        c->occ = p->pusch_config_dedicated_v1020.dmrs_with_occ_activated;
     ltea_subset_apply(c);
     c->ul.csi = c->dl.csi;
     c->dl.ue.uplink_ports = c->ul.ports;

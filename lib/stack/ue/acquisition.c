@@ -38,7 +38,7 @@ void ltea_ue_found_cell(ltea_ue *u, const ltea_cell *cell)
     if (!u->dl || !same_mib(cell, &u->found)) {
         ltea_ue_free_parts(u);
         u->dl = ltea_dl_receiver_create(cell, u->settings.rx_antennas, u->settings.threads,
-                                        LTEA_RECEIVER_MMSE, &error);
+                                        u->settings.receiver, &error);
     }
     if (!u->dl) {
         ltea_notice(&u->events, u->now, 0, "cell %d cannot be read: %s", cell->cell_id,

@@ -62,11 +62,13 @@ void ltea_ue_end_connection(ltea_ue *u)
 
 static void notify(const ltea_ue *u, ltea_event_type type)
 {
+    const ltea_ue_schemes schemes = ltea_ue_schemes_of(&u->cell, &u->config);
     ltea_notify(&u->events,
                 (ltea_event){type, u->now, u->rnti, .mode = u->config.dl.ue.mode,
                              .timing_advance_us = u->mac.advance_ts * TS_US,
                              .report_mapping = u->config.dl.csi.config.mapping,
-                             .shift_mode = u->config.ul.shift_mode, .delta = u->config.ul.delta});
+                             .shift_mode = u->config.ul.shift_mode, .delta = u->config.ul.delta,
+                             .schemes = type == LTEA_EVENT_CONFIG ? &schemes : NULL});
 }
 
 /* Returns how many data bearers it set up, or -1. */
@@ -78,10 +80,10 @@ static int apply(ltea_ue *u, const rrc_message *message, ltea_error *error)
         return -1;
     }
     ltea_ue_configure_mac(u, config);
-    if ((config->has_physical_config_dedicated &&
-         !ltea_physical_config_apply(&config->physical_config_dedicated, &u->cell, &u->config,
-                                     error)) ||
-        !ltea_ue_schemes_apply(&message->extension, &u->config, error) ||
+    if (!ltea_reconfiguration_apply(message, &u->cell, &u->config, error) ||
+        (message->extension.has_change &&
+         (!ltea_ul_common_follow(&u->cell, &u->common, error) ||
+          !ltea_ul_transmitter_change(u->ul, &u->cell, &u->common, error))) ||
         !ltea_dl_receiver_set_cell(u->dl, &u->cell, error) ||
         !ltea_dl_receiver_configure(u->dl, &u->config.dl, error) ||
         !ltea_ul_transmitter_configure(u->ul, &u->config.ul, error))
@@ -121,23 +123,10 @@ static rrc_message capability_of(const ltea_ue *u)
                                                  .supported_band_list = {band}}};
 }
 
-/* Only the downlink's schemes change with the cell's description. Its PUCCH stays. */
-static bool take_description(ltea_ue *u, const rrc_change *change, ltea_error *error)
-{
-    ltea_cell cell = u->cell;
-    if (!ltea_rrc_unpack_schemes(change->description, change->size, &cell, error))
-        return false;
-    cell.pucch_scheme = u->cell.pucch_scheme;
-    u->cell = cell;
-    return true;
-}
-
 static bool reconfigure(ltea_ue *u, const rrc_message *message, ltea_error *error)
 {
     const bool changes = message->extension.has_change;
     const int mode = u->config.dl.ue.mode;
-    if (changes && !take_description(u, &message->extension.change, error))
-        return false;
     const int drbs = apply(u, message, error);
     if (drbs < 0)
         return false;
@@ -152,16 +141,14 @@ static bool reconfigure(ltea_ue *u, const rrc_message *message, ltea_error *erro
     return true;
 }
 
-/* A change is answered at once, and applied later. Its time wraps, and one that lies more than half
- * a period ahead has passed. */
+/* A change is answered at once, and applied later. */
 static bool read_reconfiguration(ltea_ue *u, const rrc_message *message, ltea_error *error)
 {
-    const int tti = message->extension.change.tti, ahead = ltea_wrap_tti(tti - u->now);
     if (u->change_at != NEVER)
         return ltea_fail(error, "a reconfiguration came while a change waited for its subframe");
     if (message->extension.has_change) {
         u->change = *message;
-        u->change_at = u->now + (tti < LTEA_TTI_PERIOD && ahead < LTEA_TTI_PERIOD / 2 ? ahead : 0);
+        u->change_at = ltea_reconfiguration_due(message, u->now);
     } else if (!reconfigure(u, message, error)) {
         return false;
     }

@@ -64,11 +64,10 @@ static void count_downlink(ltea_traffic *traffic, const ltea_ue_dl_result *own)
         traffic->block_errors += block->transmission == 1 && !block->crc_ok;
         first = first || block->transmission == 1;
     }
-    if (first) {
-        traffic->grants++;
-        traffic->layers += own->grant.layers;
-        traffic->mcs += own->grant.mcs[0];
-    }
+    const ltea_dmrs_measurement *found = &own->measured.measurement;
+    if (first)
+        ltea_traffic_count_grant(traffic, own->grant.layers, own->grant.mcs[0],
+                                 found->co_scheduled_present || found->other_scid_present);
 }
 
 static int process_of(const ltea_ue *u)
@@ -183,11 +182,8 @@ static void count_uplink(ltea_ue *u, const ltea_ul_sent *sent)
         if (is_new)
             bits[q] = ltea_uplink_grant_tbs(&sent->grant, q, NULL);
     }
-    if (sent->new_blocks) {
-        traffic->grants++;
-        traffic->layers += sent->grant.layers;
-        traffic->mcs += sent->grant.mcs[0];
-    }
+    if (sent->new_blocks)
+        ltea_traffic_count_grant(traffic, sent->grant.layers, sent->grant.mcs[0], false);
 }
 
 void ltea_ue_mac_sent(ltea_ue *u, const ltea_ul_sent *sent)

@@ -17,10 +17,9 @@
 #include "procedures/dl_receiver.h"
 #include "procedures/ul_transmitter.h"
 #include "radio/ue_streams.h"
-#include "stack/rrc/cell_schemes.h"
+#include "stack/station/announcement.h"
 #include "stack/station/events.h"
 #include "stack/station/layer2.h"
-#include "stack/station/physical.h"
 
 #define NEVER INT64_MAX /* of a timer that does not run */
 

@@ -18,6 +18,7 @@ static bool check(const ltea_ue_settings *s, ltea_error *error)
         return ltea_fail(error, "the UE has %d transmit antennas; it must have 1, 2 or 4",
                          s->tx_antennas);
     return ltea_check_range(error, "the category", s->category, 1, 8) &&
+           ltea_check_range(error, "the receiver", s->receiver, 0, LTEA_RECEIVER_IRC_SIC) &&
            ltea_check_range(error, "threads", s->threads, 1, 16) &&
            ltea_check_range(error, "the identity", (double)s->identity, 0,
                             (double)((1ULL << IDENTITY_BITS) - 1));

@@ -16,8 +16,8 @@ from ..io.air_relay import AirRelay, Outage
 from .flags import Command
 
 
-def _addresses(text: str) -> list[str]:
-    return [address.strip() for address in text.split(",")]
+def _words(text: str) -> list[str]:
+    return [word.strip() for word in text.split(",")]
 
 
 def _numbers(text: str) -> list[float]:
@@ -40,16 +40,18 @@ def add_to(commands: Any) -> None:
         commands, "air", "join a base station and its UEs over ZeroMQ by a channel", run=run
     )
     flag = command.flag
-    addresses = {"type": _addresses, "metavar": "ADDRESS,...", "required": True}
+    addresses = {"type": _words, "metavar": "ADDRESS,...", "required": True}
     flag("enb-tx", None, "what the base station has as --zmq-tx", **addresses)
     flag("enb-rx", None, "and as --zmq-rx", **addresses)
     flag("ue-tx", None, "what a UE has as --zmq-tx; once for each", action="append", **addresses)
     flag("ue-rx", None, "and as --zmq-rx", action="append", **addresses)
     flag("prb", 25, "the cell's bandwidth: 6, 15, 25, 50, 75 or 100")
     flag("rate", None, "of all samples, in Hz (default: the cell's standard one)", type=float)
-    flag("channel", "awgn", "awgn, EPA5, EVA70, ETU300 and so on")
-    flag("snr", 30.0, "in dB per RE and antenna, at the default back-off; inf for no noise")
     each = "; one for all UEs, or one for each"
+    models = f"awgn, EPA5, EVA70, ETU300 and so on{each}"
+    flag("channel", "awgn", models, type=_words, metavar="MODEL,...")
+    snr = f"per RE and antenna, at the default back-off, or inf for no noise{each}"
+    flag("snr", "30", snr, type=_numbers, metavar="DB,...")
     flag("distance", "0", f"0 to 100 km{each}", type=_numbers, metavar="KM,...")
     flag("ppm", "0", f"oscillator error, within 100{each}", type=_numbers, metavar="PPM,...")
     flag("frequency", 2655e6, "the downlink carrier that --ppm acts on, in Hz")
@@ -69,7 +71,7 @@ def add_to(commands: Any) -> None:
     command.switch("json", "report as JSON")
 
 
-def _for_each_ue(name: str, values: list[float], ues: int) -> list[float]:
+def _for_each_ue(name: str, values: list[Any], ues: int) -> list[Any]:
     if len(values) not in (1, ues):
         raise ValueError(f"--{name} has {len(values)} values; give one, or one for each of {ues}")
     return values * (ues // len(values))
@@ -99,17 +101,22 @@ def _air(a: argparse.Namespace, rate: float) -> phy.Air:
         _for_each_ue("distance", a.distance, count),
         _for_each_ue("ppm", a.ppm, count),
     )
+    channels, snrs = _for_each_ue("channel", a.channel, count), _for_each_ue("snr", a.snr, count)
+    if math.inf in snrs and min(snrs) < math.inf:
+        raise ValueError("--snr is inf for some UEs only; they share the base station's noise")
     return phy.Air(
         a.prb,
         rate,
         len(a.enb_tx),
         len(a.enb_rx),
         list(ues),
-        a.channel,
-        a.snr,
+        channels[0],
+        max(snrs),
         a.frequency,
         a.uplink_frequency or 0,
         a.seed,
+        channels,
+        [max(snrs) - snr if snr != max(snrs) else 0 for snr in snrs],
     )
 
 

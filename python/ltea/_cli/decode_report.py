@@ -6,7 +6,7 @@ import json
 import sys
 from typing import Any, Optional, Sequence, TextIO
 
-from ..io import pcap, sib1
+from ..io import pcap, sib1, station_log
 
 SI_RNTI, P_RNTI = 0xFFFF, 0xFFFE
 Event = dict[str, Any]
@@ -54,8 +54,11 @@ class Report:
         elif kind in ("mib", "pdsch"):
             self._add_block(event, bytes(event.pop("bytes")))
         elif kind == "schemes":
-            news = event.get("cause") or f"its schemes are read, pilot table {event['pilot_table']}"
+            read = f"its schemes are read, pilot table {event.get('pilot_table')}"
+            news = event.get("cause") or ", ".join([read, *station_log.unusual_schemes(event)])
             self._say(event, f"Cell {pci}: {news}")
+        elif kind == "config":
+            self._say(event, f"Cell {pci}, RNTI {event['rnti']}: {station_log.describe(event)}")
         elif kind != "control":
             self._say(event, None)
 

@@ -8,12 +8,13 @@ import signal
 import threading
 import time
 from pathlib import Path
-from typing import Any, Callable, Iterator, Optional, Union
+from typing import Any, Callable, Iterator, Optional
 
 from gnuradio import gr
 
 from ..config import Cell
 from ..config.enb_schemes import EnbSchemes
+from ..config.options import RECEIVERS
 from ..config.values import check_range
 from ..hier import station
 from ..hier.wiring import connect_ports
@@ -43,23 +44,6 @@ def _identity(text: str) -> int:
         return int(text, 16 if "x" in text.lower() else 10)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is no number, such as 7 or 0x1f") from None
-
-
-def _subset(text: str) -> list[Union[int, tuple[int, ...]]]:
-    entries = [entry.split(":") for entry in text.split(",")]
-    if not all(len(entry) <= 2 and all(map(str.isdecimal, entry)) for entry in entries):
-        raise argparse.ArgumentTypeError(f"{text!r} is no list of ranks and RANK:PMI pairs")
-    return [tuple(map(int, entry)) if entry[1:] else int(entry[0]) for entry in entries]
-
-
-def _add_scheme_flags(command: Command) -> None:
-    types: dict[str, dict[str, Any]] = {"subset": {"type": _subset}, "delta": {"type": int}}
-    for field in dataclasses.fields(EnbSchemes):
-        name, text = field.name.replace("_", "-"), field.metadata["help"]
-        if field.default is False:
-            command.switch(name, text)
-        else:
-            command.flag(name, field.default, text, **types.get(name, {}))
 
 
 def _add_shared_flags(command: Command, udp: str) -> None:
@@ -92,14 +76,14 @@ def add_to(commands: Any) -> None:
     flag("pci", 0, "the physical cell identity, 0 to 503")
     flag("tx", None, antennas.format(1), type=int)
     flag("rx", None, antennas.format("--tx"), type=int)
-    mode = "1 to 4, or 9 (default: 9 if a scheme or eight antennas need it, 1 on one, else 4)"
+    mode = "1 to 4, or 9 (default: 9 if a scheme, --mu always or eight antennas need it, 1 on one, else 4)"
     flag("mode", None, mode, type=int)
     flag("range", station.RANGE_KM, "to the farthest UE; it sets the PRACH", metavar="KM")
     flag("rate", None, "of the samples (default: the cell's standard)", type=float, metavar="HZ")
     flag("harq-delay", 4, "subframes to answer; 5 to 24 is relaxed timing, which is not LTE's")
     flag("plmn", "001-01", "the network", metavar="MCC-MNC")
-    _add_scheme_flags(command)
     _add_shared_flags(command, "; once for each UE")
+    command.options(EnbSchemes)
 
     command = Command(commands, "ue", "run a UE on a radio; it finds the cell by itself", run=run)
     flag = command.flag
@@ -109,6 +93,7 @@ def add_to(commands: Any) -> None:
     flag("category", None, "1 to 8 (default: 5, or 8 where the antennas need it)", type=int)
     identity = "40 bits (default: a hash of the host's name, the radio and the data flags)"
     flag("identity", None, identity, type=_identity)
+    flag("receiver", "mmse", "of the downlink", choices=RECEIVERS)
     _add_shared_flags(command, "")
 
 
@@ -140,6 +125,7 @@ def _make_end(a: argparse.Namespace, link: Any, tx: int, rx: int) -> Any:
             category=a.category,
             identity=own_radio if a.identity is None else a.identity,
             carrier_ratio=link.carrier_ratio,
+            receiver=a.receiver,
             **shared,
         )
     return station.enb(

@@ -14,6 +14,7 @@ SUMMARY = """
 {subframes} subframes, {late_subframes} late
 Downlink:   {dl_mbps:.2f} Mbit/s, {dl_layers:.2f} layers, MCS {dl_mcs:.1f}, BLER {dl_bler:.1%}
 Uplink:     {ul_mbps:.2f} Mbit/s, {ul_layers:.2f} layers, MCS {ul_mcs:.1f}, BLER {ul_bler:.1%}
+MU-MIMO:    {mu}
 Sending:    {datagrams_sent} datagrams sent, {datagrams_unconfirmed} of them unconfirmed, \
 {datagrams_dropped} dropped, {datagrams_waiting} waiting
 Receiving:  {datagrams_delivered} datagrams delivered, {datagrams_lost} lost, \
@@ -90,4 +91,13 @@ class Report:
             datagrams_refused=totals["refused_datagrams"],
             clipped_samples=totals["clipped_samples"],
         )
-        self._say(summary, SUMMARY.format(**summary))
+        mu = "{dl_mu_share:.0%} of the downlink's grants".format(**summary)
+        if self._end == "enb":
+            mu += ", and {ul_mu_share:.0%} of the uplink's".format(**summary)
+        else:
+            del summary["ul_mu_share"]  # no grant tells a UE that it shares its PRBs
+        text = SUMMARY.format(mu=mu, **summary)
+        if totals["shifts_in_use"]:
+            summary["pucch_shifts_in_use"] = totals["shifts_in_use"] / totals["subframes"]
+            text += "\nPUCCH:      {pucch_shifts_in_use:.2f} cyclic shifts in use".format(**summary)
+        self._say(summary, text)

@@ -1,3 +1,4 @@
+#include "announcement.h"
 #include "bindings.h"
 #include "radios.h"
 #include "streams.h"
@@ -22,6 +23,7 @@ PYBIND11_MODULE(_native, m)
     m.def("bind_blocks", [](py::module_ &target) { python::bind_blocks(target); });
     m.def("bind_radios", [](py::module_ &target) { python::bind_radios(target); });
     python::bind_schemes(m);
+    python::bind_announcement(m);
     python::bind_pucch(m);
     python::bind_coding(m);
     python::bind_mimo(m);

@@ -1,6 +1,8 @@
 // The block inside ltea.enb and ltea.ue, which explain its arguments.
 #include "station.h"
 
+#include "core/link_objects.h"
+
 #include <gnuradio/ltea/station.h>
 
 #include <cstring>
@@ -45,6 +47,32 @@ ltea_enb_schemes schemes_from(py::handle arguments)
     schemes.shift_mode = static_cast<ltea_shift_mode>(field<int>(arguments, "shift_mode"));
     schemes.delta = field<int>(arguments, "delta");
     schemes.comb = field<bool>(arguments, "comb");
+    schemes.layers_first = choice(arguments, "shift_priority", {"users", "layers"}) == 1;
+    schemes.cs_min = in_range("cs_min", field<int>(arguments, "cs_min"), 1, LTEA_CYCLIC_SHIFTS - 1);
+    const int mimo = choice(arguments, "uplink_mimo", {"precoded", "per-antenna", "diversity"});
+    schemes.per_antenna = mimo == 1;
+    schemes.diversity = mimo == 2;
+    schemes.slot_hopping = field<bool>(arguments, "slot_hopping");
+
+    schemes.mu = static_cast<ltea_mu_policy>(choice(arguments, "mu", {"auto", "always", "never"}));
+    schemes.rules = converted<ltea_pilot_rules>(arguments.attr("rules"), "PilotRules");
+    schemes.rules.non_orthogonal = field<bool>(arguments, "non_orthogonal");
+    schemes.overlap = in_range("overlap", field<float>(arguments, "overlap"), 0.001, 1);
+
+    schemes.joint_mcs = cell.joint_mcs;
+    schemes.use_crs = csi.use_crs;
+    schemes.criterion = csi.criterion;
+    schemes.joint_rank = csi.joint_rank;
+    schemes.subbands = csi.subbands;
+    schemes.by_thresholds = choice(arguments, "mcs_rule", {"curves", "thresholds"}) == 1;
+    schemes.bler_target =
+        in_range("bler_target", field<float>(arguments, "bler_target"), 0.001, 0.5);
+
+    schemes.configured_ack = choice(arguments, "ack_resource", {"cce", "configured"}) == 1;
+    schemes.sortd = field<bool>(arguments, "sortd");
+    schemes.pucch_estimator = static_cast<ltea_pucch_estimator>(
+        choice(arguments, "pucch_estimator", {"joint", "average", "interpolate"}));
+    schemes.pucch_search = field<bool>(arguments, "pucch_search");
     return schemes;
 }
 
@@ -81,6 +109,7 @@ station::sptr make_ue(py::handle arguments)
     settings.carrier_ratio = field<double>(arguments, "carrier_ratio");
     settings.back_off_db = field<double>(arguments, "back_off_db");
     settings.threads = field<int>(arguments, "threads");
+    settings.receiver = receiver_from(field<std::string>(arguments, "receiver"));
     return make_station(settings, arguments);
 }
 

@@ -59,7 +59,8 @@ class air
 public:
     air(int n_prb, double rate, int tx_antennas, int rx_antennas, const std::vector<air_ue> &ues,
         const std::string &channel, double snr_db, double downlink_hz, double uplink_hz,
-        uint64_t seed)
+        uint64_t seed, const std::vector<std::string> &channels,
+        const std::vector<double> &losses_db)
     {
         ltea_air_config config{};
         config.n_prb = n_prb;
@@ -74,9 +75,16 @@ public:
         in_range("the number of UEs", ues.size(), 1, LTEA_MAX_UES);
         d_ends.push_back({tx_antennas, rx_antennas});
         for (const auto &[tx, rx, distance_km, ppm] : ues) {
-            config.ue[config.ues++] = {valid_antennas(tx), valid_antennas(rx), distance_km, ppm};
+            config.ue[config.ues++] = {
+                valid_antennas(tx), valid_antennas(rx), distance_km, ppm, nullptr, 0};
             d_ends.push_back({tx, rx});
         }
+        in_range("the length of channels", channels.size(), 0, config.ues);
+        in_range("the length of losses_db", losses_db.size(), 0, config.ues);
+        for (size_t i = 0; i < channels.size(); i++)
+            config.ue[i].channel = channels[i].c_str();
+        for (size_t i = 0; i < losses_db.size(); i++)
+            config.ue[i].loss_db = losses_db[i];
         d_air = make_owned(ltea_air_create, ltea_air_destroy, &config);
     }
 
@@ -133,12 +141,15 @@ void bind_streams(py::module_ &m)
     py::class_<air>(m, "Air",
                     "The channel between a base station, which is end Air.ENB, and UEs, which are "
                     "ends 0 and up. Each UE is (tx_antennas, rx_antennas, distance_km, ppm). A "
-                    "rate or a carrier of 0 takes the default of air.h.")
+                    "rate or a carrier of 0 takes the default of air.h. `channels` and `losses_db` "
+                    "give the first UEs a channel of their own, and an SNR that is so much lower.")
         .def(py::init<int, double, int, int, const std::vector<air_ue> &, const std::string &,
-                      double, double, double, uint64_t>(),
+                      double, double, double, uint64_t, const std::vector<std::string> &,
+                      const std::vector<double> &>(),
              "n_prb"_a = 25, "rate"_a = 0.0, "tx_antennas"_a = 1, "rx_antennas"_a = 1,
              "ues"_a = std::vector<air_ue>{{1, 1, 0, 0}}, "channel"_a = "awgn", "snr_db"_a = 30.0,
-             "downlink_hz"_a = 0.0, "uplink_hz"_a = 0.0, "seed"_a = 0)
+             "downlink_hz"_a = 0.0, "uplink_hz"_a = 0.0, "seed"_a = 0,
+             "channels"_a = std::vector<std::string>{}, "losses_db"_a = std::vector<double>{})
         .def("put", &air::put, "end"_a, "samples"_a,
              "Returns how many it took of the (antennas, samples) that an end sends.")
         .def("get", &air::get, "end"_a, "most"_a,

@@ -150,12 +150,9 @@ class enb(_end):
     UDP on 127.0.0.1 or through the TUN device. `pcap` is a file for the MAC PDUs, and `verbose`
     prints events and a status line. The block ends after `subframes`, if that is not 0.
 
-    The UEs learn the `schemes` over the air. `scheme` is a file of your own, and `pilot_table`,
-    `pilot_layout`, `pucch_scheme` and `cyclic_shift` are as in Cell. `report` is 'lte', 'per-layer'
-    with its `rotation`, 'one-codeword', or 'no-pmi' for precoder cycling, and `data_mapping` is
-    'lte' or 'one-codeword'. `cqi_scale` is 'lte' or 'linear', and `subset` lists the ranks or the
-    (rank, PMI) pairs that may be reported. `shift_mode` and `delta` are as in UplinkGrant, and
-    `comb` is True or False. A scheme that needs transmission mode 9 makes that the default.
+    The `schemes` are the options of docs/options.md, such as `pilot_table="joint15"`,
+    `report="per-layer"`, `mu="always"`, or `scheme` for a file of your own. The UEs learn them over
+    the air. One that needs transmission mode 9 makes that the default.
     """
 
     def __init__(
@@ -214,7 +211,7 @@ class enb(_end):
     def change_schemes(self, **changes: Any) -> int:
         """Changes some of the schemes' settings, also while running. Returns the subframe from
         which both ends use them, about 100 ms ahead; until then no other change is taken. The
-        PUCCH scheme, `cyclic_shift` and `comb` cannot change, and neither can the mode.
+        mode, `slot_hopping`, `ack_resource` and `sortd` cannot change.
         """
         schemes = dataclasses.replace(self._schemes, **changes)
         arguments = types.SimpleNamespace(**schemes.for_library(self._n_prb))
@@ -237,7 +234,7 @@ class ue(_end):
     5, or to 8 where the antennas need that, and `carrier_ratio` is the uplink's carrier over the
     downlink's. UEs of one cell must differ in `identity`, and one that keeps it over a restart
     keeps its data port. It is a number of 40 bits, or a text, which is hashed together with the
-    host's name, `udp` and `tun`.
+    host's name, `udp` and `tun`. `receiver` is 'mmse', 'irc', 'sic' or 'irc-sic'.
     """
 
     def __init__(
@@ -257,6 +254,7 @@ class ue(_end):
         pcap: FileName = "",
         verbose: bool = False,
         threads: int = 1,
+        receiver: str = "mmse",
     ) -> None:
         arguments = _arguments(
             udp,
@@ -267,6 +265,7 @@ class ue(_end):
             rx_antennas=rx_antennas,
             category=0 if category is None else check_range("category", category, 1, 8),
             carrier_ratio=carrier_ratio,
+            receiver=str(receiver),
             back_off_db=back_off_db,
             subframes=subframes,
             threads=threads,

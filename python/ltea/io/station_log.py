@@ -2,7 +2,9 @@
 
 from typing import Any, Optional
 
-__all__ = ["describe", "rates", "rounded", "status_line"]
+from ..config.enb_schemes import EnbSchemes
+
+__all__ = ["describe", "rates", "rounded", "status_line", "unusual_schemes"]
 
 Totals = dict[str, Any]
 DIRECTIONS = {"dl": "down", "ul": "up"}
@@ -24,9 +26,21 @@ def rounded(entries: dict[str, Any], digits: int) -> dict[str, Any]:
     return {k: round(v, digits) + 0 if isinstance(v, float) else v for k, v in entries.items()}
 
 
+def unusual_schemes(event: dict[str, Any]) -> list[str]:
+    """Those of an event's further schemes that are not LTE's."""
+    usual = {"layer_mapping": "lte", **vars(EnbSchemes()), "pucch_cqi": "lte"}
+    usual["csi_source"] = "csi_rs" if event.get("mode") == 9 else "crs"
+    words = []
+    for name, value in event.items():
+        if name in usual.keys() - {"pilot_table", "shift_mode"} and value and value != usual[name]:
+            text = "" if value is True else ",".join(value) if isinstance(value, list) else value
+            words.append(f"{name.replace('_', ' ')} {text}".rstrip())
+    return words
+
+
 def describe(event: dict[str, Any]) -> str:
     text = EVENTS[event["type"]].format(**rounded(event, 1))
-    return f"{text}, delta {event['delta']}" if event.get("delta") else text
+    return ", ".join([text, *unusual_schemes(event)]) if event["type"] == "config" else text
 
 
 def rates(now: Totals, direction: str, before: Optional[Totals] = None) -> dict[str, float]:
@@ -43,6 +57,7 @@ def rates(now: Totals, direction: str, before: Optional[Totals] = None) -> dict[
         "bler": gained["block_errors"] / max(gained["blocks"], 1),
         "layers": gained["layer_sum"] / grants,
         "mcs": gained["mcs_sum"] / grants,
+        "mu_share": gained["mu_grants"] / grants,
     }
 
 
@@ -51,7 +66,8 @@ def _direction(now: Totals, direction: str, before: Optional[Totals]) -> str:
     if not means["layers"]:
         return f"{DIRECTIONS[direction]} idle"
     text = "{mbps:.2f} Mbit/s, rank {layers:.1f}, MCS {mcs:.0f}, BLER {bler:.0%}".format(**means)
-    return f"{DIRECTIONS[direction]} {text}"
+    shared = f", MU {means['mu_share']:.0%}" if means["mu_share"] else ""
+    return f"{DIRECTIONS[direction]} {text}{shared}"
 
 
 def status_line(now: Totals, before: Optional[Totals]) -> str:

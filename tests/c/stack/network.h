@@ -38,6 +38,8 @@ struct network {
     ltea_ue_settings ue_settings[LTEA_MAX_UES];
     ltea_air_config air_config;
     bool verbose;
+    /* If set, it is told of each new downlink block that the base station sends. */
+    void (*overhear)(const network *n, const ltea_event *block);
 
     ltea_air *air;
     ltea_enb *enb;
@@ -47,6 +49,7 @@ struct network {
     flow flows[LTEA_MAX_UES][2];        /* by UE and direction */
     ltea_cf *scratch;
     int ms;
+    ltea_ue_schemes told[LTEA_MAX_UES]; /* to each UE, at its last LTEA_EVENT_CONFIG */
 };
 
 static inline int datagram_of(int ue, uint32_t number, uint8_t *bytes)
@@ -85,6 +88,11 @@ static inline void on_event(void *context, const ltea_event *event)
     if (n->verbose && NAMES[event->type])
         printf("%5d ms  %2d  rnti %d  %s  %s\n", n->ms, s->index, event->rnti, NAMES[event->type],
                event->text ? event->text : "");
+    if (event->type == LTEA_EVENT_CONFIG)
+        n->told[s->index] = *event->schemes;
+    if (event->type == LTEA_EVENT_MAC_PDU && s->index < 0 && event->direction == LTEA_DOWNLINK &&
+        n->overhear)
+        n->overhear(n, event);
     if (event->type == LTEA_EVENT_DATAGRAM && s->index >= 0)
         check_datagram(n, s->index, LTEA_DOWNLINK, event);
     else if (event->type == LTEA_EVENT_DATAGRAM)

@@ -144,7 +144,7 @@ static inline rrc_radio_resource_config_dedicated example_mode_8(void)
     };
 }
 
-/* With 8 CSI-RS ports, and uplink MIMO. */
+/* With 8 CSI-RS ports, uplink MIMO, two PUCCH ports and 256QAM. */
 static inline rrc_radio_resource_config_dedicated example_mode_9(void)
 {
     return (rrc_radio_resource_config_dedicated){
@@ -153,7 +153,7 @@ static inline rrc_radio_resource_config_dedicated example_mode_9(void)
             {
                 .has_cqi_report_config = true,
                 .cqi_report_config =
-                    {true, 12, 0, true, {true, 3, 18, 0, 0, 2, true, 322, true}, true},
+                    {true, 12, 0, true, {true, 3, 18, 0, 0, 2, true, 322, true, true, 1184}, true},
                 .has_antenna_info = true,
                 .antenna_info =
                     {true, false, 9, 109, {0xfedcba9876543210, 0x1123456789ab}, RRC_SELECTION_OFF},
@@ -166,6 +166,12 @@ static inline rrc_radio_resource_config_dedicated example_mode_9(void)
                 .has_pusch_config_dedicated_v1020 = true,
                 .pusch_config_dedicated_v1020 = {true, {11, 12, 13}, false, true},
                 .srs_antenna_ports = 4,
+                .has_pucch_config_dedicated_v1020 = true,
+                .two_antenna_port_activated_pucch_format1a1b = true,
+                .has_scheduling_request_config_v1020 = true,
+                .has_sr_pucch_resource_index_p1 = true,
+                .sr_pucch_resource_index_p1 = 2047,
+                .alt_cqi_table = true,
             },
     };
 }
@@ -192,7 +198,14 @@ static inline rrc_message rrc_example(int number)
                        .reports = {2, 7, 2, 1},
                        .shifts = {4, 11, 2},
                        .has_change = true,
-                       .change = {10239, 2, {1, 2}}}},
+                       .change = {10239, 7, 2, {1, 2}},
+                       .report_format = {1, 8, 2, 1, 1, 1, 160, 159, 32},
+                       .subset = {8, {{true}, [7] = {true}}},
+                       .has_ack_resource = true,
+                       .ack_resource = 2047,
+                       .ack_resource_p1 = 1,
+                       .uplink_mimo = {1, 1, 1},
+                       .cycling = {2, {{true}}}}},
         {RRC_CONNECTION_RELEASE, .rrc_transaction_identifier = 2,
          .release_cause = RRC_RELEASE_OTHER},
         {RRC_CAPABILITY_ENQUIRY, .rrc_transaction_identifier = 3, .eutra_requested = true},

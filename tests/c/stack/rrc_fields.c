@@ -255,6 +255,8 @@ static void cqi(const rrc_cqi_report_config *q)
     if (setup(q->r10 ? "cqi-ReportPeriodic-r10" : "cqi-ReportPeriodic", q->has_cqi_report_periodic,
               p->setup)) {
         say("cqi-PUCCH-ResourceIndex%s: %d", r, p->cqi_pucch_resource_index);
+        SAY_IF(p->has_cqi_pucch_resource_index_p1, "cqi-PUCCH-ResourceIndexP1-r10: %d",
+               p->cqi_pucch_resource_index_p1);
         say("cqi-pmi-ConfigIndex: %d", p->cqi_pmi_config_index);
         SAY_IF(p->subband_k, "k: %d", p->subband_k);
         SAY_IF(p->periodicity_factor, "periodicityFactor-r10: n%d", p->periodicity_factor);
@@ -354,11 +356,16 @@ static void physical_later(const rrc_physical_config_dedicated *p)
     if (setup("zeroTxPowerCSI-RS-r10", p->has_zero_tx_power_csi_rs, zero->setup))
         say("zeroTxPowerResourceConfigList-r12: %d\nzeroTxPowerSubframeConfig-r12: %d",
             zero->resource_config_list, zero->subframe_config);
+    SAY_IF(p->two_antenna_port_activated_pucch_format1a1b,
+           "twoAntennaPortActivatedPUCCH-Format1a1b-r10: true");
     const rrc_pusch_config_dedicated_v1020 *pusch = &p->pusch_config_dedicated_v1020;
     betas(pusch->has_beta_offset_mc, &pusch->beta_offset_mc, "-MC-r10");
     SAY_IF(pusch->group_hopping_disabled, "groupHoppingDisabled-r10: true");
     SAY_IF(pusch->dmrs_with_occ_activated, "dmrs-WithOCC-Activated-r10: true");
+    SAY_IF(p->has_sr_pucch_resource_index_p1, "sr-PUCCH-ResourceIndexP1-r10: %d",
+           p->sr_pucch_resource_index_p1);
     SAY_IF(p->srs_antenna_ports, "srs-AntennaPort-r10: an%d", p->srs_antenna_ports);
+    SAY_IF(p->alt_cqi_table, "altCQI-Table-r12: allSubframes");
 }
 
 static void dedicated(const rrc_radio_resource_config_dedicated *d, bool ours)

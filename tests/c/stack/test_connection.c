@@ -2,6 +2,7 @@
 #include "../support.h"
 #include "channel/random.h"
 #include "network.h"
+#include "stack/enb/state.h"
 
 enum { CONNECT_MS = 1000, RETURN_MS = 1500 };
 
@@ -224,6 +225,42 @@ TEST(a_release_reaches_the_ue_which_then_returns)
     network_destroy(n);
 }
 
+/* Has the base station read a Msg3 with only a C-RNTI and a BSR, from a UE of that advance. */
+static void send_msg3_of(network *n, int rnti, int advance_steps)
+{
+    uint8_t bytes[7];
+    const ltea_mac_pdu pdu = {
+        .control = {.c_rnti = rnti, .bsr = LTEA_BSR_SHORT, .buffer_size = {20}}};
+    ue_context *temporary = ltea_enb_admit(n->enb, advance_steps);
+    assert_works(ltea_mac_pdu_write(&pdu, LTEA_UPLINK, bytes, sizeof bytes, &error));
+    ltea_enb_read_msg3(temporary, &(ltea_ul_block){bytes, sizeof bytes, 1, n->enb->now});
+    assert_int_equal(temporary->state, UE_NONE);
+}
+
+/* TS 36.321 5.1.5. Our UE makes a new connection instead, but other UEs do this. */
+TEST(a_msg3_with_a_c_rnti_resumes_that_connection_by_a_grant)
+{
+    network *n = connected_cell((ltea_enb_config){0}, 1, (ltea_air_ue){0});
+    const station *base = &n->stations[0];
+    const int rnti = base->last[LTEA_EVENT_CONNECTED].rnti;
+    run_ms(n, 25); /* until the set-up's grants have passed, and before the first poll */
+    const int notices = base->events[LTEA_EVENT_NOTICE];
+    const uint64_t grants = ltea_ue_status(n->ues[0]).traffic[LTEA_UPLINK].grants;
+    send_msg3_of(n, rnti + 7, 1);
+    assert_int_equal(base->events[LTEA_EVENT_NOTICE], notices + 1);
+    run_ms(n, 12);
+    assert_int_equal(ltea_ue_status(n->ues[0]).traffic[LTEA_UPLINK].grants, grants);
+
+    send_msg3_of(n, rnti, 1);
+    assert_float_equal(ltea_enb_status(n->enb).connection[0].timing_advance_us, 16 / 30.72, 1e-3);
+    run_ms(n, 12);
+    assert_true(ltea_ue_status(n->ues[0]).traffic[LTEA_UPLINK].grants > grants);
+    assert_all_arrive(n, 30);
+    assert_int_equal(base->events[LTEA_EVENT_CONNECTED], 1);
+    assert_int_equal(base->events[LTEA_EVENT_RELEASED], 0);
+    network_destroy(n);
+}
+
 TEST(bad_settings_are_named)
 {
     ltea_error cause;
@@ -265,6 +302,7 @@ int main(void)
         cmocka_unit_test(a_gap_just_after_the_cell_is_found_does_not_lose_it),
         cmocka_unit_test(either_end_may_restart_and_a_ue_keeps_its_port),
         cmocka_unit_test(a_release_reaches_the_ue_which_then_returns),
+        cmocka_unit_test(a_msg3_with_a_c_rnti_resumes_that_connection_by_a_grant),
         cmocka_unit_test(bad_settings_are_named),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

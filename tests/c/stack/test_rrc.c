@@ -208,7 +208,7 @@ static void the_extension_can_grow(void **state)
     (void)state;
     assert_extension(sib1_with(7, 1, DELAY_OF_12, 4), 1, 12);
     /* An unknown item of 600 bytes, an empty one, and then ours with a longer value. */
-    const uint8_t items[] = {200, 600 >> 8, 600 & 255, [603] = 7, 0, 0, 1, 0, 2, 9, 255};
+    const uint8_t items[] = {200, 600 >> 8, 600 & 255, [603] = 201, 0, 0, 1, 0, 2, 9, 255};
     assert_extension(sib1_with(0, 1, items, sizeof items), 1, 9);
     assert_extension(sib1_with(0, 2, DELAY_OF_12, 4), 2, 0);
     const int size = sib1_with(0, 1, (uint8_t[]){1, 0, 2, 12}, 4);

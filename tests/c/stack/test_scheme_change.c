@@ -17,7 +17,7 @@ static network *busy_cell(void)
     return n;
 }
 
-/* They differ from LTE's in the DCI's size, the DM-RS of both directions, and the reports. */
+/* They differ from LTE's in the DCI's size, the DM-RS of both directions, PUCCH and the reports. */
 static ltea_enb_schemes other_schemes(void)
 {
     ltea_enb_schemes s = ltea_enb_schemes_default();
@@ -27,6 +27,9 @@ static ltea_enb_schemes other_schemes(void)
     s.report_mapping = LTEA_MAPPING_PER_LAYER;
     s.shift_mode = LTEA_SHIFTS_SHIFT;
     s.delta = 3;
+    s.cyclic_shift = 5;
+    s.comb = true;
+    assert_works(ltea_pucch_scheme_preset("ack12", &s.pucch_scheme, &error));
     return s;
 }
 
@@ -47,17 +50,25 @@ static void assert_two_layers_flow(network *n)
     }
 }
 
+static bool all_have_come(const network *n)
+{
+    for (int i = 0; i < 2 * n->air_config.ues; i++) {
+        if (n->flows[i / 2][i % 2].next < n->flows[i / 2][i % 2].sent)
+            return false;
+    }
+    return true;
+}
+
 static void assert_nothing_was_lost(network *n)
 {
     set_flows(n, 0);
-    for (int ms = 0; ms < 300 && (n->flows[0][0].next < n->flows[0][0].sent ||
-                                  n->flows[0][1].next < n->flows[0][1].sent);
-         ms++)
+    for (int ms = 0; ms < 300 && !all_have_come(n); ms++)
         run_ms(n, 1);
-    for (int direction = 0; direction < 2; direction++) {
-        assert_int_equal(n->flows[0][direction].delivered, n->flows[0][direction].sent);
-        assert_int_equal(n->flows[0][direction].wrong, 0);
+    for (int i = 0; i < 2 * n->air_config.ues; i++) {
+        assert_int_equal(n->flows[i / 2][i % 2].delivered, n->flows[i / 2][i % 2].sent);
+        assert_int_equal(n->flows[i / 2][i % 2].wrong, 0);
     }
+    assert_int_equal(n->stations[0].events[LTEA_EVENT_RELEASED], 0);
     assert_int_equal(n->stations[1].events[LTEA_EVENT_RELEASED], 0);
 }
 
@@ -117,9 +128,35 @@ TEST(a_ue_that_connects_after_a_change_has_the_new_schemes)
     assert_two_layers_flow(n);
     assert_nothing_was_lost(n);
 
-    assert_works(ltea_pucch_scheme_preset("ack18", &schemes.pucch_scheme, &error));
+    schemes.sortd = true;
     assert_int_equal(ltea_enb_change_schemes(n->enb, &schemes, &error), -1);
     assert_non_null(strstr(error.message, "cannot change in a cell that runs"));
+    network_destroy(n);
+}
+
+/* Their CQI resources move onto each other's, and a fourth UE then finds the cell as it is now. */
+TEST(several_ues_follow_a_change_of_pucch_there_and_back)
+{
+    network *n = network_create((ltea_enb_config){.n_prb = 6}, (ltea_ue_settings){0},
+                                (ltea_air_config){.snr_db = 30, .ues = 4});
+    stop_end(n, 3);
+    assert_in_range(await_connections(n, 3, CONNECT_MS), 0, CONNECT_MS);
+    ltea_enb_schemes steps[] = {ltea_enb_schemes_default(), ltea_enb_schemes_default()};
+    assert_works(ltea_pucch_scheme_preset("ack12", &steps[0].pucch_scheme, &error) &&
+                 ltea_pucch_scheme_preset("cqi_two_pilots", &steps[0].pucch_scheme, &error));
+    steps[0].cyclic_shift = 2;
+    set_flows(n, 30);
+    for (int i = 0; i < COUNT(steps); i++) {
+        assert_true(ltea_enb_change_schemes(n->enb, &steps[i], &error) > 0);
+        run_ms(n, LEAD_MS + 20);
+        if (i == 0)
+            restart_end(n, 3);
+        assert_in_range(await_connections(n, 4, CONNECT_MS), 0, CONNECT_MS);
+        for (int ue = 0; ue < 4; ue++)
+            assert_int_equal(n->told[ue].cell.pucch_scheme.ack.pilots,
+                             steps[i].pucch_scheme.ack.pilots);
+    }
+    assert_nothing_was_lost(n);
     network_destroy(n);
 }
 
@@ -129,6 +166,7 @@ int main(void)
         cmocka_unit_test(both_ends_change_in_one_subframe_and_lose_nothing),
         cmocka_unit_test(a_message_that_comes_after_its_time_loses_nothing_either),
         cmocka_unit_test(a_ue_that_connects_after_a_change_has_the_new_schemes),
+        cmocka_unit_test(several_ues_follow_a_change_of_pucch_there_and_back),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,71 +1,6 @@
 /* Each scheme through a whole connection at 6 PRB, with a UE that is told nothing. */
-#include "../support.h"
-#include "network.h"
-#include "procedures/dl_state.h"
 #include "scheme/pilot_table.h"
-#include "stack/enb/state.h"
-
-enum { CONNECT_MS = 1000, WARM_UP_MS = 40, DATA_MS = 20 };
-
-static network *cell_with(const ltea_enb_schemes *schemes, int down, int up, int ues)
-{
-    ltea_air_config air = {.snr_db = 30, .ues = ues};
-    for (int i = 0; i < ues; i++)
-        air.ue[i] = (ltea_air_ue){.tx_antennas = up, .rx_antennas = down};
-    const ltea_enb_config config = {6, .tx_antennas = down, .rx_antennas = up,
-                                    .mode = down > 1 ? 9 : 1, .schemes = schemes};
-    return network_create(config, (ltea_ue_settings){0}, air);
-}
-
-static network *connected(const ltea_enb_schemes *schemes, int down, int up, int ues)
-{
-    network *n = cell_with(schemes, down, up, ues);
-    assert_in_range(await_connections(n, ues, CONNECT_MS), 0, CONNECT_MS);
-    run_ms(n, WARM_UP_MS);
-    return n;
-}
-
-/* What the first UE has been told. Its cell lives as long as it does. */
-static const ltea_event *told(const network *n)
-{
-    return &n->stations[1].last[LTEA_EVENT_CONFIG];
-}
-
-/* Fills one direction. Returns what that added to the base station's totals. */
-static ltea_traffic load(network *n, ltea_direction direction)
-{
-    const ltea_traffic before = ltea_enb_status(n->enb).traffic[direction];
-    for (int ue = 0; ue < n->air_config.ues; ue++)
-        n->flows[ue][direction].interval = -1;
-    run_ms(n, direction == LTEA_UPLINK ? 2 * DATA_MS : DATA_MS);
-    set_flows(n, 0);
-    const ltea_traffic now = ltea_enb_status(n->enb).traffic[direction];
-    return (ltea_traffic){.grants = now.grants - before.grants,
-                          .layers = now.layers - before.layers,
-                          .blocks = now.blocks - before.blocks,
-                          .block_errors = now.block_errors - before.block_errors};
-}
-
-/* DCI 1A and the first uplink grant have one layer, so the mean may be lower by a quarter. */
-static void assert_flows(network *n, ltea_direction direction, int layers)
-{
-    const ltea_traffic t = load(n, direction);
-    assert_in_range(t.blocks, DATA_MS / 3, INT32_MAX);
-    assert_in_range(t.block_errors, 0, t.blocks / 5);
-    assert_in_range(4 * t.layers, 3 * layers * t.grants, 4 * layers * t.grants);
-    assert_true(n->flows[0][direction].delivered > 0);
-    assert_int_equal(n->flows[0][direction].wrong, 0);
-}
-
-/* The base station's next grant on DM-RS, of a queue that `load` has filled. */
-static ltea_grant next_grant(network *n)
-{
-    const ltea_dl_scheduler *s = n->enb->dl;
-    for (int ms = 0; ms < 10 && (s->count != 1 || s->assignments->grant.mode != 9); ms++)
-        run_ms(n, 1);
-    assert_int_equal(s->assignments->grant.mode, 9);
-    return s->assignments->grant;
-}
+#include "scheme_cell.h"
 
 static void assert_pilots_work(const ltea_enb_schemes *s, const char *name, int antennas,
                                int layers)
@@ -87,22 +22,6 @@ static void assert_pilots_work(const ltea_enb_schemes *s, const char *name, int 
         assert_true(cabsf(cell->pilot_layout.cover[i / 4][i % 4] -
                           s->pilot_layout.cover[i / 4][i % 4]) < 1e-6F);
     network_destroy(n);
-}
-
-static ltea_enb_schemes with_pilots(const char *table, const char *layout)
-{
-    ltea_enb_schemes s = ltea_enb_schemes_default();
-    assert_works(ltea_pilot_layout_preset(layout, &s.pilot_layout, &error));
-    assert_works(ltea_pilot_table_preset(table, &s.pilot_table, &error));
-    ltea_pilot_table_fit(&s.pilot_layout, &s.pilot_table);
-    return s;
-}
-
-static ltea_enb_schemes with_pucch(const char *preset)
-{
-    ltea_enb_schemes s = ltea_enb_schemes_default();
-    assert_works(ltea_pucch_scheme_preset(preset, &s.pucch_scheme, &error));
-    return s;
 }
 
 TEST(every_pilot_table_and_layout_carries_data)
@@ -223,6 +142,7 @@ TEST(every_shift_mode_is_followed_by_the_ue)
         s.delta = CASES[i][1];
         s.comb = CASES[i][2];
         s.cyclic_shift = i;
+        s.layers_first = true;
         network *n = connected(&s, 1, CASES[i][3], 1);
         assert_int_equal(told(n)->shift_mode, CASES[i][0]);
         assert_int_equal(told(n)->delta, CASES[i][4]);
@@ -238,11 +158,6 @@ TEST(every_shift_mode_is_followed_by_the_ue)
         assert_true(4 * t.block_errors >= t.blocks);
         network_destroy(n);
     }
-}
-
-static const ltea_csi_report *last_report(const network *n)
-{
-    return &n->enb->dl->ues->link.report;
 }
 
 TEST(each_mapping_of_reports_and_data_is_used)
@@ -294,14 +209,12 @@ TEST(the_subset_has_the_bits_of_the_standard)
                                    {9, 8, 4, 31, 39, 108}, {9, 8, 8, 0, 52, 52}};
     for (const int(*c)[6] = CASES; c < CASES + COUNT(CASES); c++) {
         bool excluded[LTEA_MAX_LAYERS][LTEA_MAX_PMI];
-        uint64_t forbidden[2];
+        uint64_t allowed[2];
         memset(excluded, true, sizeof excluded);
         excluded[(*c)[2] - 1][(*c)[3]] = false;
-        assert_works(ltea_subset_write((*c)[0], (*c)[1], (const bool(*)[LTEA_MAX_PMI])excluded,
-                                       forbidden, &error));
+        ltea_subset_write((*c)[0], (*c)[1], (const bool(*)[LTEA_MAX_PMI])excluded, allowed);
         for (int bit = 0; bit < 128; bit++)
-            assert_int_equal(!(forbidden[bit / 64] >> bit % 64 & 1),
-                             bit == (*c)[4] || bit == (*c)[5]);
+            assert_int_equal(allowed[bit / 64] >> bit % 64 & 1, bit == (*c)[4] || bit == (*c)[5]);
     }
 }
 
@@ -332,10 +245,12 @@ TEST(what_cannot_work_is_refused_with_its_cause)
     schemes.shift_mode = LTEA_SHIFTS_SHIFT;
     schemes.delta = 6;
     ASSERT_REFUSED(schemes, 4, 0, "gives uplink layers 1 and 3 one DM-RS");
-    schemes.cycling = schemes.excluded[0][1] = true;
-    ASSERT_REFUSED(schemes, 2, 0, "all precoders of a rank or none");
-    schemes.excluded[0][17] = true;
-    ASSERT_REFUSED(schemes, 8, 0, "a bit for each i1 and each i2");
+    schemes.excluded[0][1] = true;
+    ASSERT_REFUSED(schemes, 2, 3, "mode 3 has no PMI");
+    schemes.use_crs = true;
+    ASSERT_REFUSED(schemes, 8, 0, "the CRS show 4 of the 8 transmit antennas");
+    schemes.subbands = true;
+    ASSERT_REFUSED(schemes, 2, 0, "6 PRB has no sub-bands");
     schemes.report_mapping = LTEA_MAPPING_ONE_CODEWORD;
     ASSERT_REFUSED(schemes, 2, 0, "needs data of one codeword too");
     schemes = with_pucch("ack12");
@@ -343,7 +258,7 @@ TEST(what_cannot_work_is_refused_with_its_cause)
     ASSERT_REFUSED(schemes, 1, 0, "too many for a cell of 6 PRB");
     const ltea_pilot_fields four = {LTEA_SIGNAL_FIRST_ONLY, true, .layers = 4};
     ltea_pilot_table_explicit(&schemes.pilot_layout, &four, &schemes.pilot_table, NULL);
-    ASSERT_REFUSED(schemes, 2, 0, "has no grant for 2 transmit antennas");
+    ASSERT_REFUSED(schemes, 2, 0, "have no grant for 2 transmit antennas");
 }
 
 int main(void)
