@@ -340,10 +340,20 @@ ltea_rnti_state *ltea_ue_dl_user(ltea_ue_dl *ue, int user)
     return &ue->users[user];
 }
 
+/* The control region's and the PDSCH's receivers keep these from the cell that they were made for.
+ */
+static bool same_pilots_and_dcis(const ltea_cell *a, const ltea_cell *b)
+{
+    return ltea_pilot_layouts_alike(&a->pilot_layout, &b->pilot_layout) &&
+           ltea_pilot_tables_alike(&a->pilot_table, &b->pilot_table) &&
+           a->joint_mcs == b->joint_mcs &&
+           a->layer_mappings.data_in_dci.count == b->layer_mappings.data_in_dci.count &&
+           a->layer_mappings.report_in_dci.count == b->layer_mappings.report_in_dci.count;
+}
+
 bool ltea_ue_dl_set_cell(ltea_ue_dl *ue, const ltea_cell *cell, ltea_error *error)
 {
-    if (!ltea_pilot_layouts_alike(&cell->pilot_layout, &ue->end.cell.pilot_layout) ||
-        !ltea_pilot_tables_alike(&cell->pilot_table, &ue->end.cell.pilot_table)) {
+    if (!same_pilots_and_dcis(cell, &ue->end.cell)) {
         ltea_control *control = ltea_control_create(cell, error);
         ltea_pdsch_receiver *pdsch = control ? make_pdsch(ue, cell, error) : NULL;
         if (!pdsch) {

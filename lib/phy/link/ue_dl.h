@@ -17,7 +17,8 @@ typedef struct {
 ltea_rnti_state *ltea_ue_dl_user(ltea_ue_dl *ue, int user);
 
 /* Takes a `cell` that has passed ltea_cell_check, and has the same grid and control region. `ue`
- * must have all channels. Its HARQ state stays. Only new pilots allocate, and so can fail. */
+ * must have all channels. Its HARQ state stays. Only new pilots or DCIs allocate, and so can fail.
+ */
 bool ltea_ue_dl_set_cell(ltea_ue_dl *ue, const ltea_cell *cell, ltea_error *error);
 
 /* The last subframe's grids with their channel. */
