@@ -309,6 +309,18 @@ static float prbs_of(const ltea_ul_round *round, ltea_ul_ue *ue)
              : 0;
 }
 
+bool ltea_ul_scheduler_urgent(const ltea_ul_receiver *r, int64_t tti)
+{
+    const int64_t granted = ltea_frame_grant_tti(r->ul.end.frame, tti);
+    for (const ltea_ul_ue *ue = r->ues; ue < r->ues + LTEA_MAX_UL_RNTIS; ue++) {
+        const ltea_ul_rx_process *p = &ue->processes[granted % r->ul.round_trip];
+        if (ue->control.config.rnti && p->open && !p->harq.msg3 &&
+            p->heard_tti + r->ul.round_trip < granted && p->heard[0] + p->heard[1] > 0)
+            return true;
+    }
+    return false;
+}
+
 bool ltea_ul_scheduler_run(ltea_ul_receiver *r, int64_t tti, ltea_dci_sink *sink, void *context,
                            ltea_ul_schedule *schedule, ltea_error *error)
 {

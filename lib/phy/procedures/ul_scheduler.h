@@ -39,6 +39,10 @@ void ltea_ul_scheduler_request_csi(ltea_ul_receiver *r, int rnti);
  * no room, which a later subframe may have. If the response is then not sent, remove the UE. */
 int ltea_ul_scheduler_msg3(ltea_ul_receiver *r, int64_t tti, int rnti, ltea_error *error);
 
+/* Whether a block that has already lost a turn needs a DCI in downlink subframe `tti`. Its turns
+ * are few, so the uplink should then have the first choice of CCEs. */
+bool ltea_ul_scheduler_urgent(const ltea_ul_receiver *r, int64_t tti);
+
 /* Writes the `schedule` of downlink subframe `tti`, and offers each DCI to `sink` with `context`.
  *
  * Grants keep clear of PRACH and PUCCH. A UE that is alone in the cell may have PUCCH's PRBs too,

@@ -134,6 +134,26 @@ TEST(the_search_counts_the_shifts_in_use)
     free_cell(c);
 }
 
+static int urgent_subframes(test_cell *c, int subframes)
+{
+    int count = 0;
+    for (int i = 0; i < subframes; i++, step(c))
+        count += ltea_ul_scheduler_urgent(c->receiver, c->tti + c->delay);
+    return count;
+}
+
+TEST(a_failed_block_that_prach_has_displaced_is_urgent)
+{
+    test_cell *c = make_cell((scenario){6, .snr_db = 30});
+    load_all(c, ENDLESS);
+    assert_int_equal(urgent_subframes(c, 60), 0);
+    c->ues->gain_db = -30;
+    c->s.most_dcis = -1;
+    assert_true(urgent_subframes(c, 50) > 0);
+    assert_int_equal(urgent_subframes(c, 20), 0); /* all have had their last turn */
+    free_cell(c);
+}
+
 /* Changes the cell at the base station for the next subframe to be granted, and waits for that. */
 static void change_cell(test_cell *c, const char *ack, const char *cqi)
 {
@@ -267,6 +287,7 @@ int main(void)
         CASE(acks_come_on_configured_resources_and_on_two_ports),
         CASE(a_configured_ack_does_not_depend_on_the_cce),
         CASE(the_search_counts_the_shifts_in_use),
+        CASE(a_failed_block_that_prach_has_displaced_is_urgent),
         CASE(n1_comb_and_pucch_change_without_a_lost_ack_or_block),
         CASE(a_ue_that_is_late_for_a_change_is_still_heard),
         CASE(a_dci_holds_the_hop_and_the_first_shift_or_says_why_not),
