@@ -8,7 +8,7 @@ from typing import Any, Iterator, Sequence
 import numpy as np
 
 from .. import phy
-from ..config import TTI_PERIOD, UeConfig
+from ..config import UeConfig
 from .trial import STRIDE, Air, Counts, Grids, Samples, Trial
 
 __all__ = ["PdcchTrial", "PhichTrial", "PbchTrial"]
@@ -115,13 +115,13 @@ class PbchTrial(Trial):
         """`subframes` counts the MIBs."""
         link, counts = _Downlink(self, seed), Counts(subframes=subframes)
         cell, decoder = self.cell, phy.PbchDecoder(self.cell, self.rx)
+        sent = [link.with_ocng(link.enb.transmit(10 * n, grids=True)) for n in range(WAVEFORMS)]
         for first in range(0, subframes * MIB_FRAMES * STRIDE, MIB_FRAMES * STRIDE):
-            for time in range(10 * first, 10 * (first + MIB_FRAMES), 10):
-                sent = link.with_ocng(link.enb.transmit(time, grids=True))
-                heard = link.air.carry_samples(time, [sent])
+            right = []
+            for frame in range(first, first + MIB_FRAMES):
+                heard = link.air.carry_samples(10 * frame, [sent[frame % WAVEFORMS]])
                 if mib := decoder.decode(phy.ofdm_demodulate(cell, heard, "down")):
-                    break
-            wanted = (time % TTI_PERIOD // 10, cell.n_prb, cell.crs_ports)
-            right = mib and (mib["sfn"], mib["n_prb"], mib["crs_ports"]) == wanted
-            counts.update(mibs=1, missed_mibs=not right)
+                    wanted = (frame % WAVEFORMS, cell.n_prb, cell.crs_ports)
+                    right.append((mib["sfn"], mib["n_prb"], mib["crs_ports"]) == wanted)
+            counts.update(mibs=1, missed_mibs=not (right and all(right)))
         return counts

@@ -18,7 +18,6 @@ from .trial import (
     Grids,
     Trial,
     count_estimation,
-    count_outcomes,
     harq_settings,
     is_open,
 )
@@ -261,6 +260,16 @@ class _Run:
             ]
         return np.array(streams)
 
+    def count_blocks(self, outcomes: list[Any], delivered: list[Any], codewords: int) -> None:
+        """As the base station knows them, since a UE does not know of a grant that it missed."""
+        if self.trial.harq == 1:  # no ACK is awaited
+            acks = [block is not None for block in delivered] + [False] * codewords
+            outcomes = [{"first": True, "ack": ack, "failed": not ack} for ack in acks[:codewords]]
+        for block in outcomes:
+            self.counts["blocks"] += block["first"]
+            self.counts["block_errors"] += block["first"] and not block["ack"]
+            self.counts["lost_blocks"] += block["failed"]
+
     def subframe(self, time: int) -> None:
         t, tti = self.trial, time % TTI_PERIOD
         self.counts["subframes"] += 1
@@ -286,7 +295,7 @@ class _Run:
             self.counts.update(dcis=1, missed_dcis=not found["blocks"])
         due = found["ack_tti"]
         outcomes = self.enb.feedback(due, found["ack"], found["ack_bits"], grants[0].rnti)
-        count_outcomes(outcomes, self.counts)
+        self.count_blocks(outcomes, found["blocks"], len(offered))
         self.open = is_open(outcomes)
         for other in grants[1:]:
             self.enb.feedback(due, 2**other.codewords - 1, other.codewords, other.rnti)

@@ -15,7 +15,7 @@ from .. import phy
 from ..config import Cell
 from ..config.values import check_range
 
-__all__ = ["Trial", "Air", "harq_settings", "is_open", "count_outcomes", "count_estimation"]
+__all__ = ["Trial", "Air", "harq_settings", "is_open", "count_blocks", "count_estimation"]
 
 Grids = npt.NDArray[np.complex64]
 Samples = npt.NDArray[np.complex64]
@@ -114,12 +114,9 @@ def is_open(outcomes: Sequence[dict[str, Any]]) -> bool:
     return bool(outcomes) and not (outcomes[0]["ack"] or outcomes[0]["failed"])
 
 
-def count_outcomes(outcomes: Sequence[dict[str, Any]], counts: Counts) -> None:
-    """At the transmitter, which also knows of the blocks whose grant was missed."""
-    for block in outcomes:
-        counts["blocks"] += block["first"]
-        counts["block_errors"] += block["first"] and not block["ack"]
-        counts["lost_blocks"] += block["failed"]
+def count_blocks(statistics: dict[str, int], counts: Counts) -> None:
+    for key in ("bits", "blocks", "block_errors", "lost_blocks"):
+        counts[key] += statistics[key]
 
 
 def count_estimation(estimate: Grids, truth: Grids, counts: Any) -> None:

@@ -16,8 +16,8 @@ from .trial import (
     Counts,
     Grids,
     Trial,
+    count_blocks,
     count_estimation,
-    count_outcomes,
     harq_settings,
     is_open,
 )
@@ -99,13 +99,13 @@ class UplinkTrial(Trial):
             for user, (ue, result) in enumerate(zip(ues, results)):
                 acks = "".join("0" if block is None else "1" for block in result["blocks"])
                 outcomes = ue.feedback(frame.ack_tti(time), int(acks, 2), len(acks))
-                count_outcomes(outcomes, counts)
                 still_open = still_open if user else is_open(outcomes)
                 if truths and not self.true_channel:
                     count_estimation(enb.channel(user), truths[user], counts)
             counts.update(subframes=1, offered_bits=offered * len(ues))
             time += frame.round_trip
-        counts["bits"] = sum(enb.statistics(user)["bits"] for user in range(len(ues)))
+        for user in range(len(ues)):
+            count_blocks(enb.statistics(user), counts)
         return counts
 
 
