@@ -287,6 +287,32 @@ TEST(the_snr_is_that_of_an_re)
     close_station(s);
 }
 
+/* How many of 100 preambles at the far end of a cell are found, with offsets up to 400 Hz.
+ * `energy` is that of the sequences without their prefix, over the noise, on each antenna. */
+static int found_at_the_edge(double km, double energy)
+{
+    station *s = open_station(6, for_range(6, km), 2, 0);
+    const int sequences = 1 + ltea_prach_format(&s->config) / 2;
+    int found = 0;
+    for (int trial = 0; trial < 100; trial++) {
+        const double db = 10 * log10(energy / (864 * sequences));
+        const double delay = add_path(s, trial % 64, db, 2 * km / 299792.458, 8 * trial - 400);
+        add_noise(s, 0);
+        found += detect(s) == 1 && s->found->preamble == trial % 64 &&
+                 fabs(s->found->delay - delay) < 1e-6;
+    }
+    close_station(s);
+    return found;
+}
+
+/* The threshold for two antennas is about 21 times the noise. An energy of 10 on each gives a mean
+ * of 22, so the sequences alone would be found half of the time even with no loss. */
+TEST(the_prefix_and_the_phase_between_repeats_count_at_any_delay)
+{
+    assert_in_range(found_at_the_edge(70, 10), 70, 100);
+    assert_in_range(found_at_the_edge(100, 12), 70, 100);
+}
+
 /* At a rate of 0.1, so that few opportunities show it. The detector aims at half the rate. */
 TEST(noise_of_any_level_keeps_the_false_alarm_rate)
 {
@@ -393,6 +419,7 @@ int main(void)
         CASE(a_restricted_set_survives_a_high_doppler_shift),
         CASE(four_ues_are_found_at_once_with_their_powers),
         CASE(the_snr_is_that_of_an_re),
+        CASE(the_prefix_and_the_phase_between_repeats_count_at_any_delay),
         CASE(noise_of_any_level_keeps_the_false_alarm_rate),
         CASE(traffic_beside_or_within_the_prach_gives_no_preamble_and_hides_none),
         CASE(the_bursts_that_leak_from_pusch_are_no_preamble),

@@ -10,11 +10,6 @@
 
 #include <volk/volk.h>
 
-/* The sums of the eigenvalues, of their squares and of their cubes. */
-typedef struct {
-    double first, second, third;
-} traces;
-
 /* [lag][i][j]: of branch i at a point, with branch j so many chips before it. */
 typedef struct {
     ltea_cf at[SPREAD_CHIPS][MAX_BRANCHES][MAX_BRANCHES];
@@ -42,7 +37,7 @@ static void measure(const ltea_cf (*subcarriers)[N_ZC], int branches, covariance
 }
 
 /* For all branches at so many points, one chip apart. */
-static traces traces_of(const covariance *c, int branches, int points)
+static ltea_prach_traces traces_of(const covariance *c, int branches, int points)
 {
     enum { MOST = SPREAD_CHIPS * MAX_BRANCHES };
     const int size = points * branches;
@@ -54,7 +49,7 @@ static traces traces_of(const covariance *c, int branches, int points)
                                     : conjf(c->at[-lag][j % branches][i % branches]);
         }
     }
-    traces sums = {0};
+    ltea_prach_traces sums = {0};
     for (int i = 0; i < size; i++) {
         sums.first += crealf(matrix[i][i]);
         for (int j = 0; j < size; j++) {
@@ -67,7 +62,7 @@ static traces traces_of(const covariance *c, int branches, int points)
     return sums;
 }
 
-static float level_for(traces sums, double chance)
+static float level_for(ltea_prach_traces sums, double chance)
 {
     const double scale = sums.third / sums.second;
     const double shape = sums.second / (scale * scale);
@@ -81,14 +76,19 @@ static float level_for(traces sums, double chance)
     return (float)(sums.first + scale * (t - shape));
 }
 
-ltea_prach_thresholds ltea_prach_thresholds_for(const ltea_cf (*subcarriers)[N_ZC], int branches,
-                                                double chance)
+ltea_prach_background ltea_prach_background_of(const ltea_cf (*subcarriers)[N_ZC], int branches)
 {
     covariance c;
     measure(subcarriers, branches, &c);
-    const traces one = traces_of(&c, branches, 1);
-    if (!(one.third > 0))
+    return (ltea_prach_background){traces_of(&c, branches, 1),
+                                   traces_of(&c, branches, SPREAD_CHIPS)};
+}
+
+ltea_prach_thresholds ltea_prach_thresholds_for(const ltea_prach_background *background,
+                                                double chance)
+{
+    if (!(background->peak.third > 0))
         return (ltea_prach_thresholds){INFINITY, INFINITY};
-    return (ltea_prach_thresholds){level_for(one, chance),
-                                   level_for(traces_of(&c, branches, SPREAD_CHIPS), chance)};
+    return (ltea_prach_thresholds){level_for(background->peak, chance),
+                                   level_for(background->spread, chance)};
 }

@@ -15,7 +15,18 @@ typedef struct {
     float spread; /* for the sum of SPREAD_CHIPS points that are one chip apart */
 } ltea_prach_thresholds;
 
-/* The levels that a profile, summed over the branches, passes with this `chance` at any one point
- * if the subcarriers hold no preamble of its root. Both are infinite for silence. */
-ltea_prach_thresholds ltea_prach_thresholds_for(const ltea_cf (*subcarriers)[N_ZC], int branches,
+/* The sums of a covariance's eigenvalues, of their squares and of their cubes. */
+typedef struct {
+    double first, second, third;
+} ltea_prach_traces;
+
+/* How a profile, summed over the branches, is distributed if they hold no preamble of its root. */
+typedef struct {
+    ltea_prach_traces peak, spread;
+} ltea_prach_background;
+
+ltea_prach_background ltea_prach_background_of(const ltea_cf (*subcarriers)[N_ZC], int branches);
+
+/* The levels that it passes with this `chance` at any one point. Both are infinite for silence. */
+ltea_prach_thresholds ltea_prach_thresholds_for(const ltea_prach_background *background,
                                                 double chance);
