@@ -1,8 +1,10 @@
-/* A Wiener filter across frequency in each pilot symbol, then one across time. */
+/* A Wiener filter across frequency in each pilot symbol, then one across time. Where the first
+ * would leave much noise, the single paths are sought in its place. */
 #include <ltea/crs_estimator.h>
 
 #include "base/base.h"
 #include "base/eigen.h"
+#include "downlink/crs_paths.h"
 #include "grid/port_pilots.h"
 #include "mimo/channel_checks.h"
 #include "pilot/band_filter.h"
@@ -17,6 +19,9 @@ static const float TIME_GAIN = 2.5F;
 /* A change below this share of the estimate's noise is not worth following. All symbols then have
  * the same weights, and so share the detector's filter. */
 static const double STILL = 0.25;
+/* An estimate's error both adds to the noise and takes from the signal. Below this sum of the two
+ * shares, in one symbol, the search for paths would win under 0.1 dB. */
+static const float WORTH_PATHS = 0.15F;
 
 struct ltea_crs_estimator {
     ltea_cell cell;
@@ -24,7 +29,8 @@ struct ltea_crs_estimator {
     ltea_band_pattern patterns[2]; /* by the pilots' offset, below 3 or not */
     ltea_wiener_source sources[2];
     ltea_band_filter filters[2];
-    ltea_cf raw[LTEA_MAX_CRS_PORTS][POINTS][LTEA_MAX_ANTENNAS][2 * LTEA_MAX_PRB];
+    ltea_crs_paths *paths;
+    ltea_crs_pilots raw;
     ltea_cf *points;
 };
 
@@ -37,6 +43,7 @@ ltea_crs_estimator *ltea_crs_estimator_create(const ltea_cell *cell, int antenna
     if (!e)
         return NULL;
     ADD_ARRAY(e, points, cell->crs_ports * antennas * ltea_subcarriers(cell) * POINTS, error);
+    ADD_PART(e, paths, ltea_crs_paths_create(cell, antennas, error));
     e->cell = *cell;
     e->channel.antennas = antennas;
     for (int half = 0; half < 2; half++)
@@ -49,15 +56,9 @@ void ltea_crs_estimator_destroy(ltea_crs_estimator *estimator)
     ltea_free(estimator);
 }
 
-/* Ports 2 and 3 have pilots for the even points alone. */
-static int symbol_of(const ltea_cell *cell, int port, int point)
-{
-    return ltea_crs_symbol(cell, point) + (port >= 2);
-}
-
 static int half_of(const ltea_cell *cell, int port, int point)
 {
-    return ltea_crs_offset(cell, port, symbol_of(cell, port, point)) / 3;
+    return ltea_crs_offset(cell, port, ltea_crs_point_symbol(cell, port, point)) / 3;
 }
 
 static bool fit_pilots(ltea_crs_estimator *e, ltea_delay *delay, ltea_wiener_fit *fit)
@@ -81,15 +82,18 @@ static bool fit_pilots(ltea_crs_estimator *e, ltea_delay *delay, ltea_wiener_fit
     return ltea_wiener_fit_sources(e->sources, sources, fit);
 }
 
-static void filter_port(ltea_crs_estimator *e, int port, int antenna)
+static void filter_port(ltea_crs_estimator *e, int port, int antenna, bool by_paths)
 {
     const int subcarriers = ltea_subcarriers(&e->cell);
     ltea_cf *points = e->points + (port * e->channel.antennas + antenna) * subcarriers * POINTS;
     ltea_cf rows[POINTS][MAX_BAND];
     for (int point = 0; point < POINTS; point++) {
         const int source = port < 2 ? point : point / 2 * 2;
-        ltea_band_apply(&e->filters[half_of(&e->cell, port, source)], e->cell.n_prb,
-                        e->raw[port][source][antenna], rows[point]);
+        if (by_paths)
+            ltea_crs_paths_channel(e->paths, port, source, antenna, rows[point]);
+        else
+            ltea_band_apply(&e->filters[half_of(&e->cell, port, source)], e->cell.n_prb,
+                            e->raw[port][source][antenna], rows[point]);
     }
     ltea_kernels()->collect_four(rows[0], subcarriers, LENGTH(rows[0]), points);
     if (port < 2)
@@ -179,7 +183,7 @@ const ltea_crs_channel *ltea_crs_estimate(ltea_crs_estimator *e, int tti, const 
     ltea_crs_channel *channel = start_subframe(e, tti, grids);
     for (int port = 0; port < cell->crs_ports; port++) {
         for (int point = 0; point < POINTS; point += 1 + (port >= 2))
-            ltea_crs_extract(cell, channel->tti, port, symbol_of(cell, port, point),
+            ltea_crs_extract(cell, channel->tti, port, ltea_crs_point_symbol(cell, port, point),
                              channel->antennas, grids, e->raw[port][point]);
     }
     fill_missing_slot(e);
@@ -193,16 +197,19 @@ const ltea_crs_channel *ltea_crs_estimate(ltea_crs_estimator *e, int tti, const 
     }
     channel->power = e->sources[0].power;
     channel->noise_power = fit.noise;
+    float noise = e->sources[0].error;
+    const bool by_paths = noise / fit.noise + noise / channel->power > WORTH_PATHS &&
+                          ltea_crs_paths_find(e->paths, (const ltea_crs_pilots *)&e->raw, fit.noise,
+                                              delay.turns, &noise);
     for (int port = 0; port < cell->crs_ports; port++) {
         const float power =
             port < 2 ? e->sources[port].power : (e->sources[0].power + e->sources[1].power) / 2;
-        for (int half = 0; port < 3 && half < 2; half++)
+        for (int half = 0; !by_paths && port < 3 && half < 2; half++)
             ltea_band_design(&e->patterns[half], &fit, TIME_GAIN * power, &delay,
                              &e->filters[half]);
         for (int antenna = 0; antenna < channel->antennas; antenna++)
-            filter_port(e, port, antenna);
+            filter_port(e, port, antenna, by_paths);
     }
-    const double noise = e->sources[0].error;
     design_in_time(channel, find_doppler(e, noise), noise);
     return channel;
 }
