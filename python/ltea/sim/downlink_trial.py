@@ -50,6 +50,8 @@ class DownlinkTrial(Trial):
     second_cell_id: int = 126
     pdcch: bool = False
     """Whole subframes are sent, and a UE without the true channel searches PDCCH for its grant."""
+    receiver: str = "mmse"
+    """Or 'irc', 'sic' or 'irc-sic'."""
 
     def run(self, seed: Sequence[int], subframes: int) -> Counts:
         return _Run(self, seed).through(subframes)
@@ -196,6 +198,7 @@ class _Run:
             t.iterations,
             None if self.searches else ["pdsch"],
             t.reject_partners,
+            receiver=t.receiver,
         )
         # The control region goes with CRS, and not with the data.
         in_control = phy.crs(t.cell, 0).any(axis=0)[: g.cfi + (t.cell.n_prb <= 10)]
