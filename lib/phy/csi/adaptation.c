@@ -8,17 +8,13 @@
 
 enum { MCS_COUNT = 29 };
 
-/* The outer loop: its step after a NACK, and its reach. */
+/* The outer loop's step after a NACK. */
 static const float NACK_STEP_DB = 0.3F;
-static const float MAX_RAISE_DB = 4;
-static const float MAX_CUT_DB = 12;
 /* An MU penalty fades while it is not tested, so that MU gets tried again. */
 static const float MU_PENALTY_DECAY = 0.998F;
 
 /* What layers beyond the reported rank are taken to cost. */
 static const float UNREPORTED_LAYER_DB = 10;
-/* From one CQI to the next, on average over each scale. */
-static const float CQI_STEP_DB = 1.9F;
 
 bool ltea_csi_best_layers(const ltea_csi_report *report, int count, int *layers, float *snr_db,
                           ltea_error *error)
@@ -71,7 +67,7 @@ bool ltea_adaptation_report(ltea_adaptation *link, int antennas, const ltea_csi_
 float ltea_outer_loop(float offset_db, bool ack, float bler_target)
 {
     offset_db += ack ? NACK_STEP_DB * bler_target / (1 - bler_target) : -NACK_STEP_DB;
-    return fminf(fmaxf(offset_db, -MAX_CUT_DB), MAX_RAISE_DB);
+    return fminf(fmaxf(offset_db, -LTEA_MAX_CUT_DB), LTEA_MAX_RAISE_DB);
 }
 
 void ltea_adaptation_result(ltea_adaptation *link, int rank, bool multi_user, bool ack,

@@ -5,6 +5,11 @@
 
 /* The share of a subframe in a UE's mean rate. */
 #define FAIRNESS_STEP 0.02F
+/* From one CQI to the next, on average over each scale. */
+#define CQI_STEP_DB 1.9F
+/* The reach of the outer loop. */
+#define LTEA_MAX_RAISE_DB 4.0F
+#define LTEA_MAX_CUT_DB 12.0F
 
 /* What a scheduler knows of one UE's link. Start with zeros. */
 typedef struct {

@@ -10,12 +10,12 @@ static const float MU_MARGIN_DB = 2;
 /* What a coarse PMI leaks of each co-scheduled layer that the UE has no antenna to reject. */
 static const float MU_LEAK = 0.1F;
 
-static void take_layers(const ltea_contest *s, int user, int layers, ltea_decision *d,
-                        float *snr_db)
+static void take_layers(const ltea_contest *s, int user, const ltea_adaptation *link, int layers,
+                        ltea_decision *d, float *snr_db)
 {
     *d = (ltea_decision){.grant = s->templates[user], .user = user};
     d->grant.pilot_index = LTEA_AUTO;
-    ltea_adaptation_take_layers(s->cell, s->config, s->links[user], layers, d, snr_db);
+    ltea_adaptation_take_layers(s->cell, s->config, link, layers, d, snr_db);
 }
 
 static void rate(const ltea_contest *s, ltea_choice *c, int member)
@@ -28,6 +28,20 @@ static void rate(const ltea_contest *s, ltea_choice *c, int member)
     c->merit += c->bits[member] / (u->mean_bits + 1);
 }
 
+/* Narrows `use` to that of the index which is `kept`. Returns false if it is another one already.
+ */
+static bool keep_use(const ltea_cell *cell, int kept, ltea_pilot_use *use)
+{
+    ltea_pilot_row row;
+    if (kept == LTEA_AUTO ||
+        !ltea_pilot_decode(&cell->pilot_table, kept, &row, &(unsigned){0}, NULL))
+        return true;
+    if (use->cdm_groups && (use->cdm_groups != row.cdm_groups || use->occ_length != row.occ_length))
+        return false;
+    *use = (ltea_pilot_use){row.cdm_groups, row.occ_length};
+    return true;
+}
+
 /* Gives the members their pilots, if the table has any that meet the rules and suit every repeat.
  */
 static bool allocate(const ltea_contest *s, ltea_choice *c)
@@ -36,15 +50,8 @@ static bool allocate(const ltea_contest *s, ltea_choice *c)
     ltea_pilot_use use = {0};
     for (int i = 0; i < c->count; i++) {
         requests[i] = ltea_grant_pilot_request(&c->decisions[i].grant);
-        const int kept = s->templates[c->decisions[i].user].pilot_index;
-        ltea_pilot_row row;
-        if (kept == LTEA_AUTO ||
-            !ltea_pilot_decode(&s->cell->pilot_table, kept, &row, &(unsigned){0}, NULL))
-            continue;
-        if (use.cdm_groups &&
-            (use.cdm_groups != row.cdm_groups || use.occ_length != row.occ_length))
+        if (!keep_use(s->cell, s->templates[c->decisions[i].user].pilot_index, &use))
             return false;
-        use = (ltea_pilot_use){row.cdm_groups, row.occ_length};
     }
     int indices[LTEA_MAX_MU_USERS];
     if (!ltea_pilot_allocate_with(&s->cell->pilot_layout, &s->cell->pilot_table, &s->config->rules,
@@ -55,19 +62,32 @@ static bool allocate(const ltea_contest *s, ltea_choice *c)
     return true;
 }
 
+bool ltea_pilots_alone(const ltea_cell *cell, const ltea_pilot_rules *rules, int kept,
+                       ltea_grant *grant)
+{
+    if (!(rules->keep_use || rules->same_overhead || rules->su_group) || ltea_grant_uses_crs(grant))
+        return true;
+    ltea_pilot_use use = {0};
+    keep_use(cell, kept, &use);
+    /* A block that began in MU may have a use that only MU rows have. */
+    for (int multi_user = 0; multi_user <= (kept != LTEA_AUTO); multi_user++) {
+        grant->multi_user = multi_user;
+        const ltea_pilot_request request = ltea_grant_pilot_request(grant);
+        if (ltea_pilot_allocate_with(&cell->pilot_layout, &cell->pilot_table, rules,
+                                     use.cdm_groups ? &use : NULL, &request, 1, &grant->pilot_index,
+                                     NULL))
+            return true;
+    }
+    return false;
+}
+
 static void try_alone(const ltea_contest *s, int user, int layers, ltea_choice *best)
 {
     ltea_choice c = {.count = 1};
-    ltea_grant *grant = &c.decisions->grant;
-    take_layers(s, user, layers, c.decisions, c.snr_db[0]);
-    const ltea_pilot_rules *rules = &s->config->rules;
-    if ((rules->keep_use || rules->same_overhead || rules->su_group) &&
-        !ltea_grant_uses_crs(grant) && !allocate(s, &c)) {
-        grant->multi_user =
-            true; /* a block that began in MU may have a use that only MU rows have */
-        if (s->templates[user].pilot_index == LTEA_AUTO || !allocate(s, &c))
-            return;
-    }
+    take_layers(s, user, s->links[user], layers, c.decisions, c.snr_db[0]);
+    if (!ltea_pilots_alone(s->cell, &s->config->rules, s->templates[user].pilot_index,
+                           &c.decisions->grant))
+        return;
     rate(s, &c, 0);
     if (c.merit > best->merit)
         *best = c;
@@ -119,7 +139,10 @@ static float shared_snr(const ltea_contest *s, const ltea_choice *c, int member,
     const ltea_adaptation *link = s->links[d->user];
     const int separable = max_int(link->report.rank, s->config->ue_antennas);
     const float alone = powf(10, snr_db / 10) * kept * (float)d->grant.layers;
-    const float margin = powf(10, (link->offset_db[1] - MU_MARGIN_DB) / 10);
+    /* What an outer loop has found beyond the usual reach can only be a lesser leak. */
+    const float offset_db = fminf(link->offset_db[1], LTEA_MAX_RAISE_DB);
+    const float margin = powf(10, (offset_db - MU_MARGIN_DB) / 10);
+    const float layer_leak = MU_LEAK * powf(10, (offset_db - link->offset_db[1]) / 10);
     float sinr[LTEA_MAX_PRB];
     int count = 0;
     bool even = true;
@@ -129,7 +152,7 @@ static float shared_snr(const ltea_contest *s, const ltea_choice *c, int member,
             total += c->decisions[i].grant.prbs[prb] * c->decisions[i].grant.layers;
         if (!d->grant.prbs[prb])
             continue;
-        const float leak = MU_LEAK * (float)max_int(total - separable, 0);
+        const float leak = layer_leak * (float)max_int(total - separable, 0);
         sinr[count] = margin / (1 / (alone / (float)total + 1e-6F) + leak);
         even = even && sinr[count] == sinr[0];
         count++;
@@ -138,18 +161,65 @@ static float shared_snr(const ltea_contest *s, const ltea_choice *c, int member,
                              : ltea_effective_snr(sinr, count, d->grant.qam256);
 }
 
-ltea_choice ltea_pair_users(const ltea_contest *s, const int *users, const int *layers, int count)
+/* The share of the power of a reported `layer` that lies in the beams of the earlier members. */
+static float overlap_of(const ltea_contest *s, const ltea_choice *c, int member,
+                        const ltea_adaptation *link, int layer)
+{
+    const int rank = link->report.rank;
+    float share = 0;
+    for (const ltea_decision *d = c->decisions; d < c->decisions + member; d++) {
+        for (int beam = 0; beam < d->grant.layers; beam++) {
+            ltea_cf product = 0;
+            for (int antenna = 0; antenna < s->config->antennas; antenna++)
+                product += conjf(d->precoder[antenna * d->grant.layers + beam]) *
+                           link->reported_matrix[antenna * rank + layer];
+            share += power_of(product) * (float)(d->grant.layers * rank);
+        }
+    }
+    return share;
+}
+
+/* Gives a member those of its reported layers that are best after zero-forcing against the earlier
+ * members. Two UEs with one PMI thus take different columns of it. */
+static void take_layers_beside(const ltea_contest *s, ltea_choice *c, int member, int user,
+                               int layers)
+{
+    const float unwanted_db = -100;
+    ltea_adaptation link = *s->links[user];
+    ltea_csi_report *report = &link.report;
+    int chosen[LTEA_MAX_LAYERS];
+    float reported_db[LTEA_MAX_LAYERS];
+    if (member > 0 && layers < report->rank &&
+        ltea_csi_best_layers(report, report->rank, chosen, reported_db, NULL)) {
+        ltea_layer_mapping_numbered(LTEA_MAPPING_PER_LAYER, report->rank, 0, &report->mapping,
+                                    NULL);
+        for (int layer = 0; layer < report->rank; layer++) {
+            const float kept = fmaxf(1 - overlap_of(s, c, member, &link, layer), 1e-3F);
+            report->snr_db[layer] = fmaxf(reported_db[layer] + 10 * log10f(kept), unwanted_db);
+        }
+        ltea_csi_best_layers(report, layers, chosen, c->snr_db[member], NULL);
+        for (int layer = 0; layer < report->rank; layer++)
+            report->snr_db[layer] = unwanted_db;
+        for (int i = 0; i < layers; i++)
+            report->snr_db[chosen[i]] = reported_db[chosen[i]];
+    }
+    take_layers(s, user, &link, layers, &c->decisions[member], c->snr_db[member]);
+}
+
+/* These `count` `users` together, each on so many `layers`, which are at most its rank. The others
+ * keep the share config->overlap of the first one's RBGs. */
+static ltea_choice pair_users(const ltea_contest *s, const int *users, const int *layers, int count)
 {
     ltea_choice c = {.count = count};
     int total = 0;
     for (int i = 0; i < count; i++) {
-        take_layers(s, users[i], layers[i], &c.decisions[i], c.snr_db[i]);
+        take_layers_beside(s, &c, i, users[i], layers[i]);
         c.decisions[i].grant.multi_user = true;
         total += layers[i];
         if (i > 0)
             limit_overlap(s, &c.decisions->grant, &c.decisions[i].grant);
     }
-    if (total > min_int(s->config->antennas, LTEA_MAX_MU_LAYERS) || !allocate(s, &c))
+    if (!allocate(s, &c))
         return (ltea_choice){0};
     float kept[LTEA_MAX_MU_LAYERS] = {0};
     ltea_force_zeros(s->config->antennas, c.decisions, count, total, kept);
@@ -172,6 +242,7 @@ static void improve_by_pairing(const ltea_contest *s, const int *candidates, int
         int users[LTEA_MAX_MU_USERS];
         int layers[LTEA_MAX_MU_USERS];
         int members = 0;
+        int total = 0;
         bool possible = true;
         for (int i = 0, digits = way; i < count; i++, digits /= LTEA_MAX_MU_LAYERS_PER_USER + 1) {
             const int rank = s->links[candidates[i]]->report.rank;
@@ -183,13 +254,15 @@ static void improve_by_pairing(const ltea_contest *s, const int *candidates, int
                 (layers[members] == 0 ||
                  ltea_grants_overlap(&s->templates[users[0]], &s->templates[users[members]])) &&
                 (!s->config->keep_rank || layers[members] == 0 || layers[members] == rank);
+            possible = possible && (layers[members] > 0 || !(s->required >> candidates[i] & 1));
+            total += layers[members];
             members += layers[members] > 0;
         }
-        if (!possible || members < 2)
+        if (!possible || members < 2 || total > min_int(s->config->antennas, LTEA_MAX_MU_LAYERS))
             continue;
-        const ltea_choice c = ltea_pair_users(s, users, layers, members);
+        const ltea_choice c = pair_users(s, users, layers, members);
         const bool forced = s->config->always_pair && best->count == 1 && c.merit > 0;
-        if (forced || c.merit > best->merit)
+        if (forced || c.merit * (best->count == 1 ? 1 + s->mu_bonus : 1) > best->merit)
             *best = c;
     }
 }
@@ -199,9 +272,10 @@ ltea_choice ltea_choose_users(const ltea_contest *s, unsigned users)
     ltea_choice best = {0};
     float merits[LTEA_MAX_GRANTS] = {0};
     for (unsigned left = users; left; left &= left - 1) {
-        const ltea_choice c = best_alone(s, __builtin_ctz(left));
-        merits[__builtin_ctz(left)] = c.merit;
-        if (c.merit > best.merit)
+        const int user = __builtin_ctz(left);
+        const ltea_choice c = best_alone(s, user);
+        merits[user] = s->required >> user & 1 ? INFINITY : c.merit;
+        if (c.merit > best.merit && (!s->required || s->required >> user & 1))
             best = c;
     }
     int candidates[LTEA_MAX_MU_USERS];

@@ -12,6 +12,8 @@ typedef struct {
     /* The grants before adaptation, with their PRBs. A pilot_index names the use that the grant
      * must keep, and is otherwise LTEA_AUTO. */
     ltea_grant templates[LTEA_MAX_GRANTS];
+    unsigned required; /* a set of one UE that must be served, or of none */
+    float mu_bonus;    /* added to the merit of MU, as a share of it, when it is compared with SU */
 } ltea_contest;
 
 /* UEs that share PRBs. On each PRB the layers that are there share the power equally. */
@@ -27,7 +29,7 @@ typedef struct {
  * the same PRBs. */
 ltea_choice ltea_choose_users(const ltea_contest *contest, unsigned users);
 
-/* These `count` `users` together, each on so many `layers`, which are at most its rank. The others
- * keep the share config->overlap of the first one's RBGs. */
-ltea_choice ltea_pair_users(const ltea_contest *contest, const int *users, const int *layers,
-                            int count);
+/* Gives the `grant` of a lone UE the pilots that the `rules` call for, and with a pilot_index that
+ * is `kept` its use. Returns false if the table has none. */
+bool ltea_pilots_alone(const ltea_cell *cell, const ltea_pilot_rules *rules, int kept,
+                       ltea_grant *grant);

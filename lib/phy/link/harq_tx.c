@@ -55,6 +55,13 @@ void ltea_harq_tx_reset(ltea_harq_tx *h)
         h->processes[i / 2].blocks[i % 2].bytes = h->bytes + i * ltea_max_block_bytes(&h->cell);
 }
 
+void ltea_harq_tx_set_cell(ltea_harq_tx *h, const ltea_cell *cell)
+{
+    h->cell = *cell;
+    for (process *p = h->processes; p < h->processes + LTEA_HARQ_PROCESSES; p++)
+        p->first.pilot_index = p->first.data_mapping = LTEA_AUTO;
+}
+
 void ltea_harq_tx_destroy(ltea_harq_tx *harq)
 {
     ltea_free(harq);

@@ -12,9 +12,10 @@ typedef struct {
     int left_out; /* turns of its process since it was last sent */
     int64_t first_tti;
     bool has_data;
-    /* Its place among the new blocks of its first transmission, and a note of the scheduler's. */
-    int order;
-    bool cautious;
+    /* Its place among the new blocks of its first transmission, and the scheduler's notes on that:
+     * the rank that the UE had reported, whether the MCS had a margin, and whether it was in MU. */
+    int order, rank;
+    bool cautious, shared;
 } ltea_tx_block;
 
 typedef struct {
@@ -60,3 +61,7 @@ int ltea_harq_tx_settle(ltea_harq_tx *harq, int64_t tti, int ack, int ack_bits,
 
 /* Empties `harq` for another UE. */
 void ltea_harq_tx_reset(ltea_harq_tx *harq);
+
+/* Takes a `cell` that differs only in its schemes. The open blocks forget their pilots and their
+ * table of mappings, whose numbers may now mean others. */
+void ltea_harq_tx_set_cell(ltea_harq_tx *harq, const ltea_cell *cell);

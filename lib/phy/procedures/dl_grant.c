@@ -2,6 +2,7 @@
 #include "procedures/dl_state.h"
 
 #include "control/category.h"
+#include "control/dci_2c.h"
 
 /* A queue of up to so many bytes is most likely signalling or a lone packet, whose delay matters
  * more than its PRBs. It goes on one layer, with this margin. */
@@ -19,105 +20,119 @@ typedef struct {
     int tti;
     ltea_dl_claim *claim;
     ltea_grant *grant; /* the claim's */
+    const ltea_dl_share *share;
     ltea_grant blank;
     ltea_scheduler_config rules;
+    int kept_pilots;
     ltea_category_limits limits;
-    /* The free PRBs, as the UE's DCI can name them. */
-    bool free[LTEA_MAX_PRB];
-    int count, counts[LTEA_MAX_PRB]; /* the sizes that an allocation can have, ascending */
-    int short_rbg;                   /* the PRBs of the last RBG, if it is short and free; or 0 */
-    float snr_db[LTEA_MAX_LAYERS];   /* of the grant's layers */
+    ltea_dl_prbs free;
+    float snr_db[LTEA_MAX_LAYERS]; /* of the grant's layers, on the whole band */
 } fitting;
 
-/* DCI 1A names any run of PRBs. */
-static void find_longest_run(fitting *f, const bool *taken)
+ltea_scheduler_config ltea_dl_rules(const ltea_dl_scheduler *s, const ltea_dl_ue *ue)
 {
-    int first = 0;
-    for (int prb = 0, run = 0; prb < f->cell->n_prb; prb++) {
-        run = taken[prb] ? 0 : run + 1;
-        first = run > f->count ? prb + 1 - run : first;
-        f->count = max_int(f->count, run);
-    }
-    for (int i = 0; i < f->count; i++) {
-        f->free[first + i] = true;
-        f->counts[i] = i + 1;
-    }
+    const ltea_dl_policy *policy = &s->config.policy;
+    ltea_scheduler_config rules = ltea_scheduler_config_default();
+    rules.antennas = ue->config.csi.ports;
+    rules.data_mapping = ue->data_mapping;
+    rules.by_thresholds = policy->by_thresholds;
+    rules.bler_target = ltea_dl_bler_target(s);
+    rules.keep_rank = policy->keep_rank;
+    rules.rules = policy->rules;
+    rules.overlap = policy->overlap;
+    return rules;
 }
 
-/* The other formats name any set of whole RBGs. */
-static void find_rbgs(fitting *f, const bool *taken)
+ltea_grant ltea_dl_blank_grant(const ltea_dl_scheduler *s, int cfi, const ltea_dl_claim *claim)
 {
-    const int size = ltea_rbg_size(f->cell);
-    ltea_grant band = f->blank;
-    ltea_grant_avoid_broadcast(f->cell, f->tti, &band);
-    int whole = 0;
-    for (int first = 0; first < f->cell->n_prb; first += size) {
-        const int length = min_int(size, f->cell->n_prb - first);
-        if (!band.prbs[first] || memchr(taken + first, true, length))
-            continue;
-        memset(f->free + first, true, length);
-        whole += length == size;
-        f->short_rbg = length % size;
+    const ltea_dl_config *config = &claim->ue->config;
+    ltea_grant g = ltea_grant_default(&s->cell);
+    g.rnti = config->ue.rnti;
+    g.cfi = cfi;
+    g.mode = claim->by_1a ? min_int(s->cell.crs_ports, 2) : config->ue.mode;
+    g.fallback_from = claim->by_1a ? config->ue.mode : 0;
+    g.soft_buffer_bits = ltea_ue_soft_buffer_bits(&config->ue, config->ue.mode);
+    if (ltea_grant_uses_crs(&g)) {
+        g.power_db = ltea_dl_crs_data_power_db(&s->cell, config);
+        return g;
     }
-    for (int rbgs = 0; rbgs <= whole; rbgs++) {
-        if (rbgs > 0)
-            f->counts[f->count++] = rbgs * size;
-        if (f->short_rbg)
-            f->counts[f->count++] = rbgs * size + f->short_rbg;
-    }
+    g.cycled_ports = config->ue.cycled_ports;
+    g.subset = config->ue.subset;
+    if (s->cell.layer_mappings.report_in_dci.count > 0)
+        g.report_mapping = config->csi.config.mapping;
+    ltea_grant_avoid_broadcast(&s->cell, s->pdcch.tti, &g);
+    return g;
 }
 
-static void take_prbs(const fitting *f, int count)
+static int most_prbs(const fitting *f)
 {
-    const int n_prb = f->cell->n_prb;
-    const int at_the_end = f->short_rbg && count % ltea_rbg_size(f->cell) ? f->short_rbg : 0;
-    int left = count - at_the_end;
-    for (int prb = 0; prb < n_prb; prb++)
-        f->grant->prbs[prb] = prb >= n_prb - at_the_end || (f->free[prb] && left-- > 0);
+    return f->free.counts[f->free.count - 1];
 }
 
-static void take_layers(fitting *f, int layers, float margin_db)
+/* Returns whether the pilot table has a way under the rules. A member of a pairing keeps the layers
+ * that it has there. */
+static bool take_layers(fitting *f, int layers, float margin_db)
 {
     const ltea_dl_ue *ue = f->claim->ue;
-    f->claim->decision = (ltea_decision){.grant = f->blank};
+    f->claim->decision = f->share ? *f->share->decision : (ltea_decision){.grant = f->blank};
     if (f->claim->by_1a) {
         f->snr_db[0] = ltea_dl_diversity_snr(ue) - margin_db;
-        return;
+        return true;
+    }
+    if (f->share) {
+        for (int layer = 0; layer < f->grant->layers; layer++)
+            f->snr_db[layer] = f->share->snr_db[layer] - margin_db;
+        return true;
     }
     ltea_adaptation_take_layers(f->cell, &f->rules, &ue->link, layers, &f->claim->decision,
                                 f->snr_db);
     for (int layer = 0; layer < layers; layer++)
         f->snr_db[layer] += ue->link.offset_db[0] - margin_db;
+    return ltea_pilots_alone(f->cell, &f->rules.rules, f->kept_pilots, f->grant);
 }
 
 /* Gives the grant so many PRBs and the MCS that the link carries there. Returns the bits that it is
  * expected to deliver, or 0 if it cannot be sent. */
 static float adapt(const fitting *f, int count)
 {
-    take_prbs(f, count);
-    return ltea_choose_mcs(f->cell, &f->rules, f->tti, f->snr_db, f->grant);
+    float snr_db[LTEA_MAX_LAYERS];
+    memcpy(snr_db, f->snr_db, sizeof snr_db);
+    ltea_dl_take_prbs(f->cell, &f->free, count, f->grant);
+    if (!f->claim->by_1a && !f->share)
+        ltea_dl_add_subband_gain(f->cell, &f->claim->ue->link.report, f->grant, snr_db);
+    return ltea_choose_mcs(f->cell, &f->rules, f->tti, snr_db, f->grant);
 }
 
-static int fewest_layers(const fitting *f)
-{
-    return f->claim->by_1a ? 1 : f->claim->ue->fewest_layers;
-}
-
+/* Also leaves the best of the UE's data mappings in the rules. */
 static int best_layers(fitting *f)
 {
-    const ltea_csi_report *report = &f->claim->ue->link.report;
-    if (f->claim->by_1a || report->rank == 1)
+    const ltea_dl_ue *ue = f->claim->ue;
+    const ltea_csi_report *report = &ue->link.report;
+    if (f->claim->by_1a || f->share || report->rank == 1)
         return 1;
     int best = report->rank;
+    int best_mapping = f->rules.data_mapping = ue->data_mapping;
     float most = 0;
-    for (int layers = report->rank; layers > 0;
-         layers = ltea_adaptation_fewer_layers(report, f->blank.mode, layers)) {
-        take_layers(f, layers, 0);
-        const float bits = adapt(f, f->counts[f->count - 1]);
-        best = bits > most ? layers : best;
-        most = fmaxf(most, bits);
+    for (unsigned left = ue->data_mappings;; f->rules.data_mapping = __builtin_ctz(left)) {
+        float of_mapping = 0;
+        for (int layers = report->rank; layers > 0 && !(f->rules.keep_rank && of_mapping > 0);
+             layers = ltea_adaptation_fewer_layers(report, f->blank.mode, layers)) {
+            of_mapping = take_layers(f, layers, 0) ? adapt(f, most_prbs(f)) : 0;
+            best = of_mapping > most ? layers : best;
+            best_mapping = of_mapping > most ? f->rules.data_mapping : best_mapping;
+            most = fmaxf(most, of_mapping);
+        }
+        left &= ~(1U << f->rules.data_mapping);
+        if (!left)
+            break;
     }
+    f->rules.data_mapping = best_mapping;
     return best;
+}
+
+static int fewest_layers(fitting *f)
+{
+    return f->claim->by_1a ? 1 : f->rules.keep_rank ? best_layers(f) : f->claim->ue->fewest_layers;
 }
 
 /* The bits of the block that codeword `q` repeats, or 0 if it has a new one. */
@@ -144,6 +159,24 @@ static int wanted_bits(const fitting *f)
     return min_int(8 * bytes + (f->grant->codewords - 1) * SECOND_HEADER_BITS, most);
 }
 
+static bool has_one_mcs(const fitting *f)
+{
+    return f->grant->codewords == 2 && ltea_has_joint_mcs(f->cell, f->grant->mode);
+}
+
+/* Under one MCS for both, that of a new block may also have to state the size of the other. */
+static bool can_lower(const fitting *f, int q)
+{
+    const ltea_tx_block *other = &f->claim->process->blocks[!q];
+    return !repeated_bits(f, q) && f->grant->mcs[q] > 0 &&
+           !(has_one_mcs(f) && other->transmissions > 0 && other->nacks == 0);
+}
+
+static void set_mcs(const fitting *f, int q, int mcs)
+{
+    f->grant->mcs[q] = f->grant->mcs[has_one_mcs(f) ? !q : q] = mcs;
+}
+
 /* Lowers the MCS of new blocks, the higher one first, until the UE's category can take them, and
  * then while they still hold the queue. Returns whether they are within the category. */
 static bool trim(const fitting *f)
@@ -153,28 +186,28 @@ static bool trim(const fitting *f)
     int repeated = 0;
     for (int q = 0; q < g->codewords; q++) {
         repeated += repeated_bits(f, q);
-        while (!repeated_bits(f, q) && g->mcs[q] > 0 &&
-               ltea_grant_tbs(g, q, NULL) > f->limits.block_bits)
-            g->mcs[q]--;
+        while (can_lower(f, q) && ltea_grant_tbs(g, q, NULL) > f->limits.block_bits)
+            set_mcs(f, q, g->mcs[q] - 1);
     }
     for (;;) {
         int highest = -1;
         for (int q = 0; q < g->codewords; q++) {
-            if (!repeated_bits(f, q) && g->mcs[q] > (highest < 0 ? 0 : g->mcs[highest]))
+            if (can_lower(f, q) && (highest < 0 || g->mcs[q] > g->mcs[highest]))
                 highest = q;
         }
         const bool within = repeated + new_bits(f) <= f->limits.subframe_bits;
-        if (highest < 0)
+        /* A repeat would lose more by a lower modulation than the padding beside it is worth. */
+        if (highest < 0 || (within && repeated > 0 && has_one_mcs(f)))
             return within || new_bits(f) == 0;
         /* TS 36.213 table 7.1.7.2.1-1 has 328 bits for I_TBS 6 on one PRB, which cannot carry
          * them. So a step that makes the block larger is passed over. */
         const int mcs = g->mcs[highest];
         const int bits = new_bits(f);
         do {
-            g->mcs[highest]--;
+            set_mcs(f, highest, g->mcs[highest] - 1);
         } while (g->mcs[highest] > 0 && new_bits(f) > bits);
         if (within && new_bits(f) < wanted) {
-            g->mcs[highest] = mcs;
+            set_mcs(f, highest, mcs);
             return true;
         }
         f->claim->cautious = true;
@@ -186,17 +219,17 @@ static bool trim(const fitting *f)
 static bool hold_queue(const fitting *f)
 {
     const int wanted = wanted_bits(f);
-    int enough = f->count - 1;
-    if (adapt(f, f->counts[enough]) <= 0 || new_bits(f) < wanted)
+    int enough = f->free.count - 1;
+    if (adapt(f, f->free.counts[enough]) <= 0 || new_bits(f) < wanted)
         return false;
     for (int too_few = -1; enough - too_few > 1;) {
         const int middle = (too_few + enough) / 2;
-        if (adapt(f, f->counts[middle]) > 0 && new_bits(f) >= wanted)
+        if (adapt(f, f->free.counts[middle]) > 0 && new_bits(f) >= wanted)
             enough = middle;
         else
             too_few = middle;
     }
-    adapt(f, f->counts[enough]);
+    adapt(f, f->free.counts[enough]);
     return true;
 }
 
@@ -222,20 +255,18 @@ static float finish(const fitting *f)
 static bool fit_new(fitting *f)
 {
     const ltea_dl_demand *demand = &f->claim->demand;
-    const bool small = demand->queued_bytes <= SMALL_QUEUE_BYTES;
-    if (small)
-        take_layers(f, fewest_layers(f), SMALL_QUEUE_MARGIN_DB);
-    if (small && hold_queue(f)) {
+    if (demand->queued_bytes <= SMALL_QUEUE_BYTES &&
+        take_layers(f, fewest_layers(f), SMALL_QUEUE_MARGIN_DB) && hold_queue(f))
         f->claim->cautious = true;
-    } else {
-        take_layers(f, demand->least_bytes > 0 ? fewest_layers(f) : best_layers(f), 0);
+    else if (take_layers(f, demand->least_bytes > 0 ? fewest_layers(f) : best_layers(f), 0))
         hold_queue(f);
-    }
+    else
+        return false;
     /* Rather than take a higher MCS in little room, or beside PSS and SSS, the block waits. */
-    const bool roomy = 2 * f->counts[f->count - 1] > f->cell->n_prb &&
+    const bool roomy = 2 * most_prbs(f) > f->cell->n_prb &&
                        !(ltea_frame_subframe(ltea_frame_of(f->cell), f->tti) & LTEA_SUBFRAME_SYNC);
     while (roomy && new_bits(f) / 8 < demand->least_bytes && f->grant->mcs[0] < LAST_QPSK_MCS)
-        f->grant->mcs[0]++;
+        set_mcs(f, 0, f->grant->mcs[0] + 1);
     return trim(f) && new_bits(f) / 8 >= demand->least_bytes && finish(f) <= LTEA_MAX_CODE_RATE;
 }
 
@@ -258,19 +289,22 @@ static bool repeat_first_shape(const fitting *f)
     const ltea_grant *first = &f->claim->process->first;
     const int count = ltea_grant_prb_count(first);
     int i = 0;
-    while (i < f->count && f->counts[i] != count)
+    while (i < f->free.count && f->free.counts[i] != count)
         i++;
-    if (i == f->count || first->mode != f->blank.mode || (f->claim->by_1a && first->layers > 1))
+    if (i == f->free.count || f->share || first->mode != f->blank.mode ||
+        (f->claim->by_1a && first->layers > 1))
         return false;
     f->claim->decision = (ltea_decision){.grant = f->blank};
     f->grant->layers = first->layers;
     f->grant->codewords = first->codewords;
     f->grant->pmi = first->pmi;
-    f->grant->cycled_ports = f->claim->by_1a ? 0 : f->claim->ue->config.ue.cycled_ports;
+    f->grant->data_mapping = first->data_mapping;
+    ltea_grant_follow_cell(f->cell, f->grant);
     f->grant->first_block = repeats_second_alone(f);
     memcpy(f->grant->mcs, first->mcs, sizeof first->mcs);
-    take_prbs(f, count);
-    return ltea_harq_tx_state_sizes(f->claim->harq, f->claim->process, f->grant);
+    ltea_dl_take_prbs(f->cell, &f->free, count, f->grant);
+    return ltea_pilots_alone(f->cell, &f->rules.rules, f->kept_pilots, f->grant) &&
+           ltea_harq_tx_state_sizes(f->claim->harq, f->claim->process, f->grant);
 }
 
 /* A repeat follows the latest report, on as many PRBs as its first transmission had, where its old
@@ -282,7 +316,8 @@ static bool fit_repeat(fitting *f)
     const ltea_dl_demand *demand = &f->claim->demand;
     const bool both = p->blocks[0].transmissions > 0 && p->blocks[1].transmissions > 0;
     const bool with_new = demand->queued_bytes > 0 && demand->least_bytes == 0;
-    take_layers(f, both || with_new ? best_layers(f) : fewest_layers(f), 0);
+    if (!take_layers(f, both || with_new ? best_layers(f) : fewest_layers(f), 0))
+        return repeat_first_shape(f) && trim(f) && isfinite(finish(f));
     f->grant->first_block = repeats_second_alone(f);
     bool known = true;
     for (int q = 0; q < f->grant->codewords; q++)
@@ -291,39 +326,37 @@ static bool fit_repeat(fitting *f)
 
     const int wanted = ltea_grant_prb_count(&p->first);
     int i = 0;
-    while (i < f->count - 1 && f->counts[i] < wanted)
+    while (i < f->free.count - 1 && f->free.counts[i] < wanted)
         i++;
     if (known) {
-        adapt_repeat(f, f->counts[i]);
-        return 2 * f->counts[i] >= wanted && trim(f) && isfinite(finish(f));
+        adapt_repeat(f, f->free.counts[i]);
+        return 2 * f->free.counts[i] >= wanted && trim(f) && isfinite(finish(f));
     }
-    while (i < f->count && (f->counts[i] < wanted || !adapt_repeat(f, f->counts[i])))
+    while (i < f->free.count && (f->free.counts[i] < wanted || !adapt_repeat(f, f->free.counts[i])))
         i++;
-    return (i < f->count || repeat_first_shape(f)) && trim(f) && isfinite(finish(f));
+    return (i < f->free.count || repeat_first_shape(f)) && trim(f) && isfinite(finish(f));
 }
 
-bool ltea_dl_fit_grant(const ltea_dl_scheduler *s, const bool *taken, int cfi, ltea_dl_claim *claim)
+bool ltea_dl_fit_grant(const ltea_dl_scheduler *s, const bool *taken, int cfi,
+                       const ltea_dl_share *share, ltea_dl_claim *claim)
 {
-    const ltea_dl_config *config = &claim->ue->config;
+    const int category = claim->demand.fall_back ? 0 : claim->ue->config.ue.category;
     fitting f = {.cell = &s->cell,
                  .tti = s->pdcch.tti,
                  .claim = claim,
                  .grant = &claim->decision.grant,
-                 .blank = ltea_grant_default(&s->cell),
-                 .rules = ltea_scheduler_config_default(),
-                 .limits =
-                     ltea_limits_of_category(claim->demand.fall_back ? 0 : config->ue.category)};
-    f.rules.antennas = config->csi.ports;
-    f.rules.data_mapping = config->data_mapping;
-    f.blank.rnti = config->ue.rnti;
-    f.blank.cfi = cfi;
-    f.blank.subset = config->ue.subset;
-    f.blank.mode = claim->by_1a ? min_int(s->cell.crs_ports, 2) : config->ue.mode;
-    f.blank.fallback_from = claim->by_1a ? config->ue.mode : 0;
-    f.blank.soft_buffer_bits = ltea_ue_soft_buffer_bits(&config->ue, config->ue.mode);
-    if (ltea_grant_uses_crs(&f.blank))
-        f.blank.power_db = ltea_dl_crs_data_power_db(&s->cell, config);
-    (claim->by_1a ? find_longest_run : find_rbgs)(&f, taken);
+                 .share = share,
+                 .blank = ltea_dl_blank_grant(s, cfi, claim),
+                 .rules = ltea_dl_rules(s, claim->ue),
+                 .kept_pilots = ltea_dl_kept_pilots(s, claim),
+                 .limits = ltea_limits_of_category(category)};
+    /* The members of a pairing all start from the lowest RBG, so that short queues overlap too. */
+    if (claim->by_1a)
+        ltea_dl_longest_run(&s->cell, taken, &f.free);
+    else
+        ltea_dl_free_rbgs(&s->cell, f.blank.prbs, taken, share ? NULL : &claim->ue->link.report,
+                          &f.free);
     claim->cautious = claim->by_1a;
-    return f.count > 0 && (ltea_dl_repeats(claim, claim->process) ? fit_repeat(&f) : fit_new(&f));
+    return f.free.count > 0 &&
+           (ltea_dl_repeats(claim, claim->process) ? fit_repeat(&f) : fit_new(&f));
 }

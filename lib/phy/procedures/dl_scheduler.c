@@ -3,13 +3,8 @@
 #include <ltea/mcs.h>
 
 #include "base/parts.h"
-#include "control/category.h"
 
 enum { DEFAULT_TRANSMISSIONS = 5, LAST_COMMON_I_TBS = 26, MAX_CFI = 3 };
-
-/* In round trips: when feedback that was never handed in counts as DTX, and when a block that has
- * found no grant is given up. */
-enum { FEEDBACK_PATIENCE = 2, REPEAT_PATIENCE = 8 };
 
 /* A common PDU gets the PRBs for the first code rate, and is not sent above the second. */
 static const float COMMON_RATE = 0.17F;
@@ -24,6 +19,20 @@ static ltea_enb_dl *make_enb_dl(const ltea_cell *cell, int antennas, ltea_error 
     return ltea_enb_dl_create(cell, &config, error);
 }
 
+/* Whether so many `users` can be served together, on any number of layers. The search runs
+ * downward, so that the cause which stays is that of one layer. */
+static bool has_pilots(const ltea_cell *cell, const ltea_dl_policy *p, int users, ltea_error *error)
+{
+    for (int layers = max_int(cell->csi_rs_ports / users, 1); layers > 0; layers--) {
+        const ltea_pilot_request request = {layers, min_int(layers, LTEA_MAX_CODEWORDS), users > 1};
+        if (ltea_pilot_allocate_with(&cell->pilot_layout, &cell->pilot_table, &p->rules, NULL,
+                                     (ltea_pilot_request[]){request, request}, users, (int[2]){0},
+                                     error))
+            return true;
+    }
+    return false;
+}
+
 bool ltea_dl_policy_check(const ltea_cell *cell, const ltea_dl_policy *p, ltea_error *error)
 {
     if (!ltea_check_range(error, "pairing", p->pairing, 0, LTEA_PAIR_NEVER) ||
@@ -33,14 +42,9 @@ bool ltea_dl_policy_check(const ltea_cell *cell, const ltea_dl_policy *p, ltea_e
         !ltea_check_range(error, "su_group", p->rules.su_group, 0, LTEA_GROUP_B) ||
         !ltea_check_range(error, "mu_group", p->rules.mu_group, 0, LTEA_GROUP_B))
         return false;
-    /* Downward, so that the cause which stays is that of one layer. */
-    for (int layers = cell->csi_rs_ports; layers > 0; layers--) {
-        const ltea_pilot_request request = {layers, min_int(layers, LTEA_MAX_CODEWORDS), false};
-        if (ltea_pilot_allocate_with(&cell->pilot_layout, &cell->pilot_table, &p->rules, NULL,
-                                     &request, 1, &(int){0}, error))
-            return true;
-    }
-    return cell->csi_rs_ports == 0;
+    return cell->csi_rs_ports == 0 ||
+           ((!(p->rules.su_group || p->rules.same_overhead) || has_pilots(cell, p, 1, error)) &&
+            (!p->rules.mu_group || has_pilots(cell, p, 2, error)));
 }
 
 ltea_dl_scheduler *ltea_dl_scheduler_create(const ltea_cell *cell,
@@ -51,6 +55,7 @@ ltea_dl_scheduler *ltea_dl_scheduler_create(const ltea_cell *cell,
                                    config->source, config->context, .rv_count = 0};
     ltea_dl_scheduler *s = ltea_create(sizeof *s, error);
     if (!s || !ADD_PART(s, enb_dl, make_enb_dl(cell, config->antennas, error)) ||
+        !ltea_dl_policy_check(cell, &config->policy, error) ||
         !ltea_check_range(error, "max_transmissions", harq.max_transmissions, 2,
                           LTEA_MAX_TRANSMISSIONS)) {
         ltea_free(s);
@@ -83,14 +88,46 @@ bool ltea_dl_scheduler_set_cell(ltea_dl_scheduler *s, const ltea_cell *cell, lte
     s->cell = *cell;
     for (int i = 0; i < LTEA_DL_MAX_UES; i++) {
         for (int bank = 0; bank < ltea_frame_banks(s->frame); bank++)
-            s->ues[i].banks[bank]->cell = *cell;
+            ltea_harq_tx_set_cell(s->ues[i].banks[bank], cell);
     }
     return true;
+}
+
+/* What the cell, the policy and its configuration leave the grants of `ue`. */
+static void find_limits(const ltea_dl_scheduler *s, ltea_dl_ue *ue)
+{
+    const ltea_dl_config *config = &ue->config;
+    const ltea_layer_mappings *own = &s->cell.layer_mappings;
+    ue->data_mapping = LTEA_MAPPING_LTE;
+    ue->data_mappings = 0;
+    ue->fewest_layers = 1;
+    if (config->ue.mode != 9 || config->csi.ports == 0)
+        return;
+    ue->data_mapping = config->data_mapping;
+    for (int i = own->data_in_dci.count - 1; config->data_mapping == LTEA_AUTO && i >= 0; i--) {
+        const int number = own->data_in_dci.numbers[i];
+        if (ltea_layer_mappings_check_pair(own, number, config->csi.config.mapping, NULL)) {
+            ue->data_mapping = number;
+            ue->data_mappings |= 1U << number;
+        }
+    }
+    for (; ue->fewest_layers < LTEA_MAX_LAYERS; ue->fewest_layers++) {
+        ltea_grant grant = ltea_grant_default(&s->cell);
+        grant.layers = ue->fewest_layers;
+        grant.codewords = ltea_layer_mapping_in(own, ue->data_mapping, grant.layers, 0).codewords;
+        grant.cycled_ports = config->ue.cycled_ports;
+        grant.subset = config->ue.subset;
+        if (ltea_pilots_alone(&s->cell, &s->config.policy.rules, LTEA_AUTO, &grant) &&
+            ltea_grant_check(&s->cell, &grant, NULL))
+            return;
+    }
 }
 
 void ltea_dl_scheduler_set_policy(ltea_dl_scheduler *s, const ltea_dl_policy *policy)
 {
     s->config.policy = *policy;
+    for (ltea_dl_ue *ue = s->ues; ue < s->ues + LTEA_DL_MAX_UES; ue++)
+        find_limits(s, ue);
 }
 
 static ltea_dl_ue *place_of(const ltea_dl_scheduler *s, int rnti)
@@ -121,6 +158,8 @@ bool ltea_dl_scheduler_set_ue(ltea_dl_scheduler *s, const ltea_dl_config *config
         for (int bank = 0; bank < ltea_frame_banks(s->frame); bank++)
             ltea_harq_tx_reset(ue->banks[bank]);
         ue->status = (ltea_dl_status){.snr_db = NAN};
+        ue->shared_acks = 0;
+        ue->had_shared_nack = false;
     }
     if (config->ue.mode != ue->config.ue.mode || config->ue.category != ue->config.ue.category)
         ue->link = (ltea_adaptation){0};
@@ -130,10 +169,7 @@ bool ltea_dl_scheduler_set_ue(ltea_dl_scheduler *s, const ltea_dl_config *config
         ue->link.report.rank = 0; /* no grant can follow it any more */
     ue->config = *config;
     ue->config.ue = ltea_dl_ue_config(config);
-    ue->fewest_layers = 1;
-    while (config->ue.mode == 9 && ue->fewest_layers < LTEA_MAX_LAYERS &&
-           !ltea_dl_can_signal(&s->cell, config, ue->fewest_layers, NULL))
-        ue->fewest_layers++;
+    find_limits(s, ue);
     return true;
 }
 
@@ -142,95 +178,6 @@ void ltea_dl_scheduler_remove_ue(ltea_dl_scheduler *s, int rnti)
     ltea_dl_ue *ue = ltea_dl_find_ue(s, rnti);
     if (ue)
         ue->config = (ltea_dl_config){0};
-}
-
-static void end_block(ltea_dl_scheduler *s, ltea_dl_ue *ue, const ltea_tx_block *block,
-                      bool acknowledged)
-{
-    ue->status.block_bits += acknowledged ? 8U * block->size : 0;
-    ue->status.failed_blocks += !acknowledged;
-    if (s->config.handler)
-        s->config.handler(s->config.context,
-                          &(ltea_dl_outcome){ue->config.ue.rnti, block->first_tti, block->order,
-                                             block->size, acknowledged});
-}
-
-/* The ACK of a cautious block shows that the link is no worse than reported, and not that it is
- * better. DTX says nothing of the MCS. */
-static void steer(ltea_dl_ue *ue, const ltea_tx_block *block, int ack)
-{
-    float *offset_db = &ue->link.offset_db[0];
-    if (ack == 0 || (ack == 1 && (!block->cautious || *offset_db < 0)))
-        *offset_db = ltea_outer_loop(*offset_db, ack, ltea_scheduler_config_default().bler_target);
-}
-
-static void settle(ltea_dl_scheduler *s, ltea_dl_ue *ue, ltea_harq_tx *harq, int64_t tti, int ack,
-                   int ack_bits)
-{
-    ltea_harq_outcome outcomes[LTEA_HARQ_BLOCKS];
-    const ltea_tx_block *blocks[LTEA_HARQ_BLOCKS];
-    for (const ltea_tx_process *p = harq->processes; p < harq->processes + LTEA_HARQ_PROCESSES;
-         p++) {
-        if (p->in_flight && p->ack_tti <= tti)
-            ue->status.unheard = p->ack_tti == tti && ack >= 0 ? 0 : ue->status.unheard + 1;
-    }
-    const int count = ltea_harq_tx_settle(harq, tti, ack, ack_bits, outcomes, blocks);
-    for (int i = 0; i < count; i++) {
-        const ltea_harq_outcome *outcome = &outcomes[i];
-        if (outcome->first) {
-            ue->status.blocks++;
-            ue->status.block_errors += outcome->ack != 1;
-            steer(ue, blocks[i], outcome->ack);
-        }
-        if (outcome->ack == 1 || outcome->failed)
-            end_block(s, ue, blocks[i], !outcome->failed);
-    }
-}
-
-void ltea_dl_scheduler_feedback(ltea_dl_scheduler *s, int rnti, int64_t tti, int ack, int ack_bits)
-{
-    ltea_dl_ue *ue = ltea_dl_find_ue(s, rnti);
-    /* The bank that `ack` is for comes last, since whatever the others settle is older. */
-    const int64_t acked = ltea_frame_acked_tti(s->frame, tti);
-    for (int i = 1; ue && i <= ltea_frame_banks(s->frame); i++)
-        settle(s, ue, ue->banks[ltea_frame_bank(s->frame, acked + i)], tti, ack, ack_bits);
-}
-
-bool ltea_dl_scheduler_report(ltea_dl_scheduler *s, int rnti, const ltea_csi_report *report,
-                              ltea_error *error)
-{
-    ltea_dl_ue *ue = ltea_dl_find_ue(s, rnti);
-    if (!ue)
-        return true;
-    const ltea_csi_reporting *csi = &ue->config.csi;
-    const int most = min_int(min_int(csi->ports, csi->config.max_rank),
-                             ltea_limits_of_category(ue->config.ue.category).layers);
-    if (!ltea_check_range(error, "the report's rank", report->rank, 1, most))
-        return false;
-    const ltea_csi_config on_pusch = {.subbands = true}; /* which can name every precoder */
-    if (csi->config.cycling
-            ? report->pmi != LTEA_NO_PMI
-            : !ltea_csi_reportable(csi->ports, &on_pusch, report->rank, report->pmi))
-        return ltea_fail(error, "the report's pmi is %d, which mode %d does not have at rank %d",
-                         report->pmi, ue->config.ue.mode, report->rank);
-    if (!ltea_adaptation_report(&ue->link, csi->ports, report, error))
-        return false;
-    /* The best layer with all of the power, less the most that a precoder can have gained. */
-    ltea_csi_best_layers(report, 1, &(int){0}, &ue->status.snr_db, NULL);
-    if (report->pmi != LTEA_NO_PMI)
-        ue->status.snr_db -= 10 * log10f((float)csi->ports / (float)report->rank);
-    return true;
-}
-
-bool ltea_dl_scheduler_wants_report(ltea_dl_scheduler *s, int rnti)
-{
-    ltea_dl_ue *ue = ltea_dl_find_ue(s, rnti);
-    if (!ue || !s->config.policy.subbands || ue->config.csi.ports == 0 ||
-        ue->last_demand < ue->last_request ||
-        s->tti - ue->last_request < ue->config.csi.config.period)
-        return false;
-    ue->last_request = s->tti;
-    return true;
 }
 
 ltea_dl_status ltea_dl_scheduler_status(const ltea_dl_scheduler *s, int rnti)
@@ -258,22 +205,6 @@ bool ltea_dl_reserve_cces(ltea_pdcch_plan *plan, const ltea_dl_ue *ue, const lte
                                ue->config.temporary && dci->format == LTEA_DCI_0, snr_db);
 }
 
-static void expire(ltea_dl_scheduler *s, ltea_dl_ue *ue)
-{
-    ltea_harq_tx *harq = ue->banks[ltea_frame_bank(s->frame, s->tti)];
-    const int64_t round_trip = ltea_frame_round_trip(s->frame);
-    settle(s, ue, harq, s->tti - FEEDBACK_PATIENCE * round_trip, LTEA_DTX, 1);
-    for (int i = 0; i < LTEA_HARQ_BLOCKS; i++) {
-        ltea_tx_process *p = &harq->processes[i / LTEA_MAX_CODEWORDS];
-        ltea_tx_block *block = &p->blocks[i % LTEA_MAX_CODEWORDS];
-        if (block->transmissions > 0 && !p->in_flight &&
-            s->tti - p->free_from > REPEAT_PATIENCE * round_trip) {
-            block->transmissions = 0;
-            end_block(s, ue, block, false);
-        }
-    }
-}
-
 void ltea_dl_scheduler_begin(ltea_dl_scheduler *s, int64_t tti)
 {
     s->tti = tti;
@@ -282,7 +213,7 @@ void ltea_dl_scheduler_begin(ltea_dl_scheduler *s, int64_t tti)
     ltea_pdcch_plan_begin(&s->pdcch, s->control, ltea_wrap_tti(tti));
     for (ltea_dl_ue *ue = s->ues; ue < s->ues + LTEA_DL_MAX_UES; ue++) {
         if (ue->config.ue.rnti)
-            expire(s, ue);
+            ltea_dl_expire(s, ue);
     }
 }
 

@@ -84,7 +84,7 @@ typedef struct {
 
 typedef struct ltea_dl_scheduler ltea_dl_scheduler;
 
-/* Checks the ranges, and that the rules leave a lone UE in mode 9 some grant in `cell`. */
+/* Checks the ranges, and that the rules leave mode 9 some pilots in `cell`. */
 bool ltea_dl_policy_check(const ltea_cell *cell, const ltea_dl_policy *policy, ltea_error *error);
 
 /* `cell` is from ltea_dl_cell_for. Free the result with ltea_free. */

@@ -1,10 +1,13 @@
 /* Whose turn it is. Repeats come first, the oldest before the others. New data follow in
  * proportional fairness: each UE takes the PRBs that its queue needs, and leaves the rest to the
- * next. Reports are wideband, so splitting the band among full queues would gain nothing, and cost
- * DCIs. */
+ * next. With wideband reports, splitting the band among full queues would gain nothing, and cost
+ * DCIs. With reports by sub-band, each RBG goes to the one of them that it is worth most to. */
 #include "procedures/dl_state.h"
 
 #include <ltea/cell_signals.h>
+
+/* A sub-band must be worth so much more to another UE, since that takes a further DCI. */
+static const double SPLIT_GAIN = 1.15;
 
 /* One way to fill the subframe. Making it changes no HARQ state. */
 typedef struct {
@@ -38,83 +41,140 @@ static bool make_claim(const ltea_dl_scheduler *s, const ltea_dl_demand *demand,
     return (band.mode == 9 && !demand->fall_back) || !ltea_csi_rs_present(&s->cell, s->pdcch.tti);
 }
 
-static ltea_tx_process *next_process(const ltea_dl_scheduler *s, const ltea_dl_claim *claim,
-                                     unsigned passed)
-{
-    return ltea_harq_tx_choose(claim->harq, s->tti, passed, ltea_dl_reaches_second(claim));
-}
-
 static double age_of_repeat(const ltea_dl_scheduler *s, const ltea_dl_claim *claim)
 {
-    const ltea_tx_process *p = next_process(s, claim, 0);
+    const ltea_tx_process *p = ltea_dl_next_process(s, claim, 0);
     return ltea_dl_repeats(claim, p) ? (double)(s->tti - p->free_from) + 1 : 0;
+}
+
+/* The bits for each RE of `prb`, or with LTEA_AUTO of the band. */
+static float efficiency(const ltea_dl_scheduler *s, const ltea_dl_claim *claim, int prb)
+{
+    return claim->by_1a ? ltea_efficiency(ltea_dl_diversity_snr(claim->ue), false)
+                        : ltea_dl_efficiency(&s->cell, &claim->ue->link, prb);
+}
+
+bool ltea_dl_is_backlogged(const ltea_dl_scheduler *s, const ltea_dl_claim *claim)
+{
+    enum { DATA_RES = 120 }; /* of a PRB, about */
+    return 2 * 8 * (float)claim->demand.queued_bytes >
+           efficiency(s, claim, LTEA_AUTO) * (float)(DATA_RES * s->cell.n_prb);
 }
 
 /* The rate that the UE could have now over the one that it has had. A block that cannot be
  * segmented needs the most room, and so goes first. */
-static double merit_of_new_data(const ltea_dl_claim *claim)
+static double merit_of_new_data(const ltea_dl_scheduler *s, const ltea_dl_claim *claim, int prb)
 {
-    const ltea_adaptation *link = &claim->ue->link;
     if (claim->demand.queued_bytes <= 0)
         return 0;
     if (claim->demand.least_bytes > 0)
         return INFINITY;
-    float bits = claim->by_1a ? ltea_efficiency(ltea_dl_diversity_snr(claim->ue), false) : 0;
-    for (int q = 0; !claim->by_1a && q < link->report.mapping.codewords; q++)
-        bits += (float)link->report.mapping.layers_of[q] *
-                ltea_efficiency(link->report.snr_db[q] + link->offset_db[0], false);
-    return bits / (link->mean_bits + 1);
+    return efficiency(s, claim, prb) / (claim->ue->link.mean_bits + 1);
+}
+
+static bool vies_by_subband(const ltea_dl_scheduler *s, const ltea_dl_claim *claim)
+{
+    return !claim->by_1a && claim->ue->link.report.subbands > 0 && ltea_dl_is_backlogged(s, claim);
+}
+
+/* Marks as `taken` the PRBs that are worth more to one of the set `later` than to claims[own]. */
+static void leave_subbands(const ltea_dl_scheduler *s, const ltea_dl_claim *claims, int own,
+                           unsigned later, bool *taken)
+{
+    const int size = ltea_subband_size(&s->cell);
+    for (later *= vies_by_subband(s, &claims[own]); later; later &= later - 1) {
+        const ltea_dl_claim *other = &claims[__builtin_ctz(later)];
+        if (!vies_by_subband(s, other))
+            continue;
+        for (int first = 0; first < s->cell.n_prb; first += size) {
+            if (merit_of_new_data(s, other, first) >
+                SPLIT_GAIN * merit_of_new_data(s, &claims[own], first))
+                memset(taken + first, true, min_int(size, s->cell.n_prb - first));
+        }
+    }
 }
 
 /* Tries the claim's processes that have a block to repeat, or else the first that has none. */
-static bool fit(const ltea_dl_scheduler *s, const draft *d, bool repeat, ltea_dl_claim *claim)
+static bool fit(const ltea_dl_scheduler *s, const bool *taken, int cfi, bool repeat,
+                ltea_dl_claim *claim)
 {
-    for (unsigned passed = 0; (claim->process = next_process(s, claim, passed));
+    for (unsigned passed = 0; (claim->process = ltea_dl_next_process(s, claim, passed));
          passed |= 1U << (claim->process - claim->harq->processes)) {
         if (!ltea_dl_repeats(claim, claim->process))
-            return !repeat && ltea_dl_fit_grant(s, d->taken, d->cfi, claim);
-        if (repeat && ltea_dl_fit_grant(s, d->taken, d->cfi, claim))
+            return !repeat && ltea_dl_fit_grant(s, taken, cfi, NULL, claim);
+        if (repeat && ltea_dl_fit_grant(s, taken, cfi, NULL, claim))
             return true;
     }
     return false;
 }
 
-static bool serve(const ltea_dl_scheduler *s, draft *d, bool repeat, ltea_dl_claim *claim)
+/* Reserves the CCEs of the set `members` in a copy of the draft's, in the order of their places. */
+static bool reserve(const ltea_dl_scheduler *s, const draft *d, const ltea_dl_claim *claims,
+                    unsigned members, ltea_pdcch_plan *pdcch)
 {
-    const ltea_ue_config *ue = &claim->ue->config.ue;
-    const ltea_dci dci = {.format = claim->by_1a ? LTEA_DCI_1A : (int)ltea_dci_format_of(ue->mode),
-                          .rnti = ue->rnti,
-                          .aggregation = claim->ue->config.two_cces ? 2 : 0};
-    ltea_pdcch_plan pdcch = d->pdcch;
-    if (s->count + d->count == LTEA_MAX_GRANTS || !memchr(d->taken, false, s->cell.n_prb) ||
-        !ltea_dl_reserve_cces(&pdcch, claim->ue, &dci) || !fit(s, d, repeat, claim))
+    if (s->count + d->count + count_bits(members) > LTEA_MAX_GRANTS)
         return false;
-    d->pdcch = pdcch;
-    for (int prb = 0; prb < s->cell.n_prb; prb++)
-        d->taken[prb] |= claim->decision.grant.prbs[prb];
-    d->dci[d->count] = d->pdcch.count - 1;
-    d->served[d->count++] = claim;
+    *pdcch = d->pdcch;
+    for (; members; members &= members - 1) {
+        const ltea_dl_claim *claim = &claims[__builtin_ctz(members)];
+        const ltea_dl_config *config = &claim->ue->config;
+        const int format = claim->by_1a ? LTEA_DCI_1A : (int)ltea_dci_format_of(config->ue.mode);
+        const ltea_dci dci = {format, config->ue.rnti, .aggregation = config->two_cces ? 2 : 0};
+        if (!ltea_dl_reserve_cces(pdcch, claim->ue, &dci))
+            return false;
+    }
     return true;
 }
 
-/* Serves the claims outside the set `served` in the order of their priority, and adds to that set.
- */
+/* Serves claims[own], maybe in MU with some of the set `unserved`. Those of the set `later` will
+ * have their turn after it. Returns the set that is served. */
+static unsigned serve(const ltea_dl_scheduler *s, draft *d, bool repeat, ltea_dl_claim *claims,
+                      int own, unsigned unserved, unsigned later)
+{
+    ltea_pdcch_plan pdcch;
+    if (!memchr(d->taken, false, s->cell.n_prb))
+        return 0;
+    unsigned members =
+        ltea_dl_pair(s, d->taken, d->cfi, repeat, claims, own, unserved & ~(1U << own));
+    if (!members || !reserve(s, d, claims, members, &pdcch)) {
+        bool taken[LTEA_MAX_PRB];
+        memcpy(taken, d->taken, sizeof taken);
+        leave_subbands(s, claims, own, repeat ? 0 : later, taken);
+        members = 1U << own;
+        if (!reserve(s, d, claims, members, &pdcch) || !fit(s, taken, d->cfi, repeat, &claims[own]))
+            return 0;
+    }
+    int dci = d->pdcch.count;
+    d->pdcch = pdcch;
+    for (unsigned left = members; left; left &= left - 1) {
+        ltea_dl_claim *claim = &claims[__builtin_ctz(left)];
+        for (int prb = 0; prb < s->cell.n_prb; prb++)
+            d->taken[prb] |= claim->decision.grant.prbs[prb];
+        d->dci[d->count] = dci++;
+        d->served[d->count++] = claim;
+    }
+    return members;
+}
+
+/* Serves the set `unserved` of the claims in the order of their priority, and takes them out of
+ * it. */
 static void serve_in_order(const ltea_dl_scheduler *s, draft *d, bool repeat, ltea_dl_claim *claims,
-                           int count, unsigned *served)
+                           unsigned *unserved)
 {
     double priority[LTEA_DL_MAX_UES] = {0};
-    for (int i = 0; i < count; i++) {
-        if (!(*served >> i & 1))
-            priority[i] = repeat ? age_of_repeat(s, &claims[i]) : merit_of_new_data(&claims[i]);
+    unsigned waiting = 0;
+    for (unsigned left = *unserved; left; left &= left - 1) {
+        const int i = __builtin_ctz(left);
+        priority[i] =
+            repeat ? age_of_repeat(s, &claims[i]) : merit_of_new_data(s, &claims[i], LTEA_AUTO);
+        waiting |= (unsigned)(priority[i] > 0) << i;
     }
-    while (count > 0 && d->pdcch.cfi == d->cfi) {
-        int best = 0;
-        for (int i = 1; i < count; i++)
-            best = priority[i] > priority[best] ? i : best;
-        if (priority[best] <= 0)
-            return;
-        priority[best] = 0;
-        *served |= (unsigned)serve(s, d, repeat, &claims[best]) << best;
+    for (; waiting && d->pdcch.cfi == d->cfi; waiting &= *unserved) {
+        int best = __builtin_ctz(waiting);
+        for (unsigned left = waiting; left; left &= left - 1)
+            best = priority[__builtin_ctz(left)] > priority[best] ? __builtin_ctz(left) : best;
+        waiting &= ~(1U << best);
+        *unserved &= ~serve(s, d, repeat, claims, best, *unserved, waiting);
     }
 }
 
@@ -128,9 +188,9 @@ static void make_draft(const ltea_dl_scheduler *s, ltea_dl_claim *claims, int co
         d->cfi = start.cfi;
         d->count = 0;
         memcpy(d->taken, s->taken, sizeof d->taken);
-        unsigned served = 0;
-        serve_in_order(s, d, true, claims, count, &served);
-        serve_in_order(s, d, false, claims, count, &served);
+        unsigned unserved = (1U << count) - 1;
+        serve_in_order(s, d, true, claims, &unserved);
+        serve_in_order(s, d, false, claims, &unserved);
         if (d->pdcch.cfi == d->cfi)
             return;
         start = d->pdcch;
@@ -150,7 +210,12 @@ static ltea_assignment commit(ltea_dl_scheduler *s, const ltea_dl_claim *claim, 
 {
     ltea_dl_ue *ue = claim->ue;
     ltea_assignment a = {.grant = claim->decision.grant};
-    if (claim->decision.has_precoder) {
+    /* The antennas beyond the ports that the UE measures have rows of zeros, and no PMI says so. */
+    const bool on_some =
+        a.grant.mode == 9 && a.grant.pmi != LTEA_AUTO && ue->config.csi.ports < s->config.antennas;
+    const bool shared = a.grant.shared_layers > a.grant.layers;
+    if (claim->decision.has_precoder || on_some) {
+        a.grant.pmi = LTEA_AUTO;
         a.precoder = memcpy(s->precoders[ue - s->ues], claim->decision.precoder,
                             sizeof claim->decision.precoder);
         a.precoder_length = s->config.antennas * a.grant.layers;
@@ -166,6 +231,8 @@ static ltea_assignment commit(ltea_dl_scheduler *s, const ltea_dl_claim *claim, 
         ltea_tx_block *block = claim->process->on_codeword[q];
         if (a.new_blocks >> q & 1) {
             block->cautious = claim->cautious;
+            block->shared = shared;
+            block->rank = ue->link.report.rank;
             ue->link.mean_bits += FAIRNESS_STEP * 8 * (float)block->size;
         } else {
             ue->status.retransmissions++;
@@ -173,6 +240,7 @@ static ltea_assignment commit(ltea_dl_scheduler *s, const ltea_dl_claim *claim, 
     }
     if (a.new_blocks) {
         ue->status.grants++;
+        ue->status.mu_grants += shared;
         ue->status.layers += a.grant.layers;
         ue->status.mcs += a.grant.mcs[a.new_blocks & 1 ? 0 : 1];
     }
@@ -199,7 +267,7 @@ int ltea_dl_scheduler_assign(ltea_dl_scheduler *s, const ltea_dl_demand *demands
     s->pdcch = d.pdcch;
     s->pdcch.settled = true;
     for (int i = 0; i < LTEA_DL_MAX_UES; i++)
-        s->ues[i].link.mean_bits *= 1 - FAIRNESS_STEP;
+        ltea_dl_tick(&s->ues[i]);
     for (int i = 0; i < d.count; i++) {
         ltea_dci *dci = &s->pdcch.dcis[d.dci[i]];
         s->assignments[s->count] = commit(s, d.served[i], dci);

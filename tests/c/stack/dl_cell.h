@@ -35,12 +35,14 @@ typedef struct {
 typedef struct {
     ltea_dl_receiver *receiver; /* NULL while the UE is away */
     ltea_fading *fading;
+    const ltea_cf *matrix; /* [antennas][the cell's], before the fading; or NULL */
     int antennas;
     ltea_dl_demand demand;
     ltea_csi csi;
     ltea_csi_reporting sending, hearing;
     struct {
         int ack, ack_bits, report;
+        ltea_csi_report aperiodic; /* rank 0 is none */
     } uplink[RING];
     int missed_percent, lost_ack_percent; /* of subframes that it does not hear, and of its ACKs */
     sent_block blocks[MAX_SUBFRAMES][2];
@@ -58,7 +60,8 @@ typedef struct {
     ltea_dl_sent assigned[LTEA_DL_MAX_UES];
     int count;
     uint32_t random;
-    ltea_receiver_type receiver_type; /* of the UEs that join */
+    ltea_receiver_type receiver_type;       /* of the UEs that join */
+    void (*adjust)(ltea_dl_config *config); /* changes what they are told, unless it is NULL */
 } test_cell;
 
 static inline uint32_t next_random(uint32_t *state)
@@ -118,11 +121,21 @@ static inline test_cell *open_cell(int n_prb, int antennas, int mode, int harq_d
     return c;
 }
 
+static inline ltea_dl_config config_of(const test_cell *c, int index, int mode, int category)
+{
+    ltea_dl_config config = ltea_dl_config_for(&c->cell, FIRST_RNTI + index, mode, category, index);
+    if (c->adjust) {
+        c->adjust(&config);
+        const ltea_csi_config csi = config.csi.config;
+        ltea_csi_reporting_init(&config.csi, &c->cell, &csi);
+    }
+    return config;
+}
+
 static inline void configure_ue(test_cell *c, int index, int mode, int category)
 {
     test_ue *u = &c->ues[index];
-    const ltea_dl_config config =
-        ltea_dl_config_for(&c->cell, FIRST_RNTI + index, mode, category, index);
+    const ltea_dl_config config = config_of(c, index, mode, category);
     assert_works(ltea_dl_receiver_configure(u->receiver, &config, &error));
     u->sending = config.csi;
     u->csi = (ltea_csi){0};
@@ -131,8 +144,7 @@ static inline void configure_ue(test_cell *c, int index, int mode, int category)
 static inline void configure_enb(test_cell *c, int index, int mode, int category)
 {
     test_ue *u = &c->ues[index];
-    const ltea_dl_config config =
-        ltea_dl_config_for(&c->cell, FIRST_RNTI + index, mode, category, index);
+    const ltea_dl_config config = config_of(c, index, mode, category);
     assert_works(ltea_dl_scheduler_set_ue(c->scheduler, &config, &error));
     u->hearing = config.csi;
     for (int i = 0; i < RING; i++)
@@ -162,6 +174,18 @@ static inline test_ue *join(test_cell *c, int index, int mode, int category, int
         u->uplink[i].ack = LTEA_DTX;
     configure_ue(c, index, mode, category);
     configure_enb(c, index, mode, category);
+    return u;
+}
+
+/* A UE in mode 9 behind a fixed `matrix`, which must outlive it. */
+static inline test_ue *join_through(test_cell *c, int index, int antennas, const ltea_cf *matrix,
+                                    double snr_db)
+{
+    test_ue *u = join(c, index, 9, 8, antennas, "awgn", snr_db);
+    const ltea_fading_config noise = {antennas, antennas, .snr_db = snr_db, .seed = 1 + index};
+    ltea_fading_destroy(u->fading);
+    assert_works(u->fading = ltea_fading_create(&c->cell, &noise, &error));
+    u->matrix = matrix;
     return u;
 }
 
@@ -196,9 +220,38 @@ static inline void deliver(test_ue *u, const ltea_harq_result *result)
     u->bits += 8L * block->size;
 }
 
+static inline void pass_channel(test_cell *c, test_ue *u)
+{
+    for (int rx = 0; u->matrix && rx < u->antennas; rx++) {
+        const int samples = ltea_subframe_samples(&c->cell);
+        memset(c->heard[rx], 0, samples * sizeof(ltea_cf));
+        for (int tx = 0; tx < c->antennas; tx++) {
+            for (int i = 0; i < samples; i++)
+                c->heard[rx][i] += u->matrix[rx * c->antennas + tx] * c->sent[tx][i];
+        }
+    }
+    ltea_fading_execute(u->fading, (const ltea_cf *const *)(u->matrix ? c->heard : c->sent),
+                        c->heard);
+}
+
+/* What the base station reads of an aperiodic report. */
+static inline ltea_csi_report through_pusch(const test_cell *c, const test_ue *u,
+                                            const ltea_csi *csi)
+{
+    ltea_csi_config config = u->sending.config;
+    ltea_csi_reporting reporting;
+    ltea_csi_report report = {0};
+    uint8_t bits[LTEA_MAX_REPORT_BITS];
+    config.subbands = true;
+    ltea_csi_reporting_init(&reporting, &c->cell, &config);
+    assert_works(ltea_csi_unpack(&reporting, ltea_csi_pack_best(&reporting, csi, bits), bits,
+                                 &report, &error));
+    return report;
+}
+
 static inline void run_ue(test_cell *c, test_ue *u)
 {
-    ltea_fading_execute(u->fading, (const ltea_cf *const *)c->sent, c->heard);
+    pass_channel(c, u);
     const bool missed = (int)(next_random(&c->random) % 100) < u->missed_percent;
     for (int i = 0; missed && i < u->antennas; i++)
         memset(c->heard[i], 0, 4 * sizeof(ltea_cf) * ltea_fft_size(&c->cell));
@@ -217,6 +270,8 @@ static inline void run_ue(test_cell *c, test_ue *u)
     u->uplink[due % RING].ack = lost ? LTEA_DTX : own->feedback.ack;
     u->uplink[due % RING].ack_bits = own->feedback.ack_bits;
     u->uplink[due % RING].report = ltea_csi_send(&u->sending, due, &u->csi);
+    u->uplink[due % RING].aperiodic =
+        u->last.aperiodic_csi ? through_pusch(c, u, u->last.aperiodic_csi) : (ltea_csi_report){0};
 
     ltea_csi_report report;
     const int now = c->tti % RING;
@@ -224,6 +279,9 @@ static inline void run_ue(test_cell *c, test_ue *u)
                                u->uplink[now].ack_bits);
     if (ltea_csi_receive(&u->hearing, c->tti, u->uplink[now].report, &report))
         assert_works(ltea_dl_scheduler_report(c->scheduler, u->demand.rnti, &report, &error));
+    if (u->uplink[now].aperiodic.rank > 0)
+        assert_works(ltea_dl_scheduler_report(c->scheduler, u->demand.rnti,
+                                              &u->uplink[now].aperiodic, &error));
 }
 
 /* The rest of a subframe that has begun. */
@@ -248,9 +306,24 @@ static inline void finish_subframe(test_cell *c)
 static inline void run(test_cell *c, int subframes)
 {
     for (int i = 0; i < subframes; i++) {
+        bool asked[UES];
+        for (int ue = 0; ue < UES; ue++)
+            asked[ue] = ltea_dl_scheduler_wants_report(c->scheduler, FIRST_RNTI + ue);
         ltea_dl_scheduler_begin(c->scheduler, c->tti);
+        for (int ue = 0; ue < UES; ue++) {
+            if (asked[ue])
+                ltea_dl_scheduler_add_dci(
+                    c->scheduler, &(ltea_dci){LTEA_DCI_0, FIRST_RNTI + ue, .csi_request = 1});
+        }
         finish_subframe(c);
     }
+}
+
+/* Runs on to a subframe that has room for DM-RS in any cell. */
+static inline void run_to_plain_subframe(test_cell *c, int subframes)
+{
+    run(c, subframes);
+    run(c, (12 - c->tti % 10) % 10 + 1);
 }
 
 static inline ltea_dl_status status_of(const test_cell *c, int index)
