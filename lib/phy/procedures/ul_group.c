@@ -68,14 +68,17 @@ static ltea_uplink_grant configured(const ltea_ul_round *round, const ltea_ul_gr
 bool ltea_ul_group_fits(const ltea_ul_round *round, const ltea_ul_group *g)
 {
     int layers = 0, streams = 0, pilots = 0;
+    int most_layers = round->r->ul.end.antennas;
     for (int i = 0; i < g->count; i++) {
+        const ltea_ul_rx_process *p = ltea_ul_process_of(round, g->ues[i]);
+        if (p->open && p->drowned)
+            most_layers = round->r->ul.end.antennas / 2;
         const ltea_uplink_grant grant = configured(round, g, i);
         layers += grant.layers;
         streams += grant.diversity ? grant.ports : grant.layers;
         pilots += ltea_uplink_pilots_of(&grant).count;
     }
-    return layers <= round->r->ul.end.antennas && streams <= LTEA_MAX_LAYERS &&
-           pilots <= LTEA_CYCLIC_SHIFTS;
+    return layers <= most_layers && streams <= LTEA_MAX_LAYERS && pilots <= LTEA_CYCLIC_SHIFTS;
 }
 
 bool ltea_ul_group_add(const ltea_ul_round *round, ltea_ul_group *g, ltea_ul_ue *ue,

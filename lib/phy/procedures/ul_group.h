@@ -22,7 +22,8 @@ bool ltea_ul_group_on(const ltea_ul_round *round, const ltea_uplink_grant *grant
 
 bool ltea_ul_group_has(const ltea_ul_group *group, const ltea_ul_ue *ue);
 
-/* Whether the antennas and the detector suffice for the group's layers. */
+/* Whether the antennas and the detector suffice for the group's layers. A block that has drowned
+ * needs half of the antennas to spare. */
 bool ltea_ul_group_fits(const ltea_ul_round *round, const ltea_ul_group *group);
 
 /* Adds `ue` with `grant`. Returns false if it is there already, or the group no longer fits. */

@@ -5,6 +5,10 @@
 /* Below this SINR a delay or a frequency is mostly noise. */
 static const float MEASURE_ABOVE_DB = -3;
 
+/* Blocks that fall so far short of the SINR that they were sized for would not get through beside
+ * those partners in the turns that they have. */
+static const float DROWNED_DB = 9;
+
 /* One UE's PUSCH, as it is being read. */
 typedef struct {
     ltea_ul_reading *reading;
@@ -44,8 +48,8 @@ static bool decode_alone(ltea_ul_receiver *r, const ltea_pusch_plan *plan,
     ltea_uci uci;
     if (!ltea_pusch_decode(r->decoder, plan, detection, NULL, spare, alone, &uci, error))
         return false;
-    for (int q = 0; q < min_int(plan->grant.codewords, LTEA_MAX_CODEWORDS); q++) {
-        if (alone[q].crc_ok && !results[q].crc_ok) {
+    for (int q = 0; q < LTEA_MAX_CODEWORDS; q++) {
+        if (q < plan->grant.codewords && alone[q].crc_ok && !results[q].crc_ok) {
             memcpy(payloads[q], spare[q], plan->formats[q].tbs / 8);
             results[q] = alone[q];
         }
@@ -139,6 +143,7 @@ static bool take(ltea_ul_receiver *r, arrival *a, const ltea_pusch_detection *de
     take_uci(r, reading, &a->route, rank, &uci);
     if (t->grant.data) {
         a->process->heard_tti = r->tti;
+        a->process->drowned = false;
         a->process->heard_cs_field = t->grant.cs_field;
     }
     if (out->blocks[0].bytes && a->ul == &r->ul && r->change_tti < 0)
@@ -249,11 +254,14 @@ static bool read_together(ltea_ul_receiver *r, arrival *group, int count, ltea_e
     arrival *heard[LTEA_UL_MOST_SHARERS];
     int heard_count = 0;
     for (int i = 0; i < count; i++) {
-        if (!ltea_pusch_present_among(plans, detections, count, i))
-            continue;
-        if (!take(r, &group[i], &detections[i], removed_hz, error))
+        ltea_ul_rx_process *p = group[i].process;
+        const bool present = ltea_pusch_present_among(plans, detections, count, i);
+        if (present && !take(r, &group[i], &detections[i], removed_hz, error))
             return false;
-        heard[heard_count++] = &group[i];
+        p->drowned = present && p->open && group[i].sinr_db[0] < p->shared_db - DROWNED_DB;
+        p->shared = p->shared && present;
+        if (present)
+            heard[heard_count++] = &group[i];
     }
     learn_together(r, heard, heard_count);
     return true;

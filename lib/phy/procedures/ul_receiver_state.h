@@ -29,8 +29,9 @@ typedef struct {
     int heard_cs_field;                   /* likewise */
     int tpc_db;                           /* the sum of the commands at the latest transmission */
     int first_tpc_db[LTEA_MAX_CODEWORDS]; /* by block: and at its first */
-    bool shared;                          /* its blocks were sized for PRBs that others have too */
-    float shared_db;                      /* and for this SINR of the first layer */
+    bool shared;     /* its blocks were sized for PRBs that others have too, and may stay so */
+    float shared_db; /* the SINR that the first was sized for */
+    bool drowned; /* partners left so little of the latest PUSCH that version 0 must come again */
 } ltea_ul_rx_process;
 
 typedef struct {

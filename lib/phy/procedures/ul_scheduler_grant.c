@@ -135,6 +135,7 @@ bool ltea_ul_issue_placed(const ltea_ul_round *round, ltea_ul_ue *ue, const ltea
     ltea_ul_booking_take(round->booking, cell, g);
     p->harq = harq;
     p->shared = p->shared && p->open;
+    p->drowned = p->drowned && p->open;
     ltea_ul_link_commanded(&ue->link, g->n_prb, tpc_db);
     p->tpc_db = ue->link.pusch_tpc_db;
     ue->wants_csi = ue->wants_csi && !csi_request;

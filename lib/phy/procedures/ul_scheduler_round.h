@@ -1,5 +1,6 @@
-/* One subframe of the uplink's scheduler. ul_scheduler.c decides who sends, ul_scheduler_sharing.c
- * who does so on the same PRBs, and ul_scheduler_grant.c makes and issues each grant. */
+/* One subframe of the uplink's scheduler. ul_scheduler.c decides who sends, ul_scheduler_repeats.c
+ * serves HARQ, ul_scheduler_sharing.c puts UEs on the same PRBs, and ul_scheduler_grant.c makes and
+ * issues each grant. */
 #pragma once
 
 #include "procedures/ul_receiver_state.h"
@@ -50,6 +51,10 @@ bool ltea_ul_issue_placed(const ltea_ul_round *round, ltea_ul_ue *ue, const ltea
 /* The same on free PRBs, which it finds. */
 bool ltea_ul_issue(const ltea_ul_round *round, ltea_ul_ue *ue, ltea_uplink_grant *grant,
                    bool csi_request);
+
+/* Each has the open blocks of `ue` sent again if it can: by a NACK alone, or by a DCI. */
+void ltea_ul_repeat_in_place(const ltea_ul_round *round, ltea_ul_ue *ue);
+void ltea_ul_repeat_by_dci(const ltea_ul_round *round, ltea_ul_ue *ue);
 
 /* Whether the repeat `grant` of `ue` can join the UEs that already have its PRBs. With
  * `new_field`, it receives the cyclic shift field to do so. */

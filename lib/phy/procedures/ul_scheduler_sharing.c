@@ -12,6 +12,7 @@ static const float REPEAT_MARGIN_DB = 3;
 /* The MCSs lie about so far from capacity, and the highest carry so many bits in an RE. */
 static const float GAP_DB = 2;
 static const float MOST_BITS[] = {3.1F, 5.1F}; /* without and with 64QAM */
+static const float TOP_MCS_DB = 20;            /* the SINR that it needs */
 
 static bool always(const ltea_ul_round *round)
 {
@@ -225,7 +226,7 @@ static void issue(const ltea_ul_round *round, ltea_ul_group *g)
             continue;
         ltea_ul_rx_process *p = ltea_ul_process_of(round, ue);
         p->shared = true;
-        p->shared_db = ltea_ul_link_sinr_db(&g->links[i], 0, grant->n_prb);
+        p->shared_db = fminf(ltea_ul_link_sinr_db(&g->links[i], 0, grant->n_prb), TOP_MCS_DB);
     }
 }
 

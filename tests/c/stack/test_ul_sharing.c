@@ -147,6 +147,21 @@ TEST(a_partner_that_missed_its_dci_is_found_on_pucch)
     free_cell(c);
 }
 
+TEST(ues_that_suddenly_have_one_direction_are_parted_in_time)
+{
+    test_cell *c = make_cell((scenario){15, 2, .ues = 2, .snr_db = 30, .apart = true});
+    throughput(c, 5);
+    const ltea_fading_config same = {1, 2, .direction = LTEA_UPLINK, .snr_db = INFINITY};
+    ltea_fading_destroy(c->ues[1].fading);
+    assert_works(c->ues[1].fading = ltea_fading_create(&c->cell, &same, &error));
+    throughput(c, 20);
+    assert_true(c->ues[0].repeats >= 8 && c->ues[0].shared == 0);
+    drain(c);
+    for (const test_ue *ue = c->ues; ue < c->ues + 2; ue++)
+        assert_int_equal(ue->delivered, ue->made);
+    free_cell(c);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -155,6 +170,7 @@ int main(void)
         CASE(short_queues_lie_side_by_side),
         CASE(two_ues_of_two_layers_are_kept_apart_in_every_shift_mode),
         CASE(sharing_gains_in_fading_and_repeats_stay_together),
+        CASE(ues_that_suddenly_have_one_direction_are_parted_in_time),
         CASE(a_partner_that_missed_its_dci_is_found_on_pucch),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
