@@ -206,9 +206,27 @@ static void take_layers_beside(const ltea_contest *s, ltea_choice *c, int member
     take_layers(s, user, &link, layers, &c->decisions[member], c->snr_db[member]);
 }
 
+/* A bound on the merit from the SNRs alone, which costs far less than to choose each MCS. */
+static float most_merit(const ltea_contest *s, const ltea_choice *c)
+{
+    enum { MOST_DATA_RES = 13 * LTEA_PRB_SUBCARRIERS }; /* of a PRB, as if it had no pilots */
+    float merit = 0;
+    for (int i = 0; i < c->count; i++) {
+        const ltea_decision *d = &c->decisions[i];
+        const ltea_adaptation *link = s->links[d->user];
+        const float res = (float)(MOST_DATA_RES * ltea_grant_prb_count(&d->grant));
+        for (int layer = 0; layer < d->grant.layers; layer++)
+            merit += ltea_efficiency(c->snr_db[i][layer] + link->offset_db[0], d->grant.qam256) *
+                     res / (link->mean_bits + 1);
+    }
+    return merit;
+}
+
 /* These `count` `users` together, each on so many `layers`, which are at most its rank. The others
- * keep the share config->overlap of the first one's RBGs. */
-static ltea_choice pair_users(const ltea_contest *s, const int *users, const int *layers, int count)
+ * keep the share config->overlap of the first one's RBGs. There is no choice if it cannot have the
+ * `least` merit. */
+static ltea_choice pair_users(const ltea_contest *s, const int *users, const int *layers, int count,
+                              float least)
 {
     ltea_choice c = {.count = count};
     int total = 0;
@@ -226,8 +244,11 @@ static ltea_choice pair_users(const ltea_contest *s, const int *users, const int
     for (int i = 0, stream = 0; i < count; i++) {
         for (int layer = 0; layer < layers[i]; layer++)
             c.snr_db[i][layer] = shared_snr(s, &c, i, c.snr_db[i][layer], kept[stream++]);
-        rate(s, &c, i);
     }
+    if (most_merit(s, &c) < least)
+        return (ltea_choice){0};
+    for (int i = 0; i < count; i++)
+        rate(s, &c, i);
     return c;
 }
 
@@ -260,9 +281,11 @@ static void improve_by_pairing(const ltea_contest *s, const int *candidates, int
         }
         if (!possible || members < 2 || total > min_int(s->config->antennas, LTEA_MAX_MU_LAYERS))
             continue;
-        const ltea_choice c = pair_users(s, users, layers, members);
-        const bool forced = s->config->always_pair && best->count == 1 && c.merit > 0;
-        if (forced || c.merit * (best->count == 1 ? 1 + s->mu_bonus : 1) > best->merit)
+        const float least = best->count > 1          ? best->merit
+                            : s->config->always_pair ? 0
+                                                     : best->merit / (1 + s->mu_bonus);
+        const ltea_choice c = pair_users(s, users, layers, members, least);
+        if (c.merit > least)
             *best = c;
     }
 }
@@ -273,9 +296,15 @@ ltea_choice ltea_choose_users(const ltea_contest *s, unsigned users)
     float merits[LTEA_MAX_GRANTS] = {0};
     for (unsigned left = users; left; left &= left - 1) {
         const int user = __builtin_ctz(left);
+        const bool required = s->required >> user & 1;
+        /* The others' merits serve only to pick the candidates, where there are too many. */
+        if (s->required && !required && count_bits(users) <= LTEA_MAX_MU_USERS) {
+            merits[user] = 1 / (s->links[user]->mean_bits + 1);
+            continue;
+        }
         const ltea_choice c = best_alone(s, user);
-        merits[user] = s->required >> user & 1 ? INFINITY : c.merit;
-        if (c.merit > best.merit && (!s->required || s->required >> user & 1))
+        merits[user] = required ? INFINITY : c.merit;
+        if (c.merit > best.merit && (required || !s->required))
             best = c;
     }
     int candidates[LTEA_MAX_MU_USERS];

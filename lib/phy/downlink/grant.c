@@ -59,11 +59,13 @@ int ltea_grant_block(const ltea_grant *grant, int codeword)
     return grant->codewords == 2 ? codeword ^ grant->swap : grant->first_block;
 }
 
+/* Link adaptation asks this for every MCS that it tries. A sum of bytes is one of whole vectors. */
 int ltea_grant_prb_count(const ltea_grant *grant)
 {
-    int count = 0;
+    const uint8_t *prbs = (const uint8_t *)grant->prbs;
+    uint8_t count = 0;
     for (int prb = 0; prb < LTEA_MAX_PRB; prb++)
-        count += grant->prbs[prb];
+        count += prbs[prb];
     return count;
 }
 

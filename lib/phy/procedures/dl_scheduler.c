@@ -64,6 +64,8 @@ ltea_dl_scheduler *ltea_dl_scheduler_create(const ltea_cell *cell,
     s->cell = *cell;
     s->frame = ltea_frame_of(cell);
     s->config = *config;
+    /* Its tables take milliseconds to make, which the first grant could not spare. */
+    ltea_effective_snr(&(float){1}, 1, false);
     ADD_PART(s, control, ltea_control_create(cell, error));
     for (int i = 0; i < LTEA_DL_MAX_UES; i++) {
         for (int bank = 0; bank < ltea_frame_banks(s->frame); bank++)
