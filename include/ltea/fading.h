@@ -34,6 +34,7 @@ typedef struct {
      * 0 to 1023. Where several transmitters reach one receiver, give each the number of antennas
      * before its own. Any rx_antennas columns in a row are orthogonal. */
     int first_column;
+    int first_row; /* likewise, where one transmitter reaches several receivers */
 } ltea_fading_config;
 
 typedef struct ltea_fading ltea_fading;

@@ -66,6 +66,7 @@ bool ltea_fading_config_check(const ltea_fading_config *config, ltea_error *erro
         !ltea_check_range(error, "correlation", config->correlation, 0,
                           LTEA_CORRELATION_XPOL_HIGH) ||
         !ltea_check_range(error, "first_column", config->first_column, 0, 1023) ||
+        !ltea_check_range(error, "first_row", config->first_row, 0, 1023) ||
         !ltea_check_range(error, "direction", config->direction, LTEA_DOWNLINK, LTEA_UPLINK))
         return false;
     if (config->correlation == LTEA_CORRELATION_XPOL_HIGH &&

@@ -5,7 +5,6 @@
 #include "base/base.h"
 #include "csi/csi_estimator.h"
 #include "csi/csi_modes.h"
-#include "downlink/irc.h"
 #include "simd/kernels.h"
 
 /* What the errors of the later DMRS estimate add to the noise, for each layer. */
@@ -307,18 +306,23 @@ static void follow_ageing(ltea_csi_estimator *e, int tti, const ltea_csi *csi)
     }
 }
 
-/* Filters the last channel as IRC would, and returns the noise power that goes with it. */
-static float reject_interference(ltea_csi_estimator *e, int tti, const ltea_cf *grids,
-                                 float noise_power)
+/* Estimates the channel as it is after the filters of IRC, and returns the noise power there. */
+static float estimate_after_irc(ltea_csi_estimator *e, int tti, const ltea_cf *grids)
 {
-    const ltea_crs_channel *crs = ltea_crs_estimate(e->crs_estimator, tti, grids);
-    if (!ltea_irc_measure_crs(e->interference, crs))
-        return noise_power;
+    const ltea_crs_channel *crs = NULL;
+    for (const ltea_cf *from = grids; from;) {
+        crs = ltea_crs_estimate(e->crs_estimator, tti, from);
+        const ltea_observation seen = ltea_observe_crs(crs, grids);
+        from = ltea_irc_measure(e->irc, from, &seen, NULL, NULL);
+    }
+    const ltea_interference *filters = ltea_irc_filters(e->irc);
+    if (!filters)
+        return ltea_port_estimate(e->port_estimator, tti, grids, e->channel);
+    ltea_port_estimate(e->port_estimator, tti, crs->grids, e->effective);
     const int plane = e->antennas * ltea_subcarriers(&e->cell);
     for (int port = 0; port < e->ports; port++)
-        ltea_interference_whiten(e->interference, e->channel + port * plane, 1,
-                                 LTEA_PRB_SUBCARRIERS, e->effective + port * plane);
-    memcpy(e->channel, e->effective, sizeof *e->channel * e->ports * plane);
+        ltea_interference_whiten(filters, e->effective + port * plane, 1, LTEA_PRB_SUBCARRIERS,
+                                 e->channel + port * plane);
     return crs->noise_power;
 }
 
@@ -329,9 +333,9 @@ bool ltea_csi_estimate(ltea_csi_estimator *e, int tti, const ltea_cf *grids, lte
         return false;
     if (!e->config.use_crs && !ltea_csi_rs_present(&e->cell, tti))
         return ltea_fail(error, "tti %d has no CSI-RS", tti);
-    float noise_power = ltea_port_estimate(e->port_estimator, tti, grids, e->channel);
-    if (e->receiver & LTEA_RECEIVER_IRC)
-        noise_power = reject_interference(e, tti, grids, noise_power);
+    const float noise_power = e->receiver & LTEA_RECEIVER_IRC
+                                  ? estimate_after_irc(e, tti, grids)
+                                  : ltea_port_estimate(e->port_estimator, tti, grids, e->channel);
     ltea_csi_evaluate(e, e->channel, noise_power, csi);
     if (e->config.criterion == LTEA_RANK_BY_THROUGHPUT && e->top_rank > 1)
         follow_ageing(e, tti, csi);

@@ -7,7 +7,7 @@
 #include "base/base.h"
 #include "csi/ageing.h"
 #include "csi/port_estimator.h"
-#include "mimo/interference.h"
+#include "downlink/irc.h"
 
 typedef ltea_cf ltea_precoder_matrix[LTEA_MAX_ANTENNAS * LTEA_MAX_LAYERS];
 
@@ -32,7 +32,7 @@ struct ltea_csi_estimator {
     ltea_receiver_type receiver;
     int data_mapping; /* the number of that which the data have had, or LTEA_AUTO */
     ltea_crs_estimator *crs_estimator; /* this and the next are for IRC */
-    ltea_interference *interference;
+    ltea_irc *irc;
 
     /* [ports or layers][antennas][elements] */
     ltea_cf *channel, *coarse, *effective;

@@ -111,8 +111,7 @@ bool ltea_csi_estimator_set_receiver(ltea_csi_estimator *e, ltea_receiver_type t
     if (type & LTEA_RECEIVER_IRC &&
         ((!e->crs_estimator &&
           !ADD_PART(e, crs_estimator, ltea_crs_estimator_create(&e->cell, e->antennas, error))) ||
-         (!e->interference &&
-          !ADD_PART(e, interference, ltea_interference_create(e->cell.n_prb, e->antennas, error)))))
+         (!e->irc && !ADD_PART(e, irc, ltea_irc_create(&e->cell, e->antennas, error)))))
         return false;
     e->receiver = type;
     return true;

@@ -1,113 +1,216 @@
 #include "downlink/irc.h"
 
+#include <ltea/cell_signals.h>
 #include <ltea/dmrs.h>
 
 #include "base/base.h"
-#include "downlink/sfbc.h"
 #include "grid/port_pilots.h"
 
-enum { CRS_SPACING = 6 };
+/* In the first two symbols other cells send control channels, which have a covariance of their
+ * own. */
+enum { DATA, CONTROL, REGIONS };
+enum { CONTROL_SYMBOLS = 2 };
 
-/* An estimate takes up part of the noise on its own pilots. These bound the share that is left. */
-static const float LEAST_LEFT_ON_CRS = 0.6F;
-static const float LEAST_LEFT_ON_DMRS = 0.1F;
+/* The channel is estimated again while the floor is below this share of the noise that the last
+ * estimate saw, but only so many times in all. */
+static const float WORTH_ANOTHER_ESTIMATE = 0.6F;
+enum { MOST_ESTIMATES = 4 };
 
-/* The first symbol is left out, because there other cells send their control channels. */
-bool ltea_irc_measure_crs(ltea_interference *x, const ltea_crs_channel *crs)
+/* An estimate takes up part of the noise on its own pilots, and leaves at least this share. */
+static const float LEAST_LEFT = 0.1F;
+
+struct ltea_irc {
+    int antennas;
+    ltea_interference *interference[REGIONS];
+    ltea_cf *sent;               /* a grid for each CRS port, or that of one DM-RS port */
+    ltea_cf *residual, *cleaned; /* a grid for each antenna, of which the pilots count */
+
+    /* Of the subframe in hand. */
+    int estimates, count;
+    bool coloured;
+    struct {
+        uint16_t re;
+        uint8_t prb, region;
+    } pilots[LTEA_MAX_PRB * LTEA_MAX_PILOT_GROUPS * LTEA_PILOT_SYMBOLS * LTEA_PILOT_SUBCARRIERS];
+};
+
+ltea_irc *ltea_irc_create(const ltea_cell *cell, int antennas, ltea_error *error)
 {
-    const ltea_cell *cell = crs->cell;
-    const int subcarriers = ltea_subcarriers(cell);
-    ltea_interference_clear(x);
-    for (int port = 0; port < min_int(cell->crs_ports, 2); port++) {
-        for (int point = 1; point < LTEA_CRS_TIME_POINTS; point++) {
-            const int symbol = ltea_crs_symbol(cell, point);
-            const int first = symbol * subcarriers + ltea_crs_offset(cell, port, symbol);
-            ltea_cf seen[LTEA_MAX_ANTENNAS][2 * LTEA_MAX_PRB];
-            ltea_crs_extract(cell, crs->tti, port, symbol, crs->antennas, crs->grids, seen);
-            for (int m = 0; m < 2 * cell->n_prb; m++) {
-                ltea_cf residual[LTEA_MAX_ANTENNAS];
-                for (int antenna = 0; antenna < crs->antennas; antenna++)
-                    residual[antenna] =
-                        seen[antenna][m] -
-                        ltea_crs_gain(crs, subcarriers, port, antenna, first + CRS_SPACING * m);
-                ltea_interference_add(x, m / 2, residual);
+    ltea_irc *irc = ltea_create(sizeof *irc, error);
+    if (!irc)
+        return NULL;
+    irc->antennas = antennas;
+    for (int region = 0; region < REGIONS; region++)
+        ADD_PART(irc, interference[region], ltea_interference_create(cell->n_prb, antennas, error));
+    ADD_ARRAY(irc, sent, cell->crs_ports * ltea_grid_size(cell), error);
+    ADD_ARRAY(irc, residual, antennas * ltea_grid_size(cell), error);
+    ADD_ARRAY(irc, cleaned, antennas * ltea_grid_size(cell), error);
+    return ltea_finish(irc);
+}
+
+/* The subcarriers of a PRB that hold pilots in this symbol, as bits. */
+static unsigned pilot_mask(const ltea_observation *o, const ltea_pdsch_plan *plan, int symbol)
+{
+    if (o->crs)
+        return ltea_crs_mask(o->cell, o->cell->crs_ports, symbol);
+    const ltea_pilot_layout *layout = &plan->cell->pilot_layout;
+    unsigned mask = 0;
+    for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++) {
+        for (unsigned left = plan->pilots.cdm_groups; layout->symbols[i] == symbol && left;
+             left &= left - 1) {
+            for (int m = 0; m < LTEA_PILOT_SUBCARRIERS; m++)
+                mask |= 1U << layout->subcarriers[__builtin_ctz(left)][m];
+        }
+    }
+    return mask;
+}
+
+static void begin(ltea_irc *irc, const ltea_observation *o, const ltea_pdsch_plan *plan)
+{
+    irc->estimates = irc->count = 0;
+    irc->coloured = false;
+    for (int symbol = 0; symbol < ltea_symbols(o->cell); symbol++) {
+        const unsigned mask = pilot_mask(o, plan, symbol);
+        for (int prb = 0; mask && prb < o->cell->n_prb; prb++) {
+            for (unsigned left = o->crs || plan->grant.prbs[prb] ? mask : 0; left;
+                 left &= left - 1) {
+                irc->pilots[irc->count].re =
+                    (uint16_t)(symbol * ltea_subcarriers(o->cell) + prb * LTEA_PRB_SUBCARRIERS +
+                               __builtin_ctz(left));
+                irc->pilots[irc->count].prb = (uint8_t)prb;
+                irc->pilots[irc->count++].region =
+                    o->crs && symbol < CONTROL_SYMBOLS ? CONTROL : DATA;
             }
         }
     }
-    /* A Wiener filter takes as much noise from the residual as it leaves in the estimate. */
-    const float left = fmaxf(1 - crs->error_power / crs->noise_power, LEAST_LEFT_ON_CRS);
-    return crs->power > 0 && ltea_interference_fit(x, left, crs->noise_power * left);
+    if (o->crs) {
+        memset(irc->sent, 0, sizeof *irc->sent * o->cell->crs_ports * ltea_grid_size(o->cell));
+        ltea_crs_generate(o->cell, o->crs->tti, irc->sent);
+    }
 }
 
-/* Takes one stream's DM-RS out of the residual grids. */
-static void subtract_pilot(const ltea_pdsch_plan *plan, const ltea_observation *o, int stream,
-                           int pilot, int n_scid, ltea_cf *sent, ltea_cf *residual)
+static void subtract_crs(ltea_irc *irc, const ltea_observation *o)
 {
-    const ltea_cell *cell = plan->cell;
-    const ltea_pilot_layout *layout = &cell->pilot_layout;
-    const float boost = 1 / ltea_data_amplitude(&plan->pilots);
-    ltea_dmrs_generate(cell, plan->tti, plan->grant.prbs, pilot, n_scid, sent, NULL);
-    for (int antenna = 0; antenna < o->antennas; antenna++, residual += ltea_grid_size(cell)) {
-        for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++) {
-            const int start = layout->symbols[i] * ltea_subcarriers(cell);
-            ltea_cf gains[MAX_BAND];
-            ltea_observed_gains(o, stream, antenna, layout->symbols[i], gains);
-            for (int prb = 0; prb < cell->n_prb; prb++) {
-                for (int m = 0; plan->grant.prbs[prb] && m < LTEA_PILOT_SUBCARRIERS; m++) {
-                    const int k =
-                        prb * LTEA_PRB_SUBCARRIERS + layout->subcarriers[layout->group[pilot]][m];
-                    residual[start + k] -= boost * gains[k] * sent[start + k];
-                }
-            }
+    for (int port = 0; port < o->cell->crs_ports; port++) {
+        for (int symbol = 0; symbol < ltea_symbols(o->cell); symbol++) {
+            if (ltea_crs_offset(o->cell, port, symbol) >= 0)
+                ltea_observation_subtract(
+                    o, port, symbol, 1, irc->sent + port * ltea_grid_size(o->cell), irc->residual);
         }
     }
 }
 
-static void add_dmrs_res(ltea_interference *x, const ltea_pdsch_plan *plan, int antennas, int group,
-                         const ltea_cf *residual)
+static void subtract_dmrs_port(ltea_irc *irc, const ltea_observation *o,
+                               const ltea_pdsch_plan *plan, int stream, int pilot, int n_scid)
 {
-    const ltea_cell *cell = plan->cell;
-    const ltea_pilot_layout *layout = &cell->pilot_layout;
-    for (int n = 0; n < LTEA_PILOT_SYMBOLS * LTEA_PILOT_SUBCARRIERS; n++) {
-        const int first = layout->symbols[n % LTEA_PILOT_SYMBOLS] * ltea_subcarriers(cell) +
-                          layout->subcarriers[group][n / LTEA_PILOT_SYMBOLS];
-        for (int prb = 0; prb < cell->n_prb; prb++) {
-            ltea_cf values[LTEA_MAX_ANTENNAS];
-            if (!plan->grant.prbs[prb])
-                continue;
-            for (int antenna = 0; antenna < antennas; antenna++)
-                values[antenna] =
-                    residual[antenna * ltea_grid_size(cell) + first + prb * LTEA_PRB_SUBCARRIERS];
-            ltea_interference_add(x, prb, values);
-        }
-    }
+    const int *symbols = plan->cell->pilot_layout.symbols;
+    const int subcarriers = ltea_subcarriers(o->cell);
+    for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++)
+        memset(irc->sent + symbols[i] * subcarriers, 0, subcarriers * sizeof *irc->sent);
+    ltea_dmrs_generate(plan->cell, plan->tti, plan->grant.prbs, pilot, n_scid, irc->sent, NULL);
+    for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++)
+        ltea_observation_subtract(o, stream, symbols[i], 1 / ltea_data_amplitude(&plan->pilots),
+                                  irc->sent, irc->residual);
 }
 
-bool ltea_irc_measure_dmrs(ltea_interference *x, const ltea_pdsch_plan *plan,
-                           const ltea_observation *o, const ltea_dmrs_measurement *found,
-                           ltea_cf *sent, ltea_cf *residual)
+static void subtract_dmrs(ltea_irc *irc, const ltea_observation *o, const ltea_pdsch_plan *plan,
+                          const ltea_dmrs_measurement *found)
 {
     const ltea_pilot_row *row = &plan->pilots;
-    memcpy(residual, o->grids, sizeof *residual * o->antennas * ltea_grid_size(plan->cell));
     int stream = 0;
     for (; stream < row->layers; stream++)
-        subtract_pilot(plan, o, stream, row->pilots[stream], row->n_scid, sent, residual);
+        subtract_dmrs_port(irc, o, plan, stream, row->pilots[stream], row->n_scid);
     for (int other = 0; other < 2; other++) {
         for (unsigned left = other ? found->other_scid_present : found->co_scheduled_present;
              left && stream < o->info.layers + o->info.interferers; left &= left - 1)
-            subtract_pilot(plan, o, stream++, __builtin_ctz(left), row->n_scid ^ other, sent,
-                           residual);
+            subtract_dmrs_port(irc, o, plan, stream++, __builtin_ctz(left), row->n_scid ^ other);
     }
-    ltea_interference_clear(x);
-    for (unsigned left = row->cdm_groups; left; left &= left - 1)
-        add_dmrs_res(x, plan, o->antennas, __builtin_ctz(left), residual);
-    const float power = ltea_interference_power(x);
-    const float left = fminf(fmaxf(power / o->info.noise_power, LEAST_LEFT_ON_DMRS), 1);
-    return ltea_interference_fit(x, left, power);
 }
 
-void ltea_irc_whiten(const ltea_interference *x, ltea_observation_room *room, ltea_observation *o)
+/* Gives each region its samples. Returns the power of the residual in the grids that the estimate
+ * was made `from`. */
+static float take_samples(ltea_irc *irc, const ltea_observation *o, const ltea_cf *from)
 {
+    const int size = ltea_grid_size(o->cell);
+    float energy = 0;
+    for (int region = 0; region < REGIONS; region++)
+        ltea_interference_clear(irc->interference[region]);
+    for (int i = 0; i < irc->count; i++) {
+        ltea_cf residual[LTEA_MAX_ANTENNAS];
+        for (int antenna = 0, at = irc->pilots[i].re; antenna < irc->antennas;
+             antenna++, at += size) {
+            residual[antenna] = irc->residual[at];
+            energy += power_of(residual[antenna] + (from[at] - o->grids[at]));
+        }
+        ltea_interference_add(irc->interference[irc->pilots[i].region], irc->pilots[i].prb,
+                              residual);
+    }
+    return energy / (float)(irc->count * irc->antennas);
+}
+
+static void clean_pilots(ltea_irc *irc, const ltea_observation *o)
+{
+    const int size = ltea_grid_size(o->cell);
+    if (irc->estimates == 1)
+        memcpy(irc->cleaned, o->grids, sizeof *irc->cleaned * irc->antennas * size);
+    for (int i = 0; i < irc->count; i++) {
+        const int re = irc->pilots[i].re;
+        ltea_cf residual[LTEA_MAX_ANTENNAS];
+        ltea_cf lessened[LTEA_MAX_ANTENNAS];
+        for (int antenna = 0; antenna < irc->antennas; antenna++)
+            residual[antenna] = irc->residual[antenna * size + re];
+        ltea_interference_filter(irc->interference[irc->pilots[i].region], irc->pilots[i].prb,
+                                 residual, lessened);
+        for (int antenna = 0; antenna < irc->antennas; antenna++)
+            irc->cleaned[antenna * size + re] =
+                o->grids[antenna * size + re] - residual[antenna] + lessened[antenna];
+    }
+}
+
+const ltea_cf *ltea_irc_measure(ltea_irc *irc, const ltea_cf *from, const ltea_observation *o,
+                                const ltea_pdsch_plan *plan, const ltea_dmrs_measurement *found)
+{
+    const int size = ltea_grid_size(o->cell);
+    if (from == o->grids)
+        begin(irc, o, plan);
+    irc->estimates++;
+    for (int i = 0; i < irc->count; i++) {
+        for (int at = irc->pilots[i].re; at < irc->antennas * size; at += size)
+            irc->residual[at] = o->grids[at];
+    }
+    if (o->crs)
+        subtract_crs(irc, o);
+    else
+        subtract_dmrs(irc, o, plan, found);
+    const float seen = take_samples(irc, o, from);
+    const float left = fminf(fmaxf(seen / o->info.noise_power, LEAST_LEFT), 1);
+    ltea_interference *data = irc->interference[DATA];
+    if (!isnormal(seen) || !isnormal(o->info.noise_power) || !ltea_interference_fit(data, left)) {
+        irc->coloured = false;
+        return NULL;
+    }
+    irc->coloured = irc->coloured || !ltea_interference_is_white(data);
+    const float floor = ltea_interference_floor(data);
+    if (!irc->coloured || floor > WORTH_ANOTHER_ESTIMATE * seen ||
+        irc->estimates == MOST_ESTIMATES) {
+        ltea_interference_design(data, left * o->info.noise_power, INFINITY);
+        return NULL;
+    }
+    ltea_interference_fit(irc->interference[CONTROL], left);
+    for (int region = 0; region < REGIONS; region++)
+        ltea_interference_design(irc->interference[region], floor, 1);
+    clean_pilots(irc, o);
+    return irc->cleaned;
+}
+
+const ltea_interference *ltea_irc_filters(const ltea_irc *irc)
+{
+    return irc->coloured ? irc->interference[DATA] : NULL;
+}
+
+void ltea_irc_whiten(const ltea_irc *irc, ltea_observation_room *room, ltea_observation *o)
+{
+    const ltea_interference *x = irc->interference[DATA];
     const int streams = o->crs ? o->cell->crs_ports : o->info.layers + o->info.interferers;
     const int rows = o->crs ? 1 : o->info.time_points;
     const int per_prb = LTEA_PRB_SUBCARRIERS * (o->crs ? LTEA_CRS_TIME_POINTS : 1);

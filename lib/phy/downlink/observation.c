@@ -3,7 +3,6 @@
 #include "base/base.h"
 #include "downlink/crs_pdsch.h"
 #include "downlink/cycling.h"
-#include "simd/kernels.h"
 
 ltea_observation_room *ltea_observation_room_create(const ltea_cell *cell, int antennas,
                                                     ltea_error *error)
@@ -34,6 +33,20 @@ void ltea_observed_gains(const ltea_observation *o, int stream, int antenna, int
         const float weight = o->info.time_weights[symbol][t];
         for (int k = 0; weight != 0 && k < subcarriers; k++)
             gains[k] += weight * from[k];
+    }
+}
+
+void ltea_observation_subtract(const ltea_observation *o, int stream, int symbol, float scale,
+                               const ltea_cf *sent, ltea_cf *grids)
+{
+    const int subcarriers = ltea_subcarriers(o->cell);
+    sent += symbol * subcarriers;
+    for (int antenna = 0; antenna < o->antennas; antenna++) {
+        ltea_cf *restrict row = grids + antenna * ltea_grid_size(o->cell) + symbol * subcarriers;
+        ltea_cf gains[MAX_BAND];
+        ltea_observed_gains(o, stream, antenna, symbol, gains);
+        for (int k = 0; k < subcarriers; k++)
+            row[k] -= scale * gains[k] * sent[k];
     }
 }
 

@@ -22,6 +22,13 @@ typedef struct {
     ltea_cf *grids, *channel;
 } ltea_observation_room;
 
+/* The received `grids` with an estimate from CRS. */
+static inline ltea_observation ltea_observe_crs(const ltea_crs_channel *crs, const ltea_cf *grids)
+{
+    return (ltea_observation){crs->cell,   crs->antennas, grids,
+                              crs->points, crs,           .info.noise_power = crs->noise_power};
+}
+
 /* Free it with ltea_free. */
 ltea_observation_room *ltea_observation_room_create(const ltea_cell *cell, int antennas,
                                                     ltea_error *error);
@@ -29,6 +36,11 @@ ltea_observation_room *ltea_observation_room_create(const ltea_cell *cell, int a
 /* The channel of a stream or a CRS port at one antenna, on every subcarrier of a symbol. */
 void ltea_observed_gains(const ltea_observation *o, int stream, int antenna, int symbol,
                          ltea_cf *gains);
+
+/* Sends one symbol of the grid `sent`, times `scale`, through the channel of a stream or a CRS
+ * port, and takes that from `grids`. */
+void ltea_observation_subtract(const ltea_observation *o, int stream, int symbol, float scale,
+                               const ltea_cf *sent, ltea_cf *grids);
 
 /* As ltea_pdsch_detect. A layer that was cancelled gets symbols and SINRs of 0. */
 bool ltea_observation_detect(ltea_observation *o, const ltea_pdsch_plan *plan,

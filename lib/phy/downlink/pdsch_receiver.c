@@ -4,6 +4,7 @@
 
 #include "base/base.h"
 #include "downlink/irc.h"
+#include "downlink/other_crs.h"
 #include "downlink/pdsch_mapping.h"
 #include "downlink/sic.h"
 #include "fec/sch_decoder.h"
@@ -31,7 +32,7 @@ struct ltea_pdsch_receiver {
     /* The parts for IRC and SIC are made when a type first needs them. */
     ltea_receiver_type type;
     ltea_observation_room *room;
-    ltea_interference *interference;
+    ltea_irc *irc;
     ltea_sic *sic;
     ltea_soft_buffer *kept[LTEA_MAX_CODEWORDS]; /* the caller's, before this transmission */
 };
@@ -93,8 +94,8 @@ bool ltea_pdsch_receiver_set_type(ltea_pdsch_receiver *r, ltea_receiver_type typ
     if (type != LTEA_RECEIVER_MMSE && !r->room &&
         !ADD_PART(r, room, ltea_observation_room_create(cell, r->antennas, error)))
         return false;
-    if (type & LTEA_RECEIVER_IRC && !r->interference &&
-        !ADD_PART(r, interference, ltea_interference_create(cell->n_prb, r->antennas, error)))
+    if (type & LTEA_RECEIVER_IRC && !r->irc &&
+        !ADD_PART(r, irc, ltea_irc_create(cell, r->antennas, error)))
         return false;
     if (type & LTEA_RECEIVER_SIC && !r->sic && !ADD_PART(r, sic, ltea_sic_create(cell, error)))
         return false;
@@ -144,69 +145,88 @@ bool ltea_pdsch_estimate(ltea_dmrs_estimator *e, const ltea_pdsch_plan *plan,
 /* The last estimate, with `grids`. */
 static ltea_observation observe(const ltea_pdsch_receiver *r, const ltea_cf *grids)
 {
-    return (ltea_observation){&r->cell, r->antennas,
-                              grids,    r->crs ? r->crs->points : r->estimate,
-                              r->crs,   .info = r->info};
+    return r->crs ? ltea_observe_crs(r->crs, grids)
+                  : (ltea_observation){&r->cell, r->antennas, grids, r->estimate, .info = r->info};
 }
 
-/* Even beside a true channel, IRC measures the interference with the receiver's own estimate. */
-static bool observe_on_crs(ltea_pdsch_receiver *r, reception *job, const ltea_cf *grids,
-                           const ltea_pdsch_extras *extras, ltea_error *error)
+static bool estimate_on_crs(ltea_pdsch_receiver *r, int tti, const ltea_cf *grids,
+                            const ltea_crs_channel *given, ltea_error *error)
 {
-    const bool irc = r->type & LTEA_RECEIVER_IRC;
-    const int tti = job->plan->tti;
-    if (extras->truth &&
-        !ltea_check_truth(extras->truth, r->cell.crs_ports, r->cell.crs_ports, error))
+    if (given && (!ltea_check_crs_channel(&r->cell, given, error) ||
+                  !ltea_check_range(error, "the CRS channel's antennas", given->antennas,
+                                    r->antennas, r->antennas)))
         return false;
-    const ltea_crs_channel *crs = NULL;
-    bool coloured = false;
-    if (irc || !extras->truth) {
-        crs = extras->crs ? extras->crs : ltea_crs_estimate(r->crs_estimator, tti, grids);
-        if (!ltea_check_crs_channel(&r->cell, crs, error) ||
-            !ltea_check_range(error, "the CRS channel's antennas", crs->antennas, r->antennas,
-                              r->antennas))
-            return false;
-        coloured = irc && ltea_irc_measure_crs(r->interference, crs);
-        r->info.noise_power = crs->noise_power;
-    }
-    r->crs = extras->truth ? ltea_crs_assume(r->crs_estimator, tti, grids, extras->truth) : crs;
-    r->info.noise_power = coloured ? r->info.noise_power : r->crs->noise_power;
-    job->seen = observe(r, r->crs->grids);
-    if (coloured)
-        ltea_irc_whiten(r->interference, r->room, &job->seen);
+    r->crs = given ? given : ltea_crs_estimate(r->crs_estimator, tti, grids);
     return true;
 }
 
-static bool observe_on_dmrs(ltea_pdsch_receiver *r, reception *job, const ltea_cf *grids,
-                            const ltea_true_channel *truth, ltea_error *error)
+static bool estimate_on_dmrs(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan,
+                             const ltea_cf *grids, ltea_dmrs_measurement *measurement,
+                             ltea_error *error)
+{
+    return ltea_pdsch_despread(plan, r->antennas, grids, r->despread, error) &&
+           ltea_pdsch_estimate(r->estimator, plan, r->despread, r->estimate, &r->info, measurement,
+                               error);
+}
+
+static bool estimate(ltea_pdsch_receiver *r, reception *job, const ltea_cf *grids,
+                     const ltea_crs_channel *given, ltea_error *error)
 {
     const ltea_pdsch_plan *plan = job->plan;
-    const bool irc = r->type & LTEA_RECEIVER_IRC;
-    ltea_dmrs_measurement *measurement = &job->result->measurement;
-    if (truth && !ltea_check_truth(truth, plan->pilots.layers, LTEA_MAX_LAYERS, error))
-        return false;
-    if ((irc || !truth) && (!ltea_pdsch_despread(plan, r->antennas, grids, r->despread, error) ||
-                            !ltea_pdsch_estimate(r->estimator, plan, r->despread, r->estimate,
-                                                 &r->info, measurement, error)))
-        return false;
-    job->seen = observe(r, grids);
-    const bool coloured =
-        irc && ltea_irc_measure_dmrs(r->interference, plan, &job->seen, measurement,
-                                     r->symbol_scratch, r->room->grids);
-    if (truth) {
-        r->info.layers = 0;
-        r->info.noise_power = coloured ? r->info.noise_power : truth->noise_power;
-        *measurement = (ltea_dmrs_measurement){0};
-        job->seen.channel = truth->gains;
-        job->seen.info = (ltea_estimate_info){.layers = plan->pilots.layers,
-                                              .interferers = truth->streams - plan->pilots.layers,
-                                              .time_points = ltea_symbols(&r->cell),
-                                              .noise_power = r->info.noise_power};
-        for (int symbol = 0; symbol < LTEA_MAX_SYMBOLS; symbol++)
-            job->seen.info.time_weights[symbol][symbol] = 1;
+    const bool on_crs = ltea_grant_uses_crs(&plan->grant);
+    ltea_dmrs_measurement *found = &job->result->measurement;
+    grids = on_crs && given ? given->grids : grids;
+    for (const ltea_cf *from = grids; from;) {
+        if (!(on_crs ? estimate_on_crs(r, plan->tti, from, from == grids ? given : NULL, error)
+                     : estimate_on_dmrs(r, plan, from, found, error)))
+            return false;
+        job->seen = observe(r, grids);
+        job->result->noise_power =
+            from == grids ? job->seen.info.noise_power : job->result->noise_power;
+        from = r->type & LTEA_RECEIVER_IRC ? ltea_irc_measure(r->irc, from, &job->seen, plan, found)
+                                           : NULL;
     }
-    if (coloured)
-        ltea_irc_whiten(r->interference, r->room, &job->seen);
+    return true;
+}
+
+static bool assume(ltea_pdsch_receiver *r, reception *job, const ltea_cf *grids,
+                   const ltea_true_channel *truth, ltea_error *error)
+{
+    const int layers = job->plan->pilots.layers;
+    *job->result = (ltea_pdsch_result){.noise_power = truth->noise_power};
+    r->info.layers = 0;
+    if (ltea_grant_uses_crs(&job->plan->grant)) {
+        if (!ltea_check_truth(truth, r->cell.crs_ports, r->cell.crs_ports, error))
+            return false;
+        r->crs = ltea_crs_assume(r->crs_estimator, job->plan->tti, grids, truth);
+        job->seen = observe(r, grids);
+        return true;
+    }
+    job->seen = (ltea_observation){&r->cell, r->antennas, grids, truth->gains,
+                                   .info = {.layers = layers,
+                                            .interferers = truth->streams - layers,
+                                            .time_points = LTEA_MAX_SYMBOLS,
+                                            .noise_power = truth->noise_power}};
+    for (int symbol = 0; symbol < LTEA_MAX_SYMBOLS; symbol++)
+        job->seen.info.time_weights[symbol][symbol] = 1;
+    return ltea_check_truth(truth, layers, LTEA_MAX_LAYERS, error);
+}
+
+/* Even beside a true channel, IRC measures the interference with the receiver's own estimate. */
+static bool find_channel(ltea_pdsch_receiver *r, reception *job, const ltea_cf *grids,
+                         const ltea_pdsch_extras *extras, ltea_error *error)
+{
+    const bool irc = r->type & LTEA_RECEIVER_IRC;
+    if ((irc || !extras->truth) && !estimate(r, job, grids, extras->crs, error))
+        return false;
+    const float estimated_noise = job->seen.info.noise_power;
+    if (extras->truth && !assume(r, job, grids, extras->truth, error))
+        return false;
+    r->info.noise_power = job->result->noise_power;
+    if (irc && ltea_irc_filters(r->irc)) {
+        job->seen.info.noise_power = estimated_noise;
+        ltea_irc_whiten(r->irc, r->room, &job->seen);
+    }
     return true;
 }
 
@@ -217,8 +237,12 @@ static bool detect(ltea_pdsch_receiver *r, reception *job, ltea_error *error)
     for (int layer = 0; layer < LTEA_MAX_LAYERS; layer++)
         symbols[layer] = job->seen.cancelled >> layer & 1 ? r->symbols + layer * job->plan->n_re
                                                           : job->symbols[layer];
-    return ltea_observation_detect(&job->seen, job->plan, r->symbol_scratch, r->sinr_scratch,
-                                   symbols, job->sinr, error);
+    if (!ltea_observation_detect(&job->seen, job->plan, r->symbol_scratch, r->sinr_scratch, symbols,
+                                 job->sinr, error))
+        return false;
+    if (r->type & LTEA_RECEIVER_IRC)
+        ltea_discount_other_crs(job->plan, (const ltea_cf *const *)symbols, job->sinr);
+    return true;
 }
 
 /* Leaves the codeword's LLRs in r->llr. */
@@ -299,12 +323,7 @@ bool ltea_pdsch_receive_with(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan
                                  : r->symbols + layer * plan->n_re;
         job.sinr[layer] = r->sinr + layer * plan->n_re;
     }
-    if (!(ltea_grant_uses_crs(&plan->grant)
-              ? observe_on_crs(r, &job, grids, extras, error)
-              : observe_on_dmrs(r, &job, grids, extras->truth, error)))
-        return false;
-    result->noise_power = r->info.noise_power;
-    if (detect_and_decode(r, &job, error))
+    if (find_channel(r, &job, grids, extras, error) && detect_and_decode(r, &job, error))
         return true;
     r->crs = NULL;
     r->info.layers = 0;

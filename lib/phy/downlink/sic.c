@@ -28,24 +28,6 @@ static float correction(const ltea_pdsch_plan *plan, const ltea_observation *o, 
                   : 1 / ltea_data_amplitude(&plan->pilots);
 }
 
-static void subtract_port(const ltea_pdsch_plan *plan, const ltea_observation *o, int port,
-                          const ltea_cf *sent, ltea_cf *grids)
-{
-    const int subcarriers = ltea_subcarriers(plan->cell);
-    for (int symbol = plan->first_symbol; symbol < ltea_symbols(plan->cell); symbol++) {
-        const float scale = correction(plan, o, symbol);
-        const ltea_cf *from = sent + symbol * subcarriers;
-        for (int antenna = 0; antenna < o->antennas; antenna++) {
-            ltea_cf *restrict row =
-                grids + antenna * ltea_grid_size(plan->cell) + symbol * subcarriers;
-            ltea_cf gains[MAX_BAND];
-            ltea_observed_gains(o, port, antenna, symbol, gains);
-            for (int k = 0; k < subcarriers; k++)
-                row[k] -= scale * gains[k] * from[k];
-        }
-    }
-}
-
 /* Where each layer is a port, the detector learns of a cancelled one by its channel of zero. */
 static void clear_streams(ltea_observation_room *room, ltea_observation *o)
 {
@@ -81,9 +63,12 @@ bool ltea_sic_cancel(ltea_sic *sic, const ltea_pdsch_plan *plan, int codeword,
 
     const bool precoded = o->crs || plan->grant.cycled_ports;
     for (int port = 0; port < (o->crs ? plan->cell->crs_ports : o->info.layers); port++) {
-        if (precoded || o->cancelled >> port & 1)
-            subtract_port(plan, o, port, (o->crs ? sic->crs_ports : sic->ports) + port * size,
-                          room->grids);
+        const ltea_cf *sent = (o->crs ? sic->crs_ports : sic->ports) + port * size;
+        if (!precoded && !(o->cancelled >> port & 1))
+            continue;
+        for (int symbol = plan->first_symbol; symbol < ltea_symbols(plan->cell); symbol++)
+            ltea_observation_subtract(o, port, symbol, correction(plan, o, symbol), sent,
+                                      room->grids);
     }
     if (!precoded)
         clear_streams(room, o);

@@ -45,8 +45,10 @@ struct ltea_interference {
         ltea_cf sums[MAX][MAX];
     } prbs[LTEA_MAX_PRB];
     int node_count, filter_count;
-    node nodes[2 * LTEA_MAX_PRB]; /* the root is the last */
+    double mean, floor, independent; /* of the fit; the floor is relative to the mean */
+    node nodes[2 * LTEA_MAX_PRB];    /* the root is the last */
     band_filter filters[LTEA_MAX_PRB];
+    uint8_t filter_of[LTEA_MAX_PRB];
 };
 
 ltea_interference *ltea_interference_create(int n_prb, int antennas, ltea_error *error)
@@ -73,7 +75,7 @@ void ltea_interference_add(ltea_interference *x, int prb, const ltea_cf *residua
     }
 }
 
-float ltea_interference_power(const ltea_interference *x)
+static float mean_power(const ltea_interference *x)
 {
     double energy = 0;
     int samples = 0;
@@ -123,10 +125,9 @@ static int join(ltea_interference *x, int lower, int upper)
     return x->node_count++;
 }
 
-static void grow_tree(ltea_interference *x, double mean)
+static void grow_tree(ltea_interference *x)
 {
     int level[LTEA_MAX_PRB];
-    x->node_count = 0;
     for (int prb = 0; prb < x->n_prb; prb++) {
         if (x->prbs[prb].samples == 0)
             continue;
@@ -141,7 +142,7 @@ static void grow_tree(ltea_interference *x, double mean)
             level[i / 2] = i + 1 < count ? join(x, level[i], level[i + 1]) : level[i];
     }
     for (int i = 0; i < x->node_count; i++)
-        decompose(x->antennas, mean, &x->nodes[i]);
+        decompose(x->antennas, x->mean, &x->nodes[i]);
 }
 
 /* The cost is the negative log-likelihood of `k` samples, plus the number of real parameters with
@@ -171,11 +172,11 @@ static void choose_rank(int n, double k, double floor, double log_floor, node *v
 }
 
 /* Returns the root. */
-static const node *try_floor(ltea_interference *x, float independent, double floor)
+static const node *try_floor(ltea_interference *x, double floor)
 {
     const double log_floor = log(floor);
     for (node *v = x->nodes; v < x->nodes + x->node_count; v++) {
-        choose_rank(x->antennas, (double)independent * v->samples, floor, log_floor, v);
+        choose_rank(x->antennas, x->independent * v->samples, floor, log_floor, v);
         v->split = false;
         if (v->halves[0] < 0)
             continue;
@@ -199,51 +200,77 @@ static double floor_of(const node *root)
     return dimensions > 0 ? fmax(root->floor_energy / dimensions, LOWEST_FLOOR) : 1;
 }
 
+bool ltea_interference_fit(ltea_interference *x, float independent)
+{
+    x->mean = mean_power(x);
+    x->independent = independent;
+    x->node_count = 0;
+    if (!isnormal((float)x->mean))
+        return false;
+    grow_tree(x);
+    double floor = 1;
+    double least_cost = try_floor(x, floor)->cost;
+    for (int step = 0; step < FLOOR_STEPS; step++) {
+        const double shown = floor_of(try_floor(x, ldexp(1, -step)));
+        const double cost = try_floor(x, shown)->cost;
+        floor = cost < least_cost ? shown : floor;
+        least_cost = fmin(least_cost, cost);
+    }
+    x->floor = floor_of(try_floor(x, floor));
+    return true;
+}
+
+bool ltea_interference_is_white(const ltea_interference *x)
+{
+    const node *root = &x->nodes[x->node_count - 1];
+    return !root->split && root->rank == 0;
+}
+
+float ltea_interference_floor(const ltea_interference *x)
+{
+    return (float)(x->floor * x->mean);
+}
+
 /* The Hermitian square root of the inverse covariance. An eigenvector that is found from `k`
  * samples lets a little of its interferer through, which raises the floor. */
-static void design(int n, const node *v, double k, double floor, double gain, band_filter *f)
+static void add_filter(ltea_interference *x, const node *v, double power, double most)
 {
-    const double on_floor = gain / sqrt(floor * k / (k - v->rank));
+    const int n = x->antennas;
+    const double k = x->independent * v->samples;
+    const double on_floor = fmin(sqrt(power / x->mean / (x->floor * k / (k - v->rank))), most);
+    memset(x->filter_of + v->first_prb, x->filter_count, v->end_prb - v->first_prb);
+    band_filter *f = &x->filters[x->filter_count++];
     *f = (band_filter){.first_prb = v->first_prb, .end_prb = v->end_prb};
     for (int i = 0; i < n; i++)
         f->matrix[i][i] = (float)on_floor;
     for (int e = 0; e < v->rank; e++) {
-        const float change = (float)(gain / sqrt(v->values[e]) - on_floor);
+        const float change = (float)(fmin(sqrt(power / x->mean / v->values[e]), most) - on_floor);
         for (int i = 0; i < n * n; i++)
             f->matrix[i / n][i % n] += change * conjf(v->vectors[e][i / n]) * v->vectors[e][i % n];
     }
 }
 
-bool ltea_interference_fit(ltea_interference *x, float independent, float power)
+void ltea_interference_design(ltea_interference *x, float power, float most)
 {
-    const double mean = ltea_interference_power(x);
+    int waiting[LEVELS + 1] = {x->node_count - 1};
     x->filter_count = 0;
-    if (!isnormal((float)mean) || !isnormal(power) || !(independent > 0))
-        return false;
-    grow_tree(x, mean);
-    double floor = 1;
-    double least_cost = try_floor(x, independent, floor)->cost;
-    for (int step = 0; step < FLOOR_STEPS; step++) {
-        const double shown = floor_of(try_floor(x, independent, ldexp(1, -step)));
-        const double cost = try_floor(x, independent, shown)->cost;
-        floor = cost < least_cost ? shown : floor;
-        least_cost = fmin(least_cost, cost);
-    }
-    const node *root = try_floor(x, independent, floor);
-    if (!root->split && root->rank == 0)
-        return false;
-    floor = floor_of(root);
-
-    const node *waiting[LEVELS + 1] = {root};
-    for (int count = 1; count > 0;) {
-        const node *v = waiting[--count];
+    for (int count = x->node_count > 0; count > 0;) {
+        const node *v = &x->nodes[waiting[--count]];
         for (int half = 0; v->split && half < 2; half++)
-            waiting[count++] = &x->nodes[v->halves[half]];
+            waiting[count++] = v->halves[half];
         if (!v->split)
-            design(x->antennas, v, (double)independent * v->samples, floor, sqrt(power / mean),
-                   &x->filters[x->filter_count++]);
+            add_filter(x, v, power, most);
     }
-    return true;
+}
+
+void ltea_interference_filter(const ltea_interference *x, int prb, const ltea_cf *in, ltea_cf *out)
+{
+    const band_filter *f = &x->filters[x->filter_of[prb]];
+    for (int i = 0; i < x->antennas; i++) {
+        out[i] = x->filter_count > 0 ? 0 : in[i];
+        for (int j = 0; x->filter_count > 0 && j < x->antennas; j++)
+            out[i] += f->matrix[i][j] * in[j];
+    }
 }
 
 void ltea_interference_whiten(const ltea_interference *x, const ltea_cf *in, int rows, int per_prb,
