@@ -118,10 +118,10 @@ static bool try_quarter(const ltea_pbch_decoder *d, int hypothesis, int count, i
                2 * sizeof(float) * count);
     ltea_descramble(d->cell.cell_id, llr, 2 * QUARTERS * count, llr);
     uint8_t bits[LTEA_MIB_BITS];
-    float evidence = 0;
-    if (ltea_word_decode(llr, 2 * QUARTERS * count, LTEA_MIB_BITS, -1, bits, &evidence) !=
-            PORT_MASKS[hypothesis] ||
-        evidence == 0)
+    /* While the ports are open, a list would give the right word's neighbours a try at each mask.
+     */
+    if (!(ltea_word_decode(llr, 2 * QUARTERS * count, LTEA_MIB_BITS, PORT_MASKS[hypothesis],
+                           d->known >= 0, bits) > 0))
         return false;
     const uint8_t *at = bits;
     const unsigned all = take_field(&at, LTEA_MIB_BITS);

@@ -168,12 +168,12 @@ static void try_format(search *s, int format, bool common)
             find_candidates(s->ue->rnti, common, c->tti, c->cces[c->cfi - 1], level, first);
         for (int m = 0; size + WORD_CRC_BITS < level * CCE_BITS && m < count; m++) {
             uint8_t bits[LTEA_MAX_DCI_BITS];
-            float evidence = 0;
             ltea_dci dci;
-            if (memchr(c->empty + first[m], true, level) ||
-                ltea_word_decode(c->llr + first[m] * CCE_BITS, level * CCE_BITS, size, s->ue->rnti,
-                                 bits, &evidence) != (unsigned)s->ue->rnti ||
-                !ltea_dci_unpack(&c->cell, s->ue, format, bits, &dci, NULL))
+            if (memchr(c->empty + first[m], true, level))
+                continue;
+            const float evidence = ltea_word_decode(c->llr + first[m] * CCE_BITS, level * CCE_BITS,
+                                                    size, s->ue->rnti, true, bits);
+            if (!(evidence > 0) || !ltea_dci_unpack(&c->cell, s->ue, format, bits, &dci, NULL))
                 continue;
             dci.aggregation = level;
             dci.first_cce = first[m];

@@ -128,8 +128,8 @@ typedef struct {
     /* `cost` is the negative log-likelihood, but for a constant */                                \
     X(fit_powers, (ltea_bins *sources, int count, float *noise, float *cost))                      \
     X(covariance, (const ltea_covariance_job *job))                                                \
-    /* llr[steps][3] to took_even[steps][states], which is not 0 where that branch won */          \
-    X(viterbi, (const int16_t *llr, int steps, int16_t (*took_even)[VITERBI_STATES],               \
+    /* llr[steps][3] to even_leads[steps][states], by how much the even branch won */              \
+    X(viterbi, (const int16_t *llr, int steps, int16_t (*even_leads)[VITERBI_STATES],              \
                 int16_t *metrics))                                                                 \
     /* sum = clip(sum + llr) */                                                                    \
     X(add_fixed, (const int16_t *llr, int count, int16_t *sum))                                    \

@@ -15,7 +15,7 @@ enum { VECTORS = VITERBI_STATES / SHORT_LANES, NORMALISE_EVERY = 16 };
 
 /* Every generator has the newest and the oldest bit, so the four branches between states 2 s and
  * 2 s + 1 and states s and s + 32 have one metric, up to its sign. */
-void KERNEL(viterbi)(const int16_t *llr, int steps, int16_t (*took_even)[VITERBI_STATES],
+void KERNEL(viterbi)(const int16_t *llr, int steps, int16_t (*even_leads)[VITERBI_STATES],
                      int16_t *metrics)
 {
     static const int16_t SIGN_OF[3][VITERBI_STATES / 2] = {SIGNS(GENERATOR_0), SIGNS(GENERATOR_1),
@@ -33,8 +33,9 @@ void KERNEL(viterbi)(const int16_t *llr, int steps, int16_t (*took_even)[VITERBI
             const vshort odd = SHUFFLE_SHORTS(from[2 * v], from[2 * v + 1], ODD_SHORTS);
             to[v] = max_shorts(even + metric, odd - metric);
             to[v + VECTORS / 2] = max_shorts(even - metric, odd + metric);
-            store_shorts(took_even[step] + s, even + metric > odd - metric);
-            store_shorts(took_even[step] + s + VITERBI_STATES / 2, even - metric > odd + metric);
+            store_shorts(even_leads[step] + s, (even + metric) - (odd - metric));
+            store_shorts(even_leads[step] + s + VITERBI_STATES / 2,
+                         (even - metric) - (odd + metric));
         }
         memcpy(from, to, sizeof from);
         for (int v = 0; step % NORMALISE_EVERY == 0 && v < VECTORS; v++)
