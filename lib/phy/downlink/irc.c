@@ -183,7 +183,11 @@ const ltea_cf *ltea_irc_measure(ltea_irc *irc, const ltea_cf *from, const ltea_o
     else
         subtract_dmrs(irc, o, plan, found);
     const float seen = take_samples(irc, o, from);
-    const float left = fminf(fmaxf(seen / o->info.noise_power, LEAST_LEFT), 1);
+    /* A Wiener filter takes as much noise from the residual as it leaves in the estimate. Either
+     * measure of that can fall short, where the channel does not suit the filter. */
+    const float error = o->crs ? o->crs->error_power : o->info.error_power;
+    const float kept = fmaxf(seen, o->info.noise_power - error);
+    const float left = fminf(fmaxf(kept / o->info.noise_power, LEAST_LEFT), 1);
     ltea_interference *data = irc->interference[DATA];
     if (!isnormal(seen) || !isnormal(o->info.noise_power) || !ltea_interference_fit(data, left)) {
         irc->coloured = false;
@@ -197,8 +201,10 @@ const ltea_cf *ltea_irc_measure(ltea_irc *irc, const ltea_cf *from, const ltea_o
         return NULL;
     }
     ltea_interference_fit(irc->interference[CONTROL], left);
+    /* The estimate's own error can stand out like an interferer, and must be left to be mended. */
     for (int region = 0; region < REGIONS; region++)
-        ltea_interference_design(irc->interference[region], floor, 1);
+        ltea_interference_design(irc->interference[region], floor + (float)irc->antennas * error,
+                                 1);
     clean_pilots(irc, o);
     return irc->cleaned;
 }
