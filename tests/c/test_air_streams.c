@@ -43,6 +43,28 @@ static double power(const ltea_cf *samples, int count)
     return sum / count;
 }
 
+TEST(each_ue_has_its_own_loss_and_channel_and_rows)
+{
+    ltea_air *air =
+        make_air((ltea_air_config){.tx_antennas = 2,
+                                   .snr_db = INFINITY,
+                                   .ues = 3,
+                                   .ue = {{0}, {.loss_db = 20}, {.channel = "flat300"}}});
+    const ltea_cf *sent = tone(1e5, 5 * SUBFRAME), *silence = buffer(5 * SUBFRAME, sizeof *sent);
+    ltea_air_put(air, ENB, (const ltea_cf *[]){sent, silence}, 5 * SUBFRAME);
+    ltea_air_put(air, ENB, (const ltea_cf *[]){silence, sent}, 5 * SUBFRAME);
+    const ltea_cf *heard[] = {get(air, 0, 9 * SUBFRAME), get(air, 1, 9 * SUBFRAME),
+                              get(air, 2, 9 * SUBFRAME)};
+    const int first = SUBFRAME, second = 6 * SUBFRAME;
+    assert_float_equal(power(heard[0] + first, 100), 1, 0.01);
+    assert_float_equal(power(heard[1] + first, 100), 0.01, 1e-4);
+    assert_true(fabs(power(heard[2] + first, 10) - power(heard[2] + 3 * first, 10)) > 0.02);
+    /* The two fixed channels are orthogonal, as MU-MIMO needs them. */
+    assert_true(cabsf(heard[0][first] * conjf(heard[1][first]) +
+                      heard[0][second] * conjf(heard[1][second])) < 1e-3F);
+    ltea_air_destroy(air);
+}
+
 TEST(distance_and_oscillator_act_on_both_directions)
 {
     enum { SAMPLES = 20 * SUBFRAME };
@@ -227,6 +249,7 @@ TEST(bad_settings_are_named)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        CASE(each_ue_has_its_own_loss_and_channel_and_rows),
         CASE(distance_and_oscillator_act_on_both_directions),
         CASE(the_noise_has_the_stated_density_at_any_rate),
         CASE(the_uplinks_add_up_and_each_can_be_weakened),

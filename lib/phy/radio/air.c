@@ -111,6 +111,8 @@ static void make_ue(ltea_air *air, const ltea_air_config *c, const ltea_cell *ce
     down.fading.tx_antennas = c->tx_antennas;
     down.fading.rx_antennas = ue->rx_antennas;
     down.fading.seed = draw_seed(seeds);
+    for (int i = 0; i < index; i++)
+        down.fading.first_row += c->ue[i].rx_antennas;
     s->links[LTEA_DOWNLINK] = ltea_add_part(air, ltea_air_link_create(cell, &down, error));
 
     ltea_air_link_config up = {fading, c->rate, air->block, delay, s->clock, fast * c->uplink_hz};

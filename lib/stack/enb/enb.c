@@ -182,7 +182,8 @@ static bool ack_displaces_srs(const ue_context *ue)
            ltea_srs_due(&ul->srs, ltea_wrap_tti(ltea_frame_ack_tti(e->frame, e->tti)));
 }
 
-static void assign_downlink(ltea_enb *e)
+/* Returns whether there were data, and no UE got any. */
+static bool assign_downlink(ltea_enb *e)
 {
     ltea_dl_demand demands[MAX_CONTEXTS];
     ltea_dl_sent sent[LTEA_DL_MAX_UES];
@@ -200,6 +201,10 @@ static void assign_downlink(ltea_enb *e)
                                         grant->codewords, demands[d].tpc_db, NULL);
         }
     }
+    bool wanted = false;
+    for (int d = 0; d < count; d++)
+        wanted = wanted || demands[d].queued_bytes > 0;
+    return wanted && assigned == 0;
 }
 
 static bool add_dci(void *scheduler, const ltea_dci *dci)
@@ -217,13 +222,15 @@ static void make_downlink(ltea_enb *e)
     ltea_dl_scheduler_begin(e->dl, e->tti);
     send_system_information(e);
     ltea_enb_respond(e);
-    /* The directions take turns at being first, so that neither starves where CCEs are few. */
-    const bool downlink_first = e->tti % 2;
+    /* The downlink settles the CFI, which may leave the uplink's DCIs no CCE. So it goes first only
+     * in every other subframe after it has starved, and not before an uplink repeat that is urgent.
+     */
+    const bool downlink_first =
+        e->tti % 2 && e->downlink_starved && !ltea_ul_scheduler_urgent(e->ul, e->tti);
     if (downlink_first)
         assign_downlink(e);
     bool whole = ltea_ul_scheduler_run(e->ul, e->tti, add_dci, e->dl, &uplink, &error);
-    if (!downlink_first)
-        assign_downlink(e);
+    e->downlink_starved = !downlink_first && assign_downlink(e);
     whole = ltea_dl_scheduler_transmit(e->dl, uplink.phichs, uplink.phich_count, samples, &error) &&
             whole;
     if (!whole)

@@ -127,6 +127,7 @@ struct ltea_enb {
     ltea_events events;
     packed_message sib1, system_information;
     int64_t now, tti;
+    bool downlink_starved; /* in the last subframe, behind the uplink's DCIs */
 
     ltea_enb_streams *streams;
     ltea_prach_detector *prach;
