@@ -29,8 +29,9 @@ TEST(two_ues_share_the_prbs_of_both_directions_unless_that_is_forbidden)
     ltea_enb_schemes s = with_pilots("joint15", "walsh");
     s.shift_mode = LTEA_SHIFTS_SHIFT;
     network *n = pair_of(&s);
-    const ltea_traffic shared[] = {assert_both_share(n, LTEA_DOWNLINK),
-                                   assert_both_share(n, LTEA_UPLINK)};
+    assert_both_share(n, LTEA_DOWNLINK);
+    const ltea_traffic shared = assert_both_share(n, LTEA_UPLINK);
+    assert_true(ltea_ue_status(n->ues[1]).traffic[LTEA_DOWNLINK].mu_grants > DATA_MS / 4);
     network_destroy(n);
 
     s.mu = LTEA_MU_NEVER;
