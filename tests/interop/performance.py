@@ -63,6 +63,29 @@ def check_prach(rows):
         expect_equal(r.id, trial.channel, f"{row['channel']}{doppler}")
 
 
+def check_control(rows):
+    """The file has PDCCH and PBCH, and no PHICH."""
+    ours = [r for r in ROWS if r.id.startswith(("pdcch", "pbch"))]
+    expect_equal("the number of rows", len(ours), len(rows))
+    for r, row in zip(ours, rows):
+        trial = r.trial
+        values = {
+            "table": r.table,
+            "physical_channel": r.id.split("_")[0],
+            "bandwidth_mhz": {6: 1.4, 25: 5, 50: 10}[trial.cell.n_prb],
+            "tx": trial.cell.crs_ports,
+            "rx": trial.rx,
+            "correlation": trial.correlation,
+            "max_miss_probability": r.limit,
+            "snr_db": trial.snr,
+        }
+        if row["physical_channel"] == "pdcch":
+            size = len(phy.pack_dci(trial.cell, trial.ue, {"format": trial.format}))
+            values.update(cce=trial.aggregation, control_symbols=trial.cfi, payload_bits=size)
+        expect_equal(r.id, values, {key: row[key] for key in values})
+        expect_equal(r.id, trial.channel, f"{row['channel']}{row['doppler_hz']}")
+
+
 def check_uplink_channels(rows):
     for row in rows:
         for trial in (r.trial for r in ROWS if f"_{row['frc']}_" in r.id):
@@ -94,6 +117,7 @@ CHECKS = {
     "requirements_prach.csv": check_prach,
     "requirements_pdsch_tm9.csv": lambda rows: check_rows("tm9", rows, "throughput_percent"),
     "requirements_pdsch_crs.csv": lambda rows: check_rows("crs", rows, "throughput_percent"),
+    "requirements_dl_control.csv": check_control,
     "requirements_pusch_frc.csv": check_uplink_channels,
     "requirements_pdsch_frc.csv": check_downlink_channels,
 }
