@@ -32,8 +32,8 @@ protected:
 
 /// Detects UEs together. Each input has the grids of one cell's `antennas`. Each output has the
 /// symbols of one of `grants`, layer after layer, and the port "measurements" has each UE's SINR,
-/// delay and frequency offset. The grants in the tag take precedence; with `standing`, these serve
-/// in subframes whose tag has none.
+/// delay and frequency offset. A subframe's grants come on the port "granted", or else in its
+/// tag. With `standing`, these serve in subframes that have neither.
 class LTEA_API pusch_detector : public subframe_block
 {
 public:

@@ -65,8 +65,11 @@ private:
         extra_control extra;
         while (const pmt::pmt_t message = d_messages.take(s.tti))
             this->guarded([&] { read_control(message, s.tti, extra); });
+        this->guarded([&] { read_control(s.tag, s.tti, extra); });
+        const pmt::pmt_t cfi = lookup(s.tag, "cfi");
+        s.tag = without(s.tag, {"dcis", "phich", "cfi"});
 
-        auto sent = extra.subframe_with(s.tti, all, 0, nullptr, s.output<gr_complex>(0));
+        auto sent = extra.subframe_with(s.tti, all, cfi ? to_int(cfi, "cfi") : 0, nullptr, s.output<gr_complex>(0));
         this->guarded([&] { checked(ltea_enb_dl_transmit, d_enb.get(), &sent); });
         if (d_pdcch)
             s.tag = without(s.tag, {"grants"});

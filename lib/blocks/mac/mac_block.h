@@ -6,9 +6,8 @@
 
 #include "core/inbox.h"
 #include "core/streams.h"
+#include "mac/mac_statistics.h"
 #include "mac/segments.h"
-
-#include <ltea/harq.h>
 
 #include <mutex>
 
@@ -25,14 +24,8 @@ public:
     {
         const std::lock_guard<std::mutex> lock(d_mutex);
         mac_statistics all = d_statistics;
-        for (const ue_state &ue : d_ues) {
-            const ltea_harq_tx_status status = ltea_harq_tx_status_of(ue.harq.get());
-            all.blocks += status.blocks;
-            all.retransmissions += status.retransmissions;
-            all.failed_blocks += status.failed_blocks;
-            all.dtx += status.dtx;
-            all.mcs_sum += status.mcs_sum;
-        }
+        for (const ue_state &ue : d_ues)
+            add_to(all, ltea_harq_tx_status_of(ue.harq.get()));
         return all;
     }
 
@@ -120,6 +113,15 @@ protected:
         return ue == d_ues.end() ? nullptr : &*ue;
     }
 
+    /// An ltea_block_source, whose context is this block.
+    static bool fill_block(void *block, int rnti, uint8_t *bytes, int size)
+    {
+        segmenter &queue = static_cast<mac_block *>(block)->find_ue(rnti)->queue;
+        const bool has_data = queue.waiting() > 0;
+        queue.fill(bytes, size);
+        return has_data;
+    }
+
     void check_size(int tbs) const
     {
         in_range("the transport block's size in bytes", tbs / 8,
@@ -139,6 +141,8 @@ protected:
     const ltea_cell d_cell;
     const bool d_until_sent;
     inbox d_answers;
+    /// If not 0, the answers come unasked, as DCIs of so many subframes earlier.
+    int64_t d_dci_lead = 0;
     std::vector<ue_state> d_ues;
     mutable std::mutex d_mutex;
     mac_statistics d_statistics; ///< without what the HARQ entities count
@@ -148,14 +152,6 @@ private:
     static constexpr int64_t MAX_FEEDBACK_SUBFRAMES = 100;
 
     static pmt::pmt_t pdu_port(size_t user) { return pmt::intern("pdus" + std::to_string(user)); }
-
-    static bool fill_block(void *block, int rnti, uint8_t *bytes, int size)
-    {
-        segmenter &queue = static_cast<mac_block *>(block)->find_ue(rnti)->queue;
-        const bool has_data = queue.waiting() > 0;
-        queue.fill(bytes, size);
-        return has_data;
-    }
 
     void accept_pdu(const pmt::pmt_t &message, size_t user)
     {
@@ -264,8 +260,10 @@ private:
                 return outcome::wait;
             begin_subframe(s.tti, due, closed_loop);
         }
-        if (asks &&
-            awaits(d_answers, s.tti, downlink ? "the scheduler did not answer" : "no plan came"))
+        const char *missing = downlink     ? "the scheduler did not answer"
+                              : d_dci_lead ? "no control message came"
+                                           : "no plan came";
+        if ((asks || d_dci_lead) && awaits(d_answers, s.tti - d_dci_lead, missing))
             return outcome::wait;
         if (s.tti + 1 == d_subframes)
             s.tag = with(s.tag, {{"last", true}});

@@ -52,6 +52,8 @@ private:
     {
         const int64_t tti = tti_of(request);
         const std::lock_guard<std::mutex> lock(d_mutex);
+        if (lookup(request, "all_ues")) // one block asks for them, and its end is theirs
+            d_running = 1;
         if (tti > d_answered)
             message_port_pub(d_port, with(d_plan, {{"tti", d_answered = tti}}));
     }

@@ -1,6 +1,7 @@
 #include <gnuradio/ltea/pusch.h>
 
 #include "core/decoder_block.h"
+#include "core/inbox.h"
 #include "uplink/uplink_tags.h"
 
 #include <cfloat>
@@ -60,6 +61,7 @@ public:
             const std::vector<ltea_pusch_plan> plans = plans_of(grants, 0);
             checked(ltea_shifts_check, plans.data(), static_cast<int>(plans.size()));
         }
+        listen(d_granted_port, [this](const pmt::pmt_t &message) { d_granted.put(message); });
     }
 
 private:
@@ -95,6 +97,13 @@ private:
 
     outcome process(subframe &s) override
     {
+        catch_up(d_granted_port); // the message left before the DCIs did
+        while (const pmt::pmt_t message = d_granted.take(s.tti)) {
+            if (tti_of(message) == s.tti)
+                s.tag = with(s.tag, {{"uplink_grants", list_in(message, "uplink_grants")}});
+            else
+                drop("the grants of tti " + std::to_string(tti_of(message)) + " came too late");
+        }
         if (d_standing && !lookup(s.tag, "uplink_grants"))
             s.tag = with_uplink_grants(s.tag, d_grants);
         const std::vector<ltea_pusch_plan> plans =
@@ -118,6 +127,8 @@ private:
     }
 
     const pmt::pmt_t d_port = message_output(*this, "measurements");
+    const pmt::pmt_t d_granted_port = pmt::intern("granted");
+    inbox d_granted{0};
     const ltea_cell d_cell;
     const std::vector<uplink_grant> d_grants;
     const std::vector<int> d_antennas;

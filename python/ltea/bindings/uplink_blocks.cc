@@ -3,6 +3,7 @@
 
 #include <gnuradio/ltea/cyclic_shift_allocator.h>
 #include <gnuradio/ltea/pusch.h>
+#include <gnuradio/ltea/uplink_dci_generator.h>
 #include <gnuradio/ltea/uplink_mac.h>
 
 namespace gr::ltea::python
@@ -33,12 +34,19 @@ void bind_uplink_blocks(py::module_ &m)
         m, "uplink_mac",
         "Fills a UE's transport blocks with PDUs, and repeats those that are not acknowledged.",
         cell_argument(), grant, "subframes"_a = 0, "until_sent"_a = false,
-        "max_transmissions"_a = 1, "feedback_timeout"_a = 5.0)
+        "max_transmissions"_a = 1, "feedback_timeout"_a = 5.0, "dci"_a = false)
         .def(
             "send", [](uplink_mac &block, const py::bytes &data) { block.send(bytes_of(data)); },
             "data"_a, "Queues one PDU.")
         .def("close", &uplink_mac::close, "Says that no more PDUs will come.")
         .def("statistics", statistics_of_block<uplink_mac>, "Totals so far, as of downlink_mac.");
+    bind<uplink_dci_generator>(
+        m, "uplink_dci_generator",
+        "Turns each subframe's plan into DCIs of formats 0 and 4, and runs the uplink's HARQ.",
+        cell_argument(), grants, "subframes"_a = 0, "max_transmissions"_a = 1,
+        "feedback_timeout"_a = 5.0, "cfi"_a = 3)
+        .def("statistics", statistics_of_block<uplink_dci_generator>,
+             "Totals so far, as of downlink_mac.");
     bind<pusch_modulator>(
         m, "pusch_modulator",
         "Transport blocks and control bits to a grid for each antenna port, without pilots.",

@@ -19,6 +19,10 @@ class uplink_transmitter(gr.hier_block2):
     To take its grant from a cyclic-shift allocator, connect "requests" and "plan" to it. For HARQ,
     set `max_transmissions` and connect "feedback" to the receiver. The other arguments are as for
     the downlink transmitter.
+
+    With `dci`, it sends only what the base station's DCIs ask for, retransmissions too. Connect
+    "control", which then replaces "plan" and "feedback", to that port of a control decoder or a
+    downlink receiver. `grant` is what higher layers have configured.
     """
 
     def __init__(
@@ -29,9 +33,10 @@ class uplink_transmitter(gr.hier_block2):
         until_sent: bool = False,
         max_transmissions: int = 1,
         feedback_timeout: float = 5.0,
+        dci: bool = False,
     ) -> None:
         mac = blocks.uplink_mac(
-            cell, grant, subframes, until_sent, max_transmissions, feedback_timeout
+            cell, grant, subframes, until_sent, max_transmissions, feedback_timeout, dci
         )
         super().__init__(
             "uplink_transmitter",
@@ -45,7 +50,8 @@ class uplink_transmitter(gr.hier_block2):
         if grant.uci_bits:
             self.connect(self, (modulator, 1))
         connect_ports(self, grant.antennas, ofdm, self)
-        expose_messages(self, self.mac, ["pdus", "feedback", "plan"], ["requests", "failures"])
+        inputs = ["control"] if dci else ["feedback", "plan"]
+        expose_messages(self, self.mac, ["pdus", *inputs], ["requests", "failures"])
 
     def send(self, data: bytes) -> None:
         """Queues one PDU."""
@@ -64,8 +70,9 @@ class uplink_receiver(gr.hier_block2):
     """The samples of each antenna, starting with a subframe, to the PDUs of several UEs.
 
     For joint reception (CoMP) by several `cells`, each has `antennas` inputs to one detector.
-    `grants` names the UEs. Each subframe's grants come in the tags that the transmitters put on
-    the samples; for samples without, set `standing` and `first_tti`.
+    `grants` names the UEs. Each subframe's grants come on the port "granted" from the base
+    station's DCI generator, or else in the tags that the transmitters put on the samples. For
+    samples with neither, set `standing` and `first_tti`.
 
     The optional outputs have each UE's symbols. Each UE has the message ports "pdus", "lost",
     "blocks" and "uci", with its number after the name; the first UE's need no number.
@@ -116,7 +123,7 @@ class uplink_receiver(gr.hier_block2):
                 expose_messages(self, decoder, outputs=["blocks", "uci"], suffix=suffix)
                 if reassemble:
                     expose_messages(self, reassembler, outputs=["pdus", "lost"], suffix=suffix)
-        expose_messages(self, detector, outputs=["measurements"])
+        expose_messages(self, detector, ["granted"], ["measurements"])
         expose_messages(self, feedback, outputs=["feedback"])
 
     def statistics(self, user: int = 0) -> dict[str, int]:
