@@ -17,8 +17,9 @@ typedef struct ltea_uplink_harq ltea_uplink_harq;
 LTEA_BEGIN_DECLS
 
 /* An entity for either end of `cell`, which must have LTE's timing.
- * configured  what higher layers tell the UE. Of it count the RNTI, the ports, qam64, the UCI, the
- *             serving cell, and all of the DM-RS but their first shift.
+ * configured  what higher layers tell the UE. Of it count the ports, qam64, the serving cell,
+ *             the hopping under format 4, and all of the DM-RS but their first shift. It must
+ *             have data and no UCI.
  * config      its rv_order is not used, and only a UE needs a source */
 ltea_uplink_harq *ltea_uplink_harq_create(const ltea_cell *cell,
                                           const ltea_uplink_grant *configured,

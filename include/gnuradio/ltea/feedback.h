@@ -2,6 +2,7 @@
 
 #include <gnuradio/ltea/subframe_block.h>
 #include <ltea/csi.h>
+#include <ltea/pucch.h>
 
 #include <optional>
 
@@ -16,6 +17,7 @@ struct feedback_ue {
     int cqi_resource = 0;
     int prb_start = 1; ///< of that PUSCH
     int n_prb = 4;
+    bool by_cce = false; ///< the first CCE of each DCI is added to ack_resource, as in LTE
 };
 
 /// A UE's ACK field, and with `csi` its CSI estimator's output, to a PUCCH grid. The port
@@ -33,14 +35,15 @@ protected:
 
 /// Grids to a message on the port "feedback" for each subframe, and to each UE's ACK field. The
 /// port "sent" takes downlink_mac's grants, which tell it how many ACK bits to expect and when the
-/// report mapping changes.
+/// report mapping changes. With `search`, each message has the number of "shifts_in_use".
 class LTEA_API feedback_demodulator : public subframe_block
 {
 public:
     using sptr = std::shared_ptr<feedback_demodulator>;
     static sptr make(const ltea_cell &cell, const std::vector<feedback_ue> &ues,
                      const std::optional<ltea_csi_config> &csi, int antennas = 1,
-                     double false_alarm = 0.01);
+                     double false_alarm = 0.01, ltea_pucch_estimator estimator = LTEA_PUCCH_JOINT,
+ bool search = false);
 
 protected:
     using subframe_block::subframe_block;

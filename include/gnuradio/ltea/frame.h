@@ -7,7 +7,8 @@ namespace gr::ltea
 {
 
 /// Adds PSS, SSS, PBCH and PCFICH to the grids of a cell. With `pdcch`, it moves the grants from
-/// the tag into DCIs. The port "control" takes further "dcis" and "phich" for the subframe "tti".
+/// the tag into DCIs. The port "control" takes further "dcis" and "phich" for the subframe "tti",
+/// and so does the tag. With `pdcch`, the port "sent" has each subframe's grants and "first_cces".
 class LTEA_API frame_generator : public subframe_block
 {
 public:
@@ -19,7 +20,7 @@ protected:
 };
 
 /// The blocks from dlsch_encoder to frame_generator in one, for all UEs: a schedule to the grids of
-/// the antennas, with the same message port.
+/// the antennas, with the same message ports.
 class LTEA_API pdsch_transmitter : public subframe_block
 {
 public:

@@ -4,6 +4,7 @@
 #include <gnuradio/ltea/grant.h>
 
 #include <ltea/dci.h>
+#include <ltea/mmse.h>
 
 #include <optional>
 
@@ -21,7 +22,7 @@ public:
                      const std::optional<grant> &standing = std::nullopt,
                      const std::optional<ltea_ue_config> &ue = std::nullopt,
                      int max_iterations = LTEA_DEFAULT_ITERATIONS, int max_transmissions = 4,
-                     int threads = 1);
+                     int threads = 1, ltea_receiver_type receiver = LTEA_RECEIVER_MMSE);
 
     virtual decoder_statistics statistics() const = 0;
 

@@ -38,13 +38,15 @@ protected:
     }
 
     /// Fills d_result. A part that cannot be read is counted.
-    void receive(const subframe &s, const ltea_grant *given, gr_complex *const *symbols)
+    void receive(subframe &s, const ltea_grant *given, gr_complex *const *symbols)
     {
         this->catch_up(d_reported_port); // the report left before any DCI that refers to it
         const ltea_ue_dl_subframe heard{s.tti,   nullptr, s.input<gr_complex>(0),
                                         symbols, given,   nullptr};
         if (ltea_error error; !ltea_ue_dl_receive(d_ue.get(), &heard, &d_result, &error))
             this->drop("tti " + std::to_string(s.tti) + ": " + error.message);
+        if (d_result.has_grant && d_result.dci >= 0)
+            s.tag = with(s.tag, {{"first_cce", d_result.dcis[d_result.dci].first_cce}});
         const int cfi = ltea_ue_dl_cfi(d_ue.get());
         if (cfi == 0 || !this->has_subscriber(d_control_port))
             return;
@@ -165,11 +167,12 @@ control_decoder::sptr control_decoder::make(const ltea_cell &cell, const ltea_ue
 pdsch_receiver::sptr pdsch_receiver::make(const ltea_cell &cell, int antennas, int rnti, int layers,
                                           const std::optional<grant> &standing,
                                           const std::optional<ltea_ue_config> &ue,
-                                          int max_iterations, int max_transmissions, int threads)
+                                          int max_iterations, int max_transmissions, int threads,
+ ltea_receiver_type receiver)
 {
     return gnuradio::make_block_sptr<pdsch_receiver_impl>(
         cell, valid_antennas(antennas), rnti, standing, ue,
-        decoder_limits{max_transmissions, max_iterations, threads, valid_layers(layers)});
+        decoder_limits{max_transmissions, max_iterations, threads, valid_layers(layers), receiver});
 }
 
 } // namespace gr::ltea

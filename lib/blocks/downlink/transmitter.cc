@@ -71,6 +71,11 @@ private:
 
         auto sent = extra.subframe_with(s.tti, all, cfi ? to_int(cfi, "cfi") : 0, nullptr, s.output<gr_complex>(0));
         this->guarded([&] { checked(ltea_enb_dl_transmit, d_enb.get(), &sent); });
+        if (d_pdcch && this->has_subscriber(d_sent_port)) {
+            std::vector<int> cces(grants.size(), LTEA_AUTO);
+            std::copy_n(sent.first_cces, std::min<size_t>(sent.count, cces.size()), cces.begin());
+            this->message_port_pub(d_sent_port, with(s.tag, {{"first_cces", cces}}));
+        }
         if (d_pdcch)
             s.tag = without(s.tag, {"grants"});
         else if (with_pdsch)
@@ -78,6 +83,7 @@ private:
         return outcome::done;
     }
 
+    const pmt::pmt_t d_sent_port = message_output(*this, "sent");
     const ltea_cell d_cell;
     const size_t d_length; ///< of an input item
     const bool d_pdcch;

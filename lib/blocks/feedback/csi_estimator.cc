@@ -8,11 +8,13 @@ namespace gr::ltea
 {
 
 csi_estimator::sptr csi_estimator::make(const ltea_cell &cell, const ltea_csi_config &config,
-                                        int antennas, int rnti)
+                                        int antennas, int rnti, ltea_receiver_type receiver)
 {
     const pmt::pmt_t reports = pmt::intern("csi");
     const ports grids = grid_port(cell, valid_antennas(antennas));
-    auto ue = make_ue_dl(cell, antennas, LTEA_CHANNEL_REFERENCE, {any_mode(valid_rnti(rnti))}, {},
+    decoder_limits limits;
+    limits.receiver = receiver;
+    auto ue = make_ue_dl(cell, antennas, LTEA_CHANNEL_REFERENCE, {any_mode(valid_rnti(rnti))}, limits,
                          &config);
     int16_t cqi = LTEA_DTX;
     auto process = [=, ue = std::move(ue)](auto &block, subframe &s) mutable {

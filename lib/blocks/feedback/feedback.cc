@@ -10,6 +10,8 @@ namespace gr::ltea
 namespace
 {
 
+constexpr int MAX_CCE = 127;
+
 size_t valid_count(const std::vector<feedback_ue> &ues)
 {
     return in_range("the number of UEs", ues.size(), 1, LTEA_MAX_GRANTS);
@@ -30,16 +32,34 @@ int ack_bits_in(const pmt::pmt_t &tag)
     return bits ? static_cast<int>(to_integer(bits, "ack_bits", 1, 2)) : 2;
 }
 
+pmt::pmt_t from_pdcch(const pmt::pmt_t &dict, const char *key)
+{
+    const pmt::pmt_t value = dict ? lookup(dict, key) : nullptr;
+    if (!value)
+        throw std::invalid_argument("by_cce needs the grants on PDCCH, and there is no " +
+                                    std::string(key));
+    return value;
+}
+
+int first_cce_of(const pmt::pmt_t &sent, size_t grant)
+{
+    const std::vector<int> cces = to_ints(from_pdcch(sent, "first_cces"), "first_cces");
+    in_range("the length of first_cces", cces.size(), static_cast<double>(grant) + 1, LTEA_MAX_GRANTS);
+    return in_range("a first CCE", cces[grant], LTEA_AUTO, MAX_CCE);
+}
+
 class feedback_demodulator_impl final : public feedback_demodulator
 {
 public:
     feedback_demodulator_impl(const ltea_cell &cell, const std::vector<feedback_ue> &ues,
-                              const optional_csi &csi, int antennas, double false_alarm)
+                              const optional_csi &csi, int antennas, double false_alarm,
+                              ltea_pucch_estimator estimator, bool search)
         : feedback_demodulator("feedback_demodulator", grid_port(cell, antennas),
                                optional(field_ports(valid_count(ues)))),
-          d_cell(cell), d_ues(ues),
+          d_cell(cell), d_ues(ues), d_search(search),
           d_enb(make_enb_ul(cell, antennas, LTEA_CHANNEL_PUCCH, ues, csi, false_alarm))
     {
+        checked(ltea_enb_ul_set_pucch, d_enb.get(), estimator, search);
         listen(d_sent_port, [this](const pmt::pmt_t &message) { d_sent.put(message); });
     }
 
@@ -50,6 +70,14 @@ private:
         const std::vector<ltea_assignment> all = transformed(grants, assignment_of);
         checked(ltea_enb_ul_expect, d_enb.get(), tti_of(sent), all.data(),
                 static_cast<int>(all.size()));
+        for (const feedback_ue &ue : d_ues) {
+            for (size_t i = 0; ue.by_cce && i < grants.size(); i++) {
+                const int cce = grants[i].rnti == ue.rnti ? first_cce_of(sent, i) : int{LTEA_AUTO};
+                if (cce != LTEA_AUTO)
+                    checked(ltea_enb_ul_move_ack, d_enb.get(), tti_of(sent), ue.rnti,
+                            ue.ack_resource + cce);
+            }
+        }
     }
 
     outcome process(subframe &s) override
@@ -69,7 +97,10 @@ private:
             entries.push_back(feedback_entry(d_ues[i].rnti, r.ack, r.ack_bits,
                                              r.has_report ? &r.report : nullptr));
         }
-        message_port_pub(d_port, make_dict({{"tti", s.tti}, {"ues", entries}}));
+        const pmt::pmt_t shifts =
+            d_search ? pmt::from_long(ltea_enb_ul_shifts_in_use(d_enb.get())) : nullptr;
+        message_port_pub(d_port,
+                         make_dict({{"tti", s.tti}, {"ues", entries}, {"shifts_in_use", shifts}}));
         return outcome::done;
     }
 
@@ -77,6 +108,7 @@ private:
     const pmt::pmt_t d_sent_port = pmt::intern("sent");
     const ltea_cell d_cell;
     const std::vector<feedback_ue> d_ues;
+    const bool d_search;
     const owner<ltea_enb_ul> d_enb;
     inbox d_sent{0};
 };
@@ -90,7 +122,7 @@ feedback_modulator::sptr feedback_modulator::make(const ltea_cell &cell, const f
     const block_layout layout{
         "feedback_modulator", field_ports(1, csi ? 2 : 1), grid_port(cell, 1), {reported}};
     auto uplink = make_ue_ul(cell, 1, LTEA_CHANNEL_PUCCH, ue, csi);
-    auto process = [reported, uplink = std::move(uplink)](auto &block, subframe &s) {
+    auto process = [reported, ue, uplink = std::move(uplink)](auto &block, subframe &s) {
         ltea_feedback due{s.tti, *s.input<int16_t>(0), ack_bits_in(s.tags[0]), nullptr, LTEA_AUTO};
         std::optional<ltea_csi> measured;
         if (s.in.size() > 1) {
@@ -101,6 +133,10 @@ feedback_modulator::sptr feedback_modulator::make(const ltea_cell &cell, const f
                 due.report_mapping = to_int(mapping, "report_mapping");
         }
         checked(ltea_ue_ul_queue, uplink.get(), &due);
+        if (ue.by_cce && due.ack != LTEA_DTX) {
+            const auto cce = to_integer(from_pdcch(s.tags[0], "first_cce"), "first_cce", 0, MAX_CCE);
+            checked(ltea_ue_ul_move_ack, uplink.get(), s.tti, ue.ack_resource + static_cast<int>(cce));
+        }
         ltea_ue_ul_subframe sent{s.tti, nullptr, nullptr, nullptr, s.output<gr_complex>(0), {}};
         checked(ltea_ue_ul_transmit, uplink.get(), &sent);
         if (sent.reported.rank > 0)
@@ -118,10 +154,10 @@ feedback_modulator::sptr feedback_modulator::make(const ltea_cell &cell, const f
 feedback_demodulator::sptr feedback_demodulator::make(const ltea_cell &cell,
                                                       const std::vector<feedback_ue> &ues,
                                                       const optional_csi &csi, int antennas,
-                                                      double false_alarm)
+                                                      double false_alarm, ltea_pucch_estimator estimator, bool search)
 {
     return gnuradio::make_block_sptr<feedback_demodulator_impl>(
-        cell, ues, csi, valid_antennas(antennas), false_alarm);
+        cell, ues, csi, valid_antennas(antennas), false_alarm, estimator, search);
 }
 
 ideal_feedback::sptr ideal_feedback::make(const std::vector<feedback_ue> &ues, bool with_csi)

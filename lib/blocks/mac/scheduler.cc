@@ -27,9 +27,7 @@ public:
 
     void set_mappings(int data_mapping, int report_mapping) override
     {
-        // A report must have no more layers in a codeword than the data have.
-        if (report_mapping != LTEA_AUTO)
-            in_range("report_mapping", report_mapping, data_mapping, LTEA_MAPPING_PER_LAYER);
+        checked(ltea_layer_mappings_check_pair, &d_cell.layer_mappings, data_mapping, report_mapping);
         const std::lock_guard<std::mutex> lock(d_mutex);
         checked(ltea_scheduler_set_data_mapping, d_scheduler.get(), data_mapping);
         d_report_mapping = report_mapping;

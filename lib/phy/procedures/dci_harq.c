@@ -23,6 +23,11 @@ ltea_uplink_harq *ltea_uplink_harq_create(const ltea_cell *cell,
     if (!ltea_cell_check(cell, error) || !ltea_uplink_grant_check_fields(configured, error) ||
         !ltea_check_range(error, "max_transmissions", most, 1, LTEA_MAX_TRANSMISSIONS))
         return NULL;
+    if (configured->ack_bits || configured->ri_bits || configured->cqi_bits || !configured->data ||
+        configured->tbs[0] || configured->tbs[1]) {
+        ltea_fail(error, "the grant has control fields or a block size, which no DCI states");
+        return NULL;
+    }
     const int round_trip = ltea_frame_round_trip(ltea_frame_of(cell));
     if (round_trip > LTEA_HARQ_PROCESSES) {
         ltea_fail(error, "harq_delay is %d; uplink grants by DCI need LTE's timing here",
@@ -54,6 +59,23 @@ static unsigned to_repeat(const ltea_uplink_harq *h, int64_t tti)
            ((tti < blocks[0].end_tti) | (unsigned)(tti < blocks[1].end_tti) << 1);
 }
 
+static bool read_dci(const ltea_uplink_harq *h, const ltea_dci *dci, ltea_uplink_grant *grant,
+                     ltea_error *error)
+{
+    if (!ltea_ul_dci_to_grant(&h->cell, h->configured.ports, dci, grant, error))
+        return false;
+    ltea_ul_grant_configure(&h->configured, grant);
+    return true;
+}
+
+static bool same_dmrs(const ltea_uplink_grant *a, const ltea_uplink_grant *b)
+{
+    const ltea_uplink_pilots ours = ltea_uplink_pilots_of(a);
+    const ltea_uplink_pilots theirs = ltea_uplink_pilots_of(b);
+    return memcmp(&ours, &theirs, sizeof ours) == 0 && a->comb == b->comb &&
+           a->hopping == b->hopping;
+}
+
 bool ltea_uplink_harq_grant(const ltea_uplink_harq *h, int64_t tti, const ltea_uplink_grant *offer,
                             ltea_dci *dci, ltea_error *error)
 {
@@ -63,6 +85,7 @@ bool ltea_uplink_harq_grant(const ltea_uplink_harq *h, int64_t tti, const ltea_u
     const unsigned repeats = to_repeat(h, tti);
     ltea_uplink_grant g = *offer;
     g.first_block = 0;
+    g.tbs[0] = g.tbs[1] = 0;
     if (repeats) {
         g.layers = p->granted.layers;
         g.codewords = p->granted.codewords;
@@ -78,7 +101,15 @@ bool ltea_uplink_harq_grant(const ltea_uplink_harq *h, int64_t tti, const ltea_u
         if (again && g.rv[q] == 0 && ltea_uplink_grant_tbs(&g, q, NULL) != b->tbs)
             g.rv[q] = ltea_ul_next_rv(0);
     }
-    return ltea_ul_dci_for(&h->cell, &h->configured, &g, dci, error);
+    if (!ltea_ul_dci_write(&h->cell, &g, dci, error))
+        return false;
+    ltea_uplink_grant read;
+    return read_dci(h, dci, &read, error) &&
+           (same_dmrs(&g, &read) ||
+            ltea_fail(error,
+                      "rnti %d is planned with other DM-RS or hopping than it is configured for, "
+                      "which no DCI can tell it",
+                      g.rnti));
 }
 
 bool ltea_uplink_harq_follow(ltea_uplink_harq *h, int64_t tti, const ltea_dci *dci,
@@ -92,7 +123,7 @@ bool ltea_uplink_harq_follow(ltea_uplink_harq *h, int64_t tti, const ltea_dci *d
                                false};
     ltea_ul_process *p = &h->processes[number];
     ltea_pusch_plan plan;
-    if (!ltea_ul_dci_apply(&h->cell, &h->configured, dci, grant, error) ||
+    if (!read_dci(h, dci, grant, error) ||
         !ltea_ul_process_grant(p, &h->cell, &turn, grant, error) ||
         !ltea_pusch_plan_make(&h->cell, &p->next.grant, ltea_wrap_tti(tti), &plan, error))
         return false;

@@ -81,15 +81,20 @@ bool ltea_ul_process_grant(ltea_ul_process *process, const ltea_cell *cell,
     return true;
 }
 
+int ltea_ul_next_rv(int rv)
+{
+    static const int NEXT[] = {2, 0, 3, 1};
+    return NEXT[rv];
+}
+
 bool ltea_ul_process_repeat(ltea_ul_process *p, int64_t tti, int round_trip, unsigned nacked)
 {
-    static const int NEXT_RV[] = {2, 0, 3, 1}; /* in the order 0, 2, 3, 1 */
     ltea_uplink_grant g = p->granted;
     g.codewords = 0;
     for (int block = 0; block < LTEA_MAX_CODEWORDS; block++) {
         if (nacked >> block & 1 && tti < p->blocks[block].end_tti) {
             g.first_block = block - g.codewords;
-            g.rv[g.codewords++] = NEXT_RV[p->blocks[block].rv];
+            g.rv[g.codewords++] = ltea_ul_next_rv(p->blocks[block].rv);
         }
     }
     if (g.codewords == 0)

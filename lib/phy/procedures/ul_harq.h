@@ -55,6 +55,9 @@ typedef struct {
 bool ltea_ul_process_grant(ltea_ul_process *p, const ltea_cell *cell, const ltea_ul_turn *turn,
                            const ltea_uplink_grant *grant, ltea_error *error);
 
+/* The redundancy version after `rv`, in the order 0, 2, 3, 1. */
+int ltea_ul_next_rv(int rv);
+
 /* Readies the non-adaptive retransmission in `tti` of the set of `nacked` blocks. Returns whether
  * `p` still holds any of them. */
 bool ltea_ul_process_repeat(ltea_ul_process *p, int64_t tti, int round_trip, unsigned nacked);

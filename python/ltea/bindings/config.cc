@@ -197,7 +197,7 @@ void convert(py::handle source, feedback_ue &ue)
 {
     ue = {valid_rnti(field<int>(source, "rnti")), field<int>(source, "ack_resource"),
           field<int>(source, "cqi_resource"), field<int>(source, "prb_start"),
-          field<int>(source, "n_prb")};
+          field<int>(source, "n_prb"), field_or(source, "by_cce", false)};
     in_range("ack_resource", ue.ack_resource, 0, 3599);
     in_range("cqi_resource", ue.cqi_resource, 0, 1199);
 }

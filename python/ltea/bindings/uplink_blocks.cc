@@ -19,12 +19,13 @@ void bind_uplink_blocks(py::module_ &m)
         "Plans the uplink pilots of all UEs of a cell or an area, and sends the plan to each.")
         .def(py::init([](const ltea_cell &cell, const std::vector<uplink_grant> &all,
                          const std::string &mode, const std::string &priority, int cs_min,
-                         const std::string &scope, bool comb, bool dci) {
-                 return cyclic_shift_allocator::make(
-                     cell, all, shift_config_from(mode, priority, cs_min, scope, comb, dci));
+                         const std::string &scope, bool comb, bool dci, int delta) {
+                 ltea_shift_config config = shift_config_from(mode, priority, cs_min, scope, comb, dci);
+                 config.delta = delta;
+                 return cyclic_shift_allocator::make(cell, all, config);
              }),
              cell_argument(), grants, "mode"_a = "shift", "priority"_a = "users", "cs_min"_a = 6,
-             "scope"_a = "area", "comb"_a = false, "dci"_a = false)
+             "scope"_a = "area", "comb"_a = false, "dci"_a = false, "delta"_a = 0)
         .def("set_grants", &cyclic_shift_allocator::set_grants, "grants"_a,
              "Plans anew. Safe while running: all UEs change in one subframe.")
         .def(

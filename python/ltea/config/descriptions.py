@@ -168,8 +168,9 @@ class Cell(_Description):
     prb_bundling: bool = True
     """One precoder spans a PRG of up to three PRBs, not just one PRB."""
     pilot_table: Union[str, PilotTable, ExplicitSignalling] = "lte"
-    """Or 'joint14', 'joint15', those with '_balanced', 'joint24', or an explicit form's name. This,
-    the layout and the last two fields also take a file's name, or the plain value that it holds."""
+    """Or 'joint14', 'joint15', those with '_balanced', 'joint24', each also with '_scid' for
+    non-orthogonal MU, or an explicit form's name. This, the layout, the PUCCH scheme and the layer
+    mapping also take a file's name, or the plain value that it holds."""
     pilot_layout: Union[str, PilotLayout] = "lte"
     """Of the DM-RS. Or the OCC sets 'walsh', 'sparse' and 'dft', or 'separate'."""
     pucch_delta_shift: int = 2
@@ -205,6 +206,8 @@ class Cell(_Description):
     harq_delay: Optional[int] = None
     """Subframes from a transmission to its ACK, and from that to the retransmission, up to 24.
     None is the standard's timing; more leaves a slow host time."""
+    joint_mcs: bool = False
+    """DCI 2C has one index for the layers and the MCS, which both codewords then share."""
 
     def __post_init__(self) -> None:
         _normalise(self)
@@ -342,6 +345,12 @@ class Grant(_Tagged):
     """With two codewords in modes 3 and 4, transport block 1 is on the second codeword."""
     fallback_from: int = 0
     """In mode 1 or 2: a fall-back by DCI 1A, for a UE that is configured in this mode."""
+    subset: Optional[Sequence[tuple[int, int]]] = None
+    """The (rank, PMI) pairs through which `cycled_ports` cycle; None is the whole codebook."""
+    data_mapping: Optional[int] = None
+    """The number of the layer mapping of its data. From 3 on, these are the cell's own tables."""
+    prb_layers: Optional[Sequence[int]] = None
+    """Where UEs overlap in part, the layers that share each PRB. The allocator sets it."""
 
     _check = staticmethod(_native.check_grant)
 
@@ -358,6 +367,8 @@ class PilotRules(_Description):
     """The same for co-scheduled UEs."""
     keep_use: bool = False
     """A retransmission has the CDM groups and the OCC length of its first transmission."""
+    prefer_scid: bool = False
+    """Where MU may be non-orthogonal, it is so wherever it can be, and not as a last resort."""
 
     _check = staticmethod(_native.check_pilot_rules)
 
@@ -378,6 +389,10 @@ class UeConfig(_Description):
     """2 or 4 add DCI format 4."""
     category: Optional[int] = None
     """1 to 8, which sets the soft buffer unless soft_buffer_bits does. None is unlimited."""
+    cycled_ports: int = 0
+    """As in Grant, for all of its grants in mode 9."""
+    subset: Optional[Sequence[tuple[int, int]]] = None
+    """Likewise."""
 
     _check = staticmethod(_native.check_ue_config)
 
@@ -521,7 +536,8 @@ class CsiConfig(_Description):
     scale: str = "lte"
     """Of the CQI: 'lte', 'lte256', or 'linear' for steps of 1.892 dB from -7 dB."""
     mapping: int = 1
-    """A CQI for: 0, all layers together; 1, each of LTE's codewords; 2, each layer."""
+    """A CQI for: 0, all layers together; 1, each of LTE's codewords; 2, each layer.
+    From 3 on, these are the cell's own tables."""
     rotation: int = 0
     """Under mapping 2, CQI q is that of layer q + rotation."""
     differential: bool = True
@@ -554,5 +570,7 @@ class FeedbackUe(_Description):
     """The lowest PRB of the PUSCH that carries a report with sub-bands."""
     n_prb: int = 4
     """The width of that PUSCH."""
+    by_cce: bool = False
+    """The first CCE of each DCI is added to `ack_resource`, as in LTE. The grants need PDCCH."""
 
     _check = staticmethod(_native.check_feedback_ue)

@@ -213,7 +213,8 @@ def plain(value: Any) -> Any:
     if isinstance(value, PilotTable):
         return plain(value.rows)
     if isinstance(value, Part):
-        return {name: plain(getattr(value, name)) for name in _names(type(value))}
+        given = ((field, getattr(value, field.name)) for field in dataclasses.fields(value))
+        return {f.name: plain(v) for f, v in given if not f.metadata or v != f.default}
     if isinstance(value, tuple):
         return [plain(entry) for entry in value]
     if isinstance(value, complex):

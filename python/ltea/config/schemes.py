@@ -52,6 +52,11 @@ class Part:
         return getattr(self, "_places", {})[index]
 
 
+def _added(default: Any) -> Any:
+    """A field that stored schemes lack while it has its default, so that their digests hold."""
+    return dataclasses.field(default=default, metadata={"added": True})
+
+
 def _name(name: str, value: Any) -> str:
     return to_text(name, value).lower()
 
@@ -211,6 +216,8 @@ class ExplicitSignalling(Part):
     groups: str = "AB"
     occ: int = 4
     layers: int = 1
+    with_scid: bool = _added(False)
+    """The index also has n_SCID, for non-orthogonal MU."""
 
     def __post_init__(self) -> None:
         self._convert(
@@ -220,6 +227,7 @@ class ExplicitSignalling(Part):
             groups=_groups,
             occ=to_int,
             layers=to_int,
+            with_scid=to_bool,
         )
         # Which CDM groups exist is for the cell's layout to say.
         _native.check_pilot_table(
@@ -302,6 +310,21 @@ class PucchScheme(Part):
             raise fault(base if "base" in str(error) else None, str(error)) from None
 
 
+def _splits(name: str, value: Any, places: dict[int, Any]) -> tuple[str, ...]:
+    """In order of their layer counts. `places` learns where in its file each one was."""
+    splits: dict[int, str] = {}
+    for entry in to_tuple(name, [value] if isinstance(value, str) else value, as_given):
+        text = re.sub(r"\s|^=", "", to_text(name, entry))
+        layers = sum(map(int, text[::2])) if re.fullmatch(r"[1-8](\+[1-8])*", text) else 0
+        if not 1 <= layers <= 8:
+            rule = f"a split is {text[:40]!r}; it must be such as 3+1, and 1 to 8 in all"
+            raise fault(entry, rule)
+        if layers in splits:
+            raise fault(entry, f"{name} has two splits of {layers} layers; it must be one-to-one")
+        splits[layers], places[layers] = text, entry if where(entry) else None
+    return tuple(splits[layers] for layers in sorted(splits))
+
+
 @dataclasses.dataclass(frozen=True)
 class LayerMapping(Part):
     """Splits such as '3+1', each for the layer count that it adds up to. Others stay usual."""
@@ -310,26 +333,29 @@ class LayerMapping(Part):
     """In place of LTE's mapping, number 1."""
     report: Sequence[str] = ()
     """In place of a CQI for each layer, number 2."""
+    tables: Sequence[Sequence[str]] = _added(())
+    """Up to eight further mappings, numbered from 3. Where one has no split, it is LTE's."""
+    data_in_dci: Sequence[int] = _added(())
+    """The numbers of 2 to 8 mappings, among which each DCI 2C names that of its data."""
+    report_in_dci: Sequence[int] = _added(())
+    """Likewise for the UE's reports."""
 
     def __post_init__(self) -> None:
         places: dict[int, Any] = {}
-        for name in ("data", "report"):
-            value = getattr(self, name)
-            splits: dict[int, str] = {}
-            for entry in to_tuple(name, [value] if isinstance(value, str) else value, as_given):
-                text = re.sub(r"\s|^=", "", to_text(name, entry))
-                layers = sum(map(int, text[::2])) if re.fullmatch(r"[1-8](\+[1-8])*", text) else 0
-                if not 1 <= layers <= 8:
-                    rule = f"a split is {text[:40]!r}; it must be such as 3+1, and 1 to 8 in all"
-                    raise fault(entry, rule)
-                if layers in splits:
-                    rule = f"{name} has two splits of {layers} layers; it must be one-to-one"
-                    raise fault(entry, rule)
-                splits[layers], places[layers] = text, entry if where(entry) else None
-            object.__setattr__(self, name, tuple(splits[layers] for layers in sorted(splits)))
+
+        def splits(name: str, value: Any) -> tuple[str, ...]:
+            return _splits(name, value, places)
+
+        self._convert(
+            data=splits,
+            report=splits,
+            tables=lambda name, value: to_tuple(name, value, lambda _, t: splits("a table", t)),
+            data_in_dci=_integers(),
+            report_in_dci=_integers(),
+        )
         try:
             _native.check_layer_mapping(self)
         except ValueError as error:
             found = re.match(r"the mapping of (\d)", str(error))
-            with blamed_on(found and places[int(found[1])]):
+            with blamed_on(found and places.get(int(found[1]))):
                 raise

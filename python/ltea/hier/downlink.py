@@ -64,7 +64,8 @@ class downlink_transmitter(gr.hier_block2):
         expose_messages(self, self.frame, inputs=["control"])
         connect_ports(self, antennas, modulator, self)
         inputs = ["pdus", *(f"pdus{user}" for user in range(len(grants))), "feedback", "grants"]
-        expose_messages(self, self.mac, inputs, outputs=["requests", "sent", "failures"])
+        expose_messages(self, self.mac, inputs, outputs=["requests", "failures"])
+        expose_messages(self, self.frame if pdcch else self.mac, outputs=["sent"])
 
     def _check(self, grants: Sequence[Grant]) -> None:
         """Raises now what the inner blocks could only log in every subframe."""
@@ -108,6 +109,9 @@ class downlink_receiver(gr.hier_block2):
     The message ports are "pdus", "lost", "blocks", "measurements" and "csi". `threads` share the
     code blocks of a subframe, which shortens its delay. Connect the input "reported" to the
     feedback transmitter's, if DCI 2 may refer to the UE's latest PMI report.
+
+    `receiver` is 'mmse'; 'irc', which also rejects other cells; 'sic', which cancels a decoded
+    codeword; or 'irc-sic'. The CSI predicts it.
     """
 
     def __init__(
@@ -125,6 +129,7 @@ class downlink_receiver(gr.hier_block2):
         ue: Optional[UeConfig] = None,
         sample_rate: Optional[float] = None,
         threads: int = 1,
+        receiver: str = "mmse",
     ) -> None:
         rnti = rnti if ue is None else ue.rnti
         check_range("antennas", antennas, 1, 8)
@@ -143,7 +148,7 @@ class downlink_receiver(gr.hier_block2):
             self.front = blocks.synchroniser(cell, antennas, sample_rate)
             expose_messages(self, self.front, outputs=["state"])
         self.decoder = blocks.pdsch_receiver(
-            cell, antennas, rnti, layers, standing, ue, max_iterations, max_transmissions, threads
+            cell, antennas, rnti, layers, standing, ue, max_iterations, max_transmissions, threads, receiver
         )
         acknowledger = blocks.ack_generator(cell, codewords)
         connect_ports(self, antennas, self, self.front)
@@ -169,8 +174,11 @@ class downlink_receiver(gr.hier_block2):
             connect_ports(self, codewords, self.decoder, self.reassembler)
             expose_messages(self, self.reassembler, outputs=["pdus", "lost"])
         if csi is not None:
-            csi_estimator = blocks.csi_estimator(cell, csi, antennas, rnti)
-            self.connect(self.front, csi_estimator, (self, 1 + layers))
+            csi_estimator = blocks.csi_estimator(cell, csi, antennas, rnti, receiver)
+            # The DCIs may name the reports' mapping, and SIC's CQIs depend on their codewords.
+            follows_dcis = getattr(cell.layer_mapping, "report_in_dci", ()) or "sic" in receiver
+            control = [blocks.control_decoder(cell, ue, antennas)] if ue and follows_dcis else []
+            self.connect(self.front, *control, csi_estimator, (self, 1 + layers))
             expose_messages(self, csi_estimator, outputs=["csi"])
 
     def statistics(self) -> dict[str, int]:

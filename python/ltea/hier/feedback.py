@@ -35,7 +35,8 @@ class feedback_receiver(gr.hier_block2):
     """The uplink samples of each antenna to the UEs' ACKs and CSI reports.
 
     Connect its message ports "feedback" and "sent" to those of the downlink transmitter. The
-    optional output has each UE's ACK field.
+    optional output has each UE's ACK field. `estimator` is as in pucch_receiver. With `search`,
+    it correlates with all shifts, and each message tells how many are in use.
     """
 
     def __init__(
@@ -45,13 +46,15 @@ class feedback_receiver(gr.hier_block2):
         csi: Optional[CsiConfig] = None,
         antennas: int = 1,
         false_alarm: float = 0.01,
+        estimator: str = "joint",
+        search: bool = False,
     ) -> None:
         check_range("antennas", antennas, 1, 8)
         super().__init__(
             "feedback_receiver", signature(*[COMPLEX] * antennas), signature(gr.sizeof_short)
         )
         ofdm = blocks.ofdm_demodulator(cell, antennas, "up")
-        demodulator = blocks.feedback_demodulator(cell, ues, csi, antennas, false_alarm)
+        demodulator = blocks.feedback_demodulator(cell, ues, csi, antennas, false_alarm, estimator, search)
         connect_ports(self, antennas, self, ofdm)
         self.connect(ofdm, demodulator, self)
         expose_messages(self, demodulator, inputs=["sent"], outputs=["feedback"])

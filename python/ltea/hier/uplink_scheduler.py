@@ -3,7 +3,7 @@
 import dataclasses
 import operator
 import statistics
-from typing import Any, Sequence
+from typing import Any, Optional, Sequence
 
 import pmt
 from gnuradio import gr
@@ -32,7 +32,8 @@ class _Ue:
 class uplink_scheduler(gr.basic_block):
     """Adapts each UE's MCS and layers to the receiver's "measurements" and "feedback".
 
-    It takes the place of the cyclic-shift allocator, and plans the DM-RS with `mode`. A grant's
+    It takes the place of the cyclic-shift allocator, and plans the DM-RS with `mode`. With
+    None, the UEs keep the DM-RS of their grants, as they must where DCIs carry the plan. A grant's
     layers are the most that its UE gets; the UE tries a neighbouring rank in one subframe of 16.
     """
 
@@ -43,11 +44,12 @@ class uplink_scheduler(gr.basic_block):
         adapt_layers: bool = True,
         adapt_mcs: bool = True,
         bler_target: float = 0.1,
-        mode: str = "shift",
+        mode: Optional[str] = "shift",
     ) -> None:
         if not 0.001 <= bler_target <= 0.5:
             raise ValueError(f"bler_target is {bler_target}; it must be 0.001 to 0.5")
-        phy.allocate_shifts(cell, grants, mode)
+        if mode is not None:
+            phy.allocate_shifts(cell, grants, mode)
         super().__init__("uplink_scheduler", None, None)
         self._cell, self._mode, self._target = cell, mode, bler_target
         self._adapt_layers, self._adapt_mcs = adapt_layers, adapt_mcs
@@ -109,8 +111,10 @@ class uplink_scheduler(gr.basic_block):
                 for ack in acks:
                     ue.correction_db = phy.outer_loop(ue.correction_db, bool(ack), self._target)
             grants = [self._grant(ue, user) for user, ue in enumerate(self._ues.values())]
+            if self._mode is not None:
+                grants = phy.allocate_shifts(self._cell, grants, self._mode)
             plan = pmt.make_vector(len(grants), pmt.PMT_NIL)
-            for user, grant in enumerate(phy.allocate_shifts(self._cell, grants, self._mode)):
+            for user, grant in enumerate(grants):
                 pmt.vector_set(plan, user, grant.to_pmt())
             message = pmt.dict_add(
                 pmt.to_pmt({"tti": self._next}), pmt.intern("uplink_grants"), plan
@@ -122,9 +126,12 @@ class uplink_scheduler(gr.basic_block):
         """The formats of every MCS that the UE may use, by codeword."""
         key = (ue.grant.rnti, layers)
         if key not in self._formats:
+            # In DCI 4, MCS 0 disables a transport block, and on one PRB MCS 28 does.
+            unusable = None if ue.grant.antennas == 1 else 0 if ue.grant.n_prb > 1 else 28
             plans = {
                 mcs: phy.pusch_plan(self._cell, self._with(ue, layers, mcs))["codewords"]
                 for mcs in (range(29) if self._adapt_mcs else [ue.grant.mcs])
+                if mcs != unusable or not self._adapt_mcs
             }
             count = len(next(iter(plans.values())))
             self._formats[key] = [
