@@ -20,6 +20,13 @@ parameters:
     label: RNTI
     dtype: int
     default: '100'
+-   id: receiver
+    label: Receiver
+    dtype: string
+    default: mmse
+    options: [mmse, irc, sic, irc-sic]
+    option_labels: [MMSE, IRC, SIC, IRC and SIC]
+    hide: part
 
 inputs:
 -   label: grids
@@ -48,11 +55,14 @@ templates:
             csi=${csi},
             antennas=${antennas},
             rnti=${rnti},
+            receiver=${receiver},
         )
 
 documentation: |-
     Estimates the channel from CRS or CSI-RS, and chooses rank, precoder and CQIs. The stream \
     carries the first CQI, with the whole measurement in its tag for a Feedback Modulator. The \
     message has every layer's SINR too.
+
+    The CQIs predict the UE's receiver, so choose the same as there.
 
 file_format: 1

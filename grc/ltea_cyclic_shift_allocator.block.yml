@@ -51,6 +51,11 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'all' if mode == 'lte' else 'part' }
+-   id: delta
+    label: 'Increment (0: by the rule)'
+    dtype: int
+    default: '0'
+    hide: part
 
 inputs:
 -   id: requests
@@ -67,6 +72,7 @@ outputs:
 
 asserts:
 - ${ 1 <= cs_min <= 11 }
+- ${ 0 <= delta <= 11 }
 - ${ 1 <= len(grants) <= 16 }
 
 templates:
@@ -81,13 +87,14 @@ templates:
             scope=${scope},
             comb=${comb},
             dci=${dci},
+            delta=${delta},
         )
     callbacks:
     - set_grants(${grants})
 
 documentation: |-
     Plans the DM-RS of all UEs of a cell, or of cells with joint reception (CoMP), and refuses a \
-    plan in which two collide. Connect "requests" and "plan" to every one of those UEs. New grants \
-    reach them all in the same subframe.
+    plan in which two collide. Connect "requests" and "plan" to every one of those UEs, or \
+    to the Uplink DCI Generator. New grants reach them all in the same subframe.
 
 file_format: 1

@@ -65,6 +65,13 @@ parameters:
     dtype: int
     default: '1'
     hide: part
+-   id: receiver
+    label: Receiver
+    dtype: string
+    default: mmse
+    options: [mmse, irc, sic, irc-sic]
+    option_labels: [MMSE, IRC, SIC, IRC and SIC]
+    hide: part
 
 inputs:
 -   label: ant
@@ -141,6 +148,7 @@ templates:
             ue=${ue},
             sample_rate=${sample_rate},
             threads=${threads},
+            receiver=${receiver},
         )
 
 documentation: |-
@@ -155,5 +163,7 @@ documentation: |-
     Switch reassembly off for transport blocks that the Downlink MAC did not fill.
 
     "reported" takes the UE's PMI reports from its feedback block, for a DCI 2 that refers to them.
+
+    IRC also rejects other cells, and SIC cancels a decoded codeword.
 
 file_format: 1

@@ -25,6 +25,19 @@ parameters:
     dtype: real
     default: '0.01'
     hide: part
+-   id: estimator
+    label: Channel estimate for CQI
+    dtype: string
+    default: joint
+    options: [joint, average, interpolate]
+    hide: part
+-   id: search
+    label: Count the shifts in use
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 
 inputs:
 -   label: grids
@@ -58,6 +71,8 @@ templates:
             csi=${csi},
             antennas=${antennas},
             false_alarm=${false_alarm},
+            estimator=${estimator},
+            search=${search},
         )
 
 documentation: |-

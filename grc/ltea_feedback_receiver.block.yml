@@ -25,6 +25,24 @@ parameters:
     dtype: real
     default: '0.01'
     hide: part
+-   id: estimator
+    label: Channel estimate for CQI
+    dtype: string
+    default: joint
+    options: [joint, average, interpolate]
+    hide: part
+-   id: search
+    label: Count the shifts in use
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: first_tti
+    label: First TTI, without tags
+    dtype: int
+    default: '0'
+    hide: part
 
 inputs:
 -   label: ant
@@ -47,6 +65,7 @@ outputs:
 asserts:
 - ${ 1 <= antennas <= 8 }
 - ${ 1e-9 <= false_alarm <= 0.5 }
+- ${ 0 <= first_tti <= 10**15 }
 - ${ 1 <= len(ues) <= 16 }
 
 templates:
@@ -58,6 +77,9 @@ templates:
             csi=${csi},
             antennas=${antennas},
             false_alarm=${false_alarm},
+            estimator=${estimator},
+            search=${search},
+            first_tti=${first_tti},
         )
 
 documentation: |-

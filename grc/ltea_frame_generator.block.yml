@@ -33,6 +33,10 @@ outputs:
     domain: stream
     dtype: complex
     vlen: ${ cell.grid_length(antennas) }
+-   id: sent
+    domain: message
+    optional: true
+    hide: ${ not pdcch }
 
 asserts:
 - ${ 1 <= antennas <= 8 }

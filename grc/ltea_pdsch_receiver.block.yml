@@ -45,6 +45,13 @@ parameters:
     dtype: int
     default: '1'
     hide: part
+-   id: receiver
+    label: Receiver
+    dtype: string
+    default: mmse
+    options: [mmse, irc, sic, irc-sic]
+    option_labels: [MMSE, IRC, SIC, IRC and SIC]
+    hide: part
 
 inputs:
 -   label: grids
@@ -98,6 +105,7 @@ templates:
             max_iterations=${max_iterations},
             max_transmissions=${max_transmissions},
             threads=${threads},
+            receiver=${receiver},
         )
 
 documentation: |-
@@ -106,5 +114,7 @@ documentation: |-
     chain, which is there for changing a step.
 
     "reported" takes the UE's PMI reports from its feedback block, for a DCI 2 that refers to them.
+
+    IRC also rejects other cells, and SIC cancels a decoded codeword.
 
 file_format: 1

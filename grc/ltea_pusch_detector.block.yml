@@ -30,6 +30,9 @@ inputs:
     dtype: complex
     vlen: ${ cell.grid_length(antennas[0]) }
     multiplicity: ${ len(antennas) }
+-   id: granted
+    domain: message
+    optional: true
 
 outputs:
 -   label: ue

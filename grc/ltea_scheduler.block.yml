@@ -63,20 +63,39 @@ parameters:
     label: Data mapping
     dtype: int
     default: '1'
-    options: ['0', '1']
-    option_labels: [One codeword, "LTE's codewords"]
+    options: ['0', '1', '3', '4', '5', '6', '7', '8', '9', '10']
+    option_labels: [One codeword, "LTE's codewords", Own 1, Own 2, Own 3, Own 4, Own 5, Own 6, Own 7, Own 8]
     hide: part
 -   id: report_mapping
     label: Report mapping
     dtype: raw
     default: 'None'
-    options: ['None', '0', '1', '2']
-    option_labels: [As set up, One codeword, "LTE's codewords", Each layer]
+    options: ['None', '0', '1', '2', '3', '4', '5', '6', '7', '8', '9', '10']
+    option_labels: [As set up, One codeword, "LTE's codewords", Each layer, Own 1, Own 2, Own 3, Own 4, Own 5, Own 6, Own 7, Own 8]
     hide: part
 -   id: pilot_rules
     label: Pilot rules
     dtype: raw
     default: ltea.PilotRules()
+    hide: part
+-   id: always_pair
+    label: Pair even where it loses
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: overlap
+    label: Share of a co-scheduled UE's PRBs
+    dtype: real
+    default: '1'
+    hide: part
+-   id: non_orthogonal
+    label: Non-orthogonal MU
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: part
 
 inputs:
@@ -93,9 +112,10 @@ asserts:
 - ${ 1 <= antennas <= 8 }
 - ${ 1 <= ue_antennas <= 8 }
 - ${ 0.001 <= bler_target <= 0.5 }
-- ${ 0 <= data_mapping <= 1 }
+- ${ 0 <= data_mapping <= 10 and data_mapping != 2 }
+- ${ 0.01 <= overlap <= 1 }
 - ${ mcs is None or 0 <= mcs <= 28 }
-- ${ report_mapping is None or data_mapping <= report_mapping <= 2 }
+- ${ report_mapping is None or min(data_mapping, 1) <= report_mapping <= 10 or data_mapping > 2 }
 
 templates:
     imports: from gnuradio import ltea
@@ -114,6 +134,9 @@ templates:
             data_mapping=${data_mapping},
             report_mapping=${report_mapping},
             pilot_rules=${pilot_rules},
+            always_pair=${always_pair},
+            overlap=${overlap},
+            non_orthogonal=${non_orthogonal},
         )
     callbacks:
     - set_mappings(${data_mapping}, ${report_mapping})
@@ -121,7 +144,8 @@ templates:
 documentation: |-
     Answers each request of the Downlink Transmitter with grants. From the UEs' reports it chooses \
     the layers, the precoder and the MCS, for one UE or for up to four together, in proportional \
-    fairness. Each UE keeps the mode of its standing grant. Give it the transmitter's pilot rules.
+    fairness. Each UE keeps the mode of its standing grant. Give it the transmitter's pilot rules, \
+    and the same choice of non-orthogonal MU.
 
     The outer loop steers each UE's SNR by its ACKs until it meets the BLER target. Both mappings \
     can change while running.

@@ -32,6 +32,13 @@ parameters:
     dtype: real
     default: '5'
     hide: part
+-   id: dci
+    label: Follow DCIs
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 
 inputs:
 -   id: pdus
@@ -40,9 +47,15 @@ inputs:
 -   id: feedback
     domain: message
     optional: true
+    hide: ${ dci }
 -   id: plan
     domain: message
     optional: true
+    hide: ${ dci }
+-   id: control
+    domain: message
+    optional: true
+    hide: ${ not dci }
 
 outputs:
 -   label: schedule
@@ -60,6 +73,7 @@ asserts:
 - ${ 0 <= subframes <= 10**15 }
 - ${ 1 <= max_transmissions <= 28 }
 - ${ 0 <= feedback_timeout <= 3600 }
+- ${ not (dci and until_sent) }
 
 templates:
     imports: from gnuradio import ltea
@@ -71,6 +85,7 @@ templates:
             until_sent=${until_sent},
             max_transmissions=${max_transmissions},
             feedback_timeout=${feedback_timeout},
+            dci=${dci},
         )
 
 documentation: |-
@@ -81,5 +96,9 @@ documentation: |-
 
     For HARQ, connect "feedback" to the Uplink Receiver. To share PRBs with other UEs, connect \
     "requests" and "plan" to a Cyclic Shift Allocator or an Uplink Scheduler.
+
+    With "Follow DCIs" it sends only what the base station asks for on PDCCH, retransmissions \
+    too. Connect "control" to that port of a Control Decoder or a Downlink Receiver. The grant is \
+    then what higher layers have configured.
 
 file_format: 1

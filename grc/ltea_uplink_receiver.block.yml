@@ -55,6 +55,9 @@ inputs:
     domain: stream
     dtype: complex
     multiplicity: ${ antennas * cells }
+-   id: granted
+    domain: message
+    optional: true
 
 outputs:
 -   label: ue
@@ -111,8 +114,8 @@ templates:
 
 documentation: |-
     The whole receiver of one cell, or of several that detect together: samples, starting with a \
-    subframe, to the PDUs of each UE. The grants name the UEs; those of each subframe come in the \
-    tags that the transmitters put on the samples.
+    subframe, to the PDUs of each UE. The grants name the UEs; those of each subframe come on \
+    "granted" from an Uplink DCI Generator, or else in the tags that the transmitters put on the samples.
 
     "feedback" takes the ACKs to the transmitters without loss.
 

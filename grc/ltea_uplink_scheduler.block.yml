@@ -32,8 +32,8 @@ parameters:
     label: Mode
     dtype: string
     default: shift
-    options: [lte, shift, cover_first, shift_and_cover, shift_and_pairs]
-    option_labels: [LTE table, Shift, OCC first, Shift and OCC, Shift and OCC by pairs]
+    options: [lte, shift, cover_first, shift_and_cover, shift_and_pairs, keep]
+    option_labels: [LTE table, Shift, OCC first, Shift and OCC, Shift and OCC by pairs, As in the grants]
 
 inputs:
 -   id: requests
@@ -70,5 +70,8 @@ templates:
 documentation: |-
     Takes the place of the Cyclic Shift Allocator, and adapts each UE to the "measurements" and \
     "feedback" of the Uplink Receiver. The layers of a grant are the most that its UE gets.
+
+    Before an Uplink DCI Generator, plan the grants' DM-RS once and keep them, since no DCI can \
+    change an increment.
 
 file_format: 1

@@ -57,7 +57,7 @@ parameters:
     label: Pilot table
     dtype: string
     default: lte
-    options: [lte, joint14, joint15, joint14_balanced, joint15_balanced, joint24, first_and_count, each_layer, first_only]
+    options: [lte, joint14, joint15, joint14_balanced, joint15_balanced, joint24, joint14_scid, joint15_scid, joint14_balanced_scid, joint15_balanced_scid, first_and_count, each_layer, first_only]
     category: DM-RS
 -   id: pilot_layout
     label: DM-RS layout
@@ -196,6 +196,14 @@ parameters:
     default: '[]'
     hide: part
     category: Own scheme
+-   id: joint_mcs
+    label: Joint layers and MCS in DCI 2C
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+    category: Control
 
 # Each parameter is passed on as the field of the same name.
 value: ${ ltea.config.from_fields(ltea.Cell, locals()).with_scheme(scheme_file, *schemes) }
@@ -215,14 +223,15 @@ documentation: |-
     An FDD cell. Give its ID as the Cell of every LTE-A block. Its sample rate is ID.sample_rate.
 
     The pilot table says what a grant's pilot index means: lte is the table of DCI format 2C, and \
-    joint14 and joint15 also have room for four MU layers on orthogonal DM-RS ports. The last \
-    three are the explicit forms.
+    joint14 and joint15 also have room for four MU layers on orthogonal DM-RS ports. With _scid \
+    they have each row on both n_SCID, for non-orthogonal MU. The last three are the explicit forms.
 
     The HARQ delay is the time from a transmission to its ACK, and from that to the \
     retransmission. None is the standard's, and more leaves a slow host time.
 
-    Under Own scheme, the layer mapping is 'lte', or splits such as ['3+1']. For the rest, choose \
-    a YAML or CSV file, or list the IDs of PUCCH Scheme and Explicit Signalling blocks, or Python \
-    values such as ltea.PilotLayout(...). They replace the presets.
+    Under Own scheme, the layer mapping is 'lte', or splits such as ['3+1']. An \
+    ltea.LayerMapping also has further tables, and lists those that a DCI names. For the rest, \
+    choose a YAML or CSV file, or list the IDs of PUCCH Scheme and Explicit Signalling blocks, \
+    or Python values such as ltea.PilotLayout(...). They replace the presets.
 
 file_format: 1

@@ -14,8 +14,8 @@ parameters:
     label: A CQI for
     dtype: int
     default: '1'
-    options: ['0', '1', '2']
-    option_labels: [One codeword, "LTE's codewords", Each layer]
+    options: ['0', '1', '2', '3', '4', '5', '6', '7', '8', '9', '10']
+    option_labels: [One codeword, "LTE's codewords", Each layer, Own 1, Own 2, Own 3, Own 4, Own 5, Own 6, Own 7, Own 8]
 -   id: rotation
     label: Rotation
     dtype: int

@@ -39,6 +39,13 @@ parameters:
     dtype: int
     default: '1'
     hide: ${ 'none' if form == 'first_only' else 'all' }
+-   id: with_scid
+    label: Signal n_SCID
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 
 # Each parameter is passed on as the field of the same name.
 value: ${ ltea.config.from_fields(ltea.ExplicitSignalling, locals()) }

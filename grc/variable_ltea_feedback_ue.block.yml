@@ -26,6 +26,13 @@ parameters:
     dtype: int
     default: '4'
     hide: part
+-   id: by_cce
+    label: Add the first CCE to the ACK resource
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 
 # Each parameter is passed on as the field of the same name.
 value: ${ ltea.config.from_fields(ltea.FeedbackUe, locals()) }
@@ -44,5 +51,7 @@ templates:
 documentation: |-
     A UE's PUCCH resources. With a CSI report, its ACK goes on the CQI resource. A report with \
     sub-bands goes on PUSCH.
+
+    The first CCE is known only where the grants go on PDCCH.
 
 file_format: 1

@@ -137,8 +137,20 @@ parameters:
     label: New CSI mapping
     dtype: raw
     default: 'None'
-    options: ['None', '0', '1', '2']
-    option_labels: [Unchanged, One codeword, "LTE's codewords", Each layer]
+    options: ['None', '0', '1', '2', '3', '4', '5', '6', '7', '8', '9', '10']
+    option_labels: [Unchanged, One codeword, "LTE's codewords", Each layer, Own 1, Own 2, Own 3, Own 4, Own 5, Own 6, Own 7, Own 8]
+    hide: part
+    category: More
+-   id: subset
+    label: 'Cycled (rank, PMI) subset'
+    dtype: raw
+    default: 'None'
+    hide: part
+    category: More
+-   id: data_mapping
+    label: Data mapping
+    dtype: raw
+    default: 'None'
     hide: part
     category: More
 

@@ -26,6 +26,12 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
+-   id: prefer_scid
+    label: Non-orthogonal MU wherever possible
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
 
 # Each parameter is passed on as the field of the same name.
 value: ${ ltea.config.from_fields(ltea.PilotRules, locals()) }

@@ -39,6 +39,17 @@ parameters:
     default: '1'
     options: ['1', '2', '4']
     hide: part
+-   id: cycled_ports
+    label: Cycled ports
+    dtype: int
+    default: '0'
+    options: ['0', '2', '4', '8']
+    hide: part
+-   id: subset
+    label: 'Cycled (rank, PMI) subset'
+    dtype: raw
+    default: 'None'
+    hide: part
 
 # Each parameter is passed on as the field of the same name.
 value: ${ ltea.config.from_fields(ltea.UeConfig, locals()) }

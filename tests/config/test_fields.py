@@ -47,7 +47,10 @@ SET_BY_BLOCKS = {
     **{f"Grant.{name}": HARQ for name in ("harq_process", "first_block", "ndi")},
     **{f"UplinkGrant.{name}": HARQ for name in ("harq_process", "first_block", "ndi")},
     **{f"UplinkGrant.{name}": HARQ for name in ("initial_prb", "initial_symbols")},
-    **{f"Grant.{name}": "the pilot allocator sets it" for name in ("shared_layers", "beam")},
+    **{
+        f"Grant.{name}": "the pilot allocator sets it"
+        for name in ("shared_layers", "beam", "prb_layers")
+    },
 }
 
 # A field is changed to the first of these values that it takes, in the first setting that allows.

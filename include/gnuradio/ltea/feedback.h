@@ -43,7 +43,7 @@ public:
     static sptr make(const ltea_cell &cell, const std::vector<feedback_ue> &ues,
                      const std::optional<ltea_csi_config> &csi, int antennas = 1,
                      double false_alarm = 0.01, ltea_pucch_estimator estimator = LTEA_PUCCH_JOINT,
- bool search = false);
+                     bool search = false);
 
 protected:
     using subframe_block::subframe_block;

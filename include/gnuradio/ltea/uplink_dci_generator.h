@@ -10,9 +10,9 @@ namespace gr::ltea
 /// pdsch_transmitter, with a DCI 0 or 4 for each UE and no PDSCH. The port "granted" tells
 /// pusch_detector what will come, and "feedback" takes the CRC results, by which it runs HARQ.
 ///
-/// `grants` has one for each UE, with what higher layers have configured. They serve every subframe,
-/// unless a block on the port "requests" answers on the port "plan". The other arguments are as for
-/// downlink_mac, and `cfi` is the length of the control region.
+/// `grants` has one for each UE, with what higher layers have configured. They serve every
+/// subframe, unless a block on the port "requests" answers on the port "plan". The other arguments
+/// are as for downlink_mac, and `cfi` is the length of the control region.
 class LTEA_API uplink_dci_generator : public subframe_block
 {
 public:

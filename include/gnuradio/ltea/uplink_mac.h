@@ -10,8 +10,8 @@ namespace gr::ltea
 /// "feedback" does not acknowledge.
 ///
 /// `grant` serves every subframe, unless a block on the port "requests" answers on the port "plan".
-/// With `dci` it sends only what the DCIs on the port "control" ask for, repeats too, and `grant` has
-/// what higher layers have configured. The other arguments are as for downlink_mac.
+/// With `dci` it sends only what the DCIs on the port "control" ask for, repeats too, and `grant`
+/// has what higher layers have configured. The other arguments are as for downlink_mac.
 class LTEA_API uplink_mac : public subframe_block
 {
 public:

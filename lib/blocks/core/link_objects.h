@@ -49,6 +49,12 @@ inline ltea_receiver_type receiver_from(const std::string &name)
         choose("receiver", name, {"mmse", "irc", "sic", "irc-sic"}));
 }
 
+inline ltea_pucch_estimator estimator_from(const std::string &name)
+{
+    return static_cast<ltea_pucch_estimator>(
+        choose("estimator", name, {"joint", "average", "interpolate"}));
+}
+
 /// What a downlink subframe's control region holds besides the DCIs of its grants.
 struct extra_control {
     std::vector<ltea_dci> dcis;

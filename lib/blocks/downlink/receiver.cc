@@ -168,7 +168,7 @@ pdsch_receiver::sptr pdsch_receiver::make(const ltea_cell &cell, int antennas, i
                                           const std::optional<grant> &standing,
                                           const std::optional<ltea_ue_config> &ue,
                                           int max_iterations, int max_transmissions, int threads,
- ltea_receiver_type receiver)
+                                          ltea_receiver_type receiver)
 {
     return gnuradio::make_block_sptr<pdsch_receiver_impl>(
         cell, valid_antennas(antennas), rnti, standing, ue,

@@ -50,7 +50,7 @@ private:
             };
             const ltea_dci dci = dci_from_pmt(without(item, {"mode", "uplink_ports"}));
             extra.ues.push_back(
-                {dci.rnti, setting("mode", 9), setting("uplink_ports", 0), false, 0, 0});
+                {dci.rnti, setting("mode", 9), setting("uplink_ports", 0), false, 0, 0, 0, {}});
             extra.dcis.push_back(dci);
         }
     }
@@ -69,7 +69,8 @@ private:
         const pmt::pmt_t cfi = lookup(s.tag, "cfi");
         s.tag = without(s.tag, {"dcis", "phich", "cfi"});
 
-        auto sent = extra.subframe_with(s.tti, all, cfi ? to_int(cfi, "cfi") : 0, nullptr, s.output<gr_complex>(0));
+        auto sent = extra.subframe_with(s.tti, all, cfi ? to_int(cfi, "cfi") : 0, nullptr,
+                                        s.output<gr_complex>(0));
         this->guarded([&] { checked(ltea_enb_dl_transmit, d_enb.get(), &sent); });
         if (d_pdcch && this->has_subscriber(d_sent_port)) {
             std::vector<int> cces(grants.size(), LTEA_AUTO);

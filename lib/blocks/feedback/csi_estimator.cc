@@ -14,8 +14,8 @@ csi_estimator::sptr csi_estimator::make(const ltea_cell &cell, const ltea_csi_co
     const ports grids = grid_port(cell, valid_antennas(antennas));
     decoder_limits limits;
     limits.receiver = receiver;
-    auto ue = make_ue_dl(cell, antennas, LTEA_CHANNEL_REFERENCE, {any_mode(valid_rnti(rnti))}, limits,
-                         &config);
+    auto ue = make_ue_dl(cell, antennas, LTEA_CHANNEL_REFERENCE, {any_mode(valid_rnti(rnti))},
+                         limits, &config);
     int16_t cqi = LTEA_DTX;
     auto process = [=, ue = std::move(ue)](auto &block, subframe &s) mutable {
         std::optional<grant> own;

@@ -44,7 +44,8 @@ pmt::pmt_t from_pdcch(const pmt::pmt_t &dict, const char *key)
 int first_cce_of(const pmt::pmt_t &sent, size_t grant)
 {
     const std::vector<int> cces = to_ints(from_pdcch(sent, "first_cces"), "first_cces");
-    in_range("the length of first_cces", cces.size(), static_cast<double>(grant) + 1, LTEA_MAX_GRANTS);
+    in_range("the length of first_cces", cces.size(), static_cast<double>(grant) + 1,
+             LTEA_MAX_GRANTS);
     return in_range("a first CCE", cces[grant], LTEA_AUTO, MAX_CCE);
 }
 
@@ -134,8 +135,10 @@ feedback_modulator::sptr feedback_modulator::make(const ltea_cell &cell, const f
         }
         checked(ltea_ue_ul_queue, uplink.get(), &due);
         if (ue.by_cce && due.ack != LTEA_DTX) {
-            const auto cce = to_integer(from_pdcch(s.tags[0], "first_cce"), "first_cce", 0, MAX_CCE);
-            checked(ltea_ue_ul_move_ack, uplink.get(), s.tti, ue.ack_resource + static_cast<int>(cce));
+            const auto cce =
+                to_integer(from_pdcch(s.tags[0], "first_cce"), "first_cce", 0, MAX_CCE);
+            checked(ltea_ue_ul_move_ack, uplink.get(), s.tti,
+                    ue.ack_resource + static_cast<int>(cce));
         }
         ltea_ue_ul_subframe sent{s.tti, nullptr, nullptr, nullptr, s.output<gr_complex>(0), {}};
         checked(ltea_ue_ul_transmit, uplink.get(), &sent);
@@ -154,7 +157,8 @@ feedback_modulator::sptr feedback_modulator::make(const ltea_cell &cell, const f
 feedback_demodulator::sptr feedback_demodulator::make(const ltea_cell &cell,
                                                       const std::vector<feedback_ue> &ues,
                                                       const optional_csi &csi, int antennas,
-                                                      double false_alarm, ltea_pucch_estimator estimator, bool search)
+                                                      double false_alarm,
+                                                      ltea_pucch_estimator estimator, bool search)
 {
     return gnuradio::make_block_sptr<feedback_demodulator_impl>(
         cell, ues, csi, valid_antennas(antennas), false_alarm, estimator, search);

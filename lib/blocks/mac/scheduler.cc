@@ -27,7 +27,8 @@ public:
 
     void set_mappings(int data_mapping, int report_mapping) override
     {
-        checked(ltea_layer_mappings_check_pair, &d_cell.layer_mappings, data_mapping, report_mapping);
+        checked(ltea_layer_mappings_check_pair, &d_cell.layer_mappings, data_mapping,
+                report_mapping);
         const std::lock_guard<std::mutex> lock(d_mutex);
         checked(ltea_scheduler_set_data_mapping, d_scheduler.get(), data_mapping);
         d_report_mapping = report_mapping;

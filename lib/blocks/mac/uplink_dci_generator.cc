@@ -26,12 +26,15 @@ public:
           d_plans(in_range("feedback_timeout", timeout, 0, 3600)), d_feedback(timeout)
     {
         const ltea_harq_config config{
-            in_range("max_transmissions", max_transmissions, 1, LTEA_MAX_TRANSMISSIONS), nullptr,
-            nullptr, 0, {}};
+            in_range("max_transmissions", max_transmissions, 1, LTEA_MAX_TRANSMISSIONS),
+            nullptr,
+            nullptr,
+            0,
+            {}};
         for (const uplink_grant &g : grants) {
-            const auto ue = d_ues.emplace(g.rnti, make_owned(ltea_uplink_harq_create,
-                                                             ltea_uplink_harq_destroy, &cell, &g,
-                                                             &config));
+            const auto ue =
+                d_ues.emplace(g.rnti, make_owned(ltea_uplink_harq_create, ltea_uplink_harq_destroy,
+                                                 &cell, &g, &config));
             ltea_dci dci;
             checked(ltea_uplink_harq_grant, ue.first->second.get(), 0, &g, &dci);
         }

@@ -71,7 +71,8 @@ class dci_follower final : public mac_block<uplink_mac>
 public:
     dci_follower(const ltea_cell &cell, const uplink_grant &grant, int64_t subframes,
                  const ltea_harq_config &config, double timeout)
-        : mac_block("uplink_mac", "control", cell, std::vector{grant}, subframes, false, 1, timeout),
+        : mac_block("uplink_mac", "control", cell, std::vector{grant}, subframes, false, 1,
+                    timeout),
           d_harq(make_harq(cell, grant, config))
     {
         d_dci_lead = ltea_frame_grant_tti(ltea_frame_of(&cell), 0);
@@ -93,7 +94,8 @@ private:
     {
         config.source = fill_block;
         config.context = static_cast<mac_block *>(this);
-        return make_owned(ltea_uplink_harq_create, ltea_uplink_harq_destroy, &cell, &grant, &config);
+        return make_owned(ltea_uplink_harq_create, ltea_uplink_harq_destroy, &cell, &grant,
+                          &config);
     }
 
     pmt::pmt_t request(int64_t /*tti*/) override { return make_dict({{"rnti", d_ues[0].rnti}}); }
@@ -117,8 +119,8 @@ private:
         uplink_grant g;
         std::array<const uint8_t *, LTEA_MAX_CODEWORDS> payloads{};
         // A DCI that cannot be followed is one of the air's doing, and the UE then stays silent.
-        const bool sends =
-            dci && ltea_uplink_harq_follow(d_harq.get(), s.tti, &*dci, &g, payloads.data(), nullptr);
+        const bool sends = dci && ltea_uplink_harq_follow(d_harq.get(), s.tti, &*dci, &g,
+                                                          payloads.data(), nullptr);
         s.tag = with_uplink_grants(s.tag, std::vector<uplink_grant>(sends, g));
         auto *out = s.output<uint8_t>(0);
         for (int q = 0; sends && g.data && q < g.codewords; q++)

@@ -133,8 +133,8 @@ bool ltea_uplink_harq_follow(ltea_uplink_harq *h, int64_t tti, const ltea_dci *d
     for (int q = 0; grant->data && q < grant->codewords; q++) {
         const int block = grant->first_block + q;
         const bool fresh = p->next.new_blocks >> q & 1;
-        uint8_t *bytes =
-            h->bytes + (size_t)(LTEA_MAX_CODEWORDS * number + block) * ltea_max_block_bytes(&h->cell);
+        uint8_t *bytes = h->bytes + (size_t)(LTEA_MAX_CODEWORDS * number + block) *
+                                        ltea_max_block_bytes(&h->cell);
         if (fresh && h->config.source)
             h->config.source(h->config.context, grant->rnti, bytes, grant->tbs[q] / 8);
         payloads[q] = bytes;

@@ -2,14 +2,18 @@
 
 import argparse
 import dataclasses
-from typing import Any, Union
+from typing import Any
+
+from ..config.options import to_subset
 
 
-def _subset(text: str) -> list[Union[int, tuple[int, ...]]]:
-    entries = [entry.split(":") for entry in text.split(",")]
-    if not all(len(entry) <= 2 and all(map(str.isdecimal, entry)) for entry in entries):
-        raise argparse.ArgumentTypeError(f"{text!r} is no list of ranks and RANK:PMI pairs")
-    return [tuple(map(int, entry)) if entry[1:] else int(entry[0]) for entry in entries]
+def _subset(text: str) -> Any:
+    try:
+        return to_subset("subset", text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is no list of ranks and RANK:PMI pairs"
+        ) from None
 
 
 def _names(text: str) -> tuple[str, ...]:

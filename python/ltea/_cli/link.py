@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 from typing import Any, Optional, Union
 
+from ..config.options import RECEIVERS, DownlinkOptions, UplinkOptions
 from ..io import console
 from ..sim.link import Link, LinkSettings, antennas_for, warn_of_code_rate
 from ..sim.uplink_link import Uplink, UplinkSettings
@@ -16,6 +17,10 @@ Settings = Union[LinkSettings, UplinkSettings]
 DEFAULTS = {
     f.name: f.default for kind in (UplinkSettings, LinkSettings) for f in dataclasses.fields(kind)
 }
+ADAPTIVE_ONLY = (
+    *("report", "rotation", "report_mappings", "csi_source", "criterion", "subbands", "joint_rank"),
+    *("cqi_scale", "mcs_rule", "bler_target", "outer_loop", "pairing", "fewer_layers"),
+)
 
 
 def integer_or_auto(text: str) -> Optional[int]:
@@ -43,20 +48,24 @@ def add_to(commands: Any) -> None:
     flag("uplink-snr", "of each UE's PUCCH (default: as --snr)", type=float)
     flag("subframes", "of 1 ms")
     flag("seed", "of the fading and the noise")
-    flag("pilot-table", "as for ltea pilots (default: lte, if it has room for the users)")
-    flag("pilot-layout", "of the DM-RS: lte, walsh, sparse, dft or separate")
-    flag("scheme", "a YAML or CSV file with your own DM-RS, PUCCH or layer mapping")
+    flag("downlink-snr", "upwards, of the grants' PDCCH (default: no noise, no fading)", type=float)
+    flag(
+        "interference", "a loaded neighbouring cell, in dB over the noise", type=float, metavar="DB"
+    )
+    flag("receiver", f"the UE's, which its CSI predicts: {', '.join(RECEIVERS)}")
+    flag("cells", "upwards, that share the --rx antennas in joint reception")
+    flag("shift-scope", "who has an increment of the shift: the area, each cell or each ue")
     flag("harq", "transmissions of a block, at most")
     flag("feedback", "pucch, or ideal for comparison")
-    flag("report", "lte (mode 1-1), no-pmi (mode 1-0), subbands (on PUSCH) or per-layer")
-    flag("shift-mode", "of the uplink DM-RS: lte, shift, cover_first or shift_and_cover")
-    flag("mcs-rule", "curves or thresholds")
+    flag("signalling", "of uplink grants: pdcch, ideal, or auto for PDCCH wherever they fit it")
+    command.switch("no-tags", "take every tag off the samples between the ends")
     command.switch("no-outer-loop", "trust the reports as they are")
     command.switch("no-pairing", "adaptive UEs take turns")
     command.switch("fewer-layers", "with --mcs auto, UEs report --layers and may get fewer")
     command.switch("qam256", "use the 256QAM MCS table, 0 to 27")
     command.flag("plot", None, "draw the first UE's constellations", type=Path, metavar="FILE")
     command.switch("json", "print the result as JSON")
+    command.options(DownlinkOptions, UplinkOptions)
 
 
 def _settings(arguments: argparse.Namespace) -> Settings:
@@ -70,7 +79,10 @@ def _settings(arguments: argparse.Namespace) -> Settings:
     layers = 4 if arguments.layers is None else arguments.layers
     if arguments.direction == "up":
         tx = min(antennas_for(layers), 4) if arguments.tx is None else arguments.tx
+        if arguments.tx is None and arguments.uplink_mimo != "precoded":
+            tx = max(tx, 2)
         rx = antennas_for(max(min(layers, tx) * arguments.users, 2))
+        rx = -(-rx // max(arguments.cells, 1)) * max(arguments.cells, 1)
     else:
         needed = layers if arguments.layers is None else layers * arguments.users
         tx = rx = antennas_for(max(needed, 2)) if arguments.tx is None else arguments.tx
@@ -95,8 +107,23 @@ def _print_summary(result: dict[str, Any]) -> None:
     print(f"Layers, MCS   {result['mean_layers']:.2f} and {result['mean_mcs']:.1f} on average")
     errors = f"{result['block_errors']} of {result['blocks']} ({result['bler']:.2%})"
     print(f"Block errors  {errors} at first, {result['lost_blocks']} lost for good")
+    if "mean_pucch_shifts" in result:
+        print(f"PUCCH shifts  {result['mean_pucch_shifts']:.2f} in use on average")
     if "acks_sent" in result:
         print(f"ACK errors    {result['ack_errors']} of {result['acks_sent']} on PUCCH")
+
+
+def _warn(s: Settings) -> None:
+    if isinstance(s, UplinkSettings) and s.signalling == "auto" and (cause := s.why_not_on_air()):
+        print(f"Warning: the grants go as messages, and not on PDCCH: {cause}.", file=sys.stderr)
+    if s.adaptive:
+        return
+    warn_of_code_rate(s.plan(), s.mcs)
+    for name in ADAPTIVE_ONLY:
+        if getattr(s, name, DEFAULTS[name]) != DEFAULTS[name]:
+            print(
+                f"Warning: {name} has no effect unless --layers or --mcs is auto.", file=sys.stderr
+            )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -109,8 +136,7 @@ def run(arguments: argparse.Namespace) -> int:
             Link(settings, keep) if isinstance(settings, LinkSettings) else Uplink(settings, keep)
         )
         print(_describe(settings), file=sys.stderr)
-        if not settings.adaptive:
-            warn_of_code_rate(settings.plan(), settings.mcs)
+        _warn(settings)
         completed = console.run_with_progress(link, link.subframes_done, settings.subframes)
     if arguments.json:
         print(json.dumps(link.summary()))

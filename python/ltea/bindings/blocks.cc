@@ -111,19 +111,22 @@ void bind_receiver(py::module_ &m)
                         "max_transmissions"_a = 4)
         .def("statistics", statistics_of_block<dlsch_decoder>,
              "Totals so far. 'layers' is summed over the grants, and 'bits' over the good blocks.");
-    block_class<pdsch_receiver>(m, "pdsch_receiver",
-                         "Grids to transport blocks and each layer's symbols in one block, which "
-                         "is faster than the chain. `receiver` is 'mmse', 'irc', 'sic' or 'irc-sic'.")
+    block_class<pdsch_receiver>(
+        m, "pdsch_receiver",
+        "Grids to transport blocks and each layer's symbols in one block, which "
+        "is faster than the chain. `receiver` is 'mmse', 'irc', 'sic' or 'irc-sic'.")
         .def(py::init([](const ltea_cell &cell, int antennas, int rnti, int layers,
-                         const std::optional<grant> &standing, const std::optional<ltea_ue_config> &ue,
-                         int max_iterations, int max_transmissions, int threads, const std::string &receiver) {
-                 return pdsch_receiver::make(cell, antennas, rnti, layers, standing, ue, max_iterations,
-                                             max_transmissions, threads, receiver_from(receiver));
+                         const std::optional<grant> &standing,
+                         const std::optional<ltea_ue_config> &ue, int max_iterations,
+                         int max_transmissions, int threads, const std::string &receiver) {
+                 return pdsch_receiver::make(cell, antennas, rnti, layers, standing, ue,
+                                             max_iterations, max_transmissions, threads,
+                                             receiver_from(receiver));
              }),
-                         cell_argument(), "antennas"_a = 1, "rnti"_a = 100, "layers"_a = 1,
-                         "standing"_a = py::none(), "ue"_a = py::none(),
-                         "max_iterations"_a = int{LTEA_DEFAULT_ITERATIONS},
-                         "max_transmissions"_a = 4, "threads"_a = 1, "receiver"_a = "mmse")
+             cell_argument(), "antennas"_a = 1, "rnti"_a = 100, "layers"_a = 1,
+             "standing"_a = py::none(), "ue"_a = py::none(),
+             "max_iterations"_a = int{LTEA_DEFAULT_ITERATIONS}, "max_transmissions"_a = 4,
+             "threads"_a = 1, "receiver"_a = "mmse")
         .def("statistics", statistics_of_block<pdsch_receiver>, "As those of dlsch_decoder.");
     bind<pdu_reassembler>(m, "pdu_reassembler",
                           "Turns transport blocks back into the transmitter's PDUs, in order.",

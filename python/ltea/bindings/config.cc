@@ -195,9 +195,12 @@ void convert(py::handle source, ltea_csi_config &config)
 
 void convert(py::handle source, feedback_ue &ue)
 {
-    ue = {valid_rnti(field<int>(source, "rnti")), field<int>(source, "ack_resource"),
-          field<int>(source, "cqi_resource"), field<int>(source, "prb_start"),
-          field<int>(source, "n_prb"), field_or(source, "by_cce", false)};
+    ue = {valid_rnti(field<int>(source, "rnti")),
+          field<int>(source, "ack_resource"),
+          field<int>(source, "cqi_resource"),
+          field<int>(source, "prb_start"),
+          field<int>(source, "n_prb"),
+          field_or(source, "by_cce", false)};
     in_range("ack_resource", ue.ack_resource, 0, 3599);
     in_range("cqi_resource", ue.cqi_resource, 0, 1199);
 }
@@ -231,7 +234,7 @@ void bind_config(py::module_ &m)
         return py::dict("fft_size"_a = ltea_fft_size(&cell), "symbols"_a = ltea_symbols(&cell),
                         "subframe_samples"_a = ltea_subframe_samples(&cell),
                         "subcarriers"_a = ltea_subcarriers(&cell),
-                        "prg_size"_a = ltea_prg_size(&cell));
+                        "prg_size"_a = ltea_prg_size(&cell), "rbg_size"_a = ltea_rbg_size(&cell));
     });
 
     m.def("subband_size", ltea_subband_size);

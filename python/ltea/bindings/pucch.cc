@@ -1,5 +1,6 @@
 // The uplink control channel on NumPy arrays, and its blocks.
 #include "bindings.h"
+#include "core/link_objects.h"
 
 #include <gnuradio/ltea/pucch.h>
 
@@ -7,12 +8,6 @@ namespace gr::ltea::python
 {
 namespace
 {
-
-ltea_pucch_estimator estimator_from(const std::string &name)
-{
-    return static_cast<ltea_pucch_estimator>(
-        choose("estimator", name, {"joint", "average", "interpolate"}));
-}
 
 py::list allocate(const ltea_cell &cell, const py::sequence &given, bool spread)
 {

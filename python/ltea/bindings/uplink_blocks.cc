@@ -20,7 +20,8 @@ void bind_uplink_blocks(py::module_ &m)
         .def(py::init([](const ltea_cell &cell, const std::vector<uplink_grant> &all,
                          const std::string &mode, const std::string &priority, int cs_min,
                          const std::string &scope, bool comb, bool dci, int delta) {
-                 ltea_shift_config config = shift_config_from(mode, priority, cs_min, scope, comb, dci);
+                 ltea_shift_config config =
+                     shift_config_from(mode, priority, cs_min, scope, comb, dci);
                  config.delta = delta;
                  return cyclic_shift_allocator::make(cell, all, config);
              }),

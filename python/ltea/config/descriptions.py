@@ -253,6 +253,11 @@ class Cell(_Description):
         """PRBs in a PRG, which has one precoder."""
         return int(_native.numerology(self)["prg_size"])
 
+    @property
+    def rbg_size(self) -> int:
+        """PRBs in an RBG, which is one bit of a DCI's allocation."""
+        return int(_native.numerology(self)["rbg_size"])
+
     def decode_pilots(self, index: int) -> Pilots:
         """The UE's side of the pilot allocator."""
         return Pilots(**_native.decode_pilots(self, index))

@@ -5,34 +5,56 @@ field's name with hyphens. docs/options.md has them in one table.
 """
 
 import dataclasses
+import re
 from typing import Any, Optional, Sequence, Union
 
 from .descriptions import Cell, CsiConfig, PilotRules
-from .schemes import FORMS, ExplicitSignalling, PucchScheme
-from .values import check_choice, check_range
+from .schemes import FORMS, ExplicitSignalling, LayerMapping, PucchScheme
+from .values import check_choice, check_range, fault, to_tuple
 
-__all__ = ["CommonOptions", "DownlinkOptions", "UplinkOptions", "MAPPINGS", "REPORTS"]
+__all__ = [
+    "CommonOptions",
+    "DownlinkOptions",
+    "UplinkOptions",
+    "MAPPINGS",
+    "RECEIVERS",
+    "REPORTS",
+    "to_subset",
+]
 
-MAPPINGS = ("one-codeword", "lte", "per-layer")
-"""The codeword-to-layer mappings, by their numbers in the library."""
+MAPPINGS = ("one-codeword", "lte", "per-layer", *(f"own{number}" for number in range(1, 9)))
+"""The codeword-to-layer mappings, by their numbers. The own ones are a scheme's further tables."""
 REPORTS: dict[str, dict[str, Any]] = {
     "lte": {},
-    "per-layer": {"mapping": 2},
-    "one-codeword": {"mapping": 0},
     "subbands": {"subbands": True},
     "no-pmi": {"cycling": True},
+    **{name: {"mapping": number} for number, name in enumerate(MAPPINGS) if name != "lte"},
 }
 """The fields of CsiConfig that each name of a report stands for."""
 SHIFT_MODES = ("lte", "shift", "cover_first", "shift_and_cover", "shift_and_pairs")
 RECEIVERS = ("mmse", "irc", "sic", "irc-sic")
+JOINT_TABLE = r"joint\d+(_balanced)?"
 MAX_PMI = 256
 
 Subset = Sequence[Union[int, tuple[int, int]]]
 
+SCHEDULING = "scheduling"
 PILOTS = "downlink DM-RS"
 PUCCH = "ACK and CQI on PUCCH"
 LAYERS = "layer mappings and CSI"
 SHIFTS = "uplink DM-RS"
+
+
+def to_subset(name: str, value: Any) -> Subset:
+    """From a text such as '1,2:1', or from a list of ranks, RANK:PMI and [RANK, PMI]."""
+
+    def entry(_: str, given: Any) -> Any:
+        parts = given if isinstance(given, (list, tuple)) else str(given).split(":")
+        if not 1 <= len(parts) <= 2 or not all(str(part).isdecimal() for part in parts):
+            raise fault(value, f"{name} has {given!r:.40}; it must list ranks and RANK:PMI pairs")
+        return tuple(map(int, parts)) if parts[1:] else int(parts[0])
+
+    return to_tuple(name, value, entry)
 
 
 def _option(group: str, default: Any, text: str, choices: Sequence[str] = ()) -> Any:
@@ -46,11 +68,12 @@ class CommonOptions:
     """Those of both directions."""
 
     mu: str = _option(
-        "MU-MIMO",
+        SCHEDULING,
         "auto",
         "when UEs share PRBs; auto is where it gains",
         ("auto", "always", "never"),
     )
+    bler_target: float = _option(SCHEDULING, 0.1, "of first transmissions, where the MCS adapts")
 
     def check_options(self) -> None:
         """Each choice by itself. What cannot work together is for the library to say."""
@@ -106,8 +129,15 @@ class DownlinkOptions(CommonOptions):
     )
     pucch_search: bool = _option(PUCCH, False, "correlate with all shifts, and count those in use")
 
-    data_mapping: str = _option(LAYERS, "lte", "of codewords to layers", MAPPINGS[:2])
-    report: str = _option(LAYERS, "lte", "the CQIs, or lte's with the option named", REPORTS)
+    data_mapping: str = _option(
+        LAYERS, "lte", "lte, one-codeword for up to four layers, or own1 to own8 of a scheme"
+    )
+    report: str = _option(
+        LAYERS,
+        "lte",
+        "a CQI for: each of lte's codewords, one-codeword, per-layer, or own1 to own8; "
+        "no-pmi and subbands are lte with --cycling and --subbands",
+    )
     rotation: int = _option(LAYERS, 0, "of a per-layer report: CQI q is that of layer q + this")
     data_mappings: Sequence[str] = _option(
         LAYERS, (), "2 to 8 mappings, among which each DCI names that of its data"
@@ -126,20 +156,29 @@ class DownlinkOptions(CommonOptions):
     joint_rank: bool = _option(LAYERS, False, "code the RI with the CQI")
     cqi_scale: str = _option(LAYERS, "lte", "linear has steps of 1.892 dB", ("lte", "linear"))
     mcs_rule: str = _option(LAYERS, "curves", "how the MCS is chosen", ("curves", "thresholds"))
-    bler_target: float = _option(LAYERS, 0.1, "of first transmissions")
 
     def _pilot_table(self, default: str, layers: int) -> Any:
+        """Only LTE's table has n_SCID by itself."""
         table = self.pilot_table or default
         if isinstance(table, str) and table in FORMS:
             agreed = self.agreed_use != "none"
             use = (self.agreed_use[:-1], int(self.agreed_use[-1])) if agreed else ()
             preset = self.preset_layers or (layers if table == "first_only" else 1)
-            return ExplicitSignalling(table, not agreed, self.signal_cover, *use, layers=preset)
+            return ExplicitSignalling(
+                table,
+                not agreed,
+                self.signal_cover,
+                *use,
+                layers=preset,
+                with_scid=self.non_orthogonal,
+            )
         if self.agreed_use != "none" or self.signal_cover or self.preset_layers:
             raise ValueError(
                 "agreed_use, signal_cover and preset_layers need an explicit form as pilot_table: "
                 + ", ".join(FORMS)
             )
+        if self.non_orthogonal and isinstance(table, str) and re.fullmatch(JOINT_TABLE, table):
+            return f"{table}_scid"
         return table
 
     def _pucch_scheme(self) -> Any:
@@ -161,17 +200,29 @@ class DownlinkOptions(CommonOptions):
             scheme = PucchScheme(**{"cqi" if scheme.startswith("cqi") else "ack": scheme})
         return dataclasses.replace(scheme, **changes)
 
-    def cell_fields(self, pilot_table: str = "lte", layers: int = 1) -> dict[str, Any]:
-        """For a Cell, before its `with_scheme`. The arguments are the defaults of `pilot_table` and
-        of `preset_layers`."""
-        return {
-            "pilot_layout": self.pilot_layout,
-            "pilot_table": self._pilot_table(pilot_table, layers),
-            "pucch_scheme": self._pucch_scheme(),
-        }
+    def with_schemes(self, cell: Cell, pilot_table: str = "lte", layers: int = 1) -> Cell:
+        """`cell` with these options. The other arguments are the defaults of `pilot_table` and of
+        `preset_layers`."""
+        cell = dataclasses.replace(
+            cell,
+            pilot_layout=self.pilot_layout,
+            pilot_table=self._pilot_table(pilot_table, layers),
+            pucch_scheme=self._pucch_scheme(),
+            joint_mcs=self.joint_mcs,
+        ).with_scheme(self.scheme or "")
+        lists = {"data_in_dci": "data_mappings", "report_in_dci": "report_mappings"}
+        given = {k: self.mapping_numbers(name) for k, name in lists.items() if getattr(self, name)}
+        own = LayerMapping() if isinstance(cell.layer_mapping, str) else cell.layer_mapping
+        return cell.with_scheme(dataclasses.replace(own, **given)) if given else cell
+
+    def data_mapping_number(self) -> int:
+        check_choice("data_mapping", self.data_mapping, MAPPINGS)
+        return MAPPINGS.index(self.data_mapping)
 
     def pilot_rules(self) -> PilotRules:
-        return PilotRules(self.same_overhead, self.su_group, self.mu_group, self.keep_use)
+        return PilotRules(
+            self.same_overhead, self.su_group, self.mu_group, self.keep_use, self.non_orthogonal
+        )
 
     def precoders(self) -> Optional[list[tuple[int, int]]]:
         """The subset as (rank, PMI) pairs."""
@@ -186,13 +237,14 @@ class DownlinkOptions(CommonOptions):
         """Of `data_mappings` or `report_mappings`, as `name` says."""
         names = getattr(self, name)
         for entry in names:
-            check_choice(f"an entry of {name}", entry, MAPPINGS[: 2 + (name == "report_mappings")])
+            check_choice(f"an entry of {name}", entry, MAPPINGS)
         if names:
             check_range(f"the length of {name}", len(names), 2, 8)
         return [MAPPINGS.index(entry) for entry in names]
 
     def csi_config(self, **fields: Any) -> CsiConfig:
         """`fields` overrule the options."""
+        check_choice("report", self.report, REPORTS)
         chosen = {
             "source": self.csi_source,
             "criterion": self.criterion,

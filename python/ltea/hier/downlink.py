@@ -148,7 +148,16 @@ class downlink_receiver(gr.hier_block2):
             self.front = blocks.synchroniser(cell, antennas, sample_rate)
             expose_messages(self, self.front, outputs=["state"])
         self.decoder = blocks.pdsch_receiver(
-            cell, antennas, rnti, layers, standing, ue, max_iterations, max_transmissions, threads, receiver
+            cell,
+            antennas,
+            rnti,
+            layers,
+            standing,
+            ue,
+            max_iterations,
+            max_transmissions,
+            threads,
+            receiver,
         )
         acknowledger = blocks.ack_generator(cell, codewords)
         connect_ports(self, antennas, self, self.front)

@@ -36,7 +36,8 @@ class feedback_receiver(gr.hier_block2):
 
     Connect its message ports "feedback" and "sent" to those of the downlink transmitter. The
     optional output has each UE's ACK field. `estimator` is as in pucch_receiver. With `search`,
-    it correlates with all shifts, and each message tells how many are in use.
+    it correlates with all shifts, and each message tells how many are in use. Samples without
+    tags count from `first_tti`.
     """
 
     def __init__(
@@ -48,13 +49,16 @@ class feedback_receiver(gr.hier_block2):
         false_alarm: float = 0.01,
         estimator: str = "joint",
         search: bool = False,
+        first_tti: int = 0,
     ) -> None:
         check_range("antennas", antennas, 1, 8)
         super().__init__(
             "feedback_receiver", signature(*[COMPLEX] * antennas), signature(gr.sizeof_short)
         )
-        ofdm = blocks.ofdm_demodulator(cell, antennas, "up")
-        demodulator = blocks.feedback_demodulator(cell, ues, csi, antennas, false_alarm, estimator, search)
+        ofdm = blocks.ofdm_demodulator(cell, antennas, "up", first_tti)
+        demodulator = blocks.feedback_demodulator(
+            cell, ues, csi, antennas, false_alarm, estimator, search
+        )
         connect_ports(self, antennas, self, ofdm)
         self.connect(ofdm, demodulator, self)
         expose_messages(self, demodulator, inputs=["sent"], outputs=["feedback"])

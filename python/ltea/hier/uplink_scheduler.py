@@ -3,7 +3,7 @@
 import dataclasses
 import operator
 import statistics
-from typing import Any, Optional, Sequence
+from typing import Any, Sequence
 
 import pmt
 from gnuradio import gr
@@ -33,7 +33,7 @@ class uplink_scheduler(gr.basic_block):
     """Adapts each UE's MCS and layers to the receiver's "measurements" and "feedback".
 
     It takes the place of the cyclic-shift allocator, and plans the DM-RS with `mode`. With
-    None, the UEs keep the DM-RS of their grants, as they must where DCIs carry the plan. A grant's
+    'keep', the UEs keep the DM-RS of their grants, as they must where DCIs carry the plan. A grant's
     layers are the most that its UE gets; the UE tries a neighbouring rank in one subframe of 16.
     """
 
@@ -44,11 +44,11 @@ class uplink_scheduler(gr.basic_block):
         adapt_layers: bool = True,
         adapt_mcs: bool = True,
         bler_target: float = 0.1,
-        mode: Optional[str] = "shift",
+        mode: str = "shift",
     ) -> None:
         if not 0.001 <= bler_target <= 0.5:
             raise ValueError(f"bler_target is {bler_target}; it must be 0.001 to 0.5")
-        if mode is not None:
+        if mode != "keep":
             phy.allocate_shifts(cell, grants, mode)
         super().__init__("uplink_scheduler", None, None)
         self._cell, self._mode, self._target = cell, mode, bler_target
@@ -111,7 +111,7 @@ class uplink_scheduler(gr.basic_block):
                 for ack in acks:
                     ue.correction_db = phy.outer_loop(ue.correction_db, bool(ack), self._target)
             grants = [self._grant(ue, user) for user, ue in enumerate(self._ues.values())]
-            if self._mode is not None:
+            if self._mode != "keep":
                 grants = phy.allocate_shifts(self._cell, grants, self._mode)
             plan = pmt.make_vector(len(grants), pmt.PMT_NIL)
             for user, grant in enumerate(grants):

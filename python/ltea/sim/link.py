@@ -9,13 +9,13 @@ from gnuradio import blocks as stock
 from gnuradio import gr
 
 from .. import blocks, phy
-from ..config import Cell, CsiConfig, ExplicitSignalling, FeedbackUe, Grant, UeConfig
-from ..config.enb_schemes import REPORTS
-from ..config.values import check_choice, check_range
-from ..hier.downlink import cfi_for, downlink_receiver, downlink_transmitter
+from ..config import Cell, FeedbackUe, Grant, UeConfig
+from ..config.announcement import UeSchemes, announce, learn
+from ..hier.downlink import downlink_receiver, downlink_transmitter
 from ..hier.feedback import feedback_receiver, feedback_transmitter
-from ..hier.wiring import connect_ports
-from .probes import AckChecker, SymbolProbe
+from ..hier.wiring import COMPLEX, connect_ports
+from .link_settings import FIRST_RNTI, CommonSettings, LinkSettings, antennas_for, pilot_table_for
+from .probes import AckChecker, ShiftCounter, SymbolProbe
 
 __all__ = [
     "antennas_for",
@@ -24,6 +24,8 @@ __all__ = [
     "LinkSettings",
     "warn_of_code_rate",
     "totals_of",
+    "received",
+    "WIRED_TIMEOUT",
     "Link",
     "FIRST_RNTI",
     "MAX_CODE_RATE",
@@ -31,141 +33,9 @@ __all__ = [
 
 MAX_CODE_RATE = 0.93
 """Above this a UE need not decode a first transmission, TS 36.213 7.1.7."""
-FIRST_RNTI = 100
-
-
-def antennas_for(layers: int) -> int:
-    return next((count for count in (1, 2, 4) if count >= layers), 8)
-
-
-def pilot_table_for(users: int, layers_in_all: int) -> str:
-    """LTE's, unless it has too few orthogonal pilots for the users."""
-    return "joint15" if users > 1 and layers_in_all > 2 else "lte"
-
-
-@dataclasses.dataclass(frozen=True)
-class CommonSettings:
-    """The flags of `ltea link` that hold in both directions."""
-
-    prb: int = 25
-    tx: int = 2
-    rx: int = 2
-    layers: Optional[int] = 1
-    mcs: Optional[int] = 10
-    """In these two, None adapts to the channel."""
-    users: int = 1
-    channel: str = "EPA5"
-    snr: float = 25.0
-    subframes: int = 200
-    seed: int = 0
-    correlation: str = "low"
-    harq: int = 4
-
-    def _check_ranges(self, most_users: int) -> None:
-        check_range("rx", self.rx, 1, 8)
-        check_range("users", self.users, 1, most_users)
-        check_range("subframes", self.subframes, 1, 10**12)
-        check_range("seed", self.seed, 0, 2**48)
-        check_range("harq", self.harq, 1, 28)
-
-    @property
-    def adaptive(self) -> bool:
-        return self.layers is None or self.mcs is None
-
-
-@dataclasses.dataclass(frozen=True)
-class LinkSettings(CommonSettings):
-    """The flags of `ltea link --direction down`."""
-
-    qam256: bool = False
-    pilot_table: Optional[str] = None
-    """None is 'lte', or 'joint15' where LTE has too few orthogonal pilots for the users."""
-    uplink_snr: Optional[float] = None
-    feedback: str = "pucch"
-    report: str = "lte"
-    mcs_rule: str = "curves"
-    outer_loop: bool = True
-    pairing: bool = True
-    fewer_layers: bool = False
-    """The UEs report `layers`, and the scheduler may give them fewer."""
-    pilot_layout: str = "lte"
-    scheme: Optional[str] = None
-
-    def __post_init__(self) -> None:
-        if self.tx not in (1, 2, 4, 8):
-            raise ValueError(f"tx is {self.tx}; it must be 1, 2, 4 or 8")
-        self._check_ranges(most_users=4)
-        check_choice("feedback", self.feedback, ("pucch", "ideal"))
-        check_choice("report", self.report, REPORTS)
-        if self.layers is None:
-            return
-        check_range("layers", self.layers, 1, 8)
-        if self.layers > min(self.tx, self.rx):
-            raise ValueError(
-                f"layers is {self.layers}; with tx {self.tx} and rx {self.rx} it must be "
-                f"1 to {min(self.tx, self.rx)}"
-            )
-        if not self.adaptive and self.layers * self.users > self.tx:
-            raise ValueError(
-                f"the users have {self.layers * self.users} layers in all, and tx is only {self.tx}"
-            )
-
-    @property
-    def max_layers(self) -> int:
-        return self.layers or min(self.tx, self.rx)
-
-    def cell(self) -> Cell:
-        table = self.pilot_table or pilot_table_for(
-            self.users, min(self.users * self.max_layers, self.tx)
-        )
-        return Cell(
-            self.prb,
-            crs_ports=min(self.tx, 2),
-            csi_rs_ports=self.tx if self.adaptive else 0,
-            csi_rs_subframe_config=1,
-            pilot_table=ExplicitSignalling(table, layers=self.max_layers)
-            if table == "first_only"
-            else table,
-            pilot_layout=self.pilot_layout,
-        ).with_scheme(self.scheme or "")
-
-    def ranks(self) -> list[int]:
-        """The layer counts that may be served and that the pilot table has."""
-        cell, found, faults = self.cell(), [], []
-        for layers in range(1, self.max_layers + 1):
-            try:
-                phy.allocate_pilots(cell, [Grant(layers=layers)])
-                found.append(layers)
-            except ValueError as fault:
-                faults.append(fault)
-        if not found or self.layers not in (None, *found):
-            raise faults[-1]
-        return found
-
-    def csi(self) -> Optional[CsiConfig]:
-        if not self.adaptive:
-            return None
-        ranks = [self.layers] if self.layers else self.ranks()
-        restricted = self.layers or len(ranks) < self.max_layers
-        return CsiConfig(
-            max_rank=self.max_layers,
-            subset=[(rank, pmi) for rank in ranks for pmi in range(256)] if restricted else None,
-            scale="lte256" if self.qam256 else "lte",
-            **REPORTS[self.report],
-        )
-
-    def grants(self) -> list[Grant]:
-        """With a scheduler, these only name the UEs. They take turns unless it pairs them."""
-        layers = self.ranks()[0] if self.adaptive else self.max_layers
-        cfi = cfi_for(self.cell(), 2 * self.users)
-        return [
-            Grant(FIRST_RNTI + user, layers, self.mcs or 0, cfi=cfi, qam256=self.qam256)
-            for user in range(self.users)
-        ]
-
-    def plan(self) -> Any:
-        """Of the first UE of a fixed link, in an ordinary subframe."""
-        return phy.pdsch_plan(self.cell(), phy.allocate_pilots(self.cell(), self.grants())[0])
+MAX_USERS = 4
+WIRED_TIMEOUT = 600
+"""In seconds. The loop is wired, so only a stopped process can be that late."""
 
 
 def warn_of_code_rate(plan: dict[str, Any], mcs: Optional[int]) -> None:
@@ -199,74 +69,126 @@ def totals_of(users: list[dict[str, int]], senders: list[dict[str, int]]) -> dic
     }
 
 
+def received(graph: Any, tags: bool, source: Any, sink: Any) -> None:
+    """Connects one antenna to a receiver, and takes the samples' tags off unless they are wanted."""
+    graph.connect(source, *([] if tags else [stock.tag_gate(COMPLEX)]), sink)
+
+
 class Link(gr.top_block):
-    """Each user has a channel of its own in each direction."""
+    """Each user has a channel of its own in each direction.
+
+    A UE knows of the schemes only what it reads from the base station's RRC messages.
+    """
 
     def __init__(self, settings: LinkSettings, keep_symbols: bool = False) -> None:
         super().__init__("ltea link")
         self.settings = s = settings
         self._cell, self._csi = s.cell(), s.csi()
-        self._pdcch = not (self._csi and self._csi.cycling)  # no DCI can signal cycling
         self.transmitter = downlink_transmitter(
             self._cell,
             s.grants(),
             s.tx,
             s.subframes,
-            max_layers=s.tx if self._csi and self._csi.cycling else s.max_layers,
+            max_layers=s.cycled_ports or s.max_layers,
+            non_orthogonal=s.non_orthogonal,
             max_transmissions=s.harq,
-            feedback_timeout=600,  # it is wired, so only a stopped process can be that late
-            pdcch=self._pdcch,
+            feedback_timeout=WIRED_TIMEOUT,
+            pdcch=True,
+            pilot_rules=s.pilot_rules(),
         )
+        ues = s.feedback_ues()
+        self._learned = [self._configure(user, ue) for user, ue in enumerate(ues)]
+        self._neighbour = None if s.interference is None else self._make_neighbour()
         self.receivers = [self._add_downlink(user) for user in range(s.users)]
-        self.acks = AckChecker()
-        width = min((s.prb - 2) // s.users, 4)
-        ues = [
-            FeedbackUe(FIRST_RNTI + user, user, 3 * user, 1 + width * user, width)
-            for user in range(s.users)
-        ]
+        self.acks, self.shifts = AckChecker(), ShiftCounter()
         uplink = self._add_ideal_uplink(ues) if s.feedback == "ideal" else self._add_pucch(ues)
         if s.adaptive or s.harq > 1:
             self.msg_connect(uplink, "feedback", self.transmitter, "feedback")
         if s.adaptive:
-            scheduler = blocks.scheduler(
-                self._cell,
-                s.tx,
-                s.rx,
-                s.mcs,
-                s.mcs_rule,
-                outer_loop=s.outer_loop,
-                multi_user=s.pairing,
-                keep_rank=bool(s.layers) and not s.fewer_layers,
-            )
-            self.msg_connect(self.transmitter, "requests", scheduler, "requests")
-            self.msg_connect(scheduler, "grants", self.transmitter, "grants")
+            self._add_scheduler()
         self.probe = SymbolProbe(s.max_layers)
         for layer in range(s.max_layers if keep_symbols else 0):
             self.connect((self.receivers[0], 1 + layer), (self.probe, layer))
 
-    def _channel(self, user: int, direction: str, antennas: tuple[int, int], snr_db: float) -> Any:
+    def _configure(self, user: int, ue: FeedbackUe) -> UeSchemes:
+        """What that UE makes of the system information and of its reconfiguration."""
+        config = self.settings.ue_config(user)
+        resources = ue.cqi_resource, None if ue.by_cce else ue.ack_resource
+        messages = announce(UeSchemes(self._cell, config, self._csi, *resources))
+        plain = Cell(self._cell.n_prb, self._cell.cell_id, crs_ports=self._cell.crs_ports)
+        return learn(plain, UeConfig(ue.rnti), messages)
+
+    def _add_scheduler(self) -> None:
+        s = self.settings
+        scheduler = blocks.scheduler(
+            self._cell,
+            s.tx,
+            s.rx,
+            s.mcs,
+            s.mcs_rule,
+            s.bler_target,
+            s.outer_loop,
+            multi_user=s.pairing and s.mu != "never",
+            keep_rank=bool(s.layers) and not s.fewer_layers,
+            data_mapping=s.data_mapping_number(),
+            report_mapping=self._csi.mapping if self._csi and self._names_reports() else None,
+            pilot_rules=s.pilot_rules(),
+            always_pair=s.mu == "always",
+            overlap=s.overlap,
+            non_orthogonal=s.non_orthogonal,
+        )
+        self.msg_connect(self.transmitter, "requests", scheduler, "requests")
+        self.msg_connect(scheduler, "grants", self.transmitter, "grants")
+
+    def _names_reports(self) -> bool:
+        return bool(getattr(self._cell.layer_mapping, "report_in_dci", ()))
+
+    def _make_neighbour(self) -> downlink_transmitter:
+        s = self.settings
+        cell = Cell(s.prb, self._cell.cell_id + 1, crs_ports=self._cell.crs_ports)
+        grant = Grant(cfi=s.grants()[0].cfi)
+        return downlink_transmitter(cell, [grant], s.tx, s.subframes, pdcch=True)
+
+    def _channel(
+        self, user: int, direction: str, antennas: tuple[int, int], snr_db: float, **more: Any
+    ) -> Any:
         s = self.settings
         seed = 16 * s.seed + 2 * user + (direction == "up")
         # A UE sends on one antenna, for which the standard has no cross-polarised model.
         correlation = s.correlation if direction == "down" else s.correlation.replace("xpol_", "")
         return blocks.fading_channel(
-            self._cell, *antennas, s.channel, snr_db, correlation, direction, seed
+            self._cell, *antennas, s.channel, snr_db, correlation, direction, seed, **more
         )
 
-    def _add_downlink(self, user: int) -> downlink_receiver:
+    def _with_neighbour(self, user: int, antennas: list[Any], interference: float) -> list[Any]:
         s = self.settings
+        channel = self._channel(MAX_USERS + user, "down", (s.tx, s.rx), math.inf, first_column=s.tx)
+        connect_ports(self, s.tx, self._neighbour, channel)
+        sums = [stock.add_cc() for _ in antennas]
+        for antenna, (own, adder) in enumerate(zip(antennas, sums)):
+            gain = stock.multiply_const_cc(10 ** ((interference - s.snr) / 20))
+            self.connect((channel, antenna), stock.tag_gate(COMPLEX), gain, (adder, 1))
+            self.connect(own, (adder, 0))
+        return sums
+
+    def _add_downlink(self, user: int) -> downlink_receiver:
+        s, learned = self.settings, self._learned[user]
         channel = self._channel(user, "down", (s.tx, s.rx), s.snr)
         receiver = downlink_receiver(
-            self._cell,
+            learned.cell,
             s.rx,
-            FIRST_RNTI + user,
-            s.max_layers,
-            csi=self._csi,
-            ue=UeConfig(FIRST_RNTI + user, qam256=s.qam256) if self._pdcch else None,
+            max_layers=s.max_layers,
+            csi=learned.csi,
             max_transmissions=s.harq,
+            ue=learned.ue,
+            receiver=s.receiver,
         )
         connect_ports(self, s.tx, self.transmitter, channel)
-        connect_ports(self, s.rx, channel, receiver)
+        antennas = [(channel, antenna) for antenna in range(s.rx)]
+        if s.interference is not None:
+            antennas = self._with_neighbour(user, antennas, s.interference)
+        for antenna, source in enumerate(antennas):
+            received(self, s.tags, source, (receiver, antenna))
         return receiver
 
     def _feedback_outputs(self, user: int) -> list[tuple[Any, int]]:
@@ -282,15 +204,29 @@ class Link(gr.top_block):
 
     def _add_pucch(self, ues: list[FeedbackUe]) -> Any:
         s = self.settings
-        receiver = feedback_receiver(self._cell, ues, self._csi, s.tx)
+        receiver = feedback_receiver(
+            self._cell,
+            ues,
+            self._csi,
+            s.tx,
+            estimator=s.pucch_estimator,
+            search=s.pucch_search,
+            first_tti=phy.Frame(self._cell).ack_tti(0),
+        )
         sums = [stock.add_cc() for _ in range(s.tx)]
         sent = stock.interleave(gr.sizeof_short)
         sent.set_tag_propagation_policy(gr.TPP_DONT)  # it would keep those of 32,768 subframes
-        for user, ue in enumerate(ues):
+        for user, (ue, learned) in enumerate(zip(ues, self._learned)):
             # The noise belongs to the base station, so only one of the channels adds it.
             snr_db = math.inf if user else s.snr if s.uplink_snr is None else s.uplink_snr
             channel = self._channel(user, "up", (1, s.tx), snr_db)
-            transmitter = feedback_transmitter(self._cell, ue, self._csi)
+            resources = dataclasses.replace(
+                ue,
+                ack_resource=learned.ack_resource or 0,
+                cqi_resource=learned.cqi_resource,
+                by_cce=learned.ack_resource is None,
+            )
+            transmitter = feedback_transmitter(learned.cell, resources, learned.csi)
             for port, output in enumerate(self._feedback_outputs(user)):
                 self.connect(output, (transmitter, port))
             self.connect(transmitter, channel)
@@ -298,10 +234,12 @@ class Link(gr.top_block):
             for antenna, adder in enumerate(sums):
                 self.connect((channel, antenna), (adder, user))
         for antenna, adder in enumerate(sums):
-            self.connect(adder, (receiver, antenna))
+            received(self, s.tags, adder, (receiver, antenna))
         self.connect(sent, (self.acks, 0))
         self.connect(receiver, (self.acks, 1))
         self.msg_connect(self.transmitter, "sent", receiver, "sent")
+        if s.pucch_search:
+            self.msg_connect(receiver, "feedback", self.shifts.sink, "in")
         return receiver
 
     def subframes_done(self) -> int:
@@ -316,8 +254,9 @@ class Link(gr.top_block):
             **totals_of(users, [sent]),
             "mu_share": sent["mu_grants"] / grants
             if self.settings.adaptive
-            else float(self.settings.users > 1),
+            else float(self.settings.users > 1 and self.settings.mu != "never"),
             "reports": sent["reports"],
             "acks_sent": self.acks.sent,
             "ack_errors": self.acks.errors,
+            **({"mean_pucch_shifts": self.shifts.mean} if self.settings.pucch_search else {}),
         }

@@ -4,11 +4,13 @@ from typing import Any
 
 import numpy as np
 import numpy.typing as npt
+import pmt
 from gnuradio import gr
 
 from ..config import DTX
+from ..io.message_sink import MessageSink
 
-__all__ = ["AckChecker", "SymbolProbe"]
+__all__ = ["AckChecker", "ShiftCounter", "SymbolProbe"]
 
 
 class AckChecker(gr.sync_block):
@@ -24,6 +26,24 @@ class AckChecker(gr.sync_block):
         self.sent += int(np.count_nonzero(sent != DTX))
         self.errors += int(np.count_nonzero((sent != DTX) & (sent != received)))
         return len(sent)
+
+
+class ShiftCounter:
+    """Its `sink` takes the "feedback" of a receiver that searches all shifts."""
+
+    def __init__(self) -> None:
+        self._totals = totals = [0, 0]
+
+        def count(message: Any) -> None:
+            totals[0] += pmt.to_python(message)["shifts_in_use"]
+            totals[1] += 1
+
+        self.sink = MessageSink(count)
+
+    @property
+    def mean(self) -> float:
+        """The cyclic shifts in use in a subframe."""
+        return self._totals[0] / max(self._totals[1], 1)
 
 
 class SymbolProbe(gr.sync_block):

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, Mapping, Optional
 
 from ..config import scheme_files, user_files
+from ..config.options import to_subset
 from ..config.user_files import Entries, key_of
 from ..config.values import (
     blamed_on,
@@ -30,7 +31,7 @@ from ..config.values import (
     where,
 )
 from .downlink_trial import DownlinkTrial
-from .link_trial import LinkTrial
+from .link_trial import LinkTrial, UplinkLinkTrial
 from .metrics import METRICS
 from .uplink_trials import PucchTrial, UplinkTrial
 
@@ -46,6 +47,7 @@ TRIALS: dict[str, Any] = {
     "pusch": UplinkTrial,
     "pucch": PucchTrial,
     "link": LinkTrial,
+    "uplink": UplinkLinkTrial,
 }
 
 
@@ -87,6 +89,8 @@ def _digest(value: Any) -> str:
 
 def _typed(name: str, annotation: str, value: Any) -> Any:
     annotation = annotation.replace("typing.", "").replace("<class '", "").replace("'>", "")
+    if annotation == "Any":  # a scheme by its name
+        annotation = "Optional[str]"
     if annotation.startswith("Optional"):
         if value is None or str(value).lower() in ("none", "auto"):
             return None
@@ -96,6 +100,8 @@ def _typed(name: str, annotation: str, value: Any) -> Any:
         return word.upper() if name.endswith("_group") and len(word) == 1 else word.lower()
     if annotation in SCALARS:
         return SCALARS[annotation](name, value)
+    if annotation == "Sequence[str]":
+        return to_tuple(name, value, lambda _, word: to_text(name, word).lower())
     entry = re.fullmatch(r"Sequence\[(\w+)\]", annotation)
     return to_tuple(name, value, SCALARS[entry[1]] if entry else to_int)
 
@@ -103,7 +109,8 @@ def _typed(name: str, annotation: str, value: Any) -> Any:
 def _build(kind: Any, name: str, given: Any, folder: Path) -> tuple[Any, dict[str, Any]]:
     """The object, and the settings that it was given as plain values."""
     fields = {field.name: field for field in dataclasses.fields(kind)}
-    known = [key for key in fields if kind is not LinkTrial or key not in ("seed", "subframes")]
+    is_link = kind in (LinkTrial, UplinkLinkTrial)
+    known = [key for key in fields if not is_link or key not in ("seed", "subframes")]
     to_entries(name, given, known)
     made: dict[str, Any] = {}
     plain: dict[str, Any] = {}
@@ -116,13 +123,15 @@ def _build(kind: Any, name: str, given: Any, folder: Path) -> tuple[Any, dict[st
             if dataclasses.is_dataclass(field.default):
                 made[key], plain[key] = _build(type(field.default), key, value or {}, folder)
                 continue
-            if isinstance(value, Path) and kind is LinkTrial:
+            if isinstance(value, Path) and is_link:
                 made[key] = str(value)
                 parts = scheme_files.read_sections(value).values()
                 plain[key] = [scheme_files.plain(part) for part in parts]
                 continue
-            if key in scheme_files.SECTIONS and kind is not LinkTrial:
+            if key in scheme_files.SECTIONS and (not is_link or isinstance(value, (list, dict))):
                 made[key] = scheme_files.resolve(key, value)
+            elif is_link and key == "subset":
+                made[key] = None if value is None else to_subset(key, value)
             else:
                 made[key] = _typed(key, str(field.type), value)
         plain[key] = scheme_files.plain(made[key])
