@@ -87,6 +87,7 @@ from ._native import (
     unpack_dci,
     uplink_codebook,
     uplink_dmrs,
+    uplink_n1,
 )
 
 __all__ = [name for name in dir() if not name.startswith("_")]

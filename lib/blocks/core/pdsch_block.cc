@@ -52,7 +52,7 @@ pmt::pmt_t as_signalled(const pmt::pmt_t &tag)
     if (lookup(tag, "grants"))
         grants = dicts_in(tag, "grants");
     for (pmt::pmt_t &dict : grants) {
-        dict = without(dict, {"precoder", "shared_layers", "multi_user", "beam"});
+        dict = without(dict, {"precoder", "shared_layers", "prb_layers", "multi_user", "beam"});
         if (grant::from_pmt(dict).mode != 4)
             dict = without(dict, {"pmi"});
     }

@@ -83,7 +83,8 @@ Class with_fading_arguments(Class bound, const Argument &cell_keyword)
 {
     const auto make = [](const ltea_cell &cell, int tx_antennas, int rx_antennas,
                          const std::string &channel, double snr_db, const std::string &correlation,
-                         const std::string &direction, int64_t seed, int first_column) {
+                         const std::string &direction, int64_t seed, int first_column,
+                         int first_row) {
         ltea_fading_config config{};
         config.tx_antennas = tx_antennas;
         config.rx_antennas = rx_antennas;
@@ -94,11 +95,12 @@ Class with_fading_arguments(Class bound, const Argument &cell_keyword)
         config.snr_db = snr_db;
         config.seed = seed;
         config.first_column = first_column;
+        config.first_row = first_row;
         return Class::type::make(cell, config);
     };
     return bound.def(py::init(make), cell_keyword, "tx_antennas"_a = 1, "rx_antennas"_a = 1,
                      "channel"_a = "EPA5", "snr_db"_a = 30.0, "correlation"_a = "low",
-                     "direction"_a = "down", "seed"_a = 0, "first_column"_a = 0);
+                     "direction"_a = "down", "seed"_a = 0, "first_column"_a = 0, "first_row"_a = 0);
 }
 
 } // namespace

@@ -173,7 +173,7 @@ class Link(gr.top_block):
 
     def _add_downlink(self, user: int) -> downlink_receiver:
         s, learned = self.settings, self._learned[user]
-        channel = self._channel(user, "down", (s.tx, s.rx), s.snr)
+        channel = self._channel(user, "down", (s.tx, s.rx), s.snr, first_row=user * s.rx)
         receiver = downlink_receiver(
             learned.cell,
             s.rx,
