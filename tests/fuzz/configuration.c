@@ -5,7 +5,7 @@
 
 #include "base/base.h"
 #include "procedures/ul_transmitter.h"
-#include "stack/station/physical.h"
+#include "stack/station/announcement.h"
 
 enum { RNTI = 70, SUBFRAME = 1920 };
 
@@ -40,6 +40,35 @@ static void transmit(input *in, const ltea_cell *cell, const ltea_ul_common *com
     ltea_free(t);
 }
 
+/* Damage does not pass the CRC of our extension, so its items take any values that they can hold.
+ */
+static void draw_items(input *in, rrc_extension *own)
+{
+    own->has_reports = below(in, 2);
+    own->reports.mapping = below(in, 4);
+    own->reports.rotation = below(in, 8);
+    own->reports.cycling = below(in, 2);
+    own->shifts.mode = below(in, 5);
+    own->shifts.delta = below(in, 12);
+    own->shifts.comb = below(in, 3);
+    own->has_ack_resource = below(in, 2);
+    own->ack_resource = own->ack_resource_p1 = below(in, 256) << below(in, 9);
+    own->uplink_mimo.per_antenna = below(in, 2);
+    own->uplink_mimo.diversity = below(in, 2);
+    own->uplink_mimo.hopping = below(in, 2);
+    own->subset.ports = below(in, 3);
+    own->subset.excluded[below(in, 2)][below(in, 4)] = true;
+    own->cycling.ports = below(in, 4) ? 0 : below(in, 9);
+    rrc_report_format *format = &own->report_format;
+    format->period = 5 * below(in, 3);
+    format->offset = below(in, 6);
+    format->use_crs = below(in, 2);
+    format->max_rank = below(in, 9);
+    format->joint_rank = below(in, 2);
+    format->subbands = below(in, 2);
+    format->rank_interval = 1 + below(in, 3);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static const int MODES[] = {2, 3, 4, 9};
@@ -56,24 +85,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     rrc_sib2 *sib2 = &si.system_information.sib2;
     ltea_sib2_write(&cell, &common, sib2);
     sib2->ul_bandwidth_prb = 0;
-    rrc_message reconfiguration = {.type = RRC_RECONFIGURATION};
-    rrc_radio_resource_config_dedicated *given = &reconfiguration.radio_resource_config_dedicated;
-    given->has_physical_config_dedicated = true;
-    given->physical_config_dedicated = ltea_physical_config_write(&cell, &config);
-    rrc_extension *own = &reconfiguration.extension;
-    own->has_reports = mode == 9;
-    own->reports.mapping = below(&in, 3);
-    own->reports.rotation = below(&in, 8);
-    own->reports.cycling = below(&in, 2);
-    own->shifts.mode = below(&in, 5);
-    own->shifts.delta = below(&in, 12);
-    own->shifts.comb = below(&in, 3);
+    rrc_message reconfiguration = ltea_reconfiguration_message(&cell, &config);
+    draw_items(&in, &reconfiguration.extension);
 
     config = ltea_physical_config_default(&cell, RNTI, category);
     if (damage(&in, &si) && ltea_sib2_apply(sib2, &cell, &common, NULL) &&
         damage(&in, &reconfiguration) &&
-        ltea_physical_config_apply(&given->physical_config_dedicated, &cell, &config, NULL) &&
-        ltea_ue_schemes_apply(&reconfiguration.extension, &config, NULL) &&
+        ltea_reconfiguration_apply(&reconfiguration, &cell, &config, NULL) &&
         ltea_dl_config_check(&cell, &config.dl, NULL))
         transmit(&in, &cell, &common, &config.ul);
     return 0;

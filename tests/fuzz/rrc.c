@@ -47,7 +47,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     for (int i = 0; i < items; i++)
         extension[5 + i] = below(&in, 256);
     if (items >= 3 && below(&in, 2)) { /* one item of a known type, with small values */
-        memcpy(extension + 5, (uint8_t[]){1 + below(&in, 6), 0, items - 3}, 3);
+        memcpy(extension + 5, (uint8_t[]){1 + below(&in, 11), 0, items - 3}, 3);
         for (int i = 3; i < items; i++)
             extension[5 + i] >>= extension[5 + i] % 8;
     }
