@@ -48,6 +48,11 @@ parameters:
     dtype: int
     default: '0'
     hide: ${ 'part' if channel == 'awgn' else 'all' }
+-   id: first_row
+    label: First row
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if channel == 'awgn' else 'all' }
 
 inputs:
 -   label: ant
@@ -69,6 +74,7 @@ asserts:
 - ${ correlation in ('low', 'medium', 'high', 'xpol_high') }
 - ${ direction in ('down', 'up') }
 - ${ 0 <= first_column <= 1023 }
+- ${ 0 <= first_row <= 1023 }
 
 templates:
     imports: from gnuradio import ltea
@@ -83,6 +89,7 @@ templates:
             direction=${direction},
             seed=${seed},
             first_column=${first_column},
+            first_row=${first_row},
         )
     callbacks:
     - set_snr(${snr_db})
@@ -93,7 +100,7 @@ documentation: |-
 
     Where several transmitters reach one receiver over awgn, set First column to the number of \
     transmit antennas before this one's. Their columns of the matrix are then orthogonal, as far \
-    as the receive antennas allow.
+    as the receive antennas allow. First row does the same for several receivers.
 
     The SNR is per resource element and receive antenna, for a signal of power 1. float("inf") \
     adds no noise.

@@ -49,6 +49,16 @@ int first_cce_of(const pmt::pmt_t &sent, size_t grant)
     return in_range("a first CCE", cces[grant], LTEA_AUTO, MAX_CCE);
 }
 
+/// UEs whose ACKs go by CCE have one ack_resource, and the library wants them apart until it moves
+/// them.
+std::vector<feedback_ue> apart(std::vector<feedback_ue> ues)
+{
+    int cce = 0;
+    for (feedback_ue &ue : ues)
+        ue.ack_resource += ue.by_cce ? cce++ : 0;
+    return ues;
+}
+
 class feedback_demodulator_impl final : public feedback_demodulator
 {
 public:
@@ -58,7 +68,7 @@ public:
         : feedback_demodulator("feedback_demodulator", grid_port(cell, antennas),
                                optional(field_ports(valid_count(ues)))),
           d_cell(cell), d_ues(ues), d_search(search),
-          d_enb(make_enb_ul(cell, antennas, LTEA_CHANNEL_PUCCH, ues, csi, false_alarm))
+          d_enb(make_enb_ul(cell, antennas, LTEA_CHANNEL_PUCCH, apart(ues), csi, false_alarm))
     {
         checked(ltea_enb_ul_set_pucch, d_enb.get(), estimator, search);
         listen(d_sent_port, [this](const pmt::pmt_t &message) { d_sent.put(message); });

@@ -14,7 +14,15 @@ from ..config.announcement import UeSchemes, announce, learn
 from ..hier.downlink import downlink_receiver, downlink_transmitter
 from ..hier.feedback import feedback_receiver, feedback_transmitter
 from ..hier.wiring import COMPLEX, connect_ports
-from .link_settings import FIRST_RNTI, CommonSettings, LinkSettings, antennas_for, pilot_table_for
+from .link_settings import (
+    FIRST_RNTI,
+    MAX_USERS,
+    CommonSettings,
+    LinkSettings,
+    antennas_for,
+    first_ack_resource,
+    pilot_table_for,
+)
 from .probes import AckChecker, ShiftCounter, SymbolProbe
 
 __all__ = [
@@ -33,7 +41,6 @@ __all__ = [
 
 MAX_CODE_RATE = 0.93
 """Above this a UE need not decode a first transmission, TS 36.213 7.1.7."""
-MAX_USERS = 4
 WIRED_TIMEOUT = 600
 """In seconds. The loop is wired, so only a stopped process can be that late."""
 
@@ -84,9 +91,12 @@ class Link(gr.top_block):
         super().__init__("ltea link")
         self.settings = s = settings
         self._cell, self._csi = s.cell(), s.csi()
+        grants = s.grants()
+        # The transmitter wants grants that can share their PRBs, and UEs that cycle take turns.
+        turns = s.adaptive and s.cycled_ports and s.users > 1
         self.transmitter = downlink_transmitter(
             self._cell,
-            s.grants(),
+            [dataclasses.replace(g, prbs=[n]) for n, g in enumerate(grants)] if turns else grants,
             s.tx,
             s.subframes,
             max_layers=s.cycled_ports or s.max_layers,
@@ -96,6 +106,7 @@ class Link(gr.top_block):
             pdcch=True,
             pilot_rules=s.pilot_rules(),
         )
+        self.transmitter.mac.set_grants(grants)
         ues = s.feedback_ues()
         self._learned = [self._configure(user, ue) for user, ue in enumerate(ues)]
         self._neighbour = None if s.interference is None else self._make_neighbour()
@@ -220,11 +231,12 @@ class Link(gr.top_block):
             # The noise belongs to the base station, so only one of the channels adds it.
             snr_db = math.inf if user else s.snr if s.uplink_snr is None else s.uplink_snr
             channel = self._channel(user, "up", (1, s.tx), snr_db)
+            given = learned.ack_resource
             resources = dataclasses.replace(
                 ue,
-                ack_resource=learned.ack_resource or 0,
+                ack_resource=first_ack_resource(learned.cell) if given is None else given,
                 cqi_resource=learned.cqi_resource,
-                by_cce=learned.ack_resource is None,
+                by_cce=given is None,
             )
             transmitter = feedback_transmitter(learned.cell, resources, learned.csi)
             for port, output in enumerate(self._feedback_outputs(user)):

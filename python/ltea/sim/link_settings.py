@@ -1,6 +1,7 @@
 """What a simulated downlink is made of, from the flags of `ltea link`."""
 
 import dataclasses
+import itertools
 import math
 from typing import Any, Optional
 
@@ -10,9 +11,21 @@ from ..config.options import MAX_PMI, RECEIVERS, DownlinkOptions
 from ..config.values import check_choice, check_range
 from ..hier.downlink import cfi_for
 
-__all__ = ["antennas_for", "pilot_table_for", "CommonSettings", "LinkSettings", "FIRST_RNTI"]
+__all__ = [
+    "antennas_for",
+    "pilot_table_for",
+    "CommonSettings",
+    "LinkSettings",
+    "first_ack_resource",
+    "FIRST_RNTI",
+    "MAX_USERS",
+]
 
 FIRST_RNTI = 100
+MAX_USERS = 4
+"""Of the downlink."""
+CQI_SPACING = 3
+"""Between the UEs' CQI resources."""
 
 
 def antennas_for(layers: int) -> int:
@@ -22,6 +35,20 @@ def antennas_for(layers: int) -> int:
 def pilot_table_for(users: int, layers_in_all: int) -> str:
     """LTE's, unless it has too few orthogonal pilots for the users."""
     return "joint15" if users > 1 and layers_in_all > 2 else "lte"
+
+
+def _in_order(pairs: Optional[list[tuple[int, int]]]) -> Optional[list[tuple[int, int]]]:
+    return None if pairs is None else sorted(set(pairs))
+
+
+def _pucch_block(cell: Cell, pucch_format: str, resource: int) -> int:
+    return int(phy.pucch_place(cell, PucchUe(pucch_format, resource))["block"])
+
+
+def first_ack_resource(cell: Cell) -> int:
+    """N(1)_PUCCH, which puts the ACKs beyond the PRBs of all CQI resources."""
+    taken = _pucch_block(cell, "2", CQI_SPACING * (MAX_USERS - 1))
+    return next(n for n in itertools.count() if _pucch_block(cell, "1a", n) > taken)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -89,7 +116,7 @@ class LinkSettings(DownlinkOptions, _Positional):
     def __post_init__(self) -> None:
         if self.tx not in (1, 2, 4, 8):
             raise ValueError(f"tx is {self.tx}; it must be 1, 2, 4 or 8")
-        self._check_ranges(most_users=4)
+        self._check_ranges(most_users=MAX_USERS)
         self.check_options()
         self.csi_config()
         check_choice("feedback", self.feedback, ("pucch", "ideal"))
@@ -144,13 +171,10 @@ class LinkSettings(DownlinkOptions, _Positional):
             codewords=1 if mapping == 0 else None,
             qam256=self.qam256,
             cycled_ports=self.cycled_ports,
-            subset=self._subset(self.precoders()) if self.cycled_ports else None,
+            subset=_in_order(self.precoders()) if self.cycled_ports else None,
             data_mapping=None if mapping == 1 and not self.data_mappings else mapping,
             **fields,
         )
-
-    def _subset(self, pairs: Optional[list[tuple[int, int]]]) -> Any:
-        return None if pairs is None else sorted(set(pairs))
 
     def ranks(self) -> list[int]:
         """The layer counts that may be served and that the pilot table has."""
@@ -177,7 +201,7 @@ class LinkSettings(DownlinkOptions, _Positional):
             every = [(rank, pmi) for rank in ranks for pmi in range(MAX_PMI)]
             pairs = every if pairs is None else [pair for pair in pairs if pair[0] in ranks]
         scale = "lte256" if self.qam256 and self.cqi_scale == "lte" else self.cqi_scale
-        return self.csi_config(max_rank=self.max_layers, subset=self._subset(pairs), scale=scale)
+        return self.csi_config(max_rank=self.max_layers, subset=_in_order(pairs), scale=scale)
 
     def _prbs(self, user: int) -> Optional[range]:
         """Of a fixed link, in whole RBGs."""
@@ -191,7 +215,7 @@ class LinkSettings(DownlinkOptions, _Positional):
 
     def grants(self) -> list[Grant]:
         """With a scheduler, these only name the UEs. They take turns unless it pairs them."""
-        layers = self.ranks()[0] if self.adaptive else self.ranks()[-1]
+        layers = self.ranks()[0 if self.adaptive else -1]
         cfi = cfi_for(self.cell(), 2 * self.users)
         return [
             self._grant(user, layers, cfi=cfi, prbs=None if self.adaptive else self._prbs(user))
@@ -207,16 +231,15 @@ class LinkSettings(DownlinkOptions, _Positional):
     def feedback_ues(self) -> list[FeedbackUe]:
         """Reports by sub-band share the PRBs that PUCCH leaves."""
         cell, by_cce = self.cell(), self.ack_resource == "cce"
-        edge = 1
-        if by_cce and self.csi_config().subbands:
-            last = PucchUe(resource=phy.cces(cell, self.grants()[0].cfi) - 1)
-            edge = phy.pucch_place(cell, last)["block"] // 2 + 1
+        first = first_ack_resource(cell)
+        count = phy.cces(cell, self.grants()[0].cfi) if by_cce else self.users
+        edge = _pucch_block(cell, "1a", first + count - 1) // 2 + 1
         width = min((self.prb - 2 * edge) // self.users, 4)
         return [
             FeedbackUe(
                 FIRST_RNTI + user,
-                0 if by_cce else user,
-                3 * user,
+                first + (0 if by_cce else user),
+                CQI_SPACING * user,
                 edge + width * user,
                 width,
                 by_cce,

@@ -41,7 +41,8 @@ class Uplink(gr.top_block):
         )
         self.planner = self._make_planner()
         # No grant reaches the subframes before the first DCI's.
-        self._idle = phy.Frame(self._cell).grant_tti(0) if self.on_air else 0
+        frame = phy.Frame(self._cell)
+        self._idle = frame.round_trip - frame.ack_tti(0) if self.on_air else 0
         self.transmitters = self._add_ues_on_air() if self.on_air else self._add_wired_ues()
         sums = [stock.add_cc() for _ in range(s.rx)]
         for user, transmitter in enumerate(self.transmitters):
