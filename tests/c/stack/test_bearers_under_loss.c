@@ -91,7 +91,7 @@ static ltea_traffic run(link_model m)
 {
     const int t_reordering = 3 * m.round_trip + 2;
     const int sn_bits = or_default(m.rlc_sn_bits, 10);
-    start((ltea_rlc_am_config){2 * t_reordering, 16, 0, 1000, t_reordering, 5},
+    start((ltea_rlc_am_config){2 * t_reordering, 16, 0, 1000, t_reordering, 5, false},
           (ltea_drb_config){3, 2, 12, {sn_bits, sn_bits, t_reordering}});
     for (int now = 0; !all_done(); now++) {
         assert_true(now < m.subframes + 30000);

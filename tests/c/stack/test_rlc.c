@@ -233,7 +233,7 @@ TEST(am_polls_by_poll_pdu_by_poll_byte_and_when_the_window_stalls)
         int poll_pdu, poll_byte, period;
     } CASES[] = {{4, 0, 4}, {0, 15, 8}, {0, 0, 512}};
     for (int i = 0; i < COUNT(CASES); i++) {
-        start_am((ltea_rlc_am_config){45, CASES[i].poll_pdu, CASES[i].poll_byte, 4, 35, 0});
+        start_am((ltea_rlc_am_config){45, CASES[i].poll_pdu, CASES[i].poll_byte, 4, 35, 0, false});
         assert_true(ltea_rlc_am_send(am, random_bytes(2000), 2000));
         for (int count = 1; count <= 512; count++) {
             assert_int_equal(am_write(0, 4), 4);
@@ -257,7 +257,7 @@ TEST(am_keeps_asking_after_reports_that_contradict_each_other)
 
 TEST(am_reports_gaps_after_t_reordering_and_joins_segments_that_overlap)
 {
-    start_am((ltea_rlc_am_config){45, 0, 0, 4, 35, 10});
+    start_am((ltea_rlc_am_config){45, 0, 0, 4, 35, 10, false});
     assert_works(am_takes(0, "b401 002 0 c3c4 d1"));
     assert_works(am_takes(0, "c800 0000 a1a2") && am_takes(0, "c800 8005 c1c2"));
     assert_am_writes(34, 100, "");
