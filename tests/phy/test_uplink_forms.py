@@ -93,12 +93,32 @@ def test_the_detector_block_and_the_receiver_find_a_delay_for_each_cell(rng):
     assert [result["blocks"] for result in results] == sent
     assert [result["delay"] for result in results] == pytest.approx([3e-6] * 4, abs=0.3e-6)
 
+    ues, channels = [ltea.FeedbackUe(grant.rnti) for grant in grants], []
+    for cells in (2, 1):
+        enb = phy.EnbUl(cell, 8, ues, channels=["pusch"], cells=cells)
+        enb.receive(0, grids, grants)
+        alone = phy.PuschReceiver(cell, 8, cells=cells)
+        alone.receive(grants, 0, grids)
+        channels.append(enb.channel(3))
+        assert np.allclose(channels[-1], alone.channel(3))
+    assert not np.allclose(*channels, atol=0.05)
+    with pytest.raises(ValueError, match="the cells have 6 antennas, and the detector has 8"):
+        phy.EnbUl(cell, 8, ues, channels=["pusch"], cells=3)
+
     graph, samples = gr.top_block(), phy.ofdm_modulate(cell, grids, "up")
     receiver = ltea.uplink_receiver(cell, grants, 4, cells=2, standing=True, reassemble=False)
     feed(graph, samples, receiver)
     found = [Messages(graph, receiver, f"blocks{user}") for user in range(4)]
     run(graph)
     assert [[bytes(data) for _, data in ue.pdus()] for ue in found] == sent
+
+
+def test_a_given_delta_replaces_the_rule_and_n1_is_the_tables():
+    grants = phy.allocate_shifts(Cell(), [UplinkGrant(rnti, layers=2) for rnti in (1, 2)], delta=2)
+    assert [phy.pusch_plan(Cell(), grant)["shifts"] for grant in grants] == [[0, 2], [6, 8]]
+    assert [phy.uplink_n1(index) for index in range(8)] == [0, 2, 3, 4, 6, 8, 9, 10]
+    with pytest.raises(ValueError, match="cyclic_shift is 8"):
+        phy.uplink_n1(8)
 
 
 @pytest.mark.parametrize("ports", [2, 4])

@@ -417,17 +417,23 @@ void bind_uplink_ends(py::module_ &m)
         .def("statistics",
              [](ue_ul &u) { return sender::statistics(ltea_ue_ul_harq(u.object.get())); });
 
-    py::class_<enb_ul>(m, "EnbUl", "The base station's uplink from a list of FeedbackUe.")
+    py::class_<enb_ul>(m, "EnbUl",
+                       "The base station's uplink from a list of FeedbackUe. In joint reception, "
+                       "the antennas belong in equal parts to several cells.")
         .def(py::init([](const ltea_cell &cell, int antennas, const std::vector<feedback_ue> &ues,
                          const optional_csi &csi, int most, int iterations, double false_alarm,
-                         const names &channels) {
-                 return enb_ul{cell, antennas, ues.size(),
-                               make_enb_ul(cell, antennas, channels_from(channels), ues, csi,
-                                           false_alarm, {most, iterations})};
+                         const names &channels, int cells) {
+                 enb_ul e{cell, antennas, ues.size(),
+                          make_enb_ul(cell, antennas, channels_from(channels), ues, csi,
+                                      false_alarm, {most, iterations})};
+                 const std::vector<int> of_each(in_range("cells", cells, 1, antennas),
+                                                antennas / std::max(cells, 1));
+                 checked(ltea_enb_ul_set_cells, e.object.get(), of_each.data(), cells);
+                 return e;
              }),
              "cell"_a, "antennas"_a, "ues"_a, "csi"_a = py::none(), "max_transmissions"_a = 4,
              "iterations"_a = int{LTEA_DEFAULT_ITERATIONS}, "false_alarm"_a = 0.01,
-             "channels"_a = py::none())
+             "channels"_a = py::none(), "cells"_a = 1)
         .def(
             "expect",
             [](enb_ul &e, int64_t tti, const enb_dl &downlink) {
