@@ -1,9 +1,11 @@
 """ltea.enb and ltea.ue in flowgraphs."""
 
+import json
 import tempfile
 
 import numpy as np
 import pytest
+from checkout import ltea as command
 from flowgraphs import Messages, collect, feed, run
 from gnuradio import blocks, gr, ltea
 from stations import addresses, until
@@ -79,29 +81,53 @@ def on_radios(folder, enb, ue):
     return graphs
 
 
-def test_a_monitor_learns_the_pilots_from_a_recording_and_decodes_with_them(rng):
-    enb, ue = ltea.enb(6, 5, 2, 1, pilot_table="joint24", pilot_layout="dft"), ltea.ue(RATE, 1, 2)
+def test_decode_learns_the_schemes_from_a_recording_and_follows_their_change(rng, tmp_path):
+    schemes = {
+        "pilot_table": "joint24",
+        "pilot_layout": "dft",
+        "cycling": True,
+        "subset": [(2, 0), (2, 2)],
+    }
+    enb, ue = ltea.enb(6, 5, 2, 1, **schemes), ltea.ue(RATE, 1, 2)
     with tempfile.TemporaryDirectory(dir="/tmp") as folder:
         graphs = on_radios(folder, enb, ue)
         sent, arrived = collect(graphs[0], enb, [0, 1]), Messages(graphs[1], ue, "pdus")
-        for _ in range(40):
-            enb.send(rng.bytes(1000))
+        events = Messages(graphs[1], ue, "events")
+
+        def cross():
+            total = arrived.store.num_messages() + 30
+            for _ in range(30):
+                enb.send(rng.bytes(1000))
+            until(lambda: arrived.store.num_messages() == total)
+
         try:
             for graph in graphs:
                 graph.start()
-            until(lambda: arrived.store.num_messages() == 40)
+            cross()
+            tti = enb.change_schemes(
+                pilot_table="joint15", cycling=False, subset=[2], joint_mcs=True
+            )
+            until(lambda: [e["type"] for e in events.dictionaries()].count("config") == 2)
+            cross()
         finally:
             for graph in graphs:
                 graph.stop()
                 graph.wait()
-    graph = gr.top_block()
-    monitor = ltea.cell_monitor(RATE, 2, [ltea.UeConfig(arrived.pdus()[0][0]["rnti"], 9)])
-    feed(graph, [np.array(sink.data()[: 500 * SUBFRAME], np.complex64) for sink in sent], monitor)
-    events = Messages(graph, monitor, "events")
-    run(graph)
-    found = events.dictionaries()
+    length = min(len(sink.data()) for sink in sent)
+    np.array([sink.data()[:length] for sink in sent], np.complex64).T.tofile(tmp_path / "cell.cf32")
+    rnti = arrived.pdus()[0][0]["rnti"]
+    done = command(f"decode {tmp_path}/cell.cf32 --rate {RATE} --rx 2 --rnti {rnti} --json")
+    found = [json.loads(line) for line in done.stdout.splitlines()]
     assert [e["pilot_table"] for e in found if e["type"] == "schemes"] == ["joint24"]
-    assert sum(e["type"] == "pdsch" and e["crc_ok"] and e["codeword"] for e in found) >= 5
+    first, second = (e for e in found if e["type"] == "config")
+    assert (first["mode"], first["cycling"], first["subset"]) == (9, True, "2:0,2:2")
+    assert (10 * second["sfn"] + second["subframe"], second["joint_mcs"]) == (tti % 10240, True)
+    own = [e for e in found if e["type"] == "pdsch" and e["rnti"] == rnti and e["mode"] == 9]
+    assert sum(e["crc_ok"] for e in own) > 0.9 * len(own)
+    assert {e["sample"] > second["sample"] for e in own if e["crc_ok"] and e["codeword"]} == {
+        False,
+        True,
+    }
 
 
 def test_pdus_cross_both_ways_and_finish_releases_the_ue(rng):

@@ -49,16 +49,17 @@ class Bench:
     def ue(self, flags="", antennas=1):
         return self.start(f"{UE} {self.radio('up', 'down', antennas)} {flags}")
 
-    def own_radio(self, name):
-        return self.radio(f"{name}tx", f"{name}rx")
+    def own_radio(self, name, antennas=1):
+        return self.radio(f"{name}tx", f"{name}rx", antennas)
 
-    def air_for_two(self):
+    def air_for_two(self, flags="", antennas=1):
         """Between the own radios of "enb" and of the UEs "a" and "b", which is 6 km away."""
         paths = " ".join(
-            f"--{end}-tx {self.sockets(name + 'tx')} --{end}-rx {self.sockets(name + 'rx')}"
-            for end, name in (("enb", "enb"), ("ue", "a"), ("ue", "b"))
+            f"--{end}-{way} {self.sockets(name + way, count)}"
+            for end, name, count in (("enb", "enb", antennas), ("ue", "a", 1), ("ue", "b", 1))
+            for way in ("tx", "rx")
         )
-        self.start(f"air --prb 6 --distance 0,6 {paths}")
+        self.start(f"air --prb 6 --distance 0,6 {paths} {flags}")
 
 
 @pytest.fixture
@@ -98,6 +99,30 @@ def test_the_ue_learns_a_scheme_file_and_the_other_schemes_over_the_air(bench, r
     texts = [text for _, _, text in dissected(f"{bench.folder}/enb.pcap")]
     assert [text for text in texts if "malformed" in text.lower()] == []
     assert any("SystemInformation [ SIB3 ]" in text for text in texts)
+
+
+def test_two_ues_that_are_told_nothing_share_the_prbs_of_both_directions(bench, rng):
+    near, far = [bench.host(), bench.host()], [bench.host(), bench.host()]
+    bench.air_for_two("--snr 30,27", antennas=2)
+    flags = "--mu always --pilot-table joint15 --shift-mode shift --ack-resource configured"
+    enb = bench.start(
+        f"enb --prb 6 {bench.own_radio('enb', 2)} {near[0].flag} {near[1].flag} {flags}"
+    )
+    ues = []
+    for name, host in zip("ab", far):
+        ues.append(bench.start(f"{UE} {bench.own_radio(name)} {host.flag}"))
+        told = {"mode": 9, "pilot_table": "joint15", "ack_resource": "configured", "delta": 6}
+        assert ues[-1].wait_for("config").items() >= told.items()
+        enb.wait_for("connected")
+    datagrams = [rng.bytes(1000) for _ in range(50)]
+    for senders, receivers in ((near, far), (far, near)):
+        for data in datagrams:
+            for sender in senders:
+                sender.send(data)
+        assert [receiver.receive(len(datagrams)) for receiver in receivers] == [datagrams] * 2
+    summary = enb.stop()
+    assert summary["dl_mu_share"] > 0 and summary["ul_mu_share"] > 0
+    assert ues[0].stop()["dl_mu_share"] > 0
 
 
 def test_a_whole_connection_from_the_cell_search_to_the_release(bench, rng):
@@ -294,6 +319,10 @@ def test_a_tun_device_without_permission_is_an_error_that_says_what_to_do(bench)
         ("enb --pcap {folder}", "exists; --force overwrites it"),
         ("enb --pcap {folder}/none/a.pcap", "none/a.pcap: No such file or directory"),
         ("enb --pcap /dev/full --force", "/dev/full: No space left on device"),
+        ("enb --mu sometimes", "mu is 'sometimes'"),
+        ("enb --subset 1:a", "is no list of ranks and RANK:PMI pairs"),
+        ("enb --report-mappings per-layer", "the length of report_mappings is 1"),
+        ("ue --receiver best", "invalid choice: 'best'"),
         ("ue --prb 6", "unrecognized arguments: --prb"),
         ("ue --udp {busy}:9 --udp {busy}:9", "a UE takes it once"),
         ("ue --category 9", "category is 9; it must be 1 to 8"),

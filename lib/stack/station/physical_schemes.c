@@ -205,5 +205,5 @@ bool ltea_ue_schemes_apply(const rrc_extension *given, const ltea_cell *cell,
     c->ul.per_antenna = given->uplink_mimo.per_antenna;
     c->ul.diversity = given->uplink_mimo.diversity;
     c->ul.hopping = given->uplink_mimo.hopping;
-    return true;
+    return ltea_ue_config_check(&c->dl.ue, error);
 }
