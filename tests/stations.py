@@ -1,6 +1,7 @@
 """Running ltea enb and ltea ue, and sending datagrams through them."""
 
 import json
+import os
 import queue
 import signal
 import socket
@@ -51,7 +52,7 @@ class Host:
 
 class Program:
     def __init__(self, arguments, prefix=()):
-        self._log = tempfile.TemporaryFile("a+")
+        self._log = tempfile.TemporaryFile()
         self._unread = queue.Queue()
         self.lines = []
         self.process = subprocess.Popen(
@@ -69,8 +70,8 @@ class Program:
         self._unread.put(None)
 
     def log(self):
-        self._log.seek(0)
-        return self._log.read()
+        """The program shares the file's position, so a seek could make it overwrite its lines."""
+        return os.pread(self._log.fileno(), 1 << 24, 0).decode(errors="replace")
 
     def _next(self):
         try:
