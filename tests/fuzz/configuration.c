@@ -77,7 +77,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     ltea_cell cell = ltea_cell_default();
     cell.n_prb = 6;
     ltea_ul_common common;
-    EXPECT(ltea_dl_cell_for(2, mode, &cell, NULL) && ltea_ul_common_for(&cell, 14, &common, NULL));
+    EXPECT(ltea_dl_cell_for(2, mode, &cell, NULL) &&
+           ltea_ul_common_with(&cell, 14, &(ltea_ul_options){0}, &common, NULL));
     ltea_physical_config config = {.dl = ltea_dl_config_for(&cell, RNTI, mode, category, 0)};
     config.ul = ltea_ul_dedicated_for(&cell, RNTI, 0, 1 << below(&in, 3), category, &config.dl.csi);
 

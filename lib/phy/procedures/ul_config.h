@@ -122,16 +122,13 @@ int ltea_ul_delta_for(const ltea_ul_options *options, int ports, int antennas);
 
 /* Sets the PUCCH fields of a `cell` whose downlink is complete, and writes SIB2's part. PUCCH takes
  * one PRB at each edge up to 25 PRB, and two beyond, or what its own structures need.
- * `range_km` is as in ltea_prach_for_range. */
-bool ltea_ul_common_for(ltea_cell *cell, double range_km, ltea_ul_common *common,
-                        ltea_error *error);
-
-/* The same, with the PUCCH resources that `options` need below n1_pucch_an. */
+ * The resources that `options` need lie below n1_pucch_an. `range_km` is as in
+ * ltea_prach_for_range. */
 bool ltea_ul_common_with(ltea_cell *cell, double range_km, const ltea_ul_options *options,
                          ltea_ul_common *common, ltea_error *error);
 
 /* For a `cell` that has taken another pucch_scheme: sets its pucch_delta_shift, and in `common` the
- * band of SRS, srs.with_ack and prach.frequency_offset, as ltea_ul_common_for would have. They
+ * band of SRS, srs.with_ack and prach.frequency_offset, as ltea_ul_common_with would have. They
  * follow from the scheme and n1_pucch_an alone, so a UE can do the same. */
 bool ltea_ul_common_follow(ltea_cell *cell, ltea_ul_common *common, ltea_error *error);
 
@@ -139,7 +136,7 @@ bool ltea_ul_common_follow(ltea_cell *cell, ltea_ul_common *common, ltea_error *
 ltea_ul_dedicated ltea_ul_dedicated_default(int rnti);
 
 /* The configuration that this base station gives its UE number `index`, 0 to 7, in a cell from
- * ltea_ul_common_for. The UE sends PUSCH and SRS on 1, 2 or 4 `ports`, and its `category` is as
+ * ltea_ul_common_with. The UE sends PUSCH and SRS on 1, 2 or 4 `ports`, and its `category` is as
  * above. No two UEs share a resource. `csi` is that of the UE's ltea_dl_config. Its offset is moved
  * out of the subframes of SRS and PRACH, so signal it only after this call. With PUCCH structures
  * other than LTE's, UEs 2i and 2i + 1 have one CQI resource, and their reports must not meet. */

@@ -104,11 +104,6 @@ static int first_own_resource(const ltea_ul_options *o, int index)
            o->sortd * (1 + o->configured_ack) * min_int(index, GROUP);
 }
 
-bool ltea_ul_common_for(ltea_cell *cell, double range_km, ltea_ul_common *common, ltea_error *error)
-{
-    return ltea_ul_common_with(cell, range_km, &(ltea_ul_options){0}, common, error);
-}
-
 bool ltea_ul_common_with(ltea_cell *cell, double range_km, const ltea_ul_options *options,
                          ltea_ul_common *common, ltea_error *error)
 {

@@ -178,7 +178,7 @@ static crowded make_crowded(bool ack_with_csi, bool ack_with_srs)
     ltea_cell cell = cell_of(25);
     ltea_ul_common common;
     crowded c = {0};
-    assert_works(ltea_ul_common_for(&cell, 0, &common, &error));
+    assert_works(ltea_ul_common_with(&cell, 0, &(ltea_ul_options){0}, &common, &error));
     common.srs.with_ack = ack_with_srs;
     assert_works(c.end = ltea_ul_end_create(sizeof *c.end, &cell, &common, 1, &error));
     ltea_ul_dedicated ue = ltea_ul_dedicated_default(FIRST_RNTI);
