@@ -199,8 +199,8 @@ const ltea_crs_channel *ltea_crs_estimate(ltea_crs_estimator *e, int tti, const 
     channel->noise_power = fit.noise;
     float noise = e->sources[0].error;
     const bool by_paths = noise / fit.noise + noise / channel->power > WORTH_PATHS &&
-                          ltea_crs_paths_find(e->paths, (const ltea_crs_pilots *)&e->raw, fit.noise,
-                                              delay.turns, &noise);
+                          ltea_crs_paths_find(e->paths, (const ltea_crs_pilots *)&e->raw,
+                                              channel->power, fit.noise, delay.turns, &noise);
     for (int port = 0; port < cell->crs_ports; port++) {
         const float power =
             port < 2 ? e->sources[port].power : (e->sources[0].power + e->sources[1].power) / 2;

@@ -25,6 +25,12 @@ static const double NEAR_PATH = 2;    /* over the bandwidth */
 /* Of C, for single precision. A path reaches it at an SNR of 30 to 40 dB. */
 static const float MOST_CONDITION = 5e5F;
 
+/* Below this SNR the pilots of six PRBs, which are all that PBCH has, tell less about the delays
+ * and their power than is known beforehand. No weaker channel could be of use. */
+enum { NARROWEST = 6 };
+static const float WEAK_SNR = 0.4F;
+static const float LEAST_SNR = 0.1F;
+
 typedef struct {
     int delay;    /* its place on the grid */
     float share;  /* of a noise dimension that it lets through */
@@ -238,6 +244,17 @@ static void add_path(ltea_crs_paths *p, int delay, float variance)
     }
 }
 
+/* An urban channel that is in time: its power falls away within 2 us, in the grid's steps of 0.35
+ * us from one before the first path on. Other paths must be clear to count. */
+static void add_usual_paths(ltea_crs_paths *p, float snr)
+{
+    static const float SHARES[] = {0.08F, 0.4F, 0.25F, 0.11F, 0.06F, 0.04F, 0.03F, 0.03F};
+    for (int i = 0; i < LENGTH(SHARES); i++)
+        add_path(p, p->delays / 2 - 1 + i, POINTS * snr * SHARES[i]);
+    for (int j = 0; j < p->delays; j++)
+        p->level[j] = p->far_level;
+}
+
 static void make_response(const ltea_crs_paths *p, int steps, ltea_cf *out)
 {
     const int half = ltea_subcarriers(&p->cell) / 2;
@@ -249,12 +266,15 @@ static void make_response(const ltea_crs_paths *p, int steps, ltea_cf *out)
     }
 }
 
-bool ltea_crs_paths_find(ltea_crs_paths *p, const ltea_crs_pilots *pilots, float noise_power,
-                         float turns, float *error_power)
+bool ltea_crs_paths_find(ltea_crs_paths *p, const ltea_crs_pilots *pilots, float power,
+                         float noise_power, float turns, float *error_power)
 {
     const int pilots_in_symbol = 2 * p->cell.n_prb;
     p->noise_power = noise_power;
-    start_search(p, pilots, turns);
+    const bool weak = p->cell.n_prb == NARROWEST && power < WEAK_SNR * noise_power;
+    start_search(p, pilots, weak ? 0 : turns);
+    if (weak)
+        add_usual_paths(p, fmaxf(power / noise_power, LEAST_SNR));
     for (;;) {
         sum_energies(p);
         const int delay = best_delay(p);

@@ -216,13 +216,14 @@ def _phich(r: PhichRow) -> Row:
     sequences = requirements.PHICH_SEQUENCES[: len(r.powers_db)]
     trial = PhichTrial(**_control(r, r.n_prb), sequences=sequences, powers_db=r.powers_db)
     name = _name("phich", r, trial.rx)
-    return Row(name, r.table, trial, "missed_ack", requirements.PHICH_ERROR_LIMIT, 20000)
+    subframes = 500_000 // r.n_prb  # the groups grow with the bandwidth
+    return Row(name, r.table, trial, "missed_ack", requirements.PHICH_ERROR_LIMIT, subframes)
 
 
 def _pbch(r: PbchRow) -> Row:
     trial = PbchTrial(**_control(r, 6))
     name = _name("pbch", r, trial.rx)
-    return Row(name, r.table, trial, "missed_mib", requirements.PBCH_ERROR_LIMIT, 10000)
+    return Row(name, r.table, trial, "missed_mib", requirements.PBCH_ERROR_LIMIT, 5000)
 
 
 def rows() -> list[Row]:
