@@ -41,7 +41,7 @@ templates:
 
 documentation: |-
     Estimates noise power, delay spread and Doppler from the despread DM-RS, decides which \
-    co-scheduled UEs are present, and interpolates the channel in frequency and time. It never \
-    smooths across a PRG.
+    co-scheduled UEs are present, and interpolates the channel in frequency and time. It \
+    smooths across PRGs where the DM-RS show that the precoder goes on.
 
 file_format: 1

@@ -1,7 +1,7 @@
 /* Channel and noise estimation from despread DM-RS.
  *
  * In each subframe the estimator fits noise power, delay, delay spread and Doppler to the DM-RS,
- * and applies the Wiener filter that follows. It never smooths from one PRG into the next.
+ * and applies the Wiener filter that follows: across PRGs only where the precoder is seen to go on.
  *
  * antennas  receive antennas, 1 to 8 */
 #ifndef LTEA_DMRS_ESTIMATOR_H
@@ -17,7 +17,7 @@ typedef struct {
     float signal_power; /* of the UE's own data, per RE and antenna */
     float delay;        /* the mean, in seconds */
     /* The set of DM-RS ports on which co-scheduled UEs were found. In the estimate their channels
-     * follow the UE's own, in this order. */
+     * follow the UE's own, in this order, and are 0 on the PRBs where they are not. */
     LTEA_RENAMED(unsigned, co_scheduled_present);
     /* The same on the other n_SCID. Their channels come last. */
     LTEA_RENAMED(unsigned, other_scid_present);

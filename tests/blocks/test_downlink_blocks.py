@@ -241,4 +241,6 @@ def test_the_receiver_in_one_block_gives_what_the_chain_does(mode, threads):
     found = [Messages(graph, block, "blocks") for block in (whole, decoder)]
     run(graph)
     ours, theirs = ([data for _, data in messages.pdus()] for messages in found)
-    assert ours == theirs and 0 < ours.count(b"") < len(ours)
+    assert len(ours) == len(theirs) and 0 < ours.count(b"") < len(ours)
+    # On DM-RS the whole receiver estimates again after a failed CRC, and may save that block.
+    assert all(a == b or (mode == 9 and b == b"") for a, b in zip(ours, theirs))

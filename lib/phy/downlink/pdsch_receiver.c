@@ -3,6 +3,7 @@
 #include <ltea/qam.h>
 
 #include "base/base.h"
+#include "downlink/data_aided.h"
 #include "downlink/irc.h"
 #include "downlink/other_crs.h"
 #include "downlink/pdsch_mapping.h"
@@ -10,13 +11,12 @@
 #include "fec/sch_decoder.h"
 #include "fec/soft_buffer.h"
 #include "mimo/channel_checks.h"
-#include "pilot/dmrs_state.h"
-#include "scheme/pilot_table.h"
 
 struct ltea_pdsch_receiver {
     ltea_cell cell;
     int antennas;
     ltea_dmrs_estimator *estimator;
+    ltea_data_aided *data_aided;
     ltea_crs_estimator *crs_estimator;
     ltea_sch_decoder *decoder;
     ltea_cf *despread, *estimate;
@@ -24,6 +24,7 @@ struct ltea_pdsch_receiver {
     ltea_cf *symbols, *symbol_scratch;
     float *sinr, *sinr_scratch;
     int16_t *llr;
+    ltea_soft_buffer *kept[LTEA_MAX_CODEWORDS]; /* the caller's, before this transmission */
 
     /* The last estimate: `crs`, or else `info` with `estimate`. */
     const ltea_crs_channel *crs;
@@ -34,7 +35,6 @@ struct ltea_pdsch_receiver {
     ltea_observation_room *room;
     ltea_irc *irc;
     ltea_sic *sic;
-    ltea_soft_buffer *kept[LTEA_MAX_CODEWORDS]; /* the caller's, before this transmission */
 };
 
 /* One call of ltea_pdsch_receive_with. */
@@ -45,6 +45,7 @@ typedef struct {
     float *sinr[LTEA_MAX_LAYERS];
     ltea_soft_buffer *buffers[LTEA_MAX_CODEWORDS];
     bool tried[LTEA_MAX_CODEWORDS];
+    bool improvable; /* the data may yield a better estimate */
     uint8_t *const *payloads;
     ltea_pdsch_result *result;
 } reception;
@@ -68,6 +69,7 @@ ltea_pdsch_receiver *ltea_pdsch_receiver_create(const ltea_cell *cell, int anten
     r->cell = *cell;
     r->antennas = antennas;
     r->estimator = ltea_add_part(r, ltea_dmrs_estimator_create(cell, antennas, error));
+    ADD_PART(r, data_aided, ltea_data_aided_create(cell, antennas, error));
     r->crs_estimator = ltea_add_part(r, ltea_crs_estimator_create(cell, antennas, error));
     r->decoder = ltea_add_part(r, ltea_sch_decoder_create(max_iterations, error));
     ADD_ARRAY(r, despread, ltea_despread_size(cell, antennas), error);
@@ -77,6 +79,11 @@ ltea_pdsch_receiver *ltea_pdsch_receiver_create(const ltea_cell *cell, int anten
     ADD_ARRAY(r, sinr, symbols, error);
     ADD_ARRAY(r, sinr_scratch, symbols, error);
     ADD_ARRAY(r, llr, symbols / 2 * LTEA_MAX_Q_M, error);
+    for (int q = 0; q < LTEA_MAX_CODEWORDS; q++) {
+        r->kept[q] = ltea_soft_buffer_create(LTEA_MAX_TBS, error);
+        if (!r->kept[q])
+            ltea_add_part(r, NULL);
+    }
     return ltea_finish(r);
 }
 
@@ -99,47 +106,8 @@ bool ltea_pdsch_receiver_set_type(ltea_pdsch_receiver *r, ltea_receiver_type typ
         return false;
     if (type & LTEA_RECEIVER_SIC && !r->sic && !ADD_PART(r, sic, ltea_sic_create(cell, error)))
         return false;
-    for (int q = 0; type & LTEA_RECEIVER_SIC && q < LTEA_MAX_CODEWORDS; q++) {
-        if (!r->kept[q] && !(r->kept[q] = ltea_soft_buffer_create(LTEA_MAX_TBS, error)))
-            return false;
-    }
     r->type = type;
     return true;
-}
-
-static bool check_dmrs_plan(const ltea_cell *cell, const ltea_pdsch_plan *plan, ltea_error *error)
-{
-    return ltea_check_plan(cell, plan, error) &&
-           (!ltea_grant_uses_crs(&plan->grant) ||
-            ltea_fail(error, "mode %d has no pilots of its own", plan->grant.mode));
-}
-
-bool ltea_pdsch_despread(const ltea_pdsch_plan *plan, int antennas, const ltea_cf *grids,
-                         ltea_cf *despread, ltea_error *error)
-{
-    return check_dmrs_plan(plan->cell, plan, error) &&
-           ltea_dmrs_despread(plan->cell, plan->tti, plan->grant.prbs,
-                              ltea_dmrs_observable(plan->cell, &plan->pilots, plan->co_scheduled),
-                              plan->pilots.occ_length, plan->pilots.n_scid, antennas, grids,
-                              despread, error);
-}
-
-bool ltea_pdsch_estimate(ltea_dmrs_estimator *e, const ltea_pdsch_plan *plan,
-                         const ltea_cf *despread, ltea_cf *estimate, ltea_estimate_info *info,
-                         ltea_dmrs_measurement *measurement, ltea_error *error)
-{
-    ltea_pilot_row row;
-    if (!check_dmrs_plan(&e->cell, plan, error) ||
-        !ltea_pilot_decode(&e->cell.pilot_table, plan->grant.pilot_index, &row, &(unsigned){0},
-                           error))
-        return false;
-    if (!ltea_pilot_rows_alike(&row, &plan->pilots) ||
-        !ltea_pilot_layouts_alike(&e->cell.pilot_layout, &plan->cell->pilot_layout))
-        return ltea_fail(error, "the plan is for a cell with another pilot_table or pilot_layout");
-    const bool bundled = plan->grant.mode == 9 && plan->cell->prb_bundling;
-    return ltea_dmrs_estimate_prgs(e, plan->tti, plan->grant.prbs,
-                                   bundled ? ltea_prg_size(&e->cell) : 1, plan->grant.pilot_index,
-                                   despread, estimate, info, measurement, error);
 }
 
 /* The last estimate, with `grids`. */
@@ -226,7 +194,8 @@ static bool find_channel(ltea_pdsch_receiver *r, reception *job, const ltea_cf *
     if (irc && ltea_irc_filters(r->irc)) {
         job->seen.info.noise_power = estimated_noise;
         ltea_irc_whiten(r->irc, r->room, &job->seen);
-    }
+    } else if (!extras->truth && !r->crs)
+        job->improvable = ltea_data_aided_applies(r->estimator, job->plan, &r->info);
     return true;
 }
 
@@ -269,7 +238,7 @@ static bool decode(ltea_pdsch_receiver *r, reception *job, int q, ltea_error *er
     ltea_soft_buffer *buffer = job->buffers[q];
     if (buffer && job->tried[q])
         ltea_soft_buffer_restore(buffer, r->kept[q]);
-    else if (buffer && r->kept[q])
+    else if (buffer && (job->improvable || r->type & LTEA_RECEIVER_SIC))
         ltea_soft_buffer_keep(buffer, r->kept[q]);
     job->tried[q] = true;
     demodulate(r, job->plan, q, job->symbols, job->sinr);
@@ -301,6 +270,18 @@ static bool detect_and_decode(ltea_pdsch_receiver *r, reception *job, ltea_error
            (cancel(r, job, 1, error) && decode(r, job, 0, error));
 }
 
+/* Estimating from the data takes longer than from the pilots, so it waits for a CRC to fail. */
+static bool try_again(ltea_pdsch_receiver *r, reception *job, const ltea_cf *grids,
+                      ltea_error *error)
+{
+    const ltea_sch_result *blocks = job->result->blocks;
+    if (!job->improvable || (blocks[0].crc_ok && blocks[job->plan->grant.codewords - 1].crc_ok) ||
+        !ltea_data_aided_estimate(r->data_aided, r->estimator, job->plan, grids, &r->info))
+        return true;
+    job->seen = observe(r, grids);
+    return detect_and_decode(r, job, error);
+}
+
 bool ltea_pdsch_receive_with(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan,
                              const ltea_cf *grids, const ltea_pdsch_extras *extras,
                              ltea_soft_buffer *const *buffers, uint8_t *const *payloads,
@@ -323,7 +304,8 @@ bool ltea_pdsch_receive_with(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan
                                  : r->symbols + layer * plan->n_re;
         job.sinr[layer] = r->sinr + layer * plan->n_re;
     }
-    if (find_channel(r, &job, grids, extras, error) && detect_and_decode(r, &job, error))
+    if (find_channel(r, &job, grids, extras, error) && detect_and_decode(r, &job, error) &&
+        try_again(r, &job, grids, error))
         return true;
     r->crs = NULL;
     r->info.layers = 0;

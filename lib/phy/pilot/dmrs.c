@@ -46,9 +46,10 @@ bool ltea_dmrs_generate(const ltea_cell *cell, int tti, const bool *prbs, int pi
     for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++) {
         ltea_cf *row = grid + layout->symbols[i] * ltea_subcarriers(cell);
         for (int m = 0; m < LTEA_PILOT_SUBCARRIERS * cell->n_prb; m++) {
-            if (prbs[m / LTEA_PILOT_SUBCARRIERS])
-                row[subcarrier_of(layout, layout->group[pilot], m)] =
-                    occ_at(layout, pilot, m, i) * r.symbol[i][m];
+            /* Where the OCC is 0, the RE may carry data. */
+            const ltea_cf occ = occ_at(layout, pilot, m, i);
+            if (prbs[m / LTEA_PILOT_SUBCARRIERS] && occ != 0)
+                row[subcarrier_of(layout, layout->group[pilot], m)] = occ * r.symbol[i][m];
         }
     }
     return true;

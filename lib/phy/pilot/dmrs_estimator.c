@@ -1,7 +1,6 @@
 #include "pilot/dmrs_state.h"
 
 #include "base/base.h"
-#include "pilot/doppler.h"
 #include "scheme/pilot_layout.h"
 #include "scheme/pilot_table.h"
 
@@ -13,6 +12,9 @@ static const float CHANGE_EVIDENCE = 4;
 
 /* Even a slow channel leaks this share of a pilot into the other OCCs of length 4. */
 static const float LEAST_CO_SCHEDULED_POWER = 1e-3F;
+
+/* Pilots that lie so far above the noise in a flat channel are not worth a filter across PRGs. */
+static const float AMPLE_FLAT_SNR = 100;
 
 float ltea_data_amplitude(const ltea_pilot_row *row)
 {
@@ -49,13 +51,14 @@ ltea_dmrs_estimator *ltea_dmrs_estimator_create(const ltea_cell *cell, int anten
 {
     if (!ltea_cell_check(cell, error) || !ltea_check_antennas(antennas, error))
         return NULL;
-    const size_t size = ltea_despread_size(cell, antennas);
+    const size_t size = MAX_TRACKS / LTEA_PILOTS * ltea_despread_size(cell, antennas);
     ltea_dmrs_estimator *e = ltea_create(sizeof *e, error);
     if (!e)
         return NULL;
     ADD_ARRAY(e, split, size, error);
     ADD_ARRAY(e, unsplit, size, error);
     ADD_ARRAY(e, smooth, size, error);
+    ADD_PART(e, spans, ltea_spans_create(antennas, error));
     e->cell = *cell;
     e->antennas = antennas;
     for (int left = ltea_groups_of(&cell->pilot_layout, ~0U); left; left &= left - 1)
@@ -73,215 +76,130 @@ void ltea_dmrs_estimator_ignore_co_scheduled(ltea_dmrs_estimator *estimator, boo
     estimator->ignore_co_scheduled = ignore;
 }
 
-const ltea_cf *ltea_track_pilots(const ltea_dmrs_estimator *e, int track, int antenna, int part,
-                                 ltea_prb_run run)
-{
-    const int row = (track * e->antennas + antenna) * 2 + part;
-    return e->split + (row * e->cell.n_prb + run.first) * LTEA_PILOT_SUBCARRIERS;
-}
-
-const ltea_wiener_pattern *ltea_track_pattern(const ltea_dmrs_estimator *e, int track, int pattern)
-{
-    const int group = e->cell.pilot_layout.group[e->pilot_of[track]];
-    return &e->patterns[group][pattern == AT_DC][pattern == AT_DC ? e->dc_length - 1 : pattern];
-}
-
-/* Despreading leaves less noise where the OCC has more energy. The fit assumes one noise power
- * for all tracks, so each is scaled by this. */
-static float scale_of(const ltea_dmrs_estimator *e, int track)
-{
-    const ltea_pilot_layout *layout = &e->cell.pilot_layout;
-    return sqrtf(ltea_occ_energy(layout, e->pilot_of[track]) / ltea_occ_energy(layout, 0));
-}
-
-/* The UE's layers become the first tracks, and the other pilots that it observes the next. */
-static void open_tracks(ltea_dmrs_estimator *e, const ltea_pilot_row *row, unsigned observed,
-                        const ltea_cf *despread)
-{
-    const int count = LTEA_PILOT_SUBCARRIERS * e->cell.n_prb;
-    memcpy(e->pilot_of, row->pilots, sizeof e->pilot_of);
-    e->tracks = row->layers;
-    for (unsigned left = observed & ~ltea_pilot_row_set(row); left; left &= left - 1)
-        e->pilot_of[e->tracks++] = __builtin_ctz(left);
-    e->own_tracks = e->tracks;
-    e->parts = row->occ_length == 2 ? 2 : 1;
-    for (int track = 0; track < e->tracks; track++) {
-        const float half = scale_of(e, track) / 2;
-        for (int antenna = 0; antenna < e->antennas; antenna++) {
-            const ltea_cf *from =
-                despread + (e->pilot_of[track] * e->antennas + antenna) * 2 * count;
-            ltea_cf *restrict to = e->split + (track * e->antennas + antenna) * 2 * count;
-            for (int m = 0; m < count; m++) {
-                to[m] = (from[m] + from[count + m]) * half;
-                to[count + m] = (from[count + m] - from[m]) * half;
-            }
-        }
-    }
-}
-
-static void find_stretches(ltea_dmrs_estimator *e, const bool *prbs, int prg_size)
-{
-    ltea_prb_run runs[LTEA_MAX_PRB];
-    const int count = ltea_prb_runs(&e->cell, prbs, prg_size, runs);
-    e->stretch_count = 0;
-    e->dc_length = 1;
-    for (int i = 0; i < count; i++) {
-        const bool at_dc = 2 * runs[i].first < e->cell.n_prb &&
-                           2 * (runs[i].first + runs[i].length) > e->cell.n_prb;
-        const int pattern = at_dc ? AT_DC : runs[i].length - 1;
-        e->dc_length = at_dc ? runs[i].length : e->dc_length;
-        if (i == 0 || pattern != e->stretches[e->stretch_count - 1].pattern ||
-            runs[i].first != runs[i - 1].first + runs[i].length)
-            e->stretches[e->stretch_count++] = (stretch){runs[i], 0, pattern};
-        e->stretches[e->stretch_count - 1].count++;
-    }
-}
-
-/* From the first two pilots of each PRB, and from the last two if they lie as far apart. */
-static void find_delay(ltea_dmrs_estimator *e, int layers)
-{
-    const int distance =
-        ltea_track_pattern(e, 0, 0)->position[1] - ltea_track_pattern(e, 0, 0)->position[0];
-    const int count = LTEA_PILOT_SUBCARRIERS * e->cell.n_prb;
-    ltea_delay_sums sums = {0};
-    for (int row = 0; row < layers * e->antennas; row++) {
-        const int *position = ltea_track_pattern(e, row / e->antennas, 0)->position;
-        const ltea_cf *h = e->split + row * 2 * count;
-        for (int i = 1; i < LTEA_PILOT_SUBCARRIERS; i++) {
-            for (int m = i; position[i] - position[i - 1] == distance && m < count;
-                 m += LTEA_PILOT_SUBCARRIERS) {
-                sums.product += h[m] * conjf(h[m - 1]);
-                sums.energy += (power_of(h[m]) + power_of(h[m - 1])) / 2;
-                sums.pairs += h[m] != 0;
-            }
-        }
-    }
-    ltea_delay_estimate(&sums, distance, &e->delay);
-}
-
-bool ltea_tracks_fit(ltea_dmrs_estimator *e)
-{
-    ltea_wiener_source *source = e->sources;
-    for (int track = 0; track < e->tracks; track++) {
-        for (int part = 0; part < e->parts; part++, source++) {
-            memset(source, 0, sizeof *source);
-            for (int p = 0; p <= AT_DC; p++)
-                source->sums[p].pattern = ltea_track_pattern(e, track, p);
-            for (int antenna = 0; antenna < e->antennas; antenna++) {
-                for (const stretch *s = e->stretches; s < e->stretches + e->stretch_count; s++)
-                    ltea_wiener_add(&source->sums[s->pattern], &e->delay,
-                                    ltea_track_pilots(e, track, antenna, part, s->prg), s->count);
-            }
-        }
-    }
-    return ltea_wiener_fit_sources(e->sources, e->tracks * e->parts, &e->fit);
-}
-
-static const ltea_wiener_source *source_of(const ltea_dmrs_estimator *e, int track, int part)
-{
-    return &e->sources[track * e->parts + part];
-}
-
 /* A track's channel power in its first so many parts, with the scale of its OCC undone. */
 static float power_in(const ltea_dmrs_estimator *e, int track, int parts)
 {
     float power = 0;
     for (int part = 0; part < parts; part++)
-        power += source_of(e, track, part)->power;
-    return power / (scale_of(e, track) * scale_of(e, track));
+        power += ltea_track_source(e, track, part)->power;
+    return power / (ltea_track_scale(e, track) * ltea_track_scale(e, track));
 }
 
-static void describe_time(const ltea_dmrs_estimator *e, const int *tracks, ltea_estimate_info *info)
+static void describe_time(ltea_dmrs_estimator *e, ltea_estimate_info *info)
 {
     float power[LTEA_DMRS_TIME_POINTS] = {0};
     float change_evidence = 0;
-    const int streams = info->layers + info->interferers;
-    for (int s = 0; e->parts > 1 && s < streams; s++) {
+    for (int s = 0; e->parts > 1 && s < e->streams; s++) {
         for (int part = 0; part < e->parts; part++)
-            power[part] += source_of(e, tracks[s], part)->power;
-        change_evidence += source_of(e, tracks[s], CHANGE)->evidence;
+            power[part] += ltea_track_source(e, e->track_of[s], part)->power;
+        change_evidence += ltea_track_source(e, e->track_of[s], CHANGE)->evidence;
     }
-    if (change_evidence > CHANGE_EVIDENCE + (float)streams / 2) {
-        info->time_points = 2;
-        const int *symbols = e->cell.pilot_layout.symbols;
-        ltea_doppler_weights((symbols[0] + symbols[1]) / 2.0, (symbols[2] + symbols[3]) / 2.0,
-                             power[MEAN], power[CHANGE], info->time_weights);
+    if (change_evidence > CHANGE_EVIDENCE + (float)e->streams / 2) {
+        info->time_points = e->points = 2;
+        ltea_tracks_time_weights(e, power[MEAN], power[CHANGE], info->time_weights);
     }
 }
 
-static void describe_noise(const ltea_dmrs_estimator *e, const int *tracks, float amplitude,
-                           ltea_estimate_info *info)
+static void describe_noise(const ltea_dmrs_estimator *e, ltea_estimate_info *info)
 {
-    float error[LTEA_DMRS_TIME_POINTS] = {0};
-    for (int s = 0; s < info->layers + info->interferers; s++) {
-        const float scale = scale_of(e, tracks[s]);
-        for (int part = 0; part < e->parts; part++)
-            error[part] += source_of(e, tracks[s], part)->error / (scale * scale);
-    }
     info->noise_power = e->fit.noise * ltea_occ_energy(&e->cell.pilot_layout, 0);
     /* The change counts twice: the symbols before the first pilots are extrapolated. */
-    info->error_power += amplitude * amplitude * (error[MEAN] + 2 * error[CHANGE]);
-}
-
-void ltea_track_filter(const ltea_dmrs_estimator *e, int track, int part, float gain,
-                       size_t antenna_stride, ltea_cf *out)
-{
-    const ltea_wiener_source *source = source_of(e, track, part);
-    for (int p = 0; p <= AT_DC; p++) {
-        if (source->sums[p].windows == 0)
-            continue;
-        ltea_wiener_filter filter;
-        ltea_wiener_design(source->sums[p].pattern, &e->fit, source->power, &e->delay, gain,
-                           &filter);
-        for (int antenna = 0; antenna < e->antennas; antenna++) {
-            for (const stretch *s = e->stretches; s < e->stretches + e->stretch_count; s++) {
-                if (s->pattern == p)
-                    ltea_wiener_apply(&filter, ltea_track_pilots(e, track, antenna, part, s->prg),
-                                      s->count, filter.pilots, 0, filter.outputs,
-                                      out + antenna * antenna_stride +
-                                          s->prg.first * LTEA_PRB_SUBCARRIERS);
-            }
-        }
+    for (int s = 0; s < info->layers + info->interferers; s++) {
+        for (int part = 0; part < e->parts; part++)
+            info->error_power += (part == CHANGE ? 2.0F : 1.0F) * e->gain[s] * e->gain[s] *
+                                 e->occupancy[e->track_of[s]] *
+                                 ltea_track_source(e, e->track_of[s], part)->error;
     }
 }
 
-static void filter_streams(ltea_dmrs_estimator *e, const int *tracks, bool leaks, float amplitude,
-                           const ltea_estimate_info *info, ltea_cf *estimate)
+static void filter_streams(ltea_dmrs_estimator *e, bool leaks)
 {
-    const size_t antenna_stride = (size_t)info->time_points * info->subcarriers;
-    ltea_cf *estimates[LTEA_PILOTS] = {0};
-    float gains[LTEA_PILOTS] = {0};
-    for (int s = 0; s < info->layers + info->interferers; s++) {
-        const int track = tracks[s];
-        estimates[track] = estimate + s * e->antennas * antenna_stride;
-        gains[track] = amplitude / scale_of(e, track);
-        for (int part = 0; !leaks && part < info->time_points; part++)
-            ltea_track_filter(e, track, part, gains[track], antenna_stride,
-                              estimates[track] + part * info->subcarriers);
+    const size_t antenna_stride = (size_t)e->points * ltea_subcarriers(&e->cell);
+    for (int s = 0; !leaks && s < e->streams; s++) {
+        for (int part = 0; part < e->points; part++)
+            ltea_track_filter(e, e->track_of[s], part, e->gain[s], antenna_stride,
+                              ltea_stream_row(e, s, 0, part));
     }
     if (leaks)
-        ltea_tracks_filter_leaks(e, estimates, gains);
+        ltea_tracks_filter_leaks(e);
+    const bool ample = e->fit.spread == 0 && e->sources[0].power > AMPLE_FLAT_SNR * e->fit.noise;
+    if (!ample && e->tracks == e->own_tracks) {
+        ltea_spans_find(e);
+        ltea_spans_filter(e);
+    }
 }
 
-/* Appends to `streams` the tracks of the co-scheduled UEs that are there. */
-static void find_co_scheduled(const ltea_dmrs_estimator *e, unsigned co_scheduled, float amplitude,
-                              int *streams, ltea_estimate_info *info,
-                              ltea_dmrs_measurement *measurement)
+static void add_stream(ltea_dmrs_estimator *e, int track, float amplitude)
 {
-    for (int track = info->layers; track < e->tracks; track++) {
-        const bool other = track >= e->own_tracks;
-        if (!(other || co_scheduled >> e->pilot_of[track] & 1) ||
-            source_of(e, track, MEAN)->evidence <= CO_SCHEDULED_EVIDENCE)
+    e->gain[e->streams] = amplitude / ltea_track_scale(e, track);
+    e->track_of[e->streams++] = track;
+    e->telling &= e->cell.pilot_layout.alternate ? ~0U : ~(1U << track);
+}
+
+/* Cancelling two n_SCIDs from each other leaves traces below the noise on all their tracks. */
+static bool is_faint(const ltea_dmrs_estimator *e, int track)
+{
+    return power_in(e, track, 1) <
+               LEAST_CO_SCHEDULED_POWER * e->occupancy[track] * power_in(e, 0, 1) ||
+           (e->tracks > e->own_tracks && ltea_track_power(e, track, MEAN) < e->fit.noise / 2);
+}
+
+/* Adds a stream for each of the tracks `possible` on which there is a co-scheduled UE. */
+static void add_co_scheduled(ltea_dmrs_estimator *e, unsigned possible, float amplitude,
+                             ltea_estimate_info *info, ltea_dmrs_measurement *measurement)
+{
+    for (; possible; possible &= possible - 1) {
+        const int track = __builtin_ctz(possible);
+        if (e->occupancy[track] == 1 &&
+            ltea_track_source(e, track, MEAN)->evidence <= CO_SCHEDULED_EVIDENCE)
             continue;
-        const bool faint = power_in(e, track, 1) < LEAST_CO_SCHEDULED_POWER * power_in(e, 0, 1);
-        if (!faint)
-            *(other ? &measurement->other_scid_present : &measurement->co_scheduled_present) |=
-                1U << e->pilot_of[track];
-        if (faint || e->ignore_co_scheduled)
+        const bool kept = !is_faint(e, track) && e->streams < LTEA_MAX_LAYERS;
+        if (kept) {
+            *(track >= e->own_tracks ? &measurement->other_scid_present
+                                     : &measurement->co_scheduled_present) |= 1U
+                                                                              << e->pilot_of[track];
+            add_stream(e, track, amplitude);
+        }
+        if (!kept || e->ignore_co_scheduled)
             info->error_power += amplitude * amplitude * power_in(e, track, e->parts);
         else
-            streams[info->layers + info->interferers++] = track;
+            info->interferers++;
     }
+}
+
+/* The tracks of the pilots `co_scheduled`, and those of the other n_SCID. */
+static unsigned tracks_of_others(const ltea_dmrs_estimator *e, unsigned co_scheduled)
+{
+    unsigned tracks = 0;
+    for (int track = e->layers; track < e->tracks; track++)
+        tracks |= (unsigned)(track >= e->own_tracks || co_scheduled >> e->pilot_of[track] & 1)
+                  << track;
+    return tracks;
+}
+
+/* Fits the tracks, and under OCC length 4 their leaks. Fails as ltea_tracks_fit does. */
+static bool fit(ltea_dmrs_estimator *e, int tti, const ltea_pilot_row *row, unsigned co_scheduled)
+{
+    const unsigned other_scid = tti < 0 ? 0 : ltea_pilots_on_other_scid(&e->cell.pilot_table, row);
+    if (!ltea_tracks_fit(e) ||
+        (other_scid && !ltea_tracks_add_other_scid(e, tti, row, other_scid, e->estimate)))
+        return false;
+    const bool leaking = row->occ_length == 4 && e->tracks == e->own_tracks;
+    if (leaking)
+        ltea_tracks_fit_leaks(e, row->layers, co_scheduled);
+    /* The UE's own power steps where another begins, so its PRGs are cut there. That lowers the
+     * noise, and so a second look is sharper. */
+    for (int look = 0; look < 2 && ltea_tracks_locate(e, tracks_of_others(e, co_scheduled));
+         look++) {
+        ltea_tracks_find_stretches(e);
+        e->parts = e->observed_parts;
+        if (!(e->tracks > e->own_tracks ? ltea_tracks_cancel_scids(e, e->estimate)
+                                        : ltea_tracks_fit(e)))
+            return false;
+        if (leaking)
+            ltea_tracks_fit_leaks(e, row->layers, co_scheduled);
+    }
+    return true;
 }
 
 bool ltea_dmrs_estimate_prgs(ltea_dmrs_estimator *e, int tti, const bool *prbs, int prg_size,
@@ -294,13 +212,15 @@ bool ltea_dmrs_estimate_prgs(ltea_dmrs_estimator *e, int tti, const bool *prbs, 
     if (!ltea_pilot_decode(&e->cell.pilot_table, pilot_index, &row, &co_scheduled, error))
         return false;
     const float amplitude = ltea_data_amplitude(&row);
-    const unsigned other_scid = tti < 0 ? 0 : ltea_pilots_on_other_scid(&e->cell.pilot_table, &row);
-    find_stretches(e, prbs, prg_size);
-    open_tracks(e, &row, ltea_dmrs_observable(&e->cell, &row, co_scheduled), despread);
-    find_delay(e, row.layers);
-    const bool fitted =
-        ltea_tracks_fit(e) &&
-        (!other_scid || ltea_tracks_add_other_scid(e, tti, &row, other_scid, estimate));
+    e->estimate = estimate;
+    e->layers = row.layers;
+    e->points = 1;
+    e->streams = e->spans->count = 0;
+    e->spans->learnt = false;
+    ltea_tracks_open(e, prbs, prg_size, &row, ltea_dmrs_observable(&e->cell, &row, co_scheduled),
+                     despread);
+    const bool fitted = fit(e, tti, &row, co_scheduled);
+    e->telling = (1U << e->own_tracks) - 1;
 
     *measurement = (ltea_dmrs_measurement){.delay = -e->delay.turns / LTEA_SUBCARRIER_HZ};
     *info = (ltea_estimate_info){.layers = row.layers,
@@ -309,20 +229,20 @@ bool ltea_dmrs_estimate_prgs(ltea_dmrs_estimator *e, int tti, const bool *prbs, 
                                  .subcarriers = ltea_subcarriers(&e->cell)};
     for (int symbol = 0; symbol < LTEA_MAX_SYMBOLS; symbol++)
         info->time_weights[symbol][MEAN] = 1;
-    int tracks[LTEA_PILOTS] = {0, 1, 2, 3, 4, 5, 6, 7};
-    const bool leaks = fitted && row.occ_length == 4 && e->tracks == e->own_tracks &&
-                       ltea_tracks_fit_leaks(e, row.layers, co_scheduled);
+    for (int layer = 0; layer < row.layers; layer++)
+        add_stream(e, layer, amplitude);
     if (fitted) {
-        find_co_scheduled(e, co_scheduled, amplitude, tracks, info, measurement);
-        describe_time(e, tracks, info);
+        add_co_scheduled(e, tracks_of_others(e, co_scheduled), amplitude, info, measurement);
+        describe_time(e, info);
     }
-    const int streams = info->layers + info->interferers;
     memset(estimate, 0,
-           sizeof *estimate * streams * e->antennas * info->time_points * info->subcarriers);
-    if (!fitted)
+           sizeof *estimate * e->streams * e->antennas * e->points * info->subcarriers);
+    if (!fitted) {
+        e->streams = 0;
         return true;
-    filter_streams(e, tracks, leaks, amplitude, info, estimate);
-    describe_noise(e, tracks, amplitude, info);
+    }
+    filter_streams(e, e->parts > e->observed_parts);
+    describe_noise(e, info);
     for (int layer = 0; layer < info->layers; layer++)
         measurement->signal_power += amplitude * amplitude * power_in(e, layer, info->time_points);
     return true;

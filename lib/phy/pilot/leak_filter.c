@@ -37,7 +37,7 @@ static double signature(const ltea_dmrs_estimator *e, const group_filter *f, int
         for (int m = 0; m < n; m++)
             *pilots++ = (alternates && m % 2 ? -gain : gain) * conj(vector[m]);
     }
-    return (double)e->sources[2 * from + part].power *
+    return (double)ltea_track_power(e, from, part) *
            f->pattern->spread[e->fit.spread].value[amplitude % n];
 }
 
@@ -66,7 +66,7 @@ static void design(const ltea_dmrs_estimator *e, group_filter *f)
     for (int amplitude = 0; amplitude < 2 * inputs; amplitude++) {
         const int member = amplitude / n / 2;
         const int part = amplitude / n % 2;
-        const double power = e->sources[2 * f->tracks[member] + part].power;
+        const double power = ltea_track_power(e, f->tracks[member], part);
         const double variance = signature(e, f, amplitude, seen);
         double complex row[MAX_INPUTS] = {0};
         for (int i = 0; variance > 0 && i < inputs; i++) {
@@ -125,7 +125,7 @@ static void apply(ltea_dmrs_estimator *e, const group_filter *f, int pattern,
             find_amplitudes(e, f, s, antenna);
             for (int i = 0; i < 2 * f->members; i++) {
                 ltea_cf *out = estimates[f->tracks[i / 2]];
-                if (out)
+                if (out && ltea_track_is_on(e, f->tracks[i / 2], s->prg.first))
                     ltea_kernels()->filter(
                         &(ltea_filter_job){e->smooth + i * p->pilots, cross[i / 2][0], p->pilots,
                                            s->count, f->outputs, MAX_WIDTH, p->outputs,
@@ -136,14 +136,17 @@ static void apply(ltea_dmrs_estimator *e, const group_filter *f, int pattern,
     }
 }
 
-void ltea_tracks_filter_leaks(ltea_dmrs_estimator *e, ltea_cf *const *estimates, const float *gains)
+void ltea_tracks_filter_leaks(ltea_dmrs_estimator *e)
 {
-    int prbs[AT_DC + 1] = {0};
-    int all_prbs = 0;
-    for (const stretch *s = e->stretches; s < e->stretches + e->stretch_count; s++) {
-        prbs[s->pattern] += s->count * s->prg.length;
-        all_prbs += s->count * s->prg.length;
+    ltea_cf *estimates[LTEA_PILOTS] = {0};
+    float gains[LTEA_PILOTS] = {0};
+    for (int s = 0; s < e->streams; s++) {
+        estimates[e->track_of[s]] = ltea_stream_row(e, s, 0, MEAN);
+        gains[e->track_of[s]] = e->gain[s];
     }
+    int prbs[AT_DC + 1] = {0};
+    for (const stretch *s = e->stretches; s < e->stretches + e->stretch_count; s++)
+        prbs[s->pattern] += s->count * s->prg.length;
     for (int group = 0; group < LTEA_MAX_PILOT_GROUPS; group++) {
         group_filter f;
         f.members = 0;
@@ -159,7 +162,7 @@ void ltea_tracks_filter_leaks(ltea_dmrs_estimator *e, ltea_cf *const *estimates,
             apply(e, &f, pattern, estimates, gains);
             for (int i = 0; i < 2 * f.members; i++)
                 e->sources[2 * f.tracks[i / 2] + i % 2].error +=
-                    f.error[i / 2][i % 2] * (float)prbs[pattern] / (float)all_prbs;
+                    f.error[i / 2][i % 2] * (float)prbs[pattern] / (float)e->prbs;
         }
     }
 }

@@ -11,7 +11,6 @@
 #include "base/base.h"
 #include "base/inverse.h"
 #include "pilot/dmrs_state.h"
-#include "scheme/pilot_layout.h"
 
 enum { SQUARE = MAX_PRG_PILOTS * MAX_PRG_PILOTS, MOST_STEPS = 6 };
 enum { RATIO, NOISE, UNKNOWNS };
@@ -50,27 +49,6 @@ typedef struct {
     /* There: the negative log-likelihood, the score, and the Fisher information. */
     double cost, score[UNKNOWNS], information[UNKNOWNS][UNKNOWNS];
 } point;
-
-/* Fails if the reversed OCCs do not just turn the leak's sign. */
-static bool find_leaks(ltea_dmrs_estimator *e)
-{
-    const ltea_pilot_layout *layout = &e->cell.pilot_layout;
-    const int *s = layout->symbols;
-    const float centre = (float)(s[0] + s[1] + s[2] + s[3]) / 4;
-    const float reach = (float)(s[2] + s[3] - s[0] - s[1]) / 4;
-    for (int to = 0; to < e->tracks; to++) {
-        for (int from = 0; from < e->tracks; from++) {
-            const int a = e->pilot_of[to];
-            const int b = e->pilot_of[from];
-            ltea_cf sum = 0;
-            for (int i = 0; layout->group[a] == layout->group[b] && i < LTEA_PILOT_SYMBOLS; i++)
-                sum += conjf(layout->cover[a][i]) * layout->cover[b][i] * ((float)s[i] - centre);
-            e->leak[to][from] =
-                sum / (reach * sqrtf(ltea_occ_energy(layout, a) * ltea_occ_energy(layout, b)));
-        }
-    }
-    return !layout->alternate || s[0] + s[3] == s[1] + s[2];
-}
 
 /* The pattern that has the most pilots. The others would add little to the fit. */
 static int commonest_pattern(const ltea_wiener_source *source)
@@ -283,7 +261,7 @@ bool ltea_tracks_fit_leaks(ltea_dmrs_estimator *e, int layers, unsigned co_sched
         occupied |= (unsigned)(track < layers || co_scheduled >> e->pilot_of[track] & 1) << track;
         power += track < layers ? e->sources[track].power / (double)layers : 0;
     }
-    if (!find_leaks(e))
+    if (!e->leaks_known)
         return false;
     observation o = {.alternate = e->cell.pilot_layout.alternate};
     observe(e, layers, occupied, &o);

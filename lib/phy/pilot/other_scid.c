@@ -12,6 +12,9 @@ enum { ROUNDS = 8 };
  * deviations of what noise alone would give. */
 static const float LEAST_COHERENCE = 4.5F;
 
+/* One on a few PRBs must stand out there, by this log-likelihood. */
+static const float LEAST_LOCAL_EVIDENCE = 12;
+
 static int row_length(const ltea_dmrs_estimator *e)
 {
     return LTEA_PILOT_SUBCARRIERS * e->cell.n_prb;
@@ -26,8 +29,7 @@ static int offset_of(const ltea_dmrs_estimator *e, int track, int antenna)
 static void smooth_track(ltea_dmrs_estimator *e, int track, ltea_cf *scratch)
 {
     const int subcarriers = ltea_subcarriers(&e->cell);
-    const ltea_pilot_layout *layout = &e->cell.pilot_layout;
-    const int *place = layout->subcarriers[layout->group[e->pilot_of[track]]];
+    const int *place = ltea_track_subcarriers(e, track);
     for (int part = 0; part < 2; part++) {
         memset(scratch, 0, sizeof *scratch * e->antennas * subcarriers);
         if (part < e->parts)
@@ -100,6 +102,47 @@ static bool is_coherent(const ltea_dmrs_estimator *e, int track)
     return power_of(product) > LEAST_COHERENCE * LEAST_COHERENCE * variance;
 }
 
+/* The log-likelihood that a channel on `track` gains in one PRB, where it explains a share of what
+ * the UE's own identity leaves. The noise power is left open, since a UE that is missed adds to it.
+ */
+static float evidence_in(const ltea_dmrs_estimator *e, int track, int prb)
+{
+    const ltea_pilot_layout *layout = &e->cell.pilot_layout;
+    const int *place = ltea_track_subcarriers(e, track);
+    float explained = 0;
+    float energy = 0;
+    int dimensions = 0;
+    for (int antenna = 0; antenna < e->antennas; antenna++) {
+        const ltea_cf *z = ltea_track_pilots(e, track, antenna, MEAN, (ltea_prb_run){prb, 1});
+        ltea_cf sum = 0;
+        for (int m = 0; m < LTEA_PILOT_SUBCARRIERS; m++)
+            sum += z[m] * conjf(e->delay.phase[place[m]]);
+        explained += power_of(sum) / LTEA_PILOT_SUBCARRIERS;
+        for (int own = 0; own < e->own_tracks; own++) {
+            if (layout->group[e->pilot_of[own]] != layout->group[e->pilot_of[track]])
+                continue;
+            for (int part = 0; part < e->parts; part++) {
+                const int at = offset_of(e, own, antenna) + part * row_length(e) +
+                               prb * LTEA_PILOT_SUBCARRIERS;
+                for (int m = at; m < at + LTEA_PILOT_SUBCARRIERS; m++, dimensions++)
+                    energy += power_of(e->unsplit[m] - e->smooth[m]);
+            }
+        }
+    }
+    return explained < energy ? -(float)dimensions * log1pf(-explained / energy) : 0;
+}
+
+/* Noise gains 1 on each antenna. A run of PRBs counts by what it gains beyond twice that. */
+static bool stands_out_somewhere(const ltea_dmrs_estimator *e, int track)
+{
+    float run = 0;
+    for (int prb = 0; prb < e->cell.n_prb && run <= LEAST_LOCAL_EVIDENCE; prb++) {
+        if (e->allocated[prb])
+            run = fmaxf(run + evidence_in(e, track, prb) - 2 * (float)e->antennas, 0);
+    }
+    return run > LEAST_LOCAL_EVIDENCE;
+}
+
 bool ltea_tracks_add_other_scid(ltea_dmrs_estimator *e, int tti, const ltea_pilot_row *row,
                                 unsigned other_scid, ltea_cf *scratch)
 {
@@ -109,7 +152,7 @@ bool ltea_tracks_add_other_scid(ltea_dmrs_estimator *e, int tti, const ltea_pilo
         own |= 1U << e->pilot_of[track];
         smooth_track(e, track, scratch);
     }
-    for (unsigned left = other_scid; left && tracks < LTEA_PILOTS; left &= left - 1)
+    for (unsigned left = other_scid; left && tracks < MAX_TRACKS / e->parts; left &= left - 1)
         e->pilot_of[tracks++] = __builtin_ctz(left);
     ltea_dmrs_couple(&e->cell, tti, row, own, other_scid, &e->coupling);
     memcpy(e->unsplit, e->split, sizeof *e->split * offset_of(e, e->own_tracks, 0));
@@ -117,10 +160,29 @@ bool ltea_tracks_add_other_scid(ltea_dmrs_estimator *e, int tti, const ltea_pilo
 
     bool any = false;
     for (int track = e->own_tracks; track < tracks; track++)
-        any = any || is_coherent(e, track);
+        any = any || is_coherent(e, track) || stands_out_somewhere(e, track);
     if (!any)
         return true;
     e->tracks = tracks;
+    return ltea_tracks_cancel_scids(e, scratch);
+}
+
+/* The noise that an estimate passes is cancelled with it, evenly from the other identity's tracks.
+ * The fit misses so much of it on the average track. */
+static float cancelled_noise(const ltea_dmrs_estimator *e)
+{
+    float sum = 0;
+    for (int i = 0; i < e->tracks * e->parts; i++) {
+        const int track = i / e->parts;
+        const int others = track < e->own_tracks ? e->tracks - e->own_tracks : e->own_tracks;
+        sum += e->sources[i].error * e->occupancy[track] * (float)others / (float)e->own_tracks;
+    }
+    return sum / (float)(e->tracks * e->parts);
+}
+
+bool ltea_tracks_cancel_scids(ltea_dmrs_estimator *e, ltea_cf *scratch)
+{
+    const int tracks = e->tracks;
     for (int half = 0; half < 2 * ROUNDS; half++) {
         const bool to_own = half % 2 == 0;
         if (!ltea_tracks_fit(e))
@@ -130,5 +192,8 @@ bool ltea_tracks_add_other_scid(ltea_dmrs_estimator *e, int tti, const ltea_pilo
             smooth_track(e, track, scratch);
         subtract_other(e, to_own, tracks);
     }
-    return ltea_tracks_fit(e);
+    if (!ltea_tracks_fit(e))
+        return false;
+    e->fit.noise += cancelled_noise(e);
+    return true;
 }

@@ -27,6 +27,39 @@ typedef struct {
     ltea_strides in, out;
 } ltea_mmse_job;
 
+/* One axis of a square QAM, and what a symbol tells at each SINR. The steps go by the highest bits
+ * of the SINR as a float: four to the octave, from 1/4 on. */
+enum { SLICER_SHIFT = 21, SLICER_FIRST = 125 * 4, SLICER_STEPS = 56 };
+typedef struct {
+    int levels;
+    float level[16];
+    struct {
+        float sinr;
+        float slope;  /* the mean derivative of the symbol's estimate by its value in noise */
+        float spread; /* the deviation of the prior that the constellation amounts to */
+    } at[SLICER_STEPS];
+} ltea_slicer;
+
+typedef struct {
+    float energy, dimensions, res;
+} ltea_residual_totals;
+
+/* The residual of the data on `columns` subcarriers, which begin a PRB, and its correlation with
+ * each stream's symbols. Arrays go by row unless they say otherwise. */
+typedef struct {
+    int antennas, streams, rows, columns;
+    const ltea_slicer *slicers[LTEA_MAX_LAYERS]; /* by stream; NULL if its modulation is unknown */
+    uint16_t data_mask[LTEA_MAX_SYMBOLS];        /* as in ltea_pdsch_plan */
+    const float *noise;
+    const float (*time_weights)[LTEA_MAX_SYMBOLS];
+    float weights[LTEA_MAX_SYMBOLS][2]; /* in the correlation for each time point */
+    const ltea_cf *channel;             /* [streams][antennas][2 time points][in.row] */
+    const ltea_cf *received;
+    ltea_strides in;
+    ltea_cf *correlation;         /* laid out as the channel */
+    ltea_residual_totals *totals; /* they are added to */
+} ltea_residual_job;
+
 /* A turbo block is cut into up to TURBO_LANES windows. Row i holds bit i of every window. */
 enum { TURBO_LANES = 16, TURBO_STATES = 8, TURBO_WARM_UP = 32, TURBO_IMPOSSIBLE = -8000 };
 /* LLRs in fixed point. The limits keep every path metric within 16 bits. */
@@ -93,6 +126,7 @@ typedef struct {
 /* clang-format off */
 #define LTEA_KERNELS(X)                                                                            \
     X(mmse, (const ltea_mmse_job *job))                                                            \
+    X(residual, (const ltea_residual_job *job))                                                    \
     /* out = (add ? out : 0) + the sum of weights[i] * in[i] */                                    \
     X(mix, (const ltea_cf *const *in, const ltea_cf *weights, int inputs, size_t count, bool add,  \
             ltea_cf *out))                                                                         \

@@ -18,27 +18,6 @@ typedef struct {
     vfloat sinr[MAX];
 } filter;
 
-INLINE vcomplex add_product(vcomplex sum, vcomplex a, vcomplex b)
-{
-    return (vcomplex){sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
-}
-
-/* sum + conj(a) b */
-INLINE vcomplex add_inner(vcomplex sum, vcomplex a, vcomplex b)
-{
-    return (vcomplex){sum.re + a.re * b.re + a.im * b.im, sum.im + a.re * b.im - a.im * b.re};
-}
-
-INLINE vcomplex scaled(vcomplex a, vfloat gain)
-{
-    return (vcomplex){a.re * gain, a.im * gain};
-}
-
-INLINE vfloat add_power(vfloat sum, vcomplex a)
-{
-    return sum + a.re * a.re + a.im * a.im;
-}
-
 /* An initialiser would clear the whole array in memory, and keep it out of the registers. */
 INLINE void clear(const int n, vcomplex *x)
 {

@@ -138,6 +138,27 @@ INLINE void store_complex(ltea_cf *to, vcomplex v)
     store_floats(to + FLOAT_LANES / 2, SHUFFLE(v.re, v.im, ZIP_HIGH));
 }
 
+INLINE vcomplex add_product(vcomplex sum, vcomplex a, vcomplex b)
+{
+    return (vcomplex){sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
+}
+
+/* sum + conj(a) b */
+INLINE vcomplex add_inner(vcomplex sum, vcomplex a, vcomplex b)
+{
+    return (vcomplex){sum.re + a.re * b.re + a.im * b.im, sum.im + a.re * b.im - a.im * b.re};
+}
+
+INLINE vcomplex scaled(vcomplex a, vfloat gain)
+{
+    return (vcomplex){a.re * gain, a.im * gain};
+}
+
+INLINE vfloat add_power(vfloat sum, vcomplex a)
+{
+    return sum + a.re * a.re + a.im * a.im;
+}
+
 /* The products of complex values that lie interleaved, as in memory. */
 INLINE vfloat times(vfloat a, vfloat b)
 {
