@@ -1,22 +1,27 @@
 #include "csi/ageing.h"
 
 #include "base/base.h"
+#include "csi/adaptation.h"
+#include "grid/numerology.h"
 
 /* In subframes. A report is used from a round trip after its measurement until the next one comes,
  * and the longest period of CSI-RS is 80. Measurements are kept at least half a round trip apart.
  */
 enum { LEAST_AGE = 8, MOST_AGE = 80, LEAST_GAP = 4 };
-/* The comparisons that the statistics remember. */
-enum { MEMORY = 40 };
 
 /* Of the outer loop that is assumed. */
 static const float BLER_TARGET = 0.1F;
-static const float MOST_OFFSET_DB = 16;
-/* Fades have a longer tail than a normal distribution, and a channel that moves also spoils the
- * DM-RS estimate. This factor on the deviation fits what links deliver in EPA5 and EVA70. */
-static const float WIDENING = 1.4F;
 /* How far the SNR strays even in a still channel, by the steps of the CQI and the MCS. */
-static const float LEAST_DEVIATION_DB = 0.7F;
+static const float DEVIATION_DB = 0.7F;
+/* A rank stands for longer than one report does, so more of a measurement is forgotten. */
+static const float LONGER_USE = 1.2F;
+/* In a slow channel a strong layer loses little and a faded one much, and the outer loop follows.
+ * So comparisons count most within about so many dB of the SNR in hand, and at least this much. */
+static const float NEAR_DB = 1.5F;
+static const float LEAST_WEIGHT = 0.02F;
+/* A differential CQI reaches about so far below the first, and so far above. */
+static const float MAX_DROP_DB = 6.6F;
+static const float MAX_RISE_DB = 7.6F;
 /* Beyond these a codeword carries nothing, or all that it can, so that a change does not matter. */
 static const float LOWEST_DB = -10;
 static const float HEADROOM_DB = 5; /* above the top CQI */
@@ -36,6 +41,25 @@ ltea_past_csi *ltea_ageing_turn(ltea_ageing *a, int tti, bool *due)
     return &a->past[older];
 }
 
+/* Between subcarriers that lie close, the correlation is 1 - (2 pi distance spread)^2 / 2. */
+void ltea_ageing_note_channel(ltea_ageing *a, const ltea_cf *channel, int links, int subcarriers)
+{
+    enum { DISTANCE = 6, MEASUREMENTS = 4 };
+    ltea_cf product = 0;
+    float energy = 0;
+    for (const ltea_cf *h = channel; h < channel + links * subcarriers; h += subcarriers) {
+        for (int k = DISTANCE; k < subcarriers; k += DISTANCE) {
+            product += h[k] * conjf(h[k - DISTANCE]);
+            energy += (power_of(h[k]) + power_of(h[k - DISTANCE])) / 2;
+        }
+    }
+    if (!isnormal(energy))
+        return;
+    const float spread = sqrtf(2 * fmaxf(1 - cabsf(product) / energy, 0)) /
+                         (2 * (float)M_PI * DISTANCE * LTEA_SUBCARRIER_HZ);
+    a->delay_spread += (spread - a->delay_spread) / (a->delay_spread > 0 ? MEASUREMENTS : 1);
+}
+
 static float top_db(const ltea_ageing *a)
 {
     return ltea_cqi_edge(a->qam256 ? LTEA_CQI_LTE256 : LTEA_CQI_LTE, LTEA_MAX_CQI);
@@ -46,60 +70,139 @@ static float limited(const ltea_ageing *a, float snr_db)
     return fminf(fmaxf(snr_db, LOWEST_DB), top_db(a) + HEADROOM_DB);
 }
 
-static void add_value(ltea_moments *m, float value, int count)
+void ltea_ageing_add(ltea_ageing *a, int rank, int codewords, const float *then_db,
+                     const float *now_db)
 {
-    const float step = (value - m->mean) / (float)count;
-    m->variance += (step * step * (float)(count * (count - 1)) - m->variance) / (float)count;
-    m->mean += step;
+    ltea_snr_history *h = &a->history[rank - 1];
+    if (h->count > 0 && h->codewords != codewords) {
+        h->count = h->next = 0;
+        return;
+    }
+    h->codewords = codewords;
+    for (int q = 0; q < codewords; q++) {
+        h->snr_db[h->next][q] = limited(a, then_db[q]);
+        h->loss_db[h->next][q] = limited(a, then_db[q]) - limited(a, now_db[q]);
+    }
+    h->next = (h->next + 1) % AGEING_MEMORY;
+    h->count = min_int(h->count + 1, AGEING_MEMORY);
 }
 
-static float mean_square(ltea_moments m)
+/* A codeword is sent at no more than its report can tell, whichever of the two is the better. */
+static void find_reported(const ltea_rank_offer *offer, const float *snr_db, float *reported_db)
 {
-    return m.variance + m.mean * m.mean;
+    reported_db[0] = snr_db[0];
+    reported_db[1] = offer->first_cqi_alone ? snr_db[0] : snr_db[1];
+    if (offer->mapping.codewords == 2 && !offer->first_cqi_alone && offer->differential) {
+        reported_db[0] = fminf(snr_db[0], snr_db[1] + MAX_DROP_DB);
+        reported_db[1] = fminf(snr_db[1], snr_db[0] + MAX_RISE_DB);
+    }
 }
 
-void ltea_ageing_add(ltea_ageing *a, int rank, int codeword, float then_db, float now_db)
+/* Reports that the base station might use, with the SNRs that the data then have. */
+typedef struct {
+    int count;
+    float weight[AGEING_MEMORY]; /* they sum to 1 */
+    float reported_db[AGEING_MEMORY][LTEA_MAX_CODEWORDS],
+        real_db[AGEING_MEMORY][LTEA_MAX_CODEWORDS];
+} replay;
+
+/* The share of an SNR's distance from the mean that is gone when its report is used. The variance
+ * is at least what puts `away_db` three deviations away, so that a sudden change is believed at
+ * once. */
+static float forgotten_share(const ltea_snr_history *h, int q, float mean_db, float away_db)
 {
-    ltea_snr_history *h = &a->history[rank - 1][codeword];
-    h->count = min_int(h->count + 1, MEMORY);
-    add_value(&h->snr_db, limited(a, then_db), h->count);
-    add_value(&h->loss_db, limited(a, then_db) - limited(a, now_db), h->count);
+    float spread = 0;
+    float change = 0;
+    for (int i = 0; i < h->count; i++) {
+        spread += (h->snr_db[i][q] - mean_db) * (h->snr_db[i][q] - mean_db);
+        change += h->loss_db[i][q] * h->loss_db[i][q];
+    }
+    spread = fmaxf(spread, (float)h->count * away_db * away_db / 9);
+    return spread > 0 ? fminf(LONGER_USE * change / (2 * spread), 1) : 0;
 }
 
-float ltea_foretold_snr(const ltea_ageing *a, int rank, int codeword, float snr_db)
+/* Each past comparison stands for one future. In a slow channel they all start from the offer's
+ * SNR, and in a fast one each starts from its own. */
+static void make_replay(const ltea_ageing *a, const ltea_snr_history *h,
+                        const ltea_rank_offer *offer, replay *r)
 {
-    const ltea_snr_history *h = &a->history[rank - 1][codeword];
-    /* The variance is at least what puts this measurement three deviations away, so that a sudden
-     * change is believed at once. */
-    const float away_db = limited(a, snr_db) - h->snr_db.mean;
-    const float variance = fmaxf(h->snr_db.variance, away_db * away_db / 9);
-    if (h->count == 0 || variance == 0)
-        return snr_db;
-    return snr_db - away_db * fminf(mean_square(h->loss_db) / (2 * variance), 1);
-}
-
-float ltea_aged_efficiency(const ltea_ageing *a, const ltea_layer_mapping *mapping,
-                           const float *snr_db, const float *reported_db)
-{
-    const ltea_snr_history *h = a->history[ltea_layer_count(mapping) - 1];
-    float low_db = -MOST_OFFSET_DB;
-    float high_db = MOST_OFFSET_DB;
-    float bits = 0;
-    for (int i = 0; i < 12; i++) {
-        const float offset_db = (low_db + high_db) / 2;
-        float bler = 0;
-        bits = 0;
-        for (int q = 0; q < mapping->codewords; q++) {
-            const float used_db = fminf(reported_db[q] + offset_db, top_db(a));
-            const float margin_db = snr_db[q] - fmaxf(h[q].loss_db.mean, 0) - used_db;
-            const float deviation_db =
-                hypotf(WIDENING * sqrtf(h[q].loss_db.variance), LEAST_DEVIATION_DB);
-            const float failed = erfcf(margin_db / deviation_db * (float)M_SQRT1_2) / 2;
-            bler += failed / (float)mapping->codewords;
-            bits +=
-                (float)mapping->layers_of[q] * ltea_efficiency(used_db, a->qam256) * (1 - failed);
+    float measured_db[AGEING_MEMORY][LTEA_MAX_CODEWORDS] = {0};
+    float distance[AGEING_MEMORY] = {0}; /* squared, and as far as it lasts */
+    r->count = h->count;
+    for (int q = 0; q < h->codewords; q++) {
+        float mean_db = 0;
+        for (int i = 0; i < h->count; i++)
+            mean_db += h->snr_db[i][q] / (float)h->count;
+        const float now_db = limited(a, offer->snr_db[q]);
+        const float forgotten = forgotten_share(h, q, mean_db, now_db - mean_db);
+        for (int i = 0; i < h->count; i++) {
+            measured_db[i][q] = offer->snr_db[q] + forgotten * (h->snr_db[i][q] - now_db);
+            const float away = (h->snr_db[i][q] - now_db) / NEAR_DB;
+            distance[i] += (1 - forgotten) * away * away / (float)h->codewords;
+            r->real_db[i][q] = measured_db[i][q] - h->loss_db[i][q] + offer->margin_db[q];
         }
-        *(bler > BLER_TARGET ? &high_db : &low_db) = offset_db;
+    }
+    float total = 0;
+    for (int i = 0; i < h->count; i++) {
+        find_reported(offer, measured_db[i], r->reported_db[i]);
+        total += r->weight[i] = expf(-distance[i] / 2) + LEAST_WEIGHT;
+    }
+    for (int i = 0; i < h->count; i++)
+        r->weight[i] /= total;
+}
+
+/* Returns the BLER under an offset of the outer loop, and adds to `bits` unless that is NULL. */
+static float play(const ltea_ageing *a, const ltea_rank_offer *offer, const replay *r,
+                  float offset_db, float *bits)
+{
+    const float highest_db = top_db(a);
+    float bler = 0;
+    for (int i = 0; i < r->count; i++) {
+        float passed = 1;
+        for (int q = 0; q < min_int(offer->mapping.codewords, LTEA_MAX_CODEWORDS); q++) {
+            /* The top CQI stands for 1 dB above its edge. */
+            const float used_db =
+                fminf(fminf(r->reported_db[i][q], highest_db + 1) + offset_db, highest_db);
+            passed = (offer->chained ? passed : 1) *
+                     erfcf((used_db - r->real_db[i][q]) / DEVIATION_DB * (float)M_SQRT1_2) / 2;
+            bler += r->weight[i] * (1 - passed);
+            if (bits)
+                *bits += (float)offer->mapping.layers_of[q] * ltea_efficiency(used_db, a->qam256) *
+                         passed * r->weight[i];
+        }
+    }
+    return bler / (float)offer->mapping.codewords;
+}
+
+static float aged_efficiency(const ltea_ageing *a, const ltea_snr_history *h,
+                             const ltea_rank_offer *offer)
+{
+    replay r;
+    make_replay(a, h, offer, &r);
+    float low_db = -LTEA_MAX_CUT_DB;
+    float high_db = LTEA_MAX_RAISE_DB;
+    for (int step = 0; step < 8; step++) {
+        const float offset_db = (low_db + high_db) / 2;
+        *(play(a, offer, &r, offset_db, NULL) > BLER_TARGET ? &high_db : &low_db) = offset_db;
+    }
+    float bits = 0;
+    play(a, offer, &r, (low_db + high_db) / 2, &bits);
+    return bits;
+}
+
+float ltea_offer_efficiency(const ltea_rank_offer *offer, const ltea_ageing *a)
+{
+    const ltea_layer_mapping *mapping = &offer->mapping;
+    const ltea_snr_history *h = a ? &a->history[ltea_layer_count(mapping) - 1] : NULL;
+    const bool aged = h && h->count > 0 && h->codewords == mapping->codewords;
+    float reported_db[LTEA_MAX_CODEWORDS];
+    find_reported(offer, offer->snr_db, reported_db);
+    float bits = aged ? aged_efficiency(a, h, offer) : 0;
+    for (int q = 0; q < min_int(mapping->codewords, LTEA_MAX_CODEWORDS); q++) {
+        const float snr_db = fminf(reported_db[q], offer->snr_db[q]);
+        const float fresh = aged ? 0 : ltea_efficiency(snr_db, offer->qam256);
+        /* Where the top MCS is reached, the greater margin wins. */
+        bits += (float)mapping->layers_of[q] * (fresh + 1e-4F * snr_db);
     }
     return bits;
 }

@@ -1,7 +1,9 @@
 /* How far each rank's SNR strays from a report before the report is used.
  *
  * The base station's outer loop backs off until a tenth of the blocks fail. A weak layer strays
- * further than a strong beam does, and so delivers less of what it promised. */
+ * further than a strong beam does, and so delivers less of what it promised. Its fades are far from
+ * normal in dB, so no distribution is assumed: the outer loop is replayed on the losses themselves.
+ */
 #pragma once
 
 #include <ltea/csi.h>
@@ -14,35 +16,46 @@ typedef struct {
     float snr_db[LTEA_MAX_LAYERS][LTEA_MAX_CODEWORDS];
 } ltea_past_csi;
 
-typedef struct {
-    float mean, variance;
-} ltea_moments;
+enum { AGEING_MEMORY = 64 };
 
-/* Of one codeword of one rank: its SNR when it was measured, and what it then lost. */
+/* The latest comparisons of one rank, in no order. By codeword, they have the SNR that was measured
+ * and what it then lost. */
 typedef struct {
-    int count;
-    ltea_moments snr_db, loss_db;
+    int codewords, count, next;
+    float snr_db[AGEING_MEMORY][LTEA_MAX_CODEWORDS], loss_db[AGEING_MEMORY][LTEA_MAX_CODEWORDS];
 } ltea_snr_history;
+
+/* A rank's measurement, and how it would be reported and received. */
+typedef struct {
+    bool qam256, first_cqi_alone, differential;
+    ltea_layer_mapping mapping; /* of the data */
+    float snr_db[LTEA_MAX_CODEWORDS];
+    float margin_db[LTEA_MAX_CODEWORDS]; /* what the data will have more than that, ageing aside */
+    bool chained;                        /* under SIC, codeword 1 needs codeword 0 */
+} ltea_rank_offer;
 
 /* Start with zeros, but for the first. */
 typedef struct {
     bool qam256;
-    int rank; /* the last that was chosen */
+    int rank;           /* the last that was chosen */
+    float delay_spread; /* RMS, in seconds, as a mean over the last few measurements */
     ltea_past_csi past[2];
-    ltea_snr_history history[LTEA_MAX_LAYERS][LTEA_MAX_CODEWORDS];
+    ltea_snr_history history[LTEA_MAX_LAYERS];
 } ltea_ageing;
 
 /* The place for the measurement of `tti`, or NULL if none is free yet. `due` tells whether that
  * place holds one which is as old as a report in use. */
 ltea_past_csi *ltea_ageing_turn(ltea_ageing *ageing, int tti, bool *due);
 
-/* Notes a codeword's SNR as it was measured, and as it is now under the same precoder. */
-void ltea_ageing_add(ltea_ageing *ageing, int rank, int codeword, float then_db, float now_db);
+/* Notes the delay spread of channel[links][subcarriers]. */
+void ltea_ageing_note_channel(ltea_ageing *ageing, const ltea_cf *channel, int links,
+                              int subcarriers);
 
-/* The SNR to judge a rank by. The less a measurement foretells, the nearer this is to the mean. */
-float ltea_foretold_snr(const ltea_ageing *ageing, int rank, int codeword, float snr_db);
+/* Notes the SNRs of so many `codewords` as they were measured, and as they are now under the same
+ * precoder. */
+void ltea_ageing_add(ltea_ageing *ageing, int rank, int codewords, const float *then_db,
+                     const float *now_db);
 
-/* The bits for each element that the layers of `mapping` deliver under the outer loop, which moves
- * every codeword's `reported_db` alike. `snr_db` is what they really have. */
-float ltea_aged_efficiency(const ltea_ageing *ageing, const ltea_layer_mapping *mapping,
-                           const float *snr_db, const float *reported_db);
+/* The bits for each RE that an offer delivers at the SNRs that its report can state. With `ageing`,
+ * which may be NULL, they are those of the time when the report is used. */
+float ltea_offer_efficiency(const ltea_rank_offer *offer, const ltea_ageing *ageing);

@@ -9,19 +9,21 @@
 
 /* What the errors of the later DMRS estimate add to the noise, for each layer. */
 static const float ESTIMATION_LOSS = 0.06F;
+/* That is at the RMS delay spread of EVA. Half of it grows in proportion to the spread. */
+static const float USUAL_DELAY_SPREAD = 357e-9F;
 /* Of the data elements, what a second pilot group leaves. */
 static const float WITH_SECOND_GROUP = 0.91F;
 
 /* With as many layers as antennas, the weakest hangs on the channel's smallest singular value,
  * which ages fastest. This is what that costs before the report is used. */
 static const float FULL_LOAD_LOSS = 1.4F;
+/* The share of that, in dB, which measured ageing replaces. The rest stays, because the error of
+ * the measurement flatters the smallest singular value. */
+static const float AGEING_SHARE = 0.8F;
 /* A change of rank leaves blocks to be repeated on other layers, so it must gain this much. */
-static const float RANK_HYSTERESIS = 1.04F;
-/* A differential CQI reaches this far below the first. In dB it reaches about so far below it, and
- * so far above. */
+static const float RANK_HYSTERESIS = 1.06F;
+/* A differential CQI reaches this far below the first. */
 enum { MAX_CQI_DROP = 3 };
-static const float MAX_DROP_DB = 6.6F;
-static const float MAX_RISE_DB = 7.6F;
 
 /* SFBC adds up the power of all paths. With FSTD, the pairs of REs take turns on two ports each. */
 static void find_diversity_sinr(ltea_csi_estimator *e, const ltea_cf *channel, int count,
@@ -122,6 +124,15 @@ static ltea_layer_mapping data_snrs(ltea_csi_estimator *e, int rank, int count, 
     return mapping;
 }
 
+/* What the errors of the DM-RS estimate cost less than the CQI assumes. They grow with the delay
+ * spread, and weigh most on the highest rank. */
+static float estimation_margin_db(const ltea_csi_estimator *e, int rank)
+{
+    const float usual = ESTIMATION_LOSS * (float)rank;
+    const float own = usual * (1 + e->ageing.delay_spread / USUAL_DELAY_SPREAD) / 2;
+    return e->with_dmrs ? 10 * log10f((1 + usual) / (1 + own)) : 0;
+}
+
 /* Bits for each element, by the criterion. With `aged`, the throughput is that of the time when a
  * report is used. */
 static float merit(ltea_csi_estimator *e, int rank, int count, bool aged)
@@ -135,24 +146,15 @@ static float merit(ltea_csi_estimator *e, int rank, int count, bool aged)
             sum += log2f(1 + e->sinr[i]);
         return sum / (float)count;
     }
-    float snr_db[LTEA_MAX_CODEWORDS] = {0};
-    const ltea_layer_mapping mapping = data_snrs(e, rank, count, snr_db);
-    aged = aged && e->ageing.history[rank - 1]->count > 0;
-    /* What was measured of the ageing takes the place of the fixed margin for it. */
-    for (int q = 0; aged && q < mapping.codewords; q++)
-        snr_db[q] =
-            ltea_foretold_snr(&e->ageing, rank, q, snr_db[q]) + 10 * log10f(load_loss(e, rank));
-    /* A codeword delivers no more than its report can tell, whichever of the two is the better. */
-    float reported_db[LTEA_MAX_CODEWORDS] = {snr_db[0], snr_db[1]};
-    if (mapping.codewords == 2 && ltea_csi_is_differential(&e->config)) {
-        reported_db[0] = fminf(snr_db[0], snr_db[1] + MAX_DROP_DB);
-        reported_db[1] = fminf(snr_db[1], snr_db[0] + MAX_RISE_DB);
-    }
-    sum = aged ? ltea_aged_efficiency(&e->ageing, &mapping, snr_db, reported_db) : 0;
-    /* Where the top MCS is reached, the greater margin wins. */
-    for (int q = 0; q < min_int(mapping.codewords, LTEA_MAX_CODEWORDS); q++)
-        sum += (float)mapping.layers_of[q] *
-               ((aged ? 0 : ltea_efficiency(reported_db[q], qam256)) + 1e-4F * reported_db[q]);
+    ltea_rank_offer offer = {
+        qam256, ltea_csi_has_first_cqi_alone(&e->config, &e->cell.layer_mappings),
+        ltea_csi_is_differential(&e->config), .chained = cancelled_layers(e, rank) > 0};
+    offer.mapping = data_snrs(e, rank, count, offer.snr_db);
+    for (int q = 0; q < LTEA_MAX_CODEWORDS; q++)
+        offer.margin_db[q] =
+            estimation_margin_db(e, rank) +
+            (q > 0 && offer.chained ? 0 : AGEING_SHARE * 10 * log10f(load_loss(e, rank)));
+    sum = ltea_offer_efficiency(&offer, aged ? &e->ageing : NULL);
     return rank > 2 && e->with_dmrs ? sum * WITH_SECOND_GROUP : sum;
 }
 
@@ -284,6 +286,8 @@ void ltea_csi_evaluate(ltea_csi_estimator *e, const ltea_cf *channel, float nois
 static void follow_ageing(ltea_csi_estimator *e, int tti, const ltea_csi *csi)
 {
     e->ageing.rank = csi->rank;
+    ltea_ageing_note_channel(&e->ageing, e->channel, e->ports * e->antennas,
+                             ltea_subcarriers(&e->cell));
     bool due = false;
     ltea_past_csi *past = ltea_ageing_turn(&e->ageing, tti, &due);
     if (!past)
@@ -296,9 +300,7 @@ static void follow_ageing(ltea_csi_estimator *e, int tti, const ltea_csi *csi)
         if (due) {
             float now[LTEA_MAX_CODEWORDS] = {0};
             find_sinr(e, e->coarse, count, rank, past->pmi[rank - 1], csi->noise_power);
-            const int codewords = data_snrs(e, rank, count, now).codewords;
-            for (int q = 0; q < codewords; q++)
-                ltea_ageing_add(&e->ageing, rank, q, then[q], now[q]);
+            ltea_ageing_add(&e->ageing, rank, data_snrs(e, rank, count, now).codewords, then, now);
         }
         past->pmi[rank - 1] = csi->of_rank[rank - 1].pmi;
         find_sinr(e, e->coarse, count, rank, past->pmi[rank - 1], csi->noise_power);

@@ -20,6 +20,13 @@ static inline bool ltea_csi_is_differential(const ltea_csi_config *config)
     return config->differential && !config->subbands && config->mapping < LTEA_MAPPING_PER_LAYER;
 }
 
+/* LTE's modes without PMI report the first codeword alone. */
+static inline bool ltea_csi_has_first_cqi_alone(const ltea_csi_config *config,
+                                                const ltea_layer_mappings *own)
+{
+    return config->cycling && config->mapping == LTEA_MAPPING_LTE && own->report_in_dci.count == 0;
+}
+
 /* The report bits that the cell's PUCCH carries in a subframe, even beside two ACK bits. */
 int ltea_csi_part_bits(const ltea_cell *cell);
 

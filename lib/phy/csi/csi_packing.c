@@ -72,12 +72,11 @@ static int index_of(const ltea_csi_reporting *r, const ltea_csi_report *report)
     return -1;
 }
 
-/* LTE's modes without PMI report the first codeword alone. */
 static int cqi_count(const ltea_csi_reporting *r, int index, int rank)
 {
-    const bool first_alone =
-        r->config.cycling && r->config.mapping == LTEA_MAPPING_LTE && !named(r)->count;
-    return first_alone ? 1 : mapping_of(r, index, rank).codewords;
+    return ltea_csi_has_first_cqi_alone(&r->config, &r->mappings)
+               ? 1
+               : mapping_of(r, index, rank).codewords;
 }
 
 static int cqi_bits(const ltea_csi_reporting *r, int codeword)
