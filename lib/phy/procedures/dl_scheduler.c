@@ -105,7 +105,8 @@ static void find_limits(const ltea_dl_scheduler *s, ltea_dl_ue *ue)
     ue->fewest_layers = 1;
     if (config->ue.mode != 9 || config->csi.ports == 0)
         return;
-    ue->data_mapping = config->data_mapping;
+    if (config->data_mapping != LTEA_AUTO)
+        ue->data_mapping = config->data_mapping;
     for (int i = own->data_in_dci.count - 1; config->data_mapping == LTEA_AUTO && i >= 0; i--) {
         const int number = own->data_in_dci.numbers[i];
         if (ltea_layer_mappings_check_pair(own, number, config->csi.config.mapping, NULL)) {
