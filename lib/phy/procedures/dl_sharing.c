@@ -14,6 +14,7 @@ typedef struct {
     int cfi; /* that the grants assume; the draft is void once `pdcch` has a higher one */
     ltea_pdcch_plan pdcch;
     bool taken[LTEA_MAX_PRB];
+    bool may_pair, has_pair;
     int count;
     ltea_dl_claim *served[LTEA_DL_MAX_UES];
     int dci[LTEA_DL_MAX_UES]; /* the place of each one's in `pdcch` */
@@ -134,8 +135,8 @@ static unsigned serve(const ltea_dl_scheduler *s, draft *d, bool repeat, ltea_dl
     ltea_pdcch_plan pdcch;
     if (!memchr(d->taken, false, s->cell.n_prb))
         return 0;
-    unsigned members =
-        ltea_dl_pair(s, d->taken, d->cfi, repeat, claims, own, unserved & ~(1U << own));
+    const unsigned others = d->may_pair ? unserved & ~(1U << own) : 0;
+    unsigned members = ltea_dl_pair(s, d->taken, d->cfi, repeat, claims, own, others);
     if (!members || !reserve(s, d, claims, members, &pdcch)) {
         bool taken[LTEA_MAX_PRB];
         memcpy(taken, d->taken, sizeof taken);
@@ -146,6 +147,7 @@ static unsigned serve(const ltea_dl_scheduler *s, draft *d, bool repeat, ltea_dl
     }
     int dci = d->pdcch.count;
     d->pdcch = pdcch;
+    d->has_pair |= count_bits(members) > 1;
     for (unsigned left = members; left; left &= left - 1) {
         ltea_dl_claim *claim = &claims[__builtin_ctz(left)];
         for (int prb = 0; prb < s->cell.n_prb; prb++)
@@ -179,23 +181,32 @@ static void serve_in_order(const ltea_dl_scheduler *s, draft *d, bool repeat, lt
 }
 
 /* A DCI that raises the CFI takes REs from the grants before it, and so they are all made again.
- * The DCIs that were there before keep the places that they found under the new CFI. */
+ * The DCIs that were there before keep the places that they found under the new CFI. A pairing that
+ * raised it may no longer pay then, and the subframe starts over without any. */
 static void make_draft(const ltea_dl_scheduler *s, ltea_dl_claim *claims, int count, draft *d)
 {
     ltea_pdcch_plan start = s->pdcch;
-    for (;;) {
+    bool had_pair = false;
+    for (d->may_pair = true;;) {
         d->pdcch = start;
         d->cfi = start.cfi;
         d->count = 0;
+        d->has_pair = false;
         memcpy(d->taken, s->taken, sizeof d->taken);
         unsigned unserved = (1U << count) - 1;
         serve_in_order(s, d, true, claims, &unserved);
         serve_in_order(s, d, false, claims, &unserved);
-        if (d->pdcch.cfi == d->cfi)
+        had_pair |= d->has_pair;
+        if (d->pdcch.cfi != d->cfi) {
+            start = d->pdcch;
+            start.count = s->pdcch.count;
+            start.common = s->pdcch.common;
+        } else if (had_pair && !d->has_pair) {
+            start = s->pdcch;
+            had_pair = d->may_pair = false;
+        } else {
             return;
-        start = d->pdcch;
-        start.count = s->pdcch.count;
-        start.common = s->pdcch.common;
+        }
     }
 }
 

@@ -141,6 +141,24 @@ TEST(four_ues_need_a_joint_table_or_n_scid)
     }
 }
 
+/* The DCIs of three UEs often need a second symbol, which can cost a pairing its gain. */
+TEST(a_lone_ue_does_not_pay_for_a_pairing_that_was_dropped)
+{
+    test_cell *c = cell_with(15, 4, preset("joint15"), (ltea_dl_policy){0});
+    for (int i = 0; i < 4; i++)
+        join(c, i, 9, 8, 1, "EPA5", 20);
+    run(c, 200);
+    int alone = 0;
+    int wide = 0;
+    for (int tti = 0; tti < 150; tti++) {
+        run(c, 1);
+        alone += c->count == 1;
+        wide += c->count == 1 && grant_of(c, 0)->cfi > 1;
+    }
+    assert_true(alone > 100 && wide < 5);
+    close_cell(c);
+}
+
 TEST(the_rules_choose_the_groups_and_the_scrambling)
 {
     const ltea_dl_policy policy = {.rules = {true, true, LTEA_GROUP_B, LTEA_GROUP_B, false, true}};
@@ -232,6 +250,7 @@ int main(void)
         cmocka_unit_test(ues_in_one_direction_are_paired_only_on_demand),
         cmocka_unit_test(ues_with_one_pmi_take_different_columns),
         cmocka_unit_test(four_ues_need_a_joint_table_or_n_scid),
+        cmocka_unit_test(a_lone_ue_does_not_pay_for_a_pairing_that_was_dropped),
         cmocka_unit_test(the_rules_choose_the_groups_and_the_scrambling),
         cmocka_unit_test(repeats_keep_their_use_and_no_block_is_lost),
         cmocka_unit_test(a_partner_may_take_a_part_of_the_band),
