@@ -7,7 +7,8 @@
 
 /* A UE reported its layers beside its own others, and not beside a co-scheduled UE's. */
 static const float MU_MARGIN_DB = 2;
-/* What a coarse PMI leaks of each co-scheduled layer that the UE has no antenna to reject. */
+/* What a coarse PMI leaks of each co-scheduled layer that the UE has no antenna to reject. It
+ * weighs the more, the less zero-forcing keeps of the UE's own. */
 static const float MU_LEAK = 0.1F;
 
 static void take_layers(const ltea_contest *s, int user, const ltea_adaptation *link, int layers,
@@ -152,7 +153,7 @@ static float shared_snr(const ltea_contest *s, const ltea_choice *c, int member,
             total += c->decisions[i].grant.prbs[prb] * c->decisions[i].grant.layers;
         if (!d->grant.prbs[prb])
             continue;
-        const float leak = layer_leak * (float)max_int(total - separable, 0);
+        const float leak = layer_leak * (float)max_int(total - separable, 0) / (kept + 1e-6F);
         sinr[count] = margin / (1 / (alone / (float)total + 1e-6F) + leak);
         even = even && sinr[count] == sinr[0];
         count++;
@@ -161,13 +162,14 @@ static float shared_snr(const ltea_contest *s, const ltea_choice *c, int member,
                              : ltea_effective_snr(sinr, count, d->grant.qam256);
 }
 
-/* The share of the power of a reported `layer` that lies in the beams of the earlier members. */
-static float overlap_of(const ltea_contest *s, const ltea_choice *c, int member,
-                        const ltea_adaptation *link, int layer)
+/* The share of the power of a reported `layer` that lies in the beams which the members have so
+ * far. */
+static float overlap_of(const ltea_contest *s, const ltea_choice *c, const ltea_adaptation *link,
+                        int layer)
 {
     const int rank = link->report.rank;
     float share = 0;
-    for (const ltea_decision *d = c->decisions; d < c->decisions + member; d++) {
+    for (const ltea_decision *d = c->decisions; d < c->decisions + c->count; d++) {
         for (int beam = 0; beam < d->grant.layers; beam++) {
             ltea_cf product = 0;
             for (int antenna = 0; antenna < s->config->antennas; antenna++)
@@ -179,8 +181,8 @@ static float overlap_of(const ltea_contest *s, const ltea_choice *c, int member,
     return share;
 }
 
-/* Gives a member those of its reported layers that are best after zero-forcing against the earlier
- * members. Two UEs with one PMI thus take different columns of it. */
+/* Gives a member those of its reported layers that are best after zero-forcing against those that
+ * have theirs. Two UEs with one PMI thus take different columns of it. */
 static void take_layers_beside(const ltea_contest *s, ltea_choice *c, int member, int user,
                                int layers)
 {
@@ -189,12 +191,12 @@ static void take_layers_beside(const ltea_contest *s, ltea_choice *c, int member
     ltea_csi_report *report = &link.report;
     int chosen[LTEA_MAX_LAYERS];
     float reported_db[LTEA_MAX_LAYERS];
-    if (member > 0 && layers < report->rank &&
+    if (layers < report->rank &&
         ltea_csi_best_layers(report, report->rank, chosen, reported_db, NULL)) {
         ltea_layer_mapping_numbered(LTEA_MAPPING_PER_LAYER, report->rank, 0, &report->mapping,
                                     NULL);
         for (int layer = 0; layer < report->rank; layer++) {
-            const float kept = fmaxf(1 - overlap_of(s, c, member, &link, layer), 1e-3F);
+            const float kept = fmaxf(1 - overlap_of(s, c, &link, layer), 1e-3F);
             report->snr_db[layer] = fmaxf(reported_db[layer] + 10 * log10f(kept), unwanted_db);
         }
         ltea_csi_best_layers(report, layers, chosen, c->snr_db[member], NULL);
@@ -230,8 +232,14 @@ static ltea_choice pair_users(const ltea_contest *s, const int *users, const int
 {
     ltea_choice c = {.count = count};
     int total = 0;
+    /* Those go first that take all of their layers, and so have no choice. */
+    for (int has_choice = 0; has_choice <= 1; has_choice++) {
+        for (int i = 0; i < count; i++) {
+            if ((layers[i] < s->links[users[i]]->report.rank) == has_choice)
+                take_layers_beside(s, &c, i, users[i], layers[i]);
+        }
+    }
     for (int i = 0; i < count; i++) {
-        take_layers_beside(s, &c, i, users[i], layers[i]);
         c.decisions[i].grant.multi_user = true;
         total += layers[i];
         if (i > 0)

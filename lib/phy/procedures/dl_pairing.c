@@ -20,6 +20,9 @@ static const float USUAL_BONUS = -0.08F;
  * raises the offset by this step. */
 static const float MISSED_NACKS = 5;
 static const float FAST_STEP_DB = 0.25F;
+/* NACKs that go on for more than a round trip tell of another partner or another channel, and take
+ * so many steps. */
+static const float FALL_STEPS = 3;
 /* Beyond LTEA_MAX_RAISE_DB the offset takes only from the leak, so the steps are longer there. */
 static const float LEAK_STEPS = 3;
 static const float LEAK_RANGE_DB = 20;
@@ -37,8 +40,8 @@ void ltea_dl_tick(ltea_dl_ue *ue)
 /* The ACKs since the fast rise began, or a negative number before that. */
 static int fast_results(const ltea_dl_scheduler *s, const ltea_dl_ue *ue)
 {
-    return ue->shared_acks -
-           (ue->had_shared_nack ? (int)(MISSED_NACKS / ltea_dl_bler_target(s)) : 0);
+    return ue->shared.acks -
+           (ue->shared.had_nack ? (int)(MISSED_NACKS / ltea_dl_bler_target(s)) : 0);
 }
 
 void ltea_dl_steer_shared(const ltea_dl_scheduler *s, ltea_dl_ue *ue, bool ack, bool cautious)
@@ -47,18 +50,20 @@ void ltea_dl_steer_shared(const ltea_dl_scheduler *s, ltea_dl_ue *ue, bool ack, 
     float step_db = ack && fast_results(s, ue) >= 0
                         ? FAST_STEP_DB
                         : ltea_outer_loop(0, ack, ltea_dl_bler_target(s));
+    ue->shared.nacks = ack ? 0 : min_int(ue->shared.nacks + 1, INT16_MAX);
+    step_db *= ue->shared.nacks > ltea_frame_round_trip(s->frame) ? FALL_STEPS : 1;
     step_db *= *offset_db > LTEA_MAX_RAISE_DB ? LEAK_STEPS : 1;
     if (!ack || !cautious || *offset_db < 0)
         *offset_db =
             fminf(fmaxf(*offset_db + step_db, -LTEA_MAX_CUT_DB), LTEA_MAX_RAISE_DB + LEAK_RANGE_DB);
-    ue->shared_acks = ack ? min_int(ue->shared_acks + 1, INT16_MAX) : 0;
-    ue->had_shared_nack |= !ack;
+    ue->shared.acks = ack ? min_int(ue->shared.acks + 1, INT16_MAX) : 0;
+    ue->shared.had_nack |= !ack;
 }
 
 static bool is_trial(const ltea_dl_scheduler *s, const ltea_dl_ue *ue)
 {
     const int results = fast_results(s, ue);
-    const bool promising = results < 0 && ue->shared_acks >= PROMISING_ACKS;
+    const bool promising = results < 0 && ue->shared.acks >= PROMISING_ACKS;
     return (results >= 0 && results < FAST_RESULTS) ||
            s->tti % (promising ? PROMISING_PERIOD : TRIAL_PERIOD) == 0;
 }

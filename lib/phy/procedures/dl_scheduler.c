@@ -161,15 +161,18 @@ bool ltea_dl_scheduler_set_ue(ltea_dl_scheduler *s, const ltea_dl_config *config
         for (int bank = 0; bank < ltea_frame_banks(s->frame); bank++)
             ltea_harq_tx_reset(ue->banks[bank]);
         ue->status = (ltea_dl_status){.snr_db = NAN};
-        ue->shared_acks = 0;
-        ue->had_shared_nack = false;
     }
-    if (config->ue.mode != ue->config.ue.mode || config->ue.category != ue->config.ue.category)
+    if (config->ue.mode != ue->config.ue.mode || config->ue.category != ue->config.ue.category) {
         ue->link = (ltea_adaptation){0};
+        ue->shared = (ltea_dl_shared_results){0};
+    }
     const ltea_csi_config *csi = &config->csi.config, *before = &ue->config.csi.config;
     if (csi->cycling != before->cycling ||
-        memcmp(csi->excluded, before->excluded, sizeof csi->excluded) != 0)
-        ue->link.report.rank = 0; /* no grant can follow it any more */
+        memcmp(csi->excluded, before->excluded, sizeof csi->excluded) != 0) {
+        ue->link.report.rank = 0;  /* no grant can follow it any more */
+        ue->link.offset_db[1] = 0; /* and other precoders leak otherwise */
+        ue->shared = (ltea_dl_shared_results){0};
+    }
     ue->config = *config;
     ue->config.ue = ltea_dl_ue_config(config);
     find_limits(s, ue);

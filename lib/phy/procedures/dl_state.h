@@ -16,6 +16,12 @@ enum {
     MAX_COMMON_BYTES = 277 /* TS 36.331 5.2.1.1 */
 };
 
+/* Of a UE's first transmissions in MU. */
+typedef struct {
+    int acks, nacks; /* in a row, up to now */
+    bool had_nack;
+} ltea_dl_shared_results;
+
 typedef struct {
     ltea_dl_config config;  /* its RNTI is 0 in a free place */
     int fewest_layers;      /* that its own DCI format can signal under the rules */
@@ -26,8 +32,7 @@ typedef struct {
     ltea_dl_status status;
     /* When it last had data, was last asked for a report, and last sent one by sub-band. */
     int64_t last_demand, last_request, last_subbands;
-    int shared_acks; /* in a row, of first transmissions in MU */
-    bool had_shared_nack;
+    ltea_dl_shared_results shared;
 } ltea_dl_ue;
 
 struct ltea_dl_scheduler {
