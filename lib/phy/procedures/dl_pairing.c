@@ -16,16 +16,14 @@ enum { TRIAL_PERIOD = 127, PROMISING_ACKS = 16, PROMISING_PERIOD = 7, FAST_RESUL
 static const float TRIAL_BONUS = 0.5F;
 static const float USUAL_BONUS = -0.08F;
 
-/* Until the first NACK, and after a run of ACKs in which so many were to be expected, each ACK
- * raises the offset by this step. */
-static const float MISSED_NACKS = 5;
-static const float FAST_STEP_DB = 0.25F;
-/* NACKs that go on for more than a round trip tell of another partner or another channel, and take
- * so many steps. */
-static const float FALL_STEPS = 3;
-/* Beyond LTEA_MAX_RAISE_DB the offset takes only from the leak, so the steps are longer there. */
-static const float LEAK_STEPS = 3;
-static const float LEAK_RANGE_DB = 20;
+/* The loop is the usual one, but it has a long way to go at first, and after a change of partner or
+ * of channel. A fixed channel answers with a round trip of NACKs, and then with the ACKs that make
+ * up for them. So a run of either that is this many times as long starts a fast rise or fall. */
+enum { LONG_RUN = 2 };
+static const float FAST_RISE_DB = 0.5F;
+static const float FAST_FALL_DB = 1;
+/* The reach of the offset, either way. Beyond LTEA_MAX_RAISE_DB it takes only from the leak. */
+static const float REACH_DB = 24;
 
 /* A penalty fades so slowly that the NACKs which renew it cost little. */
 static const float PENALTY_DECAY = 0.9998F;
@@ -40,24 +38,28 @@ void ltea_dl_tick(ltea_dl_ue *ue)
 /* The ACKs since the fast rise began, or a negative number before that. */
 static int fast_results(const ltea_dl_scheduler *s, const ltea_dl_ue *ue)
 {
-    return ue->shared.acks -
-           (ue->shared.had_nack ? (int)(MISSED_NACKS / ltea_dl_bler_target(s)) : 0);
+    const float run = (float)(LONG_RUN * ltea_frame_round_trip(s->frame)) / ltea_dl_bler_target(s);
+    return ue->shared.acks - (ue->shared.settled ? (int)run : 0);
 }
 
 void ltea_dl_steer_shared(const ltea_dl_scheduler *s, ltea_dl_ue *ue, bool ack, bool cautious)
 {
+    ltea_dl_shared_results *r = &ue->shared;
+    const int round_trip = ltea_frame_round_trip(s->frame);
+    const int risen = fast_results(s, ue);
+    const bool falling = r->nacks >= LONG_RUN * round_trip;
+    float step_db = ltea_outer_loop(0, ack, ltea_dl_bler_target(s));
+    /* A rise has gone on for a round trip by the time that its first NACK is heard. */
+    if (risen >= 0)
+        step_db = ack ? FAST_RISE_DB : step_db - FAST_RISE_DB * (float)min_int(risen, round_trip);
+    else if (falling && !ack)
+        step_db = -FAST_FALL_DB;
     float *offset_db = &ue->link.offset_db[1];
-    float step_db = ack && fast_results(s, ue) >= 0
-                        ? FAST_STEP_DB
-                        : ltea_outer_loop(0, ack, ltea_dl_bler_target(s));
-    ue->shared.nacks = ack ? 0 : min_int(ue->shared.nacks + 1, INT16_MAX);
-    step_db *= ue->shared.nacks > ltea_frame_round_trip(s->frame) ? FALL_STEPS : 1;
-    step_db *= *offset_db > LTEA_MAX_RAISE_DB ? LEAK_STEPS : 1;
     if (!ack || !cautious || *offset_db < 0)
-        *offset_db =
-            fminf(fmaxf(*offset_db + step_db, -LTEA_MAX_CUT_DB), LTEA_MAX_RAISE_DB + LEAK_RANGE_DB);
-    ue->shared.acks = ack ? min_int(ue->shared.acks + 1, INT16_MAX) : 0;
-    ue->shared.had_nack |= !ack;
+        *offset_db = fminf(fmaxf(*offset_db + step_db, -REACH_DB), REACH_DB);
+    r->acks = ack ? min_int(r->acks + 1, INT16_MAX) : 0;
+    r->nacks = ack ? 0 : min_int(r->nacks + 1, INT16_MAX);
+    r->settled = !ack || (r->settled && !falling); /* a fall has gone too far as well */
 }
 
 static bool is_trial(const ltea_dl_scheduler *s, const ltea_dl_ue *ue)

@@ -19,7 +19,7 @@ enum {
 /* Of a UE's first transmissions in MU. */
 typedef struct {
     int acks, nacks; /* in a row, up to now */
-    bool had_nack;
+    bool settled;    /* a NACK has ended the first fast rise */
 } ltea_dl_shared_results;
 
 typedef struct {
