@@ -158,6 +158,16 @@ static float merit(ltea_csi_estimator *e, int rank, int count, bool aged)
     return rank > 2 && e->with_dmrs ? sum * WITH_SECOND_GROUP : sum;
 }
 
+/* Beyond some 30 dB mutual information is the same for all precoders. This little more lets the one
+ * win that suits the channel best, which zero-forcing for MU relies on. */
+static float tie_break(const ltea_csi_estimator *e, int rank, int count)
+{
+    float inverse = 0;
+    for (int i = 0; i < rank * count; i++)
+        inverse += 1 / (e->sinr[i] + 1);
+    return -0.01F * log10f(inverse + 1e-20F);
+}
+
 /* Returns false if the subset has no precoder of this rank. */
 static bool choose_pmi(ltea_csi_estimator *e, int rank, int count, float noise_power, int *best)
 {
@@ -170,7 +180,7 @@ static bool choose_pmi(ltea_csi_estimator *e, int rank, int count, float noise_p
         if (e->config.cycling)
             return true;
         find_sinr(e, e->coarse, count, rank, pmi, noise_power);
-        const float value = merit(e, rank, count, false);
+        const float value = merit(e, rank, count, false) + tie_break(e, rank, count);
         if (!found || value > best_merit) {
             best_merit = value;
             *best = pmi;

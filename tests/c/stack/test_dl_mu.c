@@ -123,6 +123,22 @@ TEST(ues_with_one_pmi_take_different_columns)
     close_cell(c);
 }
 
+/* Each is 15 degrees off its precoder, and the second best also reaches the top MCS. */
+TEST(strong_ues_report_the_pmi_that_pairs_them)
+{
+    const ltea_cf channels[2][2] = {{1, phasor(75.0 / 360)}, {1, phasor(255.0 / 360)}};
+    test_cell *c = cell_with(6, 2, preset("lte"), (ltea_dl_policy){0});
+    for (int i = 0; i < 2; i++)
+        join_through(c, i, 1, channels[i], 40);
+    run(c, 20);
+    for (int tti = 0; tti < 150; tti++) {
+        run(c, 1);
+        assert_true(c->ues[0].csi.of_rank[0].pmi == 3 && c->ues[1].csi.of_rank[0].pmi == 2);
+    }
+    assert_true(status_of(c, 0).mu_grants > status_of(c, 0).grants * 2 / 3);
+    close_cell(c);
+}
+
 TEST(four_ues_need_a_joint_table_or_n_scid)
 {
     for (int i = 0; i < 3; i++) {
@@ -249,6 +265,7 @@ int main(void)
         cmocka_unit_test(orthogonal_ues_are_paired_under_every_table),
         cmocka_unit_test(ues_in_one_direction_are_paired_only_on_demand),
         cmocka_unit_test(ues_with_one_pmi_take_different_columns),
+        cmocka_unit_test(strong_ues_report_the_pmi_that_pairs_them),
         cmocka_unit_test(four_ues_need_a_joint_table_or_n_scid),
         cmocka_unit_test(a_lone_ue_does_not_pay_for_a_pairing_that_was_dropped),
         cmocka_unit_test(the_rules_choose_the_groups_and_the_scrambling),
