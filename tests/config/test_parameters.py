@@ -77,7 +77,7 @@ REFUSALS = [
     ),
     (
         lambda: ltea.scheduler(data_mapping=1, report_mapping=0),
-        "report_mapping is 0; it must be 1 to 2",
+        "report_mapping is 0, which puts more of 2 layers in one codeword than data_mapping 1 does",
     ),
     (lambda: ltea.scheduler(bler_target=0.9), "bler_target is 0.9; it must be 0.001 to"),
     (lambda: phy.select_simd("mmx"), "the SIMD path is 'mmx'"),

@@ -1,7 +1,6 @@
 #include "control/dci_2c.h"
 
 #include <ltea/mcs.h>
-#include <ltea/scheduler.h>
 
 #include "base/base.h"
 #include "control/allocation.h"
@@ -26,7 +25,8 @@ static int modulation_of(int mcs, bool qam256)
 static bool read_joint_index(const ltea_dci *dci, ltea_grant *g)
 {
     int mcs = 0;
-    if (!ltea_joint_index_split(dci->joint_index, &g->layers, &mcs, NULL))
+    ltea_dci_split_joint_index(dci->joint_index, &g->layers, &mcs);
+    if (g->layers > LTEA_MAX_LAYERS)
         return false;
     for (int q = 0; q < g->codewords; q++) {
         const int source = dci->tbs_source[ltea_grant_block(g, q)];
@@ -94,7 +94,7 @@ static bool write_joint_index(const ltea_pdsch_plan *plan, ltea_dci *dci, ltea_e
     ltea_grant stated = *g;
     const int mcs = stated.mcs[0] = stated.mcs[1] = joint_mcs_of(plan);
     stated.tbs[0] = stated.tbs[1] = dci->mcs[0] = dci->mcs[1] = 0;
-    dci->joint_index = ltea_joint_index(g->layers, mcs, NULL);
+    dci->joint_index = ltea_dci_joint_index(g->layers, mcs);
     for (int q = 0; q < g->codewords; q++) {
         const bool by_mcs = ltea_grant_tbs(&stated, q, NULL) == plan->formats[q].tbs;
         if (plan->formats[q].q_m != modulation_of(mcs, g->qam256) || (!by_mcs && !g->tbs[q]))

@@ -6,6 +6,20 @@
 /* The values of ltea_dci.tbs_source. */
 enum { LTEA_TBS_DISABLED, LTEA_TBS_BY_MCS, LTEA_TBS_AS_BEFORE };
 
+/* A joint index has a run of so many values for each layer count. */
+enum { LTEA_JOINT_MCS_COUNT = 29 };
+
+static inline int ltea_dci_joint_index(int layers, int mcs)
+{
+    return (layers - 1) * LTEA_JOINT_MCS_COUNT + mcs;
+}
+
+static inline void ltea_dci_split_joint_index(int index, int *layers, int *mcs)
+{
+    *layers = index / LTEA_JOINT_MCS_COUNT + 1;
+    *mcs = index % LTEA_JOINT_MCS_COUNT;
+}
+
 /* Whether the grants of transmission `mode` have one MCS for both codewords. */
 static inline bool ltea_has_joint_mcs(const ltea_cell *cell, int mode)
 {

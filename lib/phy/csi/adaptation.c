@@ -253,12 +253,11 @@ int ltea_joint_index(int layers, int mcs, ltea_error *error)
     if (!ltea_check_range(error, "layers", layers, 1, LTEA_MAX_LAYERS) ||
         !ltea_check_range(error, "mcs", mcs, 0, MCS_COUNT - 1))
         return -1;
-    return (layers - 1) * MCS_COUNT + mcs;
+    return ltea_dci_joint_index(layers, mcs);
 }
 
 bool ltea_joint_index_split(int index, int *layers, int *mcs, ltea_error *error)
 {
-    *layers = index / MCS_COUNT + 1;
-    *mcs = index % MCS_COUNT;
+    ltea_dci_split_joint_index(index, layers, mcs);
     return ltea_check_range(error, "joint_index", index, 0, LTEA_MAX_LAYERS * MCS_COUNT - 1);
 }

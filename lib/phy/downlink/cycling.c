@@ -8,20 +8,10 @@
 
 typedef struct {
     int size;
-    ltea_cf matrices[LTEA_MAX_PMI * 8 * 2]; /* the largest is that of eight ports and two layers */
+    ltea_cf matrices[LTEA_MAX_CYCLE * 8 * 2]; /* [size][ports][layers] */
 } codebook;
 
-ltea_codebook_subset ltea_subset_of(const ltea_csi_config *config)
-{
-    ltea_codebook_subset subset = {0};
-    for (int rank = 0; rank < LTEA_MAX_LAYERS; rank++) {
-        for (int pmi = 0; pmi < LTEA_MAX_PMI; pmi++)
-            subset.excluded[rank][pmi / 32] |= (uint32_t)config->excluded[rank][pmi] << pmi % 32;
-    }
-    return subset;
-}
-
-int ltea_cycled_pmis(const ltea_grant *g, int pmis[LTEA_MAX_PMI])
+int ltea_cycled_pmis(const ltea_grant *g, int pmis[LTEA_MAX_CYCLE])
 {
     const int size = ltea_codebook_size(g->cycled_ports, g->layers, NULL);
     int count = 0;
@@ -36,7 +26,7 @@ int ltea_cycled_pmis(const ltea_grant *g, int pmis[LTEA_MAX_PMI])
 static void make_codebook(const ltea_grant *g, codebook *book)
 {
     const int entries = g->cycled_ports * g->layers;
-    int pmis[LTEA_MAX_PMI] = {0};
+    int pmis[LTEA_MAX_CYCLE] = {0};
     book->size = max_int(ltea_cycled_pmis(g, pmis), 1);
     for (int place = 0; place < book->size; place++) {
         ltea_cf *matrix = book->matrices + place * entries;

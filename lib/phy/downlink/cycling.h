@@ -1,14 +1,12 @@
 /* Data whose precoder cycles from RE to RE, over ports with pilots of their own. */
 #pragma once
 
-#include <ltea/csi.h>
 #include <ltea/pdsch.h>
 
-/* The subset that a CSI configuration leaves. */
-ltea_codebook_subset ltea_subset_of(const ltea_csi_config *config);
+enum { LTEA_MAX_CYCLE = 256 }; /* the largest codebook: eight ports, and one or two layers */
 
 /* Lists the precoders that a grant with cycled_ports runs through, and returns their number. */
-int ltea_cycled_pmis(const ltea_grant *grant, int pmis[LTEA_MAX_PMI]);
+int ltea_cycled_pmis(const ltea_grant *grant, int pmis[LTEA_MAX_CYCLE]);
 
 /* Adds to the data REs of each port, at a mean power of 1. */
 void ltea_cycled_map(const ltea_pdsch_plan *plan, const ltea_cf *const *layers, ltea_cf *ports);

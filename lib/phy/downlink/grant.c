@@ -157,7 +157,7 @@ bool ltea_grant_check_fields(const ltea_grant *grant, ltea_error *error)
     if (ports != 0 && ((ports != 2 && ports != 4 && ports != 8) || ports < grant->layers))
         return ltea_fail(
             error, "cycled_ports is %d; it must be 0, or 2, 4 or 8 and at least the layers", ports);
-    if (ports != 0 && ltea_cycled_pmis(grant, (int[LTEA_MAX_PMI]){0}) == 0)
+    if (ports != 0 && ltea_cycled_pmis(grant, (int[LTEA_MAX_CYCLE]){0}) == 0)
         return ltea_fail(error, "subset has no precoder of %d layers on %d ports to cycle through",
                          grant->layers, ports);
     if (ltea_grant_prb_count(grant) == 0)

@@ -166,11 +166,10 @@ static bool reaches_second(const ltea_cell *cell, int64_t tti, const ltea_grant 
 /* Under one MCS, a block that has had a NACK goes without its size, which the UE knows. */
 static bool state_sizes_jointly(const process *p, ltea_grant *g)
 {
-    enum { MCS_COUNT = 29 };
     ltea_grant tried = *g;
-    for (int step = 0; step < MCS_COUNT; step++) { /* the grant's own first */
+    for (int step = 0; step < LTEA_JOINT_MCS_COUNT; step++) { /* the grant's own first */
         bool all = true;
-        tried.mcs[0] = tried.mcs[1] = (g->mcs[0] + step) % MCS_COUNT;
+        tried.mcs[0] = tried.mcs[1] = (g->mcs[0] + step) % LTEA_JOINT_MCS_COUNT;
         for (int q = 0; q < LTEA_MAX_CODEWORDS; q++) {
             const block *b = &p->blocks[ltea_grant_block(g, q)];
             all = all && (b->transmissions == 0 || b->nacks > 0 ||

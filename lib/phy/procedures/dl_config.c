@@ -3,7 +3,6 @@
 #include <ltea/frame.h>
 
 #include "base/base.h"
-#include "downlink/cycling.h"
 #include "scheme/layer_map.h"
 
 /* Reports and CSI-RS have one period. The uplink keeps its first two subframes for SRS and PRACH,
@@ -114,12 +113,22 @@ bool ltea_dl_config_check(const ltea_cell *cell, const ltea_dl_config *c, ltea_e
     return ltea_csi_config_check(cell, csi, error);
 }
 
+static ltea_codebook_subset subset_of(const ltea_csi_config *config)
+{
+    ltea_codebook_subset subset = {0};
+    for (int rank = 0; rank < LTEA_MAX_LAYERS; rank++) {
+        for (int pmi = 0; pmi < LTEA_MAX_PMI; pmi++)
+            subset.excluded[rank][pmi / 32] |= (uint32_t)config->excluded[rank][pmi] << pmi % 32;
+    }
+    return subset;
+}
+
 ltea_ue_config ltea_dl_ue_config(const ltea_dl_config *config)
 {
     ltea_ue_config ue = config->ue;
     const bool cycles = ue.mode == 9 && config->csi.config.cycling && config->csi.ports > 1;
     ue.cycled_ports = cycles ? config->csi.ports : 0;
-    ue.subset = cycles ? ltea_subset_of(&config->csi.config) : (ltea_codebook_subset){0};
+    ue.subset = cycles ? subset_of(&config->csi.config) : (ltea_codebook_subset){0};
     return ue;
 }
 

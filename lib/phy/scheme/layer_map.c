@@ -112,13 +112,14 @@ bool ltea_layer_mappings_check_pair(const ltea_layer_mappings *own, int data, in
         return false;
     for (int layers = 1; layers <= LTEA_MAX_LAYERS; layers++) {
         ltea_error cause;
-        if (check_pair(own, data, report, layers, &cause))
-            continue;
-        return report < 0
-                   ? ltea_fail(error, "data_mapping is %d; at %d layers, %s", data, layers,
-                               cause.message)
-                   : ltea_fail(error, "data_mapping is %d and report_mapping %d; at %d layers, %s",
-                               data, report, layers, cause.message);
+        if (!check_pair(own, data, -1, layers, &cause))
+            return ltea_fail(error, "data_mapping is %d; at %d layers, %s", data, layers,
+                             cause.message);
+        if (!check_pair(own, data, report, layers, NULL))
+            return ltea_fail(error,
+                             "report_mapping is %d, which puts more of %d layers in one codeword "
+                             "than data_mapping %d does",
+                             report, layers, data);
     }
     return true;
 }

@@ -87,7 +87,7 @@ TEST(a_data_mapping_must_suit_the_reports_and_the_dci)
     config.data_mapping = LTEA_MAPPING_LTE;
     config.csi.config.mapping = LTEA_MAPPING_ONE_CODEWORD;
     assert_false(ltea_dl_scheduler_set_ue(c->scheduler, &config, &error));
-    assert_non_null(strstr(error.message, "at 2 layers, a reported codeword's layers is 2"));
+    assert_non_null(strstr(error.message, "puts more of 2 layers in one codeword"));
     close_cell(c);
 }
 
