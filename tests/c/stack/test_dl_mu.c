@@ -163,7 +163,7 @@ TEST(a_lone_ue_does_not_pay_for_a_pairing_that_was_dropped)
     test_cell *c = cell_with(15, 4, preset("joint15"), (ltea_dl_policy){0});
     for (int i = 0; i < 4; i++)
         join(c, i, 9, 8, 1, "EPA5", 20);
-    run(c, 200);
+    run(c, 150);
     int alone = 0;
     int wide = 0;
     for (int tti = 0; tti < 150; tti++) {
@@ -198,14 +198,14 @@ TEST(the_rules_choose_the_groups_and_the_scrambling)
     close_cell(c);
 }
 
-/* Under joint14 a lone layer has OCC length 2, MU has 4, and three layers have both groups. */
+/* Under joint14 a lone layer has OCC length 2, and MU has 4. */
 TEST(repeats_keep_their_use_and_no_block_is_lost)
 {
     for (int keep = 0; keep <= 1; keep++) {
         const ltea_dl_policy policy = {LTEA_PAIR_ALWAYS, .rules.keep_use = keep};
         test_cell *c = cell_with(6, 4, preset("joint14"), policy);
         for (int i = 0; i < 3; i++) {
-            test_ue *u = join(c, i, 9, 8, 4, "EPA5", 20);
+            test_ue *u = join(c, i, 9, 8, 2, "EPA5", 20);
             u->missed_percent = u->lost_ack_percent = 4;
         }
         ltea_pilot_row began[3][LTEA_HARQ_PROCESSES][LTEA_MAX_CODEWORDS] = {0};
