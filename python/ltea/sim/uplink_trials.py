@@ -224,8 +224,7 @@ class _LinkEnds:
     def __init__(self, trial: PucchTrial, ues: list[PucchUe]) -> None:
         cell, self._frame, self._has_cqi = trial.cell, phy.Frame(trial.cell), ues[0].has_cqi
         csi = CsiConfig("crs", period=1, offset=0) if self._has_cqi else None
-        resource = "cqi_resource" if self._has_cqi else "ack_resource"
-        places = [FeedbackUe(ue.rnti, **{resource: ue.resource}) for ue in ues]
+        places = [FeedbackUe(ue.rnti, ue.resource, ue.resource * ue.has_cqi) for ue in ues]
         self._ues = [phy.UeUl(cell, 1, place, csi, channels=["pucch"]) for place in places]
         self._enb = phy.EnbUl(cell, trial.rx, places, csi, channels=["pucch"])
         # What the downlink has sent tells the base station which ACKs are due.
