@@ -3,6 +3,7 @@
 #ifndef LTEA_ENB_H
 #define LTEA_ENB_H
 
+#include <ltea/csi.h>
 #include <ltea/pucch.h>
 #include <ltea/station.h>
 #include <ltea/uplink_grant.h>

@@ -11,7 +11,7 @@
 #include <ltea/dci.h>
 
 /* What higher layers tell one UE. Start from zeros. */
-typedef struct {
+typedef struct ltea_ue_schemes {
     ltea_cell cell;
     ltea_ue_config ue; /* its category and its soft buffer are its own, and are not announced */
 

@@ -12,7 +12,7 @@
 #ifndef LTEA_STATION_H
 #define LTEA_STATION_H
 
-#include <ltea/scheme_reader.h>
+#include <ltea/cell.h>
 
 enum {
     LTEA_MAX_UES = 8,
@@ -52,7 +52,8 @@ typedef struct {
     int report_mapping;       /* an LTEA_MAPPING_ value, in CONFIG; `cell` has the pilot table */
     int shift_mode;           /* an ltea_shift_mode, in CONFIG */
     int delta;                /* its increment, in CONFIG; 0 in LTE's mode */
-    const ltea_ue_schemes *schemes; /* all that the UE has been told, in CONFIG */
+    /* All that the UE has been told, in CONFIG. It is declared in scheme_reader.h. */
+    const struct ltea_ue_schemes *schemes;
 } ltea_event;
 
 /* It runs inside the call that takes samples, and may only queue datagrams on its station. */

@@ -4,6 +4,7 @@
 #define LTEA_UE_H
 
 #include <ltea/mmse.h>
+#include <ltea/scheme_reader.h>
 #include <ltea/station.h>
 
 typedef struct {

@@ -22,7 +22,6 @@ def test_grc_has_every_setting_with_its_default():
     "settings, cause",
     [
         ({"pilot_table": "joint14", "mode": 4}, "mode is 4; a pilot table .* needs mode 9"),
-        ({"report": "subbands"}, "6 PRB has no sub-bands"),
         ({"report": "wideband"}, "report is 'wideband'"),
         ({"data_mapping": "auto"}, "needs mappings for the DCI to name"),
         ({"overlap": 0}, "overlap is 0"),

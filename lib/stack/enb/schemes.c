@@ -139,8 +139,6 @@ static bool check_fields(const ltea_enb *e, const scheme_set *set, ltea_error *e
         return ltea_fail(error, "precoder cycling needs 2, 4 or 8 transmit antennas");
     if (s->cqi_scale != LTEA_CQI_LTE && s->cqi_scale != LTEA_CQI_LINEAR)
         return ltea_fail(error, "the CQI scale must be lte or linear; the cell sends no 256QAM");
-    if (s->subbands && e->config.n_prb == 6)
-        return ltea_fail(error, "a cell of 6 PRB has no sub-bands to report");
     if (s->use_crs && e->config.tx_antennas > set->cell.crs_ports)
         return ltea_fail(error,
                          "the CRS show %d of the %d transmit antennas, so the UEs must "

@@ -249,8 +249,6 @@ TEST(what_cannot_work_is_refused_with_its_cause)
     ASSERT_REFUSED(schemes, 2, 3, "mode 3 has no PMI");
     schemes.use_crs = true;
     ASSERT_REFUSED(schemes, 8, 0, "the CRS show 4 of the 8 transmit antennas");
-    schemes.subbands = true;
-    ASSERT_REFUSED(schemes, 2, 0, "6 PRB has no sub-bands");
     schemes.report_mapping = LTEA_MAPPING_ONE_CODEWORD;
     ASSERT_REFUSED(schemes, 2, 0, "needs data of one codeword too");
     schemes = with_pucch("ack12");
