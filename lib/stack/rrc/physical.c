@@ -379,5 +379,5 @@ void ltea_rrc_code_physical(per *c, rrc_physical_config_dedicated *config)
     static per_part *const GROUPS[] = {additions_r9, additions_r10, NULL, NULL, additions_r12};
     if (extended)
         ltea_per_additions(c, GROUPS, c->writing && !r12 ? 2 : LENGTH(GROUPS),
-                           r9 | r10 << 1 | r12 << 4, config);
+                           (r9 ? 1 : 0) | (r10 ? 1 << 1 : 0) | (r12 ? 1 << 4 : 0), config);
 }

@@ -13,7 +13,7 @@ rrc_message ltea_sib1_message(const ltea_cell *cell, const rrc_cell_schemes *des
     return (rrc_message){
         .type = RRC_SIB1,
         .sib1 = {.n_plmns = 1,
-                 .plmn_identity_list = {{"001", "01"}},
+                 .plmn_identity_list = {{.mcc = "001", .mnc = "01"}},
                  .tracking_area_code = 1,
                  .cell_identity = cell->cell_id,
                  /* A UE that does not know the extension would answer at the wrong times, or

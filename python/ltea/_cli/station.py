@@ -76,7 +76,7 @@ def add_to(commands: Any) -> None:
     flag("pci", 0, "the physical cell identity, 0 to 503")
     flag("tx", None, antennas.format(1), type=int)
     flag("rx", None, antennas.format("--tx"), type=int)
-    mode = "1 to 4, or 9 (default: 9 if a scheme, --mu always or eight antennas need it, 1 on one, else 4)"
+    mode = "1 to 4, or 9 (default: 9 if an option or eight antennas need it, 1 on one, else 4)"
     flag("mode", None, mode, type=int)
     flag("range", station.RANGE_KM, "to the farthest UE; it sets the PRACH", metavar="KM")
     flag("rate", None, "of the samples (default: the cell's standard)", type=float, metavar="HZ")

@@ -4,10 +4,10 @@ import dataclasses
 from typing import Any
 
 from .descriptions import Cell
-from .options import PUCCH, REPORTS, SHIFT_MODES, DownlinkOptions, UplinkOptions, _option
+from .options import PUCCH, SHIFT_MODES, DownlinkOptions, UplinkOptions, _option
 from .values import check_range
 
-__all__ = ["EnbSchemes", "REPORTS"]
+__all__ = ["EnbSchemes"]
 
 BEST_MAPPING = -1
 
