@@ -28,7 +28,9 @@ MODULES = {
     **_under("hier", "downlink feedback guard link_meter pusch uplink_scheduler uplink_timer"),
     **_under("io", "chunk_source console pcap radio recordings sib1"),
     **_under("sim", "calibration conformance journal metrics requirements scenario sweep workers"),
-    **_under("sim", "link probes uplink_link waveforms"),
+    **_under("sim", "probes waveforms"),
+    "link": ["sim.link", "sim.link_settings"],
+    "uplink_link": ["sim.uplink_link", "sim.uplink_settings"],
     **_under("sim", "downlink_trial link_trial trial uplink_trials"),
     **{
         f"{command}_command": [f"_cli.{command}"]
@@ -49,10 +51,11 @@ MODULES = {
 NAMES: dict[str, dict[str, Any]] = {
     "config": {"fault": "config.values:fault"},
     "phy": {"control_elements": "phy:cces"},
-    **{
-        module: {"HARQ_ROUND_TRIP": phy.Frame().round_trip}
-        for module in ("trial", "downlink_trial", "uplink_trials")
-    },
+    "trial": {"HARQ_ROUND_TRIP": phy.Frame().round_trip},
+    "downlink_trial": {"HARQ_ROUND_TRIP": phy.Frame().round_trip, "SECOND_CELL_ID": 126},
+    "uplink_trials": {"HARQ_ROUND_TRIP": phy.Frame().round_trip, "PUCCH_STRIDE": 37},
+    "conformance": {"PucchTrial": "sim.uplink_trials:PucchTrial"},
+    "link": {"REPORTS": "config.options:REPORTS"},
     "uplink_scheduler": {"LOOP_DELAY": phy.Frame().round_trip, "NACK_STEP_DB": 0.3},
     "uplink_timer": {"FEEDBACK_DELAY": phy.Frame().ack_tti(0)},
     "wiring": {name: f"config.values:{name}" for name in ("check_choice", "check_range", "Number")},
