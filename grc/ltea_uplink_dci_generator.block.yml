@@ -31,6 +31,12 @@ parameters:
     default: '3'
     options: ['1', '2', '3']
     hide: part
+-   id: mode
+    label: The UEs' downlink mode
+    dtype: int
+    default: '9'
+    options: ['1', '2', '3', '4', '8', '9']
+    hide: part
 
 inputs:
 -   id: plan
@@ -72,6 +78,7 @@ templates:
             max_transmissions=${max_transmissions},
             feedback_timeout=${feedback_timeout},
             cfi=${cfi},
+            mode=${mode},
         )
 
 documentation: |-

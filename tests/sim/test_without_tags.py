@@ -46,6 +46,14 @@ def test_grants_by_dci_carry_what_wired_ones_do():
         assert result["throughput_mbps"] == pytest.approx(4 * tbs / 1000)
 
 
+@pytest.mark.parametrize("prb", [6, 15, 25, 50, 75, 100])
+@pytest.mark.parametrize("tx", [1, 2, 4])
+def test_both_ends_agree_on_the_size_of_the_dci(prb, tx):
+    """DCI 4 is padded where it would have the size of the downlink mode's own format."""
+    settings = UplinkSettings(prb, tx, 1, mcs=1, channel="awgn", subframes=1, signalling="pdcch")
+    assert run(settings)["throughput_mbps"] > 0
+
+
 def test_retransmissions_by_dci_are_combined():
     settings = UplinkSettings(prb=6, rx=1, mcs=20, channel="awgn", snr=7, subframes=64, tags=False)
     result = run(settings)

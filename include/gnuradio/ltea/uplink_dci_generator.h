@@ -12,14 +12,15 @@ namespace gr::ltea
 ///
 /// `grants` has one for each UE, with what higher layers have configured. They serve every
 /// subframe, unless a block on the port "requests" answers on the port "plan". The other arguments
-/// are as for downlink_mac, and `cfi` is the length of the control region.
+/// are as for downlink_mac, and `cfi` is the length of the control region. `mode` is the UEs'
+/// downlink transmission mode, on which the size of DCI 4 depends.
 class LTEA_API uplink_dci_generator : public subframe_block
 {
 public:
     using sptr = std::shared_ptr<uplink_dci_generator>;
     static sptr make(const ltea_cell &cell, const std::vector<uplink_grant> &grants,
                      int64_t subframes = 0, int max_transmissions = 1, double feedback_timeout = 5,
-                     int cfi = 3);
+                     int cfi = 3, int mode = 9);
 
     virtual mac_statistics statistics() const = 0;
 

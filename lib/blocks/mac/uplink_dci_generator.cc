@@ -18,11 +18,12 @@ class uplink_dci_generator_impl final : public uplink_dci_generator
 {
 public:
     uplink_dci_generator_impl(const ltea_cell &cell, const std::vector<uplink_grant> &grants,
-                              int64_t subframes, int max_transmissions, double timeout, int cfi)
+                              int64_t subframes, int max_transmissions, double timeout, int cfi,
+                              int mode)
         : uplink_dci_generator("uplink_dci_generator", {}, schedule_port(cell)),
           d_frame(ltea_frame_of(&cell)), d_length(schedule_length(cell)),
           d_subframes(in_range("subframes", subframes, 0, MAX_TTI)),
-          d_cfi(in_range("cfi", cfi, 1, 3)), d_plan(grants),
+          d_cfi(in_range("cfi", cfi, 1, 3)), d_mode(mode), d_plan(grants),
           d_plans(in_range("feedback_timeout", timeout, 0, 3600)), d_feedback(timeout)
     {
         const ltea_harq_config config{
@@ -35,6 +36,9 @@ public:
             const auto ue =
                 d_ues.emplace(g.rnti, make_owned(ltea_uplink_harq_create, ltea_uplink_harq_destroy,
                                                  &cell, &g, &config));
+            const ltea_ue_config told{g.rnti, in_range("mode", mode, 1, 9), g.ports, false, 0, 0, 0,
+                                      {}};
+            checked(ltea_ue_config_check, &told);
             ltea_dci dci;
             checked(ltea_uplink_harq_grant, ue.first->second.get(), 0, &g, &dci);
         }
@@ -88,7 +92,7 @@ private:
         checked(ltea_uplink_harq_grant, harq_of(offer.rnti), tti, &offer, &dci);
         checked(ltea_uplink_harq_follow, harq_of(offer.rnti), tti, &dci, &g, unused.data());
         granted.push_back(g);
-        return with(to_pmt(dci), {{"uplink_ports", g.ports}});
+        return with(to_pmt(dci), {{"uplink_ports", g.ports}, {"mode", d_mode}});
     }
 
     outcome process(subframe &s) override
@@ -131,6 +135,7 @@ private:
     const size_t d_length;
     const int64_t d_subframes;
     const int d_cfi;
+    const int d_mode;
     std::map<int, owner<ltea_uplink_harq>> d_ues;
     std::vector<uplink_grant> d_plan;
     inbox d_plans;
@@ -144,10 +149,10 @@ private:
 uplink_dci_generator::sptr uplink_dci_generator::make(const ltea_cell &cell,
                                                       const std::vector<uplink_grant> &grants,
                                                       int64_t subframes, int max_transmissions,
-                                                      double feedback_timeout, int cfi)
+                                                      double feedback_timeout, int cfi, int mode)
 {
     return gnuradio::make_block_sptr<uplink_dci_generator_impl>(
-        cell, valid(cell, grants), subframes, max_transmissions, feedback_timeout, cfi);
+        cell, valid(cell, grants), subframes, max_transmissions, feedback_timeout, cfi, mode);
 }
 
 } // namespace gr::ltea

@@ -46,7 +46,7 @@ void bind_uplink_blocks(py::module_ &m)
         m, "uplink_dci_generator",
         "Turns each subframe's plan into DCIs of formats 0 and 4, and runs the uplink's HARQ.",
         cell_argument(), grants, "subframes"_a = 0, "max_transmissions"_a = 1,
-        "feedback_timeout"_a = 5.0, "cfi"_a = 3)
+        "feedback_timeout"_a = 5.0, "cfi"_a = 3, "mode"_a = 9)
         .def("statistics", statistics_of_block<uplink_dci_generator>,
              "Totals so far, as of downlink_mac.");
     bind<pusch_modulator>(

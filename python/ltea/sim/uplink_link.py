@@ -113,7 +113,7 @@ class Uplink(gr.top_block):
         planned = self._plan[user]
         told = UeSchemes(
             self.settings.cell(user),
-            UeConfig(planned.rnti, 1, uplink_ports=planned.antennas),
+            UeConfig(planned.rnti, uplink_ports=planned.antennas),
             shift_mode=planned.shift_mode,
             delta=0 if planned.shift_mode == "lte" else planned.delta,
             comb=COMBS.index(planned.comb),

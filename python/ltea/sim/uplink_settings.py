@@ -137,7 +137,7 @@ class UplinkSettings(UplinkOptions, _Positional):
             blocks.uplink_dci_generator(cell, grants)
             enb = phy.EnbDl(cell, 1, [], channels=["control"])
             dcis = [
-                (UeConfig(grant.rnti, 1, uplink_ports=self.tx), {"format": "04"[self.tx > 1]})
+                (UeConfig(grant.rnti, uplink_ports=self.tx), {"format": "04"[self.tx > 1]})
                 for grant in grants
             ]
             for tti in range(10):
