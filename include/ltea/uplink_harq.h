@@ -26,8 +26,9 @@ ltea_uplink_harq *ltea_uplink_harq_create(const ltea_cell *cell,
                                           const ltea_harq_config *config, ltea_error *error);
 void ltea_uplink_harq_destroy(ltea_uplink_harq *harq);
 
-/* At the base station, writes the `dci` for an `offer`. A process with a block to repeat keeps its
- * layers and its precoder. It fails for an offer that a UE would not read from any DCI. */
+/* At the base station, writes the `dci` for an `offer`. A block that is repeated takes a codeword
+ * of it, and two that find only one keep their layers and their precoder. It fails for an offer
+ * that a UE would not read from any DCI. */
 bool ltea_uplink_harq_grant(const ltea_uplink_harq *harq, int64_t tti,
                             const ltea_uplink_grant *offer, ltea_dci *dci, ltea_error *error);
 

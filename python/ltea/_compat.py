@@ -56,7 +56,12 @@ NAMES: dict[str, dict[str, Any]] = {
     "uplink_trials": {"HARQ_ROUND_TRIP": phy.Frame().round_trip, "PUCCH_STRIDE": 37},
     "conformance": {"PucchTrial": "sim.uplink_trials:PucchTrial"},
     "link": {"REPORTS": "config.options:REPORTS"},
-    "uplink_scheduler": {"LOOP_DELAY": phy.Frame().round_trip, "NACK_STEP_DB": 0.3},
+    "uplink_scheduler": {
+        "LOOP_DELAY": phy.Frame().round_trip,
+        "NACK_STEP_DB": 0.3,
+        "PROBE_PERIOD": 16,
+        "PROBE_MARGIN_DB": 3.0,
+    },
     "uplink_timer": {"FEEDBACK_DELAY": phy.Frame().ack_tti(0)},
     "wiring": {name: f"config.values:{name}" for name in ("check_choice", "check_range", "Number")},
 }

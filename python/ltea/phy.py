@@ -22,6 +22,7 @@ from ._native import (
     SubframeStream,
     UeDl,
     UeUl,
+    UplinkAdaptation,
     allocate_pilots,
     allocate_pucch,
     allocate_shifts,

@@ -84,18 +84,18 @@ bool ltea_uplink_harq_grant(const ltea_uplink_harq *h, int64_t tti, const ltea_u
     const ltea_ul_process *p = &h->processes[tti % h->round_trip];
     const unsigned repeats = to_repeat(h, tti);
     ltea_uplink_grant g = *offer;
-    g.first_block = 0;
     g.tbs[0] = g.tbs[1] = 0;
-    if (repeats) {
+    if (count_bits(repeats) > g.codewords) {
         g.layers = p->granted.layers;
         g.codewords = p->granted.codewords;
         g.pmi = p->granted.pmi;
     }
+    g.first_block = g.codewords == 1 && repeats == 2;
     for (int q = 0; q < g.codewords; q++) {
-        const ltea_ul_harq_block *b = &p->blocks[q];
-        const bool again = repeats >> q & 1;
+        const ltea_ul_harq_block *b = &p->blocks[g.first_block + q];
+        const bool again = repeats >> (g.first_block + q) & 1;
         g.ndi[q] = b->ndi ^ !again;
-        g.mcs[q] = again || g.layers != offer->layers ? b->mcs : g.mcs[q];
+        g.mcs[q] = again ? b->mcs : g.mcs[q];
         g.rv[q] = again ? ltea_ul_next_rv(b->rv) : 0;
         /* Version 0 is signalled by an MCS, which must give the block's size. */
         if (again && g.rv[q] == 0 && ltea_uplink_grant_tbs(&g, q, NULL) != b->tbs)

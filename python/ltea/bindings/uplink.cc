@@ -1,6 +1,8 @@
 // The uplink shared channel on NumPy arrays.
 #include "bindings.h"
 
+#include <ltea/uplink_adaptation.h>
+
 #include <ltea/pusch.h>
 
 namespace gr::ltea::python
@@ -190,6 +192,39 @@ void bind_uplink(py::module_ &m)
     m.def(
         "uplink_n1", [](int cyclic_shift) { return checked(ltea_uplink_n1, cyclic_shift); },
         "cyclic_shift"_a, "The shift n1 of a cell that broadcasts this index, 0 to 7.");
+    py::class_<uplink_adaptation>(m, "UplinkAdaptation",
+                                  "One UE's rank and MCS from its PUSCH, as in uplink_scheduler.")
+        .def(py::init([](const ltea_cell &cell, const uplink_grant &grant, bool adapt_layers,
+                         bool adapt_mcs, float bler_target) {
+                 const ltea_uplink_adaptation_config config{adapt_layers, adapt_mcs, bler_target};
+                 return uplink_adaptation{make_owned(ltea_uplink_adaptation_create,
+                                                     ltea_uplink_adaptation_destroy, &cell, &grant,
+                                                     &config)};
+             }),
+             "cell"_a, "grant"_a, "adapt_layers"_a = true, "adapt_mcs"_a = true,
+             "bler_target"_a = 0.1)
+        .def(
+            "measured",
+            [](uplink_adaptation &a, int64_t tti, const std::vector<float> &sinr_db) {
+                checked(ltea_uplink_adaptation_measured, a.object.get(), tti, sinr_db.data(),
+                        static_cast<int>(sinr_db.size()));
+            },
+            "tti"_a, "sinr_db"_a, "Learns the SINR of each layer that was sent.")
+        .def(
+            "result",
+            [](uplink_adaptation &a, bool ack) {
+                ltea_uplink_adaptation_result(a.object.get(), ack);
+            },
+            "ack"_a, "Steps the outer loop by one transport block.")
+        .def(
+            "choose",
+            [](uplink_adaptation &a, int64_t tti) {
+                uplink_grant g;
+                static_cast<ltea_uplink_grant &>(g) =
+                    ltea_uplink_adaptation_choose(a.object.get(), in_range("tti", tti, 0, MAX_TTI));
+                return to_python(g);
+            },
+            "tti"_a, "The grant of the next subframe.");
     m.def("pusch_plan", describe, "cell"_a, "grant"_a, "tti"_a = 1,
           "A grant's PRBs, shifts, OCCs ('covers'), control symbols and each codeword's sizes.");
     m.def("uplink_dmrs", dmrs, "cell"_a, "grant"_a, "tti"_a,
