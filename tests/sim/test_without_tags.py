@@ -62,6 +62,12 @@ def test_retransmissions_by_dci_are_combined():
     assert result["throughput_mbps"] == pytest.approx(tbs / 2000)
 
 
+def test_a_repeat_takes_the_new_rank_so_that_a_failed_trial_ends():
+    settings = UplinkSettings(6, 4, 4, None, None, correlation="high", snr=20, subframes=300)
+    result = run(settings)
+    assert result["mean_layers"] < 1.15 and result["throughput_mbps"] > 3
+
+
 def test_a_ue_that_misses_dcis_sends_nothing_then_and_goes_on():
     settings = UplinkSettings(prb=6, channel="EVA70", mcs=4, downlink_snr=-2, subframes=240)
     link = Uplink(settings)

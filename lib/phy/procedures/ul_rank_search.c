@@ -26,6 +26,8 @@ static const float TRIAL_MARGIN_DB = 1.5F;
 static const float HYSTERESIS = 1.02F;
 /* Ranks are compared at SINRs this far to either side too, which evens out the steps of the MCS. */
 static const float SMOOTHING_DB = 0.7F;
+/* A rank's variance over that of the one in use. More comes of a change, and not of fading. */
+static const float MOST_VARIANCE = 4;
 static const float LEAST_SINR_DB = -30;
 
 typedef struct {
@@ -163,6 +165,8 @@ bool ltea_uplink_adaptation_measured(ltea_uplink_adaptation *a, int64_t tti, con
     rank *r = &a->ranks[layers];
     const bool goes_on = r->trials > 0 && r->measured_tti == tti - 1;
     r->trials = min_int(r->trials + !goes_on, (int)MEMORY);
+    const rank *used = &a->ranks[a->current];
+    const float fade_db = r == used ? 0 : COMMON_SHARE * (used->last_db[0] - used->mean_db[0]);
     float step_db = 0;
     for (int q = 0; q < r->grant.codewords; q++) {
         float now_db = 0;
@@ -170,8 +174,9 @@ bool ltea_uplink_adaptation_measured(ltea_uplink_adaptation *a, int64_t tti, con
             now_db += fmaxf(*sinr_db++, LEAST_SINR_DB) / (float)r->layers_of[q];
         if (goes_on)
             step_db += (now_db - r->last_db[q]) / (float)r->grant.codewords;
-        else
-            r->mean_db[q] += (now_db - r->last_db[q]) * fmaxf(TRIAL_WEIGHT, 1 / (float)r->trials);
+        else if (r != used || r->trials == 1)
+            r->mean_db[q] +=
+                (now_db - fade_db - r->mean_db[q]) * fmaxf(TRIAL_WEIGHT, 1 / (float)r->trials);
         r->last_db[q] = now_db;
     }
     a->measured_tti = r->measured_tti = tti;
@@ -204,7 +209,8 @@ static float margin_db(const ltea_uplink_adaptation *a, const rank *r)
 {
     /* The Gaussian quantile, closely enough for the outer loop to do the rest. */
     const float deviations = 0.72F * sqrtf(-2 * logf(2 * a->config.bler_target));
-    return deviations * sqrtf(r->variance * (1 - square(correlation(a, a->round_trip))));
+    const float variance = fminf(r->variance, MOST_VARIANCE * a->ranks[a->current].variance);
+    return deviations * sqrtf(variance * (1 - square(correlation(a, a->round_trip))));
 }
 
 /* Writes the `grant` of rank `r` for `tti` with that `margin`, and returns the bits to expect. */

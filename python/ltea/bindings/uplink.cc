@@ -161,6 +161,10 @@ private:
     std::vector<ltea_pusch_plan> d_plans; ///< of the last subframe
 };
 
+struct uplink_adaptation {
+    owner<ltea_uplink_adaptation> object;
+};
+
 } // namespace
 
 std::vector<ltea_true_channel> truths_from(const ltea_cell &cell, int antennas,
