@@ -11,6 +11,9 @@ static const float MOST_GROWTH = 1.5F;
 /* The rounds end when two in a row move the noise by less than this share. */
 static const float LEAST_PROGRESS = 0.03F;
 
+/* A co-scheduled UE with a greater share of a layer's power is never taken for its leak. */
+static const float MOST_LEAK = 0.7F;
+
 /* The standard deviations by which the data must speak for a change. */
 static const float SURE = 4;
 
@@ -76,18 +79,18 @@ static void add_time_point(ltea_dmrs_estimator *e)
 
 /* A sum of terms whose mean is 0 by chance alone. */
 typedef struct {
-    float sum, squares;
+    double sum, squares;
 } score;
 
 static void add_term(score *s, ltea_cf term)
 {
     s->sum += crealf(term);
-    s->squares += crealf(term) * crealf(term);
+    s->squares += (double)crealf(term) * crealf(term);
 }
 
 static bool exceeds(score s, float deviations)
 {
-    return s.sum > deviations * sqrtf(s.squares);
+    return s.sum > deviations * sqrt(s.squares);
 }
 
 static const ltea_cf *change_gradient(const ltea_data_aided *d, int link)
@@ -116,6 +119,9 @@ static score lacking_change(const ltea_data_aided *d)
 static bool is_leak(const ltea_data_aided *d, int stream)
 {
     const ltea_dmrs_estimator *e = d->e;
+    float layer_power = 0;
+    for (int layer = 0; layer < e->layers; layer++)
+        layer_power += d->power[MEAN][layer] / (float)e->layers;
     score found = {0};
     for (int link = 0; link < e->layers * e->antennas; link++) {
         const ltea_cf leak = ltea_hidden_leak(e, stream, link / e->antennas);
@@ -123,7 +129,7 @@ static bool is_leak(const ltea_data_aided *d, int stream)
         for (int k = 0; k < e->cell.n_prb * LTEA_PRB_SUBCARRIERS; k++)
             add_term(&found, leak * conjf(mean[k]) * change_gradient(d, link)[k]);
     }
-    return d->power[MEAN][stream] < MOST_RATIO * d->power[MEAN][0] && exceeds(found, SURE);
+    return d->power[MEAN][stream] < MOST_LEAK * layer_power && exceeds(found, SURE);
 }
 
 /* The leak of the UE's own change passes for a weak co-scheduled UE. As an interferer it hides that

@@ -7,6 +7,9 @@
 /* The subcarriers that are gathered on each pilot's. */
 enum { BIN = LTEA_PRB_SUBCARRIERS / LTEA_PILOT_SUBCARRIERS };
 
+/* The power of the change over that of the mean, at most. */
+static const float MOST_RATIO = 0.5F;
+
 /* The data's information crowds into the directions where the channel is weak. Steps are sized for
  * so many times its mean, so that they do not overshoot there. */
 static const float CROWDING = 3;
@@ -101,7 +104,7 @@ float ltea_round_correlate(ltea_data_aided *d)
         const float weight = share * (float)count_bits(job.data_mask[l]) / LTEA_PILOT_SUBCARRIERS;
         for (int part = 0; part < 2; part++)
             d->information[part] +=
-                weight * job.weights[l][part] * job.weights[l][part] * d->noise[l];
+                weight * d->noise[l] * job.weights[l][part] * job.weights[l][part];
         d->noise[l] = fmaxf(totals[l].energy / totals[l].dimensions, d->info.noise_power);
         d->mean_noise += totals[l].res * d->noise[l];
         res += totals[l].res;

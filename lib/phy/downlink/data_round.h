@@ -6,9 +6,6 @@
 
 enum { MODULATIONS = 4 };
 
-/* The power of the change over that of the mean, at most. */
-static const float MOST_RATIO = 0.5F;
-
 struct ltea_data_aided {
     ltea_slicer slicers[MODULATIONS]; /* each made when it is first needed */
     ltea_cf *correlation;             /* laid out as the estimate */
@@ -36,6 +33,5 @@ float ltea_round_correlate(ltea_data_aided *d);
 /* Moves the estimate of every span by the last correlation and by the pilots. */
 void ltea_round_step(const ltea_data_aided *d);
 
-/* What a change of `from` puts on the mean of stream `to`, where the pilots cannot tell it apart.
- */
+/* What a change of `from` puts on the mean of stream `to`, unless the pilots tell them apart. */
 ltea_cf ltea_hidden_leak(const ltea_dmrs_estimator *e, int to, int from);

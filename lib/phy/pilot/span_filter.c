@@ -2,7 +2,7 @@
 #include "pilot/dmrs_state.h"
 
 /* Shorter spans resolve no paths, and are not worth a search for them. */
-enum { LEAST_TRAINING_PRB = 4, ROUNDS = 2 };
+enum { LEAST_TRAINING_PRB = 4 };
 
 /* Choosing a tap's delay and power fits the noise as much as so many further unknowns would. */
 static const float UNKNOWNS_OF_A_TAP = 2;
@@ -71,7 +71,9 @@ static outcome filter_span(const ltea_dmrs_estimator *e, const ltea_span *span)
 {
     outcome found = {0};
     ltea_taps_place(e->spans->taps, &e->spans->window);
-    for (int i = 0; i < ROUNDS * e->points; i++) {
+    /* Means and changes that share their pilots take a second round to come apart. */
+    const int rounds = e->points > e->observed_parts ? 2 : 1;
+    for (int i = 0; i < rounds * e->points; i++) {
         const int part = i % e->points;
         float snr[LTEA_PILOTS];
         for (int s = 0; s < e->streams; s++)
