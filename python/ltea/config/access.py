@@ -6,7 +6,7 @@ import dataclasses
 from typing import Optional
 
 from .. import _native
-from .descriptions import _Description
+from .fields import _Description
 
 __all__ = ["PrachConfig", "SrsCommon", "SrsConfig"]
 

@@ -161,17 +161,14 @@ class DownlinkOptions(CommonOptions):
         """Only LTE's table has n_SCID by itself."""
         table = self.pilot_table or default
         if isinstance(table, str) and table in FORMS:
-            agreed = self.agreed_use != "none"
-            use = (self.agreed_use[:-1], int(self.agreed_use[-1])) if agreed else ()
             preset = self.preset_layers or (layers if table == "first_only" else 1)
-            return ExplicitSignalling(
-                table,
-                not agreed,
-                self.signal_cover,
-                *use,
-                layers=preset,
-                with_scid=self.non_orthogonal,
+            form = ExplicitSignalling(
+                table, with_cover=self.signal_cover, layers=preset, with_scid=self.non_orthogonal
             )
+            if self.agreed_use == "none":
+                return form
+            groups, occ = self.agreed_use[:-1], int(self.agreed_use[-1])
+            return dataclasses.replace(form, with_use=False, groups=groups, occ=occ)
         if self.agreed_use != "none" or self.signal_cover or self.preset_layers:
             raise ValueError(
                 "agreed_use, signal_cover and preset_layers need an explicit form as pilot_table: "
@@ -197,7 +194,7 @@ class DownlinkOptions(CommonOptions):
             return self.pucch_scheme
         scheme = Cell(pucch_scheme=self.pucch_scheme).pucch_scheme
         if isinstance(scheme, str):
-            scheme = PucchScheme(**{"cqi" if scheme.startswith("cqi") else "ack": scheme})
+            scheme = PucchScheme(cqi=scheme) if scheme.startswith("cqi") else PucchScheme(scheme)
         return dataclasses.replace(scheme, **changes)
 
     def with_schemes(self, cell: Cell, pilot_table: str = "lte", layers: int = 1) -> Cell:
@@ -245,7 +242,7 @@ class DownlinkOptions(CommonOptions):
     def csi_config(self, **fields: Any) -> CsiConfig:
         """`fields` overrule the options."""
         check_choice("report", self.report, REPORTS)
-        chosen = {
+        chosen: dict[str, Any] = {
             "source": self.csi_source,
             "criterion": self.criterion,
             "cycling": self.cycling,

@@ -17,9 +17,9 @@ __all__ = ["uplink_scheduler"]
 class uplink_scheduler(gr.basic_block):
     """Adapts each UE's MCS and layers to the receiver's "measurements" and "feedback".
 
-    It takes the place of the cyclic-shift allocator, and plans the DM-RS with `mode`. With
-    'keep', the UEs keep the DM-RS of their grants, as they must where DCIs carry the plan. A grant's
-    layers are the most that its UE gets; the UE tries a neighbouring rank now and then.
+    It takes the place of the cyclic-shift allocator, and plans the DM-RS with `mode`. With 'keep',
+    the UEs keep the DM-RS of their grants, as they must where DCIs carry the plan. A grant's layers
+    are the most that its UE gets; the UE tries a neighbouring rank now and then.
     """
 
     def __init__(

@@ -77,7 +77,7 @@ def totals_of(users: list[dict[str, int]], senders: list[dict[str, int]]) -> dic
 
 
 def received(graph: Any, tags: bool, source: Any, sink: Any) -> None:
-    """Connects one antenna to a receiver, and takes the samples' tags off unless they are wanted."""
+    """Connects one antenna to a receiver, and takes the tags off unless they are wanted."""
     graph.connect(source, *([] if tags else [stock.tag_gate(COMPLEX)]), sink)
 
 

@@ -1,6 +1,5 @@
 """A whole simulated uplink as a flowgraph."""
 
-import dataclasses
 import math
 from typing import Any
 
