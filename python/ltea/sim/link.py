@@ -92,8 +92,8 @@ class Link(gr.top_block):
         self.settings = s = settings
         self._cell, self._csi = s.cell(), s.csi()
         grants = s.grants()
-        # The transmitter wants grants that can share their PRBs, and UEs that cycle take turns.
-        turns = s.adaptive and s.cycled_ports and s.users > 1
+        # The transmitter wants grants that can share their PRBs, which is for a scheduler to say.
+        turns = s.adaptive and s.users > 1
         self.transmitter = downlink_transmitter(
             self._cell,
             [dataclasses.replace(g, prbs=[n]) for n, g in enumerate(grants)] if turns else grants,

@@ -6,7 +6,7 @@ import math
 from typing import Any, Optional
 
 from .. import phy
-from ..config import Cell, CsiConfig, FeedbackUe, Grant, PucchUe, UeConfig
+from ..config import Cell, CsiConfig, FeedbackUe, Grant, PilotRules, PucchUe, UeConfig
 from ..config.options import MAX_PMI, RECEIVERS, DownlinkOptions
 from ..config.values import check_choice, check_range
 from ..hier.downlink import cfi_for
@@ -179,12 +179,13 @@ class LinkSettings(DownlinkOptions, _Positional):
     def ranks(self) -> list[int]:
         """The layer counts that may be served and that the pilot table has."""
         cell, found, faults = self.cell(), [], []
+        rules = self.pilot_rules() if self.adaptive else PilotRules()
         allowed = {rank for rank, _ in self.precoders() or ()}
         for layers in range(1, self.max_layers + 1):
             try:
                 if self.subset is not None and layers not in allowed:
                     raise ValueError(f"subset has no precoder of rank {layers}")
-                phy.allocate_pilots(cell, [self._grant(0, layers)])
+                phy.allocate_pilots(cell, [self._grant(0, layers)], False, rules)
                 found.append(layers)
             except ValueError as fault:
                 faults.append(fault)
