@@ -103,6 +103,19 @@ def test_a_link_takes_it_by_flag_and_from_a_scenario_and_needs_no_tags(tmp_path,
     assert min(result["user_throughput_mbps"]) > 0.1 and result["missed_blocks"] == 0
 
 
+@pytest.mark.parametrize("name, split", [("lte", [2, 2]), ("own1", [3, 1]), ("own2", [1, 3])])
+def test_a_dci_names_a_mapping_of_a_scheme_file(tmp_path, name, split):
+    path = tmp_path / "mappings.yaml"
+    path.write_text("layer_mapping: {tables: [[3+1, 2+1], [1+3]], data_in_dci: [1, 3, 4]}")
+    settings = LinkSettings(
+        6, 4, 4, 4, channel="awgn", subframes=10, scheme=path, data_mapping=name
+    )
+    assert [word["layers"] for word in settings.plan()["codewords"]] == split
+    link = Link(dataclasses.replace(settings, tags=False))
+    link.run()
+    assert (link.summary()["blocks"], link.summary()["bler"]) == (16, 0)
+
+
 @pytest.mark.parametrize(
     "kind, settings, message",
     [
@@ -112,6 +125,7 @@ def test_a_link_takes_it_by_flag_and_from_a_scenario_and_needs_no_tags(tmp_path,
         (LinkSettings, {"layers": 2, "subset": [1]}, "subset has no precoder of rank 2"),
         (LinkSettings, {"data_mappings": ["lte"]}, "length of data_mappings is 1; it must be 2"),
         (LinkSettings, {"mcs": None, "users": 2, "su_group": "B"}, "in that group"),
+        (LinkSettings, {"data_mapping": "own1"}, "own1 is not among the scheme's 0 tables"),
         (LinkSettings, {"tx": 8, "csi_source": "crs"}, "crs, which has up to 4 ports"),
         (UplinkSettings, {"cells": 3}, "they cannot share 2 antennas evenly"),
         (UplinkSettings, {"tags": False, "signalling": "ideal"}, "ideal, which needs the tags"),

@@ -210,6 +210,12 @@ class DownlinkOptions(CommonOptions):
         lists = {"data_in_dci": "data_mappings", "report_in_dci": "report_mappings"}
         given = {k: self.mapping_numbers(name) for k, name in lists.items() if getattr(self, name)}
         own = LayerMapping() if isinstance(cell.layer_mapping, str) else cell.layer_mapping
+        missing = MAPPINGS[MAPPINGS.index("own1") + len(own.tables) :]
+        for name in (self.data_mapping, self.report, *self.data_mappings, *self.report_mappings):
+            if name in missing:
+                raise ValueError(
+                    f"mapping {name} is not among the scheme's {len(own.tables)} tables"
+                )
         return cell.with_scheme(dataclasses.replace(own, **given)) if given else cell
 
     def data_mapping_number(self) -> int:
