@@ -85,6 +85,18 @@ def test_sinr_is_that_of_the_detector_on_each_re(rng, cycling):
     assert np.allclose(found["sinr"], expected, rtol=1e-3)
 
 
+def test_under_sic_the_second_codeword_has_the_sinr_that_is_left_without_the_first(rng):
+    cell, channel = cell_with(4, 6), noise(rng, (4, 4, 72))
+    csi = CsiConfig(subset=[(3, 5)])
+    found = phy.CsiEstimator(cell, csi, 4, receiver="sic").evaluate(channel, 0.05)
+    effective = np.einsum("pan,pl->lan", channel, phy.codebook(4, 3)[5])
+    _, first = reference.mmse(np.zeros((4, 72)), effective, 0.05 * 1.18, 1)
+    _, second = reference.mmse(np.zeros((4, 72)), effective[1:], 0.05 * 1.18, 2)
+    assert np.allclose(found["sinr"], np.vstack([first, second]), rtol=1e-3)
+    with pytest.raises(ValueError, match="receiver is 'ml'"):
+        phy.CsiEstimator(cell, csi, 4, receiver="ml")
+
+
 @pytest.mark.parametrize(
     "mapping, rotation, layers",
     [(0, 0, [[0, 1, 2]]), (1, 0, [[0], [1, 2]]), (2, 1, [[1], [2], [0]])],

@@ -1,4 +1,4 @@
-/* Eigenvectors of the small matrices that are taken apart when an object is made. */
+/* Eigenvectors of small Hermitian matrices. */
 #pragma once
 
 #include <complex.h>

@@ -125,12 +125,12 @@ static ltea_layer_mapping data_snrs(ltea_csi_estimator *e, int rank, int count, 
 }
 
 /* What the errors of the DM-RS estimate cost less than the CQI assumes. They grow with the delay
- * spread, and weigh most on the highest rank. */
+ * spread, though links of one or two layers lose no more in ETU than in EVA. */
 static float estimation_margin_db(const ltea_csi_estimator *e, int rank)
 {
     const float usual = ESTIMATION_LOSS * (float)rank;
     const float own = usual * (1 + e->ageing.delay_spread / USUAL_DELAY_SPREAD) / 2;
-    return e->with_dmrs ? 10 * log10f((1 + usual) / (1 + own)) : 0;
+    return e->with_dmrs ? 10 * log10f((1 + usual) / (1 + (rank > 2 ? own : fminf(own, usual)))) : 0;
 }
 
 /* Bits for each element, by the criterion. With `aged`, the throughput is that of the time when a
@@ -322,11 +322,12 @@ static void follow_ageing(ltea_csi_estimator *e, int tti, const ltea_csi *csi)
 static float estimate_after_irc(ltea_csi_estimator *e, int tti, const ltea_cf *grids)
 {
     const ltea_crs_channel *crs = NULL;
-    for (const ltea_cf *from = grids; from;) {
+    const ltea_cf *from = grids;
+    do {
         crs = ltea_crs_estimate(e->crs_estimator, tti, from);
         const ltea_observation seen = ltea_observe_crs(crs, grids);
         from = ltea_irc_measure(e->irc, from, &seen, NULL, NULL);
-    }
+    } while (from);
     const ltea_interference *filters = ltea_irc_filters(e->irc);
     if (!filters)
         return ltea_port_estimate(e->port_estimator, tti, grids, e->channel);

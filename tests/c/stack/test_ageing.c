@@ -13,7 +13,7 @@ static void add(ltea_ageing *a, int count, float snr_db, float loss_db, int peri
 
 static float worth(const ltea_ageing *a, float snr_db)
 {
-    return ltea_offer_efficiency(&(ltea_rank_offer){.mapping = {1, {1}}, .snr_db = {snr_db}}, a);
+    return ltea_offer_efficiency(&(ltea_rank_offer){.mapping = {1, {1}, 0}, .snr_db = {snr_db}}, a);
 }
 
 /* A BLER of 10 % lies 1.28 deviations of 0.7 dB below the SNR. */
@@ -52,7 +52,7 @@ TEST(in_a_fast_channel_the_last_measurement_does_not_matter)
 
 TEST(a_second_codeword_counts_with_what_its_report_can_state)
 {
-    ltea_rank_offer offer = {.mapping = {2, {1, 1}}, .snr_db = {0, 15}};
+    ltea_rank_offer offer = {.mapping = {2, {1, 1}, 0}, .snr_db = {0, 15}};
     const float first = ltea_efficiency(0, false);
     assert_float_equal(ltea_offer_efficiency(&offer, NULL), first + ltea_efficiency(15, false),
                        0.01);
