@@ -167,7 +167,7 @@ def test_combining_delivers_what_no_single_transmission_can():
 @pytest.mark.parametrize("csi", [None, CsiConfig()])
 def test_a_file_arrives_whole_and_in_order(rng, csi):
     pieces = [rng.bytes(size) for size in rng.integers(1, 1500, 150)]
-    loop = Loop(csi, ltea.Grant(layers=3, mcs=14), "EVA70", 15, until_sent=True).run(pieces)
+    loop = Loop(csi, ltea.Grant(layers=3, mcs=14), "EVA70", 14, until_sent=True).run(pieces)
     assert [data for _, data in loop.pdus.pdus()] == pieces
     assert loop.receiver.statistics()["retransmissions"] > 10
 
