@@ -54,7 +54,7 @@ def test_a_row_passes_with_a_decibel_to_spare(name, length):
         "prach_0_1x2_AWGN",
         "crs_tm2_R.12",
         "pdcch_R.17",
-        "phich_R.20",
+        "phich_R.19",
         "pbch_R.21",
     ],
 )

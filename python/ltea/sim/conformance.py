@@ -216,7 +216,8 @@ def _phich(r: PhichRow) -> Row:
     sequences = requirements.PHICH_SEQUENCES[: len(r.powers_db)]
     trial = PhichTrial(**_control(r, r.n_prb), sequences=sequences, powers_db=r.powers_db)
     name = _name("phich", r, trial.rx)
-    subframes = 500_000 // r.n_prb  # the groups grow with the bandwidth
+    # In EPA the groups of a subframe fade together, and so count as little more than one.
+    subframes = 60000 if r.channel.startswith("EPA") else 10000
     return Row(name, r.table, trial, "missed_ack", requirements.PHICH_ERROR_LIMIT, subframes)
 
 
