@@ -28,6 +28,21 @@ SCRIPTS = {
     "own_scheduler": r"([6-9]|\d\d)\.\d Mbit/s, \d+ retransmissions\n",
 }
 
+# That release's Qt examples close their window from a thread, which then races with Qt's teardown.
+RUN_AND_JOIN = """
+import runpy, sys, threading
+from PyQt5 import Qt
+
+def run_and_join(application, run=Qt.QApplication.exec_):
+    run()
+    for thread in threading.enumerate():
+        if "close_at_end" in thread.name:
+            thread.join()
+
+Qt.QApplication.exec_ = run_and_join
+runpy.run_path(sys.argv.pop(1), run_name="__main__")
+"""
+
 
 def files(*patterns):
     paths = [path for pattern in patterns for path in sorted(RELEASE.glob(pattern))]
@@ -59,8 +74,9 @@ def test_a_flowgraph(tmp_path, path):
     program = tmp_path / f"{path.stem}.py"
     compile(program.read_text(), program, "exec")
     if path.stem in FLOWGRAPHS:
-        length = [] if FLOWGRAPHS[path.stem] else ["--subframes", "30"]
-        assert re.fullmatch(FLOWGRAPHS[path.stem], output_of(tmp_path, program, *length))
+        printed = FLOWGRAPHS[path.stem]
+        arguments = [program] if printed else ["-c", RUN_AND_JOIN, program, "--subframes", "30"]
+        assert re.fullmatch(printed, output_of(tmp_path, *arguments))
 
 
 @files("examples/python/*.py", "snippets/*.py")

@@ -34,12 +34,19 @@ def _cause(error: Exception) -> str:
     return " ".join(str(error).splitlines())
 
 
-def main(argv: Optional[Sequence[str]] = None) -> int:
+def _parse(argv: Optional[Sequence[str]]) -> argparse.Namespace:
     parser = _Parser(prog="ltea", description="The LTE-Advanced MIMO physical layer.")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for command in COMMANDS:
         command.add_to(commands)
-    arguments = parser.parse_args(argv)
+    return parser.parse_args(argv)
+
+
+def main(argv: Optional[Sequence[str]] = None) -> int:
+    try:
+        arguments = _parse(argv)
+    except KeyboardInterrupt:
+        return console.INTERRUPTED
     try:
         status = int(arguments.run(arguments))
         sys.stdout.flush()
