@@ -112,7 +112,8 @@ static void set_fixed_gains(ltea_fading *f)
     const int size = max_int(f->config.tx_antennas, f->config.rx_antennas);
     for (int rx = 0; rx < f->config.rx_antennas; rx++) {
         for (int tx = 0, n = f->config.first_column; tx < f->config.tx_antennas; tx++, n++)
-            f->gains[rx][tx] = phasor((double)(-(rx + f->config.first_row) * n) / size + n * n * (M_SQRT2 - 1) / 2);
+            f->gains[rx][tx] = phasor((double)(-(rx + f->config.first_row) * n) / size +
+                                      n * n * (M_SQRT2 - 1) / 2);
     }
 }
 
