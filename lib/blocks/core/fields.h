@@ -181,7 +181,7 @@ inline pmt::pmt_t write(const ltea_codebook_subset &field)
                 allowed.push_back(pmt::make_tuple(pmt::from_long(rank), pmt::from_long(pmi)));
         }
     }
-    const pmt::pmt_t list = pmt::make_vector(allowed.size(), pmt::PMT_NIL);
+    pmt::pmt_t list = pmt::make_vector(allowed.size(), pmt::PMT_NIL);
     for (size_t i = 0; i < allowed.size(); i++)
         pmt::vector_set(list, i, allowed[i]);
     return list;
