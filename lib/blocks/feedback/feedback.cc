@@ -34,7 +34,7 @@ int ack_bits_in(const pmt::pmt_t &tag)
 
 pmt::pmt_t from_pdcch(const pmt::pmt_t &dict, const char *key)
 {
-    const pmt::pmt_t value = dict ? lookup(dict, key) : nullptr;
+    pmt::pmt_t value = dict ? lookup(dict, key) : nullptr;
     if (!value)
         throw std::invalid_argument("by_cce needs the grants on PDCCH, and there is no " +
                                     std::string(key));

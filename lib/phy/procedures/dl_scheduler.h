@@ -138,9 +138,9 @@ bool ltea_dl_scheduler_add_dci(ltea_dl_scheduler *s, const ltea_dci *dci);
 
 /* Shares the PRBs that are left among the UEs of `count` `demands`, and fills their new blocks. A
  * UE that is not listed gets nothing, not even a repeat. Returns the number of entries in `sent`,
- * whose payloads hold until the next subframe begins. */
+ * which has room for LTEA_DL_MAX_UES. Their payloads hold until the next subframe begins. */
 int ltea_dl_scheduler_assign(ltea_dl_scheduler *s, const ltea_dl_demand *demands, int count,
-                             ltea_dl_sent sent[LTEA_DL_MAX_UES]);
+                             ltea_dl_sent *sent);
 
 /* Writes the subframe, with `phich_count` indicators, as `samples` for each antenna at the cell's
  * standard rate. It fails as ltea_enb_dl_transmit does. */

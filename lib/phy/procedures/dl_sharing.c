@@ -259,7 +259,7 @@ static ltea_assignment commit(ltea_dl_scheduler *s, const ltea_dl_claim *claim, 
 }
 
 int ltea_dl_scheduler_assign(ltea_dl_scheduler *s, const ltea_dl_demand *demands, int count,
-                             ltea_dl_sent sent[LTEA_DL_MAX_UES])
+                             ltea_dl_sent *sent)
 {
     if (s->pdcch.settled)
         return 0;
