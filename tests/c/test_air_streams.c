@@ -152,8 +152,10 @@ TEST(fading_has_unit_gain_and_its_doppler_at_any_rate)
 /* Each end sends no more than 0.2 ms beyond what it has received. */
 static ltea_cf *closed_loop(const ltea_cf *signal, int count, unsigned most)
 {
-    ltea_air *air = make_air((ltea_air_config){
-        .channel = "ETU70", .snr_db = 20, .ues = 2, .ue = {{2, 1, 0, -50}, {1, 1, 20, 50}}});
+    ltea_air *air = make_air((ltea_air_config){.channel = "ETU70",
+                                               .snr_db = 20,
+                                               .ues = 2,
+                                               .ue = {{2, 1, .ppm = -50}, {1, 1, 20, .ppm = 50}}});
     ltea_cf *heard = buffer(3 * count, sizeof *heard);
     int sent[3] = {0};
     int got[3] = {0};
