@@ -21,8 +21,11 @@ from gnuradio import blocks, gr, ltea
 from gnuradio.ltea.sim.link import Link, LinkSettings
 from gnuradio.ltea.hier.wiring import connect_ports
 
+def show(figure):  # in one write, since the blocks log to the same stream
+    os.write(1, b"%f" % figure + os.linesep.encode())
+
 def note():
-    print(int(open("/proc/self/statm").read().split()[1]) * os.sysconf("SC_PAGESIZE") / 1e6)
+    show(int(open("/proc/self/statm").read().split()[1]) * os.sysconf("SC_PAGESIZE") / 1e6)
 
 def watch(graph, receiver):
     graph.start()
@@ -122,7 +125,7 @@ for number in range(400):
         time.sleep(0.001)
     if number in (100, 399):
         note()
-print(sender.mac.dropped())
+show(sender.mac.dropped())
 graph.stop()
 graph.wait()
 """
