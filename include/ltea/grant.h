@@ -158,7 +158,9 @@ void ltea_grant_avoid_broadcast(const ltea_cell *cell, int tti, ltea_grant *gran
 
 /* Gives DM-RS ports to the grants of one subframe. Grants that overlap are allocated together as
  * MU-MIMO, whose limits hold for each PRB. Where all of them bring an index, it is checked and
- * kept. grants          they receive pilot_index, multi_user, shared_layers, prb_layers and beam
+ * kept.
+ *
+ * grants          they receive pilot_index, multi_user, shared_layers, prb_layers and beam
  * count           their number, 0 to LTEA_MAX_GRANTS
  * non_orthogonal  whether UEs may be told apart by n_SCID alone, if nothing else fits */
 bool ltea_grants_allocate_pilots(const ltea_cell *cell, ltea_grant *grants, int count,

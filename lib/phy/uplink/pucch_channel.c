@@ -42,10 +42,12 @@ int ltea_pucch_ack_bits(ltea_pucch_format format)
     return ACK_BITS[format];
 }
 
-static ltea_pucch_symbol ack_symbol(int ack_bits, ltea_cf weight)
+/* Field by field, since a copy of the whole struct would wait for those stores. */
+static void set_ack_symbol(ltea_pucch_symbol *symbol, int ack_bits, ltea_cf weight)
 {
-    const uint16_t first = (1 << ack_bits) / 2;
-    return (ltea_pucch_symbol){.weight = weight * UNTURN, .parity_of = {first, ack_bits > 0}};
+    symbol->weight = weight * UNTURN;
+    symbol->parity_of[0] = (1U << ack_bits) / 2;
+    symbol->parity_of[1] = ack_bits > 0;
 }
 
 static void describe_ack(const ltea_pucch_structure *s, const ltea_pucch_place *place,
@@ -56,15 +58,16 @@ static void describe_ack(const ltea_pucch_structure *s, const ltea_pucch_place *
         const int length = channel->symbols[slot] - count_bits(s->pilots);
         for (int l = 0, pilot = 0, data = 0; l < channel->symbols[slot]; l++) {
             if (s->pilots >> l & 1) {
-                channel->symbol[slot][l] =
-                    ack_symbol(0, s->pilot_cover[place->pilot_cover[slot]][pilot++]);
+                set_ack_symbol(&channel->symbol[slot][l], 0,
+                               s->pilot_cover[place->pilot_cover[slot]][pilot++]);
                 continue;
             }
             /* A shortened slot has DFT rows, table 5.4.1-3. */
             const ltea_cf occ = channel->symbols[slot] < s->symbols
                                     ? phasor((double)(w * data) / length)
                                     : s->data_cover[w][data];
-            channel->symbol[slot][l] = ack_symbol(channel->ack_bits, turned[slot] ? I * occ : occ);
+            set_ack_symbol(&channel->symbol[slot][l], channel->ack_bits,
+                           turned[slot] ? I * occ : occ);
             data++;
         }
     }
@@ -92,7 +95,7 @@ static void describe_cqi(const ltea_cell *cell, const ltea_pucch_ue *ue, int tti
     for (int slot = 0, i = 0; slot < 2; slot++) {
         for (int l = 0, pilot = 0; l < channel->symbols[slot]; l++) {
             if (channel->pilots >> l & 1) {
-                channel->symbol[slot][l] = ack_symbol(pilot++ == 1 ? on_pilot : 0, 1);
+                set_ack_symbol(&channel->symbol[slot][l], pilot++ == 1 ? on_pilot : 0, 1);
             } else {
                 channel->symbol[slot][l] = (ltea_pucch_symbol){
                     1, {parity_of[i], parity_of[i + 1]}, {scrambling[i], scrambling[i + 1]}};
