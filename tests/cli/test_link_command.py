@@ -113,3 +113,7 @@ def test_a_flag_of_the_other_direction_is_refused():
         2,
         "ltea link: qam256 does not apply to --direction up\n",
     )
+
+
+def test_flags_may_still_be_cut_where_later_ones_begin_alike():
+    assert link("--pr 6 --sub=7 --rep lte --channel awgn")["subframes"] == 7

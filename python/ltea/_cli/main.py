@@ -22,6 +22,13 @@ COMMANDS = (
     calibrate,
 )
 
+ABBREVIATIONS = {
+    "link": "pr.b su.bframes up.link-snr re.port sh.ift-mode d.irection j.son co.rrelation",
+    "generate": "t.x",
+    "decode": "s.econds ra.te",
+}
+"""Flags that release 0.1 took when cut as far as the dot, and that later flags begin like."""
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -34,12 +41,22 @@ def _cause(error: Exception) -> str:
     return " ".join(str(error).splitlines())
 
 
+def _written_out(command: str, word: str) -> str:
+    given, equals, value = word.partition("=")
+    for entry in ABBREVIATIONS.get(command, "").split():
+        shortest, rest = f"--{entry}".split(".")
+        if given.startswith(shortest) and (shortest + rest).startswith(given):
+            return shortest + rest + equals + value
+    return word
+
+
 def _parse(argv: Optional[Sequence[str]]) -> argparse.Namespace:
     parser = _Parser(prog="ltea", description="The LTE-Advanced MIMO physical layer.")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for command in COMMANDS:
         command.add_to(commands)
-    return parser.parse_args(argv)
+    words = sys.argv[1:] if argv is None else argv
+    return parser.parse_args([_written_out(words[0], word) for word in words])
 
 
 def main(argv: Optional[Sequence[str]] = None) -> int:
