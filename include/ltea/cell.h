@@ -1,4 +1,4 @@
-/* An FDD cell: its numerology and what higher layers configure for all of its UEs.
+/* A cell: its numerology and what higher layers configure for all of its UEs.
  *
  * A grid holds the resource elements (REs) of one subframe on one antenna or port, as ltea_cf
  * [symbols][subcarriers], lowest subcarrier first and without the downlink's unused DC subcarrier.
@@ -10,10 +10,16 @@
 #include <ltea/pilot_scheme.h>
 #include <ltea/pucch_scheme.h>
 
-enum { LTEA_MAX_HARQ_DELAY = 24 };
+enum {
+    LTEA_MAX_HARQ_DELAY = 24,
+    LTEA_MAX_DOWNLINK_PROCESSES = 15, /* HARQ processes of UL-DL configuration 5 */
+    LTEA_MBSFN_FRAMES = 32,           /* the longest period of MBSFN subframes */
+    LTEA_UL_DL_UNKNOWN = -1,
+};
 
 typedef enum { LTEA_CP_NORMAL, LTEA_CP_EXTENDED } ltea_cp;
 typedef enum { LTEA_DOWNLINK, LTEA_UPLINK } ltea_direction;
+typedef enum { LTEA_FDD, LTEA_TDD } ltea_duplex;
 
 /* Start from ltea_cell_default. */
 typedef struct {
@@ -26,8 +32,10 @@ typedef struct {
     int phich_ng;        /* 0 to 3, for an N_g of 1/6, 1/2, 1 and 2 (TS 36.211 6.9) */
     int p_b; /* P_B, 0 to 3, TS 36.213 table 5.2-1; -1 gives data the same power in all symbols */
 
-    int csi_rs_ports;              /* 0 (none), 1, 2, 4 or 8 */
-    int csi_rs_config;             /* the REs, 0 to 19, TS 36.211 table 6.10.5.2-1 */
+    int csi_rs_ports; /* 0 (none), 1, 2, 4 or 8 */
+    /* The REs, TS 36.211 tables 6.10.5.2-1 and -2: 0 to 19, and in TDD to 31. With the extended
+     * prefix, 0 to 15 and to 27. */
+    int csi_rs_config;
     int csi_rs_subframe_config;    /* I_CSI-RS, 0 to 154, table 6.10.5.3-1 */
     int zp_csi_rs_bitmap;          /* zero-power CSI-RS, 16 bits; the highest is configuration 0 */
     int zp_csi_rs_subframe_config; /* as csi_rs_subframe_config */
@@ -60,6 +68,15 @@ typedef struct {
     /* DCI 2C has ltea_joint_index in place of an MCS for each transport block, so the codewords of
      * a grant have one MCS. */
     bool joint_mcs;
+
+    /* The frame structure, which frame.h reads. Of a TDD cell, only the downlink is built. */
+    ltea_duplex duplex;
+    /* In TDD 0 to 6, TS 36.211 table 4.2-2. A receiver that has not read SIB1 yet may have
+     * LTEA_UL_DL_UNKNOWN, which leaves the downlink that all configurations have in common. */
+    int ul_dl_config;
+    int special_subframe; /* in TDD 0 to 9, or to 7 with the extended prefix: table 4.2-1 */
+    /* Bit n of entry f: subframe n is an MBSFN subframe where the frame number is f modulo 32. */
+    uint16_t mbsfn_subframes[LTEA_MBSFN_FRAMES];
 } ltea_cell;
 
 LTEA_BEGIN_DECLS

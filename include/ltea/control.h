@@ -27,13 +27,15 @@ LTEA_BEGIN_DECLS
 ltea_control *ltea_control_create(const ltea_cell *cell, ltea_error *error);
 void ltea_control_destroy(ltea_control *control);
 
-/* The number of CCEs, or -1 for a CFI that the cell cannot have. */
+/* The number of CCEs in subframe 0, or in any other, or -1 for a CFI that the subframe cannot have.
+ * Only TDD and MBSFN subframes make them differ. */
 int ltea_control_cces(const ltea_control *control, int cfi, ltea_error *error);
+int ltea_control_cces_in(const ltea_control *control, int tti, int cfi, ltea_error *error);
 
-/* The number of PHICH groups. */
+/* The number of PHICH groups. A TDD subframe has ltea_phich_factor times as many. */
 int ltea_phich_groups(const ltea_cell *cell);
 
-/* The PHICH that answers a PUSCH, TS 36.213 9.1.2.
+/* The PHICH that answers a PUSCH in FDD, TS 36.213 9.1.2.
  * first_prb  its lowest PRB in the first slot, plus 1 for a second transport block
  * cs_field   the cyclic shift field of its DCI, 0 to 7
  * ack        the answer */
@@ -55,8 +57,8 @@ bool ltea_phich_generate(const ltea_control *control, int tti, const ltea_phich 
 bool ltea_pdcch_generate(ltea_control *control, int tti, int cfi, const ltea_ue_config *ues,
                          ltea_dci *dcis, int count, ltea_cf *grids, ltea_error *error);
 
-/* Returns the CFI, and keeps the LLRs of all CCEs for ltea_pdcch_search. With no channel or one of
- * another cell it returns -1, and searches then find nothing. */
+/* Returns the CFI, and keeps the LLRs of all CCEs for ltea_pdcch_search. With no channel, one of
+ * another cell or one of an uplink subframe it returns -1, and searches then find nothing. */
 int ltea_control_receive(ltea_control *control, const ltea_crs_channel *channel);
 
 /* Decodes blindly in the search spaces of one RNTI, and returns the number of DCIs found.

@@ -1,4 +1,4 @@
-/* Downlink control information for FDD, TS 36.212 5.3.3.1, and the grants that it stands for. */
+/* Downlink control information, TS 36.212 5.3.3.1, and the grants that it stands for. */
 #ifndef LTEA_DCI_H
 #define LTEA_DCI_H
 
@@ -15,7 +15,9 @@ typedef enum {
     LTEA_DCI_2A,
     LTEA_DCI_2B,
     LTEA_DCI_2C,
-    LTEA_DCI_4
+    LTEA_DCI_4,
+    LTEA_DCI_1B,
+    LTEA_DCI_1D
 } ltea_dci_format;
 
 /* What higher layers tell a UE. */
@@ -32,6 +34,9 @@ typedef struct {
      * ports, and the DCI has the layer count besides. */
     int cycled_ports;
     ltea_codebook_subset subset;
+    /* Aperiodic SRS is configured. In the UE's own search space, formats 0 and 1A then have a bit
+     * that requests it, and in TDD so have 2B and 2C. */
+    bool aperiodic_srs;
 } ltea_ue_config;
 
 /* The fields as they are sent. Those that a format lacks are 0. */
@@ -44,12 +49,14 @@ typedef struct {
     int allocation;      /* the RBG bitmap, with type 1's subset and shift, or the RIV */
     int distributed;     /* virtual PRBs; in format 0, the hopping flag */
     int gap;             /* format 1C's bit */
-    int harq_process;    /* 0 to 7 */
+    int harq_process;    /* 0 to 7, and in TDD to 14 */
     int tpc;             /* the power command; for a common RNTI, the column of the TBS table */
     int swap;            /* transport block 1 is on codeword 1 */
     int mcs[2], ndi[2], rv[2]; /* by transport block */
-    int precoding;    /* in format 2B n_SCID, and in 2C the field for ports, n_SCID and layers */
-    int cyclic_shift; /* of the uplink DM-RS, 0 to 7 */
+    /* In formats 1B and 1D the TPMI, in 2B n_SCID, and in 2C the field for ports, n_SCID and
+     * layers. */
+    int precoding;
+    int cyclic_shift;             /* of the uplink DM-RS, 0 to 7 */
     int csi_request, srs_request; /* ask for an aperiodic report, and for a sounding signal */
 
     /* What format 2C has beyond the standard. */
@@ -59,6 +66,12 @@ typedef struct {
      * its earlier transmission. */
     int joint_index, tbs_source[2];
     int data_mapping, report_mapping; /* indices into the cell's data_in_dci and report_in_dci */
+
+    int dai;              /* TDD's downlink assignment index, 0 to 3 */
+    int ul_index;         /* in its place in formats 0 and 4 under UL-DL configuration 0 */
+    int pmi_confirmation; /* of format 1B: 1 precodes as the UE last reported, and not by the TPMI
+                           */
+    int power_offset;     /* of format 1D: 0 is -3 dB and 1 is 0 dB, TS 36.213 table 7.1.5-1 */
 } ltea_dci;
 
 /* The precoders that a UE reported on PUSCH, numbered as in ltea_codebook_matrix. */
@@ -73,19 +86,26 @@ typedef struct {
     /* A retransmission's MCS may name no size, so a UE keeps these of each transport block. */
     int tbs[LTEA_HARQ_PROCESSES][LTEA_MAX_CODEWORDS];
     int ndi[LTEA_HARQ_PROCESSES][LTEA_MAX_CODEWORDS];
-    ltea_pmi_report report; /* the latest, for format 2 */
+    ltea_pmi_report report; /* the latest, for formats 2 and 1B */
+    /* As `tbs` and `ndi`, for the processes from 8 on that TDD has. */
+    int tdd_tbs[LTEA_MAX_DOWNLINK_PROCESSES - LTEA_HARQ_PROCESSES][LTEA_MAX_CODEWORDS];
+    int tdd_ndi[LTEA_MAX_DOWNLINK_PROCESSES - LTEA_HARQ_PROCESSES][LTEA_MAX_CODEWORDS];
 } ltea_dci_memory;
 
 LTEA_BEGIN_DECLS
 
-/* Whether `rnti` is for system information, paging or a random access response. */
+/* Whether `rnti` is for system information, paging or a random access response: in FDD, or in a
+ * given cell. The RA-RNTIs are 1 to 10 in FDD, and 1 to 60 in TDD (TS 36.321 5.1.4). */
 bool ltea_rnti_is_common(int rnti);
+bool ltea_rnti_is_common_in(const ltea_cell *cell, int rnti);
 
 /* Checks the range of each field of `ue`. */
 bool ltea_ue_config_check(const ltea_ue_config *ue, ltea_error *error);
 
-/* The soft_buffer_bits that a grant for `ue` has, in transmission `mode`. */
+/* The soft_buffer_bits that a grant for `ue` has, in transmission `mode`: in FDD, or in a given
+ * cell. A TDD cell with fewer than eight HARQ processes leaves more to each. */
 int ltea_ue_soft_buffer_bits(const ltea_ue_config *ue, int mode);
+int ltea_ue_soft_buffer_bits_in(const ltea_cell *cell, const ltea_ue_config *ue, int mode);
 
 /* The format that transmission `mode` has beside 1A. */
 ltea_dci_format ltea_dci_format_of(int mode);

@@ -63,8 +63,9 @@ void ltea_ue_dl_destroy(ltea_ue_dl *ue);
 bool ltea_ue_dl_receive(ltea_ue_dl *ue, const ltea_ue_dl_subframe *subframe,
                         ltea_ue_dl_result *results, ltea_error *error);
 
-/* Between subframes, gives `ue` a `cell` with the same grid and control region, and `ues` in place
- * of those of its configuration. Its HARQ state stays. It must have been made for all channels. */
+/* Between subframes, gives `ue` a `cell` with the same grid, PHICH and duplex, and `ues` in place
+ * of those of its configuration. The UL-DL configuration, the special subframe and the MBSFN
+ * subframes may change. Its HARQ state stays. It must have been made for all channels. */
 bool ltea_ue_dl_reconfigure(ltea_ue_dl *ue, const ltea_cell *cell, const ltea_ue_config *ues,
                             ltea_error *error);
 

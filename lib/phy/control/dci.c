@@ -38,6 +38,11 @@ bool ltea_rnti_is_common(int rnti)
     return rnti >= LTEA_P_RNTI || rnti <= 10;
 }
 
+bool ltea_rnti_is_common_in(const ltea_cell *cell, int rnti)
+{
+    return ltea_rnti_is_common(rnti) || (cell->duplex == LTEA_TDD && rnti <= 60);
+}
+
 ltea_dci_format ltea_dci_format_of(int mode)
 {
     return mode == 3   ? LTEA_DCI_2A

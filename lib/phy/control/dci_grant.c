@@ -3,6 +3,7 @@
 #include "control/allocation.h"
 #include "control/dci_2c.h"
 
+#include <ltea/frame.h>
 #include <ltea/mcs.h>
 
 #include "base/base.h"
@@ -31,7 +32,18 @@ int ltea_ue_soft_buffer_bits(const ltea_ue_config *ue, int mode)
 {
     if (ue->soft_buffer_bits || !ue->category)
         return ue->soft_buffer_bits;
-    return ltea_soft_buffer_bits(ue->category, 4, mode > 2 ? 2 : 1, NULL);
+    const bool two_blocks = mode == 3 || mode == 4 || mode >= 8;
+    return ltea_soft_buffer_bits(ue->category, 4, 1 + two_blocks, NULL);
+}
+
+/* The buffer is divided among min(M_DL_HARQ, 8) processes, TS 36.212 5.1.4.1.2. */
+int ltea_ue_soft_buffer_bits_in(const ltea_cell *cell, const ltea_ue_config *ue, int mode)
+{
+    const int bits = ltea_ue_soft_buffer_bits(ue, mode);
+    if (ue->soft_buffer_bits || cell->duplex == LTEA_FDD)
+        return bits;
+    const int processes = ltea_frame_downlink_processes(ltea_frame_of(cell));
+    return bits * LTEA_HARQ_PROCESSES / min_int(processes, LTEA_HARQ_PROCESSES);
 }
 
 /* Tables 5.3.3.1.5-4 and -5. Each layer count has its PMIs, and then the entries that refer to the

@@ -1,6 +1,7 @@
 #include <ltea/cell_signals.h>
 
 #include "base/base.h"
+#include "grid/frame.h"
 #include "grid/numerology.h"
 
 ltea_cell ltea_cell_default(void)
@@ -55,7 +56,7 @@ static bool check_pilot_places(const ltea_cell *cell, ltea_error *error)
 
 bool ltea_cell_check(const ltea_cell *cell, ltea_error *error)
 {
-    if (!ltea_numerology_check(cell, error) ||
+    if (!ltea_numerology_check(cell, error) || !ltea_frame_check(cell, error) ||
         !ltea_check_range(error, "cell_id", cell->cell_id, 0, 503) ||
         !ltea_check_range(error, "phich_ng", cell->phich_ng, 0, 3) ||
         !ltea_check_range(error, "harq_delay", cell->harq_delay, 0, LTEA_MAX_HARQ_DELAY) ||

@@ -1,19 +1,7 @@
+/* The HARQ timing of FDD. grid/frame.c says what each subframe is. */
 #include "link/frame.h"
 
 #include <ltea/grant.h>
-
-ltea_frame ltea_frame_of(const ltea_cell *cell)
-{
-    enum { FDD_DELAY = 4 }; /* TS 36.213 8.0 and 10.1.2 */
-    return (ltea_frame){cell && cell->harq_delay ? cell->harq_delay : FDD_DELAY};
-}
-
-unsigned ltea_frame_subframe(ltea_frame frame, int64_t tti)
-{
-    (void)frame; /* a relaxed timing moves no signal */
-    return LTEA_SUBFRAME_DOWNLINK | LTEA_SUBFRAME_UPLINK | LTEA_SUBFRAME_SYNC * (tti % 5 == 0) |
-           LTEA_SUBFRAME_PBCH * (tti % 10 == 0) | LTEA_SUBFRAME_SIB1 * (tti % 20 == 5);
-}
 
 int64_t ltea_frame_ack_tti(ltea_frame frame, int64_t tti)
 {
