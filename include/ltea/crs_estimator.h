@@ -1,4 +1,4 @@
-/* The channel of each CRS port, for the control channels and for transmission modes 1 to 4.
+/* The channel of each CRS port, for the control channels and for transmission modes 1 to 6.
  *
  * grids  the received subframe, one grid for each antenna. It must outlive the result. */
 #ifndef LTEA_CRS_ESTIMATOR_H
@@ -21,6 +21,10 @@ typedef struct {
     float power;       /* of port 0, per RE and antenna */
     float noise_power; /* per RE and antenna */
     float error_power; /* the mean square error of one port's estimate */
+    /* The last so many symbols of the subframe had no CRS: those after DwPTS, or after the control
+     * region of an MBSFN subframe. A time point among them repeats the one before, with weight 0.
+     */
+    int symbols_without_crs;
 } ltea_crs_channel;
 
 typedef struct ltea_crs_estimator ltea_crs_estimator;
@@ -32,8 +36,8 @@ ltea_crs_estimator *ltea_crs_estimator_create(const ltea_cell *cell, int antenna
                                               ltea_error *error);
 void ltea_crs_estimator_destroy(ltea_crs_estimator *estimator);
 
-/* Estimates the channel and the noise. If the CRS are zero or not finite, the result's power is
- * 0. */
+/* Estimates the channel and the noise. If the CRS are zero or not finite, or if the subframe is an
+ * uplink one, the result's power is 0. */
 const ltea_crs_channel *ltea_crs_estimate(ltea_crs_estimator *estimator, int tti,
                                           const ltea_cf *grids);
 

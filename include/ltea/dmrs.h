@@ -1,5 +1,7 @@
-/* UE-specific reference signals (DM-RS; TS 36.211 6.10.3, normal cyclic prefix): generation, and
- * despreading of their orthogonal cover codes (OCCs). pilot_scheme.h numbers the DM-RS ports.
+/* UE-specific reference signals on the ports from 7 (DM-RS; TS 36.211 6.10.3): generation, and
+ * despreading of their orthogonal cover codes (OCCs). pilot_scheme.h numbers the DM-RS ports. In
+ * DwPTS and with the extended prefix, a layout on LTE's REs moves as LTE's does. Another layout
+ * stays where it is, and the functions fail if it does not fit.
  *
  * prbs      for each PRB of the cell, whether it is allocated
  * n_scid    the scrambling identity, 0 or 1
@@ -24,7 +26,8 @@ bool ltea_dmrs_generate(const ltea_cell *cell, int tti, const bool *prbs, int pi
 unsigned ltea_dmrs_observable(const ltea_cell *cell, const ltea_pilot_row *row,
                               unsigned co_scheduled);
 
-/* Complex values in despread[LTEA_PILOTS][antennas][2 slots][3 * n_prb]. */
+/* Complex values in despread[LTEA_PILOTS][antennas][2 slots][3 * n_prb], which has 4 in place of
+ * 3 with the extended prefix. */
 size_t ltea_despread_size(const ltea_cell *cell, int antennas);
 
 /* Removes the sequence and forms h = c^H y / |c|^2 with each port's OCC c, on every DM-RS

@@ -33,47 +33,53 @@ typedef struct {
     int soft_buffer_bits; /* see ltea_soft_buffer_bits; 0 is unlimited */
     /* The DM-RS ports, as an index into the cell's table; LTEA_AUTO leaves it to the allocator. */
     int pilot_index;
-    bool multi_user; /* take an MU index even with no co-scheduled UE */
+    /* Take an MU index even with no co-scheduled UE. In mode 5 it halves the power, as DCI 1D says
+     * with a power offset of 0 (TS 36.213 table 7.1.5-1). */
+    bool multi_user;
 
     /* 2, 4 or 8: so many ports have a DM-RS each, and the data reach them through a precoder that
      * cycles by RE through `subset`. 0: each layer is a port. */
     int cycled_ports;
 
-    int harq_process;            /* 0 to 7, or LTEA_AUTO for a block that is not combined */
+    /* 0 to 7, in TDD up to 14, or LTEA_AUTO for a block that is not combined. */
+    int harq_process;
     int first_block;             /* 1: a lone codeword carries the process's second block */
     int ndi[LTEA_MAX_CODEWORDS]; /* flips whenever the block is a new one */
     /* For CSI from now on. LTEA_AUTO leaves it, or is the first that the cell's DCIs can name. */
     int report_mapping;
 
-    /* The transmission mode, TS 36.213 7.1. Modes 8 and 9 have DM-RS. Modes 1 to 4 use CRS: one
-     * port, transmit diversity (SFBC, and on four ports SFBC with FSTD), large-delay CDD, and
-     * closed loop with a PMI. With one layer, mode 3 is transmit diversity, and so is mode 4
-     * without a PMI. */
+    /* The transmission mode, TS 36.213 7.1. Modes 1 to 6 use CRS: one port, transmit diversity
+     * (SFBC, and on four ports SFBC with FSTD), large-delay CDD, closed loop with a PMI, MU-MIMO
+     * with a layer for each UE, and closed loop on one layer. With one layer, mode 3 is transmit
+     * diversity, and so is mode 4 without a PMI. Mode 7 has one layer on port 5, and modes 8 and 9
+     * have DM-RS on the ports from 7. */
     int mode;
     int distributed; /* 1 or 2: `prbs` are distributed VRBs, with that gap (TS 36.211 6.2.3.2) */
     /* P_A, -12 to 12: of data on CRS, summed over the ports. NaN sends 0 dB, and lets a receiver
      * measure it. */
     float power_db;
 
-    /* Known to the transmitter alone, but for the PMI of mode 4. */
-    int pmi;           /* LTEA_AUTO cycles through the codebook */
+    /* Known to the transmitter alone, but for the PMI of modes 4 to 6. */
+    int pmi;           /* LTEA_AUTO cycles through the codebook, or in modes 5 and 6 is 0 */
     int shared_layers; /* of all UEs on its fullest PRB, which share the power; 0: only its own */
     /* Without a PMI: 1 + the layers of the co-scheduled UEs before it; 0 goes by the DM-RS port. */
     int beam;
 
     uint8_t first_layers[LTEA_MAX_LAYERS]; /* see ltea_grant_follow_cell */
 
-    /* In mode 4, in place of the PMI: the number of sub-bands, or 0 for none. */
+    /* In modes 4 and 6, in place of the PMI: the number of sub-bands, or 0 for none. */
     int subbands;
     int subband_pmi[LTEA_MAX_SUBBANDS]; /* a PMI for each, as the UE reported them */
-    /* In mode 4, the DCI says "as in your latest PMI report" in place of the PMI: 1, or 2 for the
-     * second column of a rank-2 report on two ports (TS 36.212 table 5.3.3.1.5-4). */
+    /* In modes 4 and 6, the DCI says "as in your latest PMI report" in place of the PMI: 1, or in
+     * mode 4 also 2 for the second column of a rank-2 report on two ports (TS 36.212
+     * table 5.3.3.1.5-4). */
     int latest_pmi;
     /* With two codewords in modes 3 and 4: transport block 1 is on codeword 1, and block 2 on
      * codeword 0 (TS 36.212 table 5.3.3.1.5-1). The other fields stay by codeword. */
     bool swap;
     /* In mode 1 or 2: the grant is a fall-back, by DCI 1A, for a UE that is configured in this
-     * transmission mode. From mode 9 its data go round CSI-RS. 0 is no fall-back. */
+     * transmission mode. From mode 9 its data go round CSI-RS. In an MBSFN subframe the
+     * fall-back from mode 9 is itself in mode 9, with one layer on port 7. 0 is no fall-back. */
     int fallback_from;
 
     /* With cycled_ports, RE i has the precoder at place floor(i / layers), modulo their number,
@@ -85,6 +91,11 @@ typedef struct {
     /* Known to the transmitter alone. Where UEs overlap in part, the layers of all that share the
      * power of each PRB. 0 stands for shared_layers. */
     uint8_t prb_layers[LTEA_MAX_PRB];
+
+    /* In a special subframe the symbols of DwPTS, which make the transport blocks smaller
+     * (TS 36.213 7.1.7), and otherwise 0. ltea_grant_avoid_broadcast and ltea_pdsch_plan_make set
+     * it. */
+    int dwpts_symbols;
 } ltea_grant;
 
 /* The CDM groups and the OCC length with which each UE's HARQ processes began. Start with zeros. */
@@ -102,13 +113,14 @@ typedef struct {
 /* A grant worked out for one subframe by ltea_pdsch_plan_make. Both ends derive the same. */
 typedef struct {
     ltea_cell const *cell; /* borrowed, so it must outlive the plan unchanged */
-    ltea_grant grant;      /* a copy, with the DM-RS index and the PMI of mode 4 settled */
+    ltea_grant grant;      /* a copy, with the DM-RS index and the PMI of modes 4 to 6 settled */
     int tti;               /* the subframe */
-    ltea_pilot_row pilots; /* the UE's DM-RS ports; in modes 1 to 4 only `layers` is set */
+    ltea_pilot_row pilots; /* the UE's DM-RS ports; in modes 1 to 6 only `layers` is set */
     LTEA_RENAMED(unsigned, co_scheduled); /* the set of ports that a co-scheduled UE may hold */
     ltea_layer_mapping mapping;           /* of codewords to layers */
     int first_symbol;                     /* the first after the control region */
-    /* Bit k: subcarrier k of each PRB carries data, except where PBCH, PSS or SSS lie. */
+    /* Bit k: subcarrier k of each PRB carries data, except where PBCH, PSS or SSS lie. It is 0
+     * after DwPTS. */
     uint16_t data_mask[LTEA_MAX_SYMBOLS];
     LTEA_RENAMED(int, n_re);                     /* data REs of each layer */
     ltea_sch_format formats[LTEA_MAX_CODEWORDS]; /* how each codeword is coded */
@@ -128,10 +140,11 @@ void ltea_grant_follow_cell(const ltea_cell *cell, ltea_grant *grant);
 /* Checks what can be told without a cell. */
 bool ltea_grant_check_fields(const ltea_grant *grant, ltea_error *error);
 
-/* Checks the cell, and that the grant can be sent in a subframe without PBCH, PSS and SSS. */
+/* Checks the cell, and that the grant can be sent in a whole downlink subframe without PBCH, PSS
+ * and SSS. */
 bool ltea_grant_check(const ltea_cell *cell, const ltea_grant *grant, ltea_error *error);
 
-/* Whether it is of modes 1 to 4, which have no DM-RS. */
+/* Whether it is of modes 1 to 6, which have no DM-RS. */
 bool ltea_grant_uses_crs(const ltea_grant *grant);
 
 /* The transport block of its HARQ process, 0 or 1, that a codeword carries. */
@@ -151,16 +164,19 @@ bool ltea_grants_overlap(const ltea_grant *a, const ltea_grant *b);
 /* Bits of one transport block (TS 36.213 7.1.7.2), or -1. */
 int ltea_grant_tbs(const ltea_grant *grant, int codeword, ltea_error *error);
 
-/* In subframes 0 and 5, takes out the RBGs that reach into the central 72 subcarriers, where PBCH,
- * PSS and SSS leave no room for DM-RS (TS 36.213 7.1). Modes 1 to 4 go round those signals, and
- * keep their PRBs. */
+/* Fits a grant to a subframe (TS 36.213 7.1). It takes out the RBGs that reach into the central 72
+ * subcarriers where PBCH, PSS and SSS leave no room for DM-RS; modes 1 to 6 go round those signals.
+ * It takes out all PRBs where the subframe has no PDSCH for the grant: in an uplink subframe, in a
+ * DwPTS that is too short, and in an MBSFN subframe unless the mode is 9. It also sets
+ * dwpts_symbols, and brings the cfi within what the subframe allows. */
 void ltea_grant_avoid_broadcast(const ltea_cell *cell, int tti, ltea_grant *grant);
 
 /* Gives DM-RS ports to the grants of one subframe. Grants that overlap are allocated together as
  * MU-MIMO, whose limits hold for each PRB. Where all of them bring an index, it is checked and
- * kept.
+ * kept. Of the other modes only 5 may overlap, two UEs on a PRB and with different PMIs.
  *
- * grants          they receive pilot_index, multi_user, shared_layers, prb_layers and beam
+ * grants          they receive pilot_index, multi_user, shared_layers, prb_layers and beam, or in
+ *                 mode 5 multi_user and a pmi that was left open
  * count           their number, 0 to LTEA_MAX_GRANTS
  * non_orthogonal  whether UEs may be told apart by n_SCID alone, if nothing else fits */
 bool ltea_grants_allocate_pilots(const ltea_cell *cell, ltea_grant *grants, int count,

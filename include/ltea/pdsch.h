@@ -28,7 +28,7 @@ typedef struct {
 typedef struct {
     const ltea_crs_channel *crs; /* of this subframe, where the control channels had it estimated */
     ltea_cf *const *symbols;     /* where to leave each layer's detected symbols */
-    /* In modes 1 to 4 the channel of the CRS ports. Otherwise that of the data: the UE's layers,
+    /* In modes 1 to 6 the channel of the CRS ports. Otherwise that of the data: the UE's layers,
      * then those of co-scheduled UEs. */
     const ltea_true_channel *truth;
 } ltea_pdsch_extras;
@@ -40,17 +40,17 @@ LTEA_BEGIN_DECLS
  * layers  plan->n_re symbols for each */
 void ltea_pdsch_map(const ltea_pdsch_plan *plan, const ltea_cf *const *layers, ltea_cf *ports);
 
-/* Adds each port's DM-RS. It does nothing in modes 1 to 4. */
+/* Adds each port's DM-RS. It does nothing in modes 1 to 6. */
 void ltea_pdsch_add_pilots(const ltea_pdsch_plan *plan, ltea_cf *ports);
 
-/* Takes the precoders of modes 8 and 9 from the grant's PMI. Without one, a lone UE cycles through
+/* Takes the precoders of modes 7 to 9 from the grant's PMI. Without one, a lone UE cycles through
  * the codebook by PRG and subframe, and MU layers take the columns of one unitary matrix. For a
  * precoder on every PRB, which mode 8 always allows, clear the cell's prb_bundling.
- * matrices  receives [ltea_prg_count][antennas][ports]; it is not used in modes 1 to 4 */
+ * matrices  receives [ltea_prg_count][antennas][ports]; it is not used in modes 1 to 6 */
 bool ltea_pdsch_choose_precoders(const ltea_pdsch_plan *plan, int antennas, ltea_cf *matrices,
                                  ltea_error *error);
 
-/* Adds the precoded ports to the grids. Modes 1 to 4 have their own precoding: SFBC, large-delay
+/* Adds the precoded ports to the grids. Modes 1 to 6 have their own precoding: SFBC, large-delay
  * CDD or the PMI. With too few or too many antennas it adds nothing.
  * matrices  as above. With matrices of power 1, a data RE has power 1 summed over the antennas and
  *           over all UEs that share it. */
@@ -70,7 +70,7 @@ bool ltea_pdsch_estimate(ltea_dmrs_estimator *estimator, const ltea_pdsch_plan *
                          const ltea_cf *despread, ltea_cf *estimate, ltea_estimate_info *info,
                          ltea_dmrs_measurement *measurement, ltea_error *error);
 
-/* MMSE-IRC detection of the grant's REs in modes 8 and 9.
+/* MMSE-IRC detection of the grant's REs in modes 7 to 9.
  * info, estimate    from ltea_pdsch_estimate
  * symbol_scratch, sinr_scratch
  *                   each with room for one grid per layer */
@@ -79,7 +79,7 @@ bool ltea_pdsch_detect(const ltea_pdsch_plan *plan, int antennas, const ltea_cf 
                        ltea_cf *symbol_scratch, float *sinr_scratch, ltea_cf *const *symbols,
                        float *const *sinr, ltea_error *error);
 
-/* The same for modes 1 to 4.
+/* The same for modes 1 to 6.
  * channel  the received grids with their estimate, of the plan's cell and subframe */
 bool ltea_pdsch_detect_crs(const ltea_pdsch_plan *plan, const ltea_crs_channel *channel,
                            ltea_cf *const *symbols, float *const *sinr, ltea_error *error);
