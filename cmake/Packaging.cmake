@@ -52,7 +52,7 @@ execute_process(COMMAND ${PYTHON_EXECUTABLE} -c "import sys; print(sys.version_i
 math(EXPR next_minor "${minor} + 1")
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuradio, python3 (>= 3.${minor}~), python3 (<< 3.${next_minor}), \
 python3-numpy, python3-packaging, python3-yaml")
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS python3-matplotlib)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-matplotlib, python3-soundfile, python3-h5py, python3-scipy")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio-dev, python3-distributed")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/cmake/prerm)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)

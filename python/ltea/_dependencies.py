@@ -11,6 +11,9 @@ PACKAGES = {
     "numpy": "python3-numpy",
     "yaml": "python3-yaml",
     "matplotlib": "python3-matplotlib",
+    "soundfile": "python3-soundfile",
+    "h5py": "python3-h5py",
+    "scipy": "python3-scipy",
     "distributed": "python3-distributed",
 }
 
