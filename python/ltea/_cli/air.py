@@ -11,7 +11,7 @@ from typing import Any
 from .. import blocks, phy
 from ..config import Cell
 from ..config.values import check_range
-from ..io import console
+from ..io import console, units
 from ..io.air_relay import AirRelay, Outage
 from .flags import Command
 
@@ -46,7 +46,7 @@ def add_to(commands: Any) -> None:
     flag("ue-tx", None, "what a UE has as --zmq-tx; once for each", action="append", **addresses)
     flag("ue-rx", None, "and as --zmq-rx", action="append", **addresses)
     flag("prb", 25, "the cell's bandwidth: 6, 15, 25, 50, 75 or 100")
-    flag("rate", None, "of all samples, in Hz (default: the cell's standard one)", type=float)
+    flag("rate", None, "of all samples, in Hz (default: the cell's standard one)", type=units.hertz)
     each = "; one for all UEs, or one for each"
     models = f"awgn, EPA5, EVA70, ETU300 and so on{each}"
     flag("channel", "awgn", models, type=_words, metavar="MODEL,...")
@@ -54,8 +54,8 @@ def add_to(commands: Any) -> None:
     flag("snr", "30", snr, type=_numbers, metavar="DB,...")
     flag("distance", "0", f"0 to 100 km{each}", type=_numbers, metavar="KM,...")
     flag("ppm", "0", f"oscillator error, within 100{each}", type=_numbers, metavar="PPM,...")
-    flag("frequency", 2655e6, "the downlink carrier that --ppm acts on, in Hz")
-    flag("uplink-frequency", None, "likewise (default: the downlink's)", type=float)
+    flag("frequency", 2655e6, "the downlink carrier that --ppm acts on, in Hz", type=units.hertz)
+    flag("uplink-frequency", None, "likewise (default: the downlink's)", type=units.hertz)
     flag("seed", 0, "of the fading and the noise")
     flag(
         "outage",

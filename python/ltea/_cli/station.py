@@ -18,7 +18,7 @@ from ..config.options import RECEIVERS
 from ..config.values import check_range
 from ..hier import station
 from ..hier.wiring import connect_ports
-from ..io import console, radio
+from ..io import console, radio, units
 from ..io.message_sink import MessageSink
 from .flags import Command
 from .station_report import Report, log
@@ -79,7 +79,13 @@ def add_to(commands: Any) -> None:
     mode = "1 to 4, or 9 (default: 9 if an option or eight antennas need it, 1 on one, else 4)"
     flag("mode", None, mode, type=int)
     flag("range", station.RANGE_KM, "to the farthest UE; it sets the PRACH", metavar="KM")
-    flag("rate", None, "of the samples (default: the cell's standard)", type=float, metavar="HZ")
+    flag(
+        "rate",
+        None,
+        "of the samples (default: the cell's standard)",
+        type=units.hertz,
+        metavar="HZ",
+    )
     flag("harq-delay", 4, "subframes to answer; 5 to 24 is relaxed timing, which is not LTE's")
     flag("plmn", "001-01", "the network", metavar="MCC-MNC")
     _add_shared_flags(command, "; once for each UE")
