@@ -61,6 +61,16 @@ bool ltea_mmse_detect(int antennas, int layers, int interferers, const ltea_cf *
                       const ltea_cf *channel, float noise_power, size_t count, ltea_cf *symbols,
                       float *sinr, ltea_error *error);
 
+/* The same without co-scheduled UEs, on arrays in which the values of each RE lie together.
+ * received       [count][antennas]
+ * channel        [count][antennas][layers]
+ * noise_power    per RE and antenna
+ * count          the number of REs
+ * symbols, sinr  each receives [count][layers] */
+bool ltea_mmse_detect_vectors(int antennas, int layers, const ltea_cf *received,
+                              const ltea_cf *channel, float noise_power, size_t count,
+                              ltea_cf *symbols, float *sinr, ltea_error *error);
+
 /* Detects all REs of some PRBs.
  * prbs            for each PRB of the cell, whether to detect it
  * first_symbol    the symbols before it are left out

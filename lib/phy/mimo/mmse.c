@@ -101,6 +101,46 @@ bool ltea_mmse_detect(int antennas, int layers, int interferers, const ltea_cf *
     return true;
 }
 
+static void detect_few_vectors(const ltea_mmse_job *job)
+{
+    ltea_cf channel[KERNEL_MIN_COLUMNS * LTEA_MAX_ANTENNAS * LTEA_MAX_LAYERS] = {0};
+    ltea_cf received[KERNEL_MIN_COLUMNS * LTEA_MAX_ANTENNAS] = {0};
+    ltea_cf symbols[KERNEL_MIN_COLUMNS * LTEA_MAX_LAYERS];
+    float sinr[KERNEL_MIN_COLUMNS * LTEA_MAX_LAYERS];
+    const size_t values = job->columns * job->antennas;
+    ltea_mmse_job padded = *job;
+    padded.columns = KERNEL_MIN_COLUMNS;
+    padded.channel = memcpy(channel, job->channel, values * job->layers * sizeof *channel);
+    padded.received = memcpy(received, job->received, values * sizeof *received);
+    padded.symbols = symbols;
+    padded.sinr = sinr;
+    ltea_kernels()->mmse_vectors(&padded);
+    memcpy(job->symbols, symbols, job->columns * job->layers * sizeof *symbols);
+    memcpy(job->sinr, sinr, job->columns * job->layers * sizeof *sinr);
+}
+
+bool ltea_mmse_detect_vectors(int antennas, int layers, const ltea_cf *received,
+                              const ltea_cf *channel, float noise_power, size_t count,
+                              ltea_cf *symbols, float *sinr, ltea_error *error)
+{
+    if (!ltea_mmse_check(antennas, layers, 0, error) ||
+        !ltea_check_range(error, "noise_power", noise_power, 0, FLT_MAX))
+        return false;
+    const ltea_mmse_job job = {.antennas = antennas,
+                               .layers = layers,
+                               .columns = count,
+                               .noise_power = noise_power,
+                               .channel = channel,
+                               .received = received,
+                               .symbols = symbols,
+                               .sinr = sinr};
+    if (count >= KERNEL_MIN_COLUMNS)
+        ltea_kernels()->mmse_vectors(&job);
+    else if (count > 0)
+        detect_few_vectors(&job);
+    return true;
+}
+
 bool ltea_mmse_detect_grid(const ltea_cell *cell, const bool *prbs, int first_symbol, int antennas,
                            const ltea_cf *grids, const ltea_estimate_info *info,
                            const ltea_cf *estimate, ltea_cf *symbols, float *sinr,

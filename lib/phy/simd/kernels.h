@@ -126,6 +126,8 @@ typedef struct {
 /* clang-format off */
 #define LTEA_KERNELS(X)                                                                            \
     X(mmse, (const ltea_mmse_job *job))                                                            \
+    /* One row and one time point, laid out as for ltea_mmse_detect_vectors. */                    \
+    X(mmse_vectors, (const ltea_mmse_job *job))                                                    \
     X(residual, (const ltea_residual_job *job))                                                    \
     /* out = (add ? out : 0) + the sum of weights[i] * in[i] */                                    \
     X(mix, (const ltea_cf *const *in, const ltea_cf *weights, int inputs, size_t count, bool add,  \
