@@ -1,9 +1,25 @@
 /* SystemInformationBlockType1, and SystemInformation with SIB2 and SIB3. */
 #include "stack/rrc/elements.h"
+#include "stack/rrc/sib_types.h"
 
 enum { MAX_FBI = 64 }; /* a higher band is sent as this one, and again in an extension */
 
 static const float BANDWIDTHS[] = {6, 15, 25, 50, 75, 100};
+
+bool ltea_rrc_parse_plmn(const char *text, rrc_plmn *plmn, ltea_error *error)
+{
+    static const char DIGITS[] = "0123456789";
+    char copy[sizeof "001-001" + 1] = "";
+    memcpy(copy, text, strnlen(text, sizeof copy - 1));
+    const size_t mnc_digits = strspn(copy + 4, DIGITS);
+    if (strspn(copy, DIGITS) != 3 || copy[3] != '-' || mnc_digits < 2 || mnc_digits > 3 ||
+        copy[4 + mnc_digits])
+        return ltea_fail(error, "the PLMN is '%s'; it must be MCC-MNC, such as 001-01", copy);
+    *plmn = (rrc_plmn){0};
+    memcpy(plmn->mcc, copy, 3);
+    memcpy(plmn->mnc, copy + 4, mnc_digits);
+    return true;
+}
 
 static void digits(per *c, const char *name, char *text, int fewest)
 {
@@ -23,9 +39,7 @@ void ltea_rrc_code_plmn(per *c, rrc_plmn *plmn)
     digits(c, "mnc", plmn->mnc, 2);
 }
 
-/* The lists of blocks count on past SIB21 in their own way: SIB22 and SIB23 are NB-IoT's, and
- * SIB26a has no number. `place` is the number up to there. */
-static int sib_number(int place)
+int ltea_rrc_sib_number(int place)
 {
     return place <= 21                 ? place
            : place <= 24               ? place + 2
@@ -37,12 +51,12 @@ static int sib_type(per *c, int number)
 {
     enum { FIRST = 3, LAST = 28 };
     int place = FIRST;
-    while (place <= LAST && sib_number(place) != number)
+    while (place <= LAST && ltea_rrc_sib_number(place) != number)
         place++;
     if (c->writing && (place > LAST || !number))
         ltea_per_fail(c, "sib_mapping_info has %d; it must have 3 to 21 or 24 to 29", number);
     place = FIRST + ltea_per_extensible(c, "SIB-Type", place - FIRST, 16);
-    return place <= LAST ? sib_number(place) : 0;
+    return place <= LAST ? ltea_rrc_sib_number(place) : 0;
 }
 
 static void cell_access_related_info(per *c, rrc_sib1 *sib)
@@ -80,13 +94,27 @@ static void high_band(per *c, void *value)
     }
 }
 
+/* SystemInformationBlockType1-v920-IEs and -v1130-IEs, as far as TDD's configuration. */
+static void later_special_subframe(per *c, rrc_sib1 *sib)
+{
+    per_unused(c); /* ims-EmergencySupport */
+    const bool has_quality = per_unused(c), has_v1130 = per_bit(c, true);
+    if (has_quality)
+        per_skip(c, per_unused(c) ? 5 + 3 : 5);
+    if (has_v1130 && per_bit(c, true)) {
+        per_skip(c, 2);
+        PER_ENUM(c, sib->special_subframe_patterns_v1130, 7, 9);
+    }
+}
+
 void ltea_rrc_code_sib1(per *c, rrc_sib1 *sib)
 {
     if (c->writing && (sib->freq_band_indicator < 1 || sib->freq_band_indicator > 256))
         PER_INT(c, sib->freq_band_indicator, 1, 256); /* for the error that gives the whole range */
     PER_BOOL(c, sib->has_p_max);
     PER_BOOL(c, sib->has_tdd_config);
-    const bool has_v890 = per_bit(c, sib->freq_band_indicator > MAX_FBI);
+    const bool has_v890 =
+        per_bit(c, sib->freq_band_indicator > MAX_FBI || sib->special_subframe_patterns_v1130);
     cell_access_related_info(c, sib);
     const bool has_offset = per_bit(c, sib->q_rx_lev_min_offset_db);
     PER_STEPS(c, sib->q_rx_lev_min_dbm, -140, -44, 2);
@@ -111,10 +139,12 @@ void ltea_rrc_code_sib1(per *c, rrc_sib1 *sib)
     PER_ENUM(c, sib->si_window_length_ms, 1, 2, 5, 10, 15, 20, 40);
     PER_INT(c, sib->system_info_value_tag, 0, 31);
     if (has_v890) {
-        const bool has_late_extension = per_bit(c, true);
-        per_unused(c); /* Release 9 and later come last, and stay unread */
+        const bool has_late_extension = per_bit(c, sib->freq_band_indicator > MAX_FBI);
+        const bool has_v920 = per_bit(c, sib->special_subframe_patterns_v1130);
         if (has_late_extension)
             ltea_per_open(c, band == MAX_FBI ? high_band : NULL, sib);
+        if (has_v920)
+            later_special_subframe(c, sib);
     }
 }
 
@@ -302,9 +332,19 @@ static void sib3(per *c, rrc_sib3 *sib)
     per_skip_additions(c, extended);
 }
 
+/* False for a block that is broken, which leaves those before it good. */
+static bool step_over(per *c, int number)
+{
+    per beyond = *c;
+    ltea_asn1_read(&beyond, ltea_rrc_sib_type(number), &(json_text){.text = NULL});
+    if (!beyond.failed)
+        *c = beyond;
+    return !beyond.failed;
+}
+
 void ltea_rrc_code_system_information(per *c, rrc_system_information *si)
 {
-    enum { FIRST = 2, FIRST_WITH_LENGTH = 12 };
+    enum { FIRST = 2 };
     rrc_release_8(c, 1);
     per_unused(c); /* nonCriticalExtension */
     const int count = ltea_per_integer(c, "the number of blocks", si->has_sib2 + si->has_sib3, 1,
@@ -312,7 +352,7 @@ void ltea_rrc_code_system_information(per *c, rrc_system_information *si)
     for (si->n_sibs = 0; si->n_sibs < count && !c->failed;) {
         int place = si->has_sib2 && si->n_sibs == 0 ? 2 : 3;
         place = FIRST + ltea_per_extensible(c, "sib-TypeAndInfo", place - FIRST, 10);
-        si->sibs[si->n_sibs++] = sib_number(place);
+        si->sibs[si->n_sibs++] = ltea_rrc_sib_number(place);
         if (place == 2) {
             si->has_sib2 = true;
             si->sib2 = c->writing ? si->sib2 : (rrc_sib2){0}; /* it may come twice */
@@ -321,9 +361,9 @@ void ltea_rrc_code_system_information(per *c, rrc_system_information *si)
             si->has_sib3 = true;
             si->sib3 = c->writing ? si->sib3 : (rrc_sib3){0};
             sib3(c, &si->sib3);
-        } else if (place >= FIRST_WITH_LENGTH) {
+        } else if (place >= RRC_FIRST_SIB_WITH_LENGTH) {
             ltea_per_open(c, NULL, NULL);
-        } else {
+        } else if (!step_over(c, place)) {
             return;
         }
     }

@@ -42,10 +42,11 @@ typedef struct {
     int n_si_messages;       /* 1 to 32 */
     rrc_scheduling_info scheduling_info_list[RRC_MAX_SI_MESSAGES];
     bool has_tdd_config;
-    int subframe_assignment;       /* 0 to 6 */
-    int special_subframe_patterns; /* 0 to 8 */
-    int si_window_length_ms;       /* 1, 2, 5, 10, 15, 20 or 40 */
-    int system_info_value_tag;     /* 0 to 31 */
+    int subframe_assignment;             /* 0 to 6 */
+    int special_subframe_patterns;       /* 0 to 8 */
+    int special_subframe_patterns_v1130; /* 7 or 9, which then holds instead; 0 is absent */
+    int si_window_length_ms;             /* 1, 2, 5, 10, 15, 20 or 40 */
+    int system_info_value_tag;           /* 0 to 31 */
 } rrc_sib1;
 
 typedef struct {
@@ -181,8 +182,12 @@ typedef struct {
     bool has_sib2, has_sib3;
     rrc_sib2 sib2;
     rrc_sib3 sib3;
-    /* A reader lists here the numbers of the blocks that it met, as in sib_mapping_info. SIB4 to
-     * SIB11 carry no length, so the first of them ends the list. A writer ignores it. */
+    /* A reader lists here the numbers of the blocks that it met, as in sib_mapping_info. A
+     * writer ignores it. */
     int n_sibs;
     int sibs[RRC_MAX_SIBS];
 } rrc_system_information;
+
+/* The lists of blocks count on past SIB21 in their own way: SIB22 and SIB23 are NB-IoT's, and
+ * SIB26a has no number, for which this gives 0. `place` is the number up to there. */
+int ltea_rrc_sib_number(int place);
