@@ -20,7 +20,7 @@ typedef struct ltea_pbch_decoder ltea_pbch_decoder;
 
 LTEA_BEGIN_DECLS
 
-/* Puts PSS and SSS on port 0 in subframes 0 and 5, and adds PBCH in subframe 0.
+/* Puts PSS and SSS on port 0 where the frame structure has them, and adds PBCH in subframe 0.
  * grids  one for each CRS port */
 void ltea_broadcast_generate(const ltea_cell *cell, int tti, ltea_cf *grids);
 

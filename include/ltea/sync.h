@@ -11,7 +11,11 @@
 
 #include <ltea/broadcast.h>
 
-enum { LTEA_MAX_FOUND_CELLS = 8, LTEA_MAX_SEARCH_MS = 40 };
+enum {
+    LTEA_MAX_FOUND_CELLS = 8,
+    LTEA_MAX_SEARCH_MS = 40, /* the most that a cell needs which is strong enough to serve a UE */
+    LTEA_LONG_SEARCH_MS = 80 /* the most that a search uses; it holds all four frames of a PBCH */
+};
 
 /* The part of a stream that is in memory. Whatever lies outside counts as zero. */
 typedef struct {
@@ -33,12 +37,13 @@ typedef struct {
 typedef struct {
     int cell_id;        /* 0 to 503 */
     ltea_cp cp;         /* the cyclic prefix */
-    bool tdd;           /* then `timing` has only its frequency */
+    bool tdd;           /* frame structure type 2 */
     ltea_timing timing; /* of the first whole subframe in the window */
-    float power;        /* of one CRS RE, where a full-scale tone has 1 */
+    float power;        /* RSRP: that of one CRS RE, where a full-scale tone has 1 */
     float sinr;         /* of CRS */
     bool has_mib;       /* PBCH was decoded */
     ltea_mib mib;       /* with the frame of that subframe */
+    float rsrq;         /* TS 36.214 5.1.3, as a ratio; a search has it from the central 6 PRB */
 } ltea_found_cell;
 
 typedef struct ltea_cell_search ltea_cell_search;
@@ -60,14 +65,20 @@ int ltea_samples_clean(const ltea_cf *in, int count, ltea_cf *out);
 ltea_cell_search *ltea_cell_search_create(double rate, int antennas, ltea_error *error);
 void ltea_cell_search_destroy(ltea_cell_search *search);
 
-/* Looks within 100 kHz and 100 ppm. Returns the number of cells, or -1.
- * from, count  the first sample of the window and its length, of which up to 40 ms are used
+/* Sets how far from 0 a carrier may lie. A search takes time in proportion.
+ * hz  0 to 300e3; at first it is 200e3 */
+bool ltea_cell_search_set_reach(ltea_cell_search *search, double hz, ltea_error *error);
+
+/* Looks for FDD and TDD cells, with a sample clock within 150 ppm. A longer window finds weaker
+ * ones. Returns the number of cells, or -1.
+ * from, count  the window's first sample and its length, of which LTEA_LONG_SEARCH_MS are used
  * cells        receives up to LTEA_MAX_FOUND_CELLS, the strongest first */
 int ltea_cell_search_run(ltea_cell_search *search, const ltea_recording *recording, int64_t from,
                          int64_t count, ltea_found_cell *cells, ltea_error *error);
 
 /* A tracker follows one cell's timing and carrier. The cell's width is that of the grids, and may
- * be less than the true one.
+ * be less than the true one. It learns only from the symbols that have CRS in every frame, so a TDD
+ * cell may have LTEA_UL_DL_UNKNOWN.
  * timing  where to start, as a search found it */
 ltea_tracker *ltea_tracker_create(const ltea_cell *cell, double rate, int antennas,
                                   const ltea_timing *timing, ltea_error *error);
@@ -85,7 +96,7 @@ bool ltea_tracker_next(ltea_tracker *tracker, const ltea_recording *recording, l
 void ltea_tracker_quality(const ltea_tracker *tracker, float *power, float *sinr);
 
 /* For a cell without a MIB: narrows its n_prb to where the grids have CRS, and sets its crs_ports.
- * subframe  0 to 9
+ * subframe  0 to 9, and a whole downlink subframe
  * grids     one for each antenna, as wide as the cell that is passed in */
 void ltea_crs_survey(ltea_cell *cell, int subframe, int antennas, const ltea_cf *grids);
 

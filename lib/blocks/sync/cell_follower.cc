@@ -30,7 +30,8 @@ pmt::pmt_t to_pmt(const ltea_found_cell &found)
                       {"cfo_hz", found.timing.frequency},
                       {"clock_ppm", 1e6 * found.timing.clock_error},
                       {"power_db", decibels(found.power)},
-                      {"sinr_db", decibels(found.sinr)}});
+                      {"sinr_db", decibels(found.sinr)},
+                      {"rsrq_db", decibels(found.rsrq)}});
 }
 
 } // namespace gr::ltea

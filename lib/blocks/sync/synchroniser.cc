@@ -41,10 +41,10 @@ private:
     std::string objection(const ltea_found_cell &found) const
     {
         const ltea_cell seen = as_found(d_cell, found);
-        if (found.tdd)
-            return "is TDD, which is not decoded";
         if (found.cell_id != d_cell.cell_id)
             return "is not cell " + std::to_string(d_cell.cell_id);
+        if (seen.duplex != d_cell.duplex)
+            return found.tdd ? "is TDD, and the Cell is FDD" : "is FDD, and the Cell is TDD";
         if (seen.n_prb != d_cell.n_prb || seen.crs_ports != d_cell.crs_ports ||
             seen.cp != d_cell.cp || seen.phich_ng != d_cell.phich_ng ||
             seen.phich_extended != d_cell.phich_extended)

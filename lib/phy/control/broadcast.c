@@ -1,4 +1,5 @@
 #include <ltea/broadcast.h>
+#include <ltea/frame.h>
 #include <ltea/qam.h>
 #include <ltea/sequence.h>
 
@@ -68,16 +69,18 @@ static void add_pbch(const ltea_cell *cell, int frame, ltea_cf *grids)
 void ltea_broadcast_generate(const ltea_cell *cell, int tti, ltea_cf *grids)
 {
     tti = ltea_wrap_tti(tti);
-    if (tti % 5 != 0)
-        return;
     const int subcarriers = ltea_subcarriers(cell);
-    ltea_cf *row =
-        grids + (ltea_symbols(cell) / 2 - 2) * subcarriers + (subcarriers - LTEA_SYNC_LENGTH) / 2;
-    float sss[LTEA_SYNC_LENGTH];
-    ltea_sss(cell->cell_id, tti % 10 == 5, sss);
-    for (int k = 0; k < LTEA_SYNC_LENGTH; k++)
-        row[k] = sss[k];
-    ltea_pss(cell->cell_id, row + subcarriers);
+    ltea_cf *centre = grids + (subcarriers - LTEA_SYNC_LENGTH) / 2;
+    const int sss_symbol = ltea_sss_symbol(cell, tti);
+    const int pss_symbol = ltea_pss_symbol(cell, tti);
+    if (sss_symbol >= 0) {
+        float sss[LTEA_SYNC_LENGTH];
+        ltea_sss(cell->cell_id, tti % 10 == 5, sss);
+        for (int k = 0; k < LTEA_SYNC_LENGTH; k++)
+            centre[sss_symbol * subcarriers + k] = sss[k];
+    }
+    if (pss_symbol >= 0)
+        ltea_pss(cell->cell_id, centre + pss_symbol * subcarriers);
     if (tti % 10 == 0)
         add_pbch(cell, tti / 10, grids);
 }

@@ -6,6 +6,7 @@
 #include "sync/demodulator.h"
 #include "sync/narrow_band.h"
 #include "sync/pss_search.h"
+#include "sync/tracker.h"
 
 #include "base/base.h"
 #include "grid/numerology.h"
@@ -35,7 +36,7 @@ typedef struct {
 } lead;
 
 struct ltea_cell_search {
-    double rate;
+    double rate, reach;
     int antennas;
     ltea_narrow_filter *filter;
     ltea_pss_search *pss;
@@ -55,6 +56,7 @@ ltea_cell_search *ltea_cell_search_create(double rate, int antennas, ltea_error 
     if (!s)
         return NULL;
     s->rate = rate;
+    s->reach = 200e3;
     s->antennas = antennas;
     s->filter = ltea_add_part(s, ltea_narrow_filter_create(rate, error));
     s->pss = ltea_add_part(s, ltea_pss_search_create(antennas, error));
@@ -68,6 +70,14 @@ ltea_cell_search *ltea_cell_search_create(double rate, int antennas, ltea_error 
 void ltea_cell_search_destroy(ltea_cell_search *search)
 {
     ltea_free(search);
+}
+
+bool ltea_cell_search_set_reach(ltea_cell_search *search, double hz, ltea_error *error)
+{
+    if (!ltea_check_range(error, "the reach", hz, 0, 300e3))
+        return false;
+    search->reach = hz;
+    return true;
 }
 
 /* Samples from SSS to PSS. In TDD they are three symbols apart, across a subframe's start. */
@@ -183,8 +193,7 @@ static ltea_crs_sums sum_crs(ltea_cell_search *s, const ltea_cell *cell, bool td
         if (!tdd || timing.subframe % 5 == 0) {
             ltea_demodulate_subframe(s->demodulator, cell, s->antennas, &s->narrow, &timing,
                                      s->grids);
-            ltea_crs_sums_add(&sums, cell, timing.subframe, 0, s->antennas, s->grids, 0,
-                              cell->n_prb);
+            ltea_crs_sums_add(&sums, cell, timing.subframe, CRS_SYMBOLS, s->antennas, s->grids);
         }
         timing.start += NARROW_SUBFRAME * (1 + timing.clock_error);
     }
@@ -259,6 +268,7 @@ static bool refine(ltea_cell_search *s, const ltea_cell *cell, ltea_found_cell *
     }
     if (pbch) {
         const double frequency = found->timing.frequency;
+        found->rsrq = ltea_tracker_rsrq(tracker);
         found->timing = *ltea_tracker_timing(tracker);
         found->timing.frequency = frequency; /* the mean over the window is the better one */
         found->mib.frame =
@@ -286,9 +296,11 @@ static int confirm_leads(ltea_cell_search *s, ltea_found_cell *cells, ltea_error
          l < s->leads + MAX_LEADS && l->metric > 0 && count < LTEA_MAX_FOUND_CELLS; l++) {
         cell.cell_id = l->cell_id;
         cell.cp = l->cp;
+        cell.duplex = l->tdd ? LTEA_TDD : LTEA_FDD;
+        cell.ul_dl_config = l->tdd ? LTEA_UL_DL_UNKNOWN : 0;
         if (known[l->cell_id] || !confirm(s, &cell, l, &cells[count]))
             continue;
-        if (!l->tdd && !refine(s, &cell, &cells[count], error))
+        if (!refine(s, &cell, &cells[count], error))
             return -1;
         known[l->cell_id] = true;
         count++;
@@ -320,7 +332,7 @@ int ltea_cell_search_near(ltea_cell_search *s, const ltea_recording *recording, 
         s->narrow.antenna[antenna] = samples;
     }
     ltea_pss_peak peaks[MAX_PSS_PEAKS];
-    const int peak_count = ltea_pss_search_run(s->pss, &s->narrow, known, peaks);
+    const int peak_count = ltea_pss_search_run(s->pss, &s->narrow, s->reach, known, peaks);
     memset(s->leads, 0, sizeof s->leads);
     for (int i = 0; i < peak_count; i++)
         follow_peak(s, &peaks[i]);

@@ -6,7 +6,9 @@
 #include "grid/numerology.h"
 #include "grid/port_pilots.h"
 
-enum { CRS_SYMBOLS = 4, SPACING = 6 };
+#include <volk/volk.h>
+
+enum { SPACING = 6 };
 
 static void add(ltea_products *products, ltea_cf later, ltea_cf earlier)
 {
@@ -15,27 +17,31 @@ static void add(ltea_products *products, ltea_cf later, ltea_cf earlier)
     products->spread += creal(product) * creal(product) + cimag(product) * cimag(product);
 }
 
-void ltea_crs_sums_add(ltea_crs_sums *sums, const ltea_cell *cell, int subframe, int port,
-                       int antennas, const ltea_cf *grids, int inner, int outer)
+int ltea_crs_symbol_count(const ltea_cell *cell, int symbols)
 {
-    const int count = port < 2 ? CRS_SYMBOLS : CRS_SYMBOLS / 2;
+    int count = 0;
+    while (count < CRS_SYMBOLS && ltea_crs_symbol(cell, count) < symbols)
+        count++;
+    return count;
+}
+
+void ltea_crs_sums_add(ltea_crs_sums *sums, const ltea_cell *cell, int subframe, int count,
+                       int antennas, const ltea_cf *grids)
+{
     /* Pilot m of the odd symbols lies between pilots m and m + side of the even ones. */
-    const int side = ltea_crs_offset(cell, port, 0) < SPACING / 2 ? 1 : -1;
+    const int side = ltea_crs_offset(cell, 0, 0) < SPACING / 2 ? 1 : -1;
     for (int antenna = 0; antenna < antennas; antenna++, grids += ltea_grid_size(cell)) {
-        ltea_cf p[CRS_SYMBOLS][2 * LTEA_MAX_PRB];
+        ltea_cf p[CRS_SYMBOLS][2 * LTEA_MAX_PRB] = {0};
         for (int i = 0; i < count; i++)
-            ltea_crs_extract(cell, subframe, port,
-                             port < 2 ? ltea_crs_symbol(cell, i) : ltea_crs_symbol(cell, 2 * i) + 1,
-                             1, grids, &p[i]);
-        for (int m = cell->n_prb - outer + 1; m < cell->n_prb + outer; m++) {
-            if (inner > 0 && m >= cell->n_prb - inner && m <= cell->n_prb + inner)
-                continue;
+            ltea_crs_extract(cell, subframe, 0, ltea_crs_symbol(cell, i), 1, grids, &p[i]);
+        for (int m = 1; m < 2 * cell->n_prb; m++) {
+            add(&sums->first, p[0][m], p[0][m - 1]);
             for (int i = 0; i < count; i++) {
                 add(&sums->across, p[i][m], p[i][m - 1]);
                 sums->energy += (power_of(p[i][m]) + power_of(p[i][m - 1])) / 2;
                 sums->pairs += p[i][m] != 0;
             }
-            for (int i = 0; port < 2 && i < 2; i++) {
+            for (int i = 0; i < 2; i++) {
                 const ltea_cf odd = p[2 * i + 1][m - (side > 0)];
                 add(&sums->over[0], odd, p[2 * i][m] + p[2 * i][m - 1]);
                 add(&sums->over[2], p[i + 2][m], p[i][m]);
@@ -44,6 +50,25 @@ void ltea_crs_sums_add(ltea_crs_sums *sums, const ltea_cell *cell, int subframe,
             }
         }
     }
+}
+
+double ltea_crs_symbol_power(const ltea_cell *cell, int count, int antennas, const ltea_cf *grids)
+{
+    const int subcarriers = ltea_subcarriers(cell);
+    double energy = 0;
+    for (int i = 0; i < count * antennas; i++) {
+        const ltea_cf *row = grids + i / count * ltea_grid_size(cell) +
+                             ltea_crs_symbol(cell, i % count) * subcarriers;
+        ltea_cf product;
+        volk_32fc_x2_conjugate_dot_prod_32fc(&product, row, row, subcarriers);
+        energy += crealf(product);
+    }
+    return energy / (count * antennas * subcarriers);
+}
+
+float ltea_rsrq(double pilot_power, double symbol_power)
+{
+    return symbol_power > 0 ? (float)(pilot_power / (LTEA_PRB_SUBCARRIERS * symbol_power)) : 0;
 }
 
 double complex ltea_significance(ltea_products products)
@@ -65,12 +90,23 @@ void ltea_crs_quality(const ltea_cell *cell, double coherent, double total, floa
     *sinr = (float)(coherent / fmax(total - coherent, 1e-4 * total + 1e-300));
 }
 
+/* Whether a port has pilots in the central `outer` PRBs, but for the central `inner`. */
 static bool has_crs(const ltea_cell *cell, int subframe, int port, int antennas,
                     const ltea_cf *grids, int inner, int outer)
 {
-    ltea_crs_sums sums = {0};
-    ltea_crs_sums_add(&sums, cell, subframe, port, antennas, grids, inner, outer);
-    return creal(ltea_significance(sums.across)) > 3;
+    ltea_products across = {0};
+    for (int symbol = 0; symbol < ltea_symbols(cell); symbol++) {
+        if (ltea_crs_offset(cell, port, symbol) < 0)
+            continue;
+        ltea_cf p[LTEA_MAX_ANTENNAS][2 * LTEA_MAX_PRB];
+        ltea_crs_extract(cell, subframe, port, symbol, antennas, grids, p);
+        for (int m = cell->n_prb - outer + 1; m < cell->n_prb + outer; m++) {
+            const bool inside = inner > 0 && m >= cell->n_prb - inner && m <= cell->n_prb + inner;
+            for (int antenna = 0; !inside && antenna < antennas; antenna++)
+                add(&across, p[antenna][m], p[antenna][m - 1]);
+        }
+    }
+    return creal(ltea_significance(across)) > 3;
 }
 
 void ltea_crs_survey(ltea_cell *cell, int subframe, int antennas, const ltea_cf *grids)

@@ -18,6 +18,12 @@ void ltea_cell_as_found(ltea_cell *cell, const ltea_found_cell *found)
 {
     cell->cell_id = found->cell_id;
     cell->cp = found->cp;
+    if (found->tdd != (cell->duplex == LTEA_TDD)) {
+        cell->duplex = found->tdd ? LTEA_TDD : LTEA_FDD;
+        cell->ul_dl_config = found->tdd ? LTEA_UL_DL_UNKNOWN : 0;
+        cell->special_subframe = 0;
+        memset(cell->mbsfn_subframes, 0, sizeof cell->mbsfn_subframes);
+    }
     if (cell->cp != LTEA_CP_NORMAL)
         cell->csi_rs_ports = cell->zp_csi_rs_bitmap = 0;
     cell->pucch_n_rb2 = cell->pusch_hopping_offset = 0; /* these need not fit the width */
@@ -55,6 +61,11 @@ void ltea_follower_set_patience(ltea_follower *follower, int subframes)
     ltea_tracker_set_patience(follower->tracker, clamp_int(subframes, 0, 1000));
 }
 
+bool ltea_follower_set_frame(ltea_follower *follower, const ltea_cell *cell, ltea_error *error)
+{
+    return ltea_tracker_set_frame(follower->tracker, cell, error);
+}
+
 int64_t ltea_follower_first_sample(const ltea_follower *f)
 {
     return llround(f->found.timing.start - MARGIN * f->subframe_samples);
@@ -75,10 +86,12 @@ ltea_followed_subframe ltea_follower_next(ltea_follower *f, const ltea_recording
 {
     ltea_found_cell *found = &f->found;
     ltea_followed_subframe subframe = {.tti = f->tti, .start = found->timing.start};
-    subframe.locked = ltea_tracker_next(f->tracker, recording, grids);
+    subframe.locked = ltea_tracker_step(f->tracker, found->has_mib ? f->tti / 10 : UNKNOWN_FRAME,
+                                        recording, grids, &subframe.timing);
     subframe.faint = ltea_tracker_faint(f->tracker);
     found->timing = *ltea_tracker_timing(f->tracker);
     ltea_tracker_quality(f->tracker, &found->power, &found->sinr);
+    found->rsrq = ltea_tracker_rsrq(f->tracker);
     ltea_mib mib;
     if (f->tti % 10 == 0 && ltea_pbch_decode(f->pbch, grids, &mib) &&
         (found->has_mib ? mib.n_prb == found->mib.n_prb : mib.bits != 0 || f->narrow)) {

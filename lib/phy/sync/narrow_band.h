@@ -8,7 +8,7 @@ enum {
     NARROW_SYMBOL = 128,
     NARROW_SUBFRAME = 1920,
     NARROW_HALF_FRAME = 5 * NARROW_SUBFRAME,
-    NARROW_MOST = LTEA_MAX_SEARCH_MS * NARROW_SUBFRAME
+    NARROW_MOST = LTEA_LONG_SEARCH_MS * NARROW_SUBFRAME
 };
 
 typedef struct ltea_narrow_filter ltea_narrow_filter;

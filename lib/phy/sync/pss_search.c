@@ -12,7 +12,7 @@ enum {
     HOP = BLOCK - NARROW_SYMBOL,
     MAX_BLOCKS = NARROW_MOST / HOP + 1,
     STEP_BINS = 4, /* half a subcarrier */
-    STEPS = 14,    /* to either side */
+    STEPS = 40,    /* to either side */
     DRIFTS = 2,    /* half samples in a half frame, to either side */
     MARGIN = 16,
     PEAKS_PER_STEP = 3,
@@ -123,7 +123,7 @@ static bool fits(const ltea_found_cell *known, int root, int step)
            fabs(known->timing.frequency * BLOCK / (STEP_BINS * NARROW_RATE) - step) < 1;
 }
 
-int ltea_pss_search_run(ltea_pss_search *s, const ltea_recording *narrow,
+int ltea_pss_search_run(ltea_pss_search *s, const ltea_recording *narrow, double reach,
                         const ltea_found_cell *known, ltea_pss_peak *peaks)
 {
     const int length = (int)narrow->count;
@@ -138,7 +138,7 @@ int ltea_pss_search_run(ltea_pss_search *s, const ltea_recording *narrow,
     int found = 0;
     for (int root = 0; root < 3; root++) {
         for (int step = -STEPS; step <= STEPS; step++) {
-            if (known && !fits(known, root, step))
+            if (known ? !fits(known, root, step) : abs(step) > reach / 7500 + 0.5)
                 continue;
             correlate(s, root, step, blocks);
             fold(s, ceil_div(length, NARROW_HALF_FRAME));

@@ -20,5 +20,5 @@ ltea_pss_search *ltea_pss_search_create(int antennas, ltea_error *error);
 
 /* Takes the output of ltea_narrow_band. Returns the number of peaks.
  * known  NULL, or a cell whose root and frequency alone are tried */
-int ltea_pss_search_run(ltea_pss_search *search, const ltea_recording *narrow,
+int ltea_pss_search_run(ltea_pss_search *search, const ltea_recording *narrow, double reach,
                         const ltea_found_cell *known, ltea_pss_peak *peaks);

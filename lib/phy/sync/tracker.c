@@ -5,8 +5,13 @@
  * stays visible through a jump by several sixths, a look to either side shows it.
  *
  * With patience, faint CRS does not end the lock at once. The loops stop learning, so that noise
- * cannot lead them astray, and run on until the signal is back or the patience is used up. */
+ * cannot lead them astray, and run on until the signal is back or the patience is used up.
+ *
+ * The loops also run on through an uplink subframe. One with only some of its CRS, a special or an
+ * MBSFN subframe, counts by its share of them. */
 #include "sync/tracker.h"
+
+#include <ltea/frame.h>
 
 #include "sync/crs_sums.h"
 #include "sync/demodulator.h"
@@ -34,9 +39,11 @@ struct ltea_tracker {
     ltea_demodulator *demodulator;
     ltea_timing timing;
     double start_variance, covariance; /* in seconds */
-    int64_t subframes;
+    double subframes;                  /* that it has learnt from, each by its share of CRS */
+    int idle;                          /* subframes since the carrier was last corrected */
     double level, doubt;
     double coherent, total; /* powers of a pilot */
+    double received;        /* the power of any RE in their symbols */
     int misplaced;          /* the doubt that SSS has raised */
     int patience, faint;    /* in subframes */
 };
@@ -73,6 +80,18 @@ const ltea_timing *ltea_tracker_timing(const ltea_tracker *tracker)
     return &tracker->timing;
 }
 
+bool ltea_tracker_set_frame(ltea_tracker *t, const ltea_cell *cell, ltea_error *error)
+{
+    ltea_cell told = t->cell;
+    told.ul_dl_config = cell->ul_dl_config;
+    told.special_subframe = cell->special_subframe;
+    memcpy(told.mbsfn_subframes, cell->mbsfn_subframes, sizeof told.mbsfn_subframes);
+    if (!ltea_cell_check(&told, error))
+        return false;
+    t->cell = told;
+    return true;
+}
+
 void ltea_tracker_set_patience(ltea_tracker *tracker, int subframes)
 {
     tracker->patience = subframes;
@@ -86,6 +105,11 @@ bool ltea_tracker_faint(const ltea_tracker *tracker)
 void ltea_tracker_quality(const ltea_tracker *t, float *power, float *sinr)
 {
     ltea_crs_quality(&t->cell, t->coherent, t->total, power, sinr);
+}
+
+float ltea_tracker_rsrq(const ltea_tracker *t)
+{
+    return ltea_rsrq(t->coherent, t->received);
 }
 
 /* The angle of a sum of CRS products. That of a faint sum is mostly noise, so the real part is
@@ -102,12 +126,12 @@ static void predict_start(ltea_tracker *t, double clock_variance)
     t->timing.clock_spread = sqrt(fmax(clock_variance, 0) + CLOCK_WANDER * CLOCK_WANDER);
 }
 
-static void follow_start(ltea_tracker *t, double complex across)
+static void follow_start(ltea_tracker *t, double complex across, double level)
 {
     ltea_timing *timing = &t->timing;
     double clock_variance = timing->clock_spread * timing->clock_spread;
-    const double delay = ltea_delay_of(angle_of(across, t->level));
-    const double noise = pow(ltea_delay_of(1 / fmax(t->level, 1)), 2) + pow(0.05e-6, 2);
+    const double delay = ltea_delay_of(angle_of(across, level));
+    const double noise = pow(ltea_delay_of(1 / fmax(level, 1)), 2) + pow(0.05e-6, 2);
     const double total = t->start_variance + noise;
     timing->start += t->rate * delay * t->start_variance / total;
     timing->clock_error =
@@ -122,7 +146,9 @@ static void follow_carrier(ltea_tracker *t, double complex over_a_slot)
 {
     /* With patience the signal may also be missing before there is a level to tell that by. */
     const double level = fmax(t->level / 1.5, t->patience > 0 ? COASTING_DOUBT : 0);
-    t->timing.frequency += 0.04 * angle_of(over_a_slot, level) / (2 * M_PI * 0.5e-3);
+    const double gain = 0.04 * sqrt(min_int(t->idle, 5));
+    t->timing.frequency += gain * angle_of(over_a_slot, level) / (2 * M_PI * 0.5e-3);
+    t->idle = 0;
 }
 
 /* -1 if SSS is where it should be, 1 if it does not stand out there, and 2 if it does elsewhere. */
@@ -134,7 +160,7 @@ static int sss_doubt(const ltea_tracker *t, const ltea_cf *grids)
     ltea_sss(t->cell.cell_id, t->timing.subframe == 5, sss);
     float energy[ALIASES] = {0};
     for (int antenna = 0; antenna < t->antennas; antenna++, grids += ltea_grid_size(&t->cell)) {
-        const ltea_cf *row = grids + (ltea_symbols(&t->cell) / 2 - 2) * subcarriers +
+        const ltea_cf *row = grids + ltea_sss_symbol(&t->cell, t->timing.subframe) * subcarriers +
                              (subcarriers - LTEA_SYNC_LENGTH) / 2;
         for (int i = 0; i < ALIASES * 10; i++) {
             const int first = i / ALIASES * ALIASES + 1; /* no group spans DC */
@@ -153,11 +179,12 @@ static int sss_doubt(const ltea_tracker *t, const ltea_cf *grids)
     return energy[0] > 1.35F * others ? -1 : 1;
 }
 
-static ltea_crs_sums measure(ltea_tracker *t, const ltea_recording *recording, ltea_cf *grids)
+static ltea_crs_sums measure(ltea_tracker *t, const ltea_recording *recording, int count,
+                             ltea_cf *grids)
 {
     ltea_crs_sums sums = {0};
     ltea_demodulate_subframe(t->demodulator, &t->cell, t->antennas, recording, &t->timing, grids);
-    ltea_crs_sums_add(&sums, &t->cell, t->timing.subframe, 0, t->antennas, grids, 0, t->cell.n_prb);
+    ltea_crs_sums_add(&sums, &t->cell, t->timing.subframe, count, t->antennas, grids);
     return sums;
 }
 
@@ -169,8 +196,9 @@ static bool clearer_nearby(ltea_tracker *t, const ltea_recording *recording, lte
     bool clearer = false;
     for (int side = -1; side <= 1; side += 2) {
         t->timing.start = start + side * t->rate * ltea_delay_of(2 * M_PI);
-        clearer = clearer || creal(ltea_significance(measure(t, recording, grids).across)) >
-                                 1.2 * fmax(here, 0) + 3;
+        clearer =
+            clearer || creal(ltea_significance(measure(t, recording, CRS_SYMBOLS, grids).across)) >
+                           1.2 * fmax(here, 0) + 3;
     }
     t->timing.start = start;
     return clearer;
@@ -184,54 +212,119 @@ static bool is_locked(const ltea_tracker *t)
     return t->faint <= t->patience && t->misplaced < MOST_MISPLACED + t->patience / 5;
 }
 
-bool ltea_tracker_next(ltea_tracker *t, const ltea_recording *recording, ltea_cf *grids)
+/* How many symbols of the next subframe are sure to have port 0's CRS. */
+static int symbols_with_crs(const ltea_tracker *t, int frame)
 {
-    if (!ltea_recording_check(recording, t->antennas, NULL))
-        return false;
-    ltea_timing *timing = &t->timing;
-    ltea_crs_sums sums = measure(t, recording, grids);
-    double complex across = ltea_significance(sums.across);
+    int symbols = ltea_crs_symbols(&t->cell, 10 * max_int(frame, 0) + t->timing.subframe);
+    for (int i = 1; frame == UNKNOWN_FRAME && i < LTEA_MBSFN_FRAMES; i++)
+        symbols = min_int(symbols, ltea_crs_symbols(&t->cell, 10 * i + t->timing.subframe));
+    return ltea_crs_symbol_count(&t->cell, symbols);
+}
+
+/* Whether the CRS end after symbol 0, as in an MBSFN subframe that nobody has told of. */
+static bool ends_early(const ltea_crs_sums *sums)
+{
+    const double complex rest = sums->across.sum - sums->first.sum;
+    return cabs(ltea_significance(sums->first)) > 3.5 && cabs(rest) < 0.7 * cabs(sums->first.sum);
+}
+
+/* Demodulates the subframe where its CRS are, and lowers `count` to the symbols that have them. */
+static ltea_crs_sums find_crs(ltea_tracker *t, const ltea_recording *recording, int *count,
+                              ltea_cf *grids)
+{
+    ltea_crs_sums sums = measure(t, recording, *count, grids);
+    if (*count == CRS_SYMBOLS && t->timing.subframe % 5 != 0 && ends_early(&sums)) {
+        *count = 1;
+        sums = (ltea_crs_sums){0};
+        ltea_crs_sums_add(&sums, &t->cell, t->timing.subframe, 1, t->antennas, grids);
+    }
+    const double complex across = ltea_significance(sums.across);
     const double jump = ltea_delay_of(carg(across));
     if (cabs(across) > CERTAIN && fabs(jump) > JUMP_SECONDS + 3 * sqrt(t->start_variance) +
                                                    fabs(ltea_delay_of(1 / cabs(across)))) {
-        timing->start += t->rate * jump;
-        sums = measure(t, recording, grids);
-        across = ltea_significance(sums.across);
+        t->timing.start += t->rate * jump;
+        sums = measure(t, recording, *count, grids);
     }
-    if (timing->subframe == 2 && !t->faint && creal(sums.across.sum) < 0.5 * sums.energy) {
-        const bool clearer = clearer_nearby(t, recording, grids, creal(across));
-        if (clearer && t->patience > 0)
-            t->misplaced += CLEARER_NEARBY;
-        else if (clearer)
-            t->doubt = 2 * MOST_DOUBT + creal(across);
-        measure(t, recording, grids);
-    }
-    const double gain = fmax(1.0 / (double)++t->subframes, 0.05);
+    return sums;
+}
+
+static void check_sixths(ltea_tracker *t, const ltea_recording *recording,
+                         const ltea_crs_sums *sums, ltea_cf *grids)
+{
+    if (t->faint || !(creal(sums->across.sum) < 0.5 * sums->energy))
+        return;
+    const double here = creal(ltea_significance(sums->across));
+    const bool clearer = clearer_nearby(t, recording, grids, here);
+    if (clearer && t->patience > 0)
+        t->misplaced += CLEARER_NEARBY;
+    else if (clearer)
+        t->doubt = 2 * MOST_DOUBT + here;
+    measure(t, recording, CRS_SYMBOLS, grids);
+}
+
+static void learn(ltea_tracker *t, const ltea_crs_sums *sums, int count, const ltea_cf *grids)
+{
+    const double complex across = ltea_significance(sums->across);
+    const double share = (double)count / CRS_SYMBOLS;
+    const double scale = sqrt(share); /* of a significance */
+    t->subframes += share;
+    const double gain = share * fmax(1 / t->subframes, 0.05);
     if (!t->faint)
-        t->level += gain * (fmax(creal(across), 0) - t->level);
-    t->coherent += gain * (fmax(creal(sums.across.sum), 0) / max_int(sums.pairs, 1) - t->coherent);
-    t->total += gain * (sums.energy / max_int(sums.pairs, 1) - t->total);
-    t->doubt = fmax(t->doubt + fmin(fmax(0.35 * t->level, 0.5), FAINT) - creal(across), 0);
+        t->level += gain * (fmax(creal(across), 0) / scale - t->level);
+    const int pairs = max_int(sums->pairs, 1);
+    t->coherent += gain * (fmax(creal(sums->across.sum), 0) / pairs - t->coherent);
+    t->total += gain * (sums->energy / pairs - t->total);
+    t->received +=
+        gain * (ltea_crs_symbol_power(&t->cell, count, t->antennas, grids) - t->received);
+    t->doubt =
+        fmax(t->doubt + share * fmin(fmax(0.35 * t->level, 0.5), FAINT) - scale * creal(across), 0);
     if (t->patience > 0) {
         t->doubt = fmin(t->doubt, MOST_DOUBT);
         t->faint = t->doubt > COASTING_DOUBT ? t->faint + 1 : 0;
     }
-    if (timing->subframe % 5 == 0 && !t->faint)
+    if (t->faint) {
+        predict_start(t, t->timing.clock_spread * t->timing.clock_spread);
+        return;
+    }
+    if (t->timing.subframe % 5 == 0)
         t->misplaced = max_int(t->misplaced + sss_doubt(t, grids), 0);
+    follow_start(t, across, scale * t->level);
+    if (count == CRS_SYMBOLS)
+        follow_carrier(t, ltea_significance(sums->over[2]));
+}
 
+bool ltea_tracker_step(ltea_tracker *t, int frame, const ltea_recording *recording, ltea_cf *grids,
+                       ltea_timing *used)
+{
+    ltea_timing *timing = &t->timing;
+    *used = *timing;
+    if (!ltea_recording_check(recording, t->antennas, NULL))
+        return false;
+    int count = symbols_with_crs(t, frame);
+    const ltea_crs_sums sums = find_crs(t, recording, &count, grids);
+    *used = *timing;
+    if (timing->subframe == (t->cell.duplex == LTEA_TDD ? 5 : 4))
+        check_sixths(t, recording, &sums, grids);
     const double length = 1e-3 * t->rate * (1 + timing->clock_error);
-    for (int antenna = 0; antenna < t->antennas; antenna++)
+    for (int antenna = 0; count == CRS_SYMBOLS && antenna < t->antennas; antenna++)
         timing->dc[antenna] +=
             (ltea_recording_mean(recording, antenna, llround(timing->start), llround(length)) -
              timing->dc[antenna]) /
             64;
-    if (t->faint) {
-        predict_start(t, timing->clock_spread * timing->clock_spread);
+    t->idle += t->idle < 10;
+    if (count > 0) {
+        learn(t, &sums, count, grids);
     } else {
-        follow_start(t, across);
-        follow_carrier(t, ltea_significance(sums.over[2]));
+        t->faint += t->faint > 0;
+        predict_start(t, timing->clock_spread * timing->clock_spread);
     }
     timing->start += length;
     timing->subframe = (timing->subframe + 1) % 10;
     return is_locked(t);
+}
+
+bool ltea_tracker_next(ltea_tracker *tracker, const ltea_recording *recording, ltea_cf *grids)
+{
+    ltea_timing used;
+    return ltea_tracker_step(tracker, UNKNOWN_FRAME, recording, grids, &used);
 }
