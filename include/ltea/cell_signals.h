@@ -10,11 +10,12 @@ LTEA_BEGIN_DECLS
 bool ltea_csi_rs_check(const ltea_cell *cell, ltea_error *error);
 
 /* Whether the subframe carries CSI-RS: it is due, it meets neither PBCH nor PSS and SSS, and the
- * subframe is not one of SIB1, which is subframe 5 of every even frame (6.10.5.2). Zero-power
- * CSI-RS follows the same rules. */
+ * subframe is neither one of SIB1, which is subframe 5 of every even frame, nor an uplink or
+ * special subframe of TDD (6.10.5.2). Zero-power CSI-RS follows the same rules. */
 bool ltea_csi_rs_present(const ltea_cell *cell, int tti);
 
-/* Write each port's signal, of magnitude 1, into its REs, and leave the other REs as they are.
+/* Write each port's signal, of magnitude 1, into its REs, and leave the other REs as they are. CRS
+ * end where ltea_crs_symbols says.
  * grids  one for each port of that signal */
 void ltea_crs_generate(const ltea_cell *cell, int tti, ltea_cf *grids);
 void ltea_csi_rs_generate(const ltea_cell *cell, int tti, ltea_cf *grids);

@@ -19,13 +19,15 @@ typedef struct {
 typedef struct {
     int64_t tti; /* does not wrap */
 
-    /* An assignment without payloads is served by its UE's HARQ entity, and keeps clear of PBCH,
-     * PSS and SSS. Those that are left with no PRB or no process are taken out of the list, and the
-     * others come back as they were sent. */
+    /* An assignment without payloads is served by its UE's HARQ entity, and is fitted to the
+     * subframe by ltea_grant_avoid_broadcast. Those that are left with no PRB or no process are
+     * taken out of the list, and the others come back as they were sent. */
     ltea_assignment *assignments;
     int count; /* of the assignments, up to LTEA_MAX_GRANTS */
 
-    int cfi;                   /* 0 takes that of the assignments, or with none the last one */
+    /* 0 takes that of the assignments, or with none the last one. Where the control region is held
+     * to two symbols, it becomes ltea_nearest_cfi. */
+    int cfi;
     const ltea_dci *dcis;      /* further DCIs, such as uplink grants */
     const ltea_ue_config *ues; /* the UE of each */
     int dci_count;             /* of those */

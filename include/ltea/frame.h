@@ -1,6 +1,7 @@
 /* The frame structure: what a subframe is, where its ACK goes, and when a grant applies
  * (TS 36.211 4.1 and 4.2, TS 36.213 7.3, 8.0 and 10.1). No other file holds LTE's HARQ timing.
- * That timing is FDD's, and so whatever needs it refuses a TDD cell: see ltea_fdd_check.
+ * Of TDD's it has the downlink's ACK alone, so whatever needs more refuses a TDD cell by
+ * ltea_fdd_check.
  *
  * In the link layer a `tti` counts subframes from 0 without wrapping, and `frame` is a value from
  * ltea_frame_of. */
@@ -39,17 +40,20 @@ unsigned ltea_frame_subframe(ltea_frame frame, int64_t tti);
 /* The downlink HARQ processes of `frame`: 8 in FDD, and 4 to 15 in TDD (TS 36.213 table 7-1). */
 int ltea_frame_downlink_processes(ltea_frame frame);
 
-/* The subframe of `frame` that carries the ACK for data in `tti`, and the CSI measured there. */
+/* The subframe of `frame` that carries the ACK for data in `tti`, and the CSI measured there.
+ * It is -1 for a subframe without a downlink, and while the UL-DL configuration is unknown. */
 int64_t ltea_frame_ack_tti(ltea_frame frame, int64_t tti);
 
-/* The reverse: the subframe of `frame` whose data are acknowledged in `tti`. It may be negative. */
+/* In FDD, the reverse: the subframe of `frame` whose data are acknowledged in `tti`. It may be
+ * negative. */
 int64_t ltea_frame_acked_tti(ltea_frame frame, int64_t tti);
 
-/* The first subframe of `frame` whose transmission follows a grant, an ACK or a report that was
- * sent in `tti`. */
+/* In FDD, the first subframe of `frame` whose transmission follows a grant, an ACK or a report that
+ * was sent in `tti`. */
 int64_t ltea_frame_grant_tti(ltea_frame frame, int64_t tti);
 
-/* Subframes of `frame` from a transmission to its earliest retransmission. */
+/* Subframes of `frame` from a transmission to its earliest retransmission. In TDD it is at least
+ * as long. */
 int ltea_frame_round_trip(ltea_frame frame);
 
 /* Fails for a TDD cell, with a message that says that `what` is built for FDD alone. */

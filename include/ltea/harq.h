@@ -2,7 +2,8 @@
  *
  * Each has eight processes of two transport blocks. A block is known by its process, its place in
  * that process and its NDI, and never by its codeword or its redundancy version. HARQ is
- * asynchronous and adaptive in both directions: the grant names the process.
+ * asynchronous and adaptive in both directions: the grant names the process. In TDD the receiver
+ * has up to 15 processes, while the sender takes no feedback and so sends each block once.
  *
  * Throughout, `harq` is the entity, and `tti` does not wrap. */
 #ifndef LTEA_HARQ_H
@@ -99,7 +100,7 @@ ltea_harq_tx *ltea_harq_tx_create(const ltea_cell *cell, const ltea_harq_config 
 void ltea_harq_tx_destroy(ltea_harq_tx *harq);
 
 /* Whether a process of `harq` waits for feedback: `awaited`. It starts true if blocks can be
- * repeated. An outer loop needs it with single transmissions too. */
+ * repeated. An outer loop needs it with single transmissions too. In TDD it stays false. */
 void ltea_harq_tx_await(ltea_harq_tx *harq, bool awaited);
 
 /* Puts blocks of `harq` that wait, or else new ones, on the grant of `assignment`, and sets its

@@ -59,7 +59,9 @@ void ltea_ue_dl_destroy(ltea_ue_dl *ue);
 /* Has `ue` read `subframe`, and writes `results` for each RNTI, which hold until the next call.
  * Where a DCI can be read in several ways, the one whose CRC passes is taken: formats of one size,
  * the redundancy version of format 1C, or a PMI report that `ue` was not told of. If a part cannot
- * be read this fails, and the results have the other parts. */
+ * be read this fails, and the results have the other parts. An uplink subframe of TDD gives empty
+ * results. Under LTEA_UL_DL_UNKNOWN so do all but subframes 0 and 5, in which each size of the
+ * PHICH is tried. */
 bool ltea_ue_dl_receive(ltea_ue_dl *ue, const ltea_ue_dl_subframe *subframe,
                         ltea_ue_dl_result *results, ltea_error *error);
 

@@ -18,12 +18,21 @@ static int riv_bits(int vrbs)
     return bits_for(vrbs * (vrbs + 1) / 2);
 }
 
+/* Whether a downlink format has an allocation of type 2, and not a bitmap. */
+static bool has_riv(int format)
+{
+    return format == LTEA_DCI_1A || format == LTEA_DCI_1B || format == LTEA_DCI_1C ||
+           format == LTEA_DCI_1D;
+}
+
 int ltea_allocation_bits(const ltea_cell *cell, int format)
 {
     const int n = rbg_count(cell) + 1;
     switch (format) {
     case LTEA_DCI_0:
     case LTEA_DCI_1A:
+    case LTEA_DCI_1B:
+    case LTEA_DCI_1D:
         return riv_bits(cell->n_prb);
     case LTEA_DCI_1C:
         return riv_bits(ltea_distributed_vrbs(cell, 1) / step_of_1c(cell));
@@ -78,8 +87,7 @@ static bool read_bitmap(const ltea_cell *cell, const ltea_dci *dci, ltea_grant *
 /* A C-RNTI's distributed allocation gives its top bit to the gap; the others use the NDI. */
 static bool gap_in_allocation(const ltea_cell *cell, const ltea_dci *dci)
 {
-    return dci->format == LTEA_DCI_1A && dci->distributed && cell->n_prb >= 50 &&
-           !ltea_rnti_is_common(dci->rnti);
+    return dci->distributed && cell->n_prb >= 50 && !ltea_dci_is_common(cell, dci);
 }
 
 static bool read_riv(const ltea_cell *cell, const ltea_dci *dci, ltea_grant *grant)
@@ -114,7 +122,7 @@ bool ltea_allocation_read(const ltea_cell *cell, const ltea_dci *dci, ltea_grant
 {
     memset(grant->prbs, 0, sizeof grant->prbs);
     grant->distributed = 0;
-    if (dci->format == LTEA_DCI_1A || dci->format == LTEA_DCI_1C)
+    if (has_riv(dci->format))
         return read_riv(cell, dci, grant);
     return read_bitmap(cell, dci, grant);
 }
@@ -138,7 +146,7 @@ static bool write_riv(const ltea_cell *cell, const ltea_grant *grant, ltea_dci *
     dci->distributed = grant->distributed > 0;
     if (grant->distributed == 2 && gap_in_allocation(cell, dci))
         dci->allocation |= 1 << (ltea_allocation_bits(cell, dci->format) - 1);
-    if (ltea_rnti_is_common(dci->rnti))
+    if (ltea_dci_is_common(cell, dci))
         dci->ndi[0] = grant->distributed == 2;
     return reads_back(cell, grant, dci);
 }
@@ -146,7 +154,7 @@ static bool write_riv(const ltea_cell *cell, const ltea_grant *grant, ltea_dci *
 bool ltea_allocation_write(const ltea_cell *cell, const ltea_grant *grant, ltea_dci *dci)
 {
     dci->allocation = dci->allocation_type = 0;
-    if (dci->format == LTEA_DCI_1A)
+    if (has_riv(dci->format))
         return write_riv(cell, grant, dci);
     for (int prb = 0; prb < cell->n_prb; prb += ltea_rbg_size(cell))
         dci->allocation = 2 * dci->allocation + grant->prbs[prb];

@@ -3,6 +3,14 @@
 
 #include <ltea/dci.h>
 
+/* Whether `dci` assigns system information, paging or a random access response. Its fields then
+ * have other meanings. */
+static inline bool ltea_dci_is_common(const ltea_cell *cell, const ltea_dci *dci)
+{
+    return dci->format == LTEA_DCI_1C ||
+           (dci->format == LTEA_DCI_1A && ltea_rnti_is_common_in(cell, dci->rnti));
+}
+
 /* The width of the field. */
 int ltea_allocation_bits(const ltea_cell *cell, int format);
 

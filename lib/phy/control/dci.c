@@ -3,7 +3,7 @@
 
 #include "base/base.h"
 
-enum { JOINT_INDEX_BITS = 8, MAX_FIELDS = 17, FLAG = -1 };
+enum { JOINT_INDEX_BITS = 8, MAX_FIELDS = 20, FLAG = -1 };
 
 /* Sets of formats. */
 enum {
@@ -16,6 +16,9 @@ enum {
     IN_2B = 1 << LTEA_DCI_2B,
     IN_2C = 1 << LTEA_DCI_2C,
     IN_4 = 1 << LTEA_DCI_4,
+    IN_1B = 1 << LTEA_DCI_1B,
+    IN_1D = 1 << LTEA_DCI_1D,
+    IN_ANY_1 = IN_1 | IN_1A | IN_1B | IN_1D, /* but the very compact 1C */
     IN_ANY_2 = IN_2 | IN_2A | IN_2B | IN_2C,
 };
 
@@ -47,6 +50,8 @@ ltea_dci_format ltea_dci_format_of(int mode)
 {
     return mode == 3   ? LTEA_DCI_2A
            : mode == 4 ? LTEA_DCI_2
+           : mode == 5 ? LTEA_DCI_1D
+           : mode == 6 ? LTEA_DCI_1B
            : mode == 8 ? LTEA_DCI_2B
            : mode == 9 ? LTEA_DCI_2C
                        : LTEA_DCI_1;
@@ -60,24 +65,36 @@ static layout layout_of(const ltea_cell *cell, const ltea_ue_config *ue, int for
                                ? bits_for(cell->pilot_table.size) - ltea_pilot_field_is_split(cell)
                                : 1;
     const bool joint = format == LTEA_DCI_2C && cell->joint_mcs;
+    const bool tdd = cell->duplex == LTEA_TDD;
+    const int harq_bits = tdd ? 4 : 3;
+    const int dai_bits = tdd ? 2 : 0;
+    const int ul_index_bits = cell->ul_dl_config == 0 ? dai_bits : 0;
+    const bool srs = ue->aperiodic_srs && !ltea_rnti_is_common_in(cell, ue->rnti);
     const field all[] = {
         {IN_0 | IN_1A, "format", FLAG, 1},
-        {IN_0 | IN_1A, MEMBER(distributed), 1},
+        {IN_0 | IN_1A | IN_1B | IN_1D, MEMBER(distributed), 1},
         {IN_1C, MEMBER(gap), cell->n_prb >= 50},
         {IN_1 | IN_ANY_2, MEMBER(allocation_type), cell->n_prb > 10},
         {~0, MEMBER(allocation), ltea_allocation_bits(cell, format)},
-        {IN_0 | IN_1 | IN_1A | IN_1C, MEMBER(mcs[0]), 5},
-        {IN_1 | IN_1A, MEMBER(harq_process), 3},
-        {IN_0 | IN_1 | IN_1A, MEMBER(ndi[0]), 1},
-        {IN_1 | IN_1A, MEMBER(rv[0]), 2},
+        {IN_0 | IN_ANY_1 | IN_1C, MEMBER(mcs[0]), 5},
+        {IN_ANY_1, MEMBER(harq_process), harq_bits},
+        {IN_0 | IN_ANY_1, MEMBER(ndi[0]), 1},
+        {IN_ANY_1, MEMBER(rv[0]), 2},
         {~IN_1C, MEMBER(tpc), 2},
+        {IN_ANY_1 | IN_ANY_2, MEMBER(dai), dai_bits},
+        {IN_1B | IN_1D, MEMBER(precoding), cell->crs_ports == 4 ? 4 : 2},
+        {IN_1B, MEMBER(pmi_confirmation), 1},
+        {IN_1D, MEMBER(power_offset), 1},
         {IN_0 | IN_4, MEMBER(cyclic_shift), 3},
+        {IN_0 | IN_4, MEMBER(ul_index), ul_index_bits},
+        {IN_0 | IN_4, MEMBER(dai), dai_bits - ul_index_bits},
         {IN_0 | IN_4, MEMBER(csi_request), 1},
-        {IN_0 | IN_4, MEMBER(srs_request), format == LTEA_DCI_4 ? 2 : 0},
+        {IN_0 | IN_1A | IN_4, MEMBER(srs_request), format == LTEA_DCI_4 ? 2 : srs},
         {IN_0 | IN_4, MEMBER(allocation_type), 1},
-        {IN_ANY_2, MEMBER(harq_process), 3},
+        {IN_ANY_2, MEMBER(harq_process), harq_bits},
         {IN_2 | IN_2A, MEMBER(swap), 1},
         {IN_2B | IN_2C, MEMBER(precoding), pilot_bits},
+        {IN_2B | IN_2C, MEMBER(srs_request), srs && tdd},
         {IN_ANY_2 | IN_4, MEMBER(mcs[0]), joint ? 0 : 5},
         {IN_ANY_2 | IN_4, MEMBER(ndi[0]), 1},
         {IN_ANY_2, MEMBER(rv[0]), 2},
@@ -117,10 +134,12 @@ static bool ambiguous(int bits)
 
 static int padded_size(const ltea_cell *cell, const ltea_ue_config *ue, int format)
 {
-    int bits = layout_of(cell, ue, format).bits;
+    /* Format 0 is as long as 1A in FDD, a bit shorter in TDD, and is padded to match it. */
+    int bits = layout_of(cell, ue, format == LTEA_DCI_0 ? LTEA_DCI_1A : format).bits;
     if (format == LTEA_DCI_1C || format == LTEA_DCI_4)
         return bits;
-    const int size_of_1a = format == LTEA_DCI_1 ? padded_size(cell, ue, LTEA_DCI_1A) : 0;
+    const int size_of_1a =
+        (IN_1 | IN_1B | IN_1D) >> format & 1 ? padded_size(cell, ue, LTEA_DCI_1A) : 0;
     while (ambiguous(bits) || bits == size_of_1a)
         bits++;
     return bits;
@@ -128,10 +147,12 @@ static int padded_size(const ltea_cell *cell, const ltea_ue_config *ue, int form
 
 int ltea_dci_size(const ltea_cell *cell, const ltea_ue_config *ue, int format, ltea_error *error)
 {
-    if (!ltea_check_range(error, "format", format, 0, LTEA_DCI_4))
+    if (!ltea_check_range(error, "format", format, 0, LTEA_DCI_1D))
         return -1;
     if ((format == LTEA_DCI_2 || format == LTEA_DCI_2A) && cell->crs_ports == 1)
         return ltea_fail(error, "crs_ports is 1; formats 2 and 2A need 2 or 4") - 1;
+    if ((format == LTEA_DCI_1B || format == LTEA_DCI_1D) && cell->crs_ports == 1)
+        return ltea_fail(error, "crs_ports is 1; formats 1B and 1D need 2 or 4") - 1;
     if (format == LTEA_DCI_4 && ue->uplink_ports != 2 && ue->uplink_ports != 4)
         return ltea_fail(error, "uplink_ports is %d; format 4 needs 2 or 4", ue->uplink_ports) - 1;
     const int size = padded_size(cell, ue, format);

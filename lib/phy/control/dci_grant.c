@@ -7,6 +7,7 @@
 #include <ltea/mcs.h>
 
 #include "base/base.h"
+#include "grid/frame.h"
 
 enum { FIELDS_OF_2 = 64, LAST_COMMON_MCS = 26 };
 
@@ -17,8 +18,8 @@ static const int COMPACT_SIZES[32] = {40,  56,   72,   120,  136,  144,  176,  2
 
 bool ltea_ue_config_check(const ltea_ue_config *ue, ltea_error *error)
 {
-    if (ue->mode != LTEA_AUTO && (ue->mode < 1 || ue->mode > 4) && ue->mode != 8 && ue->mode != 9)
-        return ltea_fail(error, "mode is %d; it must be 1, 2, 3, 4, 8 or 9", ue->mode);
+    if (ue->mode != LTEA_AUTO && !ltea_check_range(error, "mode", ue->mode, 1, 9))
+        return false;
     if (ue->cycled_ports != 0 && ue->cycled_ports != 2 && ue->cycled_ports != 4 &&
         ue->cycled_ports != 8)
         return ltea_fail(error, "cycled_ports is %d; it must be 0, 2, 4 or 8", ue->cycled_ports);
@@ -27,13 +28,17 @@ bool ltea_ue_config_check(const ltea_ue_config *ue, ltea_error *error)
            ltea_check_range(error, "category", ue->category, 0, 8);
 }
 
+static int processes_of(const ltea_cell *cell)
+{
+    return ltea_frame_downlink_processes(ltea_frame_of(cell));
+}
+
 /* K_MIMO follows the mode that the UE is configured in, also under DCI 1A. */
 int ltea_ue_soft_buffer_bits(const ltea_ue_config *ue, int mode)
 {
     if (ue->soft_buffer_bits || !ue->category)
         return ue->soft_buffer_bits;
-    const bool two_blocks = mode == 3 || mode == 4 || mode >= 8;
-    return ltea_soft_buffer_bits(ue->category, 4, 1 + two_blocks, NULL);
+    return ltea_soft_buffer_bits(ue->category, 4, 1 + ltea_mode_has_two_blocks(mode), NULL);
 }
 
 /* The buffer is divided among min(M_DL_HARQ, 8) processes, TS 36.212 5.1.4.1.2. */
@@ -42,8 +47,7 @@ int ltea_ue_soft_buffer_bits_in(const ltea_cell *cell, const ltea_ue_config *ue,
     const int bits = ltea_ue_soft_buffer_bits(ue, mode);
     if (ue->soft_buffer_bits || cell->duplex == LTEA_FDD)
         return bits;
-    const int processes = ltea_frame_downlink_processes(ltea_frame_of(cell));
-    return bits * LTEA_HARQ_PROCESSES / min_int(processes, LTEA_HARQ_PROCESSES);
+    return bits * LTEA_HARQ_PROCESSES / min_int(processes_of(cell), LTEA_HARQ_PROCESSES);
 }
 
 /* Tables 5.3.3.1.5-4 and -5. Each layer count has its PMIs, and then the entries that refer to the
@@ -81,7 +85,7 @@ static bool recall_pmi(int ports, const ltea_pmi_report *report, ltea_grant *g, 
 }
 
 /* Sets mode, layers, PMI and pilots, given the number of codewords, for any format but 2C. */
-static bool read_spatial(const ltea_cell *cell, const ltea_dci *dci, ltea_grant *g)
+static bool read_spatial(const ltea_cell *cell, int ue_mode, const ltea_dci *dci, ltea_grant *g)
 {
     g->layers = g->codewords;
     g->pmi = g->pilot_index = LTEA_AUTO;
@@ -98,8 +102,18 @@ static bool read_spatial(const ltea_cell *cell, const ltea_dci *dci, ltea_grant 
         g->mode = 8;
         g->pilot_index = dci->precoding + (g->codewords == 2 ? 8 : 2 * dci->ndi[!g->first_block]);
         return ltea_pilot_field_is_split(cell);
+    case LTEA_DCI_1B:
+        g->mode = 6;
+        g->pmi = dci->precoding;
+        g->latest_pmi = dci->pmi_confirmation;
+        return true;
+    case LTEA_DCI_1D:
+        g->mode = 5;
+        g->pmi = dci->precoding;
+        g->multi_user = dci->power_offset == 0;
+        return true;
     default:
-        g->mode = cell->crs_ports == 1 ? 1 : 2;
+        g->mode = dci->format == LTEA_DCI_1 && ue_mode == 7 ? 7 : cell->crs_ports == 1 ? 1 : 2;
         return true;
     }
 }
@@ -125,9 +139,12 @@ static bool read_common(const ltea_dci *dci, int tti, ltea_grant *g, ltea_error 
 
 static bool recall_sizes(ltea_dci_memory *memory, ltea_grant *g, ltea_error *error)
 {
+    const int beyond = g->harq_process - LTEA_HARQ_PROCESSES;
+    int *sizes = beyond < 0 ? memory->tbs[g->harq_process] : memory->tdd_tbs[beyond];
+    int *ndis = beyond < 0 ? memory->ndi[g->harq_process] : memory->tdd_ndi[beyond];
     for (int q = 0; q < g->codewords; q++) {
-        int *tbs = &memory->tbs[g->harq_process][ltea_grant_block(g, q)];
-        int *ndi = &memory->ndi[g->harq_process][ltea_grant_block(g, q)];
+        int *tbs = &sizes[ltea_grant_block(g, q)];
+        int *ndi = &ndis[ltea_grant_block(g, q)];
         const int size = ltea_grant_tbs(g, q, NULL);
         if (size < 0 && (*tbs == 0 || *ndi != g->ndi[q]))
             return ltea_fail(error, "mcs is %d, which repeats a block whose first DCI was missed",
@@ -139,11 +156,27 @@ static bool recall_sizes(ltea_dci_memory *memory, ltea_grant *g, ltea_error *err
     return true;
 }
 
+static bool has_two_blocks(int format)
+{
+    return format >= LTEA_DCI_2 && format <= LTEA_DCI_2C;
+}
+
 static bool enabled(const ltea_cell *cell, const ltea_dci *dci, int block)
 {
     if (dci->format == LTEA_DCI_2C && cell->joint_mcs)
         return dci->tbs_source[block] != LTEA_TBS_DISABLED;
-    return dci->format < LTEA_DCI_2 ? block == 0 : dci->mcs[block] != 0 || dci->rv[block] != 1;
+    return has_two_blocks(dci->format) ? dci->mcs[block] != 0 || dci->rv[block] != 1 : block == 0;
+}
+
+/* Under DCI 1A, only mode 9 shows in the PDSCH. It goes round CSI-RS, and in an MBSFN subframe,
+ * which has no CRS to read it by, it takes port 7 (TS 36.213 table 7.1-5). */
+static void fall_back(const ltea_cell *cell, int ue_mode, int tti, ltea_grant *g)
+{
+    if (ue_mode != 9)
+        return;
+    g->fallback_from = ue_mode;
+    if (ltea_subframe_kind(cell, tti) & LTEA_SUBFRAME_MBSFN)
+        g->mode = 9;
 }
 
 bool ltea_dci_to_grant(const ltea_cell *cell, const ltea_ue_config *ue, const ltea_dci *dci,
@@ -154,11 +187,17 @@ bool ltea_dci_to_grant(const ltea_cell *cell, const ltea_ue_config *ue, const lt
         return false;
     if (dci->format == LTEA_DCI_0 || dci->format == LTEA_DCI_4)
         return ltea_fail(error, "formats 0 and 4 are for the uplink");
+    const bool common = ltea_dci_is_common(cell, dci); /* then the process's field is reserved */
+    if (!common &&
+        !ltea_check_range(error, "harq_process", dci->harq_process, 0, processes_of(cell) - 1))
+        return false;
     *g = ltea_grant_default(cell);
+    if (ltea_subframe_kind(cell, tti) & LTEA_SUBFRAME_SPECIAL)
+        g->dwpts_symbols = ltea_downlink_symbols(cell, tti);
     g->rnti = dci->rnti;
     g->cfi = cfi;
     g->qam256 = ue->qam256 && dci->format != LTEA_DCI_1A;
-    g->harq_process = dci->harq_process % LTEA_HARQ_PROCESSES;
+    g->harq_process = dci->harq_process;
     g->codewords = enabled(cell, dci, 0) + enabled(cell, dci, 1);
     g->first_block = !enabled(cell, dci, 0);
     g->swap = g->codewords == 2 && dci->swap && dci->format <= LTEA_DCI_2A;
@@ -169,17 +208,16 @@ bool ltea_dci_to_grant(const ltea_cell *cell, const ltea_ue_config *ue, const lt
         g->ndi[q] = dci->ndi[block];
     }
     if (g->codewords == 0 || !(dci->format == LTEA_DCI_2C ? ltea_dci_2c_read(cell, ue, dci, g)
-                                                          : read_spatial(cell, dci, g)))
+                                                          : read_spatial(cell, ue->mode, dci, g)))
         return ltea_fail(error, "the DCI has no transport block, or a reserved precoding field");
     if (!ltea_allocation_read(cell, dci, g))
         return ltea_fail(error, "the DCI's allocation is empty or out of range");
     ltea_dci_memory learnt = memory ? *memory : (ltea_dci_memory){0};
-    const bool common = dci->format == LTEA_DCI_1C ||
-                        (dci->format == LTEA_DCI_1A && ltea_rnti_is_common(dci->rnti));
     ltea_pdsch_plan plan;
-    g->soft_buffer_bits = ltea_ue_soft_buffer_bits(ue, ue->mode == LTEA_AUTO ? g->mode : ue->mode);
-    if (dci->format == LTEA_DCI_1A && !common && ue->mode == 9) /* only there does it show */
-        g->fallback_from = ue->mode;
+    g->soft_buffer_bits =
+        ltea_ue_soft_buffer_bits_in(cell, ue, ue->mode == LTEA_AUTO ? g->mode : ue->mode);
+    if (dci->format == LTEA_DCI_1A && !common)
+        fall_back(cell, ue->mode, tti, g);
     if (!(common ? read_common(dci, tti, g, error) : recall_sizes(&learnt, g, error)) ||
         (g->latest_pmi && !recall_pmi(cell->crs_ports, &learnt.report, g, error)) ||
         !ltea_pdsch_plan_make(cell, g, tti, &plan, error))
@@ -224,15 +262,17 @@ static void write_blocks(const ltea_pdsch_plan *plan, ltea_dci *dci)
 {
     const ltea_grant *g = &plan->grant;
     const bool harq = g->harq_process != LTEA_AUTO;
-    const bool two_blocks = dci->format >= LTEA_DCI_2;
-    dci->harq_process = harq ? g->harq_process : plan->tti % LTEA_HARQ_PROCESSES;
+    const bool two_blocks = has_two_blocks(dci->format);
+    const int turn = ltea_downlink_subframes_before(plan->cell, plan->tti);
+    const int processes = processes_of(plan->cell);
+    dci->harq_process = harq ? g->harq_process : turn % processes;
     dci->rv[0] = dci->rv[1] = two_blocks; /* disabled, with MCS 0 */
     dci->swap = g->swap;
     for (int q = 0; q < g->codewords; q++) {
         const int block = two_blocks ? ltea_grant_block(g, q) : 0;
         dci->mcs[block] = ltea_mcs_for_size(g, q, plan->formats[q].tbs, plan->formats[q].q_m);
         dci->rv[block] = g->rv[q];
-        dci->ndi[block] = harq ? g->ndi[q] : plan->tti / LTEA_HARQ_PROCESSES % 2;
+        dci->ndi[block] = harq ? g->ndi[q] : turn / processes % 2;
         if (dci->mcs[block] < 0 || !enabled(plan->cell, dci, block))
             dci->mcs[block] = ltea_mcs_without_size(plan->formats[q].q_m, g->qam256);
     }
@@ -245,10 +285,14 @@ static bool write_spatial(const ltea_pdsch_plan *plan, ltea_dci *dci)
     const ltea_ue_config ue = {.rnti = g->rnti, .mode = g->mode};
     if (dci->format == LTEA_DCI_2B && g->codewords == 1)
         dci->ndi[!g->first_block] = g->pilot_index / 2 % 2;
+    dci->pmi_confirmation = dci->format == LTEA_DCI_1B && g->latest_pmi;
+    dci->power_offset = dci->format == LTEA_DCI_1D && !g->multi_user;
+    if (dci->format == LTEA_DCI_1 || dci->format == LTEA_DCI_1A)
+        return g->layers == 1;
     for (dci->precoding = 0; dci->precoding < FIELDS_OF_2; dci->precoding++) {
         ltea_grant read = *g;
         uint8_t bits[LTEA_MAX_DCI_BITS];
-        if (read_spatial(plan->cell, dci, &read) && read.layers == g->layers &&
+        if (read_spatial(plan->cell, g->mode, dci, &read) && read.layers == g->layers &&
             read.latest_pmi == g->latest_pmi &&
             (ltea_grant_uses_crs(g) ? g->latest_pmi || read.pmi == g->pmi
                                     : read.pilot_index == g->pilot_index))
@@ -271,10 +315,10 @@ bool ltea_dci_from_grant(const ltea_cell *cell, const ltea_grant *grant, int tti
                          grant->mode);
     if (grant->subbands && !grant->latest_pmi)
         return ltea_fail(error, "no DCI can list subband_pmi; set latest_pmi");
-    const bool fits_1a = ltea_grant_uses_crs(grant) && grant->layers == 1 &&
-                         plan.grant.pmi == LTEA_AUTO && !grant->qam256 &&
-                         (grant->mode <= 2 || !grant->first_block);
-    const bool common = fits_1a && ltea_rnti_is_common(grant->rnti);
+    const bool unprecoded = ltea_grant_uses_crs(grant) && plan.grant.pmi == LTEA_AUTO;
+    const bool fits_1a = (unprecoded || grant->fallback_from) && grant->layers == 1 &&
+                         !grant->qam256 && (grant->mode <= 2 || !grant->first_block);
+    const bool common = fits_1a && ltea_rnti_is_common_in(cell, grant->rnti);
     for (int compact = common || grant->fallback_from; compact <= fits_1a; compact++) {
         *dci = (ltea_dci){.format = compact ? LTEA_DCI_1A : (int)ltea_dci_format_of(grant->mode),
                           .rnti = grant->rnti,
@@ -291,6 +335,9 @@ bool ltea_dci_from_grant(const ltea_cell *cell, const ltea_grant *grant, int tti
                ltea_fail(error, "no DCI of mode %d can signal these layers, codewords and pilots",
                          grant->mode);
     }
+    if (grant->mode == 5 || grant->mode == 6)
+        return ltea_fail(error, "no DCI of mode %d can signal the prbs of RNTI %d; use one run",
+                         grant->mode, grant->rnti);
     return ltea_fail(error,
                      "no DCI of mode %d can signal the prbs of RNTI %d; use whole groups of %d",
                      grant->mode, grant->rnti, ltea_rbg_size(cell));

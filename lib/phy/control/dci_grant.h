@@ -11,3 +11,9 @@ static inline int ltea_mcs_without_size(int q_m, bool qam256)
 {
     return 28 - qam256 + q_m / 2;
 }
+
+/* Whether the DCI of a transmission mode has room for a second transport block. */
+static inline bool ltea_mode_has_two_blocks(int mode)
+{
+    return mode == 3 || mode == 4 || mode >= 8;
+}

@@ -5,6 +5,7 @@
 #include <ltea/sequence.h>
 
 #include "base/base.h"
+#include "grid/frame.h"
 
 enum { CFI_BITS = 2 * REG_SIZE * PCFICH_REGS, PHICH_RES = PHICH_REGS * REG_SIZE };
 
@@ -24,7 +25,7 @@ static void cfi_word(const ltea_cell *cell, int tti, int cfi, uint8_t *bits)
 bool ltea_pcfich_generate(const ltea_control *c, int tti, int cfi, ltea_cf *grids,
                           ltea_error *error)
 {
-    if (!ltea_check_tti(tti, error) || !ltea_check_cfi(&c->cell, cfi, error))
+    if (!ltea_check_cfi(&c->cell, tti, cfi, error))
         return false;
     uint8_t bits[CFI_BITS];
     ltea_cf symbols[CFI_BITS / 2];
@@ -47,15 +48,15 @@ static bool is_silent(const ltea_crs_channel *channel, const ltea_re *res, int c
 }
 
 /* A CCE counts as empty if its power is surely, by five standard deviations, 13 dB below CRS. */
-static void read_cce(ltea_control *c, const ltea_crs_channel *channel, int cce)
+static void read_cce(ltea_control *c, const ltea_crs_channel *channel, const ltea_re *pdcch,
+                     int cce)
 {
     enum { SYMBOLS = CCE_BITS / 2 };
     ltea_cf symbols[SYMBOLS];
     float sinr[SYMBOLS];
-    const ltea_re *res = c->pdcch[c->cfi - 1] + cce * SYMBOLS;
+    const ltea_re *res = pdcch + cce * SYMBOLS;
     if (is_silent(channel, res, SYMBOLS)) {
         memset(c->llr + cce * CCE_BITS, 0, CCE_BITS * sizeof *c->llr);
-
         return;
     }
     ltea_sfbc_detect(channel, PORTS_FSTD, res, SYMBOLS, symbols, sinr);
@@ -69,16 +70,30 @@ static void read_cce(ltea_control *c, const ltea_crs_channel *channel, int cce)
     c->empty[cce] = power + 5 * sqrtf(weight) < 0.05F * weight;
 }
 
+void ltea_control_read_cces(ltea_control *c, const ltea_crs_channel *channel, int phich_factor)
+{
+    const ltea_control_region *r =
+        c->regions[phich_factor][ltea_control_is_short(&c->cell, c->tti)];
+    memset(c->empty, true, sizeof c->empty);
+    c->cce_count = r->cces[c->cfi - 1];
+    for (int cce = 0; cce < c->cce_count; cce++)
+        read_cce(c, channel, r->pdcch[c->cfi - 1], cce);
+    ltea_descramble((uint32_t)c->tti % 10 << 9 | c->cell.cell_id, c->llr, c->cce_count * CCE_BITS,
+                    c->llr);
+}
+
 int ltea_control_receive(ltea_control *c, const ltea_crs_channel *channel)
 {
-    memset(c->empty, true, sizeof c->empty); /* so that no search finds the last subframe's DCIs */
-    if (!ltea_check_crs_channel(&c->cell, channel, NULL))
+    c->cce_count = 0; /* so that no search finds the last subframe's DCIs */
+    if (!ltea_check_crs_channel(&c->cell, channel, NULL) ||
+        ltea_downlink_symbols(&c->cell, channel->tti) == 0)
         return -1;
     float llr[CFI_BITS];
     ltea_sfbc_llrs(channel, c->pcfich, CFI_BITS / 2, llr);
     float best = -INFINITY;
     c->tti = channel->tti;
-    for (int cfi = 3; cfi >= 1 && ltea_check_cfi(&c->cell, cfi, NULL); cfi--) {
+    c->cfi = ltea_nearest_cfi(&c->cell, c->tti, 3);
+    for (int cfi = c->cfi; cfi >= ltea_nearest_cfi(&c->cell, c->tti, 1); cfi--) {
         uint8_t bits[CFI_BITS];
         cfi_word(&c->cell, c->tti, cfi, bits);
         float sum = 0;
@@ -87,10 +102,7 @@ int ltea_control_receive(ltea_control *c, const ltea_crs_channel *channel)
         c->cfi = sum > best ? cfi : c->cfi;
         best = fmaxf(best, sum);
     }
-    const int count = c->cces[c->cfi - 1] * CCE_BITS;
-    for (int cce = 0; cce < c->cces[c->cfi - 1]; cce++)
-        read_cce(c, channel, cce);
-    ltea_descramble((uint32_t)c->tti % 10 << 9 | c->cell.cell_id, c->llr, count, c->llr);
+    ltea_control_read_cces(c, channel, max_int(ltea_phich_factor(&c->cell, c->tti), 0));
     return c->cfi;
 }
 
@@ -111,9 +123,13 @@ static int ack_pattern(const ltea_cell *cell, int tti, const ltea_phich *phich, 
                        ltea_error *error)
 {
     const int spreading = spreading_of(cell);
+    const int groups = ltea_phich_factor(cell, tti) * ltea_phich_groups(cell);
+    if (groups <= 0)
+        return ltea_fail(error, "subframe %d has no PHICH under ul_dl_config %d", tti % 10,
+                         cell->ul_dl_config) -
+               1;
     if (!ltea_check_tti(tti, error) ||
-        !ltea_check_range(error, "the PHICH's group", phich->group, 0,
-                          ltea_phich_groups(cell) - 1) ||
+        !ltea_check_range(error, "the PHICH's group", phich->group, 0, groups - 1) ||
         !ltea_check_range(error, "the PHICH's sequence", phich->sequence, 0, 2 * spreading - 1))
         return -1;
     uint8_t scrambling[PHICH_RES];
@@ -134,11 +150,12 @@ bool ltea_phich_generate(const ltea_control *c, int tti, const ltea_phich *phich
 {
     ltea_cf symbols[PHICH_RES];
     const int unit = ack_pattern(&c->cell, tti, phich, symbols, error);
+    const ltea_control_region *r = ltea_control_region_of(c, tti);
     for (int i = 0; unit >= 0 && !phich->ack && i < PHICH_RES; i++)
         symbols[i] = -symbols[i];
     for (int i = 0; unit >= 0 && i < PHICH_REGS; i++)
         ltea_sfbc_map(&c->cell, (i + unit) % 2, symbols + i * REG_SIZE,
-                      c->phich[unit] + i * REG_SIZE, REG_SIZE, grids);
+                      r->phich[unit] + i * REG_SIZE, REG_SIZE, grids);
     return unit >= 0;
 }
 
@@ -149,12 +166,13 @@ bool ltea_phich_receive(const ltea_control *c, const ltea_crs_channel *channel,
         return false;
     ltea_cf pattern[PHICH_RES];
     const int unit = ack_pattern(&c->cell, channel->tti, phich, pattern, error);
+    const ltea_control_region *r = ltea_control_region_of(c, channel->tti);
     float sum = 0;
     float weights = 1e-20F;
     for (int i = 0; unit >= 0 && i < PHICH_REGS; i++) {
         ltea_cf symbols[REG_SIZE];
         float sinr[REG_SIZE];
-        ltea_sfbc_detect(channel, (i + unit) % 2, c->phich[unit] + i * REG_SIZE, REG_SIZE, symbols,
+        ltea_sfbc_detect(channel, (i + unit) % 2, r->phich[unit] + i * REG_SIZE, REG_SIZE, symbols,
                          sinr);
         /* One weight for the quadruplet keeps the sequences orthogonal. */
         const float weight = fminf(fminf(sinr[0], sinr[1]), fminf(sinr[2], sinr[3]));

@@ -24,13 +24,14 @@ static int find_candidates(int rnti, bool common, int tti, int cces, int level, 
     return count;
 }
 
-static bool in_common_space(const ltea_dci *dci)
+static bool in_common_space(const ltea_cell *cell, const ltea_dci *dci)
 {
-    return ltea_rnti_is_common(dci->rnti) &&
+    return ltea_rnti_is_common_in(cell, dci->rnti) &&
            (dci->format == LTEA_DCI_1A || dci->format == LTEA_DCI_1C);
 }
 
 typedef struct {
+    const ltea_cell *cell;
     int tti, cces, count, level, tries;
     const ltea_dci *wanted;
     uint32_t common; /* the set of DCIs that take the common search space whatever their RNTI */
@@ -57,7 +58,7 @@ static bool place_from(placement *p, int index)
     if (index == p->count)
         return true;
     const ltea_dci *dci = &p->wanted[index];
-    const bool common = in_common_space(dci) || p->common >> index & 1;
+    const bool common = in_common_space(p->cell, dci) || p->common >> index & 1;
     p->levels[index] = dci->aggregation ? dci->aggregation : max_int(p->level, common ? 4 : 1);
     int first[MAX_CANDIDATES] = {dci->first_cce};
     const int count =
@@ -75,8 +76,12 @@ static bool place_from(placement *p, int index)
 bool ltea_pdcch_place(const ltea_control *c, int tti, int cfi, uint32_t common, ltea_dci *dcis,
                       int count)
 {
-    placement p = {
-        .tti = tti, .cces = c->cces[cfi - 1], .count = count, .wanted = dcis, .common = common};
+    placement p = {.cell = &c->cell,
+                   .tti = tti,
+                   .cces = ltea_control_region_of(c, tti)->cces[cfi - 1],
+                   .count = count,
+                   .wanted = dcis,
+                   .common = common};
     if (!place_from(&p, 0))
         return false;
     for (int i = 0; i < count; i++)
@@ -96,11 +101,16 @@ static bool check_place(const ltea_dci *dci, ltea_error *error)
 bool ltea_pdcch_generate(ltea_control *c, int tti, int cfi, const ltea_ue_config *ues,
                          ltea_dci *dcis, int count, ltea_cf *grids, ltea_error *error)
 {
-    if (!ltea_check_tti(tti, error) || !ltea_check_cfi(&c->cell, cfi, error) ||
+    if (!ltea_check_cfi(&c->cell, tti, cfi, error) ||
         !ltea_check_range(error, "the number of DCIs", count, 0, LTEA_MAX_DCIS))
         return false;
-    placement p = {
-        .tti = tti, .cces = c->cces[cfi - 1], .count = count, .level = MAX_LEVEL, .wanted = dcis};
+    const ltea_control_region *region = ltea_control_region_of(c, tti);
+    placement p = {.cell = &c->cell,
+                   .tti = tti,
+                   .cces = region->cces[cfi - 1],
+                   .count = count,
+                   .level = MAX_LEVEL,
+                   .wanted = dcis};
     uint8_t bits[LTEA_MAX_DCIS][LTEA_MAX_DCI_BITS];
     for (int i = 0; i < count; i++) {
         p.sizes[i] = ltea_dci_pack(&c->cell, &ues[i], &dcis[i], bits[i], error);
@@ -124,17 +134,21 @@ bool ltea_pdcch_generate(ltea_control *c, int tti, int cfi, const ltea_ue_config
         for (int n = 0; n < length; n++)
             coded[n] ^= scrambling[n];
         ltea_qam_map(2, coded, length / 2, symbols, NULL);
-        ltea_sfbc_map(&c->cell, PORTS_FSTD, symbols, c->pdcch[cfi - 1] + p.first[i] * CCE_BITS / 2,
-                      length / 2, grids);
+        ltea_sfbc_map(&c->cell, PORTS_FSTD, symbols,
+                      region->pdcch[cfi - 1] + p.first[i] * CCE_BITS / 2, length / 2, grids);
         dcis[i].aggregation = p.levels[i];
         dcis[i].first_cce = p.first[i];
     }
     return true;
 }
 
+/* First those that the modes have beside 1A, in the order in which they are tried. */
+static const int FORMATS[] = {LTEA_DCI_1,  LTEA_DCI_2A, LTEA_DCI_2,  LTEA_DCI_2B, LTEA_DCI_2C,
+                              LTEA_DCI_1B, LTEA_DCI_1D, LTEA_DCI_1A, LTEA_DCI_1C, LTEA_DCI_4};
+enum { FORMATS_OF_MODES = 7 };
+
 typedef struct {
     const ltea_control *control;
-    const ltea_ue_config *ue;
     ltea_dci *dcis;
     float evidence[LTEA_MAX_DCIS];
     int count, most;
@@ -158,43 +172,96 @@ static void keep(search *s, const ltea_dci *dci, float evidence)
     s->evidence[i] = evidence;
 }
 
-static void try_format(search *s, int format, bool common)
+/* Decodes each candidate once, and reads what passes as each of the `formats`, a set of one size.
+ */
+static void try_size(search *s, const ltea_ue_config *ue, int size, unsigned formats, bool common)
 {
     const ltea_control *c = s->control;
-    const int size = ltea_dci_size(&c->cell, s->ue, format, NULL);
     for (int level = 1; size > 0 && level <= MAX_LEVEL; level *= 2) {
         int first[MAX_CANDIDATES];
-        const int count =
-            find_candidates(s->ue->rnti, common, c->tti, c->cces[c->cfi - 1], level, first);
+        const int count = find_candidates(ue->rnti, common, c->tti, c->cce_count, level, first);
         for (int m = 0; size + WORD_CRC_BITS < level * CCE_BITS && m < count; m++) {
             uint8_t bits[LTEA_MAX_DCI_BITS];
-            ltea_dci dci;
             if (memchr(c->empty + first[m], true, level))
                 continue;
             const float evidence = ltea_word_decode(c->llr + first[m] * CCE_BITS, level * CCE_BITS,
-                                                    size, s->ue->rnti, true, bits);
-            if (!(evidence > 0) || !ltea_dci_unpack(&c->cell, s->ue, format, bits, &dci, NULL))
-                continue;
-            dci.aggregation = level;
-            dci.first_cce = first[m];
-            keep(s, &dci, evidence);
+                                                    size, ue->rnti, true, bits);
+            for (int i = 0; evidence > 0 && i < LENGTH(FORMATS); i++) {
+                ltea_dci dci;
+                if (!(formats >> FORMATS[i] & 1) ||
+                    !ltea_dci_unpack(&c->cell, ue, FORMATS[i], bits, &dci, NULL))
+                    continue;
+                dci.aggregation = level;
+                dci.first_cce = first[m];
+                keep(s, &dci, evidence);
+            }
         }
     }
+}
+
+static void try_format(search *s, const ltea_ue_config *ue, int format, bool common)
+{
+    try_size(s, ue, ltea_dci_size(&s->control->cell, ue, format, NULL), 1U << format, common);
+}
+
+static void try_common_space(search *s, const ltea_ue_config *ue)
+{
+    ltea_ue_config plain = *ue;
+    plain.aperiodic_srs = false; /* its bit is in the UE's own space alone */
+    try_format(s, &plain, LTEA_DCI_1A, true);
+    if (ltea_rnti_is_common_in(&s->control->cell, ue->rnti))
+        try_format(s, &plain, LTEA_DCI_1C, true);
+}
+
+static bool has_assignment(const search *s)
+{
+    for (int i = 0; i < s->count; i++) {
+        if (s->dcis[i].format != LTEA_DCI_0 && s->dcis[i].format != LTEA_DCI_4)
+            return true;
+    }
+    return false;
+}
+
+/* Formats 1B and 1D are rare, so their size is tried only while no other has given an assignment.
+ */
+static void try_every_mode(search *s, const ltea_ue_config *ue)
+{
+    int sizes[FORMATS_OF_MODES];
+    for (int i = 0; i < FORMATS_OF_MODES; i++)
+        sizes[i] = ltea_dci_size(&s->control->cell, ue, FORMATS[i], NULL);
+    unsigned tried = 0;
+    for (int i = 0; i < FORMATS_OF_MODES; i++) {
+        if (tried >> FORMATS[i] & 1 || (FORMATS[i] == LTEA_DCI_1B && has_assignment(s)) ||
+            FORMATS[i] == LTEA_DCI_1D)
+            continue;
+        unsigned formats = 0;
+        for (int j = i; j < FORMATS_OF_MODES; j++)
+            formats |= (unsigned)(sizes[j] == sizes[i]) << FORMATS[j];
+        try_size(s, ue, sizes[i], formats, false);
+        tried |= formats;
+    }
+}
+
+int ltea_pdcch_search_common(const ltea_control *control, const ltea_ue_config *ue, ltea_dci *dcis,
+                             int most)
+{
+    search s = {.control = control, .dcis = dcis, .most = min_int(most, LTEA_MAX_DCIS)};
+    try_common_space(&s, ue);
+    return s.count;
 }
 
 int ltea_pdcch_search(const ltea_control *control, const ltea_ue_config *ue, ltea_dci *dcis,
                       int most)
 {
-    static const int MODES[] = {1, 3, 4, 8, 9};
-    search s = {.control = control, .ue = ue, .dcis = dcis, .most = min_int(most, LTEA_MAX_DCIS)};
-    try_format(&s, LTEA_DCI_1A, true);
-    if (ltea_rnti_is_common(ue->rnti))
-        try_format(&s, LTEA_DCI_1C, true);
+    search s = {.control = control, .dcis = dcis, .most = min_int(most, LTEA_MAX_DCIS)};
+    try_common_space(&s, ue);
     if (ue->rnti >= LTEA_P_RNTI)
         return s.count;
-    for (int i = 0; i < (ue->mode == LTEA_AUTO ? LENGTH(MODES) : 1); i++)
-        try_format(&s, ltea_dci_format_of(ue->mode == LTEA_AUTO ? MODES[i] : ue->mode), false);
-    try_format(&s, LTEA_DCI_1A, false);
-    try_format(&s, LTEA_DCI_4, false);
+    if (ue->mode == LTEA_AUTO)
+        try_every_mode(&s, ue);
+    else
+        try_format(&s, ue, ltea_dci_format_of(ue->mode), false);
+    try_format(&s, ue, LTEA_DCI_1A, false);
+    try_format(&s, ue, LTEA_DCI_4, false);
     return s.count;
 }

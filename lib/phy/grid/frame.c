@@ -1,4 +1,5 @@
-/* What each subframe is, in FDD and TDD (TS 36.211 4.1 and 4.2). link/frame.c has the timing. */
+/* What each subframe is, in FDD and TDD (TS 36.211 4.1 and 4.2). link/frame.c has the
+ * timing of FDD's closed loop. */
 #include "grid/frame.h"
 
 #include "base/base.h"
@@ -9,16 +10,20 @@ typedef struct {
     char subframes[11];    /* TS 36.211 table 4.2-2 */
     char phich_factor[11]; /* table 6.9-1 */
     int processes;         /* TS 36.213 table 7-1 */
+    int8_t ack_delay[10];  /* table 10.1.3.1-1, by the subframe of the data */
 } ul_dl_config;
 
 static const ul_dl_config UL_DL_CONFIGS[] = {
-    {"DSUUUDSUUU", "2100021000", 4},  {"DSUUDDSUUD", "0100101001", 7},
-    {"DSUDDDSUDD", "0001000010", 10}, {"DSUUUDDDDD", "1000000011", 9},
-    {"DSUUDDDDDD", "0000000011", 12}, {"DSUDDDDDDD", "0000000010", 15},
-    {"DSUUUDSUUD", "1100011001", 6}};
+    {"DSUUUDSUUU", "2100021000", 4, {4, 6, 0, 0, 0, 4, 6, 0, 0, 0}},
+    {"DSUUDDSUUD", "0100101001", 7, {7, 6, 0, 0, 4, 7, 6, 0, 0, 4}},
+    {"DSUDDDSUDD", "0001000010", 10, {7, 6, 0, 4, 8, 7, 6, 0, 4, 8}},
+    {"DSUUUDDDDD", "1000000011", 9, {4, 11, 0, 0, 0, 7, 6, 6, 5, 5}},
+    {"DSUUDDDDDD", "0000000011", 12, {12, 11, 0, 0, 8, 7, 7, 6, 5, 4}},
+    {"DSUDDDDDDD", "0000000010", 15, {12, 11, 0, 9, 8, 7, 6, 5, 4, 13}},
+    {"DSUUUDSUUD", "1100011001", 6, {7, 7, 0, 0, 0, 7, 7, 0, 0, 5}}};
 
 /* Subframe 6 is special or downlink, and so has at least the symbols of the shortest DwPTS. */
-static const ul_dl_config UNKNOWN_CONFIG = {"DSU??DS???", "", LTEA_MAX_DOWNLINK_PROCESSES};
+static const ul_dl_config UNKNOWN_CONFIG = {"DSU??DS???", "", LTEA_MAX_DOWNLINK_PROCESSES, {0}};
 
 /* Table 4.2-1 in symbols, by cyclic prefix. */
 static const int DWPTS_SYMBOLS[2][10] = {{3, 9, 10, 11, 12, 3, 9, 10, 11, 6},
@@ -70,6 +75,24 @@ unsigned ltea_frame_subframe(ltea_frame frame, int64_t tti)
 int ltea_frame_downlink_processes(ltea_frame frame)
 {
     return frame.duplex == LTEA_FDD ? FDD_PROCESSES : config_of(frame.ul_dl_config)->processes;
+}
+
+int64_t ltea_frame_ack_tti(ltea_frame frame, int64_t tti)
+{
+    if (frame.duplex == LTEA_FDD)
+        return tti + frame.delay;
+    const int delay = config_of(frame.ul_dl_config)->ack_delay[ltea_wrap_tti(tti) % 10];
+    return delay ? tti + delay : -1;
+}
+
+int ltea_downlink_subframes_before(const ltea_cell *cell, int tti)
+{
+    if (cell->duplex == LTEA_FDD)
+        return tti;
+    int count = 0;
+    for (int n = 0; n < 10; n++)
+        count += ltea_downlink_symbols(cell, n) > 0 ? tti / 10 + (n < tti % 10) : 0;
+    return count;
 }
 
 bool ltea_fdd_check(const ltea_cell *cell, const char *what, ltea_error *error)
@@ -166,6 +189,9 @@ static bool check_duplex(const ltea_cell *cell, ltea_error *error)
                ltea_fail(error, "duplex is fdd; ul_dl_config and special_subframe are for tdd");
     if (cell->harq_delay != 0 && !ltea_fdd_check(cell, "harq_delay", error))
         return false;
+    if (cell->ul_dl_config == 0 && cell->n_prb == 6 && cell->phich_ng == 3 && !cell->phich_extended)
+        return ltea_fail(error, "phich_ng is 2, whose groups ul_dl_config 0 doubles; on 6 PRB they "
+                                "do not fit into one symbol");
     if (cell->cp == LTEA_CP_EXTENDED && cell->special_subframe > 7)
         return ltea_fail(error,
                          "special_subframe is %d; with the extended prefix it must be 0 to 7",

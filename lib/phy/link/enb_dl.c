@@ -2,7 +2,10 @@
 #include <ltea/cell_signals.h>
 #include <ltea/enb_dl.h>
 
+#include "grid/frame.h"
 #include "link/front_end.h"
+
+enum { MOST_BUNDLED = 9 }; /* downlink subframes whose ACKs share an uplink subframe */
 
 struct ltea_enb_dl {
     ltea_front_end end;
@@ -15,7 +18,10 @@ struct ltea_enb_dl {
     ltea_pilot_memory pilot_memory;
     int cfi; /* stands while there is no assignment */
     /* For grants without HARQ: by RNTI, a bit for each transport block of each process. */
-    uint16_t ndi[1 << 16];
+    uint32_t ndi[1 << 16];
+    /* In TDD, the RNTI of each assignment whose ACK is due in `ack_tti`. */
+    int64_t ack_tti;
+    int bundled_count, bundled[MOST_BUNDLED * LTEA_MAX_GRANTS];
 
     /* Of the subframe in hand. `error` becomes NULL once it holds a cause. */
     int tti, dci_count;
@@ -34,6 +40,8 @@ static bool make_parts(ltea_enb_dl *e, const ltea_cell *cell, ltea_error *error)
 {
     const ltea_enb_dl_config *c = &e->config;
     const bool with_pdsch = e->end.channels & LTEA_CHANNEL_PDSCH;
+    if (cell->ul_dl_config == LTEA_UL_DL_UNKNOWN)
+        return ltea_fail(error, "ul_dl_config is unknown; a transmitter needs one of 0 to 6");
     if (!ltea_check_range(error, "antennas", c->antennas, cell->crs_ports, LTEA_MAX_ANTENNAS) ||
         !ltea_check_range(error, "users", c->users, 0, LTEA_MAX_GRANTS) ||
         !ltea_check_range(error, "reference_db", c->reference_db, -100, 100) ||
@@ -46,8 +54,7 @@ static bool make_parts(ltea_enb_dl *e, const ltea_cell *cell, ltea_error *error)
         if (!ADD_PART(e, harq[user], ltea_harq_tx_create(cell, &c->harq, error)))
             return false;
     }
-    for (e->cfi = 1; ltea_control_cces(e->control, e->cfi, NULL) < 0;)
-        e->cfi++;
+    e->cfi = ltea_nearest_cfi(cell, 0, 1);
     const int grids = with_pdsch || !has_plain_reference(e) ? LTEA_MAX_LAYERS : 0;
     return ADD_ARRAY(e, ports, grids * ltea_grid_size(cell), error);
 }
@@ -131,6 +138,7 @@ static void complete(ltea_enb_dl *e, ltea_enb_dl_subframe *s)
         if (!given && !take_blocks(e, s->tti, &a))
             continue;
         open |= !ltea_grant_uses_crs(&a.grant) && (!given || a.grant.pilot_index == LTEA_AUTO);
+        open |= a.grant.mode == 5;
         if (named->count > 0 && a.grant.mode == 9 && a.grant.report_mapping == LTEA_AUTO)
             a.grant.report_mapping = named->numbers[0];
         grants[count] = a.grant;
@@ -184,16 +192,34 @@ static bool queue_dci(ltea_enb_dl *e, const ltea_ue_config *ue, const ltea_dci *
     return true;
 }
 
+/* Counts an assignment, and returns its DAI: how many the UE has had before it among the subframes
+ * that it acknowledges together, modulo 4 (TS 36.213 7.3). Configuration 0 bundles none. */
+static int next_dai(ltea_enb_dl *e, int rnti)
+{
+    if (e->end.cell.duplex == LTEA_FDD || ltea_rnti_is_common_in(&e->end.cell, rnti))
+        return 0;
+    const int64_t ack_tti = ltea_frame_ack_tti(e->end.frame, e->tti) % LTEA_TTI_PERIOD;
+    if (ack_tti != e->ack_tti || e->bundled_count == LENGTH(e->bundled))
+        e->bundled_count = 0;
+    e->ack_tti = ack_tti;
+    int earlier = 0;
+    for (int i = 0; i < e->bundled_count; i++)
+        earlier += e->bundled[i] == rnti;
+    e->bundled[e->bundled_count++] = rnti;
+    return earlier % 4;
+}
+
 /* A DCI always names a process. Where there is no HARQ, every block is a new one in it, and so
  * toggles its NDI (TS 36.321 5.3.2.2). */
-static bool queue_grant(ltea_enb_dl *e, ltea_grant g)
+static bool queue_grant(ltea_enb_dl *e, ltea_grant g, int cfi)
 {
     if (!ltea_grant_check_fields(&g, e->error))
         return false;
-    if (g.cfi != e->cfi)
+    if (g.cfi != cfi)
         return ltea_fail(e->error, "the grants of one subframe differ in their cfi");
     if (g.harq_process == LTEA_AUTO) {
-        g.harq_process = e->tti % LTEA_HARQ_PROCESSES;
+        g.harq_process = ltea_downlink_subframes_before(&e->end.cell, e->tti) %
+                         ltea_frame_downlink_processes(e->end.frame);
         for (int q = 0; q < g.codewords; q++) {
             const int bit = LTEA_MAX_CODEWORDS * g.harq_process + ltea_grant_block(&g, q);
             g.ndi[q] = e->ndi[g.rnti] >> bit & 1;
@@ -201,23 +227,30 @@ static bool queue_grant(ltea_enb_dl *e, ltea_grant g)
         }
     }
     ltea_dci dci;
-    return ltea_dci_from_grant(&e->end.cell, &g, e->tti, &dci, e->error) &&
-           queue_dci(e,
-                     &(ltea_ue_config){.rnti = g.rnti,
-                                       .mode = g.mode,
-                                       .qam256 = g.qam256,
-                                       .cycled_ports = g.cycled_ports},
-                     &dci);
+    if (!ltea_dci_from_grant(&e->end.cell, &g, e->tti, &dci, e->error))
+        return false;
+    dci.dai = next_dai(e, g.rnti);
+    return queue_dci(
+        e,
+        &(ltea_ue_config){
+            .rnti = g.rnti, .mode = g.mode, .qam256 = g.qam256, .cycled_ports = g.cycled_ports},
+        &dci);
 }
 
 static void add_control(ltea_enb_dl *e, ltea_enb_dl_subframe *s, ltea_cf *grids)
 {
+    const ltea_cell *cell = &e->end.cell;
+    if (ltea_downlink_symbols(cell, e->tti) == 0 && s->dci_count == 0 && s->phich_count == 0)
+        return;
     int cfi = or_default(s->cfi, s->count > 0 ? s->assignments[0].grant.cfi : e->cfi);
     for (int i = 0; !s->cfi && i < s->count; i++)
         cfi = min_int(cfi, s->assignments[i].grant.cfi);
+    const bool is_short = ltea_control_is_short(cell, e->tti);
+    if (is_short && cfi >= 1 && cfi <= 3)
+        cfi = ltea_nearest_cfi(cell, e->tti, cfi);
     if (!note(e, ltea_pcfich_generate(e->control, e->tti, cfi, grids, e->error)))
         return;
-    e->cfi = cfi;
+    e->cfi = is_short ? e->cfi : cfi;
     for (int i = 0; i < s->phich_count; i++)
         note(e, ltea_phich_generate(e->control, e->tti, &s->phich[i], grids, e->error));
 
@@ -225,7 +258,7 @@ static void add_control(ltea_enb_dl *e, ltea_enb_dl_subframe *s, ltea_cf *grids)
     int assignment_of[LTEA_MAX_GRANTS] = {0};
     for (int i = 0; e->end.channels & LTEA_CHANNEL_GRANTS && i < s->count; i++) {
         assignment_of[e->dci_count] = i;
-        note(e, queue_grant(e, s->assignments[i].grant));
+        note(e, queue_grant(e, s->assignments[i].grant, cfi));
     }
     const int granted = e->dci_count;
     for (int i = 0; i < s->dci_count; i++)

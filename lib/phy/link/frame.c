@@ -3,11 +3,6 @@
 
 #include <ltea/grant.h>
 
-int64_t ltea_frame_ack_tti(ltea_frame frame, int64_t tti)
-{
-    return tti + frame.delay;
-}
-
 int64_t ltea_frame_acked_tti(ltea_frame frame, int64_t tti)
 {
     return tti - frame.delay;
@@ -20,7 +15,7 @@ int64_t ltea_frame_grant_tti(ltea_frame frame, int64_t tti)
 
 int ltea_frame_round_trip(ltea_frame frame)
 {
-    return (int)ltea_frame_grant_tti(frame, ltea_frame_ack_tti(frame, 0));
+    return 2 * frame.delay;
 }
 
 int64_t ltea_frame_rar_tti(ltea_frame frame, int64_t tti)

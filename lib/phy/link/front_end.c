@@ -5,6 +5,7 @@ void *ltea_front_end_create(size_t size, const ltea_cell *cell, ltea_direction d
 {
     ltea_front_end *end = NULL;
     if (!ltea_cell_check(cell, error) || !ltea_check_antennas(antennas, error) ||
+        (direction == LTEA_UPLINK && !ltea_fdd_check(cell, "the uplink", error)) ||
         !(end = ltea_create(size, error)))
         return NULL;
     *end = (ltea_front_end){*cell, ltea_frame_of(cell), antennas,

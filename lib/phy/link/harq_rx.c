@@ -6,6 +6,7 @@
  * a soft buffer of its own, and the CRC and the payload decide. */
 #include "link/harq_rx.h"
 
+#include "control/dci_grant.h"
 #include "link/front_end.h"
 
 /* Subframes after which a block that has not come again never will, as when its NACK was heard as
@@ -30,7 +31,10 @@ typedef struct {
 
 struct ltea_harq_rx {
     int max_transmissions, max_bytes, round_trip;
-    process processes[LTEA_HARQ_PROCESSES + 1]; /* the last serves grants without a process */
+    /* The processes with soft buffers, and those of them that the frame structure has. One more
+     * follows them, and serves grants without a process. */
+    int kept, in_use;
+    process processes[LTEA_MAX_DOWNLINK_PROCESSES + 1];
     uint8_t *scratch[LTEA_MAX_CODEWORDS];
     int64_t next_number;
     bool expects_repeats;
@@ -58,11 +62,14 @@ static block *block_at(ltea_harq_rx *h, int index)
     return &h->processes[index / LTEA_MAX_CODEWORDS].blocks[index % LTEA_MAX_CODEWORDS];
 }
 
-enum { ALL_BLOCKS = LTEA_HARQ_BLOCKS + LTEA_MAX_CODEWORDS };
+static int all_blocks(const ltea_harq_rx *h)
+{
+    return (h->kept + 1) * LTEA_MAX_CODEWORDS;
+}
 
 static void release_soft_buffers(void *harq)
 {
-    for (int i = 0; i < LTEA_HARQ_BLOCKS; i++) {
+    for (int i = 0; i < all_blocks(harq) - LTEA_MAX_CODEWORDS; i++) {
         ltea_soft_buffer_destroy(block_at(harq, i)->soft);
         ltea_soft_buffer_destroy(block_at(harq, i)->apart);
     }
@@ -74,16 +81,20 @@ ltea_harq_rx *ltea_harq_rx_create(const ltea_cell *cell, int max_transmissions, 
         !ltea_check_range(error, "max_transmissions", max_transmissions, 1, LTEA_MAX_TRANSMISSIONS))
         return NULL;
     const int size = ltea_max_block_bytes(cell);
-    ltea_harq_rx *h = ltea_create(sizeof *h + (ALL_BLOCKS + 2UL) * size, error);
+    /* A TDD receiver may learn its UL-DL configuration later, and so has room for any. */
+    const int kept = cell->duplex == LTEA_TDD ? LTEA_MAX_DOWNLINK_PROCESSES : LTEA_HARQ_PROCESSES;
+    ltea_harq_rx *h = ltea_create(sizeof *h + (kept + 2UL) * LTEA_MAX_CODEWORDS * size, error);
     if (!h)
         return NULL;
+    h->kept = kept;
     ltea_on_free(h, release_soft_buffers);
-    for (int i = 0; i < ALL_BLOCKS; i++) {
+    for (int i = 0; i < all_blocks(h); i++) {
         block *b = block_at(h, i);
         b->bytes = h->bytes + i * size;
-        h->scratch[i % 2] = h->bytes + (ALL_BLOCKS + i % 2) * size;
-        if (i < LTEA_HARQ_BLOCKS && (!(b->soft = ltea_soft_buffer_create(8 * size, error)) ||
-                                     !(b->apart = ltea_soft_buffer_create(8 * size, error)))) {
+        h->scratch[i % 2] = h->bytes + (all_blocks(h) + i % 2) * size;
+        if (i / LTEA_MAX_CODEWORDS < kept &&
+            (!(b->soft = ltea_soft_buffer_create(8 * size, error)) ||
+             !(b->apart = ltea_soft_buffer_create(8 * size, error)))) {
             ltea_free(h);
             return NULL;
         }
@@ -97,6 +108,7 @@ ltea_harq_rx *ltea_harq_rx_create(const ltea_cell *cell, int max_transmissions, 
 void ltea_harq_rx_set_frame(ltea_harq_rx *h, ltea_frame frame)
 {
     h->round_trip = ltea_frame_round_trip(frame);
+    h->in_use = min_int(ltea_frame_downlink_processes(frame), h->kept);
 }
 
 void ltea_harq_rx_destroy(ltea_harq_rx *harq)
@@ -177,10 +189,9 @@ static ltea_harq_result conclude(ltea_harq_rx *h, block *b, int64_t tti, ltea_sc
 static bool receive(ltea_harq_rx *h, int64_t tti, const transmission *t, ltea_harq_result *results,
                     ltea_error *error)
 {
-    bool valid =
-        ltea_check_long_tti(tti, error) &&
-        ltea_check_range(error, "harq_process", t->process, LTEA_AUTO, LTEA_HARQ_PROCESSES - 1) &&
-        ltea_check_range(error, "codewords", t->codewords, 1, LTEA_MAX_CODEWORDS);
+    bool valid = ltea_check_long_tti(tti, error) &&
+                 ltea_check_range(error, "harq_process", t->process, LTEA_AUTO, h->in_use - 1) &&
+                 ltea_check_range(error, "codewords", t->codewords, 1, LTEA_MAX_CODEWORDS);
     const int codewords = min_int(t->codewords, LTEA_MAX_CODEWORDS);
     for (int q = 0; valid && q < codewords; q++)
         valid = ltea_check_range(error, "first_block", t->block[q], 0, 1) &&
@@ -188,7 +199,7 @@ static bool receive(ltea_harq_rx *h, int64_t tti, const transmission *t, ltea_ha
     if (!valid)
         return false;
 
-    process *p = &h->processes[t->process == LTEA_AUTO ? LTEA_HARQ_PROCESSES : t->process];
+    process *p = &h->processes[t->process == LTEA_AUTO ? h->kept : t->process];
     ltea_soft_buffer *buffers[LTEA_MAX_CODEWORDS] = {0};
     uint8_t *payloads[LTEA_MAX_CODEWORDS] = {0};
     ltea_sch_result decoded[LTEA_MAX_CODEWORDS] = {0};
@@ -239,7 +250,7 @@ static transmission of_pdsch(const ltea_pdsch_plan *plan, void *decoder, const v
                           .decoder = decoder,
                           .plan = plan,
                           .in = in,
-                          .fallback = g->fallback_from > 2};
+                          .fallback = ltea_mode_has_two_blocks(g->fallback_from)};
 }
 
 static bool decode_llrs(const transmission *t, ltea_soft_buffer *const *buffers,
@@ -320,14 +331,14 @@ void ltea_harq_rx_advance(ltea_harq_rx *h, int64_t tti)
     }
     int64_t oldest = h->next_number;
     int64_t settled = h->next_number;
-    for (int i = 0; i < ALL_BLOCKS; i++) {
+    for (int i = 0; i < all_blocks(h); i++) {
         block *b = block_at(h, i);
         if (b->state == OPEN &&
             (!b->soft || b->transmissions >= h->max_transmissions || tti - b->tti > MAX_WAIT))
             give_up(h, b);
         if (b->state == OPEN)
             oldest = lesser(oldest, b->number);
-        if (b->soft && h->expects_repeats)
+        if (i / LTEA_MAX_CODEWORDS < h->in_use && h->expects_repeats)
             settled =
                 lesser(settled, b->state == OPEN ? b->after : h->processes[i / 2].after[i % 2]);
     }
@@ -336,9 +347,19 @@ void ltea_harq_rx_advance(ltea_harq_rx *h, int64_t tti)
     h->status.subframes++;
 }
 
+void ltea_harq_rx_retract(ltea_harq_rx *h, const ltea_grant *grant, ltea_harq_rx_status before)
+{
+    process *p = &h->processes[grant->harq_process == LTEA_AUTO ? h->kept : grant->harq_process];
+    for (int q = 0; q < grant->codewords; q++)
+        p->blocks[ltea_grant_block(grant, q)].state = EMPTY;
+    before.lost_blocks = h->status.lost_blocks; /* those that the new blocks displaced stay lost */
+    h->next_number -= grant->codewords;
+    h->status = before;
+}
+
 void ltea_harq_rx_flush(ltea_harq_rx *h)
 {
-    for (int i = 0; i < ALL_BLOCKS; i++)
+    for (int i = 0; i < all_blocks(h); i++)
         block_at(h, i)->state = EMPTY;
     h->status.oldest_open = h->status.settled = h->old_number = h->newer_number = h->next_number;
 }

@@ -4,3 +4,7 @@
 #include <ltea/harq.h>
 
 void ltea_harq_rx_set_frame(ltea_harq_rx *harq, ltea_frame frame);
+
+/* Takes back the last transmission, whose blocks were all new and failed, because its `grant` was
+ * misread. `before` is the status from before it. */
+void ltea_harq_rx_retract(ltea_harq_rx *harq, const ltea_grant *grant, ltea_harq_rx_status before);

@@ -28,6 +28,7 @@ ltea_harq_tx *ltea_harq_tx_create(const ltea_cell *cell, const ltea_harq_config 
 {
     const int most = or_default(config->max_transmissions, 1);
     bool valid = ltea_cell_check(cell, error) &&
+                 (most == 1 || ltea_fdd_check(cell, "a sender's HARQ with feedback", error)) &&
                  ltea_check_range(error, "max_transmissions", most, 1, LTEA_MAX_TRANSMISSIONS) &&
                  ltea_check_range(error, "the length of rv_order", config->rv_count, 0,
                                   LTEA_MAX_TRANSMISSIONS);
@@ -69,7 +70,7 @@ void ltea_harq_tx_destroy(ltea_harq_tx *harq)
 
 void ltea_harq_tx_await(ltea_harq_tx *harq, bool awaited)
 {
-    harq->awaited = awaited;
+    harq->awaited = awaited && harq->cell.duplex == LTEA_FDD;
 }
 
 static bool is_open(const process *p, int index)
@@ -158,9 +159,11 @@ static int transmit(ltea_harq_tx *h, process *p, int64_t tti, const grant_view *
 static bool reaches_second(const ltea_cell *cell, int64_t tti, const ltea_grant *g)
 {
     ltea_dci dci;
-    return g->mode > 2 && (g->layers > 1 || !ltea_grant_uses_crs(g) ||
-                           !ltea_dci_from_grant(cell, g, ltea_wrap_tti(tti), &dci, NULL) ||
-                           dci.format != LTEA_DCI_1A);
+    if (!ltea_mode_has_two_blocks(g->mode) || g->fallback_from)
+        return false;
+    return (g->layers > 1 || !ltea_grant_uses_crs(g) ||
+            !ltea_dci_from_grant(cell, g, ltea_wrap_tti(tti), &dci, NULL) ||
+            dci.format != LTEA_DCI_1A);
 }
 
 /* Under one MCS, a block that has had a NACK goes without its size, which the UE knows. */
@@ -280,7 +283,7 @@ int ltea_harq_tx_pusch(ltea_harq_tx *h, int64_t tti, ltea_uplink_grant *g,
                        const uint8_t *payloads[LTEA_MAX_CODEWORDS], ltea_error *error)
 {
     ltea_pusch_plan plan;
-    if (!ltea_check_long_tti(tti, error) ||
+    if (!ltea_fdd_check(&h->cell, "the uplink", error) || !ltea_check_long_tti(tti, error) ||
         !ltea_pusch_plan_make(&h->cell, g, ltea_wrap_tti(tti), &plan, error))
         return -1;
     process *p = ltea_harq_tx_choose(h, tti, 0, true);

@@ -4,21 +4,13 @@
 
 #include "base/parts.h"
 #include "control/category.h"
+#include "control/control_state.h"
 #include "csi/csi_estimator.h"
 #include "grid/numerology.h"
+#include "link/dci_readings.h"
 #include "link/front_end.h"
 #include "link/harq_rx.h"
 #include "scheme/pilot_table.h"
-
-enum { MAX_READINGS = 48, MAX_CRS_PMIS = 16 };
-
-/* One way to read a DCI. */
-typedef struct {
-    int dci;
-    bool pmi_guessed;
-    ltea_grant grant;
-    ltea_dci_memory memory;
-} reading;
 
 struct ltea_ue_dl {
     ltea_front_end end;
@@ -28,8 +20,7 @@ struct ltea_ue_dl {
     ltea_crs_estimator *crs_estimator;
     ltea_control *control;
     ltea_pdsch_receiver *pdsch;
-    uint8_t trial_payloads[LTEA_MAX_CODEWORDS][LTEA_MAX_TBS / 8];
-    reading readings[MAX_READINGS];
+    ltea_dci_readings readings;
 
     ltea_csi_estimator *csi_estimator;
     ltea_csi_config csi_config;
@@ -58,6 +49,26 @@ static ltea_pdsch_receiver *make_pdsch(const ltea_ue_dl *u, const ltea_cell *cel
     return NULL;
 }
 
+static bool is_mbsfn(const ltea_cell *cell, int tti)
+{
+    return ltea_subframe_kind(cell, tti) & LTEA_SUBFRAME_MBSFN;
+}
+
+/* CSI is measured with the help of the CRS of both slots, which an MBSFN subframe lacks. */
+static bool check_measurable(const ltea_cell *cell, const ltea_csi_config *csi, ltea_error *error)
+{
+    bool hidden = false;
+    for (int tti = 0; !csi->use_crs && tti < 10 * LTEA_MBSFN_FRAMES; tti++) {
+        if (ltea_csi_rs_present(cell, tti) && !is_mbsfn(cell, tti))
+            return true;
+        hidden |= ltea_csi_rs_present(cell, tti);
+    }
+    return !hidden || ltea_fail(error,
+                                "csi_rs_subframe_config is %d, which has only MBSFN subframes; CSI "
+                                "is measured in the others",
+                                cell->csi_rs_subframe_config);
+}
+
 static bool make_parts(ltea_ue_dl *u, const ltea_cell *cell, const ltea_ue_dl_config *c,
                        ltea_error *error)
 {
@@ -76,7 +87,9 @@ static bool make_parts(ltea_ue_dl *u, const ltea_cell *cell, const ltea_ue_dl_co
         return false;
     if (c->csi) {
         u->csi_config = *c->csi;
-        if (!ADD_PART(u, csi_estimator,
+        if (!ltea_fdd_check(cell, "CSI feedback", error) ||
+            !check_measurable(cell, c->csi, error) ||
+            !ADD_PART(u, csi_estimator,
                       ltea_csi_estimator_create(cell, c->csi, c->antennas, error)) ||
             !ltea_csi_estimator_set_receiver(u->csi_estimator, c->receiver, error))
             return false;
@@ -115,7 +128,7 @@ void ltea_ue_dl_destroy(ltea_ue_dl *ue)
 bool ltea_ue_dl_reported(ltea_ue_dl *u, int64_t tti, const ltea_pmi_report *report,
                          ltea_error *error)
 {
-    if (!ltea_check_long_tti(tti, error) ||
+    if (!ltea_fdd_check(&u->end.cell, "CSI feedback", error) || !ltea_check_long_tti(tti, error) ||
         !ltea_check_range(error, "rank", report->rank, 1, LTEA_MAX_LAYERS) ||
         !ltea_check_range(error, "the length of subband_pmi", report->subbands, 0,
                           LTEA_MAX_SUBBANDS))
@@ -135,89 +148,36 @@ static void recall_report(const ltea_ue_dl *u, int64_t tti, ltea_dci_memory *mem
     }
 }
 
-/* Adds every reading of a DCI that makes sense. Noise can pass the short CRC, so some have none. */
-static int add_readings(ltea_ue_dl *u, const ltea_rnti_state *who, const ltea_dci *dci, int index,
-                        int count)
+static void take_reading(ltea_rnti_state *who, const ltea_dci_reading *chosen,
+                         ltea_ue_dl_result *result)
 {
-    /* The modes that differ under DCI 1A, in their soft buffer or in going round CSI-RS. */
-    static const int FALLBACKS[] = {1, 9, 3};
-    const ltea_cell *cell = &u->end.cell;
-    const bool mode_matters = who->config.category || cell->csi_rs_ports || cell->zp_csi_rs_bitmap;
-    const bool open_mode = dci->format == LTEA_DCI_1A && who->config.mode == LTEA_AUTO &&
-                           !ltea_rnti_is_common(dci->rnti) && mode_matters;
-    const bool open_pmi = dci->format == LTEA_DCI_2 && who->memory.report.rank == 0 && u->pdsch;
-    /* Format 1C leaves the redundancy version to a window that only SIB1 tells. */
-    const bool open_rv = dci->format == LTEA_DCI_1C;
-    const int ways = open_mode ? LENGTH(FALLBACKS) : open_pmi ? MAX_CRS_PMIS : open_rv ? 4 : 1;
-    for (int way = 0; way < ways && count < MAX_READINGS; way++) {
-        reading *r = &u->readings[count];
-        ltea_ue_config config = who->config;
-        config.mode = open_mode ? FALLBACKS[way] : config.mode;
-        r->dci = index;
-        r->memory = who->memory;
-        if (open_pmi)
-            r->memory.report = (ltea_pmi_report){.rank = LTEA_AUTO, .pmi = {way}};
-        if (!ltea_dci_to_grant(cell, &config, dci, u->tti, u->cfi, &r->memory, &r->grant, NULL))
-            continue;
-        count++;
-        if (ltea_grant_uses_crs(&r->grant))
-            r->grant.power_db = who->power_db;
-        r->memory.report = who->memory.report;
-        r->grant.rv[0] = (r->grant.rv[0] + way * open_rv) % 4;
-        r->pmi_guessed = open_pmi && r->grant.latest_pmi;
-        if (open_pmi && !r->pmi_guessed)
-            break;
-    }
-    return count;
-}
-
-/* The number of a grant's blocks that decode without a soft buffer. */
-static int decode_alone(ltea_ue_dl *u, const ltea_grant *grant)
-{
-    ltea_pdsch_plan plan;
-    ltea_pdsch_result result;
-    if (!u->pdsch || !ltea_pdsch_plan_make(&u->end.cell, grant, u->tti, &plan, NULL) ||
-        !ltea_pdsch_receive_with(u->pdsch, &plan, u->grids, &(ltea_pdsch_extras){.crs = u->crs},
-                                 NULL, (uint8_t *[]){u->trial_payloads[0], u->trial_payloads[1]},
-                                 &result, NULL))
-        return 0;
-    return result.blocks[0].crc_ok + result.blocks[1].crc_ok;
-}
-
-/* The reading that decodes the most, or else the likeliest. Precoders share columns, so a wrong one
- * may decode one block of two. */
-static const reading *choose_reading(ltea_ue_dl *u, const ltea_rnti_state *who, int count)
-{
-    reading *best = u->readings;
-    int most = 0;
-    for (reading *r = u->readings; count > 1 && r < u->readings + count; r++) {
-        const int decoded = decode_alone(u, &r->grant);
-        if (decoded == r->grant.codewords)
-            return r;
-        if (decoded > most ||
-            (most == 0 && best->grant.mode != who->last_mode && r->grant.mode == who->last_mode))
-            best = r;
-        most = max_int(most, decoded);
-    }
-    if (best->pmi_guessed &&
-        most == 0) /* LLRs under a wrong precoder would spoil the soft buffer */
-        best->grant.harq_process = LTEA_AUTO;
-    return best;
-}
-
-static void find_grant(ltea_ue_dl *u, ltea_rnti_state *who, ltea_ue_dl_result *result)
-{
-    int count = 0;
-    result->dci_count = ltea_pdcch_search(u->control, &who->config, result->dcis, LTEA_MAX_DCIS);
-    for (int i = 0; i < result->dci_count; i++)
-        count = add_readings(u, who, &result->dcis[i], i, count);
-    if (count == 0)
-        return;
-    const reading *chosen = choose_reading(u, who, count);
     who->memory = chosen->memory;
     result->has_grant = true;
     result->dci = chosen->dci;
     result->grant = chosen->grant;
+}
+
+static int search(const ltea_ue_dl *u, const ltea_rnti_state *who, ltea_dci *dcis)
+{
+    return (who->common_only ? ltea_pdcch_search_common
+                             : ltea_pdcch_search)(u->control, &who->config, dcis, LTEA_MAX_DCIS);
+}
+
+/* The CCEs lie behind the PHICH, whose size in TDD only SIB1 tells. Until then each is tried. */
+static void find_grant(ltea_ue_dl *u, ltea_rnti_state *who, ltea_ue_dl_result *result)
+{
+    if (u->end.cell.ul_dl_config != LTEA_UL_DL_UNKNOWN)
+        result->dci_count = search(u, who, result->dcis);
+    else
+        for (int factor = 0; factor <= MAX_PHICH_FACTOR && result->dci_count == 0; factor++) {
+            ltea_control_read_cces(u->control, u->crs, factor);
+            result->dci_count = search(u, who, result->dcis);
+        }
+    const ltea_heard_subframe heard = {&u->end.cell, u->tti, u->cfi, u->grids, u->crs, u->pdsch};
+    const ltea_dci_reading *chosen =
+        ltea_readings_choose(&u->readings, &heard, who, result->dcis, result->dci_count);
+    if (chosen)
+        take_reading(who, chosen, result);
 }
 
 static bool read_pdsch(ltea_ue_dl *u, ltea_rnti_state *who, const ltea_ue_dl_subframe *s,
@@ -249,6 +209,22 @@ static bool read_pdsch(ltea_ue_dl *u, ltea_rnti_state *who, const ltea_ue_dl_sub
     return true;
 }
 
+/* CRS is measured just in time for each RI and the report after it: in the subframe that they
+ * refer to, or in the last one before it that is not an MBSFN subframe (TS 36.213 7.2.3). */
+static bool measurement_due(const ltea_ue_dl *u, int64_t report_tti)
+{
+    const ltea_csi_config *config = &u->csi_config;
+    if (is_mbsfn(&u->end.cell, u->tti))
+        return false;
+    if (!config->use_crs)
+        return ltea_csi_rs_present(&u->end.cell, u->tti);
+    for (int later = 0; later == 0 || is_mbsfn(&u->end.cell, u->tti + later); later++) {
+        if ((report_tti + later + 1) % config->period == config->offset)
+            return true;
+    }
+    return false;
+}
+
 static bool measure(ltea_ue_dl *u, ltea_ue_dl_result *result, ltea_error *error)
 {
     ltea_csi_config *config = &u->csi_config;
@@ -259,9 +235,7 @@ static bool measure(ltea_ue_dl *u, ltea_ue_dl_result *result, ltea_error *error)
     result->feedback.report_mapping = config->mapping = remapped ? mapping : config->mapping;
     if (result->has_grant)
         ltea_csi_estimator_note_grant(u->csi_estimator, &result->grant);
-    /* CRS is always there, and is measured just in time for each RI and the report after it. */
-    const bool due = config->use_crs ? (result->feedback.tti + 1) % config->period == config->offset
-                                     : ltea_csi_rs_present(&u->end.cell, u->tti);
+    const bool due = measurement_due(u, result->feedback.tti);
     if (due && !ltea_csi_estimate(u->csi_estimator, u->tti, u->grids, &u->csi, error))
         return false;
     if (!due && remapped && u->csi.rank > 0)
@@ -271,40 +245,87 @@ static bool measure(ltea_ue_dl *u, ltea_ue_dl_result *result, ltea_error *error)
     return true;
 }
 
+/* Where new blocks fail under the likely readings of their DCI, the unlikely ones get a turn. */
+static bool read_or_reread(ltea_ue_dl *u, ltea_rnti_state *who, const ltea_ue_dl_subframe *s,
+                           ltea_ue_dl_result *result, ltea_error *error)
+{
+    const ltea_harq_rx_status before = ltea_harq_rx_status_of(who->harq);
+    if (!read_pdsch(u, who, s, result, error))
+        return false;
+    bool new_and_failed = result->dci >= 0;
+    for (int q = 0; q < result->codewords; q++)
+        new_and_failed &= !result->blocks[q].crc_ok && result->blocks[q].transmission == 1;
+    const ltea_dci_reading *other = new_and_failed ? ltea_readings_try_rest(&u->readings) : NULL;
+    if (!other)
+        return true;
+    ltea_harq_rx_retract(who->harq, &result->grant, before);
+    take_reading(who, other, result);
+    return read_pdsch(u, who, s, result, error);
+}
+
+static ltea_ue_dl_result no_result(void)
+{
+    return (ltea_ue_dl_result){
+        .dci = -1, .feedback = {.ack = LTEA_DTX, .ack_bits = 1, .report_mapping = LTEA_AUTO}};
+}
+
+static bool read_user(ltea_ue_dl *u, int user, const ltea_ue_dl_subframe *s,
+                      ltea_ue_dl_result *result, ltea_error *error)
+{
+    ltea_rnti_state *who = &u->users[user];
+    result->feedback.tti = ltea_frame_ack_tti(u->end.frame, s->tti);
+    if (!who->config.rnti)
+        return true;
+    if (user == 0)
+        recall_report(u, s->tti, &who->memory);
+    if (user == 0 && s->grant) {
+        result->has_grant = true;
+        result->grant = *s->grant;
+    } else if (u->crs) {
+        find_grant(u, who, result);
+    }
+    if (!u->pdsch)
+        return true;
+    const bool whole = !result->has_grant || read_or_reread(u, who, s, result, error);
+    ltea_harq_rx_advance(who->harq, s->tti);
+    return whole;
+}
+
+bool ltea_ue_dl_read(ltea_ue_dl *u, int user, const ltea_ue_dl_subframe *s,
+                     ltea_ue_dl_result *result, ltea_error *error)
+{
+    *result = no_result();
+    return read_user(u, user, s, result, error);
+}
+
+/* Whether the subframe has a control region to read. Under an unknown UL-DL configuration, that of
+ * subframes 1 and 6 could only lead to a PDSCH of unknown length. */
+static bool is_readable(const ltea_cell *cell, int tti)
+{
+    return cell->ul_dl_config == LTEA_UL_DL_UNKNOWN ? ltea_pdsch_possible(cell, tti)
+                                                    : ltea_downlink_symbols(cell, tti) > 0;
+}
+
 bool ltea_ue_dl_receive(ltea_ue_dl *u, const ltea_ue_dl_subframe *s, ltea_ue_dl_result *results,
                         ltea_error *error)
 {
     for (int i = 0; i < u->user_count; i++)
-        results[i] = (ltea_ue_dl_result){
-            .dci = -1, .feedback = {.ack = LTEA_DTX, .ack_bits = 1, .report_mapping = LTEA_AUTO}};
+        results[i] = no_result();
     if (!ltea_check_subframe(s->tti, s->samples, s->grids, error))
         return false;
     u->tti = ltea_wrap_tti(s->tti);
-    u->grids = ltea_front_end_demodulate(&u->end, s->samples, s->grids);
-    if (u->control) {
+    u->crs = NULL;
+    u->cfi = 0;
+    const bool readable = is_readable(&u->end.cell, u->tti);
+    u->grids = readable || !s->samples ? ltea_front_end_demodulate(&u->end, s->samples, s->grids)
+                                       : u->end.grids;
+    if (u->control && readable) {
         u->crs = ltea_crs_estimate(u->crs_estimator, u->tti, u->grids);
         u->cfi = ltea_control_receive(u->control, u->crs);
     }
     bool whole = true;
-    for (int i = 0; i < u->user_count; i++) {
-        ltea_rnti_state *who = &u->users[i];
-        ltea_ue_dl_result *result = &results[i];
-        result->feedback.tti = ltea_frame_ack_tti(u->end.frame, s->tti);
-        if (!who->config.rnti)
-            continue;
-        if (i == 0)
-            recall_report(u, s->tti, &who->memory);
-        if (i == 0 && s->grant) {
-            result->has_grant = true;
-            result->grant = *s->grant;
-        } else if (u->control) {
-            find_grant(u, who, result);
-        }
-        if (u->pdsch && result->has_grant)
-            whole = read_pdsch(u, who, s, result, error) && whole;
-        if (u->pdsch)
-            ltea_harq_rx_advance(who->harq, s->tti);
-    }
+    for (int i = 0; i < u->user_count; i++)
+        whole = read_user(u, i, s, &results[i], error) && whole;
     return (!u->csi_estimator || measure(u, results, error)) && whole;
 }
 
@@ -340,29 +361,37 @@ ltea_rnti_state *ltea_ue_dl_user(ltea_ue_dl *ue, int user)
     return &ue->users[user];
 }
 
-/* The control region's and the PDSCH's receivers keep these from the cell that they were made for.
- */
-static bool same_pilots_and_dcis(const ltea_cell *a, const ltea_cell *b)
+/* The PDSCH's receiver keeps these from the cell that it was made for. */
+static bool same_pilots(const ltea_cell *a, const ltea_cell *b)
 {
     return ltea_pilot_layouts_alike(&a->pilot_layout, &b->pilot_layout) &&
-           ltea_pilot_tables_alike(&a->pilot_table, &b->pilot_table) &&
-           a->joint_mcs == b->joint_mcs &&
-           a->layer_mappings.data_in_dci.count == b->layer_mappings.data_in_dci.count &&
-           a->layer_mappings.report_in_dci.count == b->layer_mappings.report_in_dci.count;
+           ltea_pilot_tables_alike(&a->pilot_table, &b->pilot_table);
+}
+
+static bool same_frame(const ltea_cell *a, const ltea_cell *b)
+{
+    return a->ul_dl_config == b->ul_dl_config && a->special_subframe == b->special_subframe &&
+           memcmp(a->mbsfn_subframes, b->mbsfn_subframes, sizeof a->mbsfn_subframes) == 0;
 }
 
 bool ltea_ue_dl_set_cell(ltea_ue_dl *ue, const ltea_cell *cell, ltea_error *error)
 {
-    if (!same_pilots_and_dcis(cell, &ue->end.cell)) {
-        ltea_control *control = ltea_control_create(cell, error);
-        ltea_pdsch_receiver *pdsch = control ? make_pdsch(ue, cell, error) : NULL;
+    const bool new_frame = !same_frame(cell, &ue->end.cell);
+    if (new_frame || !same_pilots(cell, &ue->end.cell)) {
+        ltea_crs_estimator *crs =
+            new_frame ? ltea_crs_estimator_create(cell, ue->end.antennas, error) : NULL;
+        ltea_pdsch_receiver *pdsch = crs || !new_frame ? make_pdsch(ue, cell, error) : NULL;
         if (!pdsch) {
-            ltea_free(control);
+            ltea_free(crs);
             return false;
         }
-        REPLACE_PART(ue, control, control);
         REPLACE_PART(ue, pdsch, pdsch);
+        if (new_frame) {
+            REPLACE_PART(ue, crs_estimator, crs);
+            ue->crs = NULL; /* it was the old estimator's */
+        }
     }
+    ue->control->cell = *cell; /* its regions serve every frame structure */
     ue->end.cell = *cell;
     ue->end.frame = ltea_frame_of(cell);
     for (int i = 0; i < ue->user_count; i++)
@@ -380,6 +409,8 @@ bool ltea_ue_dl_reconfigure(ltea_ue_dl *ue, const ltea_cell *cell, const ltea_ue
         return false;
     if (cell->phich_ng != old->phich_ng || cell->phich_extended != old->phich_extended)
         return ltea_fail(error, "the cell has another PHICH than the receiver was made for");
+    if (cell->duplex != old->duplex)
+        return ltea_fail(error, "the cell has another duplex than the receiver was made for");
     for (int i = 0; i < ue->user_count; i++) {
         if (!ltea_ue_config_check(&ues[i], error))
             return false;
@@ -394,4 +425,9 @@ bool ltea_ue_dl_reconfigure(ltea_ue_dl *ue, const ltea_cell *cell, const ltea_ue
 const ltea_crs_channel *ltea_ue_dl_crs(const ltea_ue_dl *ue)
 {
     return ue->crs;
+}
+
+const ltea_control *ltea_ue_dl_control(const ltea_ue_dl *ue)
+{
+    return ue->crs ? ue->control : NULL;
 }

@@ -9,6 +9,7 @@ typedef struct {
     float power_db;        /* of its grants on CRS, as in ltea_grant */
     /* Its mode and its category may change under an open block, which must then still combine. */
     bool reconfigurable;
+    bool common_only; /* it is looked for in the common search space alone */
     ltea_dci_memory memory;
     int last_mode; /* of the last grant that decoded */
     ltea_harq_rx *harq;
@@ -16,10 +17,16 @@ typedef struct {
 
 ltea_rnti_state *ltea_ue_dl_user(ltea_ue_dl *ue, int user);
 
-/* Takes a `cell` that has passed ltea_cell_check, and has the same grid and control region. `ue`
- * must have all channels. Its HARQ state stays. Only new pilots or DCIs allocate, and so can fail.
- */
+/* Takes a `cell` that has passed ltea_cell_check, and has the same grid, PHICH and duplex. `ue`
+ * must have all channels. Its HARQ state stays. Only new pilots and a new frame structure allocate,
+ * and so can fail. The latter also ends the subframe in hand. */
 bool ltea_ue_dl_set_cell(ltea_ue_dl *ue, const ltea_cell *cell, ltea_error *error);
 
-/* The last subframe's grids with their channel. */
+/* Reads the last `subframe` for one place, as ltea_ue_dl_receive does for each. */
+bool ltea_ue_dl_read(ltea_ue_dl *ue, int user, const ltea_ue_dl_subframe *subframe,
+                     ltea_ue_dl_result *result, ltea_error *error);
+
+/* The last subframe's grids with their channel, and its control region. Both are NULL where that
+ * was not read. */
 const ltea_crs_channel *ltea_ue_dl_crs(const ltea_ue_dl *ue);
+const ltea_control *ltea_ue_dl_control(const ltea_ue_dl *ue);
