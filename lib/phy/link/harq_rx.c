@@ -38,6 +38,7 @@ struct ltea_harq_rx {
     uint8_t *scratch[LTEA_MAX_CODEWORDS];
     int64_t next_number;
     bool expects_repeats;
+    ltea_repeat_check *check; /* or NULL */
     /* next_number at the last two multiples of MAX_WAIT / 2, and the time of the later one. */
     int64_t old_number, newer_number, newer_tti;
     ltea_harq_rx_status status;
@@ -109,6 +110,11 @@ void ltea_harq_rx_set_frame(ltea_harq_rx *h, ltea_frame frame)
 {
     h->round_trip = ltea_frame_round_trip(frame);
     h->in_use = min_int(ltea_frame_downlink_processes(frame), h->kept);
+}
+
+void ltea_harq_rx_confirm_repeats(ltea_harq_rx *h, ltea_repeat_check *check)
+{
+    h->check = check;
 }
 
 void ltea_harq_rx_destroy(ltea_harq_rx *harq)
@@ -214,7 +220,11 @@ static bool receive(ltea_harq_rx *h, int64_t tti, const transmission *t, ltea_ha
     for (int q = 0; q < codewords; q++) {
         block *b = &p->blocks[t->block[q]];
         if (b->state == DECODED) {
-            compare(h, p, b, tti, payloads[q], decoded[q].crc_ok);
+            if (!decoded[q].crc_ok && h->check &&
+                ltea_is_repeat(h->check, b->apart, &t->formats[q], b->bytes))
+                decoded[q].crc_ok = true;
+            else
+                compare(h, p, b, tti, payloads[q], decoded[q].crc_ok);
         } else if (b->doubtful && !decoded[q].crc_ok) {
             /* Now as the repeat that it claims to be. The other codeword's result is not used. */
             ltea_sch_result again[LTEA_MAX_CODEWORDS];

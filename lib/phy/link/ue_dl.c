@@ -269,16 +269,15 @@ static ltea_ue_dl_result no_result(void)
         .dci = -1, .feedback = {.ack = LTEA_DTX, .ack_bits = 1, .report_mapping = LTEA_AUTO}};
 }
 
-static bool read_user(ltea_ue_dl *u, int user, const ltea_ue_dl_subframe *s,
+static bool read_user(ltea_ue_dl *u, ltea_rnti_state *who, const ltea_ue_dl_subframe *s,
                       ltea_ue_dl_result *result, ltea_error *error)
 {
-    ltea_rnti_state *who = &u->users[user];
     result->feedback.tti = ltea_frame_ack_tti(u->end.frame, s->tti);
     if (!who->config.rnti)
         return true;
-    if (user == 0)
+    if (who == u->users)
         recall_report(u, s->tti, &who->memory);
-    if (user == 0 && s->grant) {
+    if (who == u->users && s->grant) {
         result->has_grant = true;
         result->grant = *s->grant;
     } else if (u->crs) {
@@ -291,11 +290,10 @@ static bool read_user(ltea_ue_dl *u, int user, const ltea_ue_dl_subframe *s,
     return whole;
 }
 
-bool ltea_ue_dl_read(ltea_ue_dl *u, int user, const ltea_ue_dl_subframe *s,
-                     ltea_ue_dl_result *result, ltea_error *error)
+void ltea_ue_dl_read(ltea_ue_dl *u, ltea_rnti_state *who, int64_t tti, ltea_ue_dl_result *result)
 {
     *result = no_result();
-    return read_user(u, user, s, result, error);
+    read_user(u, who, &(ltea_ue_dl_subframe){.tti = tti}, result, NULL);
 }
 
 /* Whether the subframe has a control region to read. Under an unknown UL-DL configuration, that of
@@ -325,7 +323,7 @@ bool ltea_ue_dl_receive(ltea_ue_dl *u, const ltea_ue_dl_subframe *s, ltea_ue_dl_
     }
     bool whole = true;
     for (int i = 0; i < u->user_count; i++)
-        whole = read_user(u, i, s, &results[i], error) && whole;
+        whole = read_user(u, &u->users[i], s, &results[i], error) && whole;
     return (!u->csi_estimator || measure(u, results, error)) && whole;
 }
 

@@ -22,9 +22,9 @@ ltea_rnti_state *ltea_ue_dl_user(ltea_ue_dl *ue, int user);
  * and so can fail. The latter also ends the subframe in hand. */
 bool ltea_ue_dl_set_cell(ltea_ue_dl *ue, const ltea_cell *cell, ltea_error *error);
 
-/* Reads the last `subframe` for one place, as ltea_ue_dl_receive does for each. */
-bool ltea_ue_dl_read(ltea_ue_dl *ue, int user, const ltea_ue_dl_subframe *subframe,
-                     ltea_ue_dl_result *result, ltea_error *error);
+/* Reads one more RNTI in the last subframe, which was `tti`. `who` is the caller's, with its HARQ
+ * entity. A grant that cannot be read comes of noise that passed a DCI's CRC, and has no blocks. */
+void ltea_ue_dl_read(ltea_ue_dl *ue, ltea_rnti_state *who, int64_t tti, ltea_ue_dl_result *result);
 
 /* The last subframe's grids with their channel, and its control region. Both are NULL where that
  * was not read. */
