@@ -60,6 +60,26 @@ typedef struct {
     ltea_residual_totals *totals; /* they are added to */
 } ltea_residual_job;
 
+/* Unbiased symbols, taken as a square QAM in Gaussian noise. The arrays are padded with zeros to a
+ * multiple of DECISION_PADDING. */
+enum { DECISION_PADDING = 8 };
+typedef struct {
+    const ltea_cf *symbols;
+    const float *sinr;
+    int count, levels; /* the latter of one axis */
+    float amplitude;   /* the constellation's RMS */
+    float noise;       /* a symbol's noise has this power over its SINR */
+    ltea_cf *means;    /* receives the expected points, on the constellation of unit power */
+} ltea_decision_job;
+
+/* Expectations over the points x behind the symbols z. */
+typedef struct {
+    float evidence; /* the log-likelihood over that of a Gaussian signal of the same amplitude */
+    /* Sums of the SINR times: Re(z x*), |x|^2, |z - amplitude x|^2, and the slope of the mean of
+     * amplitude x by z. */
+    float correlation, energy, error, slope;
+} ltea_decision_sums;
+
 /* A turbo block is cut into up to TURBO_LANES windows. Row i holds bit i of every window. */
 enum { TURBO_LANES = 16, TURBO_STATES = 8, TURBO_WARM_UP = 32, TURBO_IMPOSSIBLE = -8000 };
 /* LLRs in fixed point. The limits keep every path metric within 16 bits. */
@@ -129,6 +149,7 @@ typedef struct {
     /* One row and one time point, laid out as for ltea_mmse_detect_vectors. */                    \
     X(mmse_vectors, (const ltea_mmse_job *job))                                                    \
     X(residual, (const ltea_residual_job *job))                                                    \
+    X(decide, (const ltea_decision_job *job, ltea_decision_sums *sums))                            \
     /* out = (add ? out : 0) + the sum of weights[i] * in[i] */                                    \
     X(mix, (const ltea_cf *const *in, const ltea_cf *weights, int inputs, size_t count, bool add,  \
             ltea_cf *out))                                                                         \

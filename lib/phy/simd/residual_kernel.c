@@ -19,15 +19,6 @@ typedef struct {
     float sinr[MAX][FLOAT_LANES];
 } batch;
 
-/* e^x for x <= 0, to 0.1 %. */
-INLINE vfloat exponential(vfloat x)
-{
-    const vfloat twos = max_floats(x, splat(-60)) * (float)M_LOG2E + 127;
-    const vmask whole = __builtin_convertvector(twos, vmask);
-    const vfloat f = twos - __builtin_convertvector(whole, vfloat);
-    return (vfloat)(whole << 23) * (1 + f * (0.6957F + f * (0.2251F + f * 0.0792F)));
-}
-
 /* The mean of one axis of a symbol, given its value `z` in noise. */
 INLINE vfloat expected_level(const ltea_slicer *slicer, vfloat z, vfloat sinr)
 {

@@ -286,3 +286,12 @@ INLINE void permute_row(const int16_t *from, const int16_t *source, int16_t *to)
         to[i] = from[source[i]];
 #endif
 }
+
+/* e^x for x <= 0, to 0.1 %. */
+INLINE vfloat exponential(vfloat x)
+{
+    const vfloat twos = max_floats(x, splat(-60)) * (float)M_LOG2E + 127;
+    const vmask whole = __builtin_convertvector(twos, vmask);
+    const vfloat f = twos - __builtin_convertvector(whole, vfloat);
+    return (vfloat)(whole << 23) * (1 + f * (0.6957F + f * (0.2251F + f * 0.0792F)));
+}
