@@ -1,6 +1,7 @@
 #include "announcement.h"
 #include "bindings.h"
 #include "radios.h"
+#include "sibs.h"
 #include "streams.h"
 
 #include <ltea/simd.h>
@@ -35,4 +36,5 @@ PYBIND11_MODULE(_native, m)
     python::bind_streams(m);
     python::bind_csi(m);
     python::bind_link(m);
+    python::bind_sibs(m);
 }
