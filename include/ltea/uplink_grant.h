@@ -107,6 +107,9 @@ LTEA_BEGIN_DECLS
 /* One layer at MCS 10 on 6 PRB, without UCI or HARQ. */
 ltea_uplink_grant ltea_uplink_grant_default(void);
 
+/* Whether a PUSCH can be `n_prb` wide: a product of 2, 3 and 5 (TS 36.211 5.3.3). */
+bool ltea_uplink_width_allowed(int n_prb);
+
 /* Checks what can be told without a cell. */
 bool ltea_uplink_grant_check_fields(const ltea_uplink_grant *grant, ltea_error *error);
 

@@ -89,6 +89,7 @@ from ._native import (
     uplink_codebook,
     uplink_dmrs,
     uplink_n1,
+    uplink_width_allowed,
 )
 
 __all__ = [name for name in dir() if not name.startswith("_")]

@@ -78,9 +78,6 @@ int ltea_ul_link_pucch_tpc(const ltea_ul_link *link, float weakest_db);
 /* Adds the command that was sent for a PUSCH of `n_prb`, unless the UE will be at its limit. */
 void ltea_ul_link_commanded(ltea_ul_link *link, int n_prb, int tpc_db);
 
-/* Whether a PUSCH can be `n_prb` wide, TS 36.211 5.3.3. */
-bool ltea_ul_width_allowed(int n_prb);
-
 /* Gives codeword `q` of `grant`, whose width, layers and CSI are set, the highest MCS with a BLER
  * of 10 % or less on so many data `symbols`. If that holds too little to be of use, it gives the
  * lowest that does, and returns false. */

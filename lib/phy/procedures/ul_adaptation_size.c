@@ -16,15 +16,6 @@ enum {
     LEAST_PRBS = 3,         /* narrower grants fade deeply, and are hard to tell from silence */
 };
 
-bool ltea_ul_width_allowed(int n_prb)
-{
-    for (int factor = 2; n_prb > 0 && factor <= 5; factor++) {
-        while (n_prb % factor == 0)
-            n_prb /= factor;
-    }
-    return n_prb == 1;
-}
-
 /* The most bits of each of so many blocks, TS 36.306 table 4.1-2. */
 static int largest_block(int category, int codewords)
 {
@@ -151,7 +142,8 @@ bool ltea_ul_link_size(const ltea_ul_link *link, const ltea_ul_dedicated *ue, in
     for (g.n_prb = min_int(LEAST_PRBS, most_prbs); g.n_prb <= most_prbs; g.n_prb++) {
         if (best > 0 && ltea_ul_link_sinr_db(link, 0, g.n_prb) < LTEA_UL_FAINT_DB)
             break;
-        const float worth = ltea_ul_width_allowed(g.n_prb) ? worth_of(link, ue, symbols, &g) : 0;
+        const float worth =
+            ltea_uplink_width_allowed(g.n_prb) ? worth_of(link, ue, symbols, &g) : 0;
         if (worth <= best)
             continue;
         best = worth;

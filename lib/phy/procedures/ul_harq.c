@@ -83,8 +83,10 @@ bool ltea_ul_process_grant(ltea_ul_process *process, const ltea_cell *cell,
 
 int ltea_ul_next_rv(int rv)
 {
-    static const int NEXT[] = {2, 0, 3, 1};
-    return NEXT[rv];
+    int transmission = 0;
+    while (transmission < 3 && ltea_redundancy_version(transmission) != rv)
+        transmission++;
+    return ltea_redundancy_version(transmission + 1);
 }
 
 bool ltea_ul_process_repeat(ltea_ul_process *p, int64_t tti, int round_trip, unsigned nacked)

@@ -52,7 +52,7 @@ static int repeat_width(const ltea_ul_rx_process *p, int room)
         first = p->open >> block & 1 ? max_int(first, initial) : first;
     }
     int n_prb = min_int(first, room);
-    while (n_prb > 0 && !ltea_ul_width_allowed(n_prb))
+    while (n_prb > 0 && !ltea_uplink_width_allowed(n_prb))
         n_prb--;
     return 2 * n_prb >= first ? n_prb : 0;
 }

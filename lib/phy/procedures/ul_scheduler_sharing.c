@@ -77,7 +77,8 @@ static bool set_width(const ltea_ul_round *round, ltea_ul_group *g, int n_prb)
     for (int i = 0; i < g->count; i++)
         n_prb =
             ltea_ul_link_widest(&g->ues[i]->link, ltea_ul_most_prbs(round, &g->grants[i], n_prb));
-    while (n_prb > 0 && (!ltea_ul_width_allowed(n_prb) || (round->r->options.comb && n_prb % 2)))
+    while (n_prb > 0 &&
+           (!ltea_uplink_width_allowed(n_prb) || (round->r->options.comb && n_prb % 2)))
         n_prb--;
     for (int i = 0; i < g->count; i++) {
         g->grants[i].n_prb = n_prb;
@@ -208,7 +209,7 @@ static bool narrow(const ltea_ul_round *round, ltea_ul_group *g)
                               sized.n_prb, &sized))
             needed = max_int(needed, sized.n_prb);
     }
-    while (!ltea_ul_width_allowed(needed) || (round->r->options.comb && needed % 2))
+    while (!ltea_uplink_width_allowed(needed) || (round->r->options.comb && needed % 2))
         needed++;
     return set_width(round, g, min_int(needed, g->grants[0].n_prb)) &&
            ltea_ul_group_plan(round, g, true);

@@ -70,16 +70,20 @@ ltea_uplink_pilots ltea_uplink_pilots_of(const ltea_uplink_grant *grant)
     return pilots;
 }
 
+bool ltea_uplink_width_allowed(int n_prb)
+{
+    for (int factor = 2; n_prb > 0 && factor <= 5; factor++) {
+        while (n_prb % factor == 0)
+            n_prb /= factor;
+    }
+    return n_prb == 1;
+}
+
 static bool check_width(const ltea_uplink_grant *grant, ltea_error *error)
 {
     if (!ltea_check_range(error, "n_prb", grant->n_prb, 1, LTEA_MAX_PRB))
         return false;
-    int rest = grant->n_prb;
-    for (int factor = 2; factor <= 5; factor++) {
-        while (rest % factor == 0)
-            rest /= factor;
-    }
-    if (rest != 1)
+    if (!ltea_uplink_width_allowed(grant->n_prb))
         return ltea_fail(error, "n_prb is %d; an uplink grant's must be a product of 2, 3 and 5",
                          grant->n_prb);
     if (grant->comb != 0 && grant->n_prb % 2 != 0)

@@ -196,6 +196,8 @@ void bind_uplink(py::module_ &m)
     m.def(
         "uplink_n1", [](int cyclic_shift) { return checked(ltea_uplink_n1, cyclic_shift); },
         "cyclic_shift"_a, "The shift n1 of a cell that broadcasts this index, 0 to 7.");
+    m.def("uplink_width_allowed", ltea_uplink_width_allowed, "n_prb"_a,
+          "Whether a PUSCH can be so many PRBs wide.");
     py::class_<uplink_adaptation>(m, "UplinkAdaptation",
                                   "One UE's rank and MCS from its PUSCH, as in uplink_scheduler.")
         .def(py::init([](const ltea_cell &cell, const uplink_grant &grant, bool adapt_layers,

@@ -16,11 +16,6 @@ CONTROL_CFI = 3
 SIGNALLING = ("auto", "pdcch", "ideal")
 
 
-def _is_dft_size(prbs: int) -> bool:
-    """A product of 2, 3 and 5 (TS 36.211 5.3.3), up to 110."""
-    return 2**6 * 3**4 * 5**2 % prbs == 0
-
-
 @dataclasses.dataclass(frozen=True)
 class _Positional(CommonSettings):
     """Programs pass these by position, so the option among them has its place here."""
@@ -86,7 +81,7 @@ class UplinkSettings(UplinkOptions, _Positional):
     def _width(self) -> int:
         room = self.prb // (self.users // self._sharing) // (2 if self.slot_hopping else 1)
         step = 2 if self.comb else 1
-        widths = [prbs for prbs in range(step, room + 1, step) if _is_dft_size(prbs)]
+        widths = list(filter(phy.uplink_width_allowed, range(step, room + 1, step)))
         if not widths:
             raise ValueError(f"prb is {self.prb}, which is too few for these {self.users} UEs")
         return widths[-1]
