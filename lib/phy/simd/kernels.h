@@ -172,6 +172,11 @@ typedef struct {
     /* out[i] = (in[i] - offset) * phase * step^i */                                               \
     X(rotate, (const ltea_cf *in, ltea_cf offset, double complex phase, double complex step,       \
                int count, ltea_cf *out))                                                           \
+    /* The sum of in - offset, and for each `block` of it the mean and the greatest power. */      \
+    X(block_powers, (const ltea_cf *in, ltea_cf offset, int count, int block, float *mean,         \
+                     float *peak, double complex *sum))                                            \
+    /* out = the sum of four rows, or with `highest` the greater of that and out */                \
+    X(sum_four, (const float *const *rows, int count, bool highest, float *out))                   \
     X(sum, (const ltea_cf *in, int count, double complex *sum))                                    \
     /* Copies the values whose power is below `limit`, and counts the others, which become 0. */   \
     X(keep_below, (const ltea_cf *in, float limit, int count, ltea_cf *out, int *replaced))        \

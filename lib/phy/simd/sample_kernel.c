@@ -46,6 +46,57 @@ void KERNEL(sum)(const ltea_cf *in, int count, double complex *sum)
         *sum += in[first];
 }
 
+void KERNEL(block_powers)(const ltea_cf *in, ltea_cf offset, int count, int block, float *mean,
+                          float *peak, double complex *sum)
+{
+    const vcomplex offsets = {splat(crealf(offset)), splat(cimagf(offset))};
+    vcomplex sums = {splat(0), splat(0)};
+    ltea_cf rest = 0;
+    for (int first = 0; first < count; first += block, mean++, peak++) {
+        const int end = min_int(first + block, count);
+        vfloat energies = splat(0);
+        vfloat peaks = splat(0);
+        int i = first;
+        for (; i + FLOAT_LANES <= end; i += FLOAT_LANES) {
+            vcomplex x = load_complex(in + i);
+            x = (vcomplex){x.re - offsets.re, x.im - offsets.im};
+            const vfloat power = x.re * x.re + x.im * x.im;
+            sums = (vcomplex){sums.re + x.re, sums.im + x.im};
+            energies += power;
+            peaks = max_floats(peaks, power);
+        }
+        float energy = sum_of(energies);
+        float highest = 0;
+        UNROLL
+        for (int lane = 0; lane < FLOAT_LANES; lane++)
+            highest = highest > peaks[lane] ? highest : peaks[lane];
+        for (; i < end; i++) {
+            const float power = power_of(in[i] - offset);
+            rest += in[i] - offset;
+            energy += power;
+            highest = highest > power ? highest : power;
+        }
+        *mean = energy / (float)(end - first);
+        *peak = highest;
+    }
+    *sum = rest + CMPLXF(sum_of(sums.re), sum_of(sums.im));
+}
+
+void KERNEL(sum_four)(const float *const *rows, int count, bool highest, float *out)
+{
+    const float *const a = rows[0], *const b = rows[1], *const c = rows[2], *const d = rows[3];
+    int i = 0;
+    for (; i + FLOAT_LANES <= count; i += FLOAT_LANES) {
+        const vfloat sum =
+            (load_floats(a + i) + load_floats(b + i)) + (load_floats(c + i) + load_floats(d + i));
+        store_floats(out + i, highest ? max_floats(sum, load_floats(out + i)) : sum);
+    }
+    for (; i < count; i++) {
+        const float sum = (a[i] + b[i]) + (c[i] + d[i]);
+        out[i] = highest && out[i] > sum ? out[i] : sum;
+    }
+}
+
 void KERNEL(keep_below)(const ltea_cf *in, float limit, int count, ltea_cf *out, int *replaced)
 {
     vmask kept = {0};
