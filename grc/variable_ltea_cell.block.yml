@@ -204,6 +204,34 @@ parameters:
     option_labels: ['No', 'Yes']
     hide: part
     category: Control
+-   id: duplex
+    label: Duplex
+    dtype: string
+    default: fdd
+    options: [fdd, tdd]
+    option_labels: [FDD, TDD]
+    hide: ${ 'part' if duplex == 'fdd' else 'none' }
+    category: Frame
+-   id: ul_dl_config
+    label: UL-DL configuration (TDD)
+    dtype: int
+    default: '0'
+    options: ['0', '1', '2', '3', '4', '5', '6']
+    hide: ${ 'part' if duplex == 'fdd' else 'none' }
+    category: Frame
+-   id: special_subframe
+    label: Special subframe (TDD)
+    dtype: int
+    default: '0'
+    options: ['0', '1', '2', '3', '4', '5', '6', '7', '8', '9']
+    hide: part
+    category: Frame
+-   id: mbsfn_subframes
+    label: MBSFN subframes
+    dtype: raw
+    default: '[]'
+    hide: part
+    category: Frame
 
 # Each parameter is passed on as the field of the same name.
 value: ${ ltea.config.from_fields(ltea.Cell, locals()).with_scheme(scheme_file, *schemes) }
@@ -220,11 +248,15 @@ templates:
         ).with_scheme(${scheme_file}, *${schemes})
 
 documentation: |-
-    An FDD cell. Give its ID as the Cell of every LTE-A block. Its sample rate is ID.sample_rate.
+    A cell. Give its ID as the Cell of every LTE-A block. Its sample rate is ID.sample_rate.
 
     The pilot table says what a grant's pilot index means: lte is the table of DCI format 2C, and \
     joint14 and joint15 also have room for four MU layers on orthogonal DM-RS ports. With _scid \
     they have each row on both n_SCID, for non-orthogonal MU. The last three are the explicit forms.
+
+    Of a TDD cell, the downlink in open loop is built. Leave both of its configurations at 0 in \
+    FDD. MBSFN subframes are those of every frame, such as [3, 8], or a list for each of the \
+    frames that repeat, such as [[3], [], [], []]. Only mode 9 sends in them.
 
     The HARQ delay is the time from a transmission to its ACK, and from that to the \
     retransmission. None is the standard's, and more leaves a slow host time.

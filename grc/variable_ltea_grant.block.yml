@@ -20,19 +20,19 @@ parameters:
     label: Transmission mode
     dtype: int
     default: '9'
-    options: ['1', '2', '3', '4', '8', '9']
+    options: ['1', '2', '3', '4', '5', '6', '7', '8', '9']
 -   id: distributed
     label: Distributed
     dtype: int
     default: '0'
     options: ['0', '1', '2']
     option_labels: ['No', Gap 1, Gap 2]
-    hide: ${ 'part' if mode <= 4 else 'all' }
+    hide: ${ 'part' if mode <= 6 else 'all' }
 -   id: power_db
     label: Power (dB)
     dtype: raw
     default: 'None'
-    hide: ${ 'part' if mode <= 4 else 'all' }
+    hide: ${ 'part' if mode <= 6 else 'all' }
 -   id: prbs
     label: PRBs
     dtype: raw
@@ -60,14 +60,14 @@ parameters:
     label: Sub-band PMIs
     dtype: raw
     default: 'None'
-    hide: ${ 'part' if mode == 4 else 'all' }
+    hide: ${ 'part' if mode in (4, 6) else 'all' }
 -   id: latest_pmi
     label: Refer to the latest PMI
     dtype: int
     default: '0'
     options: ['0', '1', '2']
     option_labels: ['No', 'Yes', Its second column]
-    hide: ${ 'part' if mode == 4 else 'all' }
+    hide: ${ 'part' if mode in (4, 6) else 'all' }
 -   id: swap
     label: Swap the codewords
     dtype: bool
@@ -79,8 +79,8 @@ parameters:
     label: Fall-back from mode
     dtype: int
     default: '0'
-    options: ['0', '1', '2', '3', '4', '8', '9']
-    option_labels: [No fall-back, '1', '2', '3', '4', '8', '9']
+    options: ['0', '1', '2', '3', '4', '5', '6', '7', '8', '9']
+    option_labels: [No fall-back, '1', '2', '3', '4', '5', '6', '7', '8', '9']
     hide: ${ 'part' if mode <= 2 else 'all' }
 -   id: precoder
     label: Precoder
@@ -169,12 +169,12 @@ templates:
         )
 
 documentation: |-
-    One UE's transmission. Modes 8 and 9 use DM-RS, and modes 1 to 4 CRS: one port; SFBC, with \
-    FSTD on four ports; large-delay CDD; and the PMI. MCS, redundancy version and block size take \
-    one value, or one for each codeword.
+    One UE's transmission. Modes 7 to 9 use DM-RS, and modes 1 to 6 CRS: one port; SFBC, with \
+    FSTD on four ports; large-delay CDD; the PMI; MU-MIMO with a PMI; and the PMI on one layer. \
+    MCS, redundancy version and block size take one value, or one for each codeword.
 
-    In mode 4, a list with a PMI for each sub-band takes the place of the PMI, and the DCI may \
-    refer to the UE's latest report. A fall-back is a grant by DCI 1A in mode 1 or 2.
+    In modes 4 and 6, a list with a PMI for each sub-band takes the place of the PMI, and the DCI \
+    may refer to the UE's latest report. A fall-back is a grant by DCI 1A in mode 1 or 2.
 
     None means: the whole band; a precoder that cycles through the codebook; the pilot allocator's \
     choice; two codewords from two layers on.

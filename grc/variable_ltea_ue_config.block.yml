@@ -12,8 +12,8 @@ parameters:
     label: Transmission mode
     dtype: raw
     default: '9'
-    options: ['1', '2', '3', '4', '8', '9', 'None']
-    option_labels: ['1', '2', '3', '4', '8', '9', Try each]
+    options: ['1', '2', '3', '4', '5', '6', '7', '8', '9', 'None']
+    option_labels: ['1', '2', '3', '4', '5', '6', '7', '8', '9', Try each]
 -   id: qam256
     label: '256QAM table'
     dtype: bool
@@ -49,6 +49,13 @@ parameters:
     label: 'Cycled (rank, PMI) subset'
     dtype: raw
     default: 'None'
+    hide: part
+-   id: aperiodic_srs
+    label: SRS request in DCIs
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: part
 
 # Each parameter is passed on as the field of the same name.

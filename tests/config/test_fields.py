@@ -47,6 +47,7 @@ SET_BY_BLOCKS = {
     **{f"Grant.{name}": HARQ for name in ("harq_process", "first_block", "ndi")},
     **{f"UplinkGrant.{name}": HARQ for name in ("harq_process", "first_block", "ndi")},
     **{f"UplinkGrant.{name}": HARQ for name in ("initial_prb", "initial_symbols")},
+    "Grant.dwpts_symbols": "the MAC sets it in each special subframe",
     **{
         f"Grant.{name}": "the pilot allocator sets it"
         for name in ("shared_layers", "beam", "prb_layers")
@@ -55,8 +56,9 @@ SET_BY_BLOCKS = {
 
 # A field is changed to the first of these values that it takes, in the first setting that allows.
 VALUES = [0x8000, 2, 1, 0, 4, 9, 15, [1], [(1, 0)], ["3+1"], "extended", "1", "joint15", "dft"]
-VALUES += ["ack18", "half", "shift", "odd", "crs", "capacity", "linear", "A"]
+VALUES += ["ack18", "half", "shift", "odd", "crs", "capacity", "linear", "A", "tdd"]
 SETTINGS = {
+    Cell: [{}, {"duplex": "tdd"}],
     Grant: [{}, {"layers": 2}, {"mode": 1}, {"mode": 4, "layers": 2, "pmi": 1}, {"mode": 4}],
     UplinkGrant: [{}, {"layers": 2}, {"ports": 2}, {"cqi_bits": 20}],
 }
@@ -155,7 +157,8 @@ def test_a_grants_field_is_in_the_dictionary_that_the_blocks_write(monkeypatch, 
     assert kind.from_pmt(grant.to_pmt()) == grant
     monkeypatch.setattr(kind, "from_pmt", pmt.to_python)
     if kind is Grant:
-        written = phy.avoid_broadcast(Cell(crs_ports=2), grant, 1)
+        tdd = {"duplex": "tdd", "special_subframe": 1} if name == "dwpts_symbols" else {}
+        written = phy.avoid_broadcast(Cell(crs_ports=2, **tdd), grant, 1)
     else:
         (written,) = phy.allocate_shifts(Cell(), [grant], "lte")
     assert name in written

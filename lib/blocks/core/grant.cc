@@ -45,6 +45,7 @@ void for_each_field(Grant &g, Visit visit)
     visit("subset", g.subset);
     visit("data_mapping", fields::unless{g.data_mapping, LTEA_AUTO});
     visit("prb_layers", g.prb_layers);
+    visit("dwpts_symbols", fields::unless{g.dwpts_symbols, 0});
     visit("subband_pmi",
           fields::some<std::remove_reference_t<decltype((g.subbands))>>{g.subbands, g.subband_pmi});
 }

@@ -19,7 +19,7 @@ using optional_csi = std::optional<ltea_csi_config>;
 
 inline ltea_ue_config any_mode(int rnti)
 {
-    return {rnti, LTEA_AUTO, 0, false, 0, 0, 0, {}};
+    return {rnti, LTEA_AUTO, 0, false, 0, 0, 0, {}, false};
 }
 
 inline ltea_ue_resources resources_of(const feedback_ue &ue)

@@ -52,8 +52,11 @@ pmt::pmt_t as_signalled(const pmt::pmt_t &tag)
     if (lookup(tag, "grants"))
         grants = dicts_in(tag, "grants");
     for (pmt::pmt_t &dict : grants) {
-        dict = without(dict, {"precoder", "shared_layers", "prb_layers", "multi_user", "beam"});
-        if (grant::from_pmt(dict).mode != 4)
+        const int mode = grant::from_pmt(dict).mode;
+        dict = without(dict, {"precoder", "shared_layers", "prb_layers", "beam"});
+        if (mode != 5)
+            dict = without(dict, {"multi_user"});
+        if (mode < 4 || mode > 6)
             dict = without(dict, {"pmi"});
     }
     return with(without(tag, {"grant"}), {{"grants", grants}});

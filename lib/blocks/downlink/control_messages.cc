@@ -11,7 +11,8 @@ template <class Dci, class Visit>
 void for_each_field(Dci &dci, Visit visit)
 {
     using choice = fields::choice<std::remove_reference_t<decltype((dci.format))>>;
-    visit("format", choice{dci.format, {"0", "1", "1A", "1C", "2", "2A", "2B", "2C", "4"}});
+    visit("format",
+          choice{dci.format, {"0", "1", "1A", "1C", "2", "2A", "2B", "2C", "4", "1B", "1D"}});
     visit("rnti", dci.rnti);
     visit("aggregation", dci.aggregation);
     visit("first_cce", dci.first_cce);
@@ -35,6 +36,10 @@ void for_each_field(Dci &dci, Visit visit)
         visit("tbs_source", dci.tbs_source);
     visit("data_mapping", fields::unless{dci.data_mapping, 0});
     visit("report_mapping", fields::unless{dci.report_mapping, 0});
+    visit("dai", fields::unless{dci.dai, 0});
+    visit("ul_index", fields::unless{dci.ul_index, 0});
+    visit("pmi_confirmation", fields::unless{dci.pmi_confirmation, 0});
+    visit("power_offset", fields::unless{dci.power_offset, 0});
 }
 
 } // namespace

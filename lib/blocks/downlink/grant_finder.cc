@@ -12,10 +12,10 @@ grant_finder::grant_finder(const ltea_cell &cell, int rnti, const std::optional<
     }
 }
 
-/// The index alone tells the UE its layers.
+/// In modes 8 and 9, the index alone tells the UE its layers.
 grant grant_finder::decoded(grant g) const
 {
-    if (ltea_grant_uses_crs(&g))
+    if (g.mode < 8)
         return g;
     if (g.pilot_index == LTEA_AUTO) {
         std::vector<grant> alone{g};

@@ -22,15 +22,18 @@ protected:
                 unsigned channels, const ltea_ue_config &ue, const decoder_limits &limits,
                 const std::vector<ltea_phich> &phich)
         : Interface(name, grid_port(cell, antennas), outputs),
-          d_ue(make_ue_dl(cell, antennas, channels, {ue}, limits)), d_phich(phich)
+          d_ue(make_ue_dl(cell, antennas, channels, {ue}, limits)), d_cell(cell), d_phich(phich)
     {
         if (channels & LTEA_CHANNEL_CONTROL) {
             if (ue.mode == LTEA_AUTO)
                 throw std::invalid_argument("the UE's mode is None; this block needs it");
             checked(ltea_dci_size, &cell, &ue, ltea_dci_format_of(ue.mode));
         }
+        int groups = 0;
+        for (int tti = 0; tti < 10; tti++)
+            groups = std::max(groups, phich_groups(tti));
         for (const ltea_phich &resource : phich) {
-            in_range("the PHICH's group", resource.group, 0, ltea_phich_groups(&cell) - 1);
+            in_range("the PHICH's group", resource.group, 0, groups - 1);
             in_range("the PHICH's sequence", resource.sequence, 0,
                      cell.cp == LTEA_CP_NORMAL ? 7 : 3);
         }
@@ -54,8 +57,10 @@ protected:
         for (size_t i = 0; i < dcis.size(); i++)
             dcis[i] = to_pmt(d_result.dcis[i]);
         std::vector<float> values(d_phich.size());
-        for (size_t i = 0; i < values.size(); i++)
-            checked(ltea_ue_dl_phich, d_ue.get(), &d_phich[i], &values[i]);
+        for (size_t i = 0; i < values.size(); i++) {
+            if (d_phich[i].group < phich_groups(s.wrapped_tti()))
+                checked(ltea_ue_dl_phich, d_ue.get(), &d_phich[i], &values[i]);
+        }
         this->message_port_pub(
             d_control_port,
             make_dict({{"tti", s.tti}, {"cfi", cfi}, {"dcis", dcis}, {"phich", values}}));
@@ -65,6 +70,12 @@ protected:
     ltea_ue_dl_result d_result{};
 
 private:
+    /// In TDD their number changes with the subframe. One that a subframe lacks reads as 0.
+    int phich_groups(int tti) const
+    {
+        return ltea_phich_factor(&d_cell, tti) * ltea_phich_groups(&d_cell);
+    }
+
     void remember(const pmt::pmt_t &message)
     {
         const int64_t tti = tti_of(message);
@@ -74,6 +85,7 @@ private:
 
     const pmt::pmt_t d_control_port = message_output(*this, "control");
     const pmt::pmt_t d_reported_port = pmt::intern("reported");
+    const ltea_cell d_cell;
     const std::vector<ltea_phich> d_phich;
 };
 

@@ -49,8 +49,15 @@ private:
                 return lookup(item, key) ? to_int(lookup(item, key), key) : otherwise;
             };
             const ltea_dci dci = dci_from_pmt(without(item, {"mode", "uplink_ports"}));
-            extra.ues.push_back(
-                {dci.rnti, setting("mode", 9), setting("uplink_ports", 0), false, 0, 0, 0, {}});
+            extra.ues.push_back({dci.rnti,
+                                 setting("mode", 9),
+                                 setting("uplink_ports", 0),
+                                 false,
+                                 0,
+                                 0,
+                                 0,
+                                 {},
+                                 false});
             extra.dcis.push_back(dci);
         }
     }

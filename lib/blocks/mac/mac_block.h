@@ -77,6 +77,8 @@ protected:
           d_repeats(in_range("max_transmissions", max_transmissions, 1, 28) > 1),
           d_waits(in_range("feedback_timeout", timeout, 0, 3600) > 0), d_feedback(timeout)
     {
+        if (!downlink)
+            checked(ltea_fdd_check, &cell, "the uplink");
         const ltea_harq_config config{max_transmissions, fill_block, this, 0, {}};
         in_range("the number of grants", grants.size(), 1, LTEA_MAX_GRANTS);
         for (size_t user = 0; user < grants.size(); user++) {
@@ -253,7 +255,8 @@ private:
         const ltea_frame frame = ltea_frame_of(&d_cell);
         const int64_t due = ltea_frame_acked_tti(frame, s.tti);
         const bool asks = this->has_subscriber(d_requests_port);
-        const bool closed_loop = d_repeats || (downlink && asks);
+        // In TDD no feedback comes, and whoever answers the requests does so in open loop.
+        const bool closed_loop = d_repeats || (downlink && asks && frame.duplex == LTEA_FDD);
         if (d_begun < s.tti) {
             if (closed_loop && s.tti >= ltea_frame_round_trip(frame) &&
                 awaits(d_feedback, due, "no feedback came"))

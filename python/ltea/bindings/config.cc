@@ -4,6 +4,7 @@
 #include "core/old_keys.h"
 
 #include <gnuradio/ltea/pilots.h>
+#include <ltea/frame.h>
 
 namespace gr::ltea::python
 {
@@ -16,6 +17,45 @@ std::string shape_text(const py::ssize_t *sizes, size_t count)
     for (size_t i = 0; i < count; i++)
         text += (i ? ", " : "") + (sizes[i] == ANY ? "any" : std::to_string(sizes[i]));
     return "(" + text + ")";
+}
+
+void convert_frame(py::handle source, ltea_cell &cell)
+{
+    cell.duplex = static_cast<ltea_duplex>(choice(source, "duplex", {"fdd", "tdd"}));
+    cell.ul_dl_config = source.attr("ul_dl_config").is_none()
+                            ? int{LTEA_UL_DL_UNKNOWN}
+                            : in_range("ul_dl_config", field<int>(source, "ul_dl_config"), 0, 6);
+    cell.special_subframe = field<int>(source, "special_subframe");
+    const auto frames = field<std::vector<std::vector<int>>>(source, "mbsfn_subframes");
+    if (frames.empty())
+        return;
+    if (LTEA_MBSFN_FRAMES % frames.size() != 0)
+        throw std::invalid_argument("mbsfn_subframes has " + std::to_string(frames.size()) +
+                                    " frames; it must have 1, 2, 4, 8, 16 or 32");
+    for (size_t frame = 0; frame < LTEA_MBSFN_FRAMES; frame++) {
+        for (const int subframe : frames[frame % frames.size()])
+            cell.mbsfn_subframes[frame] |=
+                1U << in_range("an entry of mbsfn_subframes", subframe, 0, 9);
+    }
+}
+
+py::dict subframe_of(const ltea_cell &cell, int64_t long_tti)
+{
+    const int tti = static_cast<int>(in_range("tti", long_tti, 0, 2e15) % LTEA_TTI_PERIOD);
+    const unsigned kind = ltea_subframe_kind(&cell, tti);
+    const char *name = kind & LTEA_SUBFRAME_MBSFN      ? "mbsfn"
+                       : kind & LTEA_SUBFRAME_SPECIAL  ? "special"
+                       : kind & LTEA_SUBFRAME_DOWNLINK ? "downlink"
+                       : kind & LTEA_SUBFRAME_UPLINK   ? "uplink"
+                                                       : "unknown";
+    py::list cfis;
+    for (int cfi = 1; cfi <= 3 && kind & LTEA_SUBFRAME_DOWNLINK; cfi++) {
+        if (ltea_nearest_cfi(&cell, tti, cfi) == cfi)
+            cfis.append(cfi);
+    }
+    return py::dict("kind"_a = name, "downlink_symbols"_a = ltea_downlink_symbols(&cell, tti),
+                    "crs_symbols"_a = ltea_crs_symbols(&cell, tti),
+                    "phich_factor"_a = ltea_phich_factor(&cell, tti), "cfis"_a = py::tuple(cfis));
 }
 
 } // namespace
@@ -53,6 +93,7 @@ void convert(py::handle source, ltea_cell &cell)
     if (!source.attr("harq_delay").is_none())
         cell.harq_delay = in_range("harq_delay", number("harq_delay"), 1, LTEA_MAX_HARQ_DELAY);
     cell.joint_mcs = field_or(source, "joint_mcs", false);
+    convert_frame(source, cell);
     valid(cell);
 }
 
@@ -141,14 +182,15 @@ void convert(py::handle source, ltea_ue_config &ue)
           in_range("soft_buffer_bits", number("soft_buffer_bits"), 0, INT32_MAX),
           source.attr("category").is_none() ? 0 : in_range("category", number("category"), 1, 8),
           field_or(source, "cycled_ports", 0),
-          {}};
+          {},
+          field_or(source, "aperiodic_srs", false)};
     using pairs = std::vector<std::pair<int, int>>;
     if (const auto allowed = field_or(source, "subset", std::optional<pairs>{}))
         ue.subset = fields::subset_of(*allowed);
     choose("cycled_ports", std::to_string(ue.cycled_ports), {"0", "2", "4", "8"});
     choose("uplink_ports", std::to_string(ue.uplink_ports), {"1", "2", "4"});
     if (!source.attr("mode").is_none())
-        choose("mode", std::to_string(ue.mode), {"1", "2", "3", "4", "8", "9"});
+        in_range("mode", ue.mode, 1, 9);
 }
 
 void convert(py::handle source, ltea_pucch_ue &ue)
@@ -237,6 +279,7 @@ void bind_config(py::module_ &m)
                         "prg_size"_a = ltea_prg_size(&cell), "rbg_size"_a = ltea_rbg_size(&cell));
     });
 
+    m.def("subframe_of", subframe_of);
     m.def("subband_size", ltea_subband_size);
     m.def("grid_length", grid_length);
     m.def("schedule_length", schedule_length);

@@ -7,7 +7,6 @@
 #include <gnuradio/ltea/frame.h>
 #include <gnuradio/ltea/synchroniser.h>
 #include <ltea/broadcast.h>
-#include <ltea/sib1.h>
 
 namespace gr::ltea::python
 {
@@ -47,32 +46,6 @@ py::object receive_pbch(const ltea_cell &cell, const complex_array &grids)
         return py::none();
     return py::dict("sfn"_a = mib.frame, "n_prb"_a = mib.n_prb, "crs_ports"_a = mib.crs_ports,
                     "bits"_a = mib.bits);
-}
-
-py::object unpack_sib1(const py::bytes &data)
-{
-    const std::vector<uint8_t> bytes = bytes_of(data);
-    ltea_sib1 sib;
-    if (!ltea_sib1_unpack(bytes.data(), static_cast<int>(bytes.size()), &sib, nullptr))
-        return py::none();
-    const std::vector<std::string> plmns(sib.plmns, sib.plmns + sib.n_plmns);
-    return py::make_tuple(py::tuple(py::cast(plmns)), sib.tracking_area, sib.cell_identity,
-                          sib.barred, sib.band);
-}
-
-py::bytes pack_sib1(const std::vector<std::string> &plmns, int tracking_area, int cell_identity,
-                    bool barred, int band)
-{
-    const auto count = static_cast<int>(in_range("n_plmns", plmns.size(), 1, LTEA_MAX_PLMNS));
-    ltea_sib1 sib{count, {}, tracking_area, cell_identity, barred, band};
-    for (int i = 0; i < count; i++)
-        plmns[i].copy(sib.plmns[i], LTEA_PLMN_SIZE);
-    std::array<uint8_t, 64> bytes;
-    ltea_error error;
-    const int size = ltea_sib1_pack(&sib, bytes.data(), bytes.size(), &error);
-    if (size < 0)
-        throw py::value_error(error.message);
-    return {reinterpret_cast<const char *>(bytes.data()), static_cast<size_t>(size)};
 }
 
 py::object avoid_broadcast(const ltea_cell &cell, const grant &g, int tti)
@@ -126,7 +99,8 @@ void bind_dci(py::module_ &m)
             return to_python(g);
         },
         "cell"_a, "ue"_a, "dci"_a, "tti"_a = 1, "cfi"_a = 1, "reported"_a = py::none(),
-        "The grant that a downlink DCI stands for. DCI 2 may refer to what the UE last reported: "
+        "The grant that a downlink DCI stands for. DCI 2 and 1B may refer to what the UE last "
+        "reported: "
         "its 'rank', and 'pmi' or 'subband_pmi'.");
 }
 
@@ -145,22 +119,28 @@ void bind_frame(py::module_ &m)
     bind_dci(m);
     m.def(
         "ue_soft_buffer_bits",
-        [](const ltea_ue_config &ue) { return ltea_ue_soft_buffer_bits(&ue, ue.mode); }, "ue"_a,
-        "The soft_buffer_bits that a UE's grants have, from its category and its mode.");
+        [](const ltea_ue_config &ue, const ltea_cell &cell) {
+            return ltea_ue_soft_buffer_bits_in(&cell, &ue, ue.mode);
+        },
+        "ue"_a, cell_argument(),
+        "The soft_buffer_bits that a UE's grants have, from its category, its mode and the cell's "
+        "HARQ processes.");
     m.def("avoid_broadcast", avoid_broadcast, "cell"_a, "grant"_a, "tti"_a,
-          "The grant without the PRBs that its mode leaves to PBCH, PSS and SSS, or None if that "
-          "is all.");
+          "The grant as it fits a subframe: without the PRBs that its mode leaves to PBCH, PSS and "
+          "SSS, and with the CFI and the DwPTS that it has there. None if it cannot be sent.");
 
     m.def(
         "cces",
-        [](const ltea_cell &cell, int cfi) {
-            return checked(ltea_control_cces,
-                           make_owned(ltea_control_create, ltea_control_destroy, &cell).get(), cfi);
+        [](const ltea_cell &cell, int cfi, int tti) {
+            return checked(ltea_control_cces_in,
+                           make_owned(ltea_control_create, ltea_control_destroy, &cell).get(), tti,
+                           cfi);
         },
-        "cell"_a, "cfi"_a, "The number of CCEs.");
+        "cell"_a, "cfi"_a, "tti"_a = 0, "The number of CCEs in a subframe.");
     m.def(
         "phich_resource",
         [](const ltea_cell &cell, int first_prb, int cs_field) {
+            checked(ltea_fdd_check, &cell, "the uplink's HARQ");
             const ltea_phich phich =
                 ltea_phich_for(&cell, in_range("first_prb", first_prb, 0, cell.n_prb - 1),
                                in_range("cs_field", cs_field, 0, 7), false);
@@ -172,9 +152,6 @@ void bind_frame(py::module_ &m)
           "phich"_a = py::tuple(),
           "The 'cfi', the UEs' 'dcis', and for each (group, sequence) a 'phich' value near 1 for "
           "ACK and -1 for NACK.");
-    m.def("unpack_sib1", unpack_sib1, "data"_a, "The fields of an io.sib1.Sib1, or None.");
-    m.def("pack_sib1", pack_sib1, "operators"_a, "tracking_area"_a, "cell_identity"_a, "barred"_a,
-          "band"_a, "The shortest SIB1 with these fields.");
     m.def("receive_pbch", receive_pbch, "cell"_a, "grids"_a, "The MIB in a subframe 0, or None.");
 }
 

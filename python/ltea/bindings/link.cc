@@ -475,7 +475,17 @@ void bind_link(py::module_ &m)
              }),
              "cell"_a = py::none())
         .def("ack_tti", ltea_frame_ack_tti, "tti"_a, "The subframe with the ACK for data in tti.")
-        .def("acked_tti", ltea_frame_acked_tti, "tti"_a, "The reverse of ack_tti.")
+        .def(
+            "acked_tti",
+            [](ltea_frame frame, int64_t tti) {
+                if (frame.duplex != LTEA_FDD)
+                    throw std::invalid_argument(
+                        "duplex is tdd, where one subframe answers several");
+                return ltea_frame_acked_tti(frame, tti);
+            },
+            "tti"_a, "The reverse of ack_tti, in FDD.")
+        .def_property_readonly("downlink_processes", ltea_frame_downlink_processes,
+                               "The number of downlink HARQ processes.")
         .def(
             "has_sib1",
             [](ltea_frame frame, int64_t tti) {

@@ -7,12 +7,13 @@ from typing import Any, Optional, Sequence, Union
 
 from .. import _native
 from . import scheme_files
-from .fields import PerCodeword, _Description, _normalise, _Tagged
+from .fields import PerCodeword, PerFrame, _Description, _normalise, _Tagged
 from .schemes import ExplicitSignalling, LayerMapping, PilotLayout, PilotTable, PucchScheme
 from .values import fault
 
 __all__ = [
     "Pilots",
+    "Subframe",
     "Cell",
     "Grant",
     "PilotRules",
@@ -57,21 +58,38 @@ class Pilots:
 
 
 @dataclasses.dataclass(frozen=True)
+class Subframe:
+    """What the frame structure makes of one subframe."""
+
+    kind: str
+    """'downlink', which in FDD has an uplink beside it, 'mbsfn', 'special', 'uplink', or 'unknown'
+    while the UL-DL configuration is."""
+    downlink_symbols: int
+    """All of its symbols, those of DwPTS, or none."""
+    crs_symbols: int
+    """The symbols at its start within which CRS are sent."""
+    phich_factor: int
+    """m_i, by which TDD multiplies the PHICH groups; -1 if it is unknown."""
+    cfis: tuple[int, ...]
+    """The CFIs that it can have."""
+
+
+@dataclasses.dataclass(frozen=True)
 class Cell(_Description):
-    """An FDD cell, and what higher layers configure for all of its UEs."""
+    """A cell, and what higher layers configure for all of its UEs."""
 
     n_prb: int = 25
     """6, 15, 25, 50, 75 or 100."""
     cell_id: int = 0
     """The physical cell identity, 0 to 503."""
     cp: str = "normal"
-    """Or 'extended', which transmission modes 8 and 9 do not support."""
+    """Or 'extended', with which transmission modes 8 and 9 have at most two layers."""
     crs_ports: int = 1
     """1, 2 or 4."""
     csi_rs_ports: int = 0
     """0 for no CSI-RS, or 1, 2, 4 or 8."""
     csi_rs_config: int = 0
-    """Chooses the REs of CSI-RS, by TS 36.211 table 6.10.5.2-1."""
+    """Chooses the REs of CSI-RS, by TS 36.211 tables 6.10.5.2-1 and -2."""
     csi_rs_subframe_config: int = 0
     """I_CSI-RS, which gives their period and offset by table 6.10.5.3-1."""
     zp_csi_rs_bitmap: int = 0
@@ -121,6 +139,15 @@ class Cell(_Description):
     None is the standard's timing; more leaves a slow host time."""
     joint_mcs: bool = False
     """DCI 2C has one index for the layers and the MCS, which both codewords then share."""
+    duplex: str = "fdd"
+    """Or 'tdd', of which the downlink in open loop is built."""
+    ul_dl_config: Optional[int] = 0
+    """In TDD 0 to 6, TS 36.211 table 4.2-2. None is for a receiver that has yet to read SIB1."""
+    special_subframe: int = 0
+    """In TDD 0 to 9, or to 7 with the extended prefix: table 4.2-1."""
+    mbsfn_subframes: PerFrame = ()
+    """The MBSFN subframes of every frame, such as [3, 8], or a list for each of 2, 4, 8, 16 or 32
+    frames that repeat, such as [[3], [], [], []]."""
 
     def __post_init__(self) -> None:
         _normalise(self)
@@ -170,6 +197,10 @@ class Cell(_Description):
     def rbg_size(self) -> int:
         """PRBs in an RBG, which is one bit of a DCI's allocation."""
         return int(_native.numerology(self)["rbg_size"])
+
+    def subframe(self, tti: int) -> Subframe:
+        """What subframe `tti`, 10 * frame number + subframe number, is and can hold."""
+        return Subframe(**_native.subframe_of(self, tti))
 
     def decode_pilots(self, index: int) -> Pilots:
         """The UE's side of the pilot allocator."""
@@ -228,7 +259,7 @@ class Grant(_Tagged):
     pilot_index: Optional[int] = None
     """None leaves it to the pilot allocator."""
     multi_user: bool = False
-    """Take an MU index even with no co-scheduled UE."""
+    """Take an MU index even with no co-scheduled UE. In mode 5, halve the power."""
     pmi: Optional[int] = None
     """None cycles through the codebook, or gives MU layers orthogonal beams."""
     precoder: Optional[Sequence[complex]] = None
@@ -246,29 +277,34 @@ class Grant(_Tagged):
     ndi: PerCodeword = 0
     """The new data indicator, which flips for each new transport block. Set likewise."""
     mode: int = 9
-    """8 and 9 use DM-RS. On CRS: 1, one port; 2, SFBC, with FSTD on four ports; 3, large-delay CDD;
-    4, the PMI. With one layer, mode 3 is as mode 2, and so is mode 4 without a PMI."""
+    """7, 8 and 9 use DM-RS. On CRS: 1, one port; 2, SFBC, with FSTD on four ports; 3, large-delay
+    CDD; 4, the PMI; 5, MU-MIMO with a PMI; 6, the PMI on one layer. With one layer, mode 3 is as
+    mode 2, and so is mode 4 without a PMI."""
     distributed: int = 0
-    """In modes 1 to 4: 1 or 2 makes the PRBs virtual ones, with that gap."""
+    """In modes 1 to 6: 1 or 2 makes the PRBs virtual ones, with that gap."""
     power_db: Optional[float] = None
-    """In modes 1 to 4, of the data over all ports. None sends 0 dB; a receiver measures it."""
+    """In modes 1 to 6, of the data over all ports. None sends 0 dB; a receiver measures it."""
     beam: int = 0
     """Without a PMI, 1 + the layers of the co-scheduled UEs before it. The allocator sets it."""
     subband_pmi: Optional[Sequence[int]] = None
-    """In mode 4, in place of the PMI: one for each sub-band of TS 36.213 table 7.2.1-3."""
+    """In modes 4 and 6, in place of the PMI: one for each sub-band of TS 36.213 table 7.2.1-3."""
     latest_pmi: int = 0
-    """In mode 4, the DCI refers to the UE's latest PMI report in place of naming the PMI: 1, or 2
-    for the second column of a rank-2 report on two ports."""
+    """In modes 4 and 6, the DCI refers to the UE's latest PMI report in place of naming the PMI: 1,
+    or in mode 4 also 2 for the second column of a rank-2 report on two ports."""
     swap: bool = False
     """With two codewords in modes 3 and 4, transport block 1 is on the second codeword."""
     fallback_from: int = 0
-    """In mode 1 or 2: a fall-back by DCI 1A, for a UE that is configured in this mode."""
+    """In mode 1 or 2, or in an MBSFN subframe 9: a fall-back by DCI 1A, for a UE that is
+    configured in this mode."""
     subset: Optional[Sequence[tuple[int, int]]] = None
     """The (rank, PMI) pairs through which `cycled_ports` cycle; None is the whole codebook."""
     data_mapping: Optional[int] = None
     """The number of the layer mapping of its data. From 3 on, these are the cell's own tables."""
     prb_layers: Optional[Sequence[int]] = None
     """Where UEs overlap in part, the layers that share each PRB. The allocator sets it."""
+    dwpts_symbols: int = 0
+    """In a special subframe, the symbols of DwPTS, which make the blocks smaller. The block that
+    schedules the grant sets it."""
 
     _check = staticmethod(_native.check_grant)
 
@@ -311,6 +347,8 @@ class UeConfig(_Description):
     """As in Grant, for all of its grants in mode 9."""
     subset: Optional[Sequence[tuple[int, int]]] = None
     """Likewise."""
+    aperiodic_srs: bool = False
+    """Its DCIs have a bit that requests a sounding signal."""
 
     _check = staticmethod(_native.check_ue_config)
 

@@ -11,9 +11,10 @@ import pmt
 
 from . import scheme_files
 
-__all__ = ["PerCodeword", "from_fields"]
+__all__ = ["PerCodeword", "PerFrame", "from_fields"]
 
 PerCodeword = Union[int, Sequence[int]]
+PerFrame = Union[Sequence[int], Sequence[Sequence[int]]]
 Tagged = TypeVar("Tagged", bound="_Tagged")
 
 
@@ -25,6 +26,18 @@ def _integer(name: str, value: Any) -> int:
     if abs(number) >= 2**31:
         raise ValueError(f"{name} is {number}; it must fit in 32 bits")
     return number
+
+
+def _per_frame(name: str, value: Any) -> tuple[tuple[int, ...], ...]:
+    """A sorted tuple of subframes for each frame of the shortest period."""
+    if not isinstance(value, Iterable) or isinstance(value, str):
+        raise ValueError(f"{name} is {value!r}; it must be a list of subframes, or of such lists")
+    given = list(value)
+    lists = given if all(isinstance(entry, Iterable) for entry in given) else [given]
+    frames = [sorted({_integer(f"an entry of {name}", n) for n in frame}) for frame in lists]
+    while frames and frames[: len(frames) // 2] * 2 == frames:
+        frames = frames[: len(frames) // 2]
+    return tuple(map(tuple, frames)) if any(frames) else ()
 
 
 def _normalise(config: Any) -> None:
@@ -47,6 +60,8 @@ def _normalise(config: Any) -> None:
             value = tuple(
                 (_integer(name, first), _integer(name, second)) for first, second in value
             )
+        elif kind == "PerFrame":
+            value = _per_frame(name, value)
         elif "complex" in kind:
             value = tuple(np.asarray(value, dtype=complex).ravel().tolist())
         elif kind in ("int", "Optional[int]") or kind == "PerCodeword" and np.isscalar(value):
