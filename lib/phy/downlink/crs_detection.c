@@ -1,7 +1,8 @@
-/* Detection in transmission modes 1 to 4. */
+/* Detection in transmission modes 1 to 6. */
 #include "downlink/crs_pdsch.h"
 
 #include "base/base.h"
+#include "downlink/mode_5.h"
 #include "simd/kernels.h"
 
 #include <float.h>
@@ -175,6 +176,9 @@ static void detect_in_strips(const detection *d)
 
 static void detect_all(const detection *d)
 {
+    if (d->plan->grant.mode == 5 &&
+        ltea_mode_5_detect(d->plan, d->channel, d->amplitude, d->symbols[0], d->sinr[0]))
+        return;
     if (!ltea_uses_sfbc(d->plan) && d->precoders.period <= (d->cancelled ? 1 : 2)) {
         detect_in_strips(d);
         return;

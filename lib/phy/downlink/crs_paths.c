@@ -45,6 +45,7 @@ struct ltea_crs_paths {
     int antennas;
     int delays; /* of the grid, which spans all that the pilots can tell apart */
     int first;  /* its earliest delay, in its own steps */
+    int points; /* the time points that have pilots */
     float noise_power;
     float far_level, near_level;         /* for the two prices */
     ltea_cf turns[SPACING * MAX_DELAYS]; /* a circle, in the steps of one delay and subcarrier */
@@ -158,8 +159,9 @@ static void start_search(ltea_crs_paths *p, const ltea_crs_pilots *pilots, float
     expect_paths_near(p, p->delays / 2, (int)(NEAR_MEAN * p->delays));
     for (int link = 0; link < p->cell.crs_ports * p->antennas; link++) {
         const int port = link / p->antennas;
-        for (int point = 0; point < POINTS; point += point_step(port))
+        for (int point = 0; point < p->points; point += point_step(port))
             correlate(p, (*pilots)[port][point][link % p->antennas], row_of(p, link, point));
+        memset(row_of(p, link, p->points), 0, sizeof(ltea_cf) * (POINTS - p->points) * p->delays);
     }
 }
 
@@ -177,7 +179,7 @@ static void sum_energies(ltea_crs_paths *p)
         const ltea_cf *low = row_of(p, link, lower);
         const ltea_cf *high = row_of(p, link, step - lower);
         const int slot = 2 * p->delays;
-        const float scale = (float)step / (p->noise_power * (float)(POINTS * links));
+        const float scale = 1 / (p->noise_power * (float)(ceil_div(p->points, step) * links));
         for (int j = 0; step == 1 && j < p->delays; j++)
             energy[j] += scale * power_of(low[j] + low[slot + j] +
                                           p->staggered[j] * (high[j] + high[slot + j]));
@@ -209,11 +211,11 @@ static float variance_at(const ltea_crs_paths *p, int delay)
     float sum = 0;
     int rows = 0;
     for (int link = 0; link < p->cell.crs_ports * p->antennas; link++) {
-        for (int point = 0; point < POINTS; point += point_step(link / p->antennas), rows++)
+        for (int point = 0; point < p->points; point += point_step(link / p->antennas), rows++)
             sum += power_of(row_of(p, link, point)[delay]);
     }
     const float norm = p->norm[delay];
-    const float apart = POINTS * (sum / (p->noise_power * (float)rows * norm) - 1);
+    const float apart = (float)p->points * (sum / (p->noise_power * (float)rows * norm) - 1);
     return fmaxf(fmaxf(p->energy[delay] / norm - 1, apart), 0.5F) / norm;
 }
 
@@ -235,7 +237,7 @@ static void add_path(ltea_crs_paths *p, int delay, float variance)
     for (int j = 0; j < p->delays; j++)
         p->norm[j] -= weight * power_of(column[j]);
     for (int link = 0; link < p->cell.crs_ports * p->antennas; link++) {
-        for (int point = 0; point < POINTS; point += point_step(link / p->antennas)) {
+        for (int point = 0; point < p->points; point += point_step(link / p->antennas)) {
             ltea_cf *row = row_of(p, link, point);
             added->gains[link][point] = weight * row[delay];
             ltea_kernels()->mix(&(const ltea_cf *){column}, &(ltea_cf){-weight * row[delay]}, 1,
@@ -250,7 +252,7 @@ static void add_usual_paths(ltea_crs_paths *p, float snr)
 {
     static const float SHARES[] = {0.08F, 0.4F, 0.25F, 0.11F, 0.06F, 0.04F, 0.03F, 0.03F};
     for (int i = 0; i < LENGTH(SHARES); i++)
-        add_path(p, p->delays / 2 - 1 + i, POINTS * snr * SHARES[i]);
+        add_path(p, p->delays / 2 - 1 + i, (float)p->points * snr * SHARES[i]);
     for (int j = 0; j < p->delays; j++)
         p->level[j] = p->far_level;
 }
@@ -266,10 +268,11 @@ static void make_response(const ltea_crs_paths *p, int steps, ltea_cf *out)
     }
 }
 
-bool ltea_crs_paths_find(ltea_crs_paths *p, const ltea_crs_pilots *pilots, float power,
+bool ltea_crs_paths_find(ltea_crs_paths *p, const ltea_crs_pilots *pilots, int points, float power,
                          float noise_power, float turns, float *error_power)
 {
     const int pilots_in_symbol = 2 * p->cell.n_prb;
+    p->points = points;
     p->noise_power = noise_power;
     const bool weak = p->cell.n_prb == NARROWEST && power < WEAK_SNR * noise_power;
     start_search(p, pilots, weak ? 0 : turns);

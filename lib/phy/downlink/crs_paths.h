@@ -15,11 +15,12 @@ typedef struct ltea_crs_paths ltea_crs_paths;
 ltea_crs_paths *ltea_crs_paths_create(const ltea_cell *cell, int antennas, ltea_error *error);
 
 /* Finds the paths, and fails if there are too many, or if one is too far above the noise.
+ * points       so many time points, from the first on, have pilots
  * power        of the channel, as far as it is known
  * turns        the phase step of the mean delay from one subcarrier to the next
  * error_power  receives the noise that is left in the channel of one symbol, unless it fails */
-bool ltea_crs_paths_find(ltea_crs_paths *paths, const ltea_crs_pilots *pilots, float power,
-                         float noise_power, float turns, float *error_power);
+bool ltea_crs_paths_find(ltea_crs_paths *paths, const ltea_crs_pilots *pilots, int points,
+                         float power, float noise_power, float turns, float *error_power);
 
 /* The channel that those paths make on every subcarrier, in a symbol that has pilots. */
 void ltea_crs_paths_channel(const ltea_crs_paths *paths, int port, int point, int antenna,

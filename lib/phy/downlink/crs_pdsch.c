@@ -3,14 +3,13 @@
 #include <ltea/codebook.h>
 
 #include "base/base.h"
-#include "downlink/distributed_vrb.h"
 #include "simd/kernels.h"
 
 bool ltea_uses_sfbc(const ltea_pdsch_plan *plan)
 {
     const ltea_grant *g = &plan->grant;
     return ltea_grant_uses_crs(g) && plan->cell->crs_ports > 1 && g->layers == 1 &&
-           (g->mode != 4 || g->pmi == LTEA_AUTO);
+           (g->mode < 4 || (g->mode == 4 && g->pmi == LTEA_AUTO));
 }
 
 static bool check_subbands(ltea_pdsch_plan *plan, ltea_error *error)
@@ -34,29 +33,25 @@ bool ltea_crs_plan(ltea_pdsch_plan *plan, ltea_error *error)
     ltea_grant *g = &plan->grant;
     if ((g->mode == 1) != (cell->crs_ports == 1))
         return ltea_fail(error,
-                         "mode is %d and crs_ports %d; mode 1 is for one port, and 2 to 4 for more",
+                         "mode is %d and crs_ports %d; mode 1 is for one port, and 2 to 6 for more",
                          g->mode, cell->crs_ports);
     if (!ltea_check_range(error, "layers", g->layers, 1, cell->crs_ports) ||
         !ltea_check_range(error, "codewords", g->codewords,
-                          g->layers == 2 && cell->crs_ports == 2 ? 2 : 1, 2) ||
-        !ltea_check_range(error, "distributed", g->distributed, 0, 1 + (cell->n_prb >= 50)))
+                          g->layers == 2 && cell->crs_ports == 2 ? 2 : 1, 2))
         return false;
     if (g->subbands > 0 && !check_subbands(plan, error))
         return false;
+    if (g->mode > 4 && g->pmi == LTEA_AUTO)
+        g->pmi = 0;
     if (g->mode == 4 && g->layers > 1) {
         const int lowest = cell->crs_ports == 2; /* the identity is for mode 3 */
         g->pmi = g->pmi == LTEA_AUTO ? lowest : g->pmi;
         if (!ltea_check_range(error, "pmi", g->pmi, lowest, lowest ? 2 : 15))
             return false;
     } else if (!ltea_check_range(error, "pmi", g->pmi, LTEA_AUTO,
-                                 g->mode == 4 ? cell->crs_ports * cell->crs_ports - 1
+                                 g->mode >= 4 ? cell->crs_ports * cell->crs_ports - 1
                                               : LTEA_AUTO)) {
         return false;
-    }
-    for (int vrb = 0; g->distributed && vrb < cell->n_prb; vrb++) {
-        if (g->prbs[vrb] && !ltea_check_range(error, "a distributed entry of prbs", vrb, 0,
-                                              ltea_distributed_vrbs(cell, g->distributed) - 1))
-            return false;
     }
     plan->pilots.layers = g->layers;
     return true;
@@ -94,12 +89,13 @@ ltea_crs_cycle ltea_crs_precoders(const ltea_pdsch_plan *plan)
     return p;
 }
 
-/* TS 36.213 table 5.2-1 */
+/* TS 36.213 tables 5.2-1 and 7.1.5-1 */
 float ltea_crs_amplitude(const ltea_pdsch_plan *plan, bool with_crs)
 {
     static const float RATIOS[2][4] = {{1, 0.8F, 0.6F, 0.4F}, {1.25F, 1, 0.75F, 0.5F}};
     const ltea_cell *cell = plan->cell;
-    const float power = isnan(plan->grant.power_db) ? 1 : powf(10, plan->grant.power_db / 10);
+    const float p_a = isnan(plan->grant.power_db) ? 1 : powf(10, plan->grant.power_db / 10);
+    const float power = plan->grant.mode == 5 && plan->grant.multi_user ? p_a / 2 : p_a;
     return sqrtf(power * (with_crs && cell->p_b >= 0 ? RATIOS[cell->crs_ports > 1][cell->p_b] : 1));
 }
 

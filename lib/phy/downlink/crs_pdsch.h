@@ -1,4 +1,4 @@
-/* The shared channel in transmission modes 1 to 4. */
+/* The shared channel in transmission modes 1 to 6. */
 #pragma once
 
 #include "downlink/pdsch_mapping.h"

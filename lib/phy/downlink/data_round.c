@@ -2,10 +2,8 @@
  * likelihood. That joins the pilots' residual in the steps of pilot/span_pilots.c. */
 #include "downlink/data_round.h"
 
+#include "downlink/pdsch_mapping.h"
 #include "downlink/slicer.h"
-
-/* The subcarriers that are gathered on each pilot's. */
-enum { BIN = LTEA_PRB_SUBCARRIERS / LTEA_PILOT_SUBCARRIERS };
 
 /* The power of the change over that of the mean, at most. */
 static const float MOST_RATIO = 0.5F;
@@ -14,15 +12,22 @@ static const float MOST_RATIO = 0.5F;
  * so many times its mean, so that they do not overshoot there. */
 static const float CROWDING = 3;
 
+/* The subcarriers that are gathered on each pilot's. */
+static int bin_of(const ltea_dmrs_estimator *e)
+{
+    return LTEA_PRB_SUBCARRIERS / e->per_prb;
+}
+
 static float stream_power(const ltea_dmrs_estimator *e, int stream, int part)
 {
+    const int bin = bin_of(e);
     float energy = 0;
     for (int antenna = 0; antenna < e->antennas; antenna++) {
         const ltea_cf *row = ltea_stream_row(e, stream, antenna, part);
-        for (int k = 0; k < e->cell.n_prb * LTEA_PRB_SUBCARRIERS; k += BIN)
+        for (int k = 0; k < e->cell.n_prb * LTEA_PRB_SUBCARRIERS; k += bin)
             energy += power_of(row[k]);
     }
-    return energy / (float)(e->antennas * e->prbs * LTEA_PILOT_SUBCARRIERS);
+    return energy / (float)(e->antennas * e->prbs * e->per_prb);
 }
 
 void ltea_round_find_powers(ltea_data_aided *d)
@@ -48,6 +53,13 @@ static const ltea_slicer *slicer_for(ltea_data_aided *d, int q_m)
     return slicer;
 }
 
+/* In mode 7 a symbol may have another power, or PSS or SSS among its data. */
+static bool is_plain(const ltea_pdsch_plan *plan, int symbol)
+{
+    return plan->grant.mode != 7 || (ltea_port_5_amplitude(plan, symbol) == 1 &&
+                                     !ltea_has_broadcast(plan->cell, plan->tti, symbol));
+}
+
 /* The change is correlated about its centre. Whatever the doubtful symbols put into the correlation
  * by their own errors is the same in every symbol, and so drops out. */
 static void weigh_symbols(ltea_data_aided *d, ltea_residual_job *job)
@@ -55,7 +67,7 @@ static void weigh_symbols(ltea_data_aided *d, ltea_residual_job *job)
     float total = 0;
     d->centre = 0;
     for (int l = d->plan->first_symbol; l < LTEA_MAX_SYMBOLS; l++) {
-        job->data_mask[l] = d->plan->data_mask[l];
+        job->data_mask[l] = is_plain(d->plan, l) ? d->plan->data_mask[l] : 0;
         const float weight = (float)count_bits(job->data_mask[l]) / d->noise[l];
         total += weight;
         d->centre += weight * d->info.time_weights[l][CHANGE];
@@ -74,7 +86,7 @@ float ltea_round_correlate(ltea_data_aided *d)
     ltea_residual_totals totals[LTEA_MAX_SYMBOLS] = {0};
     ltea_residual_job job = {.antennas = e->antennas,
                              .streams = e->streams,
-                             .rows = LTEA_MAX_SYMBOLS,
+                             .rows = ltea_symbols(&e->cell),
                              .noise = d->noise,
                              .time_weights = (const float(*)[LTEA_MAX_SYMBOLS])d->info.time_weights,
                              .in = {ltea_subcarriers(&e->cell), ltea_grid_size(&e->cell)},
@@ -101,7 +113,7 @@ float ltea_round_correlate(ltea_data_aided *d)
             continue;
         const float share =
             fminf(CROWDING * totals[l].dimensions / totals[l].res / (float)e->antennas, 1);
-        const float weight = share * (float)count_bits(job.data_mask[l]) / LTEA_PILOT_SUBCARRIERS;
+        const float weight = share * (float)count_bits(job.data_mask[l]) / (float)e->per_prb;
         for (int part = 0; part < 2; part++)
             d->information[part] +=
                 weight * d->noise[l] * job.weights[l][part] * job.weights[l][part];
@@ -140,6 +152,7 @@ static float add_data(const ltea_data_aided *d, ltea_prb_run run, int stream, in
     const ltea_dmrs_estimator *e = d->e;
     const ltea_tap_window *window = &e->spans->window;
     const int subcarriers = ltea_subcarriers(&e->cell);
+    const int bin = bin_of(e);
     const float unit = 1 / (e->gain[stream] * e->gain[stream] * e->fit.noise);
     const float of_pilots = unit * ltea_span_visibility(e, stream, part);
     ltea_cf weights[LTEA_PILOTS + 1];
@@ -161,7 +174,7 @@ static float add_data(const ltea_data_aided *d, ltea_prb_run run, int stream, in
         for (int m = 0; m < window->pilots; m++) {
             const ltea_cf old = channel[window->position[m]];
             ltea_cf sum = of_pilots * (pilots[m] - old);
-            for (int k = BIN * m; k < BIN * (m + 1); k++)
+            for (int k = bin * m; k < bin * (m + 1); k++)
                 sum += gradient[k];
             pilots[m] = old + sum / total;
         }

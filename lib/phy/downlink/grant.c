@@ -1,11 +1,12 @@
-#include <ltea/grant.h>
+/* What can be told of a grant without its cell. pdsch_plan.c has the rest. */
+#include "downlink/grant.h"
 
-#include <ltea/cell_signals.h>
 #include <ltea/mcs.h>
 
 #include "base/base.h"
-#include "downlink/crs_pdsch.h"
 #include "downlink/cycling.h"
+
+enum { LAST_MODE = 9, LONGEST_DWPTS = 12 };
 
 ltea_grant ltea_grant_default(const ltea_cell *cell)
 {
@@ -39,7 +40,7 @@ void ltea_grant_follow_cell(const ltea_cell *cell, ltea_grant *grant)
     }
 }
 
-static bool mapping_of(const ltea_grant *grant, ltea_layer_mapping *mapping, ltea_error *error)
+bool ltea_grant_mapping(const ltea_grant *grant, ltea_layer_mapping *mapping, ltea_error *error)
 {
     if (!ltea_layer_mapping_lte(grant->layers, grant->codewords, mapping, error))
         return false;
@@ -51,7 +52,7 @@ static bool mapping_of(const ltea_grant *grant, ltea_layer_mapping *mapping, lte
 
 bool ltea_grant_uses_crs(const ltea_grant *grant)
 {
-    return grant->mode <= 4;
+    return grant->mode <= 6;
 }
 
 int ltea_grant_block(const ltea_grant *grant, int codeword)
@@ -93,35 +94,52 @@ static bool check_codeword(const ltea_grant *grant, int q, ltea_error *error)
     return true;
 }
 
+/* Whether the mode can have the PMIs of the UE's latest report. */
+static bool follows_report(const ltea_grant *grant)
+{
+    return grant->mode == 4 || grant->mode == 6;
+}
+
+static bool check_fallback(const ltea_grant *grant, ltea_error *error)
+{
+    const int from = grant->fallback_from;
+    const bool on_port_7 = grant->mode == 9 && from == 9 && grant->layers == 1 &&
+                           !grant->cycled_ports && !grant->multi_user;
+    if (from && ((grant->mode > 2 && !on_port_7) || grant->qam256 || grant->first_block))
+        return ltea_fail(error, "fallback_from is set; DCI 1A carries the first transport block in "
+                                "mode 1 or 2, or on one port of mode 9, without qam256");
+    return ltea_check_range(error, "fallback_from", from, 0, LAST_MODE);
+}
+
 static bool check_mode(const ltea_grant *grant, ltea_error *error)
 {
-    static const int MOST_LAYERS[] = {[1] = 1, [2] = 1, [3] = 4, [4] = 4, [8] = 2, [9] = 8};
+    static const int MOST_LAYERS[LAST_MODE + 1] = {0, 1, 1, 4, 4, 1, 1, 1, 2, 8};
     const int mode = grant->mode;
-    if (mode < 1 || mode >= LENGTH(MOST_LAYERS) || MOST_LAYERS[mode] == 0)
-        return ltea_fail(error, "mode is %d; it must be 1, 2, 3, 4, 8 or 9", mode);
+    if (!ltea_check_range(error, "mode", mode, 1, LAST_MODE))
+        return false;
     if (grant->layers > MOST_LAYERS[mode])
         return ltea_fail(error, "layers is %d; in mode %d it must be 1 to %d", grant->layers, mode,
                          MOST_LAYERS[mode]);
-    if (ltea_grant_uses_crs(grant) && (grant->cycled_ports || grant->multi_user ||
-                                       grant->codewords + 1 < grant->layers - (grant->layers == 4)))
+    if (mode <= 7 && (grant->cycled_ports || (grant->multi_user && mode != 5) ||
+                      grant->codewords + 1 < grant->layers - (grant->layers == 4)))
+        return ltea_fail(error,
+                         "mode %d has no cycled_ports, %sand no codeword on more than two layers",
+                         mode, mode == 5 ? "" : "no multi_user, ");
+    if (mode == 7 && grant->pilot_index != LTEA_AUTO)
+        return ltea_fail(error, "pilot_index is set, but mode 7 has port 5 alone");
+    if ((mode > 7 && grant->distributed) || (mode > 6 && !isnan(grant->power_db)))
         return ltea_fail(
-            error,
-            "mode %d has no cycled_ports, no multi_user, and no codeword on more than two layers",
+            error, "mode is %d; distributed is for modes 1 to 7, and power_db for modes 1 to 6",
             mode);
-    if (!ltea_grant_uses_crs(grant) && (grant->distributed || !isnan(grant->power_db)))
-        return ltea_fail(error, "mode is %d; distributed and power_db are for modes 1 to 4", mode);
     if (grant->swap && (!ltea_grant_uses_crs(grant) || grant->codewords != 2))
         return ltea_fail(error, "swap is set; it needs two codewords in mode 3 or 4");
-    if (grant->latest_pmi && (mode != 4 || (grant->pmi == LTEA_AUTO && !grant->subbands)))
-        return ltea_fail(error, "latest_pmi is set; it needs mode 4 with a pmi or subband_pmi");
-    const int from = grant->fallback_from;
-    if (from && (mode > 2 || grant->qam256 || grant->first_block))
-        return ltea_fail(error, "fallback_from is set; DCI 1A carries the first transport block in "
-                                "mode 1 or 2, without qam256");
-    if (from && (from < 1 || from >= LENGTH(MOST_LAYERS) || MOST_LAYERS[from] == 0))
-        return ltea_fail(error, "fallback_from is %d; it must be 0, 1, 2, 3, 4, 8 or 9", from);
-    return ltea_check_range(error, "distributed", grant->distributed, 0, 2) &&
-           ltea_check_range(error, "latest_pmi", grant->latest_pmi, 0, 2) &&
+    if (grant->latest_pmi &&
+        (!follows_report(grant) || (grant->pmi == LTEA_AUTO && !grant->subbands)))
+        return ltea_fail(error,
+                         "latest_pmi is set; it needs mode 4 or 6 with a pmi or subband_pmi");
+    return check_fallback(grant, error) &&
+           ltea_check_range(error, "distributed", grant->distributed, 0, 2) &&
+           ltea_check_range(error, "latest_pmi", grant->latest_pmi, 0, mode == 6 ? 1 : 2) &&
            (isnan(grant->power_db) ||
             ltea_check_range(error, "power_db", grant->power_db, -12, 12));
 }
@@ -136,10 +154,11 @@ bool ltea_grant_check_fields(const ltea_grant *grant, ltea_error *error)
         !ltea_check_range(error, "soft_buffer_bits", grant->soft_buffer_bits, 0, INT32_MAX) ||
         !ltea_check_range(error, "pilot_index", grant->pilot_index, LTEA_AUTO, INT32_MAX) ||
         !ltea_check_range(error, "the length of subband_pmi", grant->subbands, 0,
-                          grant->mode == 4 ? LTEA_MAX_SUBBANDS : 0) ||
+                          follows_report(grant) ? LTEA_MAX_SUBBANDS : 0) ||
         !ltea_check_range(error, "beam", grant->beam, 0, LTEA_MAX_LAYERS) ||
         !ltea_check_range(error, "harq_process", grant->harq_process, LTEA_AUTO,
-                          LTEA_HARQ_PROCESSES - 1) ||
+                          LTEA_MAX_DOWNLINK_PROCESSES - 1) ||
+        !ltea_check_range(error, "dwpts_symbols", grant->dwpts_symbols, 0, LONGEST_DWPTS) ||
         !ltea_check_range(error, "first_block", grant->first_block, 0,
                           LTEA_MAX_CODEWORDS - grant->codewords) ||
         !ltea_check_range(error, "report_mapping", grant->report_mapping, LTEA_AUTO,
@@ -165,160 +184,26 @@ bool ltea_grant_check_fields(const ltea_grant *grant, ltea_error *error)
     return true;
 }
 
+/* TS 36.213 7.1.7. The shortest DwPTS with a PDSCH has five or six symbols. */
+static int tbs_column(const ltea_grant *grant)
+{
+    const int prbs = ltea_grant_prb_count(grant);
+    if (grant->dwpts_symbols == 0 || prbs == 0)
+        return prbs;
+    return max_int(prbs * 3 / (grant->dwpts_symbols <= 6 ? 8 : 4), 1);
+}
+
 int ltea_grant_tbs(const ltea_grant *grant, int codeword, ltea_error *error)
 {
     ltea_layer_mapping mapping;
     int q_m = 0;
     int i_tbs = 0;
-    if (!mapping_of(grant, &mapping, error) ||
+    if (!ltea_grant_mapping(grant, &mapping, error) ||
         !ltea_check_range(error, "codeword", codeword, 0, grant->codewords - 1) ||
         !check_codeword(grant, codeword, error) ||
         !ltea_downlink_mcs(grant->mcs[codeword], grant->qam256, &q_m, &i_tbs, error))
         return -1;
     if (grant->tbs[codeword] != 0)
         return grant->tbs[codeword];
-    return ltea_transport_block_size(i_tbs, ltea_grant_prb_count(grant),
-                                     mapping.layers_of[codeword], error);
-}
-
-static bool meets_broadcast(const ltea_cell *cell, int tti, int prb)
-{
-    return tti % 5 == 0 && prb >= (cell->n_prb - 6) / 2 && prb < (cell->n_prb + 7) / 2;
-}
-
-void ltea_grant_avoid_broadcast(const ltea_cell *cell, int tti, ltea_grant *grant)
-{
-    const int size = ltea_rbg_size(cell);
-    for (int prb = 0; !ltea_grant_uses_crs(grant) && prb < cell->n_prb; prb++) {
-        for (int i = 0; meets_broadcast(cell, tti, prb) && i < size; i++)
-            grant->prbs[prb / size * size + i] = false;
-    }
-}
-
-static bool check_table(const ltea_pdsch_plan *plan, ltea_error *error)
-{
-    const ltea_layer_mappings *own = &plan->cell->layer_mappings;
-    const ltea_grant *grant = &plan->grant;
-    if (grant->data_mapping <= LTEA_MAPPING_LTE)
-        return true;
-    const int codewords =
-        ltea_layer_mapping_in(own, grant->data_mapping, grant->layers, 0).codewords;
-    return ltea_layer_mappings_check_pair(own, grant->data_mapping, LTEA_AUTO, error) &&
-           (codewords == grant->codewords ||
-            ltea_fail(error, "codewords is %d, but data_mapping %d has %d for %d layers",
-                      grant->codewords, grant->data_mapping, codewords, grant->layers));
-}
-
-static bool find_pilots(ltea_pdsch_plan *plan, ltea_error *error)
-{
-    ltea_grant *grant = &plan->grant;
-    const ltea_pilot_table *table = &plan->cell->pilot_table;
-    const ltea_pilot_request request = ltea_grant_pilot_request(grant);
-    if ((grant->pilot_index == LTEA_AUTO &&
-         !ltea_pilot_allocate(table, &request, 1, false, &grant->pilot_index, error)) ||
-        !ltea_pilot_decode(table, grant->pilot_index, &plan->pilots, &plan->co_scheduled, error))
-        return false;
-    if (plan->pilots.layers != request.layers)
-        return ltea_fail(error, "layers is %d, but pilot_index %d of table '%.31s' signals %d",
-                         request.layers, grant->pilot_index, table->name, plan->pilots.layers);
-    if (plan->pilots.codewords != 0 && plan->pilots.codewords != request.codewords)
-        return ltea_fail(error, "codewords is %d, but pilot_index %d of table '%.31s' is for %d",
-                         grant->codewords, grant->pilot_index, table->name, plan->pilots.codewords);
-    return true;
-}
-
-/* SFBC needs its two REs close together. So a symbol with CSI-RS is left out whole, unless its
- * other REs in a PRB form pairs that are less than three subcarriers apart (TS 36.211 6.4). */
-static bool forms_sfbc_pairs(unsigned mask)
-{
-    for (; mask; mask &= mask - 1) {
-        const int first = __builtin_ctz(mask);
-        mask &= mask - 1;
-        if (!mask || __builtin_ctz(mask) - first >= 3)
-            return false;
-    }
-    return true;
-}
-
-static void find_data_res(ltea_pdsch_plan *plan)
-{
-    const ltea_cell *cell = plan->cell;
-    const bool on_crs = ltea_grant_uses_crs(&plan->grant);
-    const bool knows_csi_rs = !on_crs || plan->grant.fallback_from == 9;
-    uint16_t taken[LTEA_MAX_SYMBOLS] = {0};
-    if (knows_csi_rs)
-        ltea_cell_signals_mark(cell, plan->tti, taken);
-    if (!on_crs)
-        ltea_pilot_groups_mark(&cell->pilot_layout, plan->pilots.cdm_groups, taken);
-    ltea_re res[MAX_ROW];
-    const int prbs = ltea_grant_prb_count(&plan->grant);
-    for (int l = plan->first_symbol; l < ltea_symbols(cell); l++) {
-        const unsigned mask = ~(taken[l] | ltea_crs_mask(cell, cell->crs_ports, l)) & 0xFFF;
-        plan->data_mask[l] = !ltea_uses_sfbc(plan) || forms_sfbc_pairs(mask) ? mask : 0;
-        /* Only the modes on CRS can have PRBs that PBCH, PSS and SSS take a part of. */
-        plan->n_re += on_crs && plan->tti % 5 == 0 ? ltea_pdsch_res(plan, l, res)
-                                                   : prbs * count_bits(plan->data_mask[l]);
-    }
-}
-
-static bool find_format(ltea_pdsch_plan *plan, int q, ltea_error *error)
-{
-    const ltea_grant *grant = &plan->grant;
-    ltea_sch_format *format = &plan->formats[q];
-    int i_tbs = 0;
-    format->tbs = ltea_grant_tbs(grant, q, error);
-    if (format->tbs < 0 ||
-        !ltea_downlink_mcs(grant->mcs[q], grant->qam256, &format->q_m, &i_tbs, error))
-        return false;
-    format->layers = plan->mapping.layers_of[q];
-    format->coded_bits = plan->n_re * format->layers * format->q_m;
-    if (ltea_uses_sfbc(plan))
-        format->layers = 2; /* TS 36.212 5.1.4.1.2 */
-    format->rv = grant->rv[q];
-    format->soft_buffer_bits = grant->soft_buffer_bits;
-    plan->scrambling[q] =
-        (uint32_t)grant->rnti << 14 | q << 13 | plan->tti % 10 << 9 | plan->cell->cell_id;
-    return ltea_sch_format_check(format, error);
-}
-
-bool ltea_pdsch_plan_make(const ltea_cell *cell, const ltea_grant *grant, int tti,
-                          ltea_pdsch_plan *plan, ltea_error *error)
-{
-    if (!ltea_check_tti(tti, error) || !ltea_grant_check_fields(grant, error))
-        return false;
-    const bool on_crs = ltea_grant_uses_crs(grant);
-    if (!on_crs && cell->cp != LTEA_CP_NORMAL)
-        return ltea_fail(error,
-                         "cp is extended; transmission mode %d needs the normal cyclic prefix",
-                         grant->mode);
-    for (int prb = 0; prb < LTEA_MAX_PRB; prb++) {
-        if (grant->prbs[prb] &&
-            !ltea_check_range(error, "an entry of prbs", prb, 0, cell->n_prb - 1))
-            return false;
-        if (!on_crs && grant->prbs[prb] && meets_broadcast(cell, tti, prb))
-            return ltea_fail(error,
-                             "prbs includes %d, which in subframe %d is kept for PSS and SSS", prb,
-                             tti % 10);
-    }
-    *plan = (ltea_pdsch_plan){.cell = cell, .grant = *grant, .tti = tti};
-    ltea_grant_follow_cell(cell, &plan->grant);
-    mapping_of(&plan->grant, &plan->mapping, NULL);
-    plan->first_symbol = ltea_control_symbols(cell, grant->cfi);
-    if (!check_table(plan, error) ||
-        !(on_crs ? ltea_crs_plan(plan, error) : find_pilots(plan, error)))
-        return false;
-    find_data_res(plan);
-    for (int q = 0; q < grant->codewords; q++) {
-        if (!find_format(plan, q, error))
-            return false;
-    }
-    return true;
-}
-
-bool ltea_grant_check(const ltea_cell *cell, const ltea_grant *grant, ltea_error *error)
-{
-    enum { ORDINARY_TTI = 1 };
-    ltea_pdsch_plan plan;
-    return ltea_cell_check(cell, error) &&
-           ltea_pdsch_plan_make(cell, grant, ORDINARY_TTI, &plan, error);
+    return ltea_transport_block_size(i_tbs, tbs_column(grant), mapping.layers_of[codeword], error);
 }

@@ -2,6 +2,8 @@
 #include <ltea/grant.h>
 
 #include "base/base.h"
+#include "downlink/grant.h"
+#include "downlink/mode_5.h"
 #include "scheme/pilot_allocator.h"
 
 _Static_assert((int)LTEA_MAX_GRANTS <= (int)LTEA_MAX_PILOT_USERS, "all grants may be linked");
@@ -62,11 +64,17 @@ static int entry_of(const ltea_pilot_memory *memory, int rnti)
     return -1;
 }
 
+/* The memory has the processes of FDD, where alone there is a closed loop. */
+static bool has_memory(const ltea_grant *g)
+{
+    return g->mode > 7 && g->harq_process != LTEA_AUTO && g->harq_process < LTEA_HARQ_PROCESSES;
+}
+
 /* Leaves `*use` alone unless the grant repeats a block. Fails if that began with another use. */
 static bool recall_use(const ltea_pilot_memory *memory, const ltea_grant *g,
                        const ltea_pilot_use **use, ltea_error *error)
 {
-    const int entry = g->harq_process == LTEA_AUTO ? -1 : entry_of(memory, g->rnti);
+    const int entry = has_memory(g) ? entry_of(memory, g->rnti) : -1;
     for (int q = 0; entry >= 0 && q < g->codewords; q++) {
         const int block = ltea_grant_block(g, q);
         const ltea_pilot_use *first = &memory->ues[entry].blocks[g->harq_process][block].use;
@@ -83,7 +91,7 @@ static bool recall_use(const ltea_pilot_memory *memory, const ltea_grant *g,
 
 static void remember_use(const ltea_cell *cell, const ltea_grant *g, ltea_pilot_memory *memory)
 {
-    if (g->harq_process == LTEA_AUTO || ltea_grant_uses_crs(g))
+    if (!has_memory(g))
         return;
     int entry = entry_of(memory, g->rnti);
     if (entry < 0) {
@@ -153,7 +161,7 @@ static bool allocate_together(const ltea_cell *cell, ltea_grant *const *members,
 {
     ltea_pilot_request requests[LTEA_MAX_GRANTS];
     ltea_pilot_demand demand = {.requests = requests, .users = users};
-    const ltea_pilot_use *use = NULL;
+    const ltea_pilot_use *use = ltea_only_pilot_use(cell);
     int given = 0;
     for (int i = 0; i < users; i++) {
         members[i]->multi_user |= users > 1;
@@ -191,6 +199,18 @@ static bool allocate_together(const ltea_cell *cell, ltea_grant *const *members,
     return true;
 }
 
+static bool check_sharing(const ltea_grant *g, const ltea_grant *first, ltea_error *error)
+{
+    if (g->mode <= 7 && g->mode != 5)
+        return ltea_fail(error, "RNTI %d shares PRBs, which mode %d does not allow", g->rnti,
+                         g->mode);
+    if (g->fallback_from)
+        return ltea_fail(error, "RNTI %d shares PRBs, which a fall-back does not allow", g->rnti);
+    return (g->mode == 5) == (first->mode == 5) ||
+           ltea_fail(error, "RNTIs %d and %d share PRBs, and only one of them is in mode 5",
+                     first->rnti, g->rnti);
+}
+
 bool ltea_grants_allocate_pilots(const ltea_cell *cell, ltea_grant *grants, int count,
                                  bool non_orthogonal, ltea_error *error)
 {
@@ -224,11 +244,12 @@ bool ltea_grants_allocate_pilots_with(const ltea_cell *cell, ltea_grant *grants,
                 members[users++] = &grants[i];
         }
         for (int i = 0; users > 1 && i < users; i++) {
-            if (ltea_grant_uses_crs(members[i]))
-                return ltea_fail(error, "RNTI %d shares PRBs, which mode %d does not allow",
-                                 members[i]->rnti, members[i]->mode);
+            if (!check_sharing(members[i], members[0], error))
+                return false;
         }
-        if (!ltea_grant_uses_crs(&grants[first]) &&
+        if (grants[first].mode == 5 && !ltea_mode_5_pair(cell, members, users, error))
+            return false;
+        if (grants[first].mode > 7 &&
             !allocate_together(cell, members, users, rules, memory, error))
             return false;
         done |= set;

@@ -4,6 +4,7 @@
 #include <ltea/dmrs.h>
 
 #include "base/base.h"
+#include "downlink/pdsch_mapping.h"
 #include "grid/port_pilots.h"
 
 /* In the first two symbols other cells send control channels, which have a covariance of their
@@ -28,6 +29,7 @@ struct ltea_irc {
     /* Of the subframe in hand. */
     int estimates, count;
     bool coloured;
+    uint16_t masks[LTEA_MAX_SYMBOLS]; /* see mark_pilots */
     struct {
         uint16_t re;
         uint8_t prb, region;
@@ -48,32 +50,33 @@ ltea_irc *ltea_irc_create(const ltea_cell *cell, int antennas, ltea_error *error
     return ltea_finish(irc);
 }
 
-/* The subcarriers of a PRB that hold pilots in this symbol, as bits. */
-static unsigned pilot_mask(const ltea_observation *o, const ltea_pdsch_plan *plan, int symbol)
+/* By symbol, the subcarriers of a PRB that hold pilots, as bits. */
+static void mark_pilots(const ltea_observation *o, const ltea_pdsch_plan *plan, uint16_t *masks)
 {
-    if (o->crs)
-        return ltea_crs_mask(o->cell, o->cell->crs_ports, symbol);
-    const ltea_pilot_layout *layout = &plan->cell->pilot_layout;
-    unsigned mask = 0;
-    for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++) {
-        for (unsigned left = plan->pilots.cdm_groups; layout->symbols[i] == symbol && left;
-             left &= left - 1) {
-            for (int m = 0; m < LTEA_PILOT_SUBCARRIERS; m++)
-                mask |= 1U << layout->subcarriers[__builtin_ctz(left)][m];
-        }
+    if (o->crs) {
+        for (int l = 0; l < ltea_symbols(o->cell) - o->crs->symbols_without_crs; l++)
+            masks[l] = (uint16_t)ltea_crs_mask(o->cell, o->cell->crs_ports, l);
+        return;
     }
-    return mask;
+    ltea_dmrs_pattern p = ltea_port_5_pattern(plan->cell, plan->tti);
+    if (plan->grant.mode != 7)
+        ltea_dmrs_pattern_at(plan->cell, plan->tti, &p, NULL);
+    ltea_dmrs_pattern_mark(&p, plan->pilots.cdm_groups, masks);
 }
 
 static void begin(ltea_irc *irc, const ltea_observation *o, const ltea_pdsch_plan *plan)
 {
     irc->estimates = irc->count = 0;
     irc->coloured = false;
+    memset(irc->masks, 0, sizeof irc->masks);
+    mark_pilots(o, plan, irc->masks);
     for (int symbol = 0; symbol < ltea_symbols(o->cell); symbol++) {
-        const unsigned mask = pilot_mask(o, plan, symbol);
+        const unsigned mask = irc->masks[symbol];
+        const int slot = symbol >= ltea_symbols(o->cell) / 2;
+        bool room[LTEA_MAX_PRB];
+        const bool *prbs = o->crs || !mask ? NULL : ltea_pdsch_prbs(plan, slot, slot, room);
         for (int prb = 0; mask && prb < o->cell->n_prb; prb++) {
-            for (unsigned left = o->crs || plan->grant.prbs[prb] ? mask : 0; left;
-                 left &= left - 1) {
+            for (unsigned left = !prbs || prbs[prb] ? mask : 0; left; left &= left - 1) {
                 irc->pilots[irc->count].re =
                     (uint16_t)(symbol * ltea_subcarriers(o->cell) + prb * LTEA_PRB_SUBCARRIERS +
                                __builtin_ctz(left));
@@ -93,7 +96,7 @@ static void subtract_crs(ltea_irc *irc, const ltea_observation *o)
 {
     for (int port = 0; port < o->cell->crs_ports; port++) {
         for (int symbol = 0; symbol < ltea_symbols(o->cell); symbol++) {
-            if (ltea_crs_offset(o->cell, port, symbol) >= 0)
+            if (irc->masks[symbol] && ltea_crs_offset(o->cell, port, symbol) >= 0)
                 ltea_observation_subtract(
                     o, port, symbol, 1, irc->sent + port * ltea_grid_size(o->cell), irc->residual);
         }
@@ -103,14 +106,20 @@ static void subtract_crs(ltea_irc *irc, const ltea_observation *o)
 static void subtract_dmrs_port(ltea_irc *irc, const ltea_observation *o,
                                const ltea_pdsch_plan *plan, int stream, int pilot, int n_scid)
 {
-    const int *symbols = plan->cell->pilot_layout.symbols;
     const int subcarriers = ltea_subcarriers(o->cell);
-    for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++)
-        memset(irc->sent + symbols[i] * subcarriers, 0, subcarriers * sizeof *irc->sent);
-    ltea_dmrs_generate(plan->cell, plan->tti, plan->grant.prbs, pilot, n_scid, irc->sent, NULL);
-    for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++)
-        ltea_observation_subtract(o, stream, symbols[i], 1 / ltea_data_amplitude(&plan->pilots),
-                                  irc->sent, irc->residual);
+    for (int l = 0; l < ltea_symbols(o->cell); l++) {
+        if (irc->masks[l])
+            memset(irc->sent + l * subcarriers, 0, subcarriers * sizeof *irc->sent);
+    }
+    if (plan->grant.mode == 7)
+        ltea_pdsch_add_pilots(plan, irc->sent);
+    else
+        ltea_dmrs_generate(plan->cell, plan->tti, plan->grant.prbs, pilot, n_scid, irc->sent, NULL);
+    for (int l = 0; l < ltea_symbols(o->cell); l++) {
+        if (irc->masks[l])
+            ltea_observation_subtract(o, stream, l, 1 / ltea_data_amplitude(&plan->pilots),
+                                      irc->sent, irc->residual);
+    }
 }
 
 static void subtract_dmrs(ltea_irc *irc, const ltea_observation *o, const ltea_pdsch_plan *plan,

@@ -8,7 +8,7 @@ typedef struct {
     const ltea_cell *cell;
     int antennas;
     const ltea_cf *grids;
-    /* In modes 1 to 4 the channel is laid out as the points of `crs`. Otherwise `crs` is NULL, and
+    /* In modes 1 to 6 the channel is laid out as the points of `crs`. Otherwise `crs` is NULL, and
      * `info` describes it. */
     const ltea_cf *channel;
     const ltea_crs_channel *crs;

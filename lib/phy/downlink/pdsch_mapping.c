@@ -2,8 +2,10 @@
 #include "downlink/pdsch_mapping.h"
 
 #include <ltea/dmrs.h>
+#include <ltea/frame.h>
 
 #include "base/base.h"
+#include "downlink/crs_pdsch.h"
 #include "downlink/cycling.h"
 #include "downlink/distributed_vrb.h"
 #include "grid/numerology.h"
@@ -19,21 +21,51 @@ bool ltea_check_plan(const ltea_cell *cell, const ltea_pdsch_plan *plan, ltea_er
             ltea_fail(error, "the plan has PRBs beyond the %d of its cell", cell->n_prb));
 }
 
+bool ltea_has_broadcast(const ltea_cell *cell, int tti, int symbol)
+{
+    const int late = symbol - ltea_symbols(cell) / 2;
+    return tti % 5 < 2 &&
+           (symbol == ltea_pss_symbol(cell, tti) || symbol == ltea_sss_symbol(cell, tti) ||
+            (tti % 10 == 0 && late >= 0 && late < 4));
+}
+
+const bool *ltea_pdsch_prbs(const ltea_pdsch_plan *plan, int first, int last, bool *room)
+{
+    const ltea_grant *grant = &plan->grant;
+    if (!grant->distributed)
+        return grant->prbs;
+    memset(room, 0, sizeof grant->prbs);
+    for (int vrb = 0; vrb < plan->cell->n_prb; vrb++) {
+        for (int slot = first; grant->prbs[vrb] && slot <= last; slot++)
+            room[ltea_vrb_to_prb(plan->cell, grant->distributed, vrb, slot)] = true;
+    }
+    return room;
+}
+
+float ltea_port_5_amplitude(const ltea_pdsch_plan *plan, int symbol)
+{
+    return ltea_crs_amplitude(plan, ltea_has_crs(plan->cell, symbol));
+}
+
+ltea_port_5 ltea_port_5_of(const ltea_pdsch_plan *plan)
+{
+    ltea_port_5 port = {.cell = plan->cell, .tti = plan->tti, .rnti = plan->grant.rnti};
+    bool room[LTEA_MAX_PRB];
+    for (int slot = 0; slot < 2; slot++)
+        memcpy(port.prbs[slot], ltea_pdsch_prbs(plan, slot, slot, room), sizeof room);
+    for (int l = 0; l < ltea_symbols(plan->cell); l++)
+        port.amplitude[l] = ltea_port_5_amplitude(plan, l);
+    return port;
+}
+
 int ltea_pdsch_res(const ltea_pdsch_plan *plan, int symbol, ltea_re *res)
 {
     const ltea_cell *cell = plan->cell;
-    const ltea_grant *grant = &plan->grant;
-    const int per_slot = ltea_symbols(cell) / 2;
+    const int slot = symbol >= ltea_symbols(cell) / 2;
     const int subcarriers = ltea_subcarriers(cell);
-    bool moved[LTEA_MAX_PRB] = {0};
-    for (int vrb = 0; grant->distributed && vrb < cell->n_prb; vrb++) {
-        if (grant->prbs[vrb])
-            moved[ltea_vrb_to_prb(cell, grant->distributed, vrb, symbol / per_slot)] = true;
-    }
-    const bool *prbs = grant->distributed ? moved : grant->prbs;
-    const int late = symbol - per_slot;
-    const bool broadcast =
-        late < 0 ? late >= -2 && plan->tti % 5 == 0 : late < 4 && plan->tti % 10 == 0;
+    bool room[LTEA_MAX_PRB];
+    const bool *prbs = ltea_pdsch_prbs(plan, slot, slot, room);
+    const bool broadcast = ltea_has_broadcast(cell, plan->tti, symbol);
     ltea_re offsets[16] = {0};
     int per_prb = 0;
     for (unsigned left = plan->data_mask[symbol]; left; left &= left - 1)
@@ -99,11 +131,20 @@ void ltea_pdsch_map(const ltea_pdsch_plan *plan, const ltea_cf *const *layers, l
         ltea_grant_uses_crs(&plan->grant) ? 1 : ltea_data_amplitude(&plan->pilots);
     if (amplitude != 1)
         volk_32f_s32f_multiply_32f((float *)ports, (const float *)ports, amplitude, 2 * count);
+    const int subcarriers = ltea_subcarriers(plan->cell);
+    for (int l = plan->first_symbol; plan->grant.mode == 7 && l < ltea_symbols(plan->cell); l++) {
+        float *row = (float *)(ports + l * subcarriers);
+        volk_32f_s32f_multiply_32f(row, row, ltea_port_5_amplitude(plan, l), 2 * subcarriers);
+    }
 }
 
 void ltea_pdsch_add_pilots(const ltea_pdsch_plan *plan, ltea_cf *ports)
 {
-    for (int layer = 0; !ltea_grant_uses_crs(&plan->grant) && layer < plan->pilots.layers; layer++)
+    if (plan->grant.mode == 7) {
+        const ltea_port_5 port = ltea_port_5_of(plan);
+        ltea_port_5_generate(&port, ports);
+    }
+    for (int layer = 0; plan->grant.mode > 7 && layer < plan->pilots.layers; layer++)
         ltea_dmrs_generate(plan->cell, plan->tti, plan->grant.prbs, plan->pilots.pilots[layer],
                            plan->pilots.n_scid, ports + layer * ltea_grid_size(plan->cell), NULL);
 }
@@ -142,8 +183,10 @@ bool ltea_pdsch_detect(const ltea_pdsch_plan *plan, int antennas, const ltea_cf 
                          info->layers, plan->pilots.layers);
     if (plan->grant.cycled_ports)
         return ltea_cycled_detect(plan, antennas, grids, info, estimate, 0, symbols, sinr, error);
-    if (!ltea_mmse_detect_grid(plan->cell, plan->grant.prbs, plan->first_symbol, antennas, grids,
-                               info, estimate, symbol_scratch, sinr_scratch, error))
+    bool room[LTEA_MAX_PRB];
+    if (!ltea_mmse_detect_grid(plan->cell, ltea_pdsch_prbs(plan, 0, 1, room), plan->first_symbol,
+                               antennas, grids, info, estimate, symbol_scratch, sinr_scratch,
+                               error))
         return false;
     const int size = ltea_grid_size(plan->cell);
     ltea_re res[MAX_ROW];
@@ -154,6 +197,11 @@ bool ltea_pdsch_detect(const ltea_pdsch_plan *plan, int antennas, const ltea_cf 
                      symbols[layer] + done);
             move_res(false, sizeof(float), res, count, sinr_scratch + layer * size,
                      sinr[layer] + done);
+        }
+        const float amplitude = plan->grant.mode == 7 ? ltea_port_5_amplitude(plan, l) : 1;
+        for (int i = done; amplitude != 1 && i < done + count; i++) {
+            symbols[0][i] /= amplitude;
+            sinr[0][i] *= amplitude * amplitude;
         }
         done += count;
     }

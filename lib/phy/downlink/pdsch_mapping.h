@@ -4,6 +4,7 @@
 #include <ltea/pdsch.h>
 
 #include "downlink/sfbc.h"
+#include "pilot/port_5.h"
 
 /* A symbol's REs, with room to write a vector beyond them. */
 enum { MAX_ROW = LTEA_MAX_PRB * LTEA_PRB_SUBCARRIERS + 16 };
@@ -13,6 +14,18 @@ enum { STRIP = 4 * LTEA_PRB_SUBCARRIERS };
 
 /* Fails unless the plan was made for `cell`, and its own cell has not shrunk since. */
 bool ltea_check_plan(const ltea_cell *cell, const ltea_pdsch_plan *plan, ltea_error *error);
+
+/* Whether PBCH, PSS or SSS take the central 72 subcarriers of a symbol. */
+bool ltea_has_broadcast(const ltea_cell *cell, int tti, int symbol);
+
+/* The grant's PRBs in the slots from `first` to `last`: its own array, or for distributed VRBs
+ * room[LTEA_MAX_PRB], which it writes. */
+const bool *ltea_pdsch_prbs(const ltea_pdsch_plan *plan, int first, int last, bool *room);
+
+/* In mode 7: the amplitude of a symbol, which P_B lowers or raises where it has CRS (TS 36.213
+ * 5.2), and the plan's reference signal. */
+float ltea_port_5_amplitude(const ltea_pdsch_plan *plan, int symbol);
+ltea_port_5 ltea_port_5_of(const ltea_pdsch_plan *plan);
 
 /* Lists the data REs of one symbol in res[MAX_ROW], and returns their number. */
 int ltea_pdsch_res(const ltea_pdsch_plan *plan, int symbol, ltea_re *res);

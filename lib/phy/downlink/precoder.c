@@ -119,7 +119,9 @@ void ltea_pdsch_precode(const ltea_pdsch_plan *plan, const ltea_cf *matrices, in
     const int prg_size = ltea_prg_size(plan->cell);
     const uint8_t *sharing = plan->grant.prb_layers;
     ltea_prb_run runs[LTEA_MAX_PRB];
-    const int run_count = ltea_prb_runs(plan->cell, plan->grant.prbs, prg_size, runs);
+    bool room[LTEA_MAX_PRB];
+    const int run_count =
+        ltea_prb_runs(plan->cell, ltea_pdsch_prbs(plan, 0, 1, room), prg_size, runs);
     for (int i = 0; i < run_count; i++) {
         const ltea_cf *matrix =
             matrices + runs[i].first / prg_size * antennas * plan->pilots.layers;

@@ -1,6 +1,6 @@
 /* On which PRBs each co-scheduled UE is.
  *
- * A PRB's three pilots hold a UE's channel or only noise. The likeliest sequence of those two
+ * A PRB's pilots hold a UE's channel or only noise. The likeliest sequence of those two
  * states is found by the Viterbi algorithm, with a price on each change between them. */
 #include "pilot/dmrs_state.h"
 
@@ -21,15 +21,15 @@ static float background(const ltea_dmrs_estimator *e, int track)
     float leaked = 0;
     for (int from = 0; e->parts > 1 && from < e->own_tracks; from++)
         leaked += power_of(e->leak[track][from]) * ltea_track_source(e, from, CHANGE)->power;
-    /* Of three leaks that alternate in sign, one is left. */
-    const float pilots = LTEA_PILOT_SUBCARRIERS;
-    return e->fit.noise + leaked * (e->cell.pilot_layout.alternate ? 1 / pilots : pilots);
+    /* Of leaks that alternate in sign, one is left at most. */
+    const float pilots = (float)e->per_prb;
+    return e->fit.noise + leaked * (e->pattern.layout.alternate ? 1 / pilots : pilots);
 }
 
 static void measure(const ltea_dmrs_estimator *e, int track, band *b)
 {
     const int *position = ltea_track_subcarriers(e, track);
-    const float noise = LTEA_PILOT_SUBCARRIERS * background(e, track);
+    const float noise = (float)e->per_prb * background(e, track);
     for (const stretch *s = e->stretches; s < e->stretches + e->stretch_count; s++) {
         for (int i = 0; i < s->count * s->prg.length; i++, b->count++) {
             const ltea_prb_run prb = {s->prg.first + i, 1};
@@ -38,7 +38,7 @@ static void measure(const ltea_dmrs_estimator *e, int track, band *b)
             for (int antenna = 0; antenna < e->antennas; antenna++) {
                 const ltea_cf *pilots = ltea_track_pilots(e, track, antenna, MEAN, prb);
                 ltea_cf sum = 0;
-                for (int m = 0; m < LTEA_PILOT_SUBCARRIERS; m++)
+                for (int m = 0; m < e->per_prb; m++)
                     sum += pilots[m] * conjf(e->delay.phase[position[m]]);
                 b->energy[b->count] += power_of(sum) / noise;
             }

@@ -7,8 +7,7 @@
 #pragma once
 
 #include "base/base.h"
-
-#include <ltea/pilot_scheme.h>
+#include "scheme/dmrs_pattern.h"
 
 enum {
     TAP_PERIOD = 2048, /* delays count in T_s, of which an OFDM symbol has so many */
@@ -16,7 +15,7 @@ enum {
     MAX_TAPS = 36,
     MAX_TAP_LINKS = 32,
     MAX_SPAN_PRB = 27,
-    MAX_SPAN_PILOTS = MAX_SPAN_PRB * LTEA_PILOT_SUBCARRIERS,
+    MAX_SPAN_PILOTS = MAX_SPAN_PRB * MAX_PRB_PILOTS,
     MAX_SPAN_WIDTH = MAX_SPAN_PRB * LTEA_PRB_SUBCARRIERS,
 };
 

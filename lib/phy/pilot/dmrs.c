@@ -5,51 +5,60 @@
 #include "pilot/coupling.h"
 #include "scheme/pilot_layout.h"
 
-enum { STANDARD_MAX_PRB = 110, ROW = LTEA_PILOT_SUBCARRIERS * STANDARD_MAX_PRB };
+enum { STANDARD_MAX_PRB = 110, ROW = MAX_PRB_PILOTS * LTEA_MAX_PRB };
 
 typedef struct {
     ltea_cf symbol[LTEA_PILOT_SYMBOLS][ROW];
 } sequence;
 
-static bool make_sequence(const ltea_cell *cell, int tti, int n_scid, sequence *r,
-                          ltea_error *error)
+static void make_sequence(const ltea_cell *cell, int tti, int n_scid, sequence *r)
 {
-    if (!ltea_check_tti(tti, error) || !ltea_check_range(error, "n_scid", n_scid, 0, 1))
-        return false;
-    if (cell->cp != LTEA_CP_NORMAL)
-        return ltea_fail(error, "cp is extended; UE-specific pilots need the normal cyclic prefix");
+    const int stride = ltea_dmrs_per_prb(cell) * STANDARD_MAX_PRB;
     const uint32_t c_init = (uint32_t)((tti % 10 + 1) * (2 * cell->cell_id + 1)) << 16 | n_scid;
-    ltea_gold_qpsk(c_init, 0, LTEA_PILOT_SYMBOLS * ROW, (ltea_cf *)r->symbol);
-    return true;
+    ltea_cf whole[LTEA_PILOT_SYMBOLS * MAX_PRB_PILOTS * STANDARD_MAX_PRB];
+    ltea_gold_qpsk(c_init, 0, LTEA_PILOT_SYMBOLS * stride, whole);
+    for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++)
+        memcpy(r->symbol[i], whole + i * stride,
+               sizeof *whole * ltea_dmrs_per_prb(cell) * cell->n_prb);
 }
 
-/* `m` counts pilot subcarriers through the band: m' + 3 n_PRB has the parity of m' + n_PRB. */
+static bool find_pattern(const ltea_cell *cell, int tti, int n_scid, unsigned pilots,
+                         int occ_length, ltea_dmrs_pattern *p, ltea_error *error)
+{
+    return ltea_check_tti(tti, error) && ltea_check_range(error, "n_scid", n_scid, 0, 1) &&
+           ltea_dmrs_pattern_at(cell, tti, p, error) &&
+           ltea_dmrs_pattern_check(p, ltea_groups_of(&p->layout, pilots), occ_length, error);
+}
+
+/* `m` counts pilot subcarriers through the band. That has the parity of m' + n_PRB with three in a
+ * PRB, and of m' with four, as the standard has it. */
 static inline ltea_cf occ_at(const ltea_pilot_layout *layout, int pilot, int m, int i)
 {
     return layout->cover[pilot][layout->alternate && m % 2 ? LTEA_PILOT_SYMBOLS - 1 - i : i];
 }
 
-static inline int subcarrier_of(const ltea_pilot_layout *layout, int group, int m)
-{
-    return m / LTEA_PILOT_SUBCARRIERS * LTEA_PRB_SUBCARRIERS +
-           layout->subcarriers[group][m % LTEA_PILOT_SUBCARRIERS];
-}
-
 bool ltea_dmrs_generate(const ltea_cell *cell, int tti, const bool *prbs, int pilot, int n_scid,
                         ltea_cf *grid, ltea_error *error)
 {
-    sequence r;
-    if (!ltea_check_range(error, "pilot", pilot, 0, LTEA_PILOTS - 1) ||
-        !make_sequence(cell, tti, n_scid, &r, error))
+    ltea_dmrs_pattern p;
+    if (!ltea_check_range(error, "pilot", pilot, 0, LTEA_PILOTS - 1))
         return false;
-    const ltea_pilot_layout *layout = &cell->pilot_layout;
-    for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++) {
-        ltea_cf *row = grid + layout->symbols[i] * ltea_subcarriers(cell);
-        for (int m = 0; m < LTEA_PILOT_SUBCARRIERS * cell->n_prb; m++) {
-            /* Where the OCC is 0, the RE may carry data. */
-            const ltea_cf occ = occ_at(layout, pilot, m, i);
-            if (prbs[m / LTEA_PILOT_SUBCARRIERS] && occ != 0)
-                row[subcarrier_of(layout, layout->group[pilot], m)] = occ * r.symbol[i][m];
+    /* Some OCCs of a CDM group are told from its first ones only over all four symbols. */
+    const int occ_length =
+        ltea_pilots_completed(&cell->pilot_layout, 0, ~0, 2) >> pilot & 1 ? 2 : 4;
+    if (!find_pattern(cell, tti, n_scid, 1U << pilot, occ_length, &p, error))
+        return false;
+    sequence r;
+    make_sequence(cell, tti, n_scid, &r);
+    for (int i = 0; i < p.symbols; i++) {
+        const int *place = p.subcarriers[p.layout.group[pilot]][i];
+        const ltea_cf occs[] = {occ_at(&p.layout, pilot, 0, i), occ_at(&p.layout, pilot, 1, i)};
+        ltea_cf *row = grid + p.layout.symbols[i] * ltea_subcarriers(cell);
+        for (int prb = 0; prb < cell->n_prb; prb++, row += LTEA_PRB_SUBCARRIERS) {
+            for (int n = 0, m = prb * p.per_prb; prbs[prb] && n < p.per_prb; n++, m++) {
+                if (occs[m & 1] != 0) /* where the OCC is 0, the RE may carry data */
+                    row[place[n]] = occs[m & 1] * r.symbol[i][m];
+            }
         }
     }
     return true;
@@ -64,7 +73,7 @@ unsigned ltea_dmrs_observable(const ltea_cell *cell, const ltea_pilot_row *row,
 
 size_t ltea_despread_size(const ltea_cell *cell, int antennas)
 {
-    return (size_t)LTEA_PILOTS * antennas * 2 * LTEA_PILOT_SUBCARRIERS * cell->n_prb;
+    return (size_t)LTEA_PILOTS * antennas * 2 * ltea_dmrs_per_prb(cell) * cell->n_prb;
 }
 
 /* conj(c r) / |c|^2 for one pilot, the norm taken over the OCC's length. */
@@ -84,25 +93,28 @@ static void make_matched(const ltea_pilot_layout *layout, int pilot, int occ_len
     }
 }
 
-static void gather(const ltea_cell *cell, const bool *prbs, int group, const ltea_cf *grid,
-                   sequence *received)
+static void gather(const ltea_cell *cell, const ltea_dmrs_pattern *p, const bool *prbs, int group,
+                   const ltea_cf *grid, sequence *received)
 {
-    const ltea_pilot_layout *layout = &cell->pilot_layout;
-    for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++) {
-        const ltea_cf *row = grid + layout->symbols[i] * ltea_subcarriers(cell);
+    const int per_prb = p->per_prb;
+    for (int i = 0; i < p->symbols; i++) {
+        const ltea_cf *row = grid + p->layout.symbols[i] * ltea_subcarriers(cell);
+        const int *place = p->subcarriers[group][i];
         ltea_cf *to = received->symbol[i];
-        for (int prb = 0; prb < cell->n_prb; prb++, row += LTEA_PRB_SUBCARRIERS) {
-            for (int m = 0; m < LTEA_PILOT_SUBCARRIERS; m++)
-                *to++ = prbs[prb] ? row[layout->subcarriers[group][m]] : 0;
+        /* A fixed count unrolls. With three pilots, the next PRB overwrites the fourth value. */
+        for (int prb = 0; prb < cell->n_prb; prb++, row += LTEA_PRB_SUBCARRIERS, to += per_prb) {
+            for (int m = 0; m < MAX_PRB_PILOTS; m++)
+                to[m] = prbs[prb] ? row[place[m]] : 0;
         }
     }
 }
 
-static void correlate(const sequence *matched, const sequence *received, int occ_length, int count,
-                      ltea_cf *restrict slots)
+/* Where DwPTS has only the first slot's pilots, they stand for both. */
+static void correlate(const ltea_dmrs_pattern *p, const sequence *matched, const sequence *received,
+                      int occ_length, int count, ltea_cf *restrict slots)
 {
     for (int slot = 0; slot < 2; slot++) {
-        const int i = 2 * slot;
+        const int i = 2 * slot % p->symbols;
         for (int m = 0; m < count; m++)
             slots[slot * count + m] = matched->symbol[i][m] * received->symbol[i][m] +
                                       matched->symbol[i + 1][m] * received->symbol[i + 1][m];
@@ -115,13 +127,15 @@ bool ltea_dmrs_despread(const ltea_cell *cell, int tti, const bool *prbs, unsign
                         int occ_length, int n_scid, int antennas, const ltea_cf *grids,
                         ltea_cf *despread, ltea_error *error)
 {
-    sequence r;
-    if (!ltea_check_antennas(antennas, error) || !make_sequence(cell, tti, n_scid, &r, error) ||
-        !ltea_check_occ_length(occ_length, error))
+    ltea_dmrs_pattern p;
+    if (!ltea_check_antennas(antennas, error) || !ltea_check_occ_length(occ_length, error) ||
+        !find_pattern(cell, tti, n_scid, pilots, occ_length, &p, error))
         return false;
 
-    const ltea_pilot_layout *layout = &cell->pilot_layout;
-    const int count = LTEA_PILOT_SUBCARRIERS * cell->n_prb;
+    sequence r;
+    make_sequence(cell, tti, n_scid, &r);
+    const ltea_pilot_layout *layout = &p.layout;
+    const int count = p.per_prb * cell->n_prb;
     for (int pilot = 0; pilot < LTEA_PILOTS; pilot++, despread += antennas * 2 * count) {
         if (!(pilots >> pilot & 1)) {
             memset(despread, 0, sizeof *despread * antennas * 2 * count);
@@ -131,23 +145,23 @@ bool ltea_dmrs_despread(const ltea_cell *cell, int tti, const bool *prbs, unsign
         sequence received;
         make_matched(layout, pilot, occ_length, count, &r, &matched);
         for (int antenna = 0; antenna < antennas; antenna++) {
-            gather(cell, prbs, layout->group[pilot], grids + antenna * ltea_grid_size(cell),
+            gather(cell, &p, prbs, layout->group[pilot], grids + antenna * ltea_grid_size(cell),
                    &received);
-            correlate(&matched, &received, occ_length, count, despread + antenna * 2 * count);
+            correlate(&p, &matched, &received, occ_length, count, despread + antenna * 2 * count);
         }
     }
     return true;
 }
 
-void ltea_dmrs_couple(const ltea_cell *cell, int tti, const ltea_pilot_row *row, unsigned own,
-                      unsigned other_scid, ltea_coupling *coupling)
+void ltea_dmrs_couple(const ltea_cell *cell, const ltea_dmrs_pattern *p, int tti,
+                      const ltea_pilot_row *row, unsigned own, unsigned other_scid,
+                      ltea_coupling *coupling)
 {
-    const ltea_pilot_layout *layout = &cell->pilot_layout;
-    const int count = LTEA_PILOT_SUBCARRIERS * cell->n_prb;
+    const ltea_pilot_layout *layout = &p->layout;
+    const int count = p->per_prb * cell->n_prb;
     sequence r[2];
-    if (!make_sequence(cell, tti, row->n_scid, r, NULL) ||
-        !make_sequence(cell, tti, !row->n_scid, r + 1, NULL))
-        return;
+    make_sequence(cell, tti, row->n_scid, r);
+    make_sequence(cell, tti, !row->n_scid, r + 1);
     for (int pair = 0; pair < LTEA_PILOTS * LTEA_PILOTS; pair++) {
         const int a = pair / LTEA_PILOTS;
         const int b = pair % LTEA_PILOTS;
@@ -161,6 +175,6 @@ void ltea_dmrs_couple(const ltea_cell *cell, int tti, const ltea_pilot_row *row,
             for (int m = 0; m < count; m++)
                 sent.symbol[i][m] = scale * occ_at(layout, b, m, i) * r[1].symbol[i][m];
         }
-        correlate(&matched, &sent, row->occ_length, count, coupling->gain[a][b]);
+        correlate(p, &matched, &sent, row->occ_length, count, coupling->gain[a][b]);
     }
 }

@@ -1,7 +1,6 @@
 #include "pilot/dmrs_state.h"
 
 #include "base/base.h"
-#include "scheme/pilot_layout.h"
 #include "scheme/pilot_table.h"
 
 /* The log-likelihood ratios above which a co-scheduled UE, and a change between the slots, count as
@@ -26,13 +25,18 @@ size_t ltea_estimate_size(const ltea_cell *cell, int antennas, int time_points)
     return (size_t)LTEA_MAX_LAYERS * antennas * time_points * ltea_subcarriers(cell);
 }
 
-static void make_patterns(ltea_dmrs_estimator *e, int group)
+/* Staggered pilots are taken on the subcarriers midway between those of their first two symbols,
+ * where one lies there, and otherwise on those of the first. */
+static void make_patterns(ltea_dmrs_estimator *e, const ltea_dmrs_pattern *p, int group)
 {
-    int positions[LTEA_MAX_PRG_SIZE * LTEA_PILOT_SUBCARRIERS];
-    for (int m = 0; m < LENGTH(positions); m++)
-        positions[m] = m / LTEA_PILOT_SUBCARRIERS * LTEA_PRB_SUBCARRIERS +
-                       e->cell.pilot_layout.subcarriers[group][m % LTEA_PILOT_SUBCARRIERS];
-    const int prg_size = ltea_prg_size(&e->cell);
+    const int prg_size = p->port_5 ? 1 : ltea_prg_size(&e->cell);
+    const int(*places)[MAX_PRB_PILOTS] = p->subcarriers[p->port_5 ? 0 : group];
+    int positions[LTEA_MAX_PRG_SIZE * MAX_PRB_PILOTS];
+    for (int m = 0; m < e->per_prb; m++)
+        e->subcarriers[group][m] = places[0][m] + (places[1][m] - places[0][m]) / 2;
+    for (int m = 0; m < prg_size * e->per_prb; m++)
+        positions[m] =
+            m / e->per_prb * LTEA_PRB_SUBCARRIERS + e->subcarriers[group][m % e->per_prb];
     for (int i = 0; i < 2 * prg_size; i++) {
         const int prbs = i / 2 + 1;
         /* In no bandwidth has a PRG two runs of this length that both span DC. */
@@ -41,7 +45,7 @@ static void make_patterns(ltea_dmrs_estimator *e, int group)
         const int dc = ltea_subcarriers(&e->cell) / 2 - first * LTEA_PRB_SUBCARRIERS;
         if (i % 2 == 0 || dc > 0)
             ltea_wiener_pattern_init(&e->patterns[group][i % 2][prbs - 1], positions,
-                                     prbs * LTEA_PILOT_SUBCARRIERS, prbs * LTEA_PRB_SUBCARRIERS,
+                                     prbs * e->per_prb, prbs * LTEA_PRB_SUBCARRIERS,
                                      i % 2 ? dc : WIENER_NO_DC);
     }
 }
@@ -58,11 +62,19 @@ ltea_dmrs_estimator *ltea_dmrs_estimator_create(const ltea_cell *cell, int anten
     ADD_ARRAY(e, split, size, error);
     ADD_ARRAY(e, unsplit, size, error);
     ADD_ARRAY(e, smooth, size, error);
+    ADD_ARRAY(e, aligned, 2 * ltea_despread_size(cell, antennas), error);
     ADD_PART(e, spans, ltea_spans_create(antennas, error));
     e->cell = *cell;
     e->antennas = antennas;
-    for (int left = ltea_groups_of(&cell->pilot_layout, ~0U); left; left &= left - 1)
-        make_patterns(e, __builtin_ctz(left));
+    e->per_prb = ltea_dmrs_per_prb(cell);
+    e->pattern = ltea_port_5_pattern(cell, -1);
+    make_patterns(e, &e->pattern, PORT_5);
+    /* A layout that has no place with the cell's prefix is refused when a grant needs it. */
+    const bool placed = ltea_dmrs_pattern_at(cell, -1, &e->pattern, NULL);
+    for (int left = placed ? ltea_groups_of(&cell->pilot_layout, ~0U) : 0; left; left &= left - 1) {
+        if (ltea_dmrs_pattern_check(&e->pattern, left & -left, 2, NULL))
+            make_patterns(e, &e->pattern, __builtin_ctz(left));
+    }
     return ltea_finish(e);
 }
 
@@ -102,7 +114,7 @@ static void describe_time(ltea_dmrs_estimator *e, ltea_estimate_info *info)
 
 static void describe_noise(const ltea_dmrs_estimator *e, ltea_estimate_info *info)
 {
-    info->noise_power = e->fit.noise * ltea_occ_energy(&e->cell.pilot_layout, 0);
+    info->noise_power = e->fit.noise * e->energy;
     /* The change counts twice: the symbols before the first pilots are extrapolated. */
     for (int s = 0; s < info->layers + info->interferers; s++) {
         for (int part = 0; part < e->parts; part++)
@@ -133,7 +145,7 @@ static void add_stream(ltea_dmrs_estimator *e, int track, float amplitude)
 {
     e->gain[e->streams] = amplitude / ltea_track_scale(e, track);
     e->track_of[e->streams++] = track;
-    e->telling &= e->cell.pilot_layout.alternate ? ~0U : ~(1U << track);
+    e->telling &= e->pattern.layout.alternate ? ~0U : ~(1U << track);
 }
 
 /* Cancelling two n_SCIDs from each other leaves traces below the noise on all their tracks. */
@@ -178,11 +190,13 @@ static unsigned tracks_of_others(const ltea_dmrs_estimator *e, unsigned co_sched
 }
 
 /* Fits the tracks, and under OCC length 4 their leaks. Fails as ltea_tracks_fit does. */
-static bool fit(ltea_dmrs_estimator *e, int tti, const ltea_pilot_row *row, unsigned co_scheduled)
+static bool fit(ltea_dmrs_estimator *e, const ltea_dmrs_job *job)
 {
-    const unsigned other_scid = tti < 0 ? 0 : ltea_pilots_on_other_scid(&e->cell.pilot_table, row);
+    const ltea_pilot_row *row = &job->row;
+    const unsigned co_scheduled = job->co_scheduled;
     if (!ltea_tracks_fit(e) ||
-        (other_scid && !ltea_tracks_add_other_scid(e, tti, row, other_scid, e->estimate)))
+        (job->other_scid &&
+         !ltea_tracks_add_other_scid(e, job->tti, row, job->other_scid, e->estimate)))
         return false;
     const bool leaking = row->occ_length == 4 && e->tracks == e->own_tracks;
     if (leaking)
@@ -202,49 +216,75 @@ static bool fit(ltea_dmrs_estimator *e, int tti, const ltea_pilot_row *row, unsi
     return true;
 }
 
-bool ltea_dmrs_estimate_prgs(ltea_dmrs_estimator *e, int tti, const bool *prbs, int prg_size,
-                             int pilot_index, const ltea_cf *despread, ltea_cf *estimate,
-                             ltea_estimate_info *info, ltea_dmrs_measurement *measurement,
-                             ltea_error *error)
+void ltea_tracks_estimate(ltea_dmrs_estimator *e, const ltea_dmrs_job *job)
 {
-    ltea_pilot_row row;
-    unsigned co_scheduled = 0;
-    if (!ltea_pilot_decode(&e->cell.pilot_table, pilot_index, &row, &co_scheduled, error))
-        return false;
-    const float amplitude = ltea_data_amplitude(&row);
-    e->estimate = estimate;
-    e->layers = row.layers;
+    ltea_estimate_info *info = job->info;
+    ltea_dmrs_measurement *measurement = job->measurement;
+    const float amplitude = ltea_data_amplitude(&job->row);
+    e->estimate = job->estimate;
+    e->layers = job->row.layers;
     e->points = 1;
     e->streams = e->spans->count = 0;
     e->spans->learnt = false;
-    ltea_tracks_open(e, prbs, prg_size, &row, ltea_dmrs_observable(&e->cell, &row, co_scheduled),
-                     despread);
-    const bool fitted = fit(e, tti, &row, co_scheduled);
+    ltea_tracks_open(e, job->prbs, job->prg_size, &job->row, job->observed, job->despread);
+    const bool fitted = fit(e, job);
     e->telling = (1U << e->own_tracks) - 1;
 
     *measurement = (ltea_dmrs_measurement){.delay = -e->delay.turns / LTEA_SUBCARRIER_HZ};
-    *info = (ltea_estimate_info){.layers = row.layers,
+    *info = (ltea_estimate_info){.layers = job->row.layers,
                                  .time_points = 1,
                                  .antennas = e->antennas,
                                  .subcarriers = ltea_subcarriers(&e->cell)};
     for (int symbol = 0; symbol < LTEA_MAX_SYMBOLS; symbol++)
         info->time_weights[symbol][MEAN] = 1;
-    for (int layer = 0; layer < row.layers; layer++)
+    for (int layer = 0; layer < job->row.layers; layer++)
         add_stream(e, layer, amplitude);
     if (fitted) {
-        add_co_scheduled(e, tracks_of_others(e, co_scheduled), amplitude, info, measurement);
+        add_co_scheduled(e, tracks_of_others(e, job->co_scheduled), amplitude, info, measurement);
         describe_time(e, info);
     }
-    memset(estimate, 0,
-           sizeof *estimate * e->streams * e->antennas * e->points * info->subcarriers);
+    memset(e->estimate, 0,
+           sizeof *e->estimate * e->streams * e->antennas * e->points * info->subcarriers);
     if (!fitted) {
         e->streams = 0;
-        return true;
+        return;
     }
     filter_streams(e, e->parts > e->observed_parts);
     describe_noise(e, info);
     for (int layer = 0; layer < info->layers; layer++)
         measurement->signal_power += amplitude * amplitude * power_in(e, layer, info->time_points);
+}
+
+bool ltea_dmrs_estimate_prgs(ltea_dmrs_estimator *e, const ltea_cell *cell, int tti,
+                             const bool *prbs, int prg_size, int pilot_index,
+                             const ltea_cf *despread, ltea_cf *estimate, ltea_estimate_info *info,
+                             ltea_dmrs_measurement *measurement, ltea_error *error)
+{
+    const ltea_dmrs_pattern *p = &e->pattern;
+    ltea_dmrs_job job = {.tti = tti,
+                         .prbs = prbs,
+                         .prg_size = prg_size,
+                         .despread = despread,
+                         .estimate = estimate,
+                         .info = info,
+                         .measurement = measurement};
+    if (!ltea_pilot_decode(&e->cell.pilot_table, pilot_index, &job.row, &job.co_scheduled, error) ||
+        !ltea_dmrs_pattern_at(cell, tti, &e->pattern, error) ||
+        !ltea_dmrs_pattern_check(p, job.row.cdm_groups, job.row.occ_length, error))
+        return false;
+    job.observed = ltea_dmrs_observable(&e->cell, &job.row, job.co_scheduled);
+    job.other_scid = tti < 0 ? 0 : ltea_pilots_on_other_scid(&e->cell.pilot_table, &job.row);
+    job.looks = p->symbols / 2;
+    if (p->subcarriers[0][0][0] != p->subcarriers[0][p->symbols - 1][0]) {
+        ltea_estimate_staggered(e, &job);
+        return true;
+    }
+    for (int slot = 0; slot < 2; slot++) {
+        const int *symbols = p->layout.symbols + 2 * slot % p->symbols;
+        e->times[slot] = (float)(symbols[0] + symbols[1]) / 2;
+    }
+    e->energy = ltea_occ_energy(&p->layout, 0) * (float)p->symbols / LTEA_PILOT_SYMBOLS;
+    ltea_tracks_estimate(e, &job);
     return true;
 }
 
@@ -252,8 +292,8 @@ bool ltea_dmrs_estimate(ltea_dmrs_estimator *e, const bool *prbs, int pilot_inde
                         const ltea_cf *despread, ltea_cf *estimate, ltea_estimate_info *info,
                         ltea_dmrs_measurement *measurement, ltea_error *error)
 {
-    return ltea_dmrs_estimate_prgs(e, -1, prbs, ltea_prg_size(&e->cell), pilot_index, despread,
-                                   estimate, info, measurement, error);
+    return ltea_dmrs_estimate_prgs(e, &e->cell, -1, prbs, ltea_prg_size(&e->cell), pilot_index,
+                                   despread, estimate, info, measurement, error);
 }
 
 bool ltea_dmrs_estimate_at(ltea_dmrs_estimator *e, int tti, const bool *prbs, int pilot_index,
@@ -261,6 +301,6 @@ bool ltea_dmrs_estimate_at(ltea_dmrs_estimator *e, int tti, const bool *prbs, in
                            ltea_dmrs_measurement *measurement, ltea_error *error)
 {
     return ltea_check_tti(tti, error) &&
-           ltea_dmrs_estimate_prgs(e, tti, prbs, ltea_prg_size(&e->cell), pilot_index, despread,
-                                   estimate, info, measurement, error);
+           ltea_dmrs_estimate_prgs(e, &e->cell, tti, prbs, ltea_prg_size(&e->cell), pilot_index,
+                                   despread, estimate, info, measurement, error);
 }

@@ -30,7 +30,7 @@ static double signature(const ltea_dmrs_estimator *e, const group_filter *f, int
     const int from = f->tracks[amplitude / n / 2];
     const int part = amplitude / n % 2;
     const ltea_cf *vector = f->pattern->spread[e->fit.spread].vector[amplitude % n];
-    const bool alternates = part == CHANGE && e->cell.pilot_layout.alternate;
+    const bool alternates = part == CHANGE && e->pattern.layout.alternate;
     for (int member = 0; member < f->members; member++) {
         const int to = f->tracks[member];
         const double complex gain = part == CHANGE ? e->leak[to][from] : (float)(to == from);
@@ -97,7 +97,7 @@ static void find_amplitudes(ltea_dmrs_estimator *e, const group_filter *f, const
     ltea_kernels()->filter(&(ltea_filter_job){e->unsplit, f->weight[0], inputs, s->count, inputs,
                                               MAX_AMPLITUDES, f->outputs, e->smooth});
     /* A PRG that starts on an odd PRB starts with a reversed OCC. */
-    for (int prg = 0; e->cell.pilot_layout.alternate && prg < s->count; prg++) {
+    for (int prg = 0; e->pattern.layout.alternate && prg < s->count; prg++) {
         for (int member = 0; (s->prg.first + prg * s->prg.length) % 2 && member < f->members;
              member++) {
             ltea_cf *change = e->smooth + prg * f->outputs + (2 * member + CHANGE) * n;
@@ -151,7 +151,7 @@ void ltea_tracks_filter_leaks(ltea_dmrs_estimator *e)
         group_filter f;
         f.members = 0;
         for (int track = 0; track < e->tracks && f.members < LTEA_PILOT_SYMBOLS; track++) {
-            if (e->cell.pilot_layout.group[e->pilot_of[track]] == group)
+            if (e->pattern.layout.group[e->pilot_of[track]] == group)
                 f.tracks[f.members++] = track;
         }
         for (int pattern = 0; f.members > 0 && pattern <= AT_DC; pattern++) {

@@ -263,7 +263,7 @@ bool ltea_tracks_fit_leaks(ltea_dmrs_estimator *e, int layers, unsigned co_sched
     }
     if (!e->leaks_known)
         return false;
-    observation o = {.alternate = e->cell.pilot_layout.alternate};
+    observation o = {.alternate = e->pattern.layout.alternate};
     observe(e, layers, occupied, &o);
     point still = evaluate(&o, e->fit.spread, 0, e->fit.noise);
     if (!changes(&still, power))

@@ -15,14 +15,9 @@ static const float LEAST_COHERENCE = 4.5F;
 /* One on a few PRBs must stand out there, by this log-likelihood. */
 static const float LEAST_LOCAL_EVIDENCE = 12;
 
-static int row_length(const ltea_dmrs_estimator *e)
-{
-    return LTEA_PILOT_SUBCARRIERS * e->cell.n_prb;
-}
-
 static int offset_of(const ltea_dmrs_estimator *e, int track, int antenna)
 {
-    return (track * e->antennas + antenna) * 2 * row_length(e);
+    return (track * e->antennas + antenna) * 2 * ltea_band_pilots(e);
 }
 
 /* The filtered track at its own pilots. */
@@ -35,10 +30,10 @@ static void smooth_track(ltea_dmrs_estimator *e, int track, ltea_cf *scratch)
         if (part < e->parts)
             ltea_track_filter(e, track, part, 1, subcarriers, scratch);
         for (int antenna = 0; antenna < e->antennas; antenna++) {
-            ltea_cf *to = e->smooth + offset_of(e, track, antenna) + part * row_length(e);
+            ltea_cf *to = e->smooth + offset_of(e, track, antenna) + part * ltea_band_pilots(e);
             const ltea_cf *from = scratch + antenna * subcarriers;
             for (int prb = 0; prb < e->cell.n_prb; prb++, from += LTEA_PRB_SUBCARRIERS) {
-                for (int m = 0; m < LTEA_PILOT_SUBCARRIERS; m++)
+                for (int m = 0; m < e->per_prb; m++)
                     *to++ = from[place[m]];
             }
         }
@@ -48,11 +43,11 @@ static void smooth_track(ltea_dmrs_estimator *e, int track, ltea_cf *scratch)
 /* Adds to track `to` of e->split what track `from` of `source` looks like there, times `sign`. */
 static void add_leak(ltea_dmrs_estimator *e, const ltea_cf *source, int from, int to, float sign)
 {
-    const int count = row_length(e);
+    const int count = ltea_band_pilots(e);
     const bool to_own = to < e->own_tracks;
     const int own = e->pilot_of[to_own ? to : from];
     const int other = e->pilot_of[to_own ? from : to];
-    if (e->cell.pilot_layout.group[own] != e->cell.pilot_layout.group[other])
+    if (e->pattern.layout.group[own] != e->pattern.layout.group[other])
         return;
     const ltea_cf *gain = e->coupling.gain[own][other];
     const float imaginary = to_own ? 1 : -1;
@@ -94,9 +89,11 @@ static bool is_coherent(const ltea_dmrs_estimator *e, int track)
     float variance = 0;
     for (int antenna = 0; antenna < e->antennas; antenna++) {
         const ltea_cf *z = e->split + offset_of(e, track, antenna);
-        for (int m = 0; m < row_length(e); m += LTEA_PILOT_SUBCARRIERS) {
-            product += z[m + 1] * conjf(z[m]) + z[m + 2] * conjf(z[m + 1]);
-            variance += power_of(z[m + 1]) * (power_of(z[m]) + power_of(z[m + 2])) / 2;
+        for (int m = 0; m < ltea_band_pilots(e); m += e->per_prb) {
+            for (int i = m + 1; i < m + e->per_prb; i++) {
+                product += z[i] * conjf(z[i - 1]);
+                variance += power_of(z[i]) * power_of(z[i - 1]) / 2;
+            }
         }
     }
     return power_of(product) > LEAST_COHERENCE * LEAST_COHERENCE * variance;
@@ -107,7 +104,7 @@ static bool is_coherent(const ltea_dmrs_estimator *e, int track)
  */
 static float evidence_in(const ltea_dmrs_estimator *e, int track, int prb)
 {
-    const ltea_pilot_layout *layout = &e->cell.pilot_layout;
+    const ltea_pilot_layout *layout = &e->pattern.layout;
     const int *place = ltea_track_subcarriers(e, track);
     float explained = 0;
     float energy = 0;
@@ -115,16 +112,16 @@ static float evidence_in(const ltea_dmrs_estimator *e, int track, int prb)
     for (int antenna = 0; antenna < e->antennas; antenna++) {
         const ltea_cf *z = ltea_track_pilots(e, track, antenna, MEAN, (ltea_prb_run){prb, 1});
         ltea_cf sum = 0;
-        for (int m = 0; m < LTEA_PILOT_SUBCARRIERS; m++)
+        for (int m = 0; m < e->per_prb; m++)
             sum += z[m] * conjf(e->delay.phase[place[m]]);
-        explained += power_of(sum) / LTEA_PILOT_SUBCARRIERS;
+        explained += power_of(sum) / (float)e->per_prb;
         for (int own = 0; own < e->own_tracks; own++) {
             if (layout->group[e->pilot_of[own]] != layout->group[e->pilot_of[track]])
                 continue;
             for (int part = 0; part < e->parts; part++) {
-                const int at = offset_of(e, own, antenna) + part * row_length(e) +
-                               prb * LTEA_PILOT_SUBCARRIERS;
-                for (int m = at; m < at + LTEA_PILOT_SUBCARRIERS; m++, dimensions++)
+                const int at =
+                    offset_of(e, own, antenna) + part * ltea_band_pilots(e) + prb * e->per_prb;
+                for (int m = at; m < at + e->per_prb; m++, dimensions++)
                     energy += power_of(e->unsplit[m] - e->smooth[m]);
             }
         }
@@ -154,7 +151,7 @@ bool ltea_tracks_add_other_scid(ltea_dmrs_estimator *e, int tti, const ltea_pilo
     }
     for (unsigned left = other_scid; left && tracks < MAX_TRACKS / e->parts; left &= left - 1)
         e->pilot_of[tracks++] = __builtin_ctz(left);
-    ltea_dmrs_couple(&e->cell, tti, row, own, other_scid, &e->coupling);
+    ltea_dmrs_couple(&e->cell, &e->pattern, tti, row, own, other_scid, &e->coupling);
     memcpy(e->unsplit, e->split, sizeof *e->split * offset_of(e, e->own_tracks, 0));
     subtract_other(e, false, tracks);
 

@@ -135,7 +135,7 @@ void ltea_spans_filter(ltea_dmrs_estimator *e)
         ltea_wiener_source *source = ltea_track_source(e, e->track_of[s], i % e->points);
         const float less =
             e->fit.noise * saved[s][i % e->points] /
-            (ltea_span_visibility(e, s, i % e->points) * LTEA_PILOT_SUBCARRIERS * (float)e->prbs);
+            (ltea_span_visibility(e, s, i % e->points) * (float)e->per_prb * (float)e->prbs);
         source->error = fmaxf(source->error - less, 0) * factor;
     }
     e->fit.noise *= factor;

@@ -11,10 +11,10 @@ void ltea_span_window(const ltea_dmrs_estimator *e, ltea_prb_run run, ltea_tap_w
     const int dc = ltea_subcarriers(&e->cell) / 2 - run.first * LTEA_PRB_SUBCARRIERS;
     window->width = run.length * LTEA_PRB_SUBCARRIERS;
     window->dc = dc > 0 ? min_int(dc, window->width) : window->width;
-    window->pilots = run.length * LTEA_PILOT_SUBCARRIERS;
+    window->pilots = run.length * e->per_prb;
     for (int m = 0; m < window->pilots; m++)
-        window->position[m] = m / LTEA_PILOT_SUBCARRIERS * LTEA_PRB_SUBCARRIERS +
-                              position[m % LTEA_PILOT_SUBCARRIERS];
+        window->position[m] =
+            m < e->per_prb ? position[m] : window->position[m - e->per_prb] + LTEA_PRB_SUBCARRIERS;
 }
 
 ltea_cf *ltea_span_row(const ltea_dmrs_estimator *e, int stream, int antenna, int part)
@@ -44,21 +44,26 @@ void ltea_span_move(const ltea_dmrs_estimator *e, ltea_prb_run run, bool back)
 /* A leak's sign on the first pilot subcarrier of a PRB, and its factor to the next. */
 static float first_sign(const ltea_dmrs_estimator *e, int prb)
 {
-    return e->cell.pilot_layout.alternate && prb % 2 ? -1 : 1;
+    return e->pattern.layout.alternate && prb * e->per_prb % 2 ? -1 : 1;
 }
 
 static float sign_step(const ltea_dmrs_estimator *e)
 {
-    return first_sign(e, 1);
+    return e->pattern.layout.alternate ? -1 : 1;
 }
 
 /* Takes from a track's pilots `weight` times a channel, whose sign changes by `step`. */
-static void subtract(const ltea_cf *channel, const int *position, int prbs, ltea_cf weight,
-                     float step, ltea_cf *pilots)
+static void subtract(const ltea_cf *channel, const int *position, int per_prb, int prbs,
+                     ltea_cf weight, float step, ltea_cf *pilots)
 {
     for (int prb = 0; prb < prbs; prb++, channel += LTEA_PRB_SUBCARRIERS) {
-        for (int m = 0; m < LTEA_PILOT_SUBCARRIERS; m++, weight *= step)
-            *pilots++ -= weight * channel[position[m]];
+        /* The constant bound lets the loop unroll. */
+        for (int m = 0; m < MAX_PRB_PILOTS; m++) {
+            if (m < LTEA_PILOT_SUBCARRIERS || m < per_prb) {
+                *pilots++ -= weight * channel[position[m]];
+                weight *= step;
+            }
+        }
     }
 }
 
@@ -76,10 +81,10 @@ float ltea_span_residual(const ltea_dmrs_estimator *e, ltea_prb_run run)
         for (int s = 0; s < e->streams; s++) {
             const ltea_cf leak = e->leak[track][e->track_of[s]];
             if (e->track_of[s] == track && part < e->points)
-                subtract(ltea_span_row(e, s, antenna, part), position, run.length, 1 / e->gain[s],
-                         1, left);
+                subtract(ltea_span_row(e, s, antenna, part), position, e->per_prb, run.length,
+                         1 / e->gain[s], 1, left);
             if (part == MEAN && e->points > 1 && leak != 0)
-                subtract(ltea_span_row(e, s, antenna, CHANGE), position, run.length,
+                subtract(ltea_span_row(e, s, antenna, CHANGE), position, e->per_prb, run.length,
                          leak * first_sign(e, run.first) / e->gain[s], sign_step(e), left);
         }
         for (int m = 0; m < count; m++)
@@ -142,8 +147,7 @@ void ltea_span_unmix(const ltea_dmrs_estimator *e, const ltea_span *span)
     const int count = e->spans->window.pilots;
     const int stride = e->antennas * count;
     for (int i = 0; span->mixed && i < stride; i++) {
-        const ltea_cf *mixing =
-            e->spans->mixing[span->run.first + i % count / LTEA_PILOT_SUBCARRIERS];
+        const ltea_cf *mixing = e->spans->mixing[span->run.first + i % count / e->per_prb];
         ltea_cf *pilots = e->spans->pilots + i;
         ltea_cf sums[MAX_MIXED] = {0};
         for (int a = 0; a < e->layers; a++) {

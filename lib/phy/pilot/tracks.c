@@ -1,40 +1,39 @@
 /* The despread pilots of a subframe, by track and PRG: their statistics, and their filter. */
 #include "pilot/dmrs_state.h"
 #include "pilot/doppler.h"
-#include "scheme/pilot_layout.h"
 
 const ltea_cf *ltea_track_pilots(const ltea_dmrs_estimator *e, int track, int antenna, int part,
                                  ltea_prb_run run)
 {
     const int row = (track * e->antennas + antenna) * 2 + part;
-    return e->split + (row * e->cell.n_prb + run.first) * LTEA_PILOT_SUBCARRIERS;
+    return e->split + (row * e->cell.n_prb + run.first) * e->per_prb;
 }
 
 const ltea_wiener_pattern *ltea_track_pattern(const ltea_dmrs_estimator *e, int track, int pattern)
 {
-    const int group = e->cell.pilot_layout.group[e->pilot_of[track]];
+    const int group = e->pattern.port_5 ? PORT_5 : e->pattern.layout.group[e->pilot_of[track]];
     return &e->patterns[group][pattern == AT_DC][pattern == AT_DC ? e->dc_length - 1 : pattern];
 }
 
 const int *ltea_track_subcarriers(const ltea_dmrs_estimator *e, int track)
 {
-    const ltea_pilot_layout *layout = &e->cell.pilot_layout;
-    return layout->subcarriers[layout->group[e->pilot_of[track]]];
+    return ltea_group_subcarriers(e, e->pattern.layout.group[e->pilot_of[track]]);
 }
 
 float ltea_track_scale(const ltea_dmrs_estimator *e, int track)
 {
-    const ltea_pilot_layout *layout = &e->cell.pilot_layout;
+    const ltea_pilot_layout *layout = &e->pattern.layout;
     return sqrtf(ltea_occ_energy(layout, e->pilot_of[track]) / ltea_occ_energy(layout, 0));
 }
 
 static void find_leaks(ltea_dmrs_estimator *e)
 {
-    const ltea_pilot_layout *layout = &e->cell.pilot_layout;
+    const ltea_pilot_layout *layout = &e->pattern.layout;
     const int *s = layout->symbols;
     const float centre = (float)(s[0] + s[1] + s[2] + s[3]) / 4;
     const float reach = (float)(s[2] + s[3] - s[0] - s[1]) / 4;
-    e->leaks_known = !layout->alternate || s[0] + s[3] == s[1] + s[2];
+    e->leaks_known =
+        e->times[0] < e->times[1] && (!layout->alternate || s[0] + s[3] == s[1] + s[2]);
     memset(e->leak, 0, sizeof e->leak);
     for (int to = 0; e->leaks_known && to < e->tracks; to++) {
         for (int from = 0; from < e->tracks; from++) {
@@ -52,13 +51,13 @@ static void find_leaks(ltea_dmrs_estimator *e)
 static void split_slots(ltea_dmrs_estimator *e, const ltea_pilot_row *row, unsigned observed,
                         const ltea_cf *despread)
 {
-    const int count = LTEA_PILOT_SUBCARRIERS * e->cell.n_prb;
+    const int count = ltea_band_pilots(e);
     memcpy(e->pilot_of, row->pilots, sizeof row->pilots);
     e->tracks = row->layers;
     for (unsigned left = observed & ~ltea_pilot_row_set(row); left; left &= left - 1)
         e->pilot_of[e->tracks++] = __builtin_ctz(left);
     e->own_tracks = e->tracks;
-    e->parts = e->observed_parts = row->occ_length == 2 ? 2 : 1;
+    e->parts = e->observed_parts = row->occ_length == 2 && e->times[0] < e->times[1] ? 2 : 1;
     for (int track = 0; track < e->tracks; track++) {
         const float half = ltea_track_scale(e, track) / 2;
         for (int antenna = 0; antenna < e->antennas; antenna++) {
@@ -105,19 +104,19 @@ void ltea_tracks_find_stretches(ltea_dmrs_estimator *e)
     }
 }
 
-/* From the first two pilots of each PRB, and from the last two if they lie as far apart. */
+/* From the first two pilots of each PRB, and from further pairs that lie as far apart. */
 static void find_delay(ltea_dmrs_estimator *e, int layers)
 {
     const int distance =
         ltea_track_pattern(e, 0, 0)->position[1] - ltea_track_pattern(e, 0, 0)->position[0];
-    const int count = LTEA_PILOT_SUBCARRIERS * e->cell.n_prb;
+    const int count = ltea_band_pilots(e);
     ltea_delay_sums sums = {0};
     for (int row = 0; row < layers * e->antennas; row++) {
         const int *position = ltea_track_pattern(e, row / e->antennas, 0)->position;
         const ltea_cf *h = e->split + row * 2 * count;
-        for (int i = 1; i < LTEA_PILOT_SUBCARRIERS; i++) {
+        for (int i = 1; i < e->per_prb; i++) {
             for (int m = i; position[i] - position[i - 1] == distance && m < count;
-                 m += LTEA_PILOT_SUBCARRIERS) {
+                 m += e->per_prb) {
                 sums.product += h[m] * conjf(h[m - 1]);
                 sums.energy += (power_of(h[m]) + power_of(h[m - 1])) / 2;
                 sums.pairs += h[m] != 0;
@@ -162,9 +161,7 @@ bool ltea_tracks_fit(ltea_dmrs_estimator *e)
 void ltea_tracks_time_weights(const ltea_dmrs_estimator *e, float mean_power, float change_power,
                               float weights[LTEA_MAX_SYMBOLS][LTEA_MAX_SYMBOLS])
 {
-    const int *symbols = e->cell.pilot_layout.symbols;
-    ltea_doppler_weights((symbols[0] + symbols[1]) / 2.0, (symbols[2] + symbols[3]) / 2.0,
-                         mean_power, change_power, weights);
+    ltea_doppler_weights(e->times[0], e->times[1], mean_power, change_power, weights);
 }
 
 void ltea_track_filter(const ltea_dmrs_estimator *e, int track, int part, float gain,

@@ -190,8 +190,7 @@ void ltea_pilot_groups_mark(const ltea_pilot_layout *layout, int groups,
         const int pilot = __builtin_ctz(left);
         const int *k = layout->subcarriers[layout->group[pilot]];
         for (int i = 0; i < LTEA_PILOT_SYMBOLS; i++) {
-            if (layout->cover[pilot][i] != 0 ||
-                (layout->alternate && layout->cover[pilot][LTEA_PILOT_SYMBOLS - 1 - i] != 0))
+            if (ltea_occ_occupies(layout, pilot, i))
                 taken[layout->symbols[i]] |= 1U << k[0] | 1U << k[1] | 1U << k[2];
         }
     }

@@ -7,6 +7,13 @@ bool ltea_check_occ_length(int occ_length, ltea_error *error);
 /* |c|^2, which is 0 for a pilot that does not exist. */
 float ltea_occ_energy(const ltea_pilot_layout *layout, int pilot);
 
+/* Whether a pilot takes its REs in the layout's symbol `i`, on any of its subcarriers. */
+static inline bool ltea_occ_occupies(const ltea_pilot_layout *layout, int pilot, int i)
+{
+    return layout->cover[pilot][i] != 0 ||
+           (layout->alternate && layout->cover[pilot][LTEA_PILOT_SYMBOLS - 1 - i] != 0);
+}
+
 /* The pilots that exist in a set of CDM groups, and the CDM groups of a set of pilots. */
 unsigned ltea_pilots_in(const ltea_pilot_layout *layout, int groups);
 int ltea_groups_of(const ltea_pilot_layout *layout, unsigned pilots);

@@ -99,7 +99,8 @@ complex_array despread(const ltea_cell &cell, const grant &g, int tti, const com
 {
     const ltea_pdsch_plan plan = plan_of(cell, g, tti);
     const int antennas = antennas_of(cell, grids);
-    complex_array result({int{LTEA_PILOTS}, antennas, 2, LTEA_PILOT_SUBCARRIERS * cell.n_prb});
+    const int subcarriers = static_cast<int>(ltea_despread_size(&cell, 1)) / (2 * LTEA_PILOTS);
+    complex_array result({int{LTEA_PILOTS}, antennas, 2, subcarriers});
     checked(ltea_pdsch_despread, &plan, antennas, grids.data(), result.mutable_data());
     return result;
 }
