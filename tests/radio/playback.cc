@@ -1,5 +1,10 @@
 // The driver "ltea_playback": it receives a cf32 file over and over in real time, and after every
 // `every` samples overflows by `drop` of them. What it transmits goes into the file.
+//
+// With `centre`, the file is the air around that frequency, and the driver a radio that is tuned
+// within it: see tuner.h.
+#include "tuner.h"
+
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
 #include <SoapySDR/Registry.hpp>
@@ -9,6 +14,7 @@
 #include <complex>
 #include <fstream>
 #include <iterator>
+#include <memory>
 #include <thread>
 
 namespace
@@ -22,7 +28,9 @@ public:
     explicit playback(const SoapySDR::Kwargs &arguments)
         : d_path(arguments.at("file")),
           d_every(arguments.count("every") ? std::stoul(arguments.at("every")) : SIZE_MAX),
-          d_drop(arguments.count("drop") ? std::stoul(arguments.at("drop")) : 0)
+          d_drop(arguments.count("drop") ? std::stoul(arguments.at("drop")) : 0),
+          d_highest_rate(number(arguments, "max_rate", 31e6)),
+          d_tuner(arguments.count("centre") ? std::make_unique<tuner>(arguments) : nullptr)
     {
     }
 
@@ -31,7 +39,16 @@ public:
     {
         return {SOAPY_SDR_CF32};
     }
-    SoapySDR::RangeList getSampleRateRange(int, size_t) const override { return {{1e6, 31e6}}; }
+    SoapySDR::RangeList getSampleRateRange(int, size_t) const override
+    {
+        return {{1e6, d_highest_rate}};
+    }
+    SoapySDR::RangeList getFrequencyRange(int, size_t) const override { return {{24e6, 6e9}}; }
+    void setFrequency(int, size_t, double frequency, const SoapySDR::Kwargs &) override
+    {
+        d_frequency = frequency;
+    }
+    double getFrequency(int, size_t) const override { return d_frequency; }
     SoapySDR::Range getGainRange(int, size_t) const override { return {0, 50}; }
     void setSampleRate(int, size_t, double rate) override { d_rate = rate; }
     double getSampleRate(int, size_t) const override { return d_rate; }
@@ -53,6 +70,7 @@ public:
     int activateStream(SoapySDR::Stream *, int, long long, size_t) override
     {
         d_start = std::chrono::steady_clock::now();
+        d_position = 0;
         return 0;
     }
 
@@ -67,8 +85,12 @@ public:
         }
         const size_t length = d_bytes.size() / SAMPLE_BYTES;
         count = std::min({count, d_every - d_since_drop, length - d_position % length});
-        d_bytes.copy(static_cast<char *>(buffers[0]), count * SAMPLE_BYTES,
-                     d_position % length * SAMPLE_BYTES);
+        if (d_tuner)
+            d_tuner->receive(d_bytes, d_frequency, d_rate, static_cast<sample *>(buffers[0]),
+                             count);
+        else
+            d_bytes.copy(static_cast<char *>(buffers[0]), count * SAMPLE_BYTES,
+                         d_position % length * SAMPLE_BYTES);
         d_since_drop += count;
         return pass(count);
     }
@@ -95,6 +117,9 @@ private:
     const std::string d_path;
     const size_t d_every;
     const size_t d_drop;
+    const double d_highest_rate;
+    const std::unique_ptr<tuner> d_tuner;
+    double d_frequency = 0;
     double d_rate = 1e6;
     std::string d_bytes;
     std::ofstream d_sent;

@@ -247,7 +247,8 @@ int ltea_carrier_search_run(ltea_carrier_search *s, const ltea_recording *record
     const int count = width / CENTRE_BINS + 1, lowest = first + width % CENTRE_BINS / 2;
     for (int i = 0; i < count; i++)
         s->centres[i] = (centre){.frequency = (lowest + i * CENTRE_BINS) * bin_hz};
-    s->half_frames = (int)fmin(ceil((double)recording->count / (HALF_FRAME_S * s->rate)), HALF_FRAMES);
+    s->half_frames =
+        (int)fmin(ceil((double)recording->count / (HALF_FRAME_S * s->rate)), HALF_FRAMES);
     whiten(s, recording);
     fftwf_plan inverse = ltea_fft_plan(DELAYS, true);
     for (int window = 0; window < WINDOWS; window++) {

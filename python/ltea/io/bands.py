@@ -1,8 +1,8 @@
-"""The FDD bands of LTE and their channel numbers, from TS 36.101 table 5.7.3-1."""
+"""The bands of LTE and their channel numbers, from TS 36.101 table 5.7.3-1."""
 
 from typing import NamedTuple, Optional
 
-__all__ = ["Band", "BANDS", "Carriers", "carriers_of_earfcn", "carriers_of_downlink"]
+__all__ = ["Band", "BANDS", "Carriers", "carriers_of_earfcn", "carriers_of_downlink", "bands_at"]
 
 RASTER = 100e3
 
@@ -13,8 +13,19 @@ class Band(NamedTuple):
     first_earfcn: int
     channels: int
     uplink_mhz: Optional[float]
-    """None in a band that has only a downlink."""
+    """None in a band that has only a downlink, and in TDD."""
     uplink_channels: int
+    tdd: bool = False
+
+    @property
+    def edges(self) -> tuple[float, float]:
+        """Of the downlink, in Hz."""
+        low = round(self.downlink_mhz * 1e6)
+        return low, low + self.channels * RASTER
+
+    def earfcn(self, frequency: float) -> int:
+        """The downlink channel that is nearest."""
+        return self.first_earfcn + round((frequency - self.edges[0]) / RASTER)
 
 
 BANDS = {
@@ -48,6 +59,28 @@ BANDS = {
     30: Band(2350, 9770, 100, 2305, 100),
     31: Band(462.5, 9870, 50, 452.5, 50),
     32: Band(1452, 9920, 440, None, 0),
+    33: Band(1900, 36000, 200, None, 0, tdd=True),
+    34: Band(2010, 36200, 150, None, 0, tdd=True),
+    35: Band(1850, 36350, 600, None, 0, tdd=True),
+    36: Band(1930, 36950, 600, None, 0, tdd=True),
+    37: Band(1910, 37550, 200, None, 0, tdd=True),
+    38: Band(2570, 37750, 500, None, 0, tdd=True),
+    39: Band(1880, 38250, 400, None, 0, tdd=True),
+    40: Band(2300, 38650, 1000, None, 0, tdd=True),
+    41: Band(2496, 39650, 1940, None, 0, tdd=True),
+    42: Band(3400, 41590, 2000, None, 0, tdd=True),
+    43: Band(3600, 43590, 2000, None, 0, tdd=True),
+    44: Band(703, 45590, 1000, None, 0, tdd=True),
+    45: Band(1447, 46590, 200, None, 0, tdd=True),
+    46: Band(5150, 46790, 7750, None, 0, tdd=True),
+    47: Band(5855, 54540, 700, None, 0, tdd=True),
+    48: Band(3550, 55240, 1500, None, 0, tdd=True),
+    49: Band(3550, 56740, 1500, None, 0, tdd=True),
+    50: Band(1432, 58240, 850, None, 0, tdd=True),
+    51: Band(1427, 59090, 50, None, 0, tdd=True),
+    52: Band(3300, 59140, 1000, None, 0, tdd=True),
+    53: Band(2483.5, 60140, 115, None, 0, tdd=True),
+    54: Band(1670, 60255, 50, None, 0, tdd=True),
     65: Band(2110, 65536, 900, 1920, 900),
     66: Band(2110, 66436, 900, 1710, 700),
     67: Band(738, 67336, 200, None, 0),
@@ -90,9 +123,7 @@ def carriers_of_earfcn(earfcn: int) -> Carriers:
     for number, band in BANDS.items():
         if 0 <= earfcn - band.first_earfcn < band.channels:
             return _carriers(number, (earfcn - band.first_earfcn) * RASTER)
-    raise ValueError(
-        f"earfcn is {earfcn}; it must be a downlink channel of an FDD band, such as 3350"
-    )
+    raise ValueError(f"earfcn is {earfcn}; it must be a downlink channel, such as 3350")
 
 
 def carriers_of_downlink(frequency: float) -> Carriers:
@@ -102,3 +133,14 @@ def carriers_of_downlink(frequency: float) -> Carriers:
         if 0 <= offset < min(band.channels, band.uplink_channels) * RASTER:
             return _carriers(number, offset)
     return Carriers(frequency, None, None)
+
+
+def bands_at(frequency: float, width: float, tdd: bool) -> list[int]:
+    """The bands with a downlink channel there. Those come first that have this duplex, and then
+    those that hold a carrier of this `width` whole."""
+
+    def fit(number: int) -> tuple[bool, bool]:
+        low, high = BANDS[number].edges
+        return BANDS[number].tdd != tdd, not low + width / 2 <= frequency <= high - width / 2
+
+    return sorted((n for n, b in BANDS.items() if b.edges[0] <= frequency < b.edges[1]), key=fit)

@@ -7,7 +7,16 @@ from gnuradio import gr
 
 from .. import blocks
 
-__all__ = ["UHD", "Settings", "Radio", "open_device", "open_zmq", "open_tagged", "stock_block"]
+__all__ = [
+    "UHD",
+    "Settings",
+    "Radio",
+    "open_device",
+    "open_zmq",
+    "open_tagged",
+    "stock_block",
+    "tune_stock_block",
+]
 
 UHD = "uhd:"
 
@@ -165,6 +174,16 @@ def stock_block(settings: Settings, sending: bool) -> tuple[Any, float]:
     except (RuntimeError, ImportError, LookupError) as error:
         cause = " ".join(str(error).split())
         raise ValueError(f"--device {settings.device} cannot be used: {cause}") from None
+
+
+def tune_stock_block(settings: Settings, block: Any, antenna: int, frequency: float) -> None:
+    try:
+        if settings.device.startswith(UHD):
+            block.set_center_freq(frequency, antenna)
+        else:
+            block.set_frequency(antenna, frequency)
+    except RuntimeError as error:
+        raise ValueError(f"the radio cannot be tuned: {error}") from None
 
 
 def open_device(settings: Settings) -> Radio:

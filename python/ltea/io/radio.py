@@ -5,7 +5,7 @@ import dataclasses
 import functools
 from typing import Any, Optional
 
-from . import bands, devices
+from . import bands, devices, units
 from .devices import UHD, Radio, Settings
 
 __all__ = [
@@ -17,6 +17,8 @@ __all__ = [
     "open_link",
     "open_receiver",
     "open_radio",
+    "given_frequency",
+    "receiver_settings",
 ]
 
 DEVICES = "driver=NAME for SoapySDR, or uhd:ARGUMENTS"
@@ -25,11 +27,11 @@ DEVICES = "driver=NAME for SoapySDR, or uhd:ARGUMENTS"
 def _add_device_flags(parser: Any, device: str, frequency: str) -> None:
     add = parser.add_argument
     add("--device", help=device)
-    add("--frequency", type=float, help=frequency)
+    add("--frequency", type=units.hertz, help=frequency)
     add("--earfcn", type=int, help="in its place, the downlink's channel number")
     add("--gain", type=float, default=20.0, help="of the radio, in dB (default: 20)")
     add("--agc", action="store_true", help="let the radio set its receive gain")
-    add("--bandwidth", type=float, help="of its analogue filters, in Hz")
+    add("--bandwidth", type=units.hertz, help="of its analogue filters, in Hz")
     add("--antenna", help="its connector, such as RX2 or LNAW")
     add("--clock-source", help="its frequency reference, such as external")
     add("--time-source", help="its time reference, such as gpsdo")
@@ -42,9 +44,9 @@ def _add_device_flags(parser: Any, device: str, frequency: str) -> None:
     )
 
 
-def add_flags(parser: argparse.ArgumentParser) -> None:
-    """For a command that only receives, or only transmits."""
-    _add_device_flags(parser, f"in place of FILE: {DEVICES}", "of the radio, in Hz")
+def add_flags(parser: argparse.ArgumentParser, frequency: str = "of the radio, in Hz") -> None:
+    """For a command that only receives, or only transmits. `frequency` is that flag's help."""
+    _add_device_flags(parser, f"in place of FILE: {DEVICES}", frequency)
 
 
 def _addresses(text: str) -> list[str]:
@@ -56,7 +58,7 @@ def add_link_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the radio")
     _add_device_flags(group, DEVICES, "of the downlink, in Hz")
     add = group.add_argument
-    add("--uplink-frequency", type=float, help="in Hz (default: as in the downlink's band)")
+    add("--uplink-frequency", type=units.hertz, help="in Hz (default: as in the downlink's band)")
     for side in ("rx", "tx"):
         add(f"--{side}-gain", type=float, help="in place of --gain")
         add(f"--{side}-antenna", help="in place of --antenna")
@@ -174,12 +176,24 @@ def _downlink(arguments: argparse.Namespace) -> float:
     return carriers.downlink
 
 
+def given_frequency(arguments: argparse.Namespace) -> Optional[float]:
+    """By --frequency or --earfcn, if there is one."""
+    given = _first_given(arguments, "frequency", "earfcn") is not None
+    carriers = _carriers(arguments) if given else None
+    return carriers.downlink if carriers else None
+
+
+def receiver_settings(
+    arguments: argparse.Namespace, rate: float, antennas: int, frequency: float
+) -> Settings:
+    """From the flags of add_flags."""
+    _check_named(arguments.device)
+    return _settings(arguments, rate, rx_antennas=antennas, rx_frequency=frequency)
+
+
 def open_receiver(arguments: argparse.Namespace, rate: float, antennas: int) -> Radio:
     """A radio without a sink, from the flags of add_flags."""
-    frequency = _downlink(arguments)
-    return devices.open_device(
-        _settings(arguments, rate, rx_antennas=antennas, rx_frequency=frequency)
-    )
+    return devices.open_device(receiver_settings(arguments, rate, antennas, _downlink(arguments)))
 
 
 def open_radio(
