@@ -37,6 +37,10 @@ public:
     /// Takes up to `count` of the next samples of each antenna, and returns as `receive` does.
     virtual int transmit(const gr_complex *const *samples, int count, double timeout) = 0;
 
+    /// Moves the receive carrier of a radio that is stopped to `frequency`, in Hz. Its stream then
+    /// begins anew. It throws for a radio that cannot be tuned, or not to there.
+    virtual void tune(double frequency) = 0;
+
     /// In Hz. A device may have rounded the rate that it was asked for.
     virtual double rate() const = 0;
     virtual int rx_antennas() const = 0;
@@ -92,6 +96,15 @@ struct soapy_settings {
 
 /// A SoapySDR device. To transmit it must be full duplex, and stamp what it receives.
 LTEA_API radio::sptr make_soapy_radio(const soapy_settings &settings);
+
+/// What a device can receive, as ranges in Hz. A driver may list none.
+struct soapy_limits {
+    std::vector<std::pair<double, double>> rates;
+    std::vector<std::pair<double, double>> frequencies;
+};
+
+/// Opens the `device`, which is named as in soapy_settings, only to ask.
+LTEA_API soapy_limits soapy_limits_of(const std::string &device);
 
 /// Whether the build found SoapySDR. If not, make_soapy_radio throws.
 LTEA_API bool has_soapy();

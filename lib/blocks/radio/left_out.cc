@@ -24,10 +24,17 @@ bool has_soapy()
     return false;
 }
 
+constexpr const char *NO_SOAPY =
+    "gr-ltea was built without SoapySDR; install libsoapysdr-dev, and build it again";
+
 radio::sptr make_soapy_radio(const soapy_settings &)
 {
-    throw std::invalid_argument("gr-ltea was built without SoapySDR; install libsoapysdr-dev, and "
-                                "build it again");
+    throw std::invalid_argument(NO_SOAPY);
+}
+
+soapy_limits soapy_limits_of(const std::string &)
+{
+    throw std::invalid_argument(NO_SOAPY);
 }
 #endif
 

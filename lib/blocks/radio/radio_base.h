@@ -39,6 +39,8 @@ public:
             reporting([this] { deactivate(); });
     }
 
+    void tune(double) override { throw std::invalid_argument("this radio cannot be tuned"); }
+
     double rate() const final { return d_rate; }
     int rx_antennas() const final { return d_rx_antennas; }
     int tx_antennas() const final { return d_tx_antennas; }

@@ -35,6 +35,15 @@ void check_within(const std::string &what, double value, const SoapySDR::RangeLi
     in_range(what.c_str(), value, low < high ? low : -1e12, low < high ? high : 1e12);
 }
 
+void set_frequency(SoapySDR::Device &device, int direction, int channel, double frequency)
+{
+    const char *name =
+        direction == SOAPY_SDR_RX ? "the receive frequency" : "the transmit frequency";
+    check_within(name, in_range(name, frequency, 0, 1e12),
+                 device.getFrequencyRange(direction, channel));
+    device.setFrequency(direction, channel, frequency);
+}
+
 void set_up_path(SoapySDR::Device &device, int direction, const soapy_settings &s)
 {
     const bool receiving = direction == SOAPY_SDR_RX;
@@ -49,9 +58,7 @@ void set_up_path(SoapySDR::Device &device, int direction, const soapy_settings &
             throw std::invalid_argument("it cannot transmit while it receives");
         check_within("the rate", s.rate, device.getSampleRateRange(direction, c));
         device.setSampleRate(direction, c, s.rate);
-        in_range((the + "frequency").c_str(), path.frequency, 0, 1e12);
-        check_within(the + "frequency", path.frequency, device.getFrequencyRange(direction, c));
-        device.setFrequency(direction, c, path.frequency);
+        set_frequency(device, direction, c, path.frequency);
         if (!path.antenna.empty()) {
             check_name((the + "antenna").c_str(), path.antenna, device.listAntennas(direction, c));
             device.setAntenna(direction, c, path.antenna);
@@ -72,15 +79,20 @@ void set_up_path(SoapySDR::Device &device, int direction, const soapy_settings &
     }
 }
 
-device_handle open_device(const soapy_settings &s)
+device_handle make_device(const std::string &name)
 {
-    const SoapySDR::Kwargs arguments = SoapySDR::KwargsFromString(s.device);
+    const SoapySDR::Kwargs arguments = SoapySDR::KwargsFromString(name);
     if (arguments.count("driver") == 0 || arguments.at("driver").empty())
         throw std::invalid_argument("it must be named as driver=NAME, since a search for a device "
                                     "would go out on the network");
+    return {SoapySDR::Device::make(arguments), SoapySDR::Device::unmake};
+}
+
+device_handle open_device(const soapy_settings &s)
+{
     in_range("the rate", s.rate, 1e3, 1e9);
     in_range("the bandwidth", s.bandwidth, 0, 1e10);
-    device_handle device(SoapySDR::Device::make(arguments), SoapySDR::Device::unmake);
+    device_handle device = make_device(s.device);
     if (!s.clock_source.empty()) {
         check_name("the clock source", s.clock_source, device->listClockSources());
         device->setClockSource(s.clock_source);
@@ -119,6 +131,17 @@ public:
           d_device(std::move(device)), d_rx(open_stream(SOAPY_SDR_RX, s.rx.antennas, s)),
           d_tx(open_stream(SOAPY_SDR_TX, s.tx.antennas, s))
     {
+    }
+
+    void tune(double frequency) override
+    {
+        try {
+            for (int c = 0; c < rx_antennas(); c++)
+                set_frequency(*d_device, SOAPY_SDR_RX, c, frequency);
+        } catch (const std::exception &error) {
+            throw std::invalid_argument(std::string("the radio cannot be tuned: ") + error.what());
+        }
+        begin_anew();
     }
 
 private:
@@ -233,7 +256,26 @@ private:
     const stream d_tx;
 };
 
+std::invalid_argument unusable(const std::string &device, const std::exception &error)
+{
+    return std::invalid_argument("the device " + device + " cannot be used: " + error.what());
+}
+
 } // namespace
+
+soapy_limits soapy_limits_of(const std::string &device)
+{
+    const auto ends = [](const SoapySDR::Range &range) {
+        return std::pair(range.minimum(), range.maximum());
+    };
+    try {
+        const device_handle open = make_device(device);
+        return {transformed(open->getSampleRateRange(SOAPY_SDR_RX, 0), ends),
+                transformed(open->getFrequencyRange(SOAPY_SDR_RX, 0), ends)};
+    } catch (const std::exception &error) {
+        throw unusable(device, error);
+    }
+}
 
 radio::sptr make_soapy_radio(const soapy_settings &settings)
 {
@@ -241,8 +283,7 @@ radio::sptr make_soapy_radio(const soapy_settings &settings)
     try {
         return std::make_shared<soapy_radio>(settings, open_device(settings));
     } catch (const std::exception &error) {
-        throw std::invalid_argument("the device " + settings.device +
-                                    " cannot be used: " + error.what());
+        throw unusable(settings.device, error);
     }
 }
 

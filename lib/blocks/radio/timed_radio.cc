@@ -96,6 +96,16 @@ int timed_radio::receive(gr_complex *const *samples, int count, double timeout)
     return zeros + copied;
 }
 
+void timed_radio::begin_anew()
+{
+    const std::lock_guard<std::mutex> lock(d_mutex);
+    d_buffer_begin = d_buffer_end;
+    d_zeros = 0;
+    d_last_stamp.reset();
+    d_anchored = false;
+    d_broken = true;
+}
+
 void timed_radio::read_piece(double timeout)
 {
     antenna_rows<gr_complex> rows{};

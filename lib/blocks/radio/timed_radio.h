@@ -46,6 +46,8 @@ protected:
     /// The device's clock in ns. This may be slow, and is asked only before samples are dropped.
     virtual std::optional<int64_t> device_time() { return {}; }
 
+    /// While stopped: drops the samples at hand, and fills no gap before the next ones.
+    void begin_anew();
     /// Closes the burst that is open, if any, with one zero.
     void end_burst(double timeout);
     /// Says that the device has a burst open which is not ours.

@@ -1,6 +1,7 @@
 #include "announcement.h"
 #include "bindings.h"
 #include "radios.h"
+#include "scan.h"
 #include "sibs.h"
 #include "streams.h"
 
@@ -37,4 +38,5 @@ PYBIND11_MODULE(_native, m)
     python::bind_csi(m);
     python::bind_link(m);
     python::bind_sibs(m);
+    python::bind_scan(m);
 }

@@ -107,6 +107,8 @@ void bind_radios(py::module_ &m)
              "The next samples as (antennas, samples), with none if the timeout has passed.")
         .def("transmit", transmit, "samples"_a, "timeout"_a = 0.1,
              "Returns how many of the (antennas, samples) it took before the timeout.")
+        .def("tune", &radio::tune, "frequency"_a, unlocked,
+             "Moves the receive carrier while stopped.")
         .def("rate", &radio::rate, "In Hz, as the device has rounded it.")
         .def("rx_antennas", &radio::rx_antennas)
         .def("tx_antennas", &radio::tx_antennas)
