@@ -36,8 +36,8 @@ public:
             const auto ue =
                 d_ues.emplace(g.rnti, make_owned(ltea_uplink_harq_create, ltea_uplink_harq_destroy,
                                                  &cell, &g, &config));
-            const ltea_ue_config told{g.rnti, in_range("mode", mode, 1, 9), g.ports, false, 0, 0, 0,
-                                      {}};
+            const ltea_ue_config told{
+                g.rnti, in_range("mode", mode, 1, 9), g.ports, false, 0, 0, 0, {}, false};
             checked(ltea_ue_config_check, &told);
             ltea_dci dci;
             checked(ltea_uplink_harq_grant, ue.first->second.get(), 0, &g, &dci);

@@ -14,9 +14,9 @@ from gnuradio import gr
 from .. import phy
 from ..config import Cell, Grant, UeConfig, UplinkGrant, scheme_files
 from ..config.values import check_range
-from ..hier.downlink import cfi_for
+from ..hier.downlink import cfi_for, typical_subframes
 from ..hier.wiring import connect_ports
-from ..io import console, radio, recordings
+from ..io import console, radio, recordings, units
 from ..io.chunk_source import ChunkSource
 from ..io.recordings import Recording, Samples
 from ..io.waveform import Waveform
@@ -25,6 +25,14 @@ from ..sim.link import FIRST_RNTI, MAX_CODE_RATE, antennas_for, pilot_table_for,
 from .flags import Command
 
 MAX_RADIO_SAMPLES = 1 << 28
+UL_DL_CONFIG, SPECIAL_SUBFRAME = 2, 7
+
+
+def _subframe_list(text: str) -> list[int]:
+    try:
+        return [int(number) for number in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list such as 3,8") from None
 
 
 def add_to(commands: Any) -> None:
@@ -41,8 +49,24 @@ def add_to(commands: Any) -> None:
     flag("prb", 25, "bandwidth: 6, 15, 25, 50, 75 or 100")
     flag("cell-id", 0, "0 to 503")
     flag("cp", "normal", "the cyclic prefix", choices=["normal", "extended"])
+    flag("duplex", "fdd", "of the cell; TDD has only a downlink", choices=["fdd", "tdd"])
+    flag("ul-dl-config", None, f"in TDD, 0 to 6 (default: {UL_DL_CONFIG})", type=int)
+    flag("special-subframe", None, f"in TDD, 0 to 9 (default: {SPECIAL_SUBFRAME})", type=int)
+    flag(
+        "mbsfn-subframes",
+        None,
+        "such as 3,8; only mode 9 has data in them (default: none)",
+        type=_subframe_list,
+    )
+    flag(
+        "mbsfn-period",
+        1,
+        "they are in the first of so many frames",
+        type=int,
+        choices=[1, 2, 4, 8, 16, 32],
+    )
     flag("tx", None, "antennas: 1, 2, 4, or downwards 8 (default: enough)", type=int)
-    flag("mode", 9, "the downlink's transmission mode: 1, 2, 3, 4, 8 or 9")
+    flag("mode", 9, "the downlink's transmission mode, 1 to 9")
     flag("layers", 1, "of each UE")
     flag("mcs", 10, "0 to 28")
     flag("users", 1, "UEs on the same PRBs")
@@ -55,7 +79,12 @@ def add_to(commands: Any) -> None:
         "category", None, "of the UEs, 1 to 8, for their soft buffer (default: unlimited)", type=int
     )
     flag("subframes", 40, "of 1 ms; a radio repeats them")
-    flag("rate", None, "in Hz, any that covers the cell (default: its standard one)", type=float)
+    flag(
+        "rate",
+        None,
+        "in Hz, any that covers the cell (default: its standard one)",
+        type=units.hertz,
+    )
     flag(
         "back-off",
         None,
@@ -81,18 +110,50 @@ class _Signal:
     settings: dict[str, Any]
 
 
+def _frame_structure(a: argparse.Namespace) -> dict[str, Any]:
+    """The fields of the cell that differ from plain FDD."""
+    fields: dict[str, Any] = {}
+    if a.duplex == "tdd":
+        fields["duplex"] = a.duplex
+        fields["ul_dl_config"] = UL_DL_CONFIG if a.ul_dl_config is None else a.ul_dl_config
+        special = a.special_subframe
+        fields["special_subframe"] = SPECIAL_SUBFRAME if special is None else special
+    elif (a.ul_dl_config, a.special_subframe) != (None, None):
+        raise ValueError("ul-dl-config and special-subframe need --duplex tdd")
+    if a.mbsfn_subframes:
+        fields["mbsfn_subframes"] = [a.mbsfn_subframes] + [[]] * (a.mbsfn_period - 1)
+    elif a.mbsfn_period != 1:
+        raise ValueError("mbsfn-period needs --mbsfn-subframes")
+    return fields
+
+
+def _plans(cell: Cell, grant: Grant) -> list[dict[str, Any]]:
+    """Those of a grant in each kind of subframe that it fits."""
+    fitted = {tti: phy.avoid_broadcast(cell, grant, tti) for tti in typical_subframes(cell)}
+    plans = [phy.pdsch_plan(cell, own, tti) for tti, own in fitted.items() if own]
+    if not plans:
+        raise ValueError(
+            f"no subframe of this cell has room for mode {grant.mode} beside PSS, SSS and PBCH; "
+            "take more PRBs or another ul-dl-config"
+        )
+    return plans
+
+
 def _downlink(a: argparse.Namespace) -> _Signal:
+    on_crs, frame = a.mode <= 6, _frame_structure(a)
     tx = (
-        antennas_for(max(a.layers * a.users, 2 if 1 < a.mode <= 4 else 1)) if a.tx is None else a.tx
+        antennas_for(max(a.layers * a.users, 2 if on_crs and a.mode > 1 else 1))
+        if a.tx is None
+        else a.tx
     )
     if tx not in (1, 2, 4, 8):
         raise ValueError(f"tx is {tx}; it must be 1, 2, 4 or 8")
     table = a.pilot_table or pilot_table_for(a.users, a.layers * a.users)
-    ports = 1 if a.mode == 1 else min(tx, 4 if a.mode <= 4 else 2)
-    cell = Cell(a.prb, a.cell_id, a.cp, ports, phich_ng="1").with_scheme(
+    ports = 1 if a.mode == 1 else min(tx, 4 if on_crs else 2)
+    cell = Cell(a.prb, a.cell_id, a.cp, ports, phich_ng="1", **frame).with_scheme(
         {"pilot_table": table, "pilot_layout": a.pilot_layout}, a.scheme or ""
     )
-    limit = phy.ue_soft_buffer_bits(UeConfig(mode=a.mode, category=a.category))
+    limit = phy.ue_soft_buffer_bits(UeConfig(mode=a.mode, category=a.category), cell)
     grants = [
         Grant(
             a.rnti + user,
@@ -105,13 +166,13 @@ def _downlink(a: argparse.Namespace) -> _Signal:
         )
         for user in range(a.users)
     ]
-    plan = phy.pdsch_plan(cell, phy.allocate_pilots(cell, grants)[0])
-    if 0 < limit * MAX_CODE_RATE < (tbs := plan["codewords"][-1]["tbs"]):
+    plans = _plans(cell, phy.allocate_pilots(cell, grants)[0])
+    if 0 < limit * MAX_CODE_RATE < (tbs := max(plan["codewords"][-1]["tbs"] for plan in plans)):
         raise ValueError(
             f"category is {a.category}, whose soft buffer of {limit} bits is too small for blocks "
             f"of {tbs}; lower the MCS"
         )
-    warn_of_code_rate(plan, a.mcs)
+    warn_of_code_rate({"codewords": [word for plan in plans for word in plan["codewords"]]}, a.mcs)
     grants = [dataclasses.replace(grant, soft_buffer_bits=limit) for grant in grants]
     schemes = {
         name: scheme_files.plain(getattr(cell, name))
@@ -123,12 +184,14 @@ def _downlink(a: argparse.Namespace) -> _Signal:
         cell,
         tx,
         lambda: waveforms.downlink(cell, grants, tx, a.seed),
-        f"downlink in mode {a.mode}",
-        {"cell": schemes, "ue": ue},
+        f"TDD downlink in mode {a.mode}" if a.duplex == "tdd" else f"downlink in mode {a.mode}",
+        {"cell": {**schemes, **frame}, "ue": ue},
     )
 
 
 def _uplink(a: argparse.Namespace) -> _Signal:
+    if _frame_structure(a):
+        raise ValueError("TDD and MBSFN subframes are built for --direction down alone")
     if a.category is not None:
         raise ValueError("category does not apply to --direction up, which has no limited buffer")
     if a.qam256 or a.pilot_table or a.scheme or (a.mode, a.pilot_layout) != (9, "lte"):

@@ -24,7 +24,7 @@ COMMANDS = (
 
 ABBREVIATIONS = {
     "link": "pr.b su.bframes up.link-snr re.port sh.ift-mode d.irection j.son co.rrelation",
-    "generate": "t.x",
+    "generate": "t.x u.sers",
     "decode": "s.econds ra.te",
 }
 """Flags that release 0.1 took when cut as far as the dot, and that later flags begin like."""

@@ -10,14 +10,14 @@ from ..config import Cell, CsiConfig, Grant, PilotRules, UeConfig
 from ..config.values import check_range
 from .wiring import COMPLEX, connect_ports, expose_messages, signature
 
-__all__ = ["downlink_transmitter", "downlink_receiver", "cfi_for"]
+__all__ = ["downlink_transmitter", "downlink_receiver", "cfi_for", "typical_subframes"]
 
 
 class downlink_transmitter(gr.hier_block2):
     """PDUs to the samples of each antenna, as whole frames.
 
-    Each grant is one UE, served in every subframe from the message port "pdus0", "pdus1" and so
-    on ("pdus" is the first). Grants that share PRBs become MU-MIMO. The block ends after
+    Each grant is one UE, served in every subframe that it fits, from the port "pdus0", "pdus1" and
+    so on ("pdus" is the first). Grants that share PRBs become MU-MIMO. The block ends after
     `subframes`, unless that is 0; with `until_sent` it sends only while a PDU waits, and ends with
     its sources. `max_layers` leaves room for set_grants to raise a UE's layers. With `pdcch` the
     grants go on the air, and otherwise in a tag on the samples.
@@ -72,7 +72,8 @@ class downlink_transmitter(gr.hier_block2):
         allocated = phy.allocate_pilots(self._cell, grants, self._non_orthogonal, self._pilot_rules)
         for grant, max_layers in zip(allocated, self._max_layers):
             enb = phy.EnbDl(self._cell, self._antennas, [grant.rnti], channels=self._channels)
-            enb.transmit(1, [grant], grids=True)
+            for tti in typical_subframes(self._cell):
+                enb.transmit(tti, [grant], grids=True)
             if (layers := grant.cycled_ports or grant.layers) > max_layers:
                 raise ValueError(f"layers is {layers}; max_layers allows 1 to {max_layers}")
 
@@ -104,8 +105,9 @@ class downlink_receiver(gr.hier_block2):
     takes the grant of `rnti` from the tag that the transmitter puts on the samples, or for samples
     with none the `standing` grant.
 
-    Output 0 is the ACK field for a PUCCH transmitter, and the next `max_layers` outputs are each
-    layer's symbols. With `csi`, a last one has the CSI for the uplink. All are optional.
+    Output 0 is the ACK field for a PUCCH transmitter, which in TDD keeps the tti of its data. The
+    next `max_layers` outputs are each layer's symbols. With `csi`, a last one has the CSI for the
+    uplink. All are optional.
     The message ports are "pdus", "lost", "blocks", "measurements" and "csi". `threads` share the
     code blocks of a subframe, which shortens its delay. Connect the input "reported" to the
     feedback transmitter's, if DCI 2 may refer to the UE's latest PMI report.
@@ -159,7 +161,7 @@ class downlink_receiver(gr.hier_block2):
             threads,
             receiver,
         )
-        acknowledger = blocks.ack_generator(cell, codewords)
+        acknowledger = blocks.ack_generator(cell, codewords, 0 if cell.duplex == "tdd" else None)
         connect_ports(self, antennas, self, self.front)
         self.connect(self.front, self.decoder)
         connect_ports(self, codewords, self.decoder, acknowledger)
@@ -197,5 +199,19 @@ class downlink_receiver(gr.hier_block2):
 
 def cfi_for(cell: Cell, cces: int) -> int:
     """The shortest control region with so many CCEs, or else the longest."""
-    shortest = 3 - (cell.n_prb <= 10) if cell.phich_duration == "extended" else 1
-    return next((cfi for cfi in range(shortest, 3) if phy.cces(cell, cfi) >= cces), 3)
+    # In TDD the PHICH, and with it the CCEs, differ among the subframes whose CFI is free.
+    free = [tti for tti in range(10) if 3 in cell.subframe(tti).cfis]
+    tightest = max(free, key=lambda tti: cell.subframe(tti).phich_factor)
+    cfis = cell.subframe(tightest).cfis
+    return next((cfi for cfi in cfis if phy.cces(cell, cfi, tightest) >= cces), 3)
+
+
+def typical_subframes(cell: Cell) -> list[int]:
+    """A subframe of each kind that the downlink has, where possible without PSS, SSS and PBCH."""
+    period = 10 * max(len(cell.mbsfn_subframes), 1)
+    broadcast = (0, 1) if cell.duplex == "tdd" else (0,)
+    first: dict[str, int] = {}
+    for tti in sorted(range(period), key=lambda tti: (tti % 5 in broadcast, tti % 10 == 0)):
+        if (subframe := cell.subframe(tti)).downlink_symbols:
+            first.setdefault(subframe.kind, tti)
+    return list(first.values())
