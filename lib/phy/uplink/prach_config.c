@@ -1,6 +1,8 @@
 /* Where and when a cell's PRACH is: TS 36.211 5.7.1 and 5.7.3. */
 #include "base/base.h"
+
 #include "uplink/prach_sequence.h"
+#include <ltea/frame.h>
 
 enum { ROWS_PER_FORMAT = 16, SUBFRAME_TS = 30720, SEQUENCE_TS = 24576, EVERY_FRAME_AT_1 = 3 };
 
@@ -23,7 +25,8 @@ static const struct {
 bool ltea_prach_check(const ltea_cell *cell, const ltea_prach_config *config, ltea_error *error)
 {
     const int index = config->config_index;
-    if (!ltea_check_range(error, "config_index", index, 0, 63))
+    if (!ltea_fdd_check(cell, "PRACH", error) ||
+        !ltea_check_range(error, "config_index", index, 0, 63))
         return false;
     if (index == 30 || index == 46 || (index >= 60 && index <= 62))
         return ltea_fail(error, "config_index is %d; FDD has 0 to 63 without 30, 46 and 60 to 62",

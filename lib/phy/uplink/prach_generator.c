@@ -1,7 +1,9 @@
 /* The baseband signal of a preamble, TS 36.211 5.7.3. */
 #include "base/base.h"
+
 #include "grid/fft.h"
 #include "uplink/prach_sequence.h"
+#include <ltea/frame.h>
 
 struct ltea_prach_generator {
     ltea_cell cell;
@@ -11,7 +13,7 @@ struct ltea_prach_generator {
 
 ltea_prach_generator *ltea_prach_generator_create(const ltea_cell *cell, ltea_error *error)
 {
-    if (!ltea_cell_check(cell, error))
+    if (!ltea_cell_check(cell, error) || !ltea_fdd_check(cell, "PRACH", error))
         return NULL;
     const int size = PRACH_RATIO * ltea_fft_size(cell);
     ltea_prach_generator *g = ltea_fft_prepare(size, error) ? ltea_create(sizeof *g, error) : NULL;

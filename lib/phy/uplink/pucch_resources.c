@@ -1,6 +1,8 @@
 /* Which PUCCH resources a cell has, and where they lie: TS 36.211 5.4 and 5.4.3. */
 #include "uplink/pucch3.h"
 
+#include <ltea/frame.h>
+
 /* TS 36.211 tables 5.4.1-2, 5.5.2.2.1-2 and 5.5.2.2.2-1, for the normal and the extended prefix. */
 /* clang-format off */
 #define AT(symbol) (1U << (symbol))
@@ -261,6 +263,8 @@ static bool check_apart(const ltea_cell *cell, const ltea_pucch_ue *a, int i,
 
 bool ltea_pucch_check(const ltea_cell *cell, const ltea_pucch_ue *ues, int count, ltea_error *error)
 {
+    if (!ltea_fdd_check(cell, "PUCCH", error))
+        return false;
     for (int i = 0; i < count; i++) {
         if (!ltea_pucch_check_fields(&ues[i], error) || !check_resource(cell, &ues[i], error))
             return false;

@@ -1,4 +1,5 @@
 #include <ltea/codebook.h>
+#include <ltea/frame.h>
 #include <ltea/mcs.h>
 #include <ltea/sequence.h>
 #include <ltea/uplink_grant.h>
@@ -189,7 +190,8 @@ static bool check_serving_shift(const ltea_cell *cell, int serving_shift, ltea_e
 bool ltea_pusch_plan_make(const ltea_cell *cell, const ltea_uplink_grant *grant, int tti,
                           ltea_pusch_plan *plan, ltea_error *error)
 {
-    if (!ltea_check_tti(tti, error) || !ltea_uplink_grant_check_fields(grant, error) ||
+    if (!ltea_fdd_check(cell, "PUSCH", error) || !ltea_check_tti(tti, error) ||
+        !ltea_uplink_grant_check_fields(grant, error) ||
         !check_serving_shift(cell, grant->serving_shift, error))
         return false;
     *plan = (ltea_pusch_plan){.cell = cell,
