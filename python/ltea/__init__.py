@@ -5,7 +5,7 @@ The blocks are here, and the same signal processing on NumPy arrays is in `ltea.
 
 import os
 
-from . import _dependencies, phy
+from . import _dependencies, _native, phy
 from ._compat import install as _install_old_names
 from .blocks import *
 from .config import *
@@ -18,6 +18,7 @@ from .hier.station import enb, ue
 from .hier.uplink_scheduler import uplink_scheduler
 from .hier.uplink_timer import uplink_timer
 
+__version__: str = _native.version
 __all__ = [name for name in dir() if not name.startswith("_") and name not in ("os", "hier")]
 _install_old_names()
 

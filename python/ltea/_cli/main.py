@@ -2,9 +2,11 @@
 
 import argparse
 import os
+import re
 import sys
-from typing import NoReturn, Optional, Sequence
+from typing import Any, NoReturn, Optional, Sequence
 
+from .. import __version__
 from ..io import console
 from . import air, bench, calibrate, conformance, decode, generate, link, pilots, station, sweep
 
@@ -31,6 +33,11 @@ ABBREVIATIONS = {
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        # By itself argparse takes -2.5e6 or -2.5M for a flag.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def error(self, message: str) -> NoReturn:
         self.exit(BAD_INPUT, f"{self.prog}: {message}\n")
 
@@ -52,6 +59,7 @@ def _written_out(command: str, word: str) -> str:
 
 def _parse(argv: Optional[Sequence[str]]) -> argparse.Namespace:
     parser = _Parser(prog="ltea", description="The LTE-Advanced MIMO physical layer.")
+    parser.add_argument("--version", action="version", version=f"ltea {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for command in COMMANDS:
         command.add_to(commands)

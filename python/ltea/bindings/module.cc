@@ -6,6 +6,7 @@
 #include "streams.h"
 
 #include <ltea/simd.h>
+#include <ltea/version.h>
 
 using namespace gr::ltea;
 
@@ -15,6 +16,8 @@ PYBIND11_MODULE(_native, m)
     py::module_::import("gnuradio.gr");
     py::module_::import("pmt");
 
+    m.attr("version") =
+        py::str("{}.{}.{}").format(LTEA_VERSION_MAJOR, LTEA_VERSION_MINOR, LTEA_VERSION_PATCH);
     m.def("simd", ltea_simd_name, "The vector code path in use: 'avx2' or 'generic'.");
     m.def(
         "select_simd", [](const std::string &path) { checked(ltea_simd_select, path.c_str()); },
