@@ -15,6 +15,13 @@ public:
     static sptr make(const ltea_cell &cell, int antennas = 1, int layers = 1,
                      int time_points = LTEA_DMRS_TIME_POINTS);
 
+    /// On plain streams. It takes vectors of `antennas` received values and vectors of their
+    /// channel, [antennas][layers], and gives vectors of `layers` symbols and of as many SINRs.
+    static sptr make_plain(int antennas, int layers, float noise_power);
+
+    /// For the plain form, which also has a message port of that name. Safe while running.
+    virtual void set_noise_power(float noise_power);
+
 protected:
     using subframe_block::subframe_block;
 };

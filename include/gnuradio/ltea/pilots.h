@@ -8,6 +8,9 @@
 namespace gr::ltea
 {
 
+/// One OCC in each row.
+using cover_matrix = std::vector<std::vector<gr_complex>>;
+
 LTEA_API size_t despread_length(const ltea_cell &cell, int antennas);
 LTEA_API size_t estimate_length(const ltea_cell &cell, int antennas, int time_points);
 
@@ -20,6 +23,11 @@ public:
     static sptr make(const ltea_cell &cell, bool non_orthogonal = false,
                      const ltea_pilot_rules &rules = {});
 
+    /// On plain messages. Each of "requests" has the layers of UEs that share PRBs, and is answered
+    /// on "allocations".
+    static sptr make_plain(const ltea_pilot_layout &layout, const ltea_pilot_table &table,
+                           const ltea_pilot_rules &rules = {});
+
 protected:
     using subframe_block::subframe_block;
 };
@@ -30,6 +38,21 @@ class LTEA_API dmrs_generator : public subframe_block
 public:
     using sptr = std::shared_ptr<dmrs_generator>;
     static sptr make(const ltea_cell &cell, int layers = 1);
+
+    /// A source with a plain stream for each cover, as by ltea_occ_reference_signal. It repeats
+    /// after `period` lengths of the cover.
+    static sptr make_plain(const cover_matrix &covers, int64_t c_init, int period);
+
+protected:
+    using subframe_block::subframe_block;
+};
+
+/// Sums a plain stream for each cover, with each value spread over the cover's length.
+class LTEA_API occ_spreader : public subframe_block
+{
+public:
+    using sptr = std::shared_ptr<occ_spreader>;
+    static sptr make(const cover_matrix &covers);
 
 protected:
     using subframe_block::subframe_block;
@@ -43,6 +66,9 @@ public:
     using sptr = std::shared_ptr<occ_despreader>;
     static sptr make(const ltea_cell &cell, int antennas = 1, int rnti = 100,
                      const std::optional<grant> &standing = std::nullopt);
+
+    /// On plain streams: for each cover c, a stream of c^H y / |c|^2.
+    static sptr make_plain(const cover_matrix &covers);
 
 protected:
     using subframe_block::subframe_block;

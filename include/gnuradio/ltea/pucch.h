@@ -10,6 +10,16 @@ namespace gr::ltea
 // So format 3 has at most 15 bits here. If a UE has SORTD, a modulator's item has the grids of two
 // antenna ports, and the other UEs are on the first.
 
+/// What the plain forms are made from. Their signal is one PRB pair for each subframe's fields: 14
+/// symbols of 12 REs, as subframe 0 of the cell `cell_id` has them. The UEs are all on formats with
+/// CQI or all on the others, and their resources lie in that pair.
+struct pucch_pair {
+    std::vector<ltea_pucch_ue> ues;
+    ltea_pucch_scheme scheme{};
+    int delta_shift = 2;
+    int cell_id = 0;
+};
+
 /// Gives each UE a resource of its own. Fields pass through, with the resources in their tag, which
 /// the modulators and the demodulators follow. A dictionary with "rntis" on the message port
 /// "active" leaves resources to those UEs alone.
@@ -37,6 +47,7 @@ public:
     using sptr = std::shared_ptr<pucch_ack_modulator>;
     static sptr make(const ltea_cell &cell, const std::vector<ltea_pucch_ue> &ues,
                      int64_t first_tti = 0);
+    static sptr make_plain(const pucch_pair &pair);
 
 protected:
     using subframe_block::subframe_block;
@@ -49,6 +60,7 @@ public:
     using sptr = std::shared_ptr<pucch_cqi_modulator>;
     static sptr make(const ltea_cell &cell, const std::vector<ltea_pucch_ue> &ues,
                      int64_t first_tti = 0);
+    static sptr make_plain(const pucch_pair &pair);
 
 protected:
     using subframe_block::subframe_block;
@@ -62,6 +74,7 @@ public:
     using sptr = std::shared_ptr<pucch_ack_demodulator>;
     static sptr make(const ltea_cell &cell, const std::vector<ltea_pucch_ue> &ues, int antennas = 1,
                      double false_alarm = 0.01, ltea_pucch_estimator estimator = LTEA_PUCCH_JOINT);
+    static sptr make_plain(const pucch_pair &pair, int antennas = 1, double false_alarm = 0.01);
 
 protected:
     using subframe_block::subframe_block;
@@ -74,6 +87,7 @@ public:
     using sptr = std::shared_ptr<pucch_cqi_demodulator>;
     static sptr make(const ltea_cell &cell, const std::vector<ltea_pucch_ue> &ues, int antennas = 1,
                      double false_alarm = 0.01, ltea_pucch_estimator estimator = LTEA_PUCCH_JOINT);
+    static sptr make_plain(const pucch_pair &pair, int antennas = 1, double false_alarm = 0.01);
 
 protected:
     using subframe_block::subframe_block;

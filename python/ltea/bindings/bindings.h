@@ -24,6 +24,7 @@ void bind_blocks(py::module_ &m);
 void bind_schemes(py::module_ &m);
 void bind_pucch(py::module_ &m);
 void bind_pucch_blocks(py::module_ &m);
+void bind_plain_blocks(py::module_ &m);
 void bind_coding(py::module_ &m);
 void bind_mimo(py::module_ &m);
 void bind_downlink(py::module_ &m);

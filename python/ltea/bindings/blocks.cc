@@ -153,6 +153,7 @@ void bind_blocks(py::module_ &m)
     bind_uplink_blocks(m);
     bind_station_blocks(m);
     bind_frame_blocks(m);
+    bind_plain_blocks(m);
 }
 
 } // namespace gr::ltea::python
