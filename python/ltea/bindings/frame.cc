@@ -119,10 +119,11 @@ void bind_frame(py::module_ &m)
     bind_dci(m);
     m.def(
         "ue_soft_buffer_bits",
-        [](const ltea_ue_config &ue, const ltea_cell &cell) {
+        [](const ltea_ue_config &ue, const std::optional<ltea_cell> &given) {
+            const ltea_cell cell = given.value_or(ltea_cell_default());
             return ltea_ue_soft_buffer_bits_in(&cell, &ue, ue.mode);
         },
-        "ue"_a, cell_argument(),
+        "ue"_a, "cell"_a = py::none(),
         "The soft_buffer_bits that a UE's grants have, from its category, its mode and the cell's "
         "HARQ processes.");
     m.def("avoid_broadcast", avoid_broadcast, "cell"_a, "grant"_a, "tti"_a,
