@@ -9,6 +9,7 @@
 
 #include <ltea/csi.h>
 #include <ltea/dci.h>
+#include <ltea/srs.h>
 
 /* What higher layers tell one UE. Start from zeros. */
 typedef struct ltea_ue_schemes {
@@ -31,6 +32,10 @@ typedef struct ltea_ue_schemes {
      * counts only with has_ack_resource. */
     bool sortd;
     int second_ack_resource, second_cqi_resource;
+
+    bool has_srs;               /* it sounds */
+    ltea_srs_common srs_common; /* of its cell */
+    ltea_srs_config srs;        /* its own, on all of its uplink_ports */
 } ltea_ue_schemes;
 
 /* Takes the `size` `bytes` of a transport block for `rnti`. They hold while it runs. */
@@ -42,7 +47,7 @@ LTEA_BEGIN_DECLS
 
 /* Calls `handler` with `context` for each block that announces `schemes`: the system information,
  * and then the UE's reconfiguration. A P_B of -1 is sent as the value that means the same. A cell
- * with shortened subframes is refused, since those follow from an SRS. */
+ * with shortened subframes is refused, since those follow from `srs_common`. */
 bool ltea_schemes_announce(const ltea_ue_schemes *schemes, ltea_block_handler *handler,
                            void *context, ltea_error *error);
 

@@ -87,6 +87,15 @@ static void connection_release(per *c, rrc_message *m)
     PER_INT(c, m->release_cause, RRC_RELEASE_LOAD_BALANCING, RRC_RELEASE_SUSPEND);
 }
 
+static void security_mode_command(per *c, rrc_message *m)
+{
+    transaction(c, m, 3);
+    per_skip(c, 2);
+    m->ciphering_algorithm =
+        ltea_per_extensible(c, "cipheringAlgorithm", m->ciphering_algorithm, 8);
+    ltea_per_extensible(c, "integrityProtAlgorithm", 0, 8);
+}
+
 /* RAT-Type. Returns whether it is E-UTRA, which is what we write. */
 static bool is_eutra(per *c)
 {
@@ -172,7 +181,7 @@ static const struct {
         {.name = "MobilityFromEUTRACommand"},
         {"RRCConnectionReconfiguration", RRC_RECONFIGURATION, reconfiguration},
         {"RRCConnectionRelease", RRC_CONNECTION_RELEASE, connection_release},
-        {.name = "SecurityModeCommand"},
+        {"SecurityModeCommand", RRC_SECURITY_MODE_COMMAND, security_mode_command},
         {"UECapabilityEnquiry", RRC_CAPABILITY_ENQUIRY, capability_enquiry},
         {.name = "CounterCheck"},
         {.name = "UEInformationRequest"},
@@ -204,6 +213,15 @@ static const struct {
 /* No transport block or PDCP SDU is longer, and it keeps a count of bits within an int. */
 enum { MAX_BYTES = 1 << 16 };
 
+static const char LATER_MESSAGE[] = "a message of a later release";
+
+const char *ltea_rrc_name(rrc_channel channel, uint8_t first_byte)
+{
+    const int bits = CHANNELS[channel].choice_bits, choice = first_byte >> (7 - bits);
+    const char *name = choice >> bits ? NULL : CHANNELS[channel].kinds[choice].name;
+    return name ? name : LATER_MESSAGE;
+}
+
 static bool code_message(per *c, rrc_channel channel, int choice, rrc_message *m, ltea_error *error)
 {
     const bool later_class = per_unused(c);
@@ -212,7 +230,7 @@ static bool code_message(per *c, rrc_channel channel, int choice, rrc_message *m
     if (c->failed)
         return ltea_fail(error, "a message on %s: %s", CHANNELS[channel].name, c->cause.message);
     if (later_class || !kind->name) {
-        m->name = "a message of a later release";
+        m->name = LATER_MESSAGE;
         return true;
     }
     m->type = kind->type;

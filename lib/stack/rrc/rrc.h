@@ -33,6 +33,7 @@ typedef enum {
     RRC_RECONFIGURATION,
     RRC_CONNECTION_RELEASE,
     RRC_CAPABILITY_ENQUIRY,
+    RRC_SECURITY_MODE_COMMAND,
     /* UL-DCCH */
     RRC_SETUP_COMPLETE,
     RRC_RECONFIGURATION_COMPLETE,
@@ -178,6 +179,7 @@ typedef struct {
         int wait_time_s; /* of the rejection, 1 to 16 */
         rrc_release_cause release_cause;
         bool eutra_requested;       /* read only, of the enquiry. Ours asks for E-UTRA alone. */
+        int ciphering_algorithm;    /* of the security mode command: 0 to 7, where EEA0 is none */
         int selected_plmn_identity; /* of the setup's completion, 1 to 6 */
         rrc_ue_eutra_capability ue_eutra_capability;
     };
@@ -193,6 +195,9 @@ int ltea_rrc_pack(const rrc_message *message, uint8_t *bytes, int capacity, ltea
  * then as far as they were read. */
 bool ltea_rrc_unpack(rrc_channel channel, const uint8_t *bytes, int size, rrc_message *message,
                      ltea_error *error);
+
+/* The name of a message, for which nothing beyond its first byte is read. */
+const char *ltea_rrc_name(rrc_channel channel, uint8_t first_byte);
 
 /* From `text` such as "001-01". */
 bool ltea_rrc_parse_plmn(const char *text, rrc_plmn *plmn, ltea_error *error);

@@ -31,4 +31,5 @@ bool ltea_reconfiguration_apply(const rrc_message *message, ltea_cell *cell,
                                 ltea_physical_config *config, ltea_error *error);
 
 /* The public form of both. */
-ltea_ue_schemes ltea_ue_schemes_of(const ltea_cell *cell, const ltea_physical_config *config);
+ltea_ue_schemes ltea_ue_schemes_of(const ltea_cell *cell, const ltea_srs_common *srs_common,
+                                   const ltea_physical_config *config);

@@ -24,11 +24,17 @@ typedef struct {
 /* Fills the fields of `sib2` that the physical layer has, and leaves the others. */
 void ltea_sib2_write(const ltea_cell *cell, const ltea_ul_common *common, rrc_sib2 *sib2);
 
+/* Gives a TDD `cell` its UL-DL configuration and its special subframe. */
+void ltea_sib1_apply_to_cell(const rrc_sib1 *sib1, ltea_cell *cell);
+
 /* The first takes only the fields of `cell`, and checks nothing. The second takes all, and fails
  * for a cell that asks for what we do not have. */
 void ltea_sib2_apply_to_cell(const rrc_sib2 *sib2, ltea_cell *cell);
 bool ltea_sib2_apply(const rrc_sib2 *sib2, ltea_cell *cell, ltea_ul_common *common,
                      ltea_error *error);
+
+/* The part of `sib2` that is not the cell's, unchecked. */
+ltea_ul_common ltea_ul_common_of(const rrc_sib2 *sib2);
 
 /* The configuration before RRCConnectionSetup, for a temporary `rnti`. */
 ltea_physical_config ltea_physical_config_default(const ltea_cell *cell, int rnti, int category);

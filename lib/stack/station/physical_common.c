@@ -1,5 +1,7 @@
-/* SIB2's part of physical.h. */
+/* The system information's part of physical.h. */
 #include "stack/station/physical.h"
+
+#include <ltea/frame.h>
 
 #include "base/base.h"
 
@@ -52,7 +54,7 @@ void ltea_sib2_write(const ltea_cell *cell, const ltea_ul_common *c, rrc_sib2 *s
     sib2->ul_extended_cyclic_prefix = cell->cp == LTEA_CP_EXTENDED;
 }
 
-static ltea_ul_common common_of(const rrc_sib2 *sib2)
+ltea_ul_common ltea_ul_common_of(const rrc_sib2 *sib2)
 {
     const rrc_prach_config *prach = &sib2->prach_config;
     const rrc_srs_config_common *srs = &sib2->sounding_rs_ul_config_common;
@@ -85,6 +87,15 @@ static ltea_ul_common common_of(const rrc_sib2 *sib2)
     };
 }
 
+void ltea_sib1_apply_to_cell(const rrc_sib1 *sib1, ltea_cell *cell)
+{
+    if (cell->duplex != LTEA_TDD || !sib1->has_tdd_config)
+        return;
+    cell->ul_dl_config = sib1->subframe_assignment;
+    cell->special_subframe =
+        or_default(sib1->special_subframe_patterns_v1130, sib1->special_subframe_patterns);
+}
+
 void ltea_sib2_apply_to_cell(const rrc_sib2 *sib2, ltea_cell *cell)
 {
     const rrc_pusch_config_common *pusch = &sib2->pusch_config_common;
@@ -99,6 +110,12 @@ void ltea_sib2_apply_to_cell(const rrc_sib2 *sib2, ltea_cell *cell)
     cell->pucch_delta_shift = sib2->pucch_config_common.delta_pucch_shift;
     cell->pucch_n_rb2 = sib2->pucch_config_common.n_rb_cqi;
     cell->pucch_n_cs1 = sib2->pucch_config_common.n_cs_an;
+    memset(cell->mbsfn_subframes, 0, sizeof cell->mbsfn_subframes);
+    for (int i = 0; i < sib2->n_mbsfn_subframe_configs; i++) {
+        const rrc_mbsfn_subframe_config *m = &sib2->mbsfn_subframe_config_list[i];
+        ltea_cell_add_mbsfn(cell, m->radioframe_allocation_period, m->radioframe_allocation_offset,
+                            m->four_frames ? 4 : 1, m->subframe_allocation, NULL);
+    }
 }
 
 bool ltea_sib2_apply(const rrc_sib2 *sib2, ltea_cell *cell, ltea_ul_common *common,
@@ -110,6 +127,6 @@ bool ltea_sib2_apply(const rrc_sib2 *sib2, ltea_cell *cell, ltea_ul_common *comm
         return ltea_fail(error, "its uplink has %d PRB and its downlink %d; they must be equal",
                          sib2->ul_bandwidth_prb, cell->n_prb);
     ltea_sib2_apply_to_cell(sib2, cell);
-    *common = common_of(sib2);
+    *common = ltea_ul_common_of(sib2);
     return ltea_cell_check(cell, error) && ltea_ul_common_check(cell, common, error);
 }

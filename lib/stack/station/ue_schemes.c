@@ -4,7 +4,8 @@
 #include "base/base.h"
 #include "stack/station/layer2.h"
 
-ltea_ue_schemes ltea_ue_schemes_of(const ltea_cell *cell, const ltea_physical_config *c)
+ltea_ue_schemes ltea_ue_schemes_of(const ltea_cell *cell, const ltea_srs_common *srs_common,
+                                   const ltea_physical_config *c)
 {
     return (ltea_ue_schemes){.cell = *cell,
                              .ue = c->dl.ue.cycled_ports ? c->dl.ue : ltea_dl_ue_config(&c->dl),
@@ -22,7 +23,10 @@ ltea_ue_schemes ltea_ue_schemes_of(const ltea_cell *cell, const ltea_physical_co
                              .hopping = c->ul.hopping,
                              .sortd = c->ul.ack_p1.on,
                              .second_ack_resource = c->ul.ack_p1.resource,
-                             .second_cqi_resource = c->ul.csi_p1.resource};
+                             .second_cqi_resource = c->ul.csi_p1.resource,
+                             .has_srs = c->ul.has_srs,
+                             .srs_common = *srs_common,
+                             .srs = c->ul.srs};
 }
 
 static ltea_physical_config config_of(const ltea_ue_schemes *s)
@@ -31,6 +35,8 @@ static ltea_physical_config config_of(const ltea_ue_schemes *s)
     c.dl.ue = s->ue;
     if (s->has_csi)
         ltea_csi_reporting_init(&c.dl.csi, &s->cell, &s->csi);
+    c.ul.has_srs = s->has_srs;
+    c.ul.srs = s->srs;
     c.ul.ports = c.ul.srs.ports = or_default(s->ue.uplink_ports, 1);
     c.ul.csi_resource = s->cqi_resource;
     c.ul.csi_with_ack = true;
@@ -51,14 +57,18 @@ static ltea_physical_config config_of(const ltea_ue_schemes *s)
 static bool check(const ltea_ue_schemes *s, ltea_error *error)
 {
     if (!ltea_cell_check(&s->cell, error) || !ltea_ue_config_check(&s->ue, error) ||
-        (s->has_csi && !ltea_csi_config_check(&s->cell, &s->csi, error)))
+        (s->has_csi && !ltea_csi_config_check(&s->cell, &s->csi, error)) ||
+        (s->has_srs && !ltea_srs_check(&s->cell, &s->srs_common, &s->srs, error)))
         return false;
     if (s->ue.mode == LTEA_AUTO || ltea_rnti_is_common(s->ue.rnti))
         return ltea_fail(error, "a reconfiguration needs a UE's own RNTI, and its mode");
     if (s->sortd && s->ue.uplink_ports < 2)
         return ltea_fail(error, "sortd needs a UE of 2 or 4 uplink_ports");
+    if (s->has_srs && s->srs.ports != or_default(s->ue.uplink_ports, 1))
+        return ltea_fail(error, "the SRS has %d ports, which are not the UE's uplink_ports",
+                         s->srs.ports);
     return !s->cell.shortened_subframes ||
-           ltea_fail(error, "shortened_subframes follow from an SRS, which is not announced");
+           ltea_fail(error, "shortened_subframes are not announced; they follow from srs_common");
 }
 
 static bool broadcast(const rrc_message message, ltea_block_handler *handler, void *context,
@@ -71,11 +81,14 @@ static bool broadcast(const rrc_message message, ltea_block_handler *handler, vo
     return size > 0;
 }
 
-static bool broadcast_cell(const ltea_cell *cell, ltea_block_handler *handler, void *context,
+static bool broadcast_cell(const ltea_ue_schemes *s, ltea_block_handler *handler, void *context,
                            ltea_error *error)
 {
+    const ltea_cell *cell = &s->cell;
     /* There is neither random access nor power control, so any values do that SIB2 can hold. */
-    const ltea_ul_common common = {.max_msg3_transmissions = 1,
+    const ltea_ul_common common = {.has_srs = s->has_srs,
+                                   .srs = s->srs_common,
+                                   .max_msg3_transmissions = 1,
                                    .preamble_target = -90,
                                    .p0_pucch = -96,
                                    .delta_f_pucch[LTEA_PUCCH_1B] = 1};
@@ -111,7 +124,7 @@ bool ltea_schemes_announce(const ltea_ue_schemes *s, ltea_block_handler *handler
     const rrc_message message = ltea_reconfiguration_message(&s->cell, &config);
     uint8_t block[MAX_RRC_BYTES];
     const int size = first_block(&message, block, error);
-    if (!size || !broadcast_cell(&s->cell, handler, context, error))
+    if (!size || !broadcast_cell(s, handler, context, error))
         return false;
     handler(context, s->ue.rnti, block, size);
     return true;

@@ -62,7 +62,7 @@ void ltea_ue_end_connection(ltea_ue *u)
 
 static void notify(const ltea_ue *u, ltea_event_type type)
 {
-    const ltea_ue_schemes schemes = ltea_ue_schemes_of(&u->cell, &u->config);
+    const ltea_ue_schemes schemes = ltea_ue_schemes_of(&u->cell, &u->common.srs, &u->config);
     ltea_notify(&u->events,
                 (ltea_event){type, u->now, u->rnti, .mode = u->config.dl.ue.mode,
                              .timing_advance_us = u->mac.advance_ts * TS_US,

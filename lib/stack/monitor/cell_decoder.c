@@ -1,0 +1,351 @@
+/* Much of a cell cannot be read before its system information: most subframes of TDD, MBSFN
+ * subframes, and the whole uplink. Where one of those is at stake, subframes wait in a backlog. The
+ * newest is searched for system information alone, and once that is there, all are read in order.
+ */
+#include "stack/monitor/uplink.h"
+
+#include "base/parts.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+/* In subframes. SIB2 mostly comes every 160 ms, and seldom less often than every 320. */
+enum { DOWNLINK_BACKLOG = 170, UPLINK_BACKLOG = 330 };
+
+typedef struct {
+    ltea_subframe_time time;
+    ltea_cf *grids; /* made when first needed */
+} held_subframe;
+
+struct ltea_backlog {
+    ltea_si_reader *si; /* the decoder's own combines those that are read late */
+    int first, count, capacity;
+    held_subframe subframes[UPLINK_BACKLOG];
+};
+
+void ltea_emit_at(const ltea_cell_decoder *d, const ltea_subframe_time *time,
+                  ltea_monitor_event event)
+{
+    event.found = ltea_follower_cell(d->follower);
+    event.cell = &d->cell;
+    event.covered = d->ue_dl;
+    event.tti = ltea_wrap_tti(time->tti);
+    event.sample = time->timing.start;
+    if (d->config->handler)
+        d->config->handler(d->config->context, &event);
+}
+
+void ltea_emit(const ltea_cell_decoder *d, ltea_monitor_event event)
+{
+    ltea_emit_at(d, &d->now, event);
+}
+
+void ltea_note(const ltea_cell_decoder *d, int rnti, const char *format, ...)
+{
+    char text[2 * sizeof(ltea_error)];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    ltea_emit(d, (ltea_monitor_event){.type = LTEA_MONITOR_NOTE, .rnti = rnti, .text = text});
+}
+
+ltea_monitor_block ltea_monitor_block_of(const ltea_harq_result *result, int codeword)
+{
+    const bool ok = result->crc_ok && !result->recalled;
+    return (ltea_monitor_block){codeword, ok, result->transmission, ok ? result->payload : NULL,
+                                result->bytes};
+}
+
+static void on_rrc_message(void *decoder, int rnti, ltea_direction direction, const char *name)
+{
+    ltea_emit(decoder,
+              (ltea_monitor_event){
+                  .type = LTEA_MONITOR_RRC, .rnti = rnti, .direction = direction, .text = name});
+}
+
+static bool make_readers(ltea_cell_decoder *d, ltea_error *error)
+{
+    const ltea_monitor_config *c = d->config;
+    const int places = c->users + 1 + LTEA_MOST_RESPONSES;
+    bool whole = ADD_PART(d, rrc, ltea_scheme_reader_create(&d->cell, c->ues, c->users, error)) &&
+                 ADD_PART(d, si, ltea_si_reader_create(error)) &&
+                 ADD_ARRAY(d, named, c->users, error) && ADD_ARRAY(d, results, places, error) &&
+                 ADD_ARRAY(d, ues, places, error);
+    for (int i = 0; whole && i < LTEA_MOST_RESPONSES; i++)
+        whole = ltea_common_rnti_init(&d->responses[i], d, 1, error);
+    for (int i = 0; whole && i < c->users; i++) {
+        d->named[i].mode_is_open = c->ues[i].mode == LTEA_AUTO;
+        whole = ltea_named_rnti_configure(d, &d->named[i], &c->ues[i], error);
+    }
+    if (whole) {
+        d->rrc->shared.observer = on_rrc_message;
+        d->rrc->shared.context = d;
+    }
+    return whole;
+}
+
+ltea_cell_decoder *ltea_cell_decoder_create(const ltea_monitor_config *config,
+                                            const ltea_cell *cell, ltea_follower *follower,
+                                            ltea_error *error)
+{
+    ltea_cell_decoder *d = ltea_create(sizeof *d, error);
+    if (!d)
+        return NULL;
+    d->config = config;
+    d->follower = follower;
+    d->cell = *cell;
+    d->has_mib = ltea_follower_cell(follower)->has_mib;
+    const ltea_ue_dl_config receiver = {.antennas = config->antennas,
+                                        .channels = d->has_mib ? 0 : LTEA_CHANNEL_CONTROL};
+    if (!ltea_rate_covers(config->rate, cell->n_prb) ||
+        (ADD_PART(d, ue_dl, ltea_ue_dl_create(cell, &receiver, error)) &&
+         (!d->has_mib || make_readers(d, error))))
+        return d;
+    ltea_free(d);
+    return NULL;
+}
+
+static bool same_schemes(const ltea_cell *a, const ltea_cell *b)
+{
+    rrc_cell_schemes of_a, of_b;
+    ltea_cell alike = *b;
+    alike.prb_bundling = a->prb_bundling;
+    return ltea_rrc_pack_schemes(a, &of_a, NULL) && ltea_rrc_pack_schemes(&alike, &of_b, NULL) &&
+           of_a.size == of_b.size && memcmp(of_a.bytes, of_b.bytes, of_a.size) == 0;
+}
+
+/* Takes what the system information or a message for `rnti` has `told`. */
+static bool take_news(ltea_cell_decoder *d, int rnti, const ltea_ue_schemes *told,
+                      ltea_error *error)
+{
+    const bool new_schemes = !same_schemes(&d->cell, &told->cell);
+    if (!ltea_ue_dl_reconfigure(d->ue_dl, &told->cell, NULL, error))
+        return false;
+    d->cell = told->cell;
+    bool whole = ltea_follower_set_frame(d->follower, &d->cell, error);
+    for (ltea_named_rnti *named = d->named; named < d->named + d->config->users; named++) {
+        const ltea_ue_config *config = named->config.rnti == rnti ? &told->ue : &named->config;
+        whole = ltea_named_rnti_configure(d, named, config, error) && whole;
+    }
+    if (rnti != LTEA_SI_RNTI && told->has_csi)
+        ltea_emit(d,
+                  (ltea_monitor_event){.type = LTEA_MONITOR_CONFIG, .rnti = rnti, .schemes = told});
+    else if (new_schemes)
+        ltea_emit(d, (ltea_monitor_event){.type = LTEA_MONITOR_SCHEMES});
+    return whole;
+}
+
+static void follow_rrc(ltea_cell_decoder *d)
+{
+    ltea_ue_schemes told;
+    ltea_error cause;
+    for (int rnti; (rnti = ltea_scheme_reader_next(d->rrc, d->now.tti, &told, &cause));) {
+        if (rnti < 0 || !take_news(d, rnti, &told, &cause))
+            ltea_emit(d, (ltea_monitor_event){.type = LTEA_MONITOR_SCHEMES, .text = cause.message});
+    }
+}
+
+static bool wants_uplink(const ltea_cell_decoder *d)
+{
+    return d->rrc && d->config->uplink_antennas > 0 && !d->uplink_refused;
+}
+
+static bool awaits_system_information(const ltea_cell_decoder *d)
+{
+    if (!d->rrc)
+        return false;
+    if (d->cell.duplex == LTEA_TDD && d->cell.ul_dl_config == LTEA_UL_DL_UNKNOWN)
+        return true;
+    if (wants_uplink(d) && !d->uplink && d->cell.duplex == LTEA_FDD)
+        return !ltea_scheme_reader_knows_cell(d->rrc);
+    return d->mbsfn_suspected && !d->rrc->has_sib2;
+}
+
+static void start_uplink(ltea_cell_decoder *d)
+{
+    ltea_error cause;
+    if (d->cell.duplex == LTEA_TDD) {
+        ltea_note(d, 0, "the uplink of a TDD cell is not decoded");
+        d->uplink_refused = true;
+    } else if (!ltea_scheme_reader_knows_cell(d->rrc)) {
+        if (!d->uplink_missed)
+            ltea_note(d, 0, "the uplink cannot be decoded until SIB1 and SIB2 have been read");
+        d->uplink_missed = true;
+    } else if (!ADD_PART(d, uplink, ltea_uplink_monitor_create(d, &cause))) {
+        ltea_note(d, 0, "the uplink is not decoded: %s", cause.message);
+        d->uplink_refused = true;
+    }
+}
+
+static void report_result(ltea_cell_decoder *d, const ltea_ue_dl_result *result)
+{
+    for (const ltea_dci *dci = result->dcis; dci < result->dcis + result->dci_count; dci++) {
+        if (dci->format == LTEA_DCI_0 || dci->format == LTEA_DCI_4)
+            ltea_emit(d, (ltea_monitor_event){
+                             .type = LTEA_MONITOR_UPLINK_DCI, .rnti = dci->rnti, .dci = dci});
+    }
+    for (int q = 0; q < result->codewords; q++) {
+        const ltea_harq_result *block = &result->blocks[q];
+        ltea_emit(d, (ltea_monitor_event){.type = LTEA_MONITOR_PDSCH,
+                                          .rnti = result->grant.rnti,
+                                          .block = ltea_monitor_block_of(block, q),
+                                          .dci = &result->dcis[result->dci],
+                                          .grant = &result->grant});
+        if (block->delivered)
+            ltea_scheme_reader_take(d->rrc, d->now.tti, result->grant.rnti, block->payload,
+                                    block->bytes);
+    }
+}
+
+static void read_rntis(ltea_cell_decoder *d)
+{
+    const int named = d->config->users;
+    for (int i = 0; i < named; i++) {
+        ltea_read_named_rnti(d, &d->named[i], &d->results[i]);
+        d->ues[i] = d->named[i].config;
+    }
+    ltea_read_system_information(d->si, d, d->now.tti, &d->results[named]);
+    d->ues[named] = (ltea_ue_config){.rnti = LTEA_SI_RNTI, .mode = LTEA_AUTO};
+    d->heard.users = named + 1 + ltea_read_responses(d, d->results + named + 1, d->ues + named + 1);
+    d->heard.results = d->results;
+    d->heard.ues = d->ues;
+}
+
+/* Returns whether the subframe has a control region. */
+static bool read_control_region(ltea_cell_decoder *d, int64_t tti, const ltea_cf *grids)
+{
+    ltea_ue_dl_receive(d->ue_dl, &(ltea_ue_dl_subframe){.tti = tti, .grids = grids}, NULL, NULL);
+    return ltea_ue_dl_cfi(d->ue_dl) > 0;
+}
+
+/* Whether the subframe in hand lacks CRS that it should have, and may so hold data in mode 9. */
+static bool looks_like_mbsfn(const ltea_cell_decoder *d)
+{
+    const ltea_crs_channel *crs = ltea_ue_dl_crs(d->ue_dl);
+    return d->rrc && d->config->users > 0 && !d->rrc->has_sib2 && crs->symbols_without_crs > 0 &&
+           ltea_crs_symbols(&d->cell, crs->tti) == ltea_symbols(&d->cell);
+}
+
+/* Returns false, with nothing done, for the first subframe that turns out to need SIB2. */
+static bool read_subframe(ltea_cell_decoder *d, const ltea_subframe_time *time,
+                          const ltea_cf *grids)
+{
+    d->now = *time;
+    d->heard =
+        (ltea_monitor_subframe){.cell = &d->cell, .tti = ltea_wrap_tti(time->tti), .grids = grids};
+    if (d->rrc)
+        follow_rrc(d);
+    if (wants_uplink(d) && !d->uplink)
+        start_uplink(d);
+    if (!read_control_region(d, time->tti, grids))
+        return true;
+    if (!d->mbsfn_suspected && looks_like_mbsfn(d)) {
+        d->mbsfn_suspected = true;
+        return false;
+    }
+    d->heard.cfi = ltea_ue_dl_cfi(d->ue_dl);
+    d->heard.crs = ltea_ue_dl_crs(d->ue_dl);
+    d->heard.control = ltea_ue_dl_control(d->ue_dl);
+    if (d->rrc)
+        read_rntis(d);
+    ltea_emit(d, (ltea_monitor_event){.type = LTEA_MONITOR_CONTROL, .cfi = d->heard.cfi});
+    for (int i = 0; i < d->heard.users; i++) {
+        if (i <= d->config->users)
+            report_result(d, &d->results[i]);
+        else
+            ltea_take_responses(d, &d->results[i]);
+    }
+    if (d->uplink)
+        ltea_uplink_monitor_step(d->uplink);
+    return true;
+}
+
+static ltea_backlog *make_backlog(const ltea_cell_decoder *d, ltea_error *error)
+{
+    ltea_backlog *b = ltea_create(sizeof *b, error);
+    if (!b)
+        return NULL;
+    b->capacity = wants_uplink(d) ? UPLINK_BACKLOG : DOWNLINK_BACKLOG;
+    ADD_PART(b, si, ltea_si_reader_create(error));
+    return ltea_finish(b);
+}
+
+static bool hold(ltea_cell_decoder *d, const ltea_subframe_time *time, const ltea_cf *grids,
+                 ltea_error *error)
+{
+    const int size = d->config->antennas * ltea_grid_size(&d->cell);
+    if (!d->backlog && !ADD_PART(d, backlog, make_backlog(d, error)))
+        return false;
+    ltea_backlog *b = d->backlog;
+    held_subframe *held = &b->subframes[(b->first + b->count) % b->capacity];
+    if (!held->grids && !(held->grids = ltea_add_part(b, ltea_create(size * sizeof *grids, error))))
+        return false;
+    held->time = *time;
+    memcpy(held->grids, grids, size * sizeof *grids);
+    b->count++;
+    return true;
+}
+
+/* The news is taken at the time of the oldest subframe, so that events stay in order. */
+static void look_ahead(ltea_cell_decoder *d, int64_t tti, const ltea_cf *grids)
+{
+    ltea_ue_dl_result result;
+    d->now = d->backlog->subframes[d->backlog->first].time;
+    if (!read_control_region(d, tti, grids))
+        return;
+    ltea_read_system_information(d->backlog->si, d, tti, &result);
+    if (result.codewords > 0 && result.blocks[0].crc_ok)
+        ltea_scheme_reader_take(d->rrc, d->now.tti, LTEA_SI_RNTI, result.blocks[0].payload,
+                                result.blocks[0].bytes);
+    follow_rrc(d);
+}
+
+/* Reads the oldest subframes: all if nothing is awaited, and otherwise those beyond `most`. */
+static void release(ltea_cell_decoder *d, int most)
+{
+    ltea_backlog *b = d->backlog;
+    while (b->count > (awaits_system_information(d) ? most : 0)) {
+        const held_subframe *held = &b->subframes[b->first];
+        if (read_subframe(d, &held->time, held->grids)) {
+            b->first = (b->first + 1) % b->capacity;
+            b->count--;
+        }
+    }
+}
+
+bool ltea_cell_decoder_take(ltea_cell_decoder *d, const ltea_subframe_time *time,
+                            const ltea_cf *grids, const ltea_recording *uplink, ltea_error *error)
+{
+    d->uplink_samples = uplink;
+    if (!awaits_system_information(d) && read_subframe(d, time, grids))
+        return true;
+    if (!hold(d, time, grids, error))
+        return false;
+    look_ahead(d, time->tti, grids);
+    release(d, d->backlog->capacity - 1);
+    if (d->backlog->count > 0)
+        d->heard = (ltea_monitor_subframe){
+            .cell = &d->cell, .tti = ltea_wrap_tti(time->tti), .grids = grids};
+    return true;
+}
+
+void ltea_cell_decoder_flush(ltea_cell_decoder *d, const ltea_recording *uplink)
+{
+    d->uplink_samples = uplink;
+    if (d->backlog)
+        release(d, 0);
+    if (d->uplink)
+        ltea_uplink_monitor_flush(d->uplink);
+}
+
+int ltea_cell_decoder_lag(const ltea_cell_decoder *d)
+{
+    const int held = d->backlog ? d->backlog->count : 0;
+    return wants_uplink(d) ? held + ltea_uplink_lag(&d->cell) : 0;
+}
+
+int ltea_cell_decoder_lead(const ltea_cell_decoder *d)
+{
+    return wants_uplink(d) ? ltea_uplink_lead(&d->cell) : 0;
+}
