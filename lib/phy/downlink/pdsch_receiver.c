@@ -173,7 +173,7 @@ static bool assume(ltea_pdsch_receiver *r, reception *job, const ltea_cf *grids,
     job->seen = (ltea_observation){&r->cell, r->antennas, grids, truth->gains,
                                    .info = {.layers = layers,
                                             .interferers = truth->streams - layers,
-                                            .time_points = LTEA_MAX_SYMBOLS,
+                                            .time_points = ltea_symbols(&r->cell),
                                             .noise_power = truth->noise_power}};
     for (int symbol = 0; symbol < LTEA_MAX_SYMBOLS; symbol++)
         job->seen.info.time_weights[symbol][symbol] = 1;

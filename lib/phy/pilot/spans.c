@@ -3,8 +3,10 @@
 
 #include "pilot/dmrs_state.h"
 
-/* At the edge of a PRG, an estimate's error is about so many times its mean. */
+/* At the edge of a PRG, an estimate's error is about so many times its mean. Port 5 is estimated
+ * on subcarriers that stay further from the edges. */
 static const float EDGE_ERROR = 2;
+static const float PORT_5_EDGE_ERROR = 5;
 
 static void list_steps(int layers, ltea_codebook_steps *steps)
 {
@@ -53,6 +55,7 @@ static void look_at(const ltea_dmrs_estimator *e, int prb, boundary *b)
 {
     const int k = prb * LTEA_PRB_SUBCARRIERS;
     const float reach = 2 * prb == e->cell.n_prb ? 1 : 0.5F; /* DC lies between them */
+    const float edge_error = e->pattern.port_5 ? PORT_5_EDGE_ERROR : EDGE_ERROR;
     for (int s = 0; s < e->streams; s++) {
         if (!ltea_track_is_on(e, e->track_of[s], prb))
             continue;
@@ -62,7 +65,7 @@ static void look_at(const ltea_dmrs_estimator *e, int prb, boundary *b)
             const ltea_cf above = b->above[s][antenna] = h[0] + reach * (h[0] - h[1]);
             b->energy += power_of(below) + power_of(above);
             b->mismatch += power_of(above - below);
-            b->expected += 2 * EDGE_ERROR * e->gain[s] * e->gain[s] *
+            b->expected += 2 * edge_error * e->gain[s] * e->gain[s] *
                            ltea_track_source(e, e->track_of[s], MEAN)->error;
         }
     }
