@@ -49,13 +49,13 @@ inputs:
     multiplicity: ${ antennas }
 
 outputs:
--   label: ack
+-   label: ack/cqi
     domain: stream
     dtype: short
-    hide: ${ format == '2' }
 -   label: cqi
     domain: stream
     dtype: short
+    hide: ${ format == '2' }
 
 asserts:
 - ${ len(resources) > 0 }

@@ -34,13 +34,13 @@ parameters:
     hide: part
 
 inputs:
--   label: ack
+-   label: ack/cqi
     domain: stream
     dtype: short
-    hide: ${ format == '2' }
 -   label: cqi
     domain: stream
     dtype: short
+    hide: ${ format == '2' }
 
 outputs:
 -   label: out
@@ -67,6 +67,7 @@ templates:
 documentation: |-
     Takes a short for each of the Resources in turn, and gives their sum on one PRB pair: 168 \
     values, which are 14 symbols of 12 subcarriers. A CQI field is a number of so many Bits. \
-    Formats 2a and 2b carry an ACK field beside it. With -1 a UE is silent.
+    Formats 2a and 2b carry an ACK field beside it, which then takes the first port. With -1 a UE \
+    is silent.
 
 file_format: 1

@@ -25,26 +25,26 @@ parameters:
     hide: part
 
 inputs:
--   label: ack
+-   label: ack/cqi
     domain: stream
     dtype: short
-    hide: ${ not any(ue.has_ack for ue in ues) }
 -   label: cqi
     domain: stream
     dtype: short
+    optional: ${ not any(ue.has_ack for ue in ues) }
     hide: ${ not any(ue.has_cqi for ue in ues) }
 -   id: active
     domain: message
     optional: true
 
 outputs:
--   label: ack
+-   label: ack/cqi
     domain: stream
     dtype: short
-    hide: ${ not any(ue.has_ack for ue in ues) }
 -   label: cqi
     domain: stream
     dtype: short
+    optional: ${ not any(ue.has_ack for ue in ues) }
     hide: ${ not any(ue.has_cqi for ue in ues) }
 
 asserts:
@@ -65,5 +65,7 @@ documentation: |-
     Gives each UE a cyclic shift and OCCs of its own, in as few PRBs as can be. The fields pass \
     through with the resources in their tag, which the PUCCH modulators and demodulators follow. A \
     dictionary with "rntis" on the message port leaves resources to those UEs alone.
+
+    If no UE's format has an ACK, the CQI fields take the first port, and the second stays open.
 
 file_format: 1

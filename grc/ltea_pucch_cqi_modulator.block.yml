@@ -19,13 +19,13 @@ parameters:
     hide: part
 
 inputs:
--   label: ack
+-   label: ack/cqi
     domain: stream
     dtype: short
-    hide: ${ not any(ue.has_ack for ue in ues) }
 -   label: cqi
     domain: stream
     dtype: short
+    optional: ${ not any(ue.has_ack for ue in ues) }
 
 outputs:
 -   label: grid
@@ -52,5 +52,7 @@ documentation: |-
     Each stream has one short for each UE in each subframe, in the order of the list. An ACK field \
     is 1 for ACK, 0 for NACK and -1 for DTX; with two bits the first is the higher. A CQI field \
     holds its bits the same way.
+
+    If no UE's format has an ACK, the CQI fields take the first port, and the second stays open.
 
 file_format: 1

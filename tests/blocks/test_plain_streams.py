@@ -66,10 +66,10 @@ def test_the_detector_takes_any_length(count):
 
 def test_the_detector_follows_its_noise_power_and_needs_no_sinr_port():
     one = np.ones((5, 1), np.complex64)
-    block = ltea.mmse_detector(noise_power=1)
+    block = ltea.mmse_detector(1, 1, noise_power=1)
     block.set_noise_power(0.25)
     assert through(block, [one, one], [np.complex64, np.float32])[1] == pytest.approx([4] * 5)
-    block = ltea.mmse_detector(noise_power=1)
+    block = ltea.mmse_detector(1, 1, noise_power=1)
     assert through(block, [3 * one, 2 * one], [np.complex64])[0] == pytest.approx([1.5] * 5)
 
 
@@ -228,8 +228,8 @@ def test_grids_become_symbols_and_back_without_a_warning(cell, capfd):
         (lambda: ltea.occ_despreader([[1, 1], [0, 0]]), "cover 1 is all 0"),
         (lambda: ltea.dmrs_generator([[np.nan]]), "cover 0 is not finite"),
         (lambda: ltea.dmrs_generator([[1]], c_init=-1), "c_init is -1"),
-        (lambda: ltea.mmse_detector(noise_power=-1), "noise_power is -1"),
-        (lambda: ltea.mmse_detector(antennas=9, noise_power=1), "antennas is 9"),
+        (lambda: ltea.mmse_detector(1, 1, noise_power=-1), "noise_power is -1"),
+        (lambda: ltea.mmse_detector(antennas=9, layers=1, noise_power=1), "antennas is 9"),
         (lambda: ltea.mmse_detector().set_noise_power(1), "from the estimator"),
         (lambda: ltea.pilot_allocator(table="x"), "pilot_table is 'x'"),
         (lambda: ltea.pucch_ack_modulator(resources=[18]), "resource 18 lies beyond the one PRB"),

@@ -29,7 +29,7 @@ REFUSALS = [
     (lambda: PucchUe("4"), "format is '4'; it must be 1, 1a, 1b, 2, 2a, 2b or 3"),
     (lambda: PucchUe("2", cqi_bits=14), "cqi_bits is 14; it must be 1 to 13"),
     (lambda: ltea.downlink_mac(Cell(6), [Grant(prbs=[6])]), "prbs is 6; it must be 0 to 5"),
-    (lambda: ltea.downlink_mac(Cell(cp="extended")), "needs the normal cyclic prefix"),
+    (lambda: ltea.downlink_mac(Cell(cp="extended"), [Grant(layers=3)]), "extended"),
     (lambda: ltea.dmrs_generator(layers=0), "layers is 0; it must be 1 to 8"),
     (lambda: ltea.occ_despreader(antennas=-2), "antennas is -2; it must be 1 to 8"),
     (lambda: ltea.mmse_detector(layers=9), "layers is 9; it must be 1 to 8"),

@@ -18,6 +18,15 @@ EXAMPLES = {
     "uplink_joint_reception": ([], r"(UE \d: \d+\.\d+ Mbit/s, \d of 400 blocks failed\n){3}"),
     "mu_mimo": ([], r"(UE [AB]: \d+\.\d+ Mbit/s, \d of 600 blocks failed\n){2}"),
     "pucch_18_ues": ([], r"(N?ACK: (\d+) of \2 recognised\n){2}DTX: 29\d\d of 29\d\d recognised\n"),
+    "plain_occ": ([], r"first: \[\(1\+0j\), \(2\+0j\), \(3\+0j\)\]\nsecond: \[4j, 5j, 6j\]\n"),
+    "plain_dmrs": ([], r"port 0: 0.80\+0.10j\nport 1: 0.30-0.50j\n"),
+    "plain_mmse": ([], r"symbols: 1.00\+1.00j 1.00-1.00j -1.00\+1.00j -1.00-1.00j\nSINRs: .*\n"),
+    "plain_layer_mapping": ([], r"layer 0: 1 2 3\nlayer 1: 11 13 15\nlayer 2: 12 14 16\n"),
+    "plain_pilot_allocation": ([], r"index \d+ has the DM-RS ports 7 8\n(.* ports \d+\n){2}"),
+    "plain_pucch_ack": ([], r"(59\d|600) of 600 fields are right\n"),
+    "plain_pucch_cqi": ([], r"(59\d|600) of 600 fields are right\n"),
+    "plain_grids": ([], r"80 blocks, 0 failed\n"),
+    "plain_ofdm_2x2": ([], r"(layer \d: 0 of 6000 symbols wrong\n){2}"),
 }
 
 # These need a radio or a second flowgraph, or never end, so they are only compiled here.
@@ -28,7 +37,9 @@ pytestmark = IGNORE_WARNINGS
 
 
 def test_every_block_is_in_grc():
-    assert {f"ltea_{block.__name__}" for block in BLOCKS} == {i for i in IDS if "variable" not in i}
+    assert {f"ltea_{block.__name__}" for block in BLOCKS} == {
+        i.replace("plain_", "") for i in IDS if "variable" not in i
+    }
 
 
 @pytest.mark.parametrize("block_id", IDS)
@@ -62,8 +73,12 @@ def test_a_block_is_valid_and_has_the_ports_of_the_real_one(block_id, wide):
         (block.active_sinks, real.input_signature()),
         (block.active_sources, real.output_signature()),
     ):
-        drawn = [sizes[port.dtype] * port.vlen for port in ports if port.domain == "stream"]
-        assert drawn == [signature.sizeof_stream_item(i) for i in range(signature.max_streams())]
+        streams = [port for port in ports if port.domain == "stream"]
+        while len(streams) > signature.max_streams() and streams[-1].optional:
+            streams.pop()
+        drawn = [(port.key, sizes[port.dtype] * port.vlen) for port in streams]
+        real_sizes = map(signature.sizeof_stream_item, range(signature.max_streams()))
+        assert drawn == [(str(number), size) for number, size in enumerate(real_sizes)]
 
 
 @pytest.mark.parametrize(

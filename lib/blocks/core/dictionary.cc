@@ -85,6 +85,8 @@ std::vector<pmt::pmt_t> to_list(const pmt::pmt_t &value, const char *key)
 {
     if (pmt::is_s32vector(value))
         return transformed(pmt::s32vector_elements(value), pmt::from_long);
+    if (pmt::is_u8vector(value))
+        return transformed(pmt::u8vector_elements(value), pmt::from_long);
     if (pmt::is_f32vector(value))
         return transformed(pmt::f32vector_elements(value), pmt::from_double);
     if (!pmt::is_vector(value) && !pmt::is_tuple(value))

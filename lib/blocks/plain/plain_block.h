@@ -77,7 +77,7 @@ protected:
                          const gr_vector_void_star &outputs) = 0;
 
 private:
-    static constexpr size_t BATCH_BYTES = 1 << 19;
+    static constexpr size_t BATCH_BYTES = 1 << 21;
 
     /// A packet's length stands on every input, and is taken from the first.
     void move_tags(int input, int rounds, int outputs)

@@ -9,7 +9,7 @@ from typing import Any, Iterator
 
 from ..config import Cell
 from ..config.values import check_range
-from . import bench_flowgraph
+from . import bench_flowgraph, bench_plain
 from .flags import Command
 
 PROGRAM = Path(__file__).parents[1] / "ltea-bench"
@@ -22,7 +22,7 @@ def add_to(commands: Any) -> None:
     command.flag("prb", 100, "bandwidth")
     command.flag("seconds", 0.5, "for each case")
     command.flag("threads", 1, "for the code blocks; with more, times are by the wall clock")
-    command.switch("flowgraph", "time the hierarchical receiver in place of the C calls")
+    command.switch("flowgraph", "time blocks in a flowgraph, in place of the C calls")
     command.switch("json", "print a line of JSON for each case")
 
 
@@ -32,6 +32,16 @@ def library_cases(only: str, n_prb: int, seconds: float, threads: int) -> Iterat
         yield from map(json.loads, program.stdout or ())
     if program.returncode:
         raise OSError(f"a case ended with status {program.returncode}")
+
+
+def _flowgraph_cases(
+    only: str, n_prb: int, seconds: float, threads: int
+) -> Iterator[dict[str, Any]]:
+    def c_call_us(name: str, turn: float) -> float:
+        return float(list(library_cases(name, n_prb, turn, 1))[0]["us"])
+
+    yield from bench_flowgraph.cases(only, n_prb, seconds, threads)
+    yield from bench_plain.cases(only, n_prb, seconds, c_call_us)
 
 
 def _describe(result: dict[str, Any]) -> str:
@@ -47,7 +57,7 @@ def run(a: argparse.Namespace) -> int:
     check_range("seconds", a.seconds, 0, 3600)
     check_range("threads", a.threads, 1, 16)
     flowgraph = a.flowgraph or a.only.startswith("flowgraph")
-    cases = bench_flowgraph.cases if flowgraph else library_cases
+    cases = _flowgraph_cases if flowgraph else library_cases
     results = cases(a.only, a.prb, a.seconds, a.threads)
     first = next(results, None)
     if first is None:

@@ -1,5 +1,5 @@
 // The forms that blocks take without a cell. Each is a second constructor of its class, which an
-// argument of its own selects.
+// argument of its own selects. Most come first, since the other one refuses what is not a Cell.
 #include "bindings.h"
 
 #include <gnuradio/ltea/grid_adapters.h>
@@ -41,7 +41,7 @@ template <class Modulator, class Demodulator>
 void bind_plain_pucch(const py::module_ &m, const std::string &kind, const char *default_format)
 {
     const auto with_arguments = [&](auto block, auto make, auto... more) {
-        block.def(py::init(make), py::kw_only(), "resources"_a, "format"_a = default_format,
+        block.def(py::init(make), py::prepend(), "resources"_a, "format"_a = default_format,
                   "bits"_a = 4, "scheme"_a = "lte", "delta_shift"_a = 2, "cell_id"_a = 0, more...);
     };
     with_arguments(
@@ -107,7 +107,7 @@ void bind_plain_blocks(py::module_ &m)
 {
     bind_covers(m);
     bound<mmse_detector>(m, "mmse_detector")
-        .def(py::init(&mmse_detector::make_plain), py::kw_only(), "antennas"_a = 1, "layers"_a = 1,
+        .def(py::init(&mmse_detector::make_plain), py::prepend(), "antennas"_a, "layers"_a,
              "noise_power"_a,
              "On plain streams: vectors of received values, and of their channel antenna by "
              "antenna, to vectors of unbiased symbols and of linear SINRs.")
