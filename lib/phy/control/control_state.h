@@ -11,6 +11,7 @@ enum {
     PHICH_REGS = 3,
     MAX_PHICH_FACTOR = 2,
     MAX_PHICH_UNITS = 25 * MAX_PHICH_FACTOR,
+    MAX_CANDIDATES = 6,
     CCE_REGS = 9,
     CCE_BITS = 2 * REG_SIZE * CCE_REGS,
     MAX_REGS = 8 * LTEA_MAX_PRB
@@ -51,3 +52,7 @@ void ltea_control_read_cces(ltea_control *control, const ltea_crs_channel *chann
 /* ltea_pdcch_search in the common search space alone. */
 int ltea_pdcch_search_common(const ltea_control *control, const ltea_ue_config *ue, ltea_dci *dcis,
                              int most);
+
+/* The `first` CCEs of a search space at one `level`, TS 36.213 9.1.1. Returns their number, up to
+ * MAX_CANDIDATES. */
+int ltea_pdcch_candidates(int rnti, bool common, int tti, int cces, int level, int *first);

@@ -7,10 +7,9 @@
 #include "control/checked_word.h"
 #include "control/pdcch_plan.h"
 
-enum { MAX_LEVEL = 8, MAX_CANDIDATES = 6, MAX_CCES = MAX_REGS / CCE_REGS, MAX_TRIES = 5000 };
+enum { MAX_LEVEL = 8, MAX_CCES = MAX_REGS / CCE_REGS, MAX_TRIES = 5000 };
 
-/* The first CCEs of a search space, TS 36.213 9.1.1. Returns their number. */
-static int find_candidates(int rnti, bool common, int tti, int cces, int level, int *first)
+int ltea_pdcch_candidates(int rnti, bool common, int tti, int cces, int level, int *first)
 {
     const int places = cces / level;
     const int count = min_int(places, common       ? (level >= 4) * 16 / level
@@ -63,7 +62,7 @@ static bool place_from(placement *p, int index)
     int first[MAX_CANDIDATES] = {dci->first_cce};
     const int count =
         dci->first_cce == LTEA_AUTO
-            ? find_candidates(dci->rnti, common, p->tti, p->cces, p->levels[index], first)
+            ? ltea_pdcch_candidates(dci->rnti, common, p->tti, p->cces, p->levels[index], first)
             : 1;
     for (int m = 0; p->tries++ < MAX_TRIES && m < count; m++) {
         p->first[index] = first[m];
@@ -179,7 +178,8 @@ static void try_size(search *s, const ltea_ue_config *ue, int size, unsigned for
     const ltea_control *c = s->control;
     for (int level = 1; size > 0 && level <= MAX_LEVEL; level *= 2) {
         int first[MAX_CANDIDATES];
-        const int count = find_candidates(ue->rnti, common, c->tti, c->cce_count, level, first);
+        const int count =
+            ltea_pdcch_candidates(ue->rnti, common, c->tti, c->cce_count, level, first);
         for (int m = 0; size + WORD_CRC_BITS < level * CCE_BITS && m < count; m++) {
             uint8_t bits[LTEA_MAX_DCI_BITS];
             if (memchr(c->empty + first[m], true, level))
