@@ -47,7 +47,11 @@ static ltea_uplink_receivers *make_receivers(const ltea_uplink_monitor *u, ltea_
              ltea_ofdm_create(&cell, LTEA_UPLINK, ltea_cp_samples(&cell, 1) / 3, error));
     ADD_PART(rx, detector, ltea_pusch_detector_create(&cell, antennas, error));
     ADD_PART(rx, decoder, ltea_pusch_decoder_create(LTEA_DEFAULT_ITERATIONS, error));
-    ADD_PART(rx, pucch, ltea_pucch_receiver_create(&rx->ul.end.cell, antennas, FALSE_ALARM, error));
+    ADD_PART(rx, pucch[0], ltea_pucch_receiver_create(&rx->ul.end.cell, antennas, FALSE_ALARM, error));
+    rx->unhopped = rx->ul.end.cell;
+    rx->unhopped.group_hopping = false;
+    if (cell.group_hopping)
+        ADD_PART(rx, pucch[1], ltea_pucch_receiver_create(&rx->unhopped, antennas, FALSE_ALARM, error));
     ADD_PART(rx, prach,
              ltea_prach_detector_create(&cell, &common.prach, antennas, FALSE_ALARM, error));
     ADD_ARRAY(rx, symbols, LTEA_MAX_UPLINK_LAYERS * ltea_grid_size(&cell), error);

@@ -36,7 +36,7 @@ typedef struct {
     int64_t changed_tti, former_until;
     bool rank_in_doubt; /* the latest RI was not heard */
     bool accessing;     /* from its response to its first downlink block */
-    bool warned;
+    bool warned, warned_of_hopping;
 
     bool qam64, qam64_shown; /* whether it sends that, which only its capability would tell */
     int trials;              /* decodings that may yet be spent on guessing its UCI */
@@ -56,7 +56,9 @@ typedef struct {
     ltea_ul_end ul;
     ltea_pusch_detector *detector;
     ltea_pusch_decoder *decoder;
-    ltea_pucch_receiver *pucch;
+    /* As the cell has it, and with group hopping also without: srsUE hops its PUSCH alone. */
+    ltea_pucch_receiver *pucch[2];
+    ltea_cell unhopped;
     ltea_prach_detector *prach;
     ltea_resampler *resampler;
     ltea_cf *symbols;

@@ -142,8 +142,11 @@ static void other_messages_are_named(void **state)
 {
     (void)state;
     assert_true(unpack_hex(RRC_DL_DCCH, "300020"));
-    assert_int_equal(got.type, RRC_OTHER);
-    assert_string_equal(got.name, "SecurityModeCommand");
+    assert_true(got.type == RRC_SECURITY_MODE_COMMAND && got.ciphering_algorithm == 0);
+    assert_true(unpack_hex(RRC_DL_DCCH, "300220"));
+    assert_int_equal(got.ciphering_algorithm, 2);
+    assert_string_equal(ltea_rrc_name(RRC_UL_CCCH, 0x5A), "RRCConnectionRequest");
+    assert_string_equal(ltea_rrc_name(RRC_UL_CCCH, 0x80), "a message of a later release");
     assert_true(unpack_hex(RRC_UL_DCCH, "480000"));
     assert_string_equal(got.name, "ULInformationTransfer");
     assert_true(unpack_hex(RRC_UL_CCCH, "800000000000"));

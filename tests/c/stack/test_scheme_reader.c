@@ -247,6 +247,8 @@ TEST(an_onlooker_learns_what_the_ue_does_and_when_even_if_it_comes_late)
     start_reader(&found, FIRST_RNTI_OF_A_CELL, 0);
     n->overhear = overhear;
     assert_true(await_news(n) > 0);
+    assert_int_equal(learnt.ue.mode, 2); /* of the setup */
+    assert_true(await_news(n) > 0);
     assert_true(await_connections(n, 1, 100) >= 0);
     assert_was_learnt(&n->told[0]);
     assert_int_equal(learnt.ue.cycled_ports, 2);
