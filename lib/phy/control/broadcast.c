@@ -5,16 +5,16 @@
 
 #include "base/base.h"
 #include "control/checked_word.h"
-#include "downlink/sfbc.h"
+#include "control/pbch.h"
 #include "grid/port_pilots.h"
 
-enum {
-    CENTRE_PRBS = 6,
-    CENTRE = CENTRE_PRBS * LTEA_PRB_SUBCARRIERS,
-    MAX_RES = 240,
-    QUARTERS = 4,
-    HYPOTHESES = 3
-};
+enum { CENTRE_PRBS = 6, CENTRE = CENTRE_PRBS * LTEA_PRB_SUBCARRIERS, QUARTERS = 4, HYPOTHESES = 3 };
+
+/* Where the fields of a MIB lie in its bits, TS 36.331 6.2.2. */
+enum { BANDWIDTH_SHIFT = 21, DURATION_SHIFT = 20, NG_SHIFT = 18, FRAME_SHIFT = 10 };
+
+/* In standard deviations. Other bits agree so well with the expected ones 3 times in 1e7. */
+static const float CONFIRMED = 5;
 
 /* TS 36.212 table 5.3.1.1-1, for 1, 2 and 4 ports. */
 static const unsigned PORT_MASKS[HYPOTHESES] = {0, 0xFFFF, 0x5555};
@@ -23,14 +23,15 @@ struct ltea_pbch_decoder {
     ltea_cell cell;
     int antennas;
     int known;  /* the hypothesis that once held, or -1 */
+    int count;  /* of the REs in a frame */
     int frames; /* that are stored */
     ltea_crs_estimator *estimators[HYPOTHESES];
-    float llr[HYPOTHESES][QUARTERS][2 * MAX_RES]; /* the newest first */
+    float llr[HYPOTHESES][QUARTERS][2 * MAX_PBCH_RES]; /* the newest first */
     ltea_cf centre[LTEA_MAX_ANTENNAS * LTEA_MAX_SYMBOLS * CENTRE];
 };
 
 /* PBCH leaves room for four ports, however many there are. */
-static int find_pbch_res(const ltea_cell *cell, ltea_re *res)
+int ltea_pbch_res(const ltea_cell *cell, ltea_re *res)
 {
     const int subcarriers = ltea_subcarriers(cell);
     int count = 0;
@@ -44,26 +45,40 @@ static int find_pbch_res(const ltea_cell *cell, ltea_re *res)
     return count;
 }
 
-static void add_pbch(const ltea_cell *cell, int frame, ltea_cf *grids)
+static unsigned with_frame(unsigned mib, int frame)
 {
-    uint8_t bits[LTEA_MIB_BITS] = {0};
+    return (mib & ~(0xFFU << FRAME_SHIFT)) | (unsigned)(frame / QUARTERS) << FRAME_SHIFT;
+}
+
+void ltea_pbch_symbols(const ltea_cell *cell, unsigned mib, int frame, ltea_cf *symbols)
+{
+    uint8_t bits[LTEA_MIB_BITS];
     uint8_t *at = bits;
-    int bandwidth = 0;
-    while (ltea_bandwidth_prbs(bandwidth + 1) && ltea_bandwidth_prbs(bandwidth) != cell->n_prb)
-        bandwidth++;
-    put_field(&at, bandwidth, 3);
-    put_field(&at, cell->phich_extended, 1);
-    put_field(&at, cell->phich_ng, 2);
-    put_field(&at, frame / QUARTERS, 8);
-    ltea_re res[MAX_RES];
-    const int count = find_pbch_res(cell, res);
+    put_field(&at, (int)with_frame(mib, frame), LTEA_MIB_BITS);
+    ltea_re res[MAX_PBCH_RES];
+    const int count = ltea_pbch_res(cell, res);
     uint8_t coded[MAX_CODED_BITS];
-    ltea_cf symbols[MAX_RES];
     ltea_word_encode(bits, LTEA_MIB_BITS, PORT_MASKS[cell->crs_ports / 2], 2 * QUARTERS * count,
                      coded);
     ltea_scramble(cell->cell_id, coded, 2 * QUARTERS * count, coded);
     ltea_qam_map(2, coded + frame % QUARTERS * 2 * count, count, symbols, NULL);
-    ltea_sfbc_map(cell, PORTS_FSTD, symbols, res, count, grids);
+}
+
+void ltea_pbch_map(const ltea_cell *cell, unsigned mib, int frame, ltea_cf *grids)
+{
+    ltea_cf symbols[MAX_PBCH_RES];
+    ltea_re res[MAX_PBCH_RES];
+    ltea_pbch_symbols(cell, mib, frame, symbols);
+    ltea_sfbc_map(cell, PORTS_FSTD, symbols, res, ltea_pbch_res(cell, res), grids);
+}
+
+static unsigned mib_of(const ltea_cell *cell)
+{
+    int bandwidth = 0;
+    while (ltea_bandwidth_prbs(bandwidth + 1) && ltea_bandwidth_prbs(bandwidth) != cell->n_prb)
+        bandwidth++;
+    return bandwidth << BANDWIDTH_SHIFT | cell->phich_extended << DURATION_SHIFT |
+           cell->phich_ng << NG_SHIFT;
 }
 
 void ltea_broadcast_generate(const ltea_cell *cell, int tti, ltea_cf *grids)
@@ -82,7 +97,7 @@ void ltea_broadcast_generate(const ltea_cell *cell, int tti, ltea_cf *grids)
     if (pss_symbol >= 0)
         ltea_pss(cell->cell_id, centre + pss_symbol * subcarriers);
     if (tti % 10 == 0)
-        add_pbch(cell, tti / 10, grids);
+        ltea_pbch_map(cell, mib_of(cell), tti / 10, grids);
 }
 
 ltea_pbch_decoder *ltea_pbch_decoder_create(const ltea_cell *cell, int antennas, ltea_error *error)
@@ -112,9 +127,10 @@ void ltea_pbch_decoder_destroy(ltea_pbch_decoder *decoder)
 }
 
 /* Takes the newest frame as `quarter`, together with up to `frames` - 1 before it. */
-static bool try_quarter(const ltea_pbch_decoder *d, int hypothesis, int count, int quarter,
-                        int frames, ltea_mib *mib)
+static bool try_quarter(const ltea_pbch_decoder *d, int hypothesis, int quarter, int frames,
+                        ltea_mib *mib)
 {
+    const int count = d->count;
     float llr[MAX_CODED_BITS] = {0};
     for (int age = 0; age < min_int(frames, quarter + 1); age++)
         memcpy(llr + (quarter - age) * 2 * count, d->llr[hypothesis][age],
@@ -128,14 +144,14 @@ static bool try_quarter(const ltea_pbch_decoder *d, int hypothesis, int count, i
         return false;
     const uint8_t *at = bits;
     const unsigned all = take_field(&at, LTEA_MIB_BITS);
-    const int n_prb = ltea_bandwidth_prbs((int)(all >> 21));
+    const int n_prb = ltea_bandwidth_prbs((int)(all >> BANDWIDTH_SHIFT));
     if (n_prb == 0)
         return false;
     *mib = (ltea_mib){n_prb,
                       1 << hypothesis,
-                      all >> 20 & 1,
-                      (int)(all >> 18 & 3),
-                      QUARTERS * (int)(all >> 10 & 0xFF) + quarter,
+                      all >> DURATION_SHIFT & 1,
+                      (int)(all >> NG_SHIFT & 3),
+                      QUARTERS * (int)(all >> FRAME_SHIFT & 0xFF) + quarter,
                       all};
     return true;
 }
@@ -149,22 +165,50 @@ bool ltea_pbch_decode(ltea_pbch_decoder *d, const ltea_cf *grids, ltea_mib *mib)
     d->frames = min_int(d->frames + 1, QUARTERS);
     const int first = max_int(d->known, 0);
     const int end = d->known < 0 ? HYPOTHESES : d->known + 1;
-    int count = 0;
     for (int i = first; i < end; i++) {
         const ltea_crs_channel *channel = ltea_crs_estimate(d->estimators[i], 0, d->centre);
-        ltea_re res[MAX_RES];
-        count = find_pbch_res(channel->cell, res);
+        ltea_re res[MAX_PBCH_RES];
+        d->count = ltea_pbch_res(channel->cell, res);
         memmove(d->llr[i][1], d->llr[i][0], sizeof d->llr[i] - sizeof d->llr[i][0]);
-        ltea_sfbc_llrs(channel, res, count, d->llr[i][0]);
+        ltea_sfbc_llrs(channel, res, d->count, d->llr[i][0]);
     }
     for (int combined = 0; combined <= (d->frames > 1); combined++) {
         for (int i = first * QUARTERS; i < end * QUARTERS; i++) {
             if (i % QUARTERS >= combined &&
-                try_quarter(d, i / QUARTERS, count, i % QUARTERS, combined ? d->frames : 1, mib)) {
+                try_quarter(d, i / QUARTERS, i % QUARTERS, combined ? d->frames : 1, mib)) {
                 d->known = i / QUARTERS;
                 return true;
             }
         }
     }
     return false;
+}
+
+/* Whether the newest frame's LLRs agree with the symbols of `mib`. */
+static bool agrees(const ltea_pbch_decoder *d, const ltea_mib *mib)
+{
+    ltea_cell cell = d->cell;
+    cell.crs_ports = mib->crs_ports;
+    ltea_cf symbols[MAX_PBCH_RES];
+    ltea_pbch_symbols(&cell, mib->bits, mib->frame, symbols);
+    const float *llr = d->llr[d->known][0];
+    double sum = 0;
+    double squares = 0;
+    for (int i = 0; i < d->count; i++, llr += 2) {
+        sum -= M_SQRT2 * (crealf(symbols[i]) * llr[0] + cimagf(symbols[i]) * llr[1]);
+        squares += llr[0] * llr[0] + llr[1] * llr[1];
+    }
+    return sum > CONFIRMED * sqrt(squares);
+}
+
+bool ltea_pbch_decode_expected(ltea_pbch_decoder *d, const ltea_cf *grids, const ltea_mib *earlier,
+                               int frame, ltea_mib *mib)
+{
+    d->known = earlier->crs_ports / 2;
+    if (ltea_pbch_decode(d, grids, mib))
+        return true;
+    *mib = *earlier;
+    mib->frame = frame;
+    mib->bits = with_frame(earlier->bits, frame);
+    return agrees(d, mib);
 }

@@ -1,51 +1,46 @@
-/* Cell search in three steps. PSS correlation proposes timings and carrier offsets, SSS gives the
- * cell ID and the cyclic prefix at each, and a cell is reported only if its CRS is there too. */
+/* Cell search. PSS correlation proposes timings and carrier offsets, SSS gives the cell ID, the
+ * cyclic prefix and the duplex mode at each, and a cell is reported only if its CRS or its MIB is
+ * there too. What is known of it is then subtracted, and its carrier is searched again. */
 #include "sync/cell_search.h"
 
-#include "sync/crs_sums.h"
-#include "sync/demodulator.h"
-#include "sync/narrow_band.h"
-#include "sync/pss_search.h"
-#include "sync/tracker.h"
-
 #include "base/base.h"
-#include "grid/numerology.h"
-#include "grid/port_pilots.h"
+#include "sync/crs_fit.h"
+#include "sync/narrow_band.h"
+#include "sync/search_canceller.h"
 
 #include <stdlib.h>
 
 enum {
-    CELL_IDS = 504,
-    CENTRE = 72,
-    GUARD = (CENTRE - LTEA_SYNC_LENGTH) / 2,
-    LAYOUTS = 4,
-    MAX_LEADS = 24
+    MAX_PEAKS = 2 * MAX_PSS_PEAKS,
+    MOST_REFUSED = 24, /* leads in one search, which bounds its time */
 };
+static const double DEFAULT_REACH_HZ = 200e3;
 
-/* Noise passes each of these with probability exp(-value). */
-static const float SSS_THRESHOLD = 15;
-static const double CRS_THRESHOLD = 13;
+/* The metric of an SSS that is followed up, and of one whose peak is kept for another look. */
+static const float SSS_THRESHOLD = 12, SSS_PROMISING = 10;
+/* The score of CRS that makes a cell, and that which is worth a try at its MIB. */
+static const double CRS_THRESHOLD = 18, CRS_PROMISING = 7;
+/* Cells whose carriers lie so close are taken to be of one channel, and to share their clock. */
+static const double SAME_CARRIER_HZ = 1000;
 
 typedef struct {
     ltea_pss_peak peak;
-    int cell_id;
-    ltea_cp cp;
-    bool tdd, second_half;
-    float metric;
-    ltea_cf sum; /* SSS against PSS */
-} lead;
+    ltea_cell_lead leads[LEADS_PER_PEAK];
+} candidate;
 
 struct ltea_cell_search {
     double rate, reach;
     int antennas;
-    ltea_narrow_filter *filter;
-    ltea_pss_search *pss;
+    ltea_window_loader *loader;
     ltea_demodulator *demodulator;
-    ltea_cf *samples;
-    ltea_recording narrow;
-    float sss[CELL_IDS][2][LTEA_SYNC_LENGTH];
-    lead leads[MAX_LEADS]; /* the best first */
-    ltea_cf grids[LTEA_MAX_ANTENNAS * LTEA_MAX_SYMBOLS * CENTRE];
+    ltea_sync_paths *paths;
+    ltea_pss_search *pss;
+    ltea_sss_search *sss;
+    ltea_crs_fit *fit;
+    const ltea_search_window *window;
+    int candidate_count;
+    candidate candidates[MAX_PEAKS];
+    ltea_cf grids[LTEA_MAX_ANTENNAS * LTEA_MAX_SYMBOLS * NARROW_SUBCARRIERS];
 };
 
 ltea_cell_search *ltea_cell_search_create(double rate, int antennas, ltea_error *error)
@@ -56,14 +51,14 @@ ltea_cell_search *ltea_cell_search_create(double rate, int antennas, ltea_error 
     if (!s)
         return NULL;
     s->rate = rate;
-    s->reach = 200e3;
+    s->reach = DEFAULT_REACH_HZ;
     s->antennas = antennas;
-    s->filter = ltea_add_part(s, ltea_narrow_filter_create(rate, error));
-    s->pss = ltea_add_part(s, ltea_pss_search_create(antennas, error));
-    s->demodulator = ltea_add_part(s, ltea_demodulator_create(CENTRE, NARROW_RATE, error));
-    ADD_ARRAY(s, samples, antennas * NARROW_MOST, error);
-    for (int i = 0; i < 2 * CELL_IDS; i++)
-        ltea_sss(i / 2, i % 2, s->sss[i / 2][i % 2]);
+    ADD_PART(s, loader, ltea_window_loader_create(rate, antennas, error));
+    ADD_PART(s, demodulator, ltea_demodulator_create(NARROW_SUBCARRIERS, NARROW_RATE, error));
+    ADD_PART(s, paths, ltea_sync_paths_create(error));
+    ADD_PART(s, pss, ltea_pss_search_create(antennas, error));
+    ADD_PART(s, sss, ltea_sss_search_create(antennas, s->demodulator, s->paths, error));
+    ADD_PART(s, fit, ltea_crs_fit_create(antennas, s->demodulator, error));
     return ltea_finish(s);
 }
 
@@ -74,209 +69,130 @@ void ltea_cell_search_destroy(ltea_cell_search *search)
 
 bool ltea_cell_search_set_reach(ltea_cell_search *search, double hz, ltea_error *error)
 {
-    if (!ltea_check_range(error, "the reach", hz, 0, 300e3))
+    if (!ltea_check_range(error, "the reach", hz, 0, MOST_REACH_HZ))
         return false;
     search->reach = hz;
     return true;
 }
 
-/* Samples from SSS to PSS. In TDD they are three symbols apart, across a subframe's start. */
-static int sss_distance(ltea_cp cp, bool tdd)
+/* Looks again at the peaks that had some promise, and at those that are in `scope` now. */
+static void find_leads(ltea_cell_search *s, ltea_pss_scope scope)
 {
-    return cp == LTEA_CP_NORMAL ? (tdd ? 3 * 137 + 1 : 137) : (tdd ? 3 * 160 : 160);
-}
-
-static void pss_channel(const ltea_cf *row, int root, ltea_cf *channel)
-{
-    enum { REACH = 4 };
-    ltea_cf pss[LTEA_SYNC_LENGTH];
-    ltea_pss(root, pss);
-    for (int k = 0; k < LTEA_SYNC_LENGTH; k++) {
-        channel[k] = 0;
-        for (int i = max_int(k - REACH, 0); i < min_int(k + REACH + 1, LTEA_SYNC_LENGTH); i++)
-            channel[k] += row[GUARD + i] * conjf(pss[i]);
+    int count = 0;
+    for (int i = 0; i < s->candidate_count && count < MAX_PEAKS - MAX_PSS_PEAKS; i++) {
+        const ltea_cell_lead *leads = s->candidates[i].leads;
+        if (fmaxf(leads[0].metric, leads[1].metric) > SSS_PROMISING)
+            s->candidates[count++].peak = s->candidates[i].peak;
     }
+    ltea_pss_peak peaks[MAX_PSS_PEAKS];
+    const int found = ltea_pss_search_run(s->pss, &s->window->flat, scope, peaks);
+    for (int i = 0; i < found; i++)
+        s->candidates[count++].peak = peaks[i];
+    s->candidate_count = count;
+    for (candidate *c = s->candidates; c < s->candidates + count; c++)
+        ltea_sss_search_run(s->sss, &s->window->flat, &c->peak, c->leads);
 }
 
-static void keep_lead(ltea_cell_search *s, const lead *found)
+/* Hands out the best lead to a cell that is not among the `count` found ones, once. */
+static bool take_lead(ltea_cell_search *s, const ltea_found_cell *cells, int count,
+                      ltea_cell_lead *lead)
 {
-    int i = MAX_LEADS - 1;
-    if (!(found->metric > fmaxf(SSS_THRESHOLD, s->leads[i].metric)))
+    ltea_cell_lead *best = NULL;
+    for (int i = 0; i < LEADS_PER_PEAK * s->candidate_count; i++) {
+        ltea_cell_lead *l = &s->candidates[i / LEADS_PER_PEAK].leads[i % LEADS_PER_PEAK];
+        bool wanted = l->metric > (best ? best->metric : SSS_THRESHOLD);
+        for (int j = 0; j < count; j++)
+            wanted = wanted && cells[j].cell_id != l->cell.cell_id;
+        best = wanted ? l : best;
+    }
+    if (best) {
+        *lead = *best;
+        best->metric = SSS_THRESHOLD; /* its peak keeps its promise */
+    }
+    return best;
+}
+
+/* PSS and SSS may come from an antenna that is heard while that of port 0 has faded. */
+static double fit_crs(ltea_cell_search *s, const ltea_cell_lead *lead, ltea_found_cell *found)
+{
+    const double score = ltea_crs_fit_run(s->fit, s->window, lead, 0, found);
+    if (score > 2 * CRS_THRESHOLD)
+        return score;
+    ltea_found_cell other;
+    const double other_score = ltea_crs_fit_run(s->fit, s->window, lead, 1, &other);
+    if (!(other_score > fmax(score, CRS_PROMISING)))
+        return score;
+    *found = other;
+    return other_score;
+}
+
+/* A weak cell is better off with the clock of a stronger one, if its own does not contradict it. */
+static void share_clock(const ltea_cell_search *s, const ltea_found_cell *stronger,
+                        ltea_timing *timing)
+{
+    const ltea_timing *other = &stronger->timing;
+    const double change = other->clock_error - timing->clock_error;
+    if (fabs(other->frequency - timing->frequency) > SAME_CARRIER_HZ ||
+        other->clock_spread > timing->clock_spread || fabs(change) > 3 * timing->clock_spread)
         return;
-    for (; i > 0 && s->leads[i - 1].metric < found->metric; i--)
-        s->leads[i] = s->leads[i - 1];
-    s->leads[i] = *found;
+    timing->start -= change * ((double)s->window->flat.count / 2 - timing->start);
+    timing->clock_error = other->clock_error;
+    timing->clock_spread = other->clock_spread;
+    ltea_narrow_rewind(timing);
 }
 
-/* `seen` is SSS through the PSS channel, summed over the even and over the odd half frames. */
-static void name_cells(ltea_cell_search *s, const ltea_pss_peak *peak, int layout,
-                       ltea_cf (*seen)[LTEA_SYNC_LENGTH], double energy)
+/* Returns false if memory runs out. */
+static bool read_mib(ltea_cell_search *s, const ltea_cell *cell, ltea_found_cell *found,
+                     ltea_error *error)
 {
-    lead best[2] = {0}; /* two cells can share one PSS */
-    for (int i = 0; energy > 0 && i < 2 * CELL_IDS / 3; i++) {
-        lead l = {*peak, i / 2 * 3 + peak->root, layout % 2, layout / 2, i % 2, 0, 0};
-        for (int k = 0; k < LTEA_SYNC_LENGTH; k++)
-            l.sum += seen[0][k] * s->sss[l.cell_id][i % 2][k] +
-                     seen[1][k] * s->sss[l.cell_id][1 - i % 2][k];
-        l.metric = (float)(pow(cabsf(l.sum), 2) / energy);
-        if (l.metric > best[1].metric) {
-            best[1] = l.metric > best[0].metric ? best[0] : l;
-            best[0] = l.metric > best[0].metric ? l : best[0];
-        }
-    }
-    keep_lead(s, &best[0]);
-    keep_lead(s, &best[1]);
-}
-
-static void follow_peak(ltea_cell_search *s, const ltea_pss_peak *peak)
-{
-    ltea_cf seen[LAYOUTS][2][LTEA_SYNC_LENGTH] = {0};
-    double energy[LAYOUTS] = {0};
-    ltea_timing timing = {.start = peak->position, .frequency = peak->frequency};
-    for (int half = 0; timing.start + NARROW_SYMBOL - 4 <= (double)s->narrow.count; half++) {
-        for (int antenna = 0; antenna < s->antennas; antenna++) {
-            ltea_cf row[CENTRE];
-            ltea_cf channel[LTEA_SYNC_LENGTH];
-            ltea_demodulate_symbol(s->demodulator, &s->narrow, antenna, &timing, 0, 1, row);
-            pss_channel(row, peak->root, channel);
-            for (int layout = 0; layout < LAYOUTS; layout++) {
-                ltea_demodulate_symbol(
-                    s->demodulator, &s->narrow, antenna, &timing,
-                    -(double)sss_distance(layout % 2, layout / 2) / NARROW_SYMBOL, 1, row);
-                for (int k = 0; k < LTEA_SYNC_LENGTH; k++) {
-                    const ltea_cf product = row[GUARD + k] * conjf(channel[k]);
-                    seen[layout][half % 2][k] += product;
-                    energy[layout] += pow(crealf(product), 2) + pow(cimagf(product), 2);
-                }
-            }
-        }
-        timing.start += NARROW_HALF_FRAME * (1 + peak->clock_error);
-    }
-    for (int layout = 0; layout < LAYOUTS; layout++)
-        name_cells(s, peak, layout, seen[layout], energy[layout]);
-}
-
-/* Moves to the first subframe that begins in the window, or all but does. */
-static int rewind_timing(ltea_timing *timing)
-{
-    const double length = NARROW_SUBFRAME * (1 + timing->clock_error);
-    const int subframes = (int)floor((timing->start + 5) / length);
-    timing->start -= subframes * length;
-    timing->subframe = (timing->subframe - subframes % 10 + 10) % 10;
-    return subframes;
-}
-
-static ltea_timing first_timing(const lead *l)
-{
-    /* SSS ends the first slot's last symbol but one, or in TDD the subframe. */
-    const int symbol = l->cp == LTEA_CP_NORMAL ? 137 : 160;
-    const int sss_end = l->tdd ? NARROW_SUBFRAME : NARROW_SUBFRAME / 2 - symbol;
-    ltea_timing timing = {.start = l->peak.position - sss_distance(l->cp, l->tdd) + NARROW_SYMBOL -
-                                   sss_end,
-                          .subframe = 5 * l->second_half,
-                          .frequency = l->peak.frequency,
-                          .clock_error = l->peak.clock_error};
-    rewind_timing(&timing);
-    return timing;
-}
-
-static bool has_a_slot(const ltea_cell_search *s, const ltea_timing *timing)
-{
-    return timing->start + 0.5 * NARROW_SUBFRAME - 8 <= (double)s->narrow.count;
-}
-
-static ltea_crs_sums sum_crs(ltea_cell_search *s, const ltea_cell *cell, bool tdd,
-                             ltea_timing timing)
-{
-    ltea_crs_sums sums = {0};
-    for (; has_a_slot(s, &timing); timing.subframe = (timing.subframe + 1) % 10) {
-        if (!tdd || timing.subframe % 5 == 0) {
-            ltea_demodulate_subframe(s->demodulator, cell, s->antennas, &s->narrow, &timing,
-                                     s->grids);
-            ltea_crs_sums_add(&sums, cell, timing.subframe, CRS_SYMBOLS, s->antennas, s->grids);
-        }
-        timing.start += NARROW_SUBFRAME * (1 + timing.clock_error);
-    }
-    return sums;
-}
-
-/* The carrier offset in Hz, within `reach`. The phase between two signals a time T apart tells it
- * only modulo 1 / T, so this searches for the offset that fits several distances at once. */
-static double residual_frequency(const ltea_cell *cell, const ltea_crs_sums *sums, const lead *l,
-                                 double reach)
-{
-    const double symbol = 1e-3 / ltea_symbols(cell);
-    const double seconds[] = {ltea_crs_symbol(cell, 1) * symbol, 3 * symbol, 0.5e-3,
-                              l ? -(double)sss_distance(l->cp, l->tdd) / NARROW_RATE : 0};
-    double complex seen[] = {0, 0, 0, l ? l->sum / cabsf(l->sum) * sqrtf(2 * l->metric) : 0};
-    for (int i = 0; i < 3; i++)
-        seen[i] = ltea_significance(sums->over[i]);
-    double best = -INFINITY;
-    double best_offset = 0;
-    for (int step = -500; step <= 500; step++) {
-        const double offset = reach * step / 500;
-        double fit = 0;
-        for (int i = 0; i < LENGTH(seen); i++)
-            fit += cabs(seen[i]) * creal(seen[i] * phasor(-offset * seconds[i]));
-        best_offset = fit > best ? offset : best_offset;
-        best = fmax(best, fit);
-    }
-    return best_offset;
-}
-
-static bool confirm(ltea_cell_search *s, const ltea_cell *cell, const lead *l,
-                    ltea_found_cell *found)
-{
-    *found = (ltea_found_cell){
-        .cell_id = l->cell_id, .cp = l->cp, .tdd = l->tdd, .timing = first_timing(l)};
-    ltea_crs_sums sums = sum_crs(s, cell, l->tdd, found->timing);
-    found->timing.frequency += residual_frequency(cell, &sums, l, 6000);
-    sums = sum_crs(s, cell, l->tdd, found->timing);
-    /* Another cell's pilots make the same products in every frame, so one frame is the measure. */
-    const double per_frame = (l->tdd ? 2 : 10) * 44;
-    const double metric = pow(cabs(ltea_significance(sums.across)), 2) / 2 *
-                          fmin(1, per_frame / max_int(sums.pairs, 1));
-    const double delay = ltea_delay_of(carg(sums.across.sum));
-    if (sums.pairs == 0 || metric < fmin(CRS_THRESHOLD, 0.3 * sums.pairs / s->antennas) ||
-        fabs(delay) > 3e-6)
+    ltea_pbch_decoder *pbch = ltea_pbch_decoder_create(cell, s->antennas, error);
+    if (!pbch)
         return false;
-    found->timing.frequency += residual_frequency(cell, &sums, NULL, 500);
-    found->timing.start += delay * NARROW_RATE;
-    found->timing.clock_spread = 60e-6;
-    ltea_crs_quality(cell, cabs(sums.across.sum) / sums.pairs, sums.energy / sums.pairs,
-                     &found->power, &found->sinr);
+    ltea_timing timing = found->timing;
+    int subframes = (10 - timing.subframe) % 10;
+    for (ltea_narrow_advance(&timing, subframes);
+         !found->has_mib && ltea_narrow_has_slot(&s->window->flat, &timing);
+         ltea_narrow_advance(&timing, 10), subframes += 10) {
+        ltea_demodulate_subframe(s->demodulator, cell, s->antennas, &s->window->flat, &timing,
+                                 s->grids);
+        found->has_mib = ltea_pbch_decode(pbch, s->grids, &found->mib);
+        if (found->has_mib)
+            found->mib.frame = ltea_wrap_tti(10 * found->mib.frame - subframes) / 10;
+    }
+    ltea_pbch_decoder_destroy(pbch);
     return true;
 }
 
-/* Tracks the cell through the window, for its clock and its MIB. Returns false if memory runs
- * out. */
-static bool refine(ltea_cell_search *s, const ltea_cell *cell, ltea_found_cell *found,
-                   ltea_error *error)
+/* Returns the number of cells, or -1. */
+static int find_cells(ltea_cell_search *s, const ltea_found_cell *known, ltea_found_cell *cells,
+                      ltea_error *error)
 {
-    ltea_tracker *tracker =
-        ltea_tracker_create(cell, NARROW_RATE, s->antennas, &found->timing, error);
-    ltea_pbch_decoder *pbch = tracker ? ltea_pbch_decoder_create(cell, s->antennas, error) : NULL;
-    int last_tti = 0;
-    while (pbch && has_a_slot(s, ltea_tracker_timing(tracker))) {
-        const bool first = ltea_tracker_timing(tracker)->subframe == 0;
-        ltea_tracker_next(tracker, &s->narrow, s->grids);
-        last_tti++;
-        if (first && !found->has_mib && ltea_pbch_decode(pbch, s->grids, &found->mib)) {
-            found->has_mib = true;
-            last_tti = 10 * found->mib.frame + 1;
+    ltea_pss_scope scope = {ANY_ROOT, 0, s->reach};
+    if (known)
+        scope = (ltea_pss_scope){known->cell_id % 3, known->timing.frequency, 0};
+    s->candidate_count = 0;
+    find_leads(s, scope);
+    int count = 0;
+    ltea_cell_lead lead;
+    for (int refused = 0; refused < MOST_REFUSED && take_lead(s, cells, count, &lead);) {
+        ltea_found_cell found;
+        const double score = fit_crs(s, &lead, &found);
+        for (int i = 0; i < count; i++)
+            share_clock(s, &cells[i], &found.timing);
+        if (score > CRS_PROMISING && !read_mib(s, &lead.cell, &found, error))
+            return -1;
+        if (!(score > CRS_THRESHOLD || found.has_mib)) {
+            refused++;
+            continue;
         }
+        cells[count++] = found;
+        if (count == LTEA_MAX_FOUND_CELLS || (known && known->cell_id == found.cell_id))
+            break;
+        if (!ltea_cancel_found_cell(s->window, s->demodulator, s->paths, &lead.cell, &found, error))
+            return -1;
+        find_leads(s, (ltea_pss_scope){scope.root, found.timing.frequency, 0});
     }
-    if (pbch) {
-        const double frequency = found->timing.frequency;
-        found->rsrq = ltea_tracker_rsrq(tracker);
-        found->timing = *ltea_tracker_timing(tracker);
-        found->timing.frequency = frequency; /* the mean over the window is the better one */
-        found->mib.frame =
-            (last_tti - rewind_timing(&found->timing) + LTEA_TTI_PERIOD) % LTEA_TTI_PERIOD / 10;
-    }
-    ltea_tracker_destroy(tracker);
-    ltea_pbch_decoder_destroy(pbch);
-    return pbch;
+    return count;
 }
 
 static int stronger_first(const void *a, const void *b)
@@ -284,29 +200,6 @@ static int stronger_first(const void *a, const void *b)
     const float first = ((const ltea_found_cell *)a)->power;
     const float second = ((const ltea_found_cell *)b)->power;
     return (first < second) - (first > second);
-}
-
-static int confirm_leads(ltea_cell_search *s, ltea_found_cell *cells, ltea_error *error)
-{
-    ltea_cell cell = ltea_cell_default();
-    cell.n_prb = CENTRE / LTEA_PRB_SUBCARRIERS;
-    bool known[CELL_IDS] = {0};
-    int count = 0;
-    for (const lead *l = s->leads;
-         l < s->leads + MAX_LEADS && l->metric > 0 && count < LTEA_MAX_FOUND_CELLS; l++) {
-        cell.cell_id = l->cell_id;
-        cell.cp = l->cp;
-        cell.duplex = l->tdd ? LTEA_TDD : LTEA_FDD;
-        cell.ul_dl_config = l->tdd ? LTEA_UL_DL_UNKNOWN : 0;
-        if (known[l->cell_id] || !confirm(s, &cell, l, &cells[count]))
-            continue;
-        if (!refine(s, &cell, &cells[count], error))
-            return -1;
-        known[l->cell_id] = true;
-        count++;
-    }
-    qsort(cells, count, sizeof *cells, stronger_first);
-    return count;
 }
 
 int ltea_cell_search_run(ltea_cell_search *s, const ltea_recording *recording, int64_t from,
@@ -321,25 +214,17 @@ int ltea_cell_search_near(ltea_cell_search *s, const ltea_recording *recording, 
 {
     if (!ltea_recording_check(recording, s->antennas, error))
         return -1;
-    const double step = s->rate / NARROW_RATE;
-    ltea_cf dc[LTEA_MAX_ANTENNAS] = {0};
-    s->narrow.count = (int)fmin(fmax((double)count / step, 0), NARROW_MOST);
-    for (int antenna = 0; antenna < s->antennas; antenna++) {
-        ltea_cf *samples = s->samples + antenna * NARROW_MOST;
-        dc[antenna] = ltea_recording_mean(recording, antenna, from, count);
-        ltea_narrow_band(s->filter, recording, antenna, dc[antenna], from, (int)s->narrow.count,
-                         samples);
-        s->narrow.antenna[antenna] = samples;
-    }
-    ltea_pss_peak peaks[MAX_PSS_PEAKS];
-    const int peak_count = ltea_pss_search_run(s->pss, &s->narrow, s->reach, known, peaks);
-    memset(s->leads, 0, sizeof s->leads);
-    for (int i = 0; i < peak_count; i++)
-        follow_peak(s, &peaks[i]);
-    const int found = confirm_leads(s, cells, error);
+    s->window = ltea_window_load(s->loader, recording, from, count);
+    const int found = find_cells(s, known, cells, error);
     for (int i = 0; i < found; i++) {
-        cells[i].timing.start = (double)from + cells[i].timing.start * step;
-        memcpy(cells[i].timing.dc, dc, sizeof dc);
+        ltea_found_cell *cell = &cells[i];
+        const float gain = ltea_window_gain(s->loader, cell->timing.frequency);
+        cell->power /= gain;
+        cell->rsrq /= gain;
+        cell->timing.start = (double)from + cell->timing.start * s->rate / NARROW_RATE;
+        memcpy(cell->timing.dc, s->window->dc, sizeof cell->timing.dc);
     }
+    if (found > 1)
+        qsort(cells, found, sizeof *cells, stronger_first);
     return found;
 }

@@ -17,6 +17,12 @@ static void add(ltea_products *products, ltea_cf later, ltea_cf earlier)
     products->spread += creal(product) * creal(product) + cimag(product) * cimag(product);
 }
 
+static void join(ltea_products *products, ltea_products more)
+{
+    products->sum += more.sum;
+    products->spread += more.spread;
+}
+
 int ltea_crs_symbol_count(const ltea_cell *cell, int symbols)
 {
     int count = 0;
@@ -25,29 +31,24 @@ int ltea_crs_symbol_count(const ltea_cell *cell, int symbols)
     return count;
 }
 
-void ltea_crs_sums_add(ltea_crs_sums *sums, const ltea_cell *cell, int subframe, int count,
-                       int antennas, const ltea_cf *grids)
+void ltea_crs_sums_add(ltea_crs_sums *sums, const ltea_cell *cell, int subframe, int port,
+                       int count, int antennas, const ltea_cf *grids)
 {
-    /* Pilot m of the odd symbols lies between pilots m and m + side of the even ones. */
-    const int side = ltea_crs_offset(cell, 0, 0) < SPACING / 2 ? 1 : -1;
     for (int antenna = 0; antenna < antennas; antenna++, grids += ltea_grid_size(cell)) {
-        ltea_cf p[CRS_SYMBOLS][2 * LTEA_MAX_PRB] = {0};
-        for (int i = 0; i < count; i++)
-            ltea_crs_extract(cell, subframe, 0, ltea_crs_symbol(cell, i), 1, grids, &p[i]);
-        for (int m = 1; m < 2 * cell->n_prb; m++) {
-            add(&sums->first, p[0][m], p[0][m - 1]);
-            for (int i = 0; i < count; i++) {
-                add(&sums->across, p[i][m], p[i][m - 1]);
+        ltea_cf p[CRS_SYMBOLS][2 * LTEA_MAX_PRB];
+        for (int i = 0; i < count; i++) {
+            ltea_crs_extract(cell, subframe, port, ltea_crs_symbol(cell, i), 1, grids, &p[i]);
+            ltea_products across = {0};
+            for (int m = 1; m < 2 * cell->n_prb; m++) {
+                add(&across, p[i][m], p[i][m - 1]);
                 sums->energy += (power_of(p[i][m]) + power_of(p[i][m - 1])) / 2;
                 sums->pairs += p[i][m] != 0;
             }
-            for (int i = 0; i < 2; i++) {
-                const ltea_cf odd = p[2 * i + 1][m - (side > 0)];
-                add(&sums->over[0], odd, p[2 * i][m] + p[2 * i][m - 1]);
-                add(&sums->over[2], p[i + 2][m], p[i][m]);
-                if (i == 0)
-                    add(&sums->over[1], p[2][m] + p[2][m - 1], odd);
-            }
+            for (int m = 0; i >= CRS_SYMBOLS / 2 && m < 2 * cell->n_prb; m++)
+                add(&sums->over_slot, p[i][m], p[i - CRS_SYMBOLS / 2][m]);
+            join(&sums->across, across);
+            if (i == 0)
+                join(&sums->first, across);
         }
     }
 }

@@ -13,9 +13,9 @@ typedef struct {
 } ltea_products;
 
 typedef struct {
-    ltea_products across;  /* neighbours in a symbol */
-    ltea_products over[3]; /* from CRS symbol 0 to 1, from 1 to 2, and over a slot */
-    ltea_products first;   /* the part of `across` that is from symbol 0 */
+    ltea_products across;    /* neighbours in a symbol */
+    ltea_products over_slot; /* a subcarrier's two pilots */
+    ltea_products first;     /* the part of `across` that is from symbol 0 */
     double energy;
     int pairs; /* of `across`, that are not zero */
 } ltea_crs_sums;
@@ -23,9 +23,9 @@ typedef struct {
 /* How many of port 0's four symbols lie among the first `symbols` of a subframe. */
 int ltea_crs_symbol_count(const ltea_cell *cell, int symbols);
 
-/* Adds port 0's pilots in the first `count` of its symbols. */
-void ltea_crs_sums_add(ltea_crs_sums *sums, const ltea_cell *cell, int subframe, int count,
-                       int antennas, const ltea_cf *grids);
+/* Adds the pilots of port 0 or 1 in the first `count` of its symbols. */
+void ltea_crs_sums_add(ltea_crs_sums *sums, const ltea_cell *cell, int subframe, int port,
+                       int count, int antennas, const ltea_cf *grids);
 
 /* The mean power of an RE in those symbols, of which RSSI is the sum (TS 36.214 5.1.3). */
 double ltea_crs_symbol_power(const ltea_cell *cell, int count, int antennas, const ltea_cf *grids);

@@ -1,6 +1,7 @@
 #include <ltea/follower.h>
 
 #include "base/base.h"
+#include "control/pbch.h"
 #include "sync/tracker.h"
 
 static const double MARGIN = 0.008; /* of a subframe */
@@ -41,6 +42,8 @@ ltea_follower *ltea_follower_create(const ltea_cell *cell, double rate, int ante
     const int frame = found->has_mib ? found->mib.frame : 0;
     ltea_follower *f = NULL;
     if (!ltea_check_range(error, "frame", frame, 0, LTEA_TTI_PERIOD / 10.0 - 1) ||
+        (found->has_mib &&
+         !ltea_check_range(error, "crs_ports", found->mib.crs_ports, 1, LTEA_MAX_CRS_PORTS)) ||
         !(f = ltea_create(sizeof *f, error)))
         return NULL;
     *f = (ltea_follower){rate / 1000, cell->n_prb == ltea_bandwidth_prbs(0), .found = *found};
@@ -81,6 +84,14 @@ bool ltea_follower_has_slot(const ltea_follower *f, int64_t end)
     return f->found.timing.start + (0.5 - MARGIN) * f->subframe_samples <= (double)end;
 }
 
+static bool read_mib(ltea_follower *f, const ltea_cf *grids, ltea_mib *mib)
+{
+    if (!f->found.has_mib)
+        return ltea_pbch_decode(f->pbch, grids, mib) && (mib->bits != 0 || f->narrow);
+    return ltea_pbch_decode_expected(f->pbch, grids, &f->found.mib, f->tti / 10, mib) &&
+           mib->n_prb == f->found.mib.n_prb;
+}
+
 ltea_followed_subframe ltea_follower_next(ltea_follower *f, const ltea_recording *recording,
                                           ltea_cf *grids)
 {
@@ -93,8 +104,7 @@ ltea_followed_subframe ltea_follower_next(ltea_follower *f, const ltea_recording
     ltea_tracker_quality(f->tracker, &found->power, &found->sinr);
     found->rsrq = ltea_tracker_rsrq(f->tracker);
     ltea_mib mib;
-    if (f->tti % 10 == 0 && ltea_pbch_decode(f->pbch, grids, &mib) &&
-        (found->has_mib ? mib.n_prb == found->mib.n_prb : mib.bits != 0 || f->narrow)) {
+    if (f->tti % 10 == 0 && read_mib(f, grids, &mib)) {
         subframe.has_mib = true;
         subframe.renumbered = found->has_mib && 10 * mib.frame != f->tti;
         subframe.tti = 10 * mib.frame;

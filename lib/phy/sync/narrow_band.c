@@ -11,6 +11,31 @@ struct ltea_narrow_filter {
     float weights[]; /* [PHASES][taps] */
 };
 
+int ltea_useful_start(const ltea_cell *cell, int symbol)
+{
+    int start = symbol * NARROW_SYMBOL;
+    for (int i = 0; i <= symbol; i++)
+        start += ltea_cp_samples(cell, i);
+    return start;
+}
+
+void ltea_narrow_advance(ltea_timing *timing, int subframes)
+{
+    timing->start += subframes * NARROW_SUBFRAME * (1 + timing->clock_error);
+    timing->subframe = (timing->subframe + subframes % 10 + 10) % 10;
+}
+
+void ltea_narrow_rewind(ltea_timing *timing)
+{
+    const double length = NARROW_SUBFRAME * (1 + timing->clock_error);
+    ltea_narrow_advance(timing, -(int)floor((timing->start + 5) / length));
+}
+
+bool ltea_narrow_has_slot(const ltea_recording *narrow, const ltea_timing *timing)
+{
+    return timing->start + 0.5 * NARROW_SUBFRAME - 8 <= (double)narrow->count;
+}
+
 ltea_narrow_filter *ltea_narrow_filter_create(double rate, ltea_error *error)
 {
     const double step = rate / NARROW_RATE;

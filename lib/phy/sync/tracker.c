@@ -13,6 +13,7 @@
 
 #include <ltea/frame.h>
 
+#include "sync/clean_grids.h"
 #include "sync/crs_sums.h"
 #include "sync/demodulator.h"
 
@@ -32,11 +33,16 @@ static const double JUMP_SECONDS = 0.8e-6;
 /* The doubt from SSS that ends the lock, and what a clearer CRS nearby adds to it with patience. */
 enum { MOST_MISPLACED = 4, CLEARER_NEARBY = 6 };
 
+/* So narrow a cell has few pilots and may fade as a whole, so it is followed on two ports. */
+enum { NARROW_PRBS = 15 };
+/* SSS is expected to stand out if a pilot has this share of the power of an RE in its symbol. */
+static const double AUDIBLE_SSS = 0.3;
+
 struct ltea_tracker {
     ltea_cell cell;
     double rate;
     int antennas;
-    ltea_demodulator *demodulator;
+    ltea_clean_grids *source;
     ltea_timing timing;
     double start_variance, covariance; /* in seconds */
     double subframes;                  /* that it has learnt from, each by its share of CRS */
@@ -44,6 +50,7 @@ struct ltea_tracker {
     double level, doubt;
     double coherent, total; /* powers of a pilot */
     double received;        /* the power of any RE in their symbols */
+    double kept;            /* the share of power that whitening leaves */
     int misplaced;          /* the doubt that SSS has raised */
     int patience, faint;    /* in subframes */
 };
@@ -66,7 +73,7 @@ ltea_tracker *ltea_tracker_create(const ltea_cell *cell, double rate, int antenn
     if (!t)
         return NULL;
     *t = (ltea_tracker){*cell, rate, antennas, .timing = *timing, .start_variance = 0.25e-12};
-    t->demodulator = ltea_add_part(t, ltea_demodulator_create(ltea_subcarriers(cell), rate, error));
+    ADD_PART(t, source, ltea_clean_grids_create(cell, rate, antennas, error));
     return ltea_finish(t);
 }
 
@@ -102,14 +109,21 @@ bool ltea_tracker_faint(const ltea_tracker *tracker)
     return tracker->faint > 0;
 }
 
+/* Under -20 dB the mean of the products is mostly noise, and may be negative. */
+static double pilot_power(const ltea_tracker *t)
+{
+    return fmax(t->coherent, 0.01 * t->total);
+}
+
 void ltea_tracker_quality(const ltea_tracker *t, float *power, float *sinr)
 {
-    ltea_crs_quality(&t->cell, t->coherent, t->total, power, sinr);
+    ltea_crs_quality(&t->cell, pilot_power(t), t->total, power, sinr);
+    *power /= t->kept > 0 ? (float)t->kept : 1;
 }
 
 float ltea_tracker_rsrq(const ltea_tracker *t)
 {
-    return ltea_rsrq(t->coherent, t->received);
+    return ltea_rsrq(pilot_power(t), t->kept * t->received);
 }
 
 /* The angle of a sum of CRS products. That of a faint sum is mostly noise, so the real part is
@@ -151,10 +165,11 @@ static void follow_carrier(ltea_tracker *t, double complex over_a_slot)
     t->idle = 0;
 }
 
-/* -1 if SSS is where it should be, 1 if it does not stand out there, and 2 if it does elsewhere. */
+/* -1 if SSS is where it should be, 2 if it stands out elsewhere, and otherwise 1, or 0 where noise
+ * or another cell's SSS may be hiding it. */
 static int sss_doubt(const ltea_tracker *t, const ltea_cf *grids)
 {
-    enum { ALIASES = 6 };
+    enum { ALIASES = 6, GROUPS = 10 };
     const int subcarriers = ltea_subcarriers(&t->cell);
     float sss[LTEA_SYNC_LENGTH];
     ltea_sss(t->cell.cell_id, t->timing.subframe == 5, sss);
@@ -162,7 +177,7 @@ static int sss_doubt(const ltea_tracker *t, const ltea_cf *grids)
     for (int antenna = 0; antenna < t->antennas; antenna++, grids += ltea_grid_size(&t->cell)) {
         const ltea_cf *row = grids + ltea_sss_symbol(&t->cell, t->timing.subframe) * subcarriers +
                              (subcarriers - LTEA_SYNC_LENGTH) / 2;
-        for (int i = 0; i < ALIASES * 10; i++) {
+        for (int i = 0; i < ALIASES * GROUPS; i++) {
             const int first = i / ALIASES * ALIASES + 1; /* no group spans DC */
             ltea_cf sum = 0;
             for (int k = 0; k < ALIASES; k++)
@@ -170,44 +185,70 @@ static int sss_doubt(const ltea_tracker *t, const ltea_cf *grids)
             energy[i % ALIASES] += power_of(sum);
         }
     }
-    float others = 0;
-    for (int alias = 1; alias < ALIASES; alias++) {
-        if (energy[alias] > 3 * energy[0])
-            return 2;
-        others += energy[alias] / (ALIASES - 1);
+    float all = 0;
+    float highest = 0;
+    for (int alias = 0; alias < ALIASES; alias++) {
+        all += energy[alias];
+        highest = fmaxf(highest, energy[alias]);
     }
-    return energy[0] > 1.35F * others ? -1 : 1;
+    const bool audible =
+        t->coherent > AUDIBLE_SSS * all / (ALIASES * ALIASES * GROUPS * t->antennas);
+    if (highest > 3 * energy[0] && (audible || highest > all / 2))
+        return 2;
+    return energy[0] > 1.35F * (all - energy[0]) / (ALIASES - 1) ? -1 : audible;
 }
 
-static ltea_crs_sums measure(ltea_tracker *t, const ltea_recording *recording, int count,
-                             ltea_cf *grids)
+/* What one demodulation of a subframe shows. */
+typedef struct {
+    int count; /* of its symbols with CRS */
+    ltea_crs_sums sums;
+    double coherent, total, received, kept; /* as in the tracker */
+} reading;
+
+/* With `first`, the noise of the subcarriers is learnt from it too. */
+static reading read_grids(ltea_tracker *t, int count, bool first, ltea_cf *grids)
 {
-    ltea_crs_sums sums = {0};
-    ltea_demodulate_subframe(t->demodulator, &t->cell, t->antennas, recording, &t->timing, grids);
-    ltea_crs_sums_add(&sums, &t->cell, t->timing.subframe, count, t->antennas, grids);
-    return sums;
+    const int subframe = t->timing.subframe;
+    reading r = {.count = count};
+    ltea_clean_grids_read(t->source, &t->timing, grids);
+    if (count > 0)
+        r.received = ltea_crs_symbol_power(&t->cell, count, t->antennas, grids);
+    if (first && count == CRS_SYMBOLS && !t->faint)
+        ltea_clean_grids_learn(t->source, subframe, grids);
+    r.kept = ltea_clean_grids_whiten(t->source, grids);
+    ltea_crs_sums_add(&r.sums, &t->cell, subframe, 0, count, t->antennas, grids);
+    r.coherent = creal(r.sums.across.sum) / max_int(r.sums.pairs, 1);
+    r.total = r.sums.energy / max_int(r.sums.pairs, 1);
+    if (t->cell.crs_ports > 1 && t->cell.n_prb <= NARROW_PRBS)
+        ltea_crs_sums_add(&r.sums, &t->cell, subframe, 1, count, t->antennas, grids);
+    return r;
 }
 
 /* Whether CRS is clearer a sixth of a symbol earlier or later. It overwrites the grids. */
-static bool clearer_nearby(ltea_tracker *t, const ltea_recording *recording, ltea_cf *grids,
-                           double here)
+static bool clearer_nearby(ltea_tracker *t, ltea_cf *grids, double here)
 {
     const double start = t->timing.start;
     bool clearer = false;
     for (int side = -1; side <= 1; side += 2) {
         t->timing.start = start + side * t->rate * ltea_delay_of(2 * M_PI);
+        const reading there = read_grids(t, CRS_SYMBOLS, false, grids);
         clearer =
-            clearer || creal(ltea_significance(measure(t, recording, CRS_SYMBOLS, grids).across)) >
-                           1.2 * fmax(here, 0) + 3;
+            clearer || creal(ltea_significance(there.sums.across)) > fmax(1.2 * here + 3, CERTAIN);
     }
     t->timing.start = start;
     return clearer;
 }
 
+/* The weaker a cell is, the longer it takes to tell its absence. */
+static double most_doubt(const ltea_tracker *t)
+{
+    return MOST_DOUBT / fmin(fmax(t->level, 0.5), 1);
+}
+
 static bool is_locked(const ltea_tracker *t)
 {
     if (t->patience == 0)
-        return t->doubt < MOST_DOUBT && t->misplaced < MOST_MISPLACED;
+        return t->doubt < most_doubt(t) && t->misplaced < MOST_MISPLACED;
     /* SSS comes every 5 subframes, and may fade while the rest of a wide cell does not. */
     return t->faint <= t->patience && t->misplaced < MOST_MISPLACED + t->patience / 5;
 }
@@ -228,56 +269,51 @@ static bool ends_early(const ltea_crs_sums *sums)
     return cabs(ltea_significance(sums->first)) > 3.5 && cabs(rest) < 0.7 * cabs(sums->first.sum);
 }
 
-/* Demodulates the subframe where its CRS are, and lowers `count` to the symbols that have them. */
-static ltea_crs_sums find_crs(ltea_tracker *t, const ltea_recording *recording, int *count,
-                              ltea_cf *grids)
+/* Demodulates the subframe where its CRS are, which `count` of its symbols should have. */
+static reading find_crs(ltea_tracker *t, int count, ltea_cf *grids)
 {
-    ltea_crs_sums sums = measure(t, recording, *count, grids);
-    if (*count == CRS_SYMBOLS && t->timing.subframe % 5 != 0 && ends_early(&sums)) {
-        *count = 1;
-        sums = (ltea_crs_sums){0};
-        ltea_crs_sums_add(&sums, &t->cell, t->timing.subframe, 1, t->antennas, grids);
-    }
-    const double complex across = ltea_significance(sums.across);
+    reading r = read_grids(t, count, true, grids);
+    if (count == CRS_SYMBOLS && t->timing.subframe % 5 != 0 && ends_early(&r.sums))
+        r = read_grids(t, 1, false, grids);
+    const double complex across = ltea_significance(r.sums.across);
     const double jump = ltea_delay_of(carg(across));
     if (cabs(across) > CERTAIN && fabs(jump) > JUMP_SECONDS + 3 * sqrt(t->start_variance) +
                                                    fabs(ltea_delay_of(1 / cabs(across)))) {
         t->timing.start += t->rate * jump;
-        sums = measure(t, recording, *count, grids);
+        r = read_grids(t, r.count, false, grids);
     }
-    return sums;
+    return r;
 }
 
-static void check_sixths(ltea_tracker *t, const ltea_recording *recording,
-                         const ltea_crs_sums *sums, ltea_cf *grids)
+static void check_sixths(ltea_tracker *t, const ltea_crs_sums *sums, ltea_cf *grids)
 {
     if (t->faint || !(creal(sums->across.sum) < 0.5 * sums->energy))
         return;
     const double here = creal(ltea_significance(sums->across));
-    const bool clearer = clearer_nearby(t, recording, grids, here);
+    const bool clearer = clearer_nearby(t, grids, here);
     if (clearer && t->patience > 0)
         t->misplaced += CLEARER_NEARBY;
     else if (clearer)
-        t->doubt = 2 * MOST_DOUBT + here;
-    measure(t, recording, CRS_SYMBOLS, grids);
+        t->doubt = 2 * most_doubt(t) + fmax(here, 0);
+    read_grids(t, 0, false, grids);
 }
 
-static void learn(ltea_tracker *t, const ltea_crs_sums *sums, int count, const ltea_cf *grids)
+static void learn(ltea_tracker *t, const reading *r, const ltea_cf *grids)
 {
+    const ltea_crs_sums *sums = &r->sums;
     const double complex across = ltea_significance(sums->across);
-    const double share = (double)count / CRS_SYMBOLS;
+    const double share = (double)r->count / CRS_SYMBOLS;
     const double scale = sqrt(share); /* of a significance */
     t->subframes += share;
     const double gain = share * fmax(1 / t->subframes, 0.05);
     if (!t->faint)
         t->level += gain * (fmax(creal(across), 0) / scale - t->level);
-    const int pairs = max_int(sums->pairs, 1);
-    t->coherent += gain * (fmax(creal(sums->across.sum), 0) / pairs - t->coherent);
-    t->total += gain * (sums->energy / pairs - t->total);
-    t->received +=
-        gain * (ltea_crs_symbol_power(&t->cell, count, t->antennas, grids) - t->received);
-    t->doubt =
-        fmax(t->doubt + share * fmin(fmax(0.35 * t->level, 0.5), FAINT) - scale * creal(across), 0);
+    t->coherent += gain * (r->coherent - t->coherent);
+    t->total += gain * (r->total - t->total);
+    t->received += gain * (r->received - t->received);
+    t->kept += gain * (r->kept - t->kept);
+    const double expected = fmin(fmax(0.35 * t->level, t->patience > 0 ? 0.5 : 0.25), FAINT);
+    t->doubt = fmax(t->doubt + share * expected - scale * creal(across), 0);
     if (t->patience > 0) {
         t->doubt = fmin(t->doubt, MOST_DOUBT);
         t->faint = t->doubt > COASTING_DOUBT ? t->faint + 1 : 0;
@@ -289,8 +325,8 @@ static void learn(ltea_tracker *t, const ltea_crs_sums *sums, int count, const l
     if (t->timing.subframe % 5 == 0)
         t->misplaced = max_int(t->misplaced + sss_doubt(t, grids), 0);
     follow_start(t, across, scale * t->level);
-    if (count == CRS_SYMBOLS)
-        follow_carrier(t, ltea_significance(sums->over[2]));
+    if (r->count == CRS_SYMBOLS)
+        follow_carrier(t, ltea_significance(sums->over_slot));
 }
 
 bool ltea_tracker_step(ltea_tracker *t, int frame, const ltea_recording *recording, ltea_cf *grids,
@@ -300,20 +336,16 @@ bool ltea_tracker_step(ltea_tracker *t, int frame, const ltea_recording *recordi
     *used = *timing;
     if (!ltea_recording_check(recording, t->antennas, NULL))
         return false;
-    int count = symbols_with_crs(t, frame);
-    const ltea_crs_sums sums = find_crs(t, recording, &count, grids);
+    const int count = symbols_with_crs(t, frame);
+    ltea_clean_grids_take(t->source, recording, timing, count == CRS_SYMBOLS);
+    const reading r = find_crs(t, count, grids);
     *used = *timing;
     if (timing->subframe == (t->cell.duplex == LTEA_TDD ? 5 : 4))
-        check_sixths(t, recording, &sums, grids);
+        check_sixths(t, &r.sums, grids);
     const double length = 1e-3 * t->rate * (1 + timing->clock_error);
-    for (int antenna = 0; count == CRS_SYMBOLS && antenna < t->antennas; antenna++)
-        timing->dc[antenna] +=
-            (ltea_recording_mean(recording, antenna, llround(timing->start), llround(length)) -
-             timing->dc[antenna]) /
-            64;
     t->idle += t->idle < 10;
     if (count > 0) {
-        learn(t, &sums, count, grids);
+        learn(t, &r, grids);
     } else {
         t->faint += t->faint > 0;
         predict_start(t, timing->clock_spread * timing->clock_spread);
