@@ -7,6 +7,7 @@
 #define LTEA_MONITOR_H
 
 #include <ltea/control.h>
+#include <ltea/load.h>
 #include <ltea/prach.h>
 #include <ltea/pucch.h>
 #include <ltea/scheme_reader.h>
@@ -31,6 +32,7 @@ typedef enum {
     LTEA_MONITOR_PUSCH,      /* rnti, pusch, block, uplink */
     LTEA_MONITOR_PUCCH,      /* rnti, pucch, uplink */
     LTEA_MONITOR_PHICH,      /* rnti, phich */
+    LTEA_MONITOR_LOAD,       /* of a period that has ended: load */
 } ltea_monitor_event_type;
 
 /* One transmission of one transport block. */
@@ -86,6 +88,7 @@ typedef struct {
     const ltea_pucch_ue *pucch;
     const ltea_monitor_uplink *uplink;
     const ltea_phich *phich;
+    const ltea_load *load;
 } ltea_monitor_event;
 
 /* Takes one `event`, with the configuration's `context`. */

@@ -7,6 +7,7 @@
 
 #include <gnuradio/ltea/grant.h>
 
+#include <algorithm>
 #include <array>
 
 namespace gr::ltea
@@ -123,6 +124,36 @@ pmt::pmt_t pucch_fields(const event &e)
                        *e.uplink);
 }
 
+/// A busy cell has hundreds of allocations in a period, so each of their fields is one vector.
+pmt::pmt_t load_fields(const ltea_load &load)
+{
+    using allocation = const ltea_allocation &;
+    const auto column = [&](auto field) {
+        std::vector<int32_t> values(load.count);
+        std::transform(load.allocations, load.allocations + load.count, values.begin(), field);
+        return pmt::init_s32vector(values.size(), values);
+    };
+    const pmt::pmt_t allocations = make_dict(
+        {{"tti", column([](allocation a) { return a.tti; })},
+         {"rnti", column([](allocation a) { return a.rnti; })},
+         {"format", column([](allocation a) { return a.format; })},
+         {"first_cce", column([](allocation a) { return a.first_cce; })},
+         {"aggregation", column([](allocation a) { return a.aggregation; })},
+         {"uplink", column([](allocation a) { return a.uplink; })},
+         {"common", column([](allocation a) { return a.common; })},
+         {"n_prb", column([](allocation a) { return a.n_prb; })},
+         {"mcs", column([](allocation a) { return a.mcs[0]; })},
+         {"second_mcs", column([](allocation a) { return a.blocks > 1 ? a.mcs[1] : -1; })}});
+    return make_dict({{"subframes", load.subframes},
+                      {"dl_prbs_used", load.downlink_used},
+                      {"dl_prbs", load.downlink_prbs},
+                      {"ul_prbs_used", load.uplink_used},
+                      {"ul_prbs", load.uplink_prbs},
+                      {"cces_used", load.cces_used},
+                      {"cces", load.cces},
+                      {"allocations", allocations}});
+}
+
 pmt::pmt_t text_or_nil(const char *text)
 {
     return text ? pmt::intern(text) : pmt::PMT_NIL;
@@ -175,6 +206,8 @@ pmt::pmt_t to_pmt(const ltea_monitor_event &e)
         return finding("pusch", e, pusch_fields(e));
     case LTEA_MONITOR_PUCCH:
         return finding("pucch", e, pucch_fields(e));
+    case LTEA_MONITOR_LOAD:
+        return finding("load", e, load_fields(*e.load));
     case LTEA_MONITOR_PHICH:
         return finding("phich", e,
                        make_dict({{"rnti", e.rnti},

@@ -78,6 +78,9 @@ static bool make_readers(ltea_cell_decoder *d, ltea_error *error)
         d->named[i].mode_is_open = c->ues[i].mode == LTEA_AUTO;
         whole = ltea_named_rnti_configure(d, &d->named[i], &c->ues[i], error);
     }
+    whole = whole && (!c->load || ADD_PART(d, load, ltea_load_meter_create(error)));
+    for (int i = 0; d->load && i < c->users; i++)
+        ltea_load_meter_expect(d->load, c->ues[i].rnti);
     if (whole) {
         d->rrc->shared.observer = on_rrc_message;
         d->rrc->shared.context = d;
@@ -212,6 +215,13 @@ static void read_rntis(ltea_cell_decoder *d)
     d->heard.ues = d->ues;
 }
 
+static void report_load(const ltea_cell_decoder *d, const ltea_load *load)
+{
+    if (load)
+        ltea_emit_at(d, &(ltea_subframe_time){.tti = load->tti, .timing.start = load->sample},
+                     (ltea_monitor_event){.type = LTEA_MONITOR_LOAD, .load = load});
+}
+
 /* Returns whether the subframe has a control region. */
 static bool read_control_region(ltea_cell_decoder *d, int64_t tti, const ltea_cf *grids)
 {
@@ -256,6 +266,8 @@ static bool read_subframe(ltea_cell_decoder *d, const ltea_subframe_time *time,
         else
             ltea_take_responses(d, &d->results[i]);
     }
+    if (d->load)
+        report_load(d, ltea_load_meter_add(d->load, d->heard.control, time->timing.start));
     if (d->uplink)
         ltea_uplink_monitor_step(d->uplink);
     return true;
@@ -337,6 +349,8 @@ void ltea_cell_decoder_flush(ltea_cell_decoder *d, const ltea_recording *uplink)
         release(d, 0);
     if (d->uplink)
         ltea_uplink_monitor_flush(d->uplink);
+    if (d->load)
+        report_load(d, ltea_load_meter_flush(d->load));
 }
 
 int ltea_cell_decoder_lag(const ltea_cell_decoder *d)

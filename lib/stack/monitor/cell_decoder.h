@@ -7,6 +7,7 @@
 #include "link/frame.h"
 #include "link/harq_rx.h"
 #include "link/ue_dl.h"
+#include "stack/monitor/load_meter.h"
 #include "stack/monitor/monitor.h"
 #include "stack/station/scheme_reader.h"
 
@@ -42,6 +43,7 @@ typedef struct {
     ltea_rnti_state trial;  /* for a mode or a table that is only tried */
     ltea_repeat_check *repeat_check;
     ltea_si_reader *si;
+    ltea_load_meter *load; /* NULL unless it is asked for */
     ltea_rnti_state responses[LTEA_MOST_RESPONSES];
 
     ltea_backlog *backlog;

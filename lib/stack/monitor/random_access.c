@@ -82,6 +82,8 @@ void ltea_take_responses(ltea_cell_decoder *d, const ltea_ue_dl_result *result)
         const ltea_monitor_response response = {result->grant.rnti, rar->preamble,
                                                 rar->timing_advance, rar->grant, i};
         restart(d, rar->rnti);
+        if (d->load)
+            ltea_load_meter_expect(d->load, rar->rnti);
         if (d->uplink)
             ltea_uplink_monitor_response(d->uplink, rar);
         ltea_emit(d, (ltea_monitor_event){.type = LTEA_MONITOR_RAR,
