@@ -1,14 +1,16 @@
 """What `ltea decode` says of a cell monitor's events."""
 
 import collections
-import dataclasses
 import json
 import sys
 from typing import Any, Optional, Sequence, TextIO
 
-from ..io import pcap, sib1, station_log
+from ..io import pcap, station_log
+from .decode_connection import Tally, describe
+from .decode_sibs import SibReport
 
 SI_RNTI, P_RNTI = 0xFFFF, 0xFFFE
+COMMON_NAMES = {SI_RNTI: "System information", P_RNTI: "Paging"}
 Event = dict[str, Any]
 
 
@@ -32,67 +34,80 @@ class Report:
     ) -> None:
         self._out, self._as_json, self._rate, self._writer = out, as_json, rate, writer
         self._cells: dict[int, Event] = {}
-        self._sibs: dict[int, sib1.Sib1] = {}
-        self._counts: collections.Counter[tuple[int, Any, bool]] = collections.Counter()
+        self._sibs = SibReport()
+        self._mibs: collections.Counter[int] = collections.Counter()
+        self._tallies: dict[tuple[int, int], Tally] = collections.defaultdict(Tally)
+
+    @property
+    def found(self) -> bool:
+        """Whether there has been any cell."""
+        return bool(self._cells)
+
+    def _print(self, plain: Event, text: Optional[str]) -> None:
+        line = json.dumps(plain) if self._as_json else text
+        if line is not None:
+            print(line, file=self._out, flush=True)
 
     def _say(self, event: Event, text: Optional[str]) -> None:
-        if self._as_json:
-            text = json.dumps({"type": event["type"], **_plain(event)})
-        if text is not None:
-            print(text, file=self._out, flush=True)
+        self._print({"type": event["type"], **_plain(event)} if self._as_json else {}, text)
 
     def add(self, event: Event) -> None:
         kind, pci = event["type"], event["pci"]
+        if kind == "control":
+            return
         if kind in ("cell", "quality", "lost"):
             self._cells[pci] = event
+        data = self._take_block(event) if "bytes" in event else b""
+        if kind in ("pdsch", "pusch", "pucch", "phich", "uplink_dci"):
+            self._tallies[pci, event["rnti"]].add(event)
+        self._say(event, self._text(event))
+        if data and event.get("rnti") == SI_RNTI:
+            for sib, text in self._sibs.add(pci, data):
+                self._print(sib, text)
+
+    def _text(self, event: Event) -> Optional[str]:
+        kind, pci = event["type"], event["pci"]
         if kind == "cell":
-            note = "; TDD is not decoded" if event["duplex"] == "TDD" else ""
-            self._say(
-                event,
-                f"Cell {pci}: {event['duplex']}, {event['cp']} prefix, {_quality(event)}{note}",
-            )
-        elif kind in ("mib", "pdsch"):
-            self._add_block(event, bytes(event.pop("bytes")))
-        elif kind == "schemes":
+            return f"Cell {pci}: {event['duplex']}, {event['cp']} prefix, {_quality(event)}"
+        if kind == "mib":
+            self._mibs[pci] += 1
+            text = "Cell {pci}: frame {sfn}, {n_prb} PRB, CRS ports {crs_ports}".format(**event)
+            return text if self._mibs[pci] == 1 else None
+        if kind == "schemes":
             read = f"its schemes are read, pilot table {event.get('pilot_table')}"
             news = event.get("cause") or ", ".join([read, *station_log.unusual_schemes(event)])
-            self._say(event, f"Cell {pci}: {news}")
-        elif kind == "config":
-            self._say(event, f"Cell {pci}, RNTI {event['rnti']}: {station_log.describe(event)}")
-        elif kind != "control":
-            self._say(event, None)
+            return f"Cell {pci}: {news}"
+        return describe(event)
 
-    def _add_block(self, event: Event, data: bytes) -> None:
-        pci, rnti = event["pci"], event.get("rnti")
+    def _take_block(self, event: Event) -> bytes:
+        """Gives the event its printed form, and the block to the capture."""
+        kind, data = event["type"], bytes(event.pop("bytes"))
         event["hex"] = data.hex()
-        self._counts[pci, rnti, bool(data)] += 1
-        if data and self._writer:
+        if kind == "pdsch":
+            grant, codeword = event.pop("grant"), event["codeword"]
+            event.update(mode=grant["mode"], layers=grant["layers"], n_prb=len(grant["prbs"]))
+            event.update(mcs=int(grant["mcs"][codeword]), rv=int(grant["rv"][codeword]))
+        # The responses of one block each come with all of it.
+        if data and self._writer and not event.get("index"):
+            rnti = event.get("ra_rnti", event.get("rnti"))
             self._writer.write(
-                event["sample"] / self._rate, event["sfn"], event["subframe"], rnti, data
+                event["sample"] / self._rate,
+                event["sfn"],
+                event["subframe"],
+                rnti,
+                data,
+                uplink=kind == "pusch",
+                ue=rnti,
+                tdd=self._cells[event["pci"]]["duplex"] == "TDD",
             )
-        if rnti is None:
-            first = self._counts[pci, None, True] == 1
-            text = "Cell {pci}: frame {sfn}, {n_prb} PRB, CRS ports {crs_ports}".format(**event)
-            self._say(event, text if first else None)
-            return
-        grant = event.pop("grant")
-        event.update(mode=grant["mode"], layers=grant["layers"], n_prb=len(grant["prbs"]))
-        self._say(event, None)
-        sib = sib1.parse(data) if rnti == SI_RNTI else None
-        if sib and sib != self._sibs.get(pci):
-            self._sibs[pci] = sib
-            self._say(
-                {**dataclasses.asdict(sib), "pci": pci, "type": "sib1"},
-                f"Cell {pci}: operator {', '.join(sib.operators)}, band {sib.band}, "
-                f"tracking area {sib.tracking_area}, identity {sib.cell_identity}",
-            )
+        return data
 
     def _summarise(self, pci: int, cell: Event, rntis: Sequence[int]) -> None:
-        lines = [f"\nCell {pci}: {_quality(cell)}", f"  MIBs: {self._counts[pci, None, True]}"]
+        lines = [f"\nCell {pci}: {_quality(cell)}", f"  MIBs: {self._mibs[pci]}"]
         for rnti in dict.fromkeys([SI_RNTI, *rntis] if cell["covered"] and cell["has_mib"] else []):
-            name = {SI_RNTI: "System information", P_RNTI: "Paging"}.get(rnti, f"RNTI {rnti}")
-            good, bad = (self._counts[pci, rnti, ok] for ok in (True, False))
-            lines.append(f"  {name}: {good} of {good + bad} blocks good")
+            tally = self._tallies[pci, rnti]
+            lines.append(f"  {COMMON_NAMES.get(rnti, f'RNTI {rnti}')}: {tally.blocks()}")
+            lines += [] if rnti in COMMON_NAMES else [f"    {line}" for line in tally.lines()]
         if not self._as_json:
             print("\n".join(lines), file=self._out)
         if not cell["has_mib"]:
@@ -107,8 +122,7 @@ class Report:
 
     def close(self, seconds: Optional[float], rntis: Sequence[int]) -> None:
         for pci, cell in self._cells.items():
-            if cell["duplex"] == "FDD":
-                self._summarise(pci, cell, rntis)
+            self._summarise(pci, cell, rntis)
         if not self._cells:
             short = (
                 "the signal is shorter than 5 ms; "

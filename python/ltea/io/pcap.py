@@ -8,14 +8,16 @@ __all__ = ["Writer"]
 UPPER_PDU = 252
 """The link type whose packets name their own dissector."""
 DISSECTOR = struct.pack(">HH16sHH", 12, 16, b"mac-lte-framed", 0, 0)
-FDD, UPLINK, DOWNLINK = 1, 0, 1
+FDD, TDD = 1, 2
+UPLINK, DOWNLINK = 0, 1
 PAYLOAD_TAG, RNTI_TAG, UE_TAG, FRAME_TAG = 1, 2, 3, 4
 
 
-def _rnti_type(rnti: Optional[int]) -> int:
+def _rnti_type(rnti: Optional[int], tdd: bool) -> int:
     if rnti is None:
         return 0
-    return {0xFFFE: 1, 0xFFFF: 4}.get(rnti, 2 if rnti <= 10 else 3)
+    last_ra_rnti = 60 if tdd else 10
+    return {0xFFFE: 1, 0xFFFF: 4}.get(rnti, 2 if rnti <= last_ra_rnti else 3)
 
 
 class Writer:
@@ -33,9 +35,12 @@ class Writer:
         data: bytes,
         uplink: bool = False,
         ue: Optional[int] = None,
+        tdd: bool = False,
     ) -> None:
         """An `rnti` of None is a MIB. Wireshark follows RLC and PDCP apart for each `ue`."""
-        context = struct.pack(">BBB", FDD, UPLINK if uplink else DOWNLINK, _rnti_type(rnti))
+        context = bytes(
+            [TDD if tdd else FDD, UPLINK if uplink else DOWNLINK, _rnti_type(rnti, tdd)]
+        )
         tags = struct.pack(">BHBH", RNTI_TAG, rnti or 0, FRAME_TAG, sfn << 4 | subframe)
         if ue is not None:
             tags += struct.pack(">BH", UE_TAG, ue)
