@@ -54,7 +54,7 @@ static ltea_uplink_receivers *make_receivers(const ltea_uplink_monitor *u, ltea_
         ADD_PART(rx, pucch[1], ltea_pucch_receiver_create(&rx->unhopped, antennas, FALSE_ALARM, error));
     ADD_PART(rx, prach,
              ltea_prach_detector_create(&cell, &common.prach, antennas, FALSE_ALARM, error));
-    ADD_ARRAY(rx, symbols, LTEA_MAX_UPLINK_LAYERS * ltea_grid_size(&cell), error);
+    ADD_ARRAY(rx, symbols, LTEA_UL_MOST_SHARERS * LTEA_MAX_UPLINK_LAYERS * ltea_grid_size(&cell), error);
     ADD_ARRAY(rx, payloads, LTEA_MAX_CODEWORDS * rx->ul.max_block_bytes, error);
     ADD_ARRAY(rx, samples, 2 * antennas * samples, error);
     ADD_ARRAY(rx, sums, 2 * samples, error);

@@ -30,6 +30,43 @@ typedef struct {
     ltea_pusch_detection detection;
 } arrival;
 
+/* Adds the other named UEs whose PUSCH shares PRBs with the first of `plans`. Returns how many
+ * there then are. A UE that is not named is rejected as interference. */
+static int add_partners(const arrival *a, ltea_pusch_plan plans[LTEA_UL_MOST_SHARERS])
+{
+    const ltea_uplink_monitor *u = a->u;
+    const int64_t tti = a->sent.tti;
+    int count = 1;
+    for (const ltea_watched_ue *ue = u->ues; ue < u->ues + u->d->config->users; ue++) {
+        const ltea_ul_due due = {
+            .pusch = ltea_ul_process_due(&ue->processes[tti % u->rx->ul.round_trip].harq, tti), .rank = 1};
+        ltea_ul_route route;
+        if (ue == a->ue || !due.pusch || count == LTEA_UL_MOST_SHARERS)
+            continue;
+        ltea_ul_route_of(&u->rx->ul, &ue->controls[0], plans->tti, &due, &route);
+        if (route.has_pusch && ltea_pusch_plans_overlap(plans, &route.plan))
+            plans[count++] = route.plan;
+    }
+    return count;
+}
+
+/* Returns whether the PUSCH of `plan` is there. */
+static bool detect_plan(arrival *a, const ltea_pusch_plan *plan)
+{
+    ltea_uplink_receivers *rx = a->u->rx;
+    ltea_pusch_plan plans[LTEA_UL_MOST_SHARERS] = {*plan};
+    ltea_pusch_detection detections[LTEA_UL_MOST_SHARERS] = {0};
+    const int count = add_partners(a, plans);
+    for (int i = 0; i < count; i++)
+        detections[i].symbols = rx->symbols + i * LTEA_MAX_UPLINK_LAYERS * ltea_grid_size(plan->cell);
+    if (count > 1 && ltea_pusch_detect(rx->detector, plans, count, a->grids, detections, NULL)) {
+        a->detection = detections[0];
+        return ltea_pusch_present_among(plans, detections, count, 0);
+    }
+    return ltea_pusch_presence(plan, rx->ul.end.antennas, a->grids) > 0 &&
+           ltea_pusch_detect(rx->detector, plan, 1, a->grids, &a->detection, NULL);
+}
+
 /* Detects the PUSCH as `control` would have it, if it is there. The length of an aperiodic report
  * depends on its rank, so the RI is read first. */
 static bool detect(arrival *a, ltea_ul_control *control, reading *r)
@@ -39,8 +76,7 @@ static bool detect(arrival *a, ltea_ul_control *control, reading *r)
     *r = (reading){.control = control};
     ltea_ul_route_of(&rx->ul, control, tti, &a->due, &r->route);
     const ltea_pusch_plan *plan = &r->route.plan;
-    if (!r->route.has_pusch || !(ltea_pusch_presence(plan, rx->ul.end.antennas, a->grids) > 0) ||
-        !ltea_pusch_detect(rx->detector, plan, 1, a->grids, &a->detection, NULL))
+    if (!r->route.has_pusch || !detect_plan(a, plan))
         return false;
     if (!r->route.aperiodic)
         return true;

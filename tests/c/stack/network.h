@@ -40,6 +40,9 @@ struct network {
     bool verbose;
     /* If set, it is told of each new downlink block that the base station sends. */
     void (*overhear)(const network *n, const ltea_event *block);
+    /* If set, they are told of every end's events, and of the samples that it takes or has `sent`. */
+    void (*watch)(int end, const ltea_event *event);
+    void (*tap)(int end, bool sent, const ltea_cf *const *samples, int count);
 
     ltea_air *air;
     ltea_enb *enb;
@@ -88,6 +91,8 @@ static inline void on_event(void *context, const ltea_event *event)
     if (n->verbose && NAMES[event->type])
         printf("%5d ms  %2d  rnti %d  %s  %s\n", n->ms, s->index, event->rnti, NAMES[event->type],
                event->text ? event->text : "");
+    if (n->watch)
+        n->watch(s->index, event);
     if (event->type == LTEA_EVENT_CONFIG)
         n->told[s->index] = *event->schemes;
     if (event->type == LTEA_EVENT_MAC_PDU && s->index < 0 && event->direction == LTEA_DOWNLINK &&
@@ -205,10 +210,14 @@ static inline int serve(network *n, int end, int most)
     const ltea_cf *const *given = (const ltea_cf *const *)in;
     const int taken = end < 0 ? ltea_enb_receive(n->enb, given, s->count)
                               : ltea_ue_receive(n->ues[end], given, s->count);
+    if (n->tap)
+        n->tap(end, false, given, taken);
     s->first += taken;
     s->count -= taken;
     for (int count; (count = end < 0 ? ltea_enb_transmit(n->enb, out, CHUNK)
                                      : ltea_ue_transmit(n->ues[end], out, CHUNK));) {
+        if (n->tap)
+            n->tap(end, true, (const ltea_cf *const *)out, count);
         if (ltea_air_put(n->air, end, (const ltea_cf *const *)out, count) != count)
             abort();
     }
