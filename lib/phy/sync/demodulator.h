@@ -22,6 +22,13 @@ void ltea_demodulate_subframe(ltea_demodulator *demodulator, const ltea_cell *ce
                               const ltea_recording *recording, const ltea_timing *timing,
                               ltea_cf *grids);
 
+/* The reverse: turns the first `symbols` of each grid into samples with their cyclic prefixes, and
+ * subtracts those where ltea_demodulate_subframe would have read them.
+ * samples  of each antenna, `count` of them from sample `first` on */
+void ltea_subtract_subframe(ltea_demodulator *demodulator, const ltea_cell *cell, int antennas,
+                            const ltea_cf *grids, int symbols, const ltea_timing *timing,
+                            ltea_cf *const *samples, int64_t first, int64_t count);
+
 /* Fails unless a recording that has any samples has them for each of so many antennas. */
 bool ltea_recording_check(const ltea_recording *recording, int antennas, ltea_error *error);
 

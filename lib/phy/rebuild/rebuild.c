@@ -1,0 +1,376 @@
+/* The order of the work, and the signals that need no decision: CRS, PSS and SSS. */
+#include "rebuild/state.h"
+
+#include <ltea/cell_signals.h>
+#include <ltea/dmrs.h>
+#include <ltea/frame.h>
+
+#include "grid/port_pilots.h"
+
+enum { CRS_SPACING = 6 };
+enum { MOSTLY_DOWNLINK = 5 }; /* the UL-DL configuration whose only uplink is subframe 2 */
+
+static bool has_open_frame(const ltea_rebuilder *r)
+{
+    return r->given.ul_dl_config == LTEA_UL_DL_UNKNOWN;
+}
+
+ltea_rebuilder *ltea_rebuilder_create(const ltea_cell *cell, int antennas, ltea_symbol_sink *sink,
+                                      void *context, ltea_error *error)
+{
+    if (!ltea_cell_check(cell, error) || !ltea_check_antennas(antennas, error))
+        return NULL;
+    ltea_rebuilder *r = ltea_create(sizeof *r, error);
+    if (!r)
+        return NULL;
+    *r = (ltea_rebuilder){.cell = *cell, .antennas = antennas, .sink = sink, .context = context};
+    memcpy(&r->given, cell, sizeof *cell);
+    r->cell.p_b = -1;
+    r->cell.prb_bundling = false;
+    if (has_open_frame(r)) { /* CRS will tell which of these subframes and symbols are there */
+        r->cell.ul_dl_config = MOSTLY_DOWNLINK;
+        r->cell.special_subframe = cell->cp == LTEA_CP_NORMAL ? 4 : 3; /* the longest DwPTS */
+        ADD_PART(r, dwpts_estimator, ltea_crs_estimator_create(cell, antennas, error));
+    }
+    const size_t size = ltea_grid_size(cell);
+    ADD_PART(r, crs_estimator, ltea_crs_estimator_create(&r->cell, antennas, error));
+    ADD_PART(r, dmrs_estimator, ltea_dmrs_estimator_create(&r->cell, antennas, error));
+    ADD_PART(r, control, ltea_control_create(&r->cell, error));
+    ADD_PART(r, transmitter, ltea_pdsch_transmitter_create(&r->cell, error));
+    ADD_ARRAY(r, kinds, size, error);
+    ADD_ARRAY(r, ports, cell->crs_ports * size, error);
+    ADD_ARRAY(r, signal, antennas * size, error);
+    ADD_ARRAY(r, despread, ltea_despread_size(cell, antennas), error);
+    ADD_ARRAY(r, estimate, ltea_estimate_size(cell, antennas, LTEA_DMRS_TIME_POINTS), error);
+    ADD_ARRAY(r, layers, LTEA_MAX_LAYERS * size, error);
+    ADD_ARRAY(r, symbols, LTEA_MAX_LAYERS * size, error);
+    ADD_ARRAY(r, symbol_scratch, LTEA_MAX_LAYERS * size, error);
+    ADD_ARRAY(r, sinr, LTEA_MAX_LAYERS * size, error);
+    ADD_ARRAY(r, sinr_scratch, LTEA_MAX_LAYERS * size, error);
+    ltea_list_schemes(r);
+    return ltea_finish(r);
+}
+
+bool ltea_rebuilder_serves(const ltea_rebuilder *r, const ltea_cell *cell)
+{
+    /* At worst, padding that differs has a rebuilder made anew. */
+    return memcmp((const char *)&r->given, (const char *)cell, sizeof *cell) == 0;
+}
+
+float ltea_fit_amplitude(const ltea_cf *symbols, const ltea_cf *points, const float *weights,
+                         int count)
+{
+    float correlation = 0;
+    float energy = 1e-20F;
+    for (int i = 0; i < count; i++) {
+        correlation += weights[i] * crealf(symbols[i] * conjf(points[i]));
+        energy += weights[i] * power_of(points[i]);
+    }
+    return correlation / energy;
+}
+
+void ltea_report_symbols(const ltea_rebuilder *r, ltea_re_kind kind, const ltea_cf *symbols,
+                         float amplitude, const ltea_cf *points, const float *sinr, int count)
+{
+    if (!r->sink || !(amplitude > 0))
+        return;
+    ltea_cf scaled[MAX_BAND];
+    float weights[MAX_BAND];
+    for (int i = 0; i < count; i++) {
+        scaled[i] = symbols[i] / amplitude;
+        weights[i] = sinr[i] * amplitude * amplitude * (r->crs.noise_power + r->crs.error_power);
+    }
+    r->sink(r->context, kind, scaled, points, weights, count);
+}
+
+static ltea_cf received(const ltea_rebuilder *r, int antenna, int re)
+{
+    return r->crs.grids[antenna * ltea_grid_size(&r->cell) + re];
+}
+
+/* Measures REs that hold `points` times a weight on each port. */
+static void report_pilots(const ltea_rebuilder *r, ltea_re_kind kind, const ltea_cf *weights,
+                          int first, int spacing, const ltea_cf *points, int count)
+{
+    ltea_cf symbols[2 * LTEA_MAX_PRB];
+    float sinr[2 * LTEA_MAX_PRB];
+    for (int i = 0, re = first; r->sink && i < count; i++, re += spacing) {
+        ltea_cf sum = 0;
+        float gain = 1e-30F;
+        for (int antenna = 0; antenna < r->antennas; antenna++) {
+            ltea_cf h = 0;
+            for (int port = 0; port < r->cell.crs_ports; port++)
+                h += weights[port] *
+                     ltea_crs_gain(&r->crs, ltea_subcarriers(&r->cell), port, antenna, re);
+            sum += conjf(h) * received(r, antenna, re);
+            gain += power_of(h);
+        }
+        symbols[i] = sum / gain;
+        sinr[i] = gain / (r->crs.noise_power + r->crs.error_power);
+    }
+    ltea_report_symbols(r, kind, symbols, 1, points, sinr, count);
+}
+
+/* Adds what one port's CRS in one symbol show to the sums of each PRB. Returns the noise's sum. */
+static float add_crs(ltea_rebuilder *r, int port, int symbol, int offset)
+{
+    const int subcarriers = ltea_subcarriers(&r->cell);
+    const int size = ltea_grid_size(&r->cell);
+    const int first = symbol * subcarriers + offset;
+    const float *w = r->crs.time_weights[symbol];
+    ltea_cf points[2 * LTEA_MAX_PRB];
+    float total = 0;
+    for (int m = 0; m < 2 * r->cell.n_prb; m++) {
+        const int re = first + CRS_SPACING * m;
+        points[m] = r->ports[port * size + re];
+        r->kinds[re] = LTEA_RE_CRS;
+        for (int antenna = 0; antenna < r->antennas; antenna++) {
+            const ltea_cf *p = r->crs.points + ((port * r->antennas + antenna) * subcarriers +
+                                                offset + CRS_SPACING * m) *
+                                                   LTEA_CRS_TIME_POINTS;
+            const ltea_cf h = w[0] * p[0] + w[1] * p[1] + w[2] * p[2] + w[3] * p[3];
+            const float noise = power_of(r->crs.grids[antenna * size + re] - h * points[m]);
+            r->gain[m / 2] += power_of(h);
+            r->noise[m / 2] += noise;
+            total += noise;
+        }
+    }
+    ltea_cf weights[LTEA_MAX_CRS_PORTS] = {0};
+    weights[port] = 1;
+    report_pilots(r, LTEA_RE_CRS, weights, first, CRS_SPACING, points, 2 * r->cell.n_prb);
+    return total;
+}
+
+/* The estimate follows the noise on its own pilots, and misses by as much on other REs. */
+static float noise_on_data(const ltea_rebuilder *r, float on_pilots)
+{
+    return fmaxf(on_pilots + 2 * r->crs.error_power, LEAST_NOISE_SHARE * r->crs.power);
+}
+
+/* Other cells use some PRBs and not others, so the noise is measured in each. */
+static void rebuild_crs(ltea_rebuilder *r)
+{
+    const ltea_cell *cell = &r->cell;
+    ltea_crs_generate(cell, r->input->tti, r->ports);
+    memset(r->gain, 0, sizeof r->gain);
+    memset(r->noise, 0, sizeof r->noise);
+    float pilots = 0; /* in a PRB */
+    float first_symbol = 0;
+    for (int symbol = 0; symbol < r->crs_symbols; symbol++) {
+        for (int port = 0; port < cell->crs_ports; port++) {
+            const int offset = ltea_crs_offset(cell, port, symbol);
+            if (offset < 0)
+                continue;
+            const float noise = add_crs(r, port, symbol, offset);
+            first_symbol += symbol == 0 ? noise : 0;
+            pilots += (float)(2 * r->antennas);
+        }
+    }
+    r->control_noise = noise_on_data(
+        r, first_symbol / (float)(min_int(cell->crs_ports, 2) * 2 * cell->n_prb * r->antennas));
+    float below = r->noise[0];
+    for (int prb = 0; prb < cell->n_prb; prb++) {
+        const float own = r->noise[prb];
+        const float above = r->noise[min_int(prb + 1, cell->n_prb - 1)];
+        r->noise[prb] = noise_on_data(r, (below + 2 * own + above) / (4 * pilots));
+        r->gain[prb] /= pilots;
+        below = own;
+    }
+}
+
+/* The standard leaves open how PSS and SSS lie on the ports, but for that both do so alike. Only
+ * SSS is fitted, because a third of all cells have the same PSS. */
+static void fit_sync_weights(ltea_rebuilder *r, int first, const ltea_cf *sss)
+{
+    enum { SWEEPS = 20 };
+    const int ports = r->cell.crs_ports;
+    ltea_cf gram[LTEA_MAX_CRS_PORTS][LTEA_MAX_CRS_PORTS] = {{0}};
+    ltea_cf seen[LTEA_MAX_CRS_PORTS] = {0};
+    for (int i = 0; i < r->antennas * LTEA_SYNC_LENGTH; i++) {
+        const int antenna = i / LTEA_SYNC_LENGTH;
+        const int k = i % LTEA_SYNC_LENGTH;
+        ltea_cf h[LTEA_MAX_CRS_PORTS];
+        for (int port = 0; port < ports; port++)
+            h[port] = ltea_crs_gain(&r->crs, ltea_subcarriers(&r->cell), port, antenna, first + k);
+        for (int port = 0; port < ports; port++) {
+            seen[port] += conjf(h[port]) * received(r, antenna, first + k) * sss[k];
+            for (int other = 0; other < ports; other++)
+                gram[port][other] += conjf(h[port]) * h[other];
+        }
+    }
+    /* Gauss-Seidel, which needs no care where the ports' channels are alike. */
+    memset(r->sync_weights, 0, sizeof r->sync_weights);
+    for (int step = 0; step < SWEEPS * ports; step++) {
+        const int port = step % ports;
+        ltea_cf rest = seen[port];
+        for (int other = 0; other < ports; other++)
+            rest -= other == port ? 0 : gram[port][other] * r->sync_weights[other];
+        r->sync_weights[port] = rest / (crealf(gram[port][port]) + r->crs.noise_power);
+    }
+}
+
+static void rebuild_sync(ltea_rebuilder *r, int symbol, bool secondary)
+{
+    const ltea_cell *cell = &r->cell;
+    const int subcarriers = ltea_subcarriers(cell);
+    const int first = symbol * subcarriers + (subcarriers - LTEA_SYNC_LENGTH) / 2;
+    ltea_cf points[LTEA_SYNC_LENGTH];
+    if (secondary) {
+        float sss[LTEA_SYNC_LENGTH];
+        ltea_sss(cell->cell_id, r->input->tti % 10 == 5, sss);
+        for (int k = 0; k < LTEA_SYNC_LENGTH; k++)
+            points[k] = sss[k];
+        fit_sync_weights(r, first, points);
+    } else {
+        ltea_pss(cell->cell_id, points);
+    }
+    for (int port = 0; port < cell->crs_ports; port++) {
+        for (int k = 0; k < LTEA_SYNC_LENGTH; k++)
+            r->ports[port * ltea_grid_size(cell) + first + k] = r->sync_weights[port] * points[k];
+    }
+    memset(r->kinds + first, LTEA_RE_SYNC, LTEA_SYNC_LENGTH);
+    report_pilots(r, LTEA_RE_SYNC, r->sync_weights, first, 1, points, LTEA_SYNC_LENGTH);
+}
+
+static void mark_symbols(ltea_rebuilder *r, int first, ltea_re_kind kind)
+{
+    const int subcarriers = ltea_subcarriers(&r->cell);
+    memset(r->kinds + first * subcarriers, (int)kind,
+           (size_t)(ltea_symbols(&r->cell) - first) * subcarriers);
+}
+
+/* Their channel is not that of CRS, so they are marked and not rebuilt. */
+static void mark_csi_rs(ltea_rebuilder *r)
+{
+    const ltea_cell *cell = &r->cell;
+    for (int port = 0; ltea_csi_rs_present(cell, r->input->tti) && port < cell->csi_rs_ports;
+         port++) {
+        const ltea_port_pilots pilots = ltea_csi_rs_pair(cell, r->input->tti, port);
+        for (int i = 0; i < 2 * cell->n_prb; i++)
+            r->kinds[pilots.symbol[i % 2] * ltea_subcarriers(cell) + pilots.first +
+                     i / 2 * pilots.spacing] = LTEA_RE_CSI_RS;
+    }
+}
+
+/* Whether port 0 has pilots in the last symbol that can have them, by the channel of the first. */
+static bool has_last_crs(const ltea_crs_channel *first)
+{
+    const ltea_cell *cell = first->cell;
+    const int symbol = ltea_crs_symbol(cell, LTEA_CRS_TIME_POINTS - 1);
+    ltea_cf pilots[LTEA_MAX_ANTENNAS][2 * LTEA_MAX_PRB];
+    ltea_crs_extract(cell, first->tti, 0, symbol, first->antennas, first->grids, pilots);
+    ltea_cf seen = 0;
+    float expected = 0;
+    for (int antenna = 0; antenna < first->antennas; antenna++) {
+        for (int m = 0; m < 2 * cell->n_prb; m++) {
+            const ltea_cf h = ltea_crs_gain(first, ltea_subcarriers(cell), 0, antenna,
+                                            ltea_crs_offset(cell, 0, symbol) + CRS_SPACING * m);
+            seen += pilots[antenna][m] * conjf(h);
+            expected += power_of(h);
+        }
+    }
+    return cabsf(seen) > expected / 2;
+}
+
+/* Until SIB1 is read, CRS alone tell a TDD cell's downlink. Returns NULL for an uplink subframe. */
+static const ltea_crs_channel *estimate_in_open_frame(ltea_rebuilder *r)
+{
+    const ltea_rebuild_input *in = r->input;
+    if (in->tti % 5 == 1) {
+        const ltea_crs_channel *first = ltea_crs_estimate(r->dwpts_estimator, in->tti, in->grids);
+        if (!has_last_crs(first)) {
+            r->downlink_symbols = ltea_downlink_symbols(&r->given, in->tti);
+            return first;
+        }
+    }
+    const ltea_crs_channel *crs = ltea_crs_estimate(r->crs_estimator, in->tti, in->grids);
+    if (in->tti % 5 == 0)
+        r->usual_power = crs->power;
+    return in->tti % 5 <= 1 || crs->power > fmaxf(r->usual_power, crs->noise_power) / 4 ? crs
+                                                                                        : NULL;
+}
+
+/* Returns whether the subframe has the cell's CRS. */
+static bool find_channel(ltea_rebuilder *r)
+{
+    const ltea_rebuild_input *in = r->input;
+    r->downlink_symbols = ltea_downlink_symbols(&r->cell, in->tti);
+    const ltea_crs_channel *crs = r->downlink_symbols == 0 ? NULL
+                                  : has_open_frame(r)      ? estimate_in_open_frame(r)
+                                  : in->crs
+                                      ? in->crs
+                                      : ltea_crs_estimate(r->crs_estimator, in->tti, in->grids);
+    if (!crs || !(crs->power > 0))
+        return false;
+    r->crs = *crs;
+    r->crs.cell = &r->cell;
+    r->crs.noise_power = fmaxf(crs->noise_power, LEAST_NOISE_SHARE * crs->power);
+    /* Before SIB2 is read, the estimator notices MBSFN subframes by itself. */
+    r->crs_symbols = min_int(min_int(ltea_crs_symbols(&r->cell, in->tti), r->downlink_symbols),
+                             ltea_symbols(&r->cell) - crs->symbols_without_crs);
+    return true;
+}
+
+static void mark_frame_structure(ltea_rebuilder *r)
+{
+    if (r->downlink_symbols < ltea_downlink_symbols(&r->cell, r->input->tti)) {
+        /* Of a special subframe whose DwPTS is not known, the last symbol surely is not DwPTS. */
+        mark_symbols(r, 0, LTEA_RE_UNREAD);
+        mark_symbols(r, ltea_symbols(&r->cell) - 1, LTEA_RE_GUARD);
+        return;
+    }
+    mark_symbols(r, 0, LTEA_RE_EMPTY);
+    mark_symbols(r, r->crs_symbols, LTEA_RE_MBSFN);
+    mark_symbols(r, r->downlink_symbols, LTEA_RE_GUARD);
+}
+
+/* Takes the REs that hold power and are not explained as they were received. */
+static void add_unexplained(ltea_rebuilder *r)
+{
+    const int subcarriers = ltea_subcarriers(&r->cell);
+    for (int re = 0; re < r->downlink_symbols * subcarriers; re++) {
+        const float noise = r->noise[re % subcarriers / LTEA_PRB_SUBCARRIERS];
+        const bool open = r->kinds[re] == LTEA_RE_UNREAD || r->kinds[re] == LTEA_RE_UNRESOLVED;
+        for (int antenna = 0; open && antenna < r->antennas; antenna++) {
+            if (power_of(received(r, antenna, re)) > 4 * noise)
+                r->signal[antenna * ltea_grid_size(&r->cell) + re] = received(r, antenna, re);
+        }
+    }
+}
+
+ltea_rebuilt ltea_rebuild(ltea_rebuilder *r, const ltea_rebuild_input *input)
+{
+    const ltea_cell *cell = &r->cell;
+    const size_t bytes = ltea_grid_size(cell) * sizeof(ltea_cf);
+    r->input = input;
+    if (!find_channel(r)) {
+        const bool downlink =
+            cell->duplex == LTEA_FDD || ltea_downlink_symbols(&r->given, input->tti);
+        mark_symbols(r, 0, downlink ? LTEA_RE_UNREAD : LTEA_RE_UPLINK);
+        return (ltea_rebuilt){.grids = r->signal, .kinds = r->kinds};
+    }
+    memset(r->ports, 0, cell->crs_ports * bytes);
+    memset(r->signal, 0, r->antennas * bytes);
+    mark_frame_structure(r);
+    rebuild_crs(r);
+    if (ltea_sss_symbol(cell, input->tti) >= 0)
+        rebuild_sync(r, ltea_sss_symbol(cell, input->tti), true);
+    if (ltea_pss_symbol(cell, input->tti) >= 0)
+        rebuild_sync(r, ltea_pss_symbol(cell, input->tti), false);
+    if (input->tti % 10 == 0)
+        ltea_rebuild_pbch(r);
+    mark_csi_rs(r);
+    ltea_rebuild_control(r);
+    ltea_rebuild_decoded_pdsch(r);
+    ltea_rebuild_other_pdsch(r);
+
+    const ltea_observation channel = ltea_observe_crs(&r->crs, input->grids);
+    for (int port = 0; port < cell->crs_ports; port++) {
+        for (int symbol = 0; symbol < r->crs_symbols; symbol++)
+            ltea_observation_subtract(&channel, port, symbol, -1,
+                                      r->ports + port * ltea_grid_size(cell), r->signal);
+    }
+    if (input->blank)
+        add_unexplained(r);
+    return (ltea_rebuilt){r->signal, r->downlink_symbols, r->kinds, &r->crs};
+}
