@@ -1,141 +1,99 @@
 #include <gnuradio/ltea/synchroniser.h>
 
-#include "core/dictionary.h"
-#include "core/link_objects.h"
-#include "sync/cell_listener.h"
+#include "sync/measurement_events.h"
+#include "sync/monitor_events.h"
 #include "sync/sample_reader.h"
 
-#include <list>
-#include <set>
+#include <ltea/carrier_monitor.h>
 
 namespace gr::ltea
 {
 namespace
 {
 
-/// While cells are followed, a search for further ones costs more than it finds.
-constexpr double SEARCH_PERIOD_MS = 2000;
-constexpr double FIRST_SEARCHES_MS = 2 * LTEA_MAX_SEARCH_MS;
-constexpr int QUALITY_PERIOD = 1000; ///< subframes
-
 class cell_monitor_impl final : public sample_reader<cell_monitor>
 {
 public:
-    cell_monitor_impl(double rate, int antennas, const std::vector<ltea_ue_config> &ues,
-                      const ltea_cell &settings)
-        : sample_reader("cell_monitor", rate, antennas, {}),
-          d_setup{rate, antennas, ues, valid(settings),
-                  [this](const pmt::pmt_t &event) { message_port_pub(d_port, event); }}
+    cell_monitor_impl(double rate, int antennas, std::vector<ltea_ue_config> ues,
+                      const ltea_cell &settings, const options &chosen)
+        : sample_reader("cell_monitor", rate,
+                        valid_antennas(antennas) + in_range("uplink_antennas",
+                                                            chosen.uplink_antennas, 0,
+                                                            LTEA_MAX_ANTENNAS),
+                        {}),
+          d_antennas(antennas), d_ues(std::move(ues)), d_settings(settings),
+          d_monitor(make_monitor(chosen))
     {
-        if (std::none_of(ues.begin(), ues.end(),
-                         [](const ltea_ue_config &ue) { return ue.rnti == LTEA_SI_RNTI; }))
-            d_setup.ues.push_back(any_mode(LTEA_SI_RNTI));
     }
 
     bool stop() override
     {
-        finish();
-        d_search_from = d_lost_at = end(); // for unlock()
+        const ltea_carrier_samples held = at_hand();
+        ltea_carrier_monitor_finish(d_monitor.get(), &held);
         return cell_monitor::stop();
     }
 
 private:
-    using listeners = std::list<cell_listener>;
-
-    /// The cell whose next subframe comes first, if that is before the next search.
-    listeners::const_iterator next_cell() const
+    template <class Finding>
+    static void publish(void *context, const Finding *finding)
     {
-        const auto first =
-            std::min_element(d_cells.begin(), d_cells.end(), [](const auto &a, const auto &b) {
-                return a.follower().first_sample() < b.follower().first_sample();
-            });
-        return first != d_cells.end() && first->follower().first_sample() < d_search_from
-                   ? first
-                   : d_cells.end();
+        auto *self = static_cast<cell_monitor_impl *>(context);
+        self->message_port_pub(self->d_port, to_pmt(*finding));
     }
 
-    int64_t wanted() const override
+    owner<ltea_carrier_monitor> make_monitor(const options &chosen)
     {
-        const auto cell = next_cell();
-        return cell != d_cells.end() ? cell->follower().end_sample()
-                                     : d_search_from + samples_in(LTEA_MAX_SEARCH_MS);
-    }
-
-    void look()
-    {
-        for (const ltea_found_cell &found : search(d_search_from, LTEA_MAX_SEARCH_MS)) {
-            const auto same = [&](const cell_listener &cell) {
-                return cell.follower().found().cell_id == found.cell_id;
-            };
-            if (found.tdd && d_tdd_cells.insert(found.cell_id).second)
-                d_setup.publish(with(without(to_pmt(found), {"clock_ppm"}), {{"type", "cell"}}));
-            if (!found.tdd && std::none_of(d_cells.begin(), d_cells.end(), same))
-                d_cells.emplace_back(d_setup, found, recording()).describe("cell");
+        ltea_carrier_monitor_config config{};
+        config.cells.rate = rate();
+        config.cells.antennas = d_antennas;
+        config.cells.uplink_antennas = chosen.uplink_antennas;
+        config.cells.ues = d_ues.data();
+        config.cells.users = static_cast<int>(d_ues.size());
+        config.cells.settings = &d_settings;
+        config.cells.load = chosen.load;
+        config.cells.handler = publish;
+        config.cells.context = this;
+        config.without_cancellation = !chosen.cancel;
+        config.max_offset_hz = in_range("max_offset_hz", chosen.max_offset_hz, 1, 300e3);
+        config.on_loss = [](void *context, const char *text) {
+            static_cast<cell_monitor_impl *>(context)->drop(text);
+        };
+        if (chosen.measure) {
+            config.on_measurement = publish;
+            config.on_spectrum = publish;
         }
-        if (!d_cells.empty() && d_search_from >= d_lost_at + samples_in(FIRST_SEARCHES_MS))
-            d_search_from += samples_in(SEARCH_PERIOD_MS);
+        return make_owned(ltea_carrier_monitor_create, ltea_carrier_monitor_destroy, &config);
     }
 
-    void lose(listeners::iterator cell, int64_t sample, const std::string &reason)
+    ltea_carrier_samples at_hand()
     {
-        drop("cell " + std::to_string(cell->follower().found().cell_id) + " is lost at sample " +
-             std::to_string(sample) + reason);
-        cell->describe("lost");
-        d_cells.erase(cell);
-        // A search that is ahead of the cell passed it over as one that was known.
-        d_lost_at = sample;
-        d_search_from = std::max(sample, d_earliest_search);
-        d_earliest_search = d_search_from + 1;
+        ltea_carrier_samples held{
+            {}, {}, first(), end() - first(), gaps().data(), static_cast<int>(gaps().size())};
+        for (int i = 0; i < d_antennas; i++)
+            held.downlink[i] = samples(i);
+        for (int i = d_antennas; i < inputs(); i++)
+            held.uplink[i - d_antennas] = samples(i);
+        return held;
     }
 
-    void follow(listeners::iterator cell)
-    {
-        const cell_follower &follower = cell->follower();
-        const int64_t gap =
-            next_gap(std::llround(follower.found().timing.start), follower.end_sample());
-        if (gap < follower.end_sample()) {
-            lose(cell, gap, ", where the radio lost samples");
-        } else if (!follower.has_slot(end())) {
-            cell->describe("quality");
-            d_cells.erase(cell);
-        } else if (const cell_follower::step step = cell->next(recording()); !step.locked) {
-            lose(cell, follower.first_sample(), "");
-        } else if (step.renumbered) {
-            drop("whole frames are missing before sample " +
-                 std::to_string(follower.first_sample()));
-        } else if (step.tti % QUALITY_PERIOD == QUALITY_PERIOD - 1) {
-            cell->describe("quality");
-        }
-    }
-
-    void finish()
-    {
-        for (const cell_listener &cell : std::exchange(d_cells, {}))
-            cell.describe("quality");
-    }
+    int64_t wanted() const override { return ltea_carrier_monitor_end_sample(d_monitor.get()); }
 
     int work_on_samples(gr_vector_void_star &) override
     {
-        if (const auto cell = next_cell(); cell != d_cells.end()) {
-            forget_before(cell->follower().first_sample());
-            follow(d_cells.erase(cell, cell));
-        } else if (d_search_from < end()) {
-            forget_before(d_search_from - samples_in(1));
-            look();
-        } else {
-            finish();
+        const ltea_carrier_samples held = at_hand();
+        if (checked(ltea_carrier_monitor_step, d_monitor.get(), &held) == 0) {
+            ltea_carrier_monitor_finish(d_monitor.get(), &held);
             return WORK_DONE;
         }
+        forget_before(ltea_carrier_monitor_first_sample(d_monitor.get()));
         return 0;
     }
 
     const pmt::pmt_t d_port = message_output(*this, "events");
-    cell_listener::setup d_setup;
-    listeners d_cells;
-    std::set<int> d_tdd_cells;
-    int64_t d_search_from = 0;
-    int64_t d_earliest_search = 0; ///< so that losses cannot hold the search in one place
-    int64_t d_lost_at = 0;
+    const int d_antennas;
+    const std::vector<ltea_ue_config> d_ues;
+    const ltea_cell d_settings;
+    const owner<ltea_carrier_monitor> d_monitor;
 };
 
 } // namespace
@@ -144,7 +102,15 @@ cell_monitor::sptr cell_monitor::make(double sample_rate, int antennas,
                                       const std::vector<ltea_ue_config> &ues,
                                       const ltea_cell &settings)
 {
-    return gnuradio::make_block_sptr<cell_monitor_impl>(sample_rate, antennas, ues, settings);
+    return make(sample_rate, antennas, ues, settings, options{});
+}
+
+cell_monitor::sptr cell_monitor::make(double sample_rate, int antennas,
+                                      const std::vector<ltea_ue_config> &ues,
+                                      const ltea_cell &settings, const options &chosen)
+{
+    return gnuradio::make_block_sptr<cell_monitor_impl>(sample_rate, antennas, ues, settings,
+                                                        chosen);
 }
 
 } // namespace gr::ltea

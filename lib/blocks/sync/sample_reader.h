@@ -8,7 +8,6 @@
 #include <ltea/sync.h>
 
 #include <cmath>
-#include <deque>
 #include <optional>
 
 namespace gr::ltea
@@ -25,11 +24,11 @@ public:
             required[i] = !starved() || this->detail()->input(i)->done() ? 1 : 2;
     }
 
-    int general_work(int, gr_vector_int &available, gr_vector_const_void_star &inputs,
+    int general_work(int, gr_vector_int &available, gr_vector_const_void_star &streams,
                      gr_vector_void_star &outputs) override
     {
         if (starved())
-            read(available, inputs);
+            read(available, streams);
         if (starved())
             return 0;
         this->limit_backlog();
@@ -46,10 +45,9 @@ public:
     }
 
 protected:
-    sample_reader(const std::string &name, double rate, int antennas, const ports &outputs)
-        : Interface(name, repeated({sizeof(gr_complex), 1}, valid_antennas(antennas)), outputs),
-          d_rate(rate), d_samples(antennas),
-          d_search(make_owned(ltea_cell_search_create, ltea_cell_search_destroy, rate, antennas))
+    sample_reader(const std::string &name, double rate, int streams, const ports &outputs)
+        : Interface(name, repeated({sizeof(gr_complex), 1}, streams), outputs), d_rate(rate),
+          d_samples(streams)
     {
     }
 
@@ -59,20 +57,19 @@ protected:
     virtual int work_on_samples(gr_vector_void_star &outputs) = 0;
 
     double rate() const { return d_rate; }
-    int antennas() const { return static_cast<int>(d_samples.size()); }
+    int inputs() const { return static_cast<int>(d_samples.size()); }
     int64_t samples_in(double milliseconds) const
     {
         return std::llround(milliseconds * d_rate / 1000);
     }
     int64_t end() const { return d_first + static_cast<int64_t>(d_samples[0].size()); }
 
-    ltea_recording recording() const
-    {
-        ltea_recording r{{}, d_first, end() - d_first};
-        for (size_t i = 0; i < d_samples.size(); i++)
-            r.antenna[i] = d_samples[i].data();
-        return r;
-    }
+    /// The number of the first sample in memory, and an input's samples from there on.
+    int64_t first() const { return d_first; }
+    gr_complex *samples(int input) { return d_samples[input].data(); }
+
+    /// The places where rx_time tags show lost samples, or rx_freq tags a new carrier.
+    const std::vector<int64_t> &gaps() const { return d_gaps; }
 
     void forget_before(int64_t sample)
     {
@@ -82,31 +79,28 @@ protected:
         for (auto &samples : d_samples)
             samples.erase(samples.begin(), samples.begin() + count);
         d_first += count;
-        while (!d_gaps.empty() && d_gaps.front() < d_first)
-            d_gaps.pop_front();
+        d_gaps.erase(d_gaps.begin(), std::lower_bound(d_gaps.begin(), d_gaps.end(), d_first));
     }
 
-    /// The first place after `from` and before `to` where rx_time tags show lost samples, or `to`.
+    /// The first of them after `from` and before `to`, or `to`.
     int64_t next_gap(int64_t from, int64_t to) const
     {
         const auto gap = std::upper_bound(d_gaps.begin(), d_gaps.end(), from);
         return gap == d_gaps.end() ? to : std::min(*gap, to);
     }
 
-    /// Looks at samples from `from` on, and moves that past them.
-    std::vector<ltea_found_cell> search(int64_t &from, double milliseconds)
-    {
-        const int64_t to = next_gap(from, std::min(from + samples_in(milliseconds), end()));
-        const ltea_recording r = recording();
-        std::vector<ltea_found_cell> cells(LTEA_MAX_FOUND_CELLS);
-        cells.resize(
-            checked(ltea_cell_search_run, d_search.get(), &r, from, to - from, cells.data()));
-        from = to;
-        return cells;
-    }
-
 private:
     bool starved() const { return !d_ended && end() < wanted(); }
+
+    int64_t sample_of(const gr::tag_t &tag)
+    {
+        return end() + static_cast<int64_t>(tag.offset - this->nitems_read(0));
+    }
+
+    void add_gap(int64_t sample)
+    {
+        d_gaps.insert(std::upper_bound(d_gaps.begin(), d_gaps.end(), sample), sample);
+    }
 
     void note_times(int count)
     {
@@ -117,18 +111,28 @@ private:
                 const long double seconds =
                     static_cast<long double>(pmt::to_uint64(pmt::tuple_ref(tag.value, 0))) +
                     pmt::to_double(pmt::tuple_ref(tag.value, 1));
-                const int64_t sample =
-                    end() + static_cast<int64_t>(tag.offset - this->nitems_read(0));
+                const int64_t sample = sample_of(tag);
                 const long double origin = seconds * d_rate - static_cast<long double>(sample);
                 // The tracker absorbs a slip of less than a microsecond.
                 if (std::abs(origin - d_origin.value_or(origin)) > 1e-6 * d_rate)
-                    d_gaps.push_back(sample);
+                    add_gap(sample);
                 d_origin = origin;
             });
         }
     }
 
-    void read(const gr_vector_int &available, const gr_vector_const_void_star &inputs)
+    void note_carriers(int count)
+    {
+        std::vector<gr::tag_t> tags;
+        this->get_tags_in_window(tags, 0, 0, count, pmt::intern("rx_freq"));
+        for (const gr::tag_t &tag : tags) {
+            if (d_carrier && !pmt::equal(d_carrier, tag.value))
+                add_gap(sample_of(tag));
+            d_carrier = tag.value;
+        }
+    }
+
+    void read(const gr_vector_int &available, const gr_vector_const_void_star &streams)
     {
         // No more than the next step needs, so that the samples are still in the cache for it.
         const int least = static_cast<int>(std::min<int64_t>(
@@ -138,9 +142,10 @@ private:
                 d_ended || (available[i] == least && this->ends_with(static_cast<int>(i), least));
         const int count = d_ended ? least : least - 1;
         note_times(count);
+        note_carriers(count);
         int replaced = 0;
         for (size_t i = 0; i < d_samples.size(); i++) {
-            const auto *in = static_cast<const gr_complex *>(inputs[i]);
+            const auto *in = static_cast<const gr_complex *>(streams[i]);
             d_samples[i].insert(d_samples[i].end(), in, in + count);
             gr_complex *added = d_samples[i].data() + d_samples[i].size() - count;
             replaced += ltea_samples_clean(added, count, added);
@@ -152,10 +157,10 @@ private:
 
     const double d_rate;
     std::vector<std::vector<gr_complex>> d_samples;
-    const owner<ltea_cell_search> d_search;
     int64_t d_first = 0;
-    std::deque<int64_t> d_gaps;
+    std::vector<int64_t> d_gaps;
     std::optional<long double> d_origin; ///< the time of sample 0, in samples
+    pmt::pmt_t d_carrier;                ///< of the last rx_freq tag, or null
     bool d_ended = false;
     bool d_warned = false;
 };

@@ -17,7 +17,9 @@ class synchroniser_impl final : public sample_reader<synchroniser>
 {
 public:
     synchroniser_impl(const ltea_cell &cell, int antennas, double rate)
-        : sample_reader("synchroniser", rate, antennas, grid_port(cell, antennas)), d_cell(cell)
+        : sample_reader("synchroniser", rate, valid_antennas(antennas), grid_port(cell, antennas)),
+          d_cell(cell),
+          d_search(make_owned(ltea_cell_search_create, ltea_cell_search_destroy, rate, antennas))
     {
         if (!ltea_rate_covers(rate, cell.n_prb))
             throw std::invalid_argument("sample_rate is " + std::to_string(std::llround(rate)) +
@@ -54,12 +56,32 @@ private:
         return "";
     }
 
+    ltea_recording recording()
+    {
+        ltea_recording r{{}, first(), end() - first()};
+        for (int i = 0; i < inputs(); i++)
+            r.antenna[i] = samples(i);
+        return r;
+    }
+
+    /// Looks at the samples from d_position on, and moves that past them.
+    std::vector<ltea_found_cell> search()
+    {
+        const int64_t from = d_position;
+        d_position = next_gap(from, std::min(from + samples_in(SEARCH_MS), end()));
+        const ltea_recording r = recording();
+        std::vector<ltea_found_cell> cells(LTEA_MAX_FOUND_CELLS);
+        cells.resize(checked(ltea_cell_search_run, d_search.get(), &r, from, d_position - from,
+                             cells.data()));
+        return cells;
+    }
+
     void look()
     {
-        const std::vector<ltea_found_cell> cells = search(d_position, SEARCH_MS);
+        const std::vector<ltea_found_cell> cells = search();
         for (const ltea_found_cell &found : cells) {
             if (found.has_mib && objection(found).empty())
-                d_follower.emplace(d_cell, rate(), antennas(), found);
+                d_follower.emplace(d_cell, rate(), inputs(), found);
         }
         if (!d_follower && !cells.empty() && !objection(cells[0]).empty() &&
             !std::exchange(d_objected, true))
@@ -113,6 +135,7 @@ private:
 
     const pmt::pmt_t d_port = message_output(*this, "state");
     const ltea_cell d_cell;
+    const owner<ltea_cell_search> d_search;
     std::optional<cell_follower> d_follower;
     int64_t d_position = 0; ///< of the next search or subframe
     int64_t d_tti = 0;      ///< does not wrap

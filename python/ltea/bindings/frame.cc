@@ -185,11 +185,6 @@ void bind_frame_blocks(py::module_ &m)
                                            rate.value_or(1000.0 * ltea_subframe_samples(&cell)));
              }),
              cell_argument(), "antennas"_a = 1, "sample_rate"_a = py::none());
-    bind<cell_monitor>(m, "cell_monitor",
-                       "Finds every cell in its samples, and decodes MIB, system information and "
-                       "the blocks of given UEs.",
-                       "sample_rate"_a = 1.92e6, "antennas"_a = 1, "ues"_a = py::tuple(),
-                       py::arg_v("settings", config_class("Cell")(), "Cell()"));
 }
 
 } // namespace gr::ltea::python

@@ -3,6 +3,7 @@
 
 #include <gnuradio/ltea/fading_channel.h>
 #include <gnuradio/ltea/ofdm.h>
+#include <gnuradio/ltea/synchroniser.h>
 
 namespace gr::ltea::python
 {
@@ -147,6 +148,22 @@ void bind_radio_blocks(py::module_ &m)
         "A seeded MIMO channel, such as 'awgn', 'EPA5' or 'ETU300', with noise.");
     with_fading_arguments(channel, cell_argument())
         .def("set_snr", &fading_channel::set_snr, "snr_db"_a, "Safe while running.");
+
+    const cell_monitor::options usual;
+    block_class<cell_monitor>(m, "cell_monitor",
+                              "Finds every cell in its samples, and decodes MIB, system "
+                              "information and the blocks of given UEs.")
+        .def(py::init([](double rate, int antennas, const std::vector<ltea_ue_config> &ues,
+                         const ltea_cell &settings, int uplink_antennas, bool load, bool measure,
+                         bool cancel, double max_offset_hz) {
+                 return cell_monitor::make(rate, antennas, ues, settings,
+                                           {uplink_antennas, load, measure, cancel, max_offset_hz});
+             }),
+             "sample_rate"_a = 1.92e6, "antennas"_a = 1, "ues"_a = py::tuple(),
+             py::arg_v("settings", config_class("Cell")(), "Cell()"),
+             "uplink_antennas"_a = usual.uplink_antennas, "load"_a = usual.load,
+             "measure"_a = usual.measure, "cancel"_a = usual.cancel,
+             "max_offset_hz"_a = usual.max_offset_hz);
 }
 
 } // namespace gr::ltea::python
