@@ -63,12 +63,17 @@ static inline recorded copy_of(const recorded *original)
     return r;
 }
 
+static inline int cfi_of(const ltea_cell *cell)
+{
+    return cell->n_prb == 6 ? 3 : 2;
+}
+
 /* Subframe 5 has a block of system information on the lowest PRBs, and data on the others. */
 static inline int assign(const sender *s, int tti, const uint8_t *payload, ltea_assignment *out)
 {
     enum { SI_PRBS = 6 };
     ltea_grant data = ltea_grant_default(&s->cell);
-    data.cfi = 2;
+    data.cfi = cfi_of(&s->cell);
     ltea_grant si = data;
     si.rnti = LTEA_SI_RNTI;
     si.mode = s->cell.crs_ports == 1 ? 1 : 2;
@@ -116,8 +121,10 @@ static inline void transmit(const sender *s, int subframes, int antennas, ltea_c
             payload[byte] = (uint8_t)(256 * ltea_random_uniform(&random));
         payload[0] = 0xFF; /* no message that Release 10 knows */
         ltea_assignment assignments[2];
-        ltea_enb_dl_subframe subframe = {
-            .tti = 10 * FIRST_FRAME + i, .assignments = assignments, .cfi = 2, .samples = sent};
+        ltea_enb_dl_subframe subframe = {.tti = 10 * FIRST_FRAME + i,
+                                         .assignments = assignments,
+                                         .cfi = cfi_of(&s->cell),
+                                         .samples = sent};
         subframe.count = assign(s, (int)subframe.tti, payload, assignments);
         assert_works(ltea_enb_dl_transmit(enb, &subframe, &error));
         ltea_cf *received[LTEA_MAX_ANTENNAS];
