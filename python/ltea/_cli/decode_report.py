@@ -123,15 +123,10 @@ class Report:
     def close(self, seconds: Optional[float], rntis: Sequence[int]) -> None:
         for pci, cell in self._cells.items():
             self._summarise(pci, cell, rntis)
-        if not self._cells:
-            short = (
-                "the signal is shorter than 5 ms; "
-                if seconds is not None and seconds < 0.005
-                else ""
-            )
+        if not self._cells:  # of a recording, decode_input can say more
+            short = "it ran for less than 5 ms; " if seconds is not None and seconds < 0.005 else ""
             print(
-                f"No cell was found. Likely causes: {short}a wrong --rate or --format; a carrier "
-                "more than 100 kHz from the centre; I and Q swapped; too little or too much gain; "
-                "an uplink.",
+                f"No cell was found. Likely causes: {short}no carrier within 200 kHz, which ltea "
+                "scan would show; no antenna; too little or too much gain.",
                 file=sys.stderr,
             )

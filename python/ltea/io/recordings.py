@@ -1,14 +1,21 @@
-"""Files of samples: raw ones, and SigMF."""
+"""Files of samples: opening any of the forms in `io.forms`, and writing raw ones and SigMF."""
 
 import dataclasses
 import json
+import os
 from pathlib import Path
 from typing import Any, Iterator, Optional
 
 import numpy as np
-import numpy.typing as npt
 
 from ..config.values import check_choice
+from . import units
+from .forms import detection, recognition, sample_types
+from .forms.contents import CHUNK_SAMPLES, Contents, Interleaved, Piece, Reader, Request
+from .forms.names import from_name
+from .forms.sample_types import Samples
+from .forms.sigmf import DATA, MAX_META_BYTES, META
+from .forms.sources import File, damage_in, open_source
 
 __all__ = [
     "sample_bytes",
@@ -16,37 +23,27 @@ __all__ = [
     "to_bytes",
     "sigmf_base",
     "format_of",
+    "format_named",
     "Recording",
+    "MissingRate",
     "open_recording",
     "FORMATS",
     "Samples",
+    "CHUNK_SAMPLES",
+    "MAX_META_BYTES",
 ]
 
-Samples = npt.NDArray[np.complex64]
-
-FORMATS = {
-    "cf32": ("<f4", 1.0, 0.0),
-    "ci16": ("<i2", 32768.0, 0.0),
-    "ci8": ("i1", 128.0, 0.0),
-    "cu8": ("u1", 128.0, 127.5),
-}
-"""The type of each part of a sample, its full scale and its zero."""
-META, DATA = ".sigmf-meta", ".sigmf-data"
+FORMATS = {name: sample_types.TYPES[name] for name in ("cf32", "ci16", "ci8", "cu8")}
+"""Those that can be written: the type of each part of a sample, its full scale and its zero."""
 EXTENSION = {"name": "ltea", "version": "1.0.0", "optional": True}
-MAX_META_BYTES = 64 << 20
-CHUNK_SAMPLES = 1 << 16
 
 
 def sample_bytes(kind: str) -> int:
-    return 2 * np.dtype(FORMATS[kind][0]).itemsize
+    return sample_types.width(kind)
 
 
 def to_complex(data: bytes, kind: str) -> Samples:
-    part, scale, zero = FORMATS[kind]
-    with np.errstate(invalid="ignore"):  # the receiver deals with what is not finite
-        values = (np.frombuffer(data, part).astype(np.float32) - zero) / scale
-    samples: Samples = values.view(np.complex64)
-    return samples
+    return sample_types.decode(data, kind)
 
 
 def to_bytes(samples: Samples, kind: str) -> bytes:
@@ -64,10 +61,22 @@ def sigmf_base(path: Path) -> Optional[str]:
 
 
 def format_of(path: Path, given: Optional[str]) -> Optional[str]:
+    """For a file that is to be written."""
     if given is not None:
         check_choice("format", given, FORMATS)
-    suffix = path.suffix.lower().lstrip(".")
-    return given or (suffix if suffix in FORMATS else None)
+    named = sample_types.type_named(path.suffix)
+    return given or (named if named in FORMATS else None)
+
+
+def format_named(text: str) -> str:
+    """Any that can be read, by SigMF's name for it or another usual one."""
+    kind = sample_types.type_named(text)
+    if kind is None:
+        raise ValueError(
+            f"format is {text!r}; it must be one of cf32, ci16, ci8, cu8, cf64, cf16, ci32, ci24, "
+            "cu32, cu16, with _be after it if it is big-endian"
+        )
+    return kind
 
 
 @dataclasses.dataclass(frozen=True)
@@ -79,21 +88,45 @@ class Recording:
     antennas: int = 1
     settings: dict[str, Any] = dataclasses.field(default_factory=dict)
     """What higher layers tell a UE: fields of Cell under 'cell', and of UeConfig under 'ue'."""
+    frequency: Optional[float] = None
+    """Of its centre in Hz, if the file or its name says."""
+    format_given: bool = dataclasses.field(default=False, compare=False)
+    """By the caller, and not by the file."""
+    notes: list[str] = dataclasses.field(default_factory=list, compare=False)
+    """What its user should know. Reading the samples may add more."""
+    parsed: Optional[Reader] = dataclasses.field(default=None, compare=False, repr=False)
+    """None for a raw file that open_recording did not open."""
 
     @property
-    def samples(self) -> int:
-        return self.path.stat().st_size // (self.antennas * sample_bytes(self.format))
+    def name(self) -> str:
+        return "standard input" if str(self.path) == "-" else str(self.path)
+
+    @property
+    def reader(self) -> Reader:
+        if self.parsed is None:
+            request = Request(notes=self.notes)
+            return Interleaved(open_source(self.path), self.format, self.antennas, request)
+        if isinstance(self.parsed, Interleaved):  # so that dataclasses.replace changes the format
+            return dataclasses.replace(self.parsed, kind=self.format, antennas=self.antennas)
+        return self.parsed
+
+    @property
+    def samples(self) -> Optional[int]:
+        """On each antenna. None for a pipe, text or a compressed file."""
+        return self.reader.count()
 
     @property
     def spare_bytes(self) -> int:
-        return self.path.stat().st_size % (self.antennas * sample_bytes(self.format))
+        reader = self.reader
+        return (reader.bytes_in_all() or 0) % reader.frame if isinstance(reader, Interleaved) else 0
+
+    def pieces(self, first: int = 0) -> Iterator[Piece]:
+        """The chunks from sample `first` on, each with the gaps before it and its frequency."""
+        for piece in self.reader.pieces(first):
+            yield piece._replace(frequency=piece.frequency or self.frequency)
 
     def chunks(self) -> Iterator[Samples]:
-        size = self.antennas * sample_bytes(self.format)
-        with self.path.open("rb") as file:
-            while len(data := file.read(CHUNK_SAMPLES * size)) >= size:
-                whole = data[: len(data) // size * size]
-                yield to_complex(whole, self.format).reshape(-1, self.antennas).T
+        return (piece.samples for piece in self.pieces())
 
     @property
     def metadata_path(self) -> Path:
@@ -116,69 +149,83 @@ class Recording:
         self.metadata_path.write_text(json.dumps(content, indent=2) + "\n")
 
 
-def _tidy(value: Any) -> Any:
-    """The value that a field typed by hand stands for: ' LTE ' is 'lte', and '9' or 9.0 is 9."""
-    if isinstance(value, str):
-        try:
-            value = float(value)
-        except ValueError:
-            return value if "." in value else value.strip().lower()  # not a file's name
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+class MissingRate(ValueError):
+    """It holds the recording, with a rate of 0, for a caller that can look for the rate."""
+
+    def __init__(self, recording: Recording) -> None:
+        super().__init__(f"{recording.name} does not state its sample rate, so give --rate")
+        self.recording = recording
 
 
-def _read_global(path: Path) -> dict[str, Any]:
-    if path.stat().st_size > MAX_META_BYTES:
-        raise ValueError(f"{path} is larger than 64 MiB")
-    data = path.read_bytes()
-    try:
-        # What we read is ASCII, so a legacy code page can only garble a description.
-        content = json.loads(data.decode(json.detect_encoding(data), "replace"))
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"{path} is not valid JSON: {error}") from None
-    if not isinstance(content, dict) or not isinstance(content.get("global"), dict):
-        raise ValueError(f"{path} has no 'global' object")
-    return dict(content["global"])
+def _existing(path: Path) -> Path:
+    """A SigMF recording may be named by what its two files share."""
+    if str(path) == "-" or (os.path.exists(path) and not path.is_dir()):
+        return path
+    base = sigmf_base(path) or str(path)
+    for other in (base + META, base + ".sigmf", str(path)):
+        if os.path.exists(other):
+            return Path(other)
+    raise ValueError(f"there is no file {path}")
 
 
-def _open_sigmf(base: str, data: Path, kind: Optional[str], rate: Optional[float]) -> Recording:
-    path = Path(base + META)
-    fields = _read_global(path)
-    datatype = str(fields.get("core:datatype")).strip()
-    kind = kind or datatype.lower().removesuffix("_le")
-    if kind not in FORMATS:
-        raise ValueError(
-            f"{path}: core:datatype is {datatype}; it must be cf32_le, ci16_le, ci8 or cu8"
-        )
-    rate = _tidy(fields.get("core:sample_rate")) if rate is None else rate
-    if not isinstance(rate, (int, float)):
-        raise ValueError(f"{path} has no number as its core:sample_rate; give --rate")
-    antennas = _tidy(fields.get("core:num_channels", 1))
-    if antennas not in range(1, 9):
-        raise ValueError(f"{path}: core:num_channels is {antennas!r}; it must be 1 to 8")
-    settings = {key: fields[f"ltea:{key}"] for key in ("cell", "ue") if f"ltea:{key}" in fields}
-    for key, given in settings.items():
-        if isinstance(given, dict):
-            settings[key] = {name: _tidy(value) for name, value in given.items()}
-    return Recording(data, kind, rate, int(antennas), settings)
+def _raw_format(reader: Interleaved, like: Optional[Recording]) -> str:
+    source = reader.source
+    if kind := from_name(source.file_name).kind:
+        return kind
+    if like and like.format in sample_types.TYPES:
+        return like.format
+    if not source.read(0, 1):
+        raise ValueError(f"{source.name} holds no samples")
+    if kind := recognition.likely_type(reader):
+        reader.request.note(f"{source.name} does not state its format, and looks like {kind}.")
+        return kind
+    raise ValueError(f"{source.name} does not state its format, nor do its data; give --format")
+
+
+def _rate(contents: Contents, like: Optional[Recording], name: str, request: Request) -> float:
+    if contents.named_rate and not contents.rate:
+        request.note(f"The rate is {units.with_prefix(contents.named_rate)}, by the name {name}.")
+    return contents.rate or contents.named_rate or (like.rate if like else 0)
 
 
 def open_recording(
-    path: Path, kind: Optional[str], rate: Optional[float], antennas: int = 1
+    path: Path,
+    kind: Optional[str] = None,
+    rate: Optional[float] = None,
+    antennas: int = 1,
+    dataset: Optional[str] = None,
+    like: Optional[Recording] = None,
 ) -> Recording:
-    """A format or a rate that is given overrides the metadata's."""
-    kind = format_of(path, kind)
-    base = sigmf_base(path) or str(path)
-    if Path(base + META).exists():
-        raw = sigmf_base(path) is None and path.exists()
-        recording = _open_sigmf(base, path if raw else Path(base + DATA), kind, rate)
-    elif not path.exists():
-        raise ValueError(f"there is no file {path}")
-    elif kind is None or rate is None:
-        raise ValueError(f"{path} has no SigMF metadata, so give --{'rate' if kind else 'format'}")
-    else:
-        recording = Recording(path, kind, rate, antennas)
-    if not recording.path.is_file():
-        raise ValueError(f"there is no file {recording.path}")
-    if recording.samples == 0:
-        raise ValueError(f"{recording.path} holds no samples")
+    """Opens a file of any form, a pipe, or standard input for `-`.
+
+    A format or a rate that is given overrides the file's. `antennas` is for a file that does not
+    state them. `dataset` names a variable, or a recording in an archive. `like` lends its format
+    and its rate to a file that states none.
+    """
+    path = _existing(Path(path))
+    request = Request(kind and format_named(kind), antennas, dataset)
+    source = open_source(path)
+    with damage_in(source.name):
+        contents = detection.read(source, request)
+    reader = contents.reader
+    if isinstance(reader, Interleaved):
+        if contents.form == detection.RAW and not kind:
+            reader = dataclasses.replace(reader, kind=_raw_format(reader, like))
+        if isinstance(reader.source, File) and path.suffix.lower() == META:
+            path = Path(reader.source.name)
+    recording = Recording(
+        path,
+        reader.kind,
+        _rate(contents, like, path.name, request) if rate is None else rate,
+        reader.antennas,
+        contents.settings,
+        contents.frequency,
+        bool(kind),
+        request.notes,
+        reader,
+    )
+    if rate is None and not recording.rate:
+        raise MissingRate(recording)
+    if next(reader.pieces(0), None) is None:
+        raise ValueError(f"{recording.name} holds no samples")
     return recording

@@ -52,5 +52,7 @@ def seconds(text: str) -> float:
 
 def with_prefix(value: float) -> str:
     """As `to_hertz` reads it back: 1920000 is 1.92M."""
-    scale, prefix = (1e6, "M") if abs(value) >= 1e6 else (1e3, "k") if abs(value) >= 1e3 else (1, "")
+    scale, prefix = (
+        (1e6, "M") if abs(value) >= 1e6 else (1e3, "k") if abs(value) >= 1e3 else (1, "")
+    )
     return f"{value / scale:.10g}{prefix}"
