@@ -22,7 +22,6 @@ typedef struct {
 typedef struct {
     ltea_ue_config config;
     bool mode_is_open; /* the user has not given it */
-    bool table_shown;  /* a block has been decoded by the MCS table of `config` */
     int failures;      /* grants in a row that gave no block */
     ltea_rnti_state banks[LTEA_MAX_HARQ_BANKS];
 } ltea_named_rnti;

@@ -6,14 +6,13 @@
  * with the other table, apart from the HARQ processes, and what decodes is kept. */
 #include "stack/monitor/cell_decoder.h"
 
-/* In a longer run of failures the signal is to blame, and the table is tried only now and then. */
+/* In a longer run of failures the signal is to blame, and trials come only now and then. */
 enum { EAGER_TRIALS = 8 };
 
 bool ltea_named_rnti_configure(ltea_cell_decoder *d, ltea_named_rnti *named,
                                const ltea_ue_config *config, ltea_error *error)
 {
     const ltea_frame frame = ltea_frame_of(&d->cell);
-    named->table_shown = named->table_shown && config == &named->config;
     named->config = *config;
     const int most_coded_bits = 8 * LTEA_MAX_LAYERS / LTEA_MAX_CODEWORDS * ltea_grid_size(&d->cell);
     if (!d->trial.harq &&
@@ -83,10 +82,9 @@ static bool find_config(ltea_cell_decoder *d, ltea_named_rnti *named,
 {
     ltea_ue_dl_result tried;
     bool has_dci = has_own_format(failed);
-    const bool suspect = !named->table_shown || named->failures > 0;
     const bool due = named->failures < EAGER_TRIALS || named->failures % EAGER_TRIALS == 0;
     named->failures += has_dci;
-    if (has_dci && !(suspect && due))
+    if (has_dci && !due)
         return false;
     /* Formats of one size belong to different modes, so a DCI that was found says little. */
     if (config->mode != LTEA_AUTO && named->mode_is_open && (has_dci || !failed->has_grant)) {
@@ -118,8 +116,6 @@ void ltea_read_named_rnti(ltea_cell_decoder *d, ltea_named_rnti *named, ltea_ue_
                   : config.qam256 ? " with the 256QAM table"
                                   : " without the 256QAM table");
     }
-    if (has_block(result) && has_own_format(result)) {
-        named->table_shown = named->table_shown || result->grant.mcs[0] > 0;
+    if (has_block(result) && has_own_format(result))
         named->failures = 0;
-    }
 }

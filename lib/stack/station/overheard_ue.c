@@ -47,7 +47,7 @@ static void forget(ltea_overheard_ue *ue)
     set_knowledge(ue, LTEA_CONFIG_UNKNOWN);
 }
 
-void ltea_overheard_ue_restart(ltea_overheard_ue *ue)
+static void restart(ltea_overheard_ue *ue)
 {
     for (ltea_overheard_srb *srb = ue->srb1; srb < ue->srb1 + LENGTH(ue->srb1); srb++) {
         ltea_rlc_am_rx_reset(srb->rlc);
@@ -55,6 +55,12 @@ void ltea_overheard_ue_restart(ltea_overheard_ue *ue)
     }
     ue->cipher = LTEA_CIPHER_UNKNOWN;
     forget(ue);
+}
+
+void ltea_overheard_ue_restart(ltea_overheard_ue *ue)
+{
+    restart(ue);
+    ue->awaits_setup = true;
 }
 
 /* A message that cannot be followed leaves all as it was. */
@@ -170,13 +176,14 @@ static void read_pdu(void *context, const uint8_t *pdu, int size)
     ltea_overheard_ue *ue = srb->ue;
     const bool down = srb->direction == LTEA_DOWNLINK;
     ltea_pdcp_sdu sdu;
-    if (!ltea_pdcp_read(&srb->pdcp, pdu, size, &sdu, NULL))
+    if (pdu[0] >> LTEA_PDCP_SRB_SN_BITS || !ltea_pdcp_read(&srb->pdcp, pdu, size, &sdu, NULL))
         return;
     const bool readable = is_readable(ue, srb->direction, &sdu);
     if (down && (sdu.missed || !readable))
         doubt(ue);
     if (!readable) {
-        observe(ue, srb->direction, NULL);
+        if (ue->cipher == LTEA_CIPHER_ON || !sdu.missed) /* or else it may be no message at all */
+            observe(ue, srb->direction, NULL);
         if (down)
             forget_downlink(ue);
     } else if (down) {
@@ -198,8 +205,18 @@ bool ltea_overheard_ue_init(ltea_overheard_ue *ue, void *owner, ltea_overheard_c
         if (!srb->rlc)
             return false;
     }
-    ltea_overheard_ue_restart(ue);
+    restart(ue);
     return true;
+}
+
+static void read_ccch(ltea_overheard_ue *ue, ltea_direction direction, const ltea_mac_sdu *sdu)
+{
+    if (direction == LTEA_UPLINK) {
+        observe(ue, direction, ltea_rrc_name(RRC_UL_CCCH, sdu->bytes[0]));
+        return;
+    }
+    ue->awaits_setup = false;
+    read_downlink(ue, RRC_DL_CCCH, sdu->bytes, sdu->size);
 }
 
 void ltea_overheard_ue_take(ltea_overheard_ue *ue, ltea_direction direction, const uint8_t *bytes,
@@ -209,12 +226,12 @@ void ltea_overheard_ue_take(ltea_overheard_ue *ue, ltea_direction direction, con
     ltea_rlc_data data;
     ltea_mac_pdu_read(bytes, size, direction, &pdu, NULL);
     if (pdu.control.has_contention_resolution)
-        ltea_overheard_ue_restart(ue);
+        restart(ue);
+    /* The random payloads of a test signal would otherwise pass for CCCH once in a hundred. */
+    const bool has_ccch = ue->awaits_setup || pdu.control.has_contention_resolution;
     for (const ltea_mac_sdu *sdu = pdu.sdus; sdu < pdu.sdus + pdu.sdu_count; sdu++) {
-        if (sdu->lcid == LTEA_LCID_CCCH && direction == LTEA_UPLINK)
-            observe(ue, direction, ltea_rrc_name(RRC_UL_CCCH, sdu->bytes[0]));
-        else if (sdu->lcid == LTEA_LCID_CCCH && ue->knowledge == LTEA_CONFIG_UNKNOWN)
-            read_downlink(ue, RRC_DL_CCCH, sdu->bytes, sdu->size);
+        if (sdu->lcid == LTEA_LCID_CCCH && has_ccch)
+            read_ccch(ue, direction, sdu);
         else if (sdu->lcid == LTEA_LCID_SRB1 && !ltea_rlc_is_control(sdu->bytes) &&
                  ltea_rlc_read_data(sdu->bytes, sdu->size, LTEA_AMD, &data, NULL))
             ltea_rlc_am_rx_receive(ue->srb1[direction].rlc, ue->shared->now, &data, NULL);

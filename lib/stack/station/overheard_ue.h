@@ -46,6 +46,7 @@ struct ltea_overheard_ue {
     ltea_config_knowledge knowledge;
     int changes;    /* counts the changes of those two */
     bool confirmed; /* the UE has answered the latest setup or reconfiguration */
+    bool awaits_setup;
     bool has_news;  /* for ltea_scheme_reader_next */
 
     rrc_message change; /* a reconfiguration that waits for its subframe */
@@ -56,7 +57,7 @@ struct ltea_overheard_ue {
 bool ltea_overheard_ue_init(ltea_overheard_ue *ue, void *owner, ltea_overheard_cell *shared,
                             const ltea_ue_config *assumed, ltea_error *error);
 
-/* The RNTI is another UE's from now on. */
+/* A random access response has given the RNTI to another UE. */
 void ltea_overheard_ue_restart(ltea_overheard_ue *ue);
 
 /* Both act at shared->now. The first takes a transport block, and the second what has come due. */

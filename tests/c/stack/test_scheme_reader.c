@@ -267,21 +267,43 @@ TEST(an_onlooker_learns_what_the_ue_does_and_when_even_if_it_comes_late)
     network_destroy(n);
 }
 
-/* A block with PDU `sn` of SRB1, which holds a whole reconfiguration to `mode`. */
+/* A block with PDU `sn` of SRB1, which holds a whole `message`. */
+static void take_message(int64_t tti, int sn, const rrc_message *message, uint8_t mac_i)
+{
+    uint8_t pdu[MAX_RRC_BYTES] = {0}, block[MAX_RRC_BYTES];
+    uint8_t *end =
+        1 + ltea_rlc_write_header(&(ltea_rlc_header){LTEA_AMD, sn, true, true, .elements = 1}, pdu);
+    end += ltea_rrc_pack(message, end, 100, &error) + 4;
+    end[-1] = mac_i;
+    const ltea_mac_pdu mac = {.sdu_count = 1, .sdus = {{LTEA_LCID_SRB1, pdu, (int)(end - pdu)}}};
+    assert_works(ltea_mac_pdu_write(&mac, LTEA_DOWNLINK, block, sizeof block, &error));
+    ltea_scheme_reader_take(reader, tti, RNTI, block, sizeof block);
+}
+
 static void take_reconfiguration(int64_t tti, int sn, int mode, uint8_t mac_i)
 {
     const ltea_cell cell = ltea_cell_default();
     const ltea_physical_config config = {.dl = ltea_dl_config_for(&cell, RNTI, mode, 0, 0),
                                          .ul = ltea_ul_dedicated_default(RNTI)};
     const rrc_message message = ltea_reconfiguration_message(&cell, &config);
-    uint8_t pdu[MAX_RRC_BYTES] = {0}, block[MAX_RRC_BYTES];
-    uint8_t *end =
-        1 + ltea_rlc_write_header(&(ltea_rlc_header){LTEA_AMD, sn, true, true, .elements = 1}, pdu);
-    end += ltea_rrc_pack(&message, end, 100, &error) + 4;
-    end[-1] = mac_i;
-    const ltea_mac_pdu mac = {.sdu_count = 1, .sdus = {{LTEA_LCID_SRB1, pdu, (int)(end - pdu)}}};
-    assert_works(ltea_mac_pdu_write(&mac, LTEA_DOWNLINK, block, sizeof block, &error));
-    ltea_scheme_reader_take(reader, tti, RNTI, block, sizeof block);
+    take_message(tti, sn, &message, mac_i);
+}
+
+TEST(the_security_mode_command_says_whether_messages_can_still_be_read)
+{
+    const ltea_cell cell = ltea_cell_default();
+    for (int algorithm = 0; algorithm <= 2; algorithm += 2) {
+        const rrc_message command = {.type = RRC_SECURITY_MODE_COMMAND,
+                                     .ciphering_algorithm = algorithm};
+        start_reader(&cell, RNTI, 0);
+        take_reconfiguration(0, 0, 1, 0);
+        assert_true(catch_up(1));
+        take_message(1, 1, &command, 0x5A);
+        assert_false(catch_up(2));
+        take_reconfiguration(2, 2, 9, 0x5A);
+        assert_true(catch_up(3));
+        assert_int_equal(learnt.ue.mode, algorithm ? LTEA_AUTO : 9);
+    }
 }
 
 TEST(blocks_may_be_repeated_missing_or_protected)
@@ -305,6 +327,7 @@ int main(void)
         cmocka_unit_test(whatever_is_announced_is_learnt),
         cmocka_unit_test(what_lte_has_a_field_for_needs_no_extension),
         cmocka_unit_test(an_onlooker_learns_what_the_ue_does_and_when_even_if_it_comes_late),
+        cmocka_unit_test(the_security_mode_command_says_whether_messages_can_still_be_read),
         cmocka_unit_test(blocks_may_be_repeated_missing_or_protected),
     };
     return cmocka_run_group_tests(tests, NULL, stop_reader);
