@@ -65,6 +65,31 @@ def check_shifts(rows):
         expect_equal(f"field {field}", plan["shifts"] + plan["covers"], values)
 
 
+def tdd_cell(config=1, special_subframe=0, cp="normal"):
+    return ltea.Cell(cp=cp, duplex="tdd", ul_dl_config=config, special_subframe=special_subframe)
+
+
+def check_ul_dl_configs(rows):
+    for config, _, *letters, processes in rows.tolist():
+        cell = tdd_cell(config)
+        ours = [cell.subframe(tti).kind[0].upper() for tti in range(10)]
+        expect_equal(f"configuration {config}", ours, letters)
+        expect_equal("its processes", phy.Frame(cell).downlink_processes, processes)
+
+
+def check_special_subframes(rows):
+    for cp, config, _, symbols, *_ in rows.tolist():
+        ours = tdd_cell(1, config, cp).subframe(1).downlink_symbols
+        expect_equal(f"{cp} {config}", ours, symbols)
+
+
+def check_phich_factors(rows):
+    """The cell of an uplink subframe is empty, which reads as -1, or in a whole column as False."""
+    for config, *factors in rows.tolist():
+        ours = [tdd_cell(config).subframe(tti).phich_factor for tti in range(10)]
+        expect_equal(f"configuration {config}", ours, [max(int(m), 0) for m in factors])
+
+
 CHECKS = {
     **access.CHECKS,
     **performance.CHECKS,
@@ -76,6 +101,9 @@ CHECKS = {
     "codebook_dl_4port.csv": lambda rows: check_codebook(rows, 4),
     "codebook_dl_4port_householder.csv": check_householder,
     "codebook_dl_8port.csv": check_eight_ports,
+    "tdd_ul_dl_config.csv": check_ul_dl_configs,
+    "tdd_special_subframe.csv": check_special_subframes,
+    "tdd_phich_mi.csv": check_phich_factors,
     "tbs.csv": check_sizes,
     "mcs_dl.csv": lambda rows: check_mcs(rows, False),
     "mcs_dl_256qam.csv": lambda rows: check_mcs(rows, True),
