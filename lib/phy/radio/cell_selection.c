@@ -1,7 +1,8 @@
 /* A full search takes longer than the signal that it reads. So the UE scans only now and then, on
  * one antenna after another, for as long as holds one PSS and SSS. A cell that shows is confirmed
  * on all antennas over a window that holds its MIB, which is cheap since its PSS and carrier are
- * known by then. Now and then a scan is longer, for cells that are too weak for the short one. */
+ * known by then. Now and then a scan is longer and looks further, for cells that are too weak or
+ * too far off for the short one. */
 #include "radio/cell_selection.h"
 
 #include <ltea/follower.h>
@@ -19,6 +20,8 @@ enum {
     CONFIRM_MS = 21,       /* holds two PBCHs */
     BARRED_MS = 1000,      /* before a cell that is of no use is read again */
 };
+
+static const double SCAN_REACH_HZ = 100e3, LONG_SCAN_REACH_HZ = 200e3;
 
 struct ltea_cell_selection {
     double rate;
@@ -108,6 +111,8 @@ static ltea_selection_result scan(ltea_cell_selection *s, const ltea_recording *
     const ltea_recording one = {{samples}, window.first, length};
     ltea_found_cell cells[LTEA_MAX_FOUND_CELLS];
     ltea_error error;
+    ltea_cell_search_set_reach(s->scan,
+                               s->window_ms == SCAN_MS ? SCAN_REACH_HZ : LONG_SCAN_REACH_HZ, NULL);
     const int count = ltea_cell_search_run(s->scan, &one, window.first, length, cells, &error);
     if (count < 0)
         return tell(s, &error, notice);

@@ -20,6 +20,9 @@ static const double DEFAULT_REACH_HZ = 200e3;
 static const float SSS_THRESHOLD = 12, SSS_PROMISING = 10;
 /* The score of CRS that makes a cell, and that which is worth a try at its MIB. */
 static const double CRS_THRESHOLD = 18, CRS_PROMISING = 7;
+/* What a clear SSS adds to that score. It is little, since one cell's SSS resembles some others'.
+ */
+static const double MOST_CREDIT = 4;
 /* Cells whose carriers lie so close are taken to be of one channel, and to share their clock. */
 static const double SAME_CARRIER_HZ = 1000;
 
@@ -176,12 +179,14 @@ static int find_cells(ltea_cell_search *s, const ltea_found_cell *known, ltea_fo
     ltea_cell_lead lead;
     for (int refused = 0; refused < MOST_REFUSED && take_lead(s, cells, count, &lead);) {
         ltea_found_cell found;
+        ltea_sss_search_tune(s->sss, &s->window->flat, &lead);
         const double score = fit_crs(s, &lead, &found);
         for (int i = 0; i < count; i++)
             share_clock(s, &cells[i], &found.timing);
         if (score > CRS_PROMISING && !read_mib(s, &lead.cell, &found, error))
             return -1;
-        if (!(score > CRS_THRESHOLD || found.has_mib)) {
+        if (!(score + fmin((lead.metric - SSS_THRESHOLD) / 3, MOST_CREDIT) > CRS_THRESHOLD ||
+              found.has_mib)) {
             refused++;
             continue;
         }

@@ -49,17 +49,18 @@ ltea_cleaned ltea_clean(ltea_cleaner *c, int antenna, const ltea_cf *in, int cou
     const bool look = learn && state.until_look-- == 0;
     ltea_cleaned result = {.steady = in};
     bool bursts = ltea_blank_bursts(&state.raw, c->rate, in, count, dc, blanked, &result.mean);
+    ltea_cf *seen = bursts ? blanked : steady;
+    bool changed = false;
     if (look || state.tones.count > 0) {
         memcpy(steady, in, count * sizeof *in);
-        ltea_tones_subtract(c->canceller, &state.tones, bursts ? blanked : steady, steady, count,
-                            dc, true);
+        changed = !ltea_tones_subtract(c->canceller, &state.tones, seen, steady, count, dc);
     }
     if (look) {
-        /* A strong tone may have hidden others. */
-        const bool found = ltea_tones_find(c->canceller, &state.tones, bursts ? blanked : steady,
-                                           steady, count, dc);
-        state.until_look = found ? 0 : c->period - 1;
+        changed |= ltea_tones_find(c->canceller, &state.tones, seen, steady, count, dc);
+        state.until_look = c->period - 1;
     }
+    /* A strong tone may have hidden others, and one that is gone may only have been drowned. */
+    state.until_look = changed ? 0 : state.until_look;
     const ltea_burst_history before = state.steady;
     for (int fits = 1; state.tones.count > 0; fits++) {
         result.steady = steady;
@@ -68,7 +69,10 @@ ltea_cleaned ltea_clean(ltea_cleaner *c, int antenna, const ltea_cf *in, int cou
             ltea_blank_bursts(&state.steady, c->rate, steady, count, dc, blanked, &result.mean);
         if (!bursts || fits == MOST_FITS)
             break;
-        ltea_tones_subtract(c->canceller, &state.tones, blanked, steady, count, dc, false);
+        ltea_tones left = state.tones;
+        ltea_tones_subtract(c->canceller, &left, blanked, steady, count, dc);
+        if (left.count == 0)
+            break;
     }
     result.blanked = bursts ? blanked : NULL;
     if (learn)

@@ -25,6 +25,10 @@ enum {
 };
 static const double MOST_CLOCK_ERROR = 200e-6, UNKNOWN_CLOCK_SPREAD = 80e-6;
 
+/* How well a lead knows its carrier. In TDD with the extended prefix, nothing else tells it from
+ * one that is 4 kHz off. */
+static const double LEAD_SPREAD_HZ = 700;
+
 typedef struct {
     double time; /* in subframes from the middle of the window */
     int number;
@@ -152,7 +156,7 @@ static double residual_frequency(const ltea_crs_fit *f, const ltea_cell *cell,
     double best_offset = 0;
     for (int step = -STEPS; step <= STEPS; step++) {
         const double offset = reach * step / STEPS;
-        double fit = 0;
+        double fit = lead ? -pow(offset / LEAD_SPREAD_HZ, 2) / 2 : 0;
         for (int i = 0; i <= PAIRS; i++)
             fit += creal(seen[i] * phasor(-offset * seconds[i]));
         best_offset = fit > best ? offset : best_offset;
@@ -314,7 +318,7 @@ double ltea_crs_fit_run(ltea_crs_fit *f, const ltea_search_window *w, const ltea
     read_pilots(f, &w->flat, cell, *timing);
     if (f->count == 0)
         return 0;
-    timing->frequency += residual_frequency(f, cell, lead, 7500);
+    timing->frequency += residual_frequency(f, cell, lead, 4500);
     read_pilots(f, &w->flat, cell, *timing);
     make_profiles(f, cell);
     const line path = strongest_line(f, timing->clock_error);

@@ -33,6 +33,9 @@ _Static_assert(MAX_HALF_FRAMES == GROUP * GROUP, "each stage sums four rows");
 static const double MOST_DRIFT = 1.5;
 static const double GROUP_DRIFT_STEP = 0.6;
 
+/* TDD has at least a fifth of its time for the downlink, which may be the quiet part. */
+static const double QUIET_SHARE = 0.15;
+
 struct ltea_pss_search {
     ltea_cf time[BLOCK], bins[BLOCK];
     ltea_cf replicas[3][2 * PSS_BINS];
@@ -75,13 +78,13 @@ static void level_out(ltea_pss_search *s, const ltea_cf *samples, int length)
     const int stretches = ceil_div(length, STRETCH);
     double complex sum;
     ltea_kernels()->block_powers(samples, 0, length, STRETCH, s->levels, s->gains, &sum);
-    const float usual =
-        ltea_quantile(memcpy(s->gains, s->levels, stretches * sizeof(float)), stretches, 0.5);
+    const float quiet = ltea_quantile(memcpy(s->gains, s->levels, stretches * sizeof(float)),
+                                      stretches, QUIET_SHARE);
     for (int i = 0; i < stretches; i++) {
         float level = 0;
         for (int j = -2; j <= 2; j++)
             level += s->levels[clamp_int(i + j, 0, stretches - 1)] / 5;
-        level = fmaxf(level, usual);
+        level = fmaxf(level, quiet);
         s->gains[i] = level > 1e-30F ? 1 / sqrtf(level) : 0;
     }
 }

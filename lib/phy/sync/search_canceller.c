@@ -6,136 +6,122 @@
 #include "base/base.h"
 #include "control/pbch.h"
 #include "downlink/sfbc.h"
-#include "grid/fft.h"
 #include "sync/narrow_band.h"
 
 enum { GRID = LTEA_MAX_SYMBOLS * NARROW_SUBCARRIERS, MOST_PATHS = 16 };
 
 typedef struct {
-    ltea_cf bins[NARROW_SYMBOL], time[NARROW_SYMBOL];
     const ltea_search_window *window;
     ltea_demodulator *demodulator;
     ltea_sync_paths *paths;
     ltea_cell cell;
     ltea_crs_estimator *estimator;
-    ltea_cf received[LTEA_MAX_ANTENNAS * GRID], sent[LTEA_MAX_CRS_PORTS * GRID], heard[GRID];
+    ltea_cf received[LTEA_MAX_ANTENNAS * GRID], rebuilt[LTEA_MAX_ANTENNAS * GRID];
+    ltea_cf sent[LTEA_MAX_CRS_PORTS * GRID], heard[GRID];
 } canceller;
 
-/* The reverse of ltea_demodulate_symbol with the scale of a grid, for a symbol that may lie in the
- * next subframe.
- * useful  its useful part, in nominal samples from timing->start */
-static void subtract_symbol(canceller *c, int antenna, const ltea_timing *timing, int useful,
-                            int prefix, const ltea_cf *row)
+/* Subtracts c->rebuilt, and clears it. */
+static void subtract(canceller *c, const ltea_timing *timing, int symbols)
 {
-    const double start = timing->start + useful * (1 + timing->clock_error);
-    const int first = (int)lround(start);
-    const double turns = timing->frequency / NARROW_RATE;
-    const double complex late = precise_phasor((first - start) / NARROW_SYMBOL);
-    double complex phase = cpow(late, -NARROW_SUBCARRIERS / 2.0) / sqrt(NARROW_SYMBOL);
-    for (int i = 0; i < NARROW_SUBCARRIERS; i++, phase *= late) {
-        phase *= i == NARROW_SUBCARRIERS / 2 ? late : 1;
-        c->bins[(ltea_centre_subcarrier(i) + NARROW_SYMBOL) % NARROW_SYMBOL] =
-            row[i] * (ltea_cf)phase;
-    }
-    fftwf_execute_dft(ltea_fft_plan(NARROW_SYMBOL, true), c->bins, c->time);
-    const int from = max_int(first - prefix, 0);
-    const double complex step = precise_phasor(turns);
-    phase = precise_phasor(turns * (from - timing->start));
-    for (int n = from; n < min_int(first + NARROW_SYMBOL, (int)c->window->flat.count);
-         n++, phase *= step)
-        c->window->samples[antenna][n] -=
-            c->time[(n - first + NARROW_SYMBOL) % NARROW_SYMBOL] * (ltea_cf)phase;
+    const ltea_search_window *w = c->window;
+    ltea_subtract_subframe(c->demodulator, &c->cell, w->antennas, c->rebuilt, symbols, timing,
+                           w->samples, 0, w->flat.count);
+    memset(c->rebuilt, 0, w->antennas * ltea_grid_size(&c->cell) * sizeof *c->rebuilt);
 }
 
-/* The channel is taken from SSS alone, because a weaker cell may have the same PSS at the same
- * time, and needs to keep it. */
-static void subtract_sync(canceller *c, int antenna, const ltea_timing *timing)
+/* The subcarriers of PSS and SSS in a symbol. */
+static ltea_cf *sync_row(const canceller *c, ltea_cf *grids, int antenna, int symbol)
+{
+    return grids + antenna * ltea_grid_size(&c->cell) + symbol * NARROW_SUBCARRIERS + SYNC_GUARD;
+}
+
+/* Adds PSS and SSS, and subtracts it all. Their channel is taken from SSS alone, because a weaker
+ * cell may have the same PSS at the same time, and needs to keep it. */
+static void subtract_with_sync(canceller *c, ltea_timing timing)
 {
     const ltea_cell *cell = &c->cell;
     const int sss_symbol = ltea_sss_symbol(cell, 0);
-    const int later = ltea_pss_symbol(cell, 0) < 0; /* subframes */
-    const int pss_symbol = ltea_pss_symbol(cell, later);
-    const ltea_cf *received =
-        c->received + antenna * ltea_grid_size(cell) + sss_symbol * NARROW_SUBCARRIERS + SYNC_GUARD;
     float sss[LTEA_SYNC_LENGTH];
-    ltea_cf channel[LTEA_SYNC_LENGTH];
-    ltea_sss(cell->cell_id, timing->subframe == 5, sss);
-    for (int k = 0; k < LTEA_SYNC_LENGTH; k++)
-        channel[k] = received[k] * sss[k];
-    ltea_sync_paths_smooth(c->paths, channel, MOST_PATHS);
-    ltea_cf rows[2][NARROW_SUBCARRIERS] = {0};
-    ltea_pss(cell->cell_id, rows[1] + SYNC_GUARD);
-    for (int k = 0; k < LTEA_SYNC_LENGTH; k++) {
-        rows[0][SYNC_GUARD + k] = channel[k] * sss[k];
-        rows[1][SYNC_GUARD + k] *= channel[k];
+    ltea_cf pss[LTEA_SYNC_LENGTH];
+    ltea_cf channels[LTEA_MAX_ANTENNAS][LTEA_SYNC_LENGTH];
+    ltea_sss(cell->cell_id, timing.subframe == 5, sss);
+    ltea_pss(cell->cell_id, pss);
+    for (int antenna = 0; antenna < c->window->antennas; antenna++) {
+        for (int k = 0; k < LTEA_SYNC_LENGTH; k++)
+            channels[antenna][k] = sync_row(c, c->received, antenna, sss_symbol)[k] * sss[k];
+        ltea_sync_paths_smooth(c->paths, channels[antenna], MOST_PATHS);
+        for (int k = 0; k < LTEA_SYNC_LENGTH; k++)
+            sync_row(c, c->rebuilt, antenna, sss_symbol)[k] = channels[antenna][k] * sss[k];
     }
-    subtract_symbol(c, antenna, timing, ltea_useful_start(cell, sss_symbol),
-                    ltea_cp_samples(cell, sss_symbol), rows[0]);
-    subtract_symbol(c, antenna, timing,
-                    later * NARROW_SUBFRAME + ltea_useful_start(cell, pss_symbol),
-                    ltea_cp_samples(cell, pss_symbol), rows[1]);
+    ltea_cf turn = 1;
+    int symbols = ltea_symbols(cell);
+    if (ltea_pss_symbol(cell, timing.subframe) < 0) {
+        /* TDD's PSS is in the next subframe, from whose start the carrier's phase then counts. */
+        subtract(c, &timing, symbols);
+        turn = phasor(timing.frequency * 1e-3 * (1 + timing.clock_error));
+        ltea_narrow_advance(&timing, 1);
+        symbols = ltea_pss_symbol(cell, timing.subframe) + 1;
+    }
+    for (int antenna = 0; antenna < c->window->antennas; antenna++) {
+        ltea_cf *row = sync_row(c, c->rebuilt, antenna, ltea_pss_symbol(cell, timing.subframe));
+        for (int k = 0; k < LTEA_SYNC_LENGTH; k++)
+            row[k] = channels[antenna][k] * pss[k] * turn;
+    }
+    subtract(c, &timing, symbols);
 }
 
-/* Subtracts c->sent as it comes through the channel, at the level that fits what was received. PBCH
+/* Adds c->sent as it comes through the channel, at the level that fits what was received. PBCH
  * need not have the power of CRS, and an MBSFN subframe lacks most of its CRS. */
-static void subtract_sent(canceller *c, const ltea_crs_channel *channel, const ltea_timing *timing)
+static void add_sent(canceller *c, const ltea_crs_channel *channel)
 {
-    const ltea_cell *cell = &c->cell;
-    const int size = ltea_grid_size(cell);
+    const int size = ltea_grid_size(&c->cell);
     for (int antenna = 0; antenna < channel->antennas; antenna++) {
         float energy = 0;
         float match = 0;
-        unsigned used = 0;
-        for (int re = 0; re < size; re++) {
-            ltea_cf heard = 0;
-            for (int port = 0; port < cell->crs_ports; port++) {
+        memset(c->heard, 0, sizeof c->heard);
+        for (int port = 0; port < c->cell.crs_ports; port++) {
+            for (int re = 0; re < size; re++) {
                 if (c->sent[port * size + re] != 0)
-                    heard += c->sent[port * size + re] *
-                             ltea_crs_gain(channel, NARROW_SUBCARRIERS, port, antenna, re);
+                    c->heard[re] += c->sent[port * size + re] *
+                                    ltea_crs_gain(channel, NARROW_SUBCARRIERS, port, antenna, re);
             }
-            c->heard[re] = heard;
-            energy += power_of(heard);
-            match += crealf(c->received[antenna * size + re] * conjf(heard));
-            used |= (unsigned)(heard != 0) << re / NARROW_SUBCARRIERS;
+        }
+        for (int re = 0; re < size; re++) {
+            energy += power_of(c->heard[re]);
+            match += crealf(c->received[antenna * size + re] * conjf(c->heard[re]));
         }
         const float level = energy > 0 ? fminf(fmaxf(match / energy, 0), 2) : 0;
         for (int re = 0; re < size; re++)
-            c->heard[re] *= level;
-        for (int symbol = 0; symbol < ltea_symbols(cell); symbol++) {
-            if (used >> symbol & 1)
-                subtract_symbol(c, antenna, timing, ltea_useful_start(cell, symbol),
-                                ltea_cp_samples(cell, symbol),
-                                c->heard + symbol * NARROW_SUBCARRIERS);
-        }
+            c->rebuilt[antenna * size + re] += level * c->heard[re];
     }
+    memset(c->sent, 0, c->cell.crs_ports * size * sizeof *c->sent);
 }
 
 static void subtract_subframe(canceller *c, const ltea_timing *timing, const ltea_found_cell *found,
                               int frame)
 {
-    const int antennas = c->window->antennas;
-    ltea_demodulate_subframe(c->demodulator, &c->cell, antennas, &c->window->flat, timing,
-                             c->received);
+    ltea_demodulate_subframe(c->demodulator, &c->cell, c->window->antennas, &c->window->flat,
+                             timing, c->received);
     const ltea_crs_channel *channel =
         ltea_crs_estimate(c->estimator, timing->subframe, c->received);
-    memset(c->sent, 0, sizeof c->sent);
     ltea_crs_generate(&c->cell, timing->subframe, c->sent);
-    subtract_sent(c, channel, timing);
+    add_sent(c, channel);
     if (found->has_mib && timing->subframe == 0) {
-        memset(c->sent, 0, sizeof c->sent);
         ltea_pbch_map(&c->cell, found->mib.bits, frame, c->sent);
-        subtract_sent(c, channel, timing);
+        add_sent(c, channel);
     }
-    for (int antenna = 0; timing->subframe % 5 == 0 && antenna < antennas; antenna++)
-        subtract_sync(c, antenna, timing);
+    if (timing->subframe % 5 == 0)
+        subtract_with_sync(c, *timing);
+    else
+        subtract(c, timing, ltea_symbols(&c->cell));
 }
 
 bool ltea_cancel_found_cell(const ltea_search_window *window, ltea_demodulator *demodulator,
                             ltea_sync_paths *paths, const ltea_cell *centre,
                             const ltea_found_cell *found, ltea_error *error)
 {
-    canceller *c = NULL;
-    if (!ltea_fft_prepare(NARROW_SYMBOL, error) || !(c = ltea_create(sizeof *c, error)))
+    canceller *c = ltea_create(sizeof *c, error);
+    if (!c)
         return false;
     c->window = window;
     c->demodulator = demodulator;

@@ -6,6 +6,7 @@
 #include <ltea/frame.h>
 
 #include "base/base.h"
+#include "grid/numerology.h"
 #include "sync/narrow_band.h"
 
 enum { GROUPS = CELL_IDS / 3, LAYOUTS = 4, MOST_PATHS = 4 };
@@ -151,4 +152,49 @@ void ltea_sss_search_run(ltea_sss_search *s, const ltea_recording *narrow,
                              .seconds = (double)(l->sss - l->pss) / NARROW_RATE};
         leads[i].cell.cell_id = 3 * best[i].group + peak->root;
     }
+}
+
+/* The energy of a cell's PSS and SSS on the path that `timing` is set to. */
+static double sync_energy(ltea_sss_search *s, const ltea_recording *narrow, const ltea_cell *cell,
+                          ltea_timing timing)
+{
+    const layout l = layout_of(cell->cp, cell->duplex);
+    ltea_cf pss[LTEA_SYNC_LENGTH];
+    ltea_pss(cell->cell_id, pss);
+    double energy = 0;
+    for (; timing.start + l.sss < (double)narrow->count; ltea_narrow_advance(&timing, 5)) {
+        for (int antenna = 0; antenna < s->antennas; antenna++) {
+            ltea_cf values[2][LTEA_SYNC_LENGTH];
+            ltea_cf sums[2] = {0};
+            read_symbol(s, narrow, antenna, &timing, l.pss, values[0]);
+            read_symbol(s, narrow, antenna, &timing, l.sss, values[1]);
+            for (int k = 0; k < LTEA_SYNC_LENGTH; k++) {
+                sums[0] += values[0][k] * conjf(pss[k]);
+                sums[1] += values[1][k] *
+                           s->sss[cell->cell_id % 3][timing.subframe / 5][k][cell->cell_id / 3];
+            }
+            energy += power_of(sums[0]) + power_of(sums[1]);
+        }
+    }
+    return energy;
+}
+
+void ltea_sss_search_tune(ltea_sss_search *s, const ltea_recording *narrow, ltea_cell_lead *lead)
+{
+    enum { SIDE = 3, STEP_HZ = LTEA_SUBCARRIER_HZ / 4 };
+    double energy[2 * SIDE + 1];
+    for (int i = 0; i < LENGTH(energy); i++) {
+        ltea_timing timing = lead->timing;
+        timing.frequency += (i - SIDE) * STEP_HZ;
+        energy[i] = sync_energy(s, narrow, &lead->cell, timing);
+    }
+    int best = SIDE;
+    for (int i = 1; i < 2 * SIDE; i++)
+        best = energy[i] > energy[best] ? i : best;
+    const double *e = energy + best;
+    const double bend = 2 * e[0] - e[1] - e[-1];
+    const double between = bend > 0 ? fmin(fmax((e[1] - e[-1]) / (2 * bend), -1), 1) : 0;
+    const double offset = (best - SIDE + between) * STEP_HZ;
+    lead->timing.frequency += offset;
+    lead->sum *= phasor(-offset * lead->seconds);
 }

@@ -24,3 +24,7 @@ ltea_sss_search *ltea_sss_search_create(int antennas, ltea_demodulator *demodula
 /* Writes the likeliest cells, the best first. Several may share one PSS. */
 void ltea_sss_search_run(ltea_sss_search *search, const ltea_recording *narrow,
                          const ltea_pss_peak *peak, ltea_cell_lead leads[LEADS_PER_PEAK]);
+
+/* Moves a lead's carrier to where its PSS and SSS are strongest, to about 0.5 kHz. */
+void ltea_sss_search_tune(ltea_sss_search *search, const ltea_recording *narrow,
+                          ltea_cell_lead *lead);

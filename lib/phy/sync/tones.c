@@ -23,8 +23,8 @@ static const float PROPOSED = 12, TOWERING = 1000;
 /* The steady share of the power in a subcarrier's width: that of a tone 6 dB above the rest.
  * Noise reaches it once in 1e9. */
 static const float STEADY = 0.8F;
-/* A tone is given up when it has fallen to this share of its first power. */
-static const float GONE = 0.1F;
+/* Under this share a tone does little harm, and its fit would take the cell's data with it. */
+static const float GONE = 0.45F;
 
 struct ltea_tone_canceller {
     double rate;
@@ -113,19 +113,19 @@ static void subtract(const tone_fit *tone, ltea_cf *seen, ltea_cf *samples, int 
         subtract_from(tone, seen, count);
 }
 
-void ltea_tones_subtract(ltea_tone_canceller *c, ltea_tones *tones, ltea_cf *seen, ltea_cf *samples,
-                         int count, ltea_cf dc, bool lasting)
+bool ltea_tones_subtract(ltea_tone_canceller *c, ltea_tones *tones, ltea_cf *seen, ltea_cf *samples,
+                         int count, ltea_cf dc)
 {
-    int kept = 0;
-    for (int i = 0; count >= PARTS && i < tones->count; i++) {
-        const tone_fit fit = fit_tone(c, seen, count, dc, tones->tone[i].turns);
-        if (!lasting || power_of(fit.amplitude) > tones->tone[i].least) {
+    const int known = tones->count;
+    tones->count = 0;
+    for (int i = 0; i < known && count >= PARTS; i++) {
+        const tone_fit fit = fit_tone(c, seen, count, dc, tones->turns[i]);
+        if (fit.steady > GONE) {
             subtract(&fit, seen, samples, count);
-            tones->tone[kept] = tones->tone[i];
-            tones->tone[kept++].turns = lasting ? fit.turns : tones->tone[i].turns;
+            tones->turns[tones->count++] = fit.turns;
         }
     }
-    tones->count = kept;
+    return tones->count == known;
 }
 
 static float power_at(const ltea_tone_canceller *c, int bin)
@@ -188,11 +188,10 @@ bool ltea_tones_find(ltea_tone_canceller *c, ltea_tones *tones, ltea_cf *seen, l
         const float above = sqrtf(power_at(c, p->bin + 1));
         const double bin = p->bin + 2.0 * (above - below) / (below + 2 * sqrtf(p->power) + above);
         const tone_fit fit = fit_tone(c, seen, count, dc, bin / c->size);
-        if (!(fit.steady > STEADY || (p->power > TOWERING * p->floor && fit.steady > 0.3F)))
+        if (!(fit.steady > STEADY || (p->power > TOWERING * p->floor && fit.steady > GONE)))
             continue;
         subtract(&fit, seen, samples, count);
-        tones->tone[tones->count].turns = fit.turns;
-        tones->tone[tones->count++].least = GONE * power_of(fit.amplitude);
+        tones->turns[tones->count++] = fit.turns;
     }
     return tones->count > known;
 }

@@ -15,10 +15,7 @@ enum { MAX_TONES = 8 };
 /* Start from zeros. */
 typedef struct {
     int count;
-    struct {
-        double turns; /* in each sample */
-        float least;  /* the power under which it is given up */
-    } tone[MAX_TONES];
+    double turns[MAX_TONES]; /* in each sample */
 } ltea_tones;
 
 typedef struct ltea_tone_canceller ltea_tone_canceller;
@@ -27,10 +24,9 @@ typedef struct ltea_tone_canceller ltea_tone_canceller;
  * longest  the most samples in a span */
 ltea_tone_canceller *ltea_tone_canceller_create(double rate, int longest, ltea_error *error);
 
-/* Subtracts the known tones, follows their frequencies, and gives up those that are gone.
- * lasting  false where `seen` is what an earlier call left of them */
-void ltea_tones_subtract(ltea_tone_canceller *canceller, ltea_tones *tones, ltea_cf *seen,
-                         ltea_cf *samples, int count, ltea_cf dc, bool lasting);
+/* Subtracts the known tones and follows their frequencies. Returns false if it gives one up. */
+bool ltea_tones_subtract(ltea_tone_canceller *canceller, ltea_tones *tones, ltea_cf *seen,
+                         ltea_cf *samples, int count, ltea_cf dc);
 
 /* Adds further tones, and subtracts them. Returns whether it has. */
 bool ltea_tones_find(ltea_tone_canceller *canceller, ltea_tones *tones, ltea_cf *seen,
