@@ -5,7 +5,8 @@ import json
 import sys
 from pathlib import Path
 
-from . import access, captures, coding, downlink, downlink_captures, frames, pucch, pusch, tables
+from . import access, captures, coding, connections, downlink, downlink_captures, frames
+from . import pucch, pusch, tables
 
 VECTOR_KINDS = {
     "pucch": pucch.check_single,
@@ -35,10 +36,12 @@ def load(folder, kind):
     if kind in VECTOR_KINDS:
         cases = json.loads((folder / kind / "cases.json").read_text())
         return folder / kind, cases, VECTOR_KINDS[kind]
+    if kind == "connections":
+        cases = json.loads((folder / "connections.json").read_text())["connections"]
+        return folder, cases, connections.check_connection
     if kind not in CAPTURE_KINDS:
-        raise ValueError(
-            f"unknown kind; there are {', '.join([*VECTOR_KINDS, *CAPTURE_KINDS, 'tables'])}"
-        )
+        known = [*VECTOR_KINDS, *CAPTURE_KINDS, "connections", "tables"]
+        raise ValueError(f"unknown kind; there are {', '.join(known)}")
     link, check = CAPTURE_KINDS[kind]
     listed = json.loads((folder / "captures.json").read_text())["captures"]
     return folder, [case for case in listed if case["link"] == link], check
@@ -52,7 +55,7 @@ def run_kind(folder, kind):
         return False
     passed = failed = 0
     for case in cases:
-        name = case.get("name") or case["file"]
+        name = case.get("name") or case.get("file") or case["id"]
         try:
             check(files, case)
             passed += 1
@@ -70,6 +73,7 @@ def kinds_in(folder):
             kinds.append(found)
         else:
             print(f"{found} was not tried: the product lacks it", file=sys.stderr)
+    kinds += ["connections"] if (folder / "connections.json").exists() else []
     return kinds + (list(CAPTURE_KINDS) if (folder / "captures.json").exists() else [])
 
 
@@ -80,7 +84,9 @@ def main():
     arguments = parser.parse_args()
     kinds = arguments.kinds or kinds_in(arguments.folder)
     if not kinds:
-        sys.exit(f"{arguments.folder} holds no KIND/cases.json, captures.json or tbs.csv")
+        sys.exit(
+            f"{arguments.folder} holds no KIND/cases.json, captures.json, connections.json or tbs.csv"
+        )
     results = [run_kind(arguments.folder, kind) for kind in kinds]
     sys.exit(0 if all(results) else 1)
 
