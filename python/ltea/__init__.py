@@ -14,6 +14,7 @@ from .hier.feedback import feedback_receiver, feedback_transmitter
 from .hier.link_meter import link_meter
 from .hier.pucch import pucch_receiver, pucch_transmitter
 from .hier.pusch import uplink_receiver, uplink_transmitter
+from .hier.recording_source import recording_rate, recording_source
 from .hier.station import enb, ue
 from .hier.uplink_scheduler import uplink_scheduler
 from .hier.uplink_timer import uplink_timer

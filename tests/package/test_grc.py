@@ -32,6 +32,7 @@ EXAMPLES = {
 # These need a radio or a second flowgraph, or never end, so they are only compiled here.
 COMPILED = ["first_link", "radio_monitor", "usrp_link", "zmq_base_station", "zmq_ue"]
 COMPILED += ["enb_over_zmq", "ue_over_zmq", "enb_on_radio", "ue_on_radio"]
+COMPILED += ["recording_monitor"]  # tests/cli/test_decode_input.py runs it
 
 pytestmark = IGNORE_WARNINGS
 

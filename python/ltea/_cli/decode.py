@@ -5,7 +5,7 @@ import contextlib
 import dataclasses
 import sys
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any, Callable, Union
 
 import pmt
 from gnuradio import blocks as stock
@@ -15,8 +15,8 @@ from .. import blocks
 from ..config import Cell, UeConfig
 from ..config.values import check_range
 from ..hier.wiring import connect_ports
-from ..io import console, pcap, radio, recordings
-from ..io.chunk_source import ChunkSource
+from ..io import console, pcap, radio
+from . import decode_input
 from .decode_report import Report
 from .flags import Command
 
@@ -29,17 +29,14 @@ def add_to(commands: Any) -> None:
     summary = "find the cells in a recording or on the air, and decode their downlink"
     command = Command(commands, "decode", summary, run=run)
     parser, flag = command.parser, command.flag
-    parser.add_argument("file", type=Path, nargs="?", metavar="FILE", help="SigMF, or raw samples")
-    flag("rate", None, "samples a second, such as 19.2e6", type=float)
-    flag("format", None, "of a raw file", choices=list(recordings.FORMATS))
-    flag("rx", 1, "antennas of a radio, or interleaved in a raw file")
+    decode_input.add_flags(command)
+    decode_input.add_cell_flags(command)
     rntis = "to decode beside system information; 0xfffe is paging"
     parser.add_argument("--rnti", type=rnti_list, action="extend", default=[], help=rntis)
     flag("mode", None, "their transmission mode (default: try each)", type=int)
     command.switch("qam256", "they use the 256QAM MCS table")
     flag("category", None, "theirs, 1 to 8, for the soft buffer (default: unlimited)", type=int)
     radio.add_flags(parser)
-    flag("seconds", None, "stop after so much signal", type=float)
     flag("pcap", None, "write the good blocks for Wireshark", type=Path, metavar="FILE")
     command.switch("force", "overwrite that file")
     command.switch("json", "print each finding as JSON")
@@ -63,7 +60,11 @@ class _EventSink(gr.basic_block):
 
 
 def _monitor(
-    arguments: argparse.Namespace, rate: float, antennas: int, settings: dict[str, Any]
+    arguments: argparse.Namespace,
+    rate: float,
+    antennas: int,
+    settings: dict[str, Any],
+    uplink_antennas: int = 0,
 ) -> Any:
     try:
         cell = Cell(**settings.get("cell", {}))
@@ -78,7 +79,7 @@ def _monitor(
     if arguments.category is not None:
         ue = dataclasses.replace(ue, category=arguments.category, soft_buffer_bits=0)
     ues = [dataclasses.replace(ue, rnti=rnti) for rnti in dict.fromkeys(arguments.rnti)]
-    return blocks.cell_monitor(rate, antennas, ues, cell)
+    return blocks.cell_monitor(rate, antennas, ues, cell, uplink_antennas=uplink_antennas)
 
 
 def _warn_of_overflows(counters: dict[str, int]) -> None:
@@ -87,54 +88,57 @@ def _warn_of_overflows(counters: dict[str, int]) -> None:
         print(f"Warning: the radio had {counters['overflows']} overflows{lost}.", file=sys.stderr)
 
 
-def _decode(arguments: argparse.Namespace, out: Any, files: contextlib.ExitStack) -> int:
+def _connect_radio(arguments: argparse.Namespace, graph: Any) -> tuple[radio.Radio, Any]:
+    """Returns the radio and the monitor."""
+    decode_input.refuse_file_flags(arguments)
     antennas, rate = check_range("rx", arguments.rx, 1, 8), arguments.rate
-    receiver = None
-    if arguments.device:
-        if rate is None:
-            raise ValueError("--device needs --rate")
-        monitor, total = _monitor(arguments, rate, antennas, {}), None
-        receiver = radio.open_receiver(arguments, rate, antennas)
-        source = receiver.source
-        if receiver.rate != rate:
-            rate = receiver.rate
-            print(f"The radio runs at {rate:.3f} samples a second.", file=sys.stderr)
-            monitor = _monitor(arguments, rate, antennas, {})
-    else:
-        recording = recordings.open_recording(arguments.file, arguments.format, rate, antennas)
-        antennas, rate, total = recording.antennas, recording.rate, recording.samples
-        monitor = _monitor(arguments, rate, antennas, recording.settings)
-        source = ChunkSource(recording.chunks(), antennas)
-        if recording.spare_bytes:
-            print(
-                f"Warning: the last {recording.spare_bytes} bytes are no whole sample.",
-                file=sys.stderr,
-            )
-    graph = gr.top_block("ltea decode")
+    if rate is None:
+        raise ValueError("--device needs --rate")
+    monitor = _monitor(arguments, rate, antennas, {})
+    receiver = radio.open_receiver(arguments, rate, antennas)
+    if receiver.rate != rate:
+        print(f"The radio runs at {receiver.rate:.3f} samples a second.", file=sys.stderr)
+        monitor = _monitor(arguments, receiver.rate, antennas, {})
     if arguments.seconds is None:
-        connect_ports(graph, antennas, source, monitor)
+        connect_ports(graph, antennas, receiver.source, monitor)
     else:
-        limit = round(rate * check_range("seconds", arguments.seconds, 0, 10**9))
-        total = min(total or limit, limit)
+        limit = round(receiver.rate * check_range("seconds", arguments.seconds, 0, 10**9))
         for antenna in range(antennas):
-            graph.connect(
-                (source, antenna), stock.head(gr.sizeof_gr_complex, limit), (monitor, antenna)
-            )
+            head = stock.head(gr.sizeof_gr_complex, limit)
+            graph.connect((receiver.source, antenna), head, (monitor, antenna))
+    return receiver, monitor
+
+
+def _decode(arguments: argparse.Namespace, out: Any, files: contextlib.ExitStack) -> int:
+    graph = gr.top_block("ltea decode")
+    source: Union[decode_input.Recordings, radio.Radio]
+    if arguments.device:
+        source, monitor = _connect_radio(arguments, graph)
+    else:
+        source = decode_input.Recordings(arguments)
+        monitor = _monitor(
+            arguments, source.rate, source.antennas, source.settings, source.uplink_antennas
+        )
+        source.connect(graph, monitor)
     writer = (
         pcap.Writer(files.enter_context(console.create(arguments.pcap, arguments.force)))
         if arguments.pcap
         else None
     )
-    report = Report(out, arguments.json, rate, writer)
-    sink = _EventSink(report.add, graph)
+    report = Report(out, arguments.json, source.rate, writer)
+    first = source.downlink.first if isinstance(source, decode_input.Recordings) else 0
+    sink = _EventSink(lambda event: report.add(decode_input.counted_from(first, event)), graph)
     graph.msg_connect(monitor, "events", sink, "events")
     completed = console.run_with_progress(graph, lambda: 0, None)
-    for failure in sink.failure + getattr(source, "failure", []):
+    for failure in sink.failure:
         raise failure
-    if receiver:
-        receiver.check()
-        _warn_of_overflows(receiver.counters())
-    report.close(total and total / rate, arguments.rnti)
+    source.check()
+    if isinstance(source, radio.Radio):
+        _warn_of_overflows(source.counters())
+    if report.found or isinstance(source, radio.Radio):
+        report.close(arguments.seconds, arguments.rnti)
+    elif completed:
+        source.explain_no_cell()
     return 0 if completed else console.INTERRUPTED
 
 
