@@ -73,15 +73,13 @@ class _Precoders:
 
     def __init__(self, trial: DownlinkTrial, grant: Grant, rng: np.random.Generator) -> None:
         check_choice("precoding", trial.precoding, ("grant", "random", "wideband", "subband"))
-        self._trial, self._rng, on_crs = trial, rng, grant.mode <= 4
+        self._trial, self._rng, on_crs = trial, rng, grant.mode <= 6
         self.csi: Optional[CsiConfig] = None
         """What the UE is to measure."""
         if trial.precoding == "grant":
             return
-        if (
-            grant.mode
-            not in {"random": (8, 9), "wideband": (4, 8, 9), "subband": (4,)}[trial.precoding]
-        ):
+        modes = {"random": (7, 8, 9), "wideband": (4, 5, 6, 8, 9), "subband": (4, 6)}
+        if grant.mode not in modes[trial.precoding]:
             raise ValueError(
                 f"precoding is {trial.precoding}, which mode {grant.mode} does not have"
             )
@@ -128,11 +126,11 @@ class _SecondCell:
         own, mode = trial.cell, trial.grant.mode
         self._cell = Cell(own.n_prb, trial.second_cell_id, own.cp, own.crs_ports)
         self._gain, self._rng = np.float32(10 ** ((snr - trial.snr) / 20)), rng
-        ports = own.crs_ports if mode <= 4 else trial.tx
+        ports = own.crs_ports if mode <= 6 else trial.tx
         layers = check_range("second_cell_layers", trial.second_cell_layers, 0, ports)
         self.data_power = float(self._gain) ** 2 * (layers > 0)
         self._cfi = trial.grant.cfi
-        mode = 9 if mode > 4 else 4 if ports > 1 else 1
+        mode = 9 if mode > 6 else 4 if ports > 1 else 1
         self._grant = Grant(layers=layers, mcs=10, cfi=self._cfi, mode=mode) if layers else None
         self._codebook = phy.codebook(ports, layers) if layers and ports > 1 else None
         self._enb = phy.EnbDl(
@@ -211,7 +209,7 @@ class _Run:
         time = self.start
         while self.counts["subframes"] < subframes or self.open:
             self.subframe(time)
-            if self.precoders.csi and self.grants[0].mode > 4:
+            if self.precoders.csi and self.grants[0].mode > 6:
                 self.measure_csi_rs(range(time + 1, time + self.round_trip))
             time += self.round_trip
         self.counts["bits"] = self.ue.statistics()["bits"]
@@ -248,7 +246,7 @@ class _Run:
         """Of the CRS ports, or else of each layer's data."""
         t = self.trial
         response: Grids = self.air.paths[0].response()
-        if grants[0].mode <= 4:
+        if grants[0].mode <= 6:
             return response[: t.cell.crs_ports] * np.float32(10 ** (t.crs_db / 20))
         streams = []
         for grant in grants:
