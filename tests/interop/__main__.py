@@ -21,6 +21,8 @@ VECTOR_KINDS = {
     "dl_dmrs": downlink.check_dmrs,
     "csi_rs": downlink.check_csi_rs,
     "downlink": frames.check_downlink,
+    "tdd": frames.check_downlink,
+    "qam256": frames.check_downlink,
     "tm9": downlink.check_tm9,
 }
 CAPTURE_KINDS = {
