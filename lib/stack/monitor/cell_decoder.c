@@ -1,27 +1,7 @@
-/* Much of a cell cannot be read before its system information: most subframes of TDD, MBSFN
- * subframes, and the whole uplink. Where one of those is at stake, subframes wait in a backlog. The
- * newest is searched for system information alone, and once that is there, all are read in order.
- */
 #include "stack/monitor/uplink.h"
-
-#include "base/parts.h"
 
 #include <stdarg.h>
 #include <stdio.h>
-
-/* In subframes. SIB2 mostly comes every 160 ms, and seldom less often than every 320. */
-enum { DOWNLINK_BACKLOG = 170, UPLINK_BACKLOG = 330 };
-
-typedef struct {
-    ltea_subframe_time time;
-    ltea_cf *grids; /* made when first needed */
-} held_subframe;
-
-struct ltea_backlog {
-    ltea_si_reader *si; /* the decoder's own combines those that are read late */
-    int first, count, capacity;
-    held_subframe subframes[UPLINK_BACKLOG];
-};
 
 void ltea_emit_at(const ltea_cell_decoder *d, const ltea_subframe_time *time,
                   ltea_monitor_event event)
@@ -139,7 +119,7 @@ static bool take_news(ltea_cell_decoder *d, int rnti, const ltea_ue_schemes *tol
     return whole;
 }
 
-static void follow_rrc(ltea_cell_decoder *d)
+void ltea_follow_rrc(ltea_cell_decoder *d)
 {
     ltea_ue_schemes told;
     ltea_error cause;
@@ -149,20 +129,9 @@ static void follow_rrc(ltea_cell_decoder *d)
     }
 }
 
-static bool wants_uplink(const ltea_cell_decoder *d)
+bool ltea_wants_uplink(const ltea_cell_decoder *d)
 {
     return d->rrc && d->config->uplink_antennas > 0 && !d->uplink_refused;
-}
-
-static bool awaits_system_information(const ltea_cell_decoder *d)
-{
-    if (!d->rrc)
-        return false;
-    if (d->cell.duplex == LTEA_TDD && d->cell.ul_dl_config == LTEA_UL_DL_UNKNOWN)
-        return true;
-    if (wants_uplink(d) && !d->uplink && d->cell.duplex == LTEA_FDD)
-        return !ltea_scheme_reader_knows_cell(d->rrc);
-    return d->mbsfn_suspected && !d->rrc->has_sib2;
 }
 
 static void start_uplink(ltea_cell_decoder *d)
@@ -222,8 +191,7 @@ static void report_load(const ltea_cell_decoder *d, const ltea_load *load)
                      (ltea_monitor_event){.type = LTEA_MONITOR_LOAD, .load = load});
 }
 
-/* Returns whether the subframe has a control region. */
-static bool read_control_region(ltea_cell_decoder *d, int64_t tti, const ltea_cf *grids)
+bool ltea_read_control_region(ltea_cell_decoder *d, int64_t tti, const ltea_cf *grids)
 {
     ltea_ue_dl_receive(d->ue_dl, &(ltea_ue_dl_subframe){.tti = tti, .grids = grids}, NULL, NULL);
     return ltea_ue_dl_cfi(d->ue_dl) > 0;
@@ -237,18 +205,16 @@ static bool looks_like_mbsfn(const ltea_cell_decoder *d)
            ltea_crs_symbols(&d->cell, crs->tti) == ltea_symbols(&d->cell);
 }
 
-/* Returns false, with nothing done, for the first subframe that turns out to need SIB2. */
-static bool read_subframe(ltea_cell_decoder *d, const ltea_subframe_time *time,
-                          const ltea_cf *grids)
+bool ltea_read_subframe(ltea_cell_decoder *d, const ltea_subframe_time *time, const ltea_cf *grids)
 {
     d->now = *time;
     d->heard =
         (ltea_monitor_subframe){.cell = &d->cell, .tti = ltea_wrap_tti(time->tti), .grids = grids};
     if (d->rrc)
-        follow_rrc(d);
-    if (wants_uplink(d) && !d->uplink)
+        ltea_follow_rrc(d);
+    if (ltea_wants_uplink(d) && !d->uplink)
         start_uplink(d);
-    if (!read_control_region(d, time->tti, grids))
+    if (!ltea_read_control_region(d, time->tti, grids))
         return true;
     if (!d->mbsfn_suspected && looks_like_mbsfn(d)) {
         d->mbsfn_suspected = true;
@@ -273,93 +239,10 @@ static bool read_subframe(ltea_cell_decoder *d, const ltea_subframe_time *time,
     return true;
 }
 
-static ltea_backlog *make_backlog(const ltea_cell_decoder *d, ltea_error *error)
+void ltea_end_reading(ltea_cell_decoder *d)
 {
-    ltea_backlog *b = ltea_create(sizeof *b, error);
-    if (!b)
-        return NULL;
-    b->capacity = wants_uplink(d) ? UPLINK_BACKLOG : DOWNLINK_BACKLOG;
-    ADD_PART(b, si, ltea_si_reader_create(error));
-    return ltea_finish(b);
-}
-
-static bool hold(ltea_cell_decoder *d, const ltea_subframe_time *time, const ltea_cf *grids,
-                 ltea_error *error)
-{
-    const int size = d->config->antennas * ltea_grid_size(&d->cell);
-    if (!d->backlog && !ADD_PART(d, backlog, make_backlog(d, error)))
-        return false;
-    ltea_backlog *b = d->backlog;
-    held_subframe *held = &b->subframes[(b->first + b->count) % b->capacity];
-    if (!held->grids && !(held->grids = ltea_add_part(b, ltea_create(size * sizeof *grids, error))))
-        return false;
-    held->time = *time;
-    memcpy(held->grids, grids, size * sizeof *grids);
-    b->count++;
-    return true;
-}
-
-/* The news is taken at the time of the oldest subframe, so that events stay in order. */
-static void look_ahead(ltea_cell_decoder *d, int64_t tti, const ltea_cf *grids)
-{
-    ltea_ue_dl_result result;
-    d->now = d->backlog->subframes[d->backlog->first].time;
-    if (!read_control_region(d, tti, grids))
-        return;
-    ltea_read_system_information(d->backlog->si, d, tti, &result);
-    if (result.codewords > 0 && result.blocks[0].crc_ok)
-        ltea_scheme_reader_take(d->rrc, d->now.tti, LTEA_SI_RNTI, result.blocks[0].payload,
-                                result.blocks[0].bytes);
-    follow_rrc(d);
-}
-
-/* Reads the oldest subframes: all if nothing is awaited, and otherwise those beyond `most`. */
-static void release(ltea_cell_decoder *d, int most)
-{
-    ltea_backlog *b = d->backlog;
-    while (b->count > (awaits_system_information(d) ? most : 0)) {
-        const held_subframe *held = &b->subframes[b->first];
-        if (read_subframe(d, &held->time, held->grids)) {
-            b->first = (b->first + 1) % b->capacity;
-            b->count--;
-        }
-    }
-}
-
-bool ltea_cell_decoder_take(ltea_cell_decoder *d, const ltea_subframe_time *time,
-                            const ltea_cf *grids, const ltea_recording *uplink, ltea_error *error)
-{
-    d->uplink_samples = uplink;
-    if (!awaits_system_information(d) && read_subframe(d, time, grids))
-        return true;
-    if (!hold(d, time, grids, error))
-        return false;
-    look_ahead(d, time->tti, grids);
-    release(d, d->backlog->capacity - 1);
-    if (d->backlog->count > 0)
-        d->heard = (ltea_monitor_subframe){
-            .cell = &d->cell, .tti = ltea_wrap_tti(time->tti), .grids = grids};
-    return true;
-}
-
-void ltea_cell_decoder_flush(ltea_cell_decoder *d, const ltea_recording *uplink)
-{
-    d->uplink_samples = uplink;
-    if (d->backlog)
-        release(d, 0);
     if (d->uplink)
         ltea_uplink_monitor_flush(d->uplink);
     if (d->load)
         report_load(d, ltea_load_meter_flush(d->load));
-}
-
-int ltea_cell_decoder_lag(const ltea_cell_decoder *d)
-{
-    const int held = d->backlog ? d->backlog->count : 0;
-    return wants_uplink(d) ? held + ltea_uplink_lag(&d->cell) : 0;
-}
-
-int ltea_cell_decoder_lead(const ltea_cell_decoder *d)
-{
-    return wants_uplink(d) ? ltea_uplink_lead(&d->cell) : 0;
 }

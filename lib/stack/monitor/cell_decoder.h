@@ -1,5 +1,5 @@
 /* The part of a monitor that reads one cell's grids. cell_decoder.c has the order of a subframe,
- * and holds subframes back while the system information is awaited. system_information.c,
+ * and backlog.c holds subframes back while the system information is awaited. system_information.c,
  * random_access.c and named_rnti.c read the downlink's RNTIs, and uplink.h the uplink. */
 #pragma once
 
@@ -24,6 +24,7 @@ typedef struct {
     bool mode_is_open; /* the user has not given it */
     int failures;      /* grants in a row that gave no block */
     ltea_rnti_state banks[LTEA_MAX_HARQ_BANKS];
+    ltea_rnti_state trial; /* for a mode or a table that is only tried */
 } ltea_named_rnti;
 
 typedef struct ltea_si_reader ltea_si_reader;
@@ -39,7 +40,6 @@ typedef struct {
     ltea_scheme_reader *rrc;
 
     ltea_named_rnti *named; /* config->users of them */
-    ltea_rnti_state trial;  /* for a mode or a table that is only tried */
     ltea_repeat_check *repeat_check;
     ltea_si_reader *si;
     ltea_load_meter *load; /* NULL unless it is asked for */
@@ -71,6 +71,21 @@ void ltea_cell_decoder_flush(ltea_cell_decoder *d, const ltea_recording *uplink)
 /* The subframes of the uplink that it needs before the next one, and after it. */
 int ltea_cell_decoder_lag(const ltea_cell_decoder *d);
 int ltea_cell_decoder_lead(const ltea_cell_decoder *d);
+
+/* Whether there is an uplink that may yet be read. */
+bool ltea_wants_uplink(const ltea_cell_decoder *d);
+
+/* Takes what the messages so far have changed, as of the subframe in hand. */
+void ltea_follow_rrc(ltea_cell_decoder *d);
+
+/* Returns whether the subframe has a control region, which d->ue_dl then holds. */
+bool ltea_read_control_region(ltea_cell_decoder *d, int64_t tti, const ltea_cf *grids);
+
+/* Returns false, with nothing done, for the first subframe that turns out to need SIB2. */
+bool ltea_read_subframe(ltea_cell_decoder *d, const ltea_subframe_time *time, const ltea_cf *grids);
+
+/* Gives the events that still wait, after the last subframe. */
+void ltea_end_reading(ltea_cell_decoder *d);
 
 /* These fill in what all events have. The last two are for the subframe in hand. */
 void ltea_emit_at(const ltea_cell_decoder *d, const ltea_subframe_time *time,

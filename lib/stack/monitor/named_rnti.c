@@ -15,11 +15,13 @@ bool ltea_named_rnti_configure(ltea_cell_decoder *d, ltea_named_rnti *named,
     const ltea_frame frame = ltea_frame_of(&d->cell);
     named->config = *config;
     const int most_coded_bits = 8 * LTEA_MAX_LAYERS / LTEA_MAX_CODEWORDS * ltea_grid_size(&d->cell);
-    if (!d->trial.harq &&
-        (!ADD_PART(d, repeat_check, ltea_repeat_check_create(most_coded_bits, error)) ||
-         !ADD_PART(d, trial.harq, ltea_harq_rx_create(&d->cell, 1, error))))
+    if (!d->repeat_check &&
+        !ADD_PART(d, repeat_check, ltea_repeat_check_create(most_coded_bits, error)))
         return false;
-    ltea_harq_rx_set_frame(d->trial.harq, frame);
+    if (!named->trial.harq &&
+        !(named->trial.harq = ltea_add_part(d, ltea_harq_rx_create(&d->cell, 1, error))))
+        return false;
+    ltea_harq_rx_set_frame(named->trial.harq, frame);
     for (ltea_rnti_state *bank = named->banks; bank < named->banks + ltea_frame_banks(frame);
          bank++) {
         if (!bank->harq)
@@ -68,54 +70,73 @@ static bool has_own_format(const ltea_ue_dl_result *result)
     return false;
 }
 
-static bool try_as(ltea_cell_decoder *d, const ltea_ue_config *config, ltea_ue_dl_result *result)
+static bool try_as(ltea_cell_decoder *d, ltea_named_rnti *named, const ltea_rnti_state *who,
+                   const ltea_ue_config *config, ltea_ue_dl_result *result)
 {
-    d->trial.memory = (ltea_dci_memory){0};
-    ltea_harq_rx_flush(d->trial.harq);
-    read_as(d, &d->trial, config, result);
+    named->trial.memory = who->memory;
+    named->trial.last_mode = who->last_mode;
+    ltea_harq_rx_flush(named->trial.harq);
+    read_as(d, &named->trial, config, result);
     return has_block(result);
 }
 
-/* Looks for the `config` in which a subframe decodes that has `failed`. */
-static bool find_config(ltea_cell_decoder *d, ltea_named_rnti *named,
-                        const ltea_ue_dl_result *failed, ltea_ue_config *config)
+/* Looks for the `config` in which a subframe that has `failed` decodes alone, into `tried`. */
+static bool find_config(ltea_cell_decoder *d, ltea_named_rnti *named, const ltea_rnti_state *who,
+                        const ltea_ue_dl_result *failed, ltea_ue_config *config,
+                        ltea_ue_dl_result *tried)
 {
-    ltea_ue_dl_result tried;
     bool has_dci = has_own_format(failed);
     const bool due = named->failures < EAGER_TRIALS || named->failures % EAGER_TRIALS == 0;
     named->failures += has_dci;
     if (has_dci && !due)
         return false;
     /* Formats of one size belong to different modes, so a DCI that was found says little. */
-    if (config->mode != LTEA_AUTO && named->mode_is_open && (has_dci || !failed->has_grant)) {
-        config->mode = LTEA_AUTO;
-        if (try_as(d, config, &tried))
+    const bool opens =
+        config->mode != LTEA_AUTO && named->mode_is_open && (has_dci || !failed->has_grant);
+    config->mode = opens ? LTEA_AUTO : config->mode;
+    if (opens || failed->blocks[0].transmission > 1) {
+        if (try_as(d, named, who, config, tried))
             return true;
-        has_dci = has_own_format(&tried);
+        has_dci = has_own_format(tried);
     }
     config->qam256 = !config->qam256;
-    return has_dci && try_as(d, config, &tried);
+    return has_dci && try_as(d, named, who, config, tried);
+}
+
+static void recover(ltea_cell_decoder *d, ltea_named_rnti *named, ltea_rnti_state *who,
+                    ltea_ue_dl_result *result)
+{
+    ltea_ue_config config = named->config;
+    ltea_ue_dl_result tried;
+    if (!find_config(d, named, who, result, &config, &tried))
+        return;
+    const bool other_table = config.qam256 != named->config.qam256;
+    if (!other_table && result->codewords > 0 && tried.grant.mode == result->grant.mode) {
+        /* All was as told, but an earlier transmission has spoilt the sum. */
+        for (int q = 0; q < LTEA_MAX_CODEWORDS; q++)
+            tried.blocks[q].transmission = result->blocks[q].transmission;
+        *result = tried;
+        return;
+    }
+    named->config = config;
+    read_as(d, who, &config, result);
+    ltea_note(d, config.rnti, "its blocks decode in mode %d%s, of which no message was read",
+              tried.grant.mode,
+              !other_table    ? ""
+              : config.qam256 ? " with the 256QAM table"
+                              : " without the 256QAM table");
 }
 
 void ltea_read_named_rnti(ltea_cell_decoder *d, ltea_named_rnti *named, ltea_ue_dl_result *result)
 {
     ltea_rnti_state *who = &named->banks[ltea_frame_bank(ltea_frame_of(&d->cell), d->now.tti)];
-    ltea_ue_config config = named->config;
     if (!who->harq) { /* there was no memory for it, which has been reported */
         *result = (ltea_ue_dl_result){.dci = -1};
         return;
     }
-    read_as(d, who, &config, result);
-    if (!has_block(result) && find_config(d, named, result, &config)) {
-        const bool other_table = config.qam256 != named->config.qam256;
-        named->config = config;
-        read_as(d, who, &config, result);
-        ltea_note(d, config.rnti, "its blocks decode in mode %d%s, of which no message was read",
-                  result->grant.mode,
-                  !other_table    ? ""
-                  : config.qam256 ? " with the 256QAM table"
-                                  : " without the 256QAM table");
-    }
+    read_as(d, who, &named->config, result);
+    if (!has_block(result))
+        recover(d, named, who, result);
     if (has_block(result) && has_own_format(result))
         named->failures = 0;
 }

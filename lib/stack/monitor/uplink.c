@@ -1,18 +1,12 @@
 #include "stack/monitor/uplink_state.h"
 
 #include "base/parts.h"
-#include "csi/csi_modes.h"
-#include "procedures/ul_dci.h"
 #include "sync/demodulator.h"
 
 /* A monitor listens for hours, and has no retransmission to mend what it makes up. */
 static const double FALSE_ALARM = 1e-6;
-/* A PHICH is 1 or -1. Nearer to 0 than this, the UE may have read it either way. */
-static const float CLEAR_PHICH = 0.5F;
 
-/* In subframes: the longest response window, and the time that a UE has for a reconfiguration
- * (TS 36.331 11.2) with room for an SR and HARQ. */
-enum { MOST_RESPONSE_WINDOW = 10, MOST_RECONFIGURATION = 200 };
+enum { MOST_RESPONSE_WINDOW = 10 }; /* in subframes */
 enum { DC_SUBFRAMES = 64 };
 
 int ltea_uplink_lag(const ltea_cell *cell)
@@ -47,14 +41,17 @@ static ltea_uplink_receivers *make_receivers(const ltea_uplink_monitor *u, ltea_
              ltea_ofdm_create(&cell, LTEA_UPLINK, ltea_cp_samples(&cell, 1) / 3, error));
     ADD_PART(rx, detector, ltea_pusch_detector_create(&cell, antennas, error));
     ADD_PART(rx, decoder, ltea_pusch_decoder_create(LTEA_DEFAULT_ITERATIONS, error));
-    ADD_PART(rx, pucch[0], ltea_pucch_receiver_create(&rx->ul.end.cell, antennas, FALSE_ALARM, error));
+    ADD_PART(rx, pucch[0],
+             ltea_pucch_receiver_create(&rx->ul.end.cell, antennas, FALSE_ALARM, error));
     rx->unhopped = rx->ul.end.cell;
     rx->unhopped.group_hopping = false;
     if (cell.group_hopping)
-        ADD_PART(rx, pucch[1], ltea_pucch_receiver_create(&rx->unhopped, antennas, FALSE_ALARM, error));
+        ADD_PART(rx, pucch[1],
+                 ltea_pucch_receiver_create(&rx->unhopped, antennas, FALSE_ALARM, error));
     ADD_PART(rx, prach,
              ltea_prach_detector_create(&cell, &common.prach, antennas, FALSE_ALARM, error));
-    ADD_ARRAY(rx, symbols, LTEA_UL_MOST_SHARERS * LTEA_MAX_UPLINK_LAYERS * ltea_grid_size(&cell), error);
+    ADD_ARRAY(rx, symbols, LTEA_UL_MOST_SHARERS * LTEA_MAX_UPLINK_LAYERS * ltea_grid_size(&cell),
+              error);
     ADD_ARRAY(rx, payloads, LTEA_MAX_CODEWORDS * rx->ul.max_block_bytes, error);
     ADD_ARRAY(rx, samples, 2 * antennas * samples, error);
     ADD_ARRAY(rx, sums, 2 * samples, error);
@@ -63,14 +60,6 @@ static ltea_uplink_receivers *make_receivers(const ltea_uplink_monitor *u, ltea_
                   (size_t)(1.01e-3 * config->rate) + 2 * ltea_resampler_reach(rx->resampler) + 2,
                   error);
     return ltea_finish(rx);
-}
-
-static void restart(ltea_uplink_monitor *u, ltea_watched_ue *ue)
-{
-    const ltea_ul_dedicated defaults = ltea_ul_dedicated_default(ue->rnti);
-    *ue = (ltea_watched_ue){.rnti = ue->rnti, .told = ue->told, .alignment = u->latest};
-    ue->alignment.found = false;
-    ltea_ul_control_set(&u->rx->ul, &ue->controls[0], &defaults);
 }
 
 ltea_uplink_monitor *ltea_uplink_monitor_create(ltea_cell_decoder *d, ltea_error *error)
@@ -90,7 +79,7 @@ ltea_uplink_monitor *ltea_uplink_monitor_create(ltea_cell_decoder *d, ltea_error
     for (int i = 0; whole && i < users; i++) {
         u->ues[i].rnti = d->config->ues[i].rnti;
         u->ues[i].told = ltea_scheme_reader_ue(d->rrc, u->ues[i].rnti);
-        restart(u, &u->ues[i]);
+        ltea_watched_restart(u, &u->ues[i]);
         for (int bank = 0; whole && bank * LTEA_HARQ_PROCESSES < u->rx->ul.round_trip; bank++) {
             whole = ADD_PART(u, harqs[i][bank],
                              ltea_harq_rx_create(&d->cell, LTEA_MAX_TRANSMISSIONS, error));
@@ -131,76 +120,6 @@ static void follow_cell(ltea_uplink_monitor *u)
         ltea_note(d, 0, "a change of the cell's uplink is not followed: %s", cause.message);
 }
 
-static void follow_config(ltea_uplink_monitor *u, ltea_watched_ue *ue)
-{
-    const ltea_overheard_ue *told = ue->told;
-    const ltea_ul_end *ul = &u->rx->ul;
-    const int64_t now = u->d->now.tti;
-    ltea_error cause;
-    if (told->confirmed && ue->changes == told->changes && now > ue->changed_tti)
-        ue->former_until = 0;
-    if (ue->changes == told->changes)
-        return;
-    ue->changes = told->changes;
-    if (told->knowledge == LTEA_CONFIG_STALE && ue->knowledge != LTEA_CONFIG_STALE)
-        ltea_note(
-            u->d, ue->rnti,
-            "a message was ciphered, missed or not understood, so its uplink is read with the "
-            "last known resources, and without the values of its reports");
-    ue->knowledge = told->knowledge;
-    if (!ltea_ul_dedicated_check(&ul->whole, &ul->common, &told->config.ul, &cause)) {
-        ltea_note(u->d, ue->rnti, "its uplink's configuration is not followed: %s", cause.message);
-        ue->knowledge = LTEA_CONFIG_STALE;
-        return;
-    }
-    ue->controls[1] = ue->controls[0];
-    ltea_ul_control_set(ul, &ue->controls[0], &told->config.ul);
-    ue->changed_tti = ltea_frame_grant_tti(ul->end.frame, now);
-    ue->former_until =
-        ue->knowledge == LTEA_CONFIG_UNKNOWN ? 0 : ue->changed_tti + MOST_RECONFIGURATION;
-}
-
-int ltea_watched_controls(const ltea_uplink_monitor *u, ltea_watched_ue *ue,
-                          ltea_ul_control *controls[2])
-{
-    const int64_t now = u->d->now.tti;
-    const bool both = now < ue->former_until, former_first = both && now < ue->changed_tti;
-    controls[0] = &ue->controls[former_first];
-    controls[1] = &ue->controls[!former_first];
-    return 1 + both;
-}
-
-void ltea_watched_csi(const ltea_uplink_monitor *u, ltea_watched_ue *ue, ltea_ul_control *control,
-                      int field, ltea_csi_report *report, ltea_monitor_uplink *out)
-{
-    ltea_csi_reporting *periodic = &control->periodic;
-    const int tti = ltea_wrap_tti(u->d->now.tti), rank = periodic->rank;
-    if (ue->knowledge != LTEA_CONFIG_KNOWN)
-        return;
-    const bool complete = ltea_csi_receive(periodic, tti, field, report);
-    if (ltea_csi_field_is_rank(periodic, tti)) {
-        out->rank = periodic->rank;
-        ue->rank_in_doubt = periodic->rank == 0;
-    }
-    periodic->rank = or_default(periodic->rank, rank);
-    out->report = complete && !ue->rank_in_doubt ? report : NULL;
-}
-
-void ltea_watched_track(ltea_uplink_monitor *u, ltea_watched_ue *ue, float delay, float frequency,
-                        ltea_monitor_uplink *out)
-{
-    static const double GAIN = 0.25;
-    ltea_alignment *a = &ue->alignment;
-    if (!isfinite(delay) || !isfinite(frequency))
-        return;
-    out->delay = a->delay + delay;
-    out->frequency = a->frequency + frequency;
-    a->delay += GAIN * delay;
-    a->frequency += GAIN * frequency;
-    if (a->found)
-        u->latest = *a;
-}
-
 /* A preamble that is off in time or in frequency passes for another. So until a PUSCH has shown
  * where the uplink lies, an opportunity waits for the Msg3 that may follow it. */
 static void read_prach(ltea_uplink_monitor *u, bool waits)
@@ -223,46 +142,6 @@ static void read_prach(ltea_uplink_monitor *u, bool waits)
     }
 }
 
-/* Looks ahead to the PUSCH that `process` has just been granted. `ue` is NULL if it is not named.
- */
-static void align(ltea_uplink_monitor *u, ltea_watched_ue *ue, const ltea_ul_process *process)
-{
-    const ltea_ul_transmission *t = &process->next;
-    const ltea_ul_control unknown = {.config = ltea_ul_dedicated_default(t->grant.rnti)};
-    ltea_alignment *alignment = ue ? &ue->alignment : &u->latest;
-    ltea_ul_route route;
-    if (alignment->found || !t->new_blocks)
-        return;
-    ltea_ul_route_of(&u->rx->ul, ue ? &ue->controls[0] : &unknown, ltea_wrap_tti(t->tti),
-                     &(ltea_ul_due){.pusch = t, .rank = 1}, &route);
-    if (route.has_pusch)
-        ltea_uplink_align(u, t->tti, &route.plan, ue, alignment);
-    if (alignment->found)
-        u->latest = *alignment;
-}
-
-/* The base station may ask for a block after the UE's last turn by our count, so none is given up.
- */
-static bool take_grant(const ltea_uplink_monitor *u, ltea_watched_process *p, ltea_ul_turn turn,
-                       const ltea_uplink_grant *grant)
-{
-    turn.round_trip = u->rx->ul.round_trip;
-    turn.max_transmissions = LTEA_MAX_TRANSMISSIONS;
-    if (!ltea_ul_process_grant(&p->harq, &u->rx->ul.whole, &turn, grant, NULL))
-        return false;
-    for (int q = 0; grant->data && q < grant->codewords; q++)
-        p->ndi[grant->first_block + q] ^= (int)(p->harq.next.new_blocks >> q & 1);
-    p->granted = true;
-    p->in_doubt = false;
-    return true;
-}
-
-static ltea_watched_process *process_at(const ltea_uplink_monitor *u, ltea_watched_ue *ue,
-                                        int64_t tti)
-{
-    return &ue->processes[tti % u->rx->ul.round_trip];
-}
-
 void ltea_uplink_monitor_response(ltea_uplink_monitor *u, const ltea_mac_rar *response)
 {
     ltea_watched_ue *ue = NULL;
@@ -270,116 +149,13 @@ void ltea_uplink_monitor_response(ltea_uplink_monitor *u, const ltea_mac_rar *re
         if (!u->ues[i].told || u->ues[i].rnti != response->rnti)
             continue;
         ue = &u->ues[i];
-        restart(u, ue);
+        ltea_watched_restart(u, ue);
         ue->accessing = ue->warned = true;
         for (int bank = 0; bank < LTEA_MAX_HARQ_BANKS && u->harqs[i][bank]; bank++)
             ltea_harq_rx_flush(u->harqs[i][bank]);
     }
-    ltea_rar_grant rar;
-    if (ltea_rar_grant_read(&u->rx->ul.whole, response->grant, response->rnti, &rar, NULL)) {
-        const ltea_ul_turn turn = {.tti = ltea_frame_msg3_tti(u->rx->ul.end.frame, u->d->now.tti) +
-                                          rar.delayed,
-                                   .origin = LTEA_GRANT_RESPONSE};
-        ltea_watched_process unnamed = {0};
-        ltea_watched_process *p = ue ? process_at(u, ue, turn.tti) : &unnamed;
-        if (take_grant(u, p, turn, &rar.grant))
-            align(u, ue, &p->harq);
-    }
+    ltea_watched_response(u, ue, response);
     read_prach(u, false);
-}
-
-/* Returns whether it gives a PUSCH. */
-static bool take_dci(ltea_uplink_monitor *u, ltea_watched_ue *ue, const ltea_dci *dci)
-{
-    const int64_t tti = ltea_frame_grant_tti(u->rx->ul.end.frame, u->d->now.tti);
-    ltea_watched_process *p = process_at(u, ue, tti);
-    const ltea_ul_turn turn = {.tti = tti,
-                               .origin = ue->accessing && p->harq.msg3 ? LTEA_GRANT_TEMPORARY
-                                                                       : LTEA_GRANT_C_RNTI,
-                               .csi_request = dci->csi_request};
-    const int ports = max_int(u->d->named[ue - u->ues].config.uplink_ports, 1);
-    ltea_uplink_grant grant;
-    ltea_error cause;
-    if (!ltea_ul_dci_to_grant(&u->rx->ul.whole, ports, dci, &grant, &cause)) {
-        ltea_note(u->d, ue->rnti, "a PUSCH is not decoded: %s", cause.message);
-        return false;
-    }
-    if (!take_grant(u, p, turn, &grant))
-        return false;
-    align(u, ue, &p->harq);
-    return true;
-}
-
-/* Without a new grant, a NACK has the UE send the block again (TS 36.321 5.4.2.2). */
-static void take_phich(ltea_uplink_monitor *u, ltea_watched_ue *ue, bool granted)
-{
-    const ltea_cell_decoder *d = u->d;
-    const ltea_ul_end *ul = &u->rx->ul;
-    const int64_t sent = ltea_frame_acked_tti(ul->end.frame, d->now.tti);
-    ltea_watched_process *p = process_at(u, ue, sent);
-    if (p->sent_tti != sent)
-        return;
-    const bool audible = d->heard.crs->power > d->heard.crs->noise_power / 4;
-    unsigned nacked = 0;
-    bool clear = true;
-    for (int q = 0; q < p->codewords; q++) {
-        float value = 0;
-        if (audible)
-            ltea_ue_dl_phich(d->ue_dl, &p->phichs[q], &value, NULL);
-        p->phichs[q].ack = value > 0;
-        if (fabsf(value) > CLEAR_PHICH)
-            ltea_emit(d, (ltea_monitor_event){
-                             .type = LTEA_MONITOR_PHICH, .rnti = ue->rnti, .phich = &p->phichs[q]});
-        else
-            clear = false;
-        nacked |= (unsigned)!(value > CLEAR_PHICH) << (p->first_block + q);
-    }
-    if (granted || !ltea_ul_process_repeat(&p->harq, sent + ul->round_trip, ul->round_trip, nacked))
-        return;
-    const int most = p->harq.msg3 ? ul->common.max_msg3_transmissions
-                     : ue->knowledge != LTEA_CONFIG_UNKNOWN
-                         ? ue->controls[0].config.max_transmissions
-                         : 0;
-    p->granted = false;
-    p->in_doubt = !clear || p->harq.next.repeats >= most;
-}
-
-static void take_downlink(ltea_uplink_monitor *u, ltea_watched_ue *ue,
-                          const ltea_ue_dl_result *result)
-{
-    bool granted = false;
-    for (const ltea_dci *dci = result->dcis; dci < result->dcis + result->dci_count; dci++) {
-        if (!granted && (dci->format == LTEA_DCI_0 || dci->format == LTEA_DCI_4))
-            granted = take_dci(u, ue, dci);
-    }
-    take_phich(u, ue, granted);
-    if (!ue->warned && ue->knowledge == LTEA_CONFIG_UNKNOWN && (granted || result->codewords)) {
-        ue->warned = true;
-        ltea_note(u->d, ue->rnti,
-                  "its setup was not heard, so until a reconfiguration its scheduling requests and "
-                  "reports, and the ACKs that go with them on PUCCH, are not decoded");
-    }
-    if (result->codewords == 0)
-        return;
-    const int64_t tti = ltea_frame_ack_tti(u->rx->ul.end.frame, u->d->now.tti);
-    ue->accessing = false;
-    ue->acks[tti % PENDING].tti = tti;
-    ue->acks[tti % PENDING].bits = result->codewords;
-    ue->acks[tti % PENDING].first_cce = result->dcis[result->dci].first_cce;
-}
-
-static void read_ue(ltea_uplink_monitor *u, ltea_watched_ue *ue)
-{
-    const int64_t now = u->d->now.tti;
-    const bool acks = ue->acks[now % PENDING].tti == now;
-    ltea_ul_due due = {.ack_bits = acks ? ue->acks[now % PENDING].bits : 0,
-                       .first_cce = ue->acks[now % PENDING].first_cce,
-                       .pusch = ltea_ul_process_due(&process_at(u, ue, now)->harq, now),
-                       .rank = 1};
-    if (due.pusch && ltea_watch_pusch(u, ue, &due))
-        return;
-    due.pusch = NULL;
-    ltea_watch_pucch(u, ue, &due);
 }
 
 void ltea_uplink_monitor_step(ltea_uplink_monitor *u)
@@ -393,12 +169,8 @@ void ltea_uplink_monitor_step(ltea_uplink_monitor *u)
     }
     follow_cell(u);
     for (int i = 0; i < d->config->users; i++) {
-        ltea_watched_ue *ue = &u->ues[i];
-        if (!ue->told)
-            continue;
-        follow_config(u, ue);
-        take_downlink(u, ue, &d->results[i]);
-        read_ue(u, ue);
+        if (u->ues[i].told)
+            ltea_watched_step(u, &u->ues[i], &d->results[i]);
     }
     read_prach(u, true);
 }

@@ -65,10 +65,12 @@ static finding find_strongest(ltea_uplink_monitor *u, const ltea_watched_ue *ue,
     finding best = {.place = -1};
     for (int way = 0; way < LENGTH(rx->pucch) && rx->pucch[way]; way++) {
         ltea_pucch_result results[MOST_PLACES];
-        if (!ltea_pucch_receive(rx->pucch[way], l->channels, l->count, ltea_wrap_tti(tti), grids, results, NULL))
+        if (!ltea_pucch_receive(rx->pucch[way], l->channels, l->count, ltea_wrap_tti(tti), grids,
+                                results, NULL))
             continue;
         for (int i = 0; i < l->count; i++) {
-            const bool heard = (l->places[i].periodic ? results[i].cqi : results[i].ack) != LTEA_DTX;
+            const bool heard =
+                (l->places[i].periodic ? results[i].cqi : results[i].ack) != LTEA_DTX;
             if (heard && (best.place < 0 || results[i].power > best.result.power))
                 best = (finding){i, way ? &rx->unhopped : &rx->ul.end.cell, results[i]};
         }

@@ -1,5 +1,6 @@
-/* The state of an ltea_uplink_monitor. uplink.c follows the downlink, uplink_pusch.c and
- * uplink_pucch.c read one UE's subframe, and uplink_alignment.c finds it in the samples. */
+/* The state of an ltea_uplink_monitor. uplink.c keeps the receivers and reads PRACH, uplink_ue.c
+ * follows a UE's grants, uplink_pusch.c and uplink_pucch.c read its subframe, and
+ * uplink_alignment.c finds that in the samples. */
 #pragma once
 
 #include "grid/resampler.h"
@@ -104,6 +105,18 @@ void ltea_uplink_align(ltea_uplink_monitor *u, int64_t tti, const ltea_pusch_pla
  * to rx->payloads. */
 bool ltea_uplink_decode_alone(ltea_uplink_receivers *rx, const ltea_pusch_plan *plan,
                               const ltea_pusch_detection *detection, ltea_sch_result *results);
+
+/* Forgets all but the RNTI of `ue`. */
+void ltea_watched_restart(ltea_uplink_monitor *u, ltea_watched_ue *ue);
+
+/* Expects the Msg3 of a `response`. For a UE that is not named, `ue` is NULL, and its Msg3 serves
+ * only to align PRACH. */
+void ltea_watched_response(ltea_uplink_monitor *u, ltea_watched_ue *ue,
+                           const ltea_mac_rar *response);
+
+/* Takes the downlink's `result` for `ue`, and reads its uplink. */
+void ltea_watched_step(ltea_uplink_monitor *u, ltea_watched_ue *ue,
+                       const ltea_ue_dl_result *result);
 
 /* Writes the configurations that `ue` may have now, the likelier first. Returns their number. */
 int ltea_watched_controls(const ltea_uplink_monitor *u, ltea_watched_ue *ue,

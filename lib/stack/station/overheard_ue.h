@@ -47,7 +47,7 @@ struct ltea_overheard_ue {
     int changes;    /* counts the changes of those two */
     bool confirmed; /* the UE has answered the latest setup or reconfiguration */
     bool awaits_setup;
-    bool has_news;  /* for ltea_scheme_reader_next */
+    bool has_news; /* for ltea_scheme_reader_next */
 
     rrc_message change; /* a reconfiguration that waits for its subframe */
     int64_t change_at, release_at;

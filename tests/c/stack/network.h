@@ -40,7 +40,8 @@ struct network {
     bool verbose;
     /* If set, it is told of each new downlink block that the base station sends. */
     void (*overhear)(const network *n, const ltea_event *block);
-    /* If set, they are told of every end's events, and of the samples that it takes or has `sent`. */
+    /* If set, they are told of every end's events, and of the samples that it takes or has `sent`.
+     */
     void (*watch)(int end, const ltea_event *event);
     void (*tap)(int end, bool sent, const ltea_cf *const *samples, int count);
 

@@ -83,8 +83,10 @@ static inline void start_recording(network *n, int end, int ms)
     recorded.end = end;
     recorded.rate = air->rate;
     recorded.capacity = (int64_t)(air->rate / 1000 * (ms + 40));
-    recorded.antennas[LTEA_DOWNLINK] = enb ? air->tx_antennas : or_default(air->ue[end].rx_antennas, 1);
-    recorded.antennas[LTEA_UPLINK] = enb ? air->rx_antennas : or_default(air->ue[end].tx_antennas, 1);
+    recorded.antennas[LTEA_DOWNLINK] =
+        enb ? air->tx_antennas : or_default(air->ue[end].rx_antennas, 1);
+    recorded.antennas[LTEA_UPLINK] =
+        enb ? air->rx_antennas : or_default(air->ue[end].tx_antennas, 1);
     for (int i = 0; i < 2 * LTEA_MAX_ANTENNAS; i++) {
         if (i / 2 < recorded.antennas[i % 2])
             recorded.streams[i % 2].antenna[i / 2] = calloc(recorded.capacity, sizeof(ltea_cf));

@@ -200,7 +200,8 @@ TEST(a_mode_and_a_table_are_found_when_they_are_not_as_told)
         "its blocks decode in mode 3 with the 256QAM table, of which no message was read;");
 }
 
-/* Version 2 at this rate holds no block. The second differs in its last byte, under the same NDI. */
+/* Version 2 at this rate holds no block. The second differs in its last byte, under the same NDI.
+ */
 static bool repeating(const ltea_cell *cell, int tti, ltea_grant *grant, uint8_t *payload)
 {
     grant->mcs[0] = 27;
