@@ -2,7 +2,8 @@
  * searches again after a loss and every two seconds.
  *
  * Where cells overlap, the strongest is read first. Its signal is then built anew and subtracted
- * from the samples, and the next cell reads what is left, a subframe or two later.
+ * from the samples, and the next cell reads what is left, a subframe or two later. A neighbour
+ * under -6 dB of SINR that yields no block for 200 ms is set aside until it is clearer.
  *
  * It passes through the stream once, and needs a bounded stretch of it at a time:
  *

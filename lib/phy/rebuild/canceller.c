@@ -49,8 +49,9 @@ bool ltea_canceller_rebuild(ltea_canceller *c, const ltea_rebuild_input *input,
             return false;
         REPLACE_PART(c, parts, parts);
     }
-    *rebuilt = c->rebuilt = ltea_rebuild(c->parts->rebuilder, input);
-    return true;
+    const bool whole = ltea_rebuild(c->parts->rebuilder, input, &c->rebuilt, error);
+    *rebuilt = c->rebuilt;
+    return whole;
 }
 
 void ltea_canceller_subtract(ltea_canceller *c, const ltea_timing *timing,

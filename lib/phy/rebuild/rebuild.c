@@ -34,7 +34,6 @@ ltea_rebuilder *ltea_rebuilder_create(const ltea_cell *cell, int antennas, ltea_
     }
     const size_t size = ltea_grid_size(cell);
     ADD_PART(r, crs_estimator, ltea_crs_estimator_create(&r->cell, antennas, error));
-    ADD_PART(r, dmrs_estimator, ltea_dmrs_estimator_create(&r->cell, antennas, error));
     ADD_PART(r, control, ltea_control_create(&r->cell, error));
     ADD_PART(r, transmitter, ltea_pdsch_transmitter_create(&r->cell, error));
     ADD_ARRAY(r, kinds, size, error);
@@ -338,7 +337,8 @@ static void add_unexplained(ltea_rebuilder *r)
     }
 }
 
-ltea_rebuilt ltea_rebuild(ltea_rebuilder *r, const ltea_rebuild_input *input)
+bool ltea_rebuild(ltea_rebuilder *r, const ltea_rebuild_input *input, ltea_rebuilt *rebuilt,
+                  ltea_error *error)
 {
     const ltea_cell *cell = &r->cell;
     const size_t bytes = ltea_grid_size(cell) * sizeof(ltea_cf);
@@ -347,7 +347,8 @@ ltea_rebuilt ltea_rebuild(ltea_rebuilder *r, const ltea_rebuild_input *input)
         const bool downlink =
             cell->duplex == LTEA_FDD || ltea_downlink_symbols(&r->given, input->tti);
         mark_symbols(r, 0, downlink ? LTEA_RE_UNREAD : LTEA_RE_UPLINK);
-        return (ltea_rebuilt){.grids = r->signal, .kinds = r->kinds};
+        *rebuilt = (ltea_rebuilt){.grids = r->signal, .kinds = r->kinds};
+        return true;
     }
     memset(r->ports, 0, cell->crs_ports * bytes);
     memset(r->signal, 0, r->antennas * bytes);
@@ -372,5 +373,6 @@ ltea_rebuilt ltea_rebuild(ltea_rebuilder *r, const ltea_rebuild_input *input)
     }
     if (input->blank)
         add_unexplained(r);
-    return (ltea_rebuilt){r->signal, r->downlink_symbols, r->kinds, &r->crs};
+    *rebuilt = (ltea_rebuilt){r->signal, r->downlink_symbols, r->kinds, &r->crs};
+    return !r->out_of_memory || ltea_fail_memory(error);
 }

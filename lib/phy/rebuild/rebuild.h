@@ -53,4 +53,6 @@ ltea_rebuilder *ltea_rebuilder_create(const ltea_cell *cell, int antennas, ltea_
 /* Whether it serves `cell`. One with other grids, control channels or pilots needs a new one. */
 bool ltea_rebuilder_serves(const ltea_rebuilder *rebuilder, const ltea_cell *cell);
 
-ltea_rebuilt ltea_rebuild(ltea_rebuilder *rebuilder, const ltea_rebuild_input *input);
+/* It allocates when it first meets DM-RS, and fails only if memory runs out then. */
+bool ltea_rebuild(ltea_rebuilder *rebuilder, const ltea_rebuild_input *input, ltea_rebuilt *rebuilt,
+                  ltea_error *error);

@@ -16,10 +16,13 @@ bool ltea_detect_pdsch(ltea_rebuilder *r, ltea_seen_pdsch *p)
     p->seen = ltea_observe_crs(&r->crs, grids);
     p->noise = r->crs.noise_power + r->crs.error_power;
     if (!ltea_grant_uses_crs(&plan->grant)) {
+        if (!r->dmrs_estimator)
+            ADD_PART(r, dmrs_estimator, ltea_dmrs_estimator_create(&r->cell, r->antennas, NULL));
+        r->out_of_memory = !r->dmrs_estimator;
         ltea_dmrs_measurement found;
         p->seen = (ltea_observation){
             .cell = &r->cell, .antennas = r->antennas, .grids = grids, .channel = r->estimate};
-        if (!ltea_pdsch_despread(plan, r->antennas, grids, r->despread, NULL) ||
+        if (r->out_of_memory || !ltea_pdsch_despread(plan, r->antennas, grids, r->despread, NULL) ||
             !ltea_pdsch_estimate(r->dmrs_estimator, plan, r->despread, r->estimate, &p->seen.info,
                                  &found, NULL))
             return false;

@@ -29,7 +29,8 @@ struct ltea_rebuilder {
     void *context;
     ltea_crs_estimator *crs_estimator;
     ltea_crs_estimator *dwpts_estimator; /* for the shortest DwPTS, while SIB1 is unknown */
-    ltea_dmrs_estimator *dmrs_estimator;
+    ltea_dmrs_estimator *dmrs_estimator; /* it is large, and most cells never need it */
+    bool out_of_memory;
     ltea_control *control;
     ltea_pdsch_transmitter *transmitter;
 

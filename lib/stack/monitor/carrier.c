@@ -13,7 +13,11 @@ enum {
     MOST_CELLS = 2 * LTEA_MAX_FOUND_CELLS,
     QUALITY_PERIOD = 1000, /* subframes */
     /* A weak cell may be found and lost over and over, and each search takes its time. */
-    RETRIES_IN_A_PERIOD = 2
+    RETRIES_IN_A_PERIOD = 2,
+    CELL_IDS = 504,
+    /* A faint neighbour takes as much time as any cell. It is set aside after so many subframes
+     * without a good block, which hold ten of SIB1. */
+    PATIENCE = 200
 };
 
 /* While cells are followed, a search for further ones costs more than it finds. */
@@ -23,6 +27,9 @@ static const double SEARCH_PERIOD_MS = 2000;
 static const double EAGER_MS = 1000;
 static const double LOUDER = 1.2;
 static const double IDLE_PERIOD_MS = 400;
+/* SINRs of CRS: under -6 dB a neighbour is faint, and from -3 dB on a search takes it up again. */
+static const float FAINT_SINR = 0.25F;
+static const float RECOVERED_SINR = 0.5F;
 /* A cell moves up in the order once it is 1 dB stronger than the one before it. */
 static const float STRONGER = 1.26F;
 
@@ -33,6 +40,7 @@ struct ltea_carrier_monitor {
     ltea_spectrum_analyser *spectrum;
     ltea_carrier_cell *cells[MOST_CELLS]; /* the strongest first */
     int cell_count;
+    bool set_aside[CELL_IDS];
 
     int64_t search_from;
     int64_t earliest_search; /* so that losses cannot hold the search in one place */
@@ -171,7 +179,8 @@ static bool add_cell(ltea_carrier_monitor *m, const ltea_found_cell *found,
         if (ltea_follower_cell(follower_at(m, i))->cell_id == found->cell_id)
             return true;
     }
-    if (m->cell_count == MOST_CELLS)
+    if (m->cell_count == MOST_CELLS ||
+        (m->cell_count > 0 && m->set_aside[found->cell_id] && found->sinr < RECOVERED_SINR))
         return true;
     ltea_carrier_cell *cell = ltea_carrier_cell_create(&m->config, found, recording, error);
     if (!cell)
@@ -270,7 +279,14 @@ static bool follow(ltea_carrier_monitor *m, int place, const ltea_carrier_sample
     ltea_followed_subframe step;
     if (!ltea_carrier_cell_next(m->cells[place], s, cancel, &step, error))
         return false;
+    const ltea_found_cell *cell = ltea_follower_cell(follower_at(m, place));
     const int64_t next = ltea_follower_first_sample(follower_at(m, place));
+    m->set_aside[cell->cell_id] = place > 0 && cell->sinr < FAINT_SINR &&
+                                  (!step.locked || m->cells[place]->fruitless > PATIENCE);
+    if (m->set_aside[cell->cell_id]) {
+        remove_cell(m, place, LTEA_MONITOR_LOST, s);
+        return true;
+    }
     if (!step.locked) {
         lose(m, place, next, false, s);
         return true;

@@ -57,6 +57,16 @@ static ltea_rebuild_input what_was_heard(const ltea_monitor *monitor)
                                 .users = heard->users};
 }
 
+static bool has_good_block(const ltea_rebuild_input *heard)
+{
+    for (const ltea_ue_dl_result *r = heard->results;
+         heard->users > 0 && r < heard->results + heard->users; r++) {
+        if (r->codewords > 0 && r->blocks[0].crc_ok)
+            return true;
+    }
+    return false;
+}
+
 bool ltea_carrier_cell_next(ltea_carrier_cell *c, const ltea_carrier_samples *s, bool cancel,
                             ltea_followed_subframe *step, ltea_error *error)
 {
@@ -66,6 +76,8 @@ bool ltea_carrier_cell_next(ltea_carrier_cell *c, const ltea_carrier_samples *s,
     if (!ltea_monitor_next(c->monitor, &downlink, c->config->cells.uplink_antennas ? &uplink : NULL,
                            step, error))
         return false;
+    const ltea_rebuild_input input = what_was_heard(c->monitor);
+    c->fruitless = has_good_block(&input) ? 0 : min_int(c->fruitless + 1, LTEA_TTI_PERIOD);
     /* The last symbol is read a little early, so it may lack a few microseconds. */
     const double end = step->timing.start + 0.998e-3 * c->config->cells.rate;
     const bool measure =
@@ -73,7 +85,6 @@ bool ltea_carrier_cell_next(ltea_carrier_cell *c, const ltea_carrier_samples *s,
         ltea_cell_analyser_wants(c->analyser, step->tti, end <= (double)(s->first + s->count));
     if (!step->locked || !(cancel || measure))
         return true;
-    const ltea_rebuild_input input = what_was_heard(c->monitor);
     ltea_rebuilt rebuilt;
     if (!ltea_canceller_rebuild(c->canceller, &input, &rebuilt, error))
         return false;

@@ -12,6 +12,7 @@ typedef struct {
     ltea_monitor *monitor;
     ltea_canceller *canceller;
     ltea_cell_analyser *analyser; /* or NULL */
+    int fruitless;                /* subframes since it was found, or since its last good block */
 } ltea_carrier_cell;
 
 ltea_recording ltea_downlink_of(const ltea_carrier_samples *samples);

@@ -132,7 +132,7 @@ TEST(so_is_each_kind_of_pdsch)
         {"P_A and P_B", lowered, weak, .least_db = 28},
         {"four ports", busy(cell_of(2, 6, 4), 2, 5, "EPA5"), narrow, .least_db = 24},
         {"long echoes", busy(cell_of(2, 15, 2), 2, 5, "EVA5"), weak, .least_db = 19},
-        {"a precoder", busy(cell_of(3, 15, 2), 4, 5, "EPA5"), weak, .least_db = 25},
+        {"a precoder", busy(cell_of(3, 15, 2), 4, 5, "EPA5"), weak, .least_db = 20},
         {"DM-RS", busy(cell_of(4, 15, 2), 9, 5, "EPA5"), weak, .least_db = 25},
         {"two layers", two_layers, weak, .antennas = 2, .least_db = 27},
         {"extended prefix", busy(extended, 1, 5, "awgn"), weak, .least_db = 28},

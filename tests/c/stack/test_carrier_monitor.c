@@ -170,6 +170,19 @@ TEST(what_is_left_of_one_cell_yields_no_other)
     assert_true(f->most_held < 82 * 1920);
 }
 
+/* Under data that are left in place, it has MIBs and nothing else to give. */
+TEST(a_faint_neighbour_is_set_aside)
+{
+    const sender senders[] = {loaded(cell_of(30, 6, 2), 0, 0, 0),
+                              loaded(cell_of(100, 6, 2), -11, 0, 0)};
+    const recorded r = mix(senders, 2, 300, -20);
+    const findings *f = listen_to(&r, (ltea_carrier_monitor_config){.without_cancellation = true});
+    assert_int_equal(f->mibs[30], 30);
+    assert_int_equal(f->found[100], 1);
+    assert_in_range(f->mibs[100], 1, 21);
+    assert_int_equal(f->losses, 0);
+}
+
 static const ltea_carrier_monitor_config MEASURING = {.on_measurement = on_measurement,
                                                       .on_spectrum = on_spectrum};
 
@@ -258,6 +271,7 @@ int main(void)
         CASE(so_is_a_tdd_cell),
         CASE(a_third_cell_is_read_under_two),
         CASE(what_is_left_of_one_cell_yields_no_other),
+        CASE(a_faint_neighbour_is_set_aside),
         CASE(evm_follows_the_snr),
         CASE(the_grid_has_the_standards_counts),
         CASE(a_tdd_frame_shows_its_uplink),
