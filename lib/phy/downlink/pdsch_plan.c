@@ -9,6 +9,7 @@
 #include "downlink/grant.h"
 #include "grid/frame.h"
 #include "scheme/dmrs_pattern.h"
+#include "scheme/pilot_layout.h"
 
 /* Of DwPTS with the normal prefix under special subframe configuration 9, and under 1 and 6. */
 enum { ONE_SLOT_DWPTS = 6, NINE_SYMBOL_DWPTS = 9 };
@@ -171,6 +172,14 @@ static bool find_pilots(ltea_pdsch_plan *plan, ltea_error *error)
     return true;
 }
 
+/* A pattern with less than the usual one's room has only the ports that LTE has there. */
+static bool check_row(const ltea_dmrs_pattern *pattern, const ltea_pilot_row *row, ltea_error *error)
+{
+    const bool usual = pattern->symbols == LTEA_PILOT_SYMBOLS && pattern->per_prb == LTEA_PILOT_SUBCARRIERS;
+    const int least = usual ? 2 : ltea_usual_occ_length(&pattern->layout, ltea_pilot_row_set(row));
+    return ltea_dmrs_pattern_check(pattern, row->cdm_groups, max_int(row->occ_length, least), error);
+}
+
 /* Settles the grant's DM-RS, and marks their REs as `taken`. */
 static bool place_pilots(ltea_pdsch_plan *plan, uint16_t *taken, ltea_error *error)
 {
@@ -179,9 +188,7 @@ static bool place_pilots(ltea_pdsch_plan *plan, uint16_t *taken, ltea_error *err
         pattern = ltea_port_5_pattern(plan->cell, plan->tti);
         plan->pilots = (ltea_pilot_row){.layers = 1, .cdm_groups = LTEA_GROUP_A, .occ_length = 2};
     } else if (!ltea_dmrs_pattern_at(plan->cell, plan->tti, &pattern, error) ||
-               !find_pilots(plan, error) ||
-               !ltea_dmrs_pattern_check(&pattern, plan->pilots.cdm_groups, plan->pilots.occ_length,
-                                        error)) {
+               !find_pilots(plan, error) || !check_row(&pattern, &plan->pilots, error)) {
         return false;
     }
     ltea_dmrs_pattern_mark(&pattern, plan->pilots.cdm_groups, taken);

@@ -43,9 +43,7 @@ bool ltea_dmrs_generate(const ltea_cell *cell, int tti, const bool *prbs, int pi
     ltea_dmrs_pattern p;
     if (!ltea_check_range(error, "pilot", pilot, 0, LTEA_PILOTS - 1))
         return false;
-    /* Some OCCs of a CDM group are told from its first ones only over all four symbols. */
-    const int occ_length =
-        ltea_pilots_completed(&cell->pilot_layout, 0, ~0, 2) >> pilot & 1 ? 2 : 4;
+    const int occ_length = ltea_usual_occ_length(&cell->pilot_layout, 1U << pilot);
     if (!find_pattern(cell, tti, n_scid, 1U << pilot, occ_length, &p, error))
         return false;
     sequence r;

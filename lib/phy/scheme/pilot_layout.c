@@ -115,6 +115,11 @@ unsigned ltea_pilots_completed(const ltea_pilot_layout *layout, unsigned pilots,
     return pilots;
 }
 
+int ltea_usual_occ_length(const ltea_pilot_layout *layout, unsigned pilots)
+{
+    return pilots & ~ltea_pilots_completed(layout, 0, ~0, 2) ? 4 : 2;
+}
+
 bool ltea_pilots_check(const ltea_pilot_layout *layout, unsigned pilots, int groups, int occ_length,
                        ltea_error *error)
 {

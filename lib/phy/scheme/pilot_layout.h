@@ -23,6 +23,10 @@ int ltea_groups_of(const ltea_pilot_layout *layout, unsigned pilots);
 unsigned ltea_pilots_completed(const ltea_pilot_layout *layout, unsigned pilots, int groups,
                                int occ_length);
 
+/* 2 if all of `pilots` are among the first of their CDM groups that a slot keeps apart, as LTE's
+ * ports 7 to 10 are, and otherwise 4. */
+int ltea_usual_occ_length(const ltea_pilot_layout *layout, unsigned pilots);
+
 /* Fails unless these pilots exist, lie in `groups`, and are separable from each other. */
 bool ltea_pilots_check(const ltea_pilot_layout *layout, unsigned pilots, int groups, int occ_length,
                        ltea_error *error);
