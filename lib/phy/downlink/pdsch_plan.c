@@ -173,11 +173,14 @@ static bool find_pilots(ltea_pdsch_plan *plan, ltea_error *error)
 }
 
 /* A pattern with less than the usual one's room has only the ports that LTE has there. */
-static bool check_row(const ltea_dmrs_pattern *pattern, const ltea_pilot_row *row, ltea_error *error)
+static bool check_row(const ltea_dmrs_pattern *pattern, const ltea_pilot_row *row,
+                      ltea_error *error)
 {
-    const bool usual = pattern->symbols == LTEA_PILOT_SYMBOLS && pattern->per_prb == LTEA_PILOT_SUBCARRIERS;
+    const bool usual =
+        pattern->symbols == LTEA_PILOT_SYMBOLS && pattern->per_prb == LTEA_PILOT_SUBCARRIERS;
     const int least = usual ? 2 : ltea_usual_occ_length(&pattern->layout, ltea_pilot_row_set(row));
-    return ltea_dmrs_pattern_check(pattern, row->cdm_groups, max_int(row->occ_length, least), error);
+    return ltea_dmrs_pattern_check(pattern, row->cdm_groups, max_int(row->occ_length, least),
+                                   error);
 }
 
 /* Settles the grant's DM-RS, and marks their REs as `taken`. */

@@ -32,10 +32,9 @@ static void find_leaks(ltea_dmrs_estimator *e)
     const int *s = layout->symbols;
     const float centre = (float)(s[0] + s[1] + s[2] + s[3]) / 4;
     const float reach = (float)(s[2] + s[3] - s[0] - s[1]) / 4;
-    e->leaks_known =
-        e->times[0] < e->times[1] && (!layout->alternate || s[0] + s[3] == s[1] + s[2]);
+    e->leaks_known = !layout->alternate || s[0] + s[3] == s[1] + s[2];
     memset(e->leak, 0, sizeof e->leak);
-    for (int to = 0; e->leaks_known && to < e->tracks; to++) {
+    for (int to = 0; e->leaks_known && e->times[0] < e->times[1] && to < e->tracks; to++) {
         for (int from = 0; from < e->tracks; from++) {
             const int a = e->pilot_of[to];
             const int b = e->pilot_of[from];
@@ -161,7 +160,10 @@ bool ltea_tracks_fit(ltea_dmrs_estimator *e)
 void ltea_tracks_time_weights(const ltea_dmrs_estimator *e, float mean_power, float change_power,
                               float weights[LTEA_MAX_SYMBOLS][LTEA_MAX_SYMBOLS])
 {
-    ltea_doppler_weights(e->times[0], e->times[1], mean_power, change_power, weights);
+    /* With pilots at one time, the data alone show a change. It counts over the usual distance. */
+    const float reach = e->times[0] < e->times[1] ? 0 : LTEA_MAX_SYMBOLS / 4.0F;
+    ltea_doppler_weights(e->times[0] - reach, e->times[1] + reach, mean_power, change_power,
+                         weights);
 }
 
 void ltea_track_filter(const ltea_dmrs_estimator *e, int track, int part, float gain,
