@@ -182,7 +182,7 @@ static bool find_others(search *s, int slot)
 {
     const int n_prb = s->plan->cell->n_prb;
     const int own = s->plan->grant.pmi;
-    uint8_t came_from[LTEA_MAX_PRB][MAX_PMIS];
+    uint8_t came_from[LTEA_MAX_PRB][MAX_PMIS] = {0};
     float total[MAX_PMIS] = {0};
     total[own] = s->plan->grant.multi_user ? 0 : PRICE_OF_CHANGE;
     for (int prb = 0; prb < n_prb; prb++) {
