@@ -38,7 +38,7 @@ def add_flags(command: Command) -> None:
 def monitor_options(arguments: argparse.Namespace) -> dict[str, bool]:
     """Keywords of `cell_monitor`."""
     measure = arguments.evm or arguments.plot is not None
-    return {"measure": measure, "cancel": not arguments.no_cancel}
+    return {"measure": measure, "cancel": arguments.cancel}
 
 
 def _decibels(evm: float) -> float:
