@@ -16,7 +16,7 @@ from ..config import Cell, UeConfig
 from ..config.values import check_range
 from ..hier.wiring import connect_ports
 from ..io import console, pcap, radio
-from . import decode_input
+from . import decode_input, decode_measurements
 from .decode_report import Report
 from .flags import Command
 
@@ -38,7 +38,8 @@ def add_to(commands: Any) -> None:
     flag("category", None, "theirs, 1 to 8, for the soft buffer (default: unlimited)", type=int)
     radio.add_flags(parser)
     flag("pcap", None, "write the good blocks for Wireshark", type=Path, metavar="FILE")
-    command.switch("force", "overwrite that file")
+    decode_measurements.add_flags(command)
+    command.switch("force", "overwrite those files")
     command.switch("json", "print each finding as JSON")
 
 
@@ -79,7 +80,8 @@ def _monitor(
     if arguments.category is not None:
         ue = dataclasses.replace(ue, category=arguments.category, soft_buffer_bits=0)
     ues = [dataclasses.replace(ue, rnti=rnti) for rnti in dict.fromkeys(arguments.rnti)]
-    return blocks.cell_monitor(rate, antennas, ues, cell, uplink_antennas=uplink_antennas)
+    options = decode_measurements.monitor_options(arguments)
+    return blocks.cell_monitor(rate, antennas, ues, cell, uplink_antennas, **options)
 
 
 def _warn_of_overflows(counters: dict[str, int]) -> None:
@@ -110,6 +112,7 @@ def _connect_radio(arguments: argparse.Namespace, graph: Any) -> tuple[radio.Rad
 
 
 def _decode(arguments: argparse.Namespace, out: Any, files: contextlib.ExitStack) -> int:
+    measurements = decode_measurements.Measurements(arguments, out)
     graph = gr.top_block("ltea decode")
     source: Union[decode_input.Recordings, radio.Radio]
     if arguments.device:
@@ -127,7 +130,12 @@ def _decode(arguments: argparse.Namespace, out: Any, files: contextlib.ExitStack
     )
     report = Report(out, arguments.json, source.rate, writer)
     first = source.downlink.first if isinstance(source, decode_input.Recordings) else 0
-    sink = _EventSink(lambda event: report.add(decode_input.counted_from(first, event)), graph)
+
+    def handle(event: dict[str, Any]) -> None:
+        if not measurements.take(event):
+            report.add(decode_input.counted_from(first, event))
+
+    sink = _EventSink(handle, graph)
     graph.msg_connect(monitor, "events", sink, "events")
     completed = console.run_with_progress(graph, lambda: 0, None)
     for failure in sink.failure:
@@ -139,6 +147,10 @@ def _decode(arguments: argparse.Namespace, out: Any, files: contextlib.ExitStack
         report.close(arguments.seconds, arguments.rnti)
     elif completed:
         source.explain_no_cell()
+    if isinstance(source, radio.Radio):
+        measurements.close(arguments.device, source.rate, radio.given_frequency(arguments))
+    else:
+        measurements.close(source.downlink.recording.name, source.rate, source.downlink.frequency)
     return 0 if completed else console.INTERRUPTED
 
 
