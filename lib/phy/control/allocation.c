@@ -145,7 +145,7 @@ static bool write_riv(const ltea_cell *cell, const ltea_grant *grant, ltea_dci *
         length - 1 <= n / 2 ? n * (length - 1) + start : n * (n - length + 1) + n - 1 - start;
     dci->distributed = grant->distributed > 0;
     if (grant->distributed == 2 && gap_in_allocation(cell, dci))
-        dci->allocation |= 1 << (ltea_allocation_bits(cell, dci->format) - 1);
+        dci->allocation |= (1 << ltea_allocation_bits(cell, dci->format)) / 2; /* the top bit */
     if (ltea_dci_is_common(cell, dci))
         dci->ndi[0] = grant->distributed == 2;
     return reads_back(cell, grant, dci);

@@ -84,7 +84,8 @@ static bool recall_pmi(int ports, const ltea_pmi_report *report, ltea_grant *g, 
     return true;
 }
 
-/* Sets mode, layers, PMI and pilots, given the number of codewords, for any format but 2C. */
+/* Sets mode, layers, PMI and pilots, given the number of codewords, for any format but 2C. Only the
+ * UE's mode tells that format 1 stands for port 5. */
 static bool read_spatial(const ltea_cell *cell, int ue_mode, const ltea_dci *dci, ltea_grant *g)
 {
     g->layers = g->codewords;

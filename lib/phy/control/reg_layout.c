@@ -60,11 +60,12 @@ static void place_phich(const ltea_cell *cell, bool two_symbols, symbol_regs *sy
                 unused[l][count[l]++] = reg;
         }
     }
-    for (int n = 0; count[two_symbols] > 0 && n < r->phich_units * PHICH_REGS; n++) {
+    const int reference = count[two_symbols ? 1 : 0];
+    for (int n = 0; reference > 0 && n < r->phich_units * PHICH_REGS; n++) {
         const int unit = n / PHICH_REGS;
         const int i = n % PHICH_REGS;
         const int l = two_symbols ? (unit / 2 + i + 1) % 2 : cell->phich_extended ? i : 0;
-        const int number = cell->cell_id * count[l] / count[two_symbols] + unit + i * count[l] / 3;
+        const int number = cell->cell_id * count[l] / reference + unit + i * count[l] / 3;
         const int reg = unused[l][number % max_int(count[l], 1)];
         memcpy(r->phich[unit] + i * REG_SIZE, symbols[l].res[reg], sizeof symbols[l].res[0]);
         symbols[l].taken[reg] = true;

@@ -10,7 +10,7 @@ typedef struct {
     char subframes[11];    /* TS 36.211 table 4.2-2 */
     char phich_factor[11]; /* table 6.9-1 */
     int processes;         /* TS 36.213 table 7-1 */
-    int8_t ack_delay[10];  /* table 10.1.3.1-1, by the subframe of the data */
+    int ack_delay[10];     /* table 10.1.3.1-1, by the subframe of the data */
 } ul_dl_config;
 
 static const ul_dl_config UL_DL_CONFIGS[] = {

@@ -155,15 +155,15 @@ static int transmit(ltea_harq_tx *h, process *p, int64_t tti, const grant_view *
     return new_blocks;
 }
 
-/* DCI 1 and 1A have only the first transport block (TS 36.213 7.1). */
+/* DCI 1, 1A, 1B and 1D have only the first transport block (TS 36.213 7.1). */
 static bool reaches_second(const ltea_cell *cell, int64_t tti, const ltea_grant *g)
 {
     ltea_dci dci;
     if (!ltea_mode_has_two_blocks(g->mode) || g->fallback_from)
         return false;
-    return (g->layers > 1 || !ltea_grant_uses_crs(g) ||
-            !ltea_dci_from_grant(cell, g, ltea_wrap_tti(tti), &dci, NULL) ||
-            dci.format != LTEA_DCI_1A);
+    return g->layers > 1 || !ltea_grant_uses_crs(g) ||
+           !ltea_dci_from_grant(cell, g, ltea_wrap_tti(tti), &dci, NULL) ||
+           dci.format != LTEA_DCI_1A;
 }
 
 /* Under one MCS, a block that has had a NACK goes without its size, which the UE knows. */

@@ -128,8 +128,8 @@ def _frame_structure(a: argparse.Namespace) -> dict[str, Any]:
 
 
 def _plans(cell: Cell, grant: Grant) -> list[dict[str, Any]]:
-    """Those of a grant in each kind of subframe that it fits."""
-    fitted = {tti: phy.avoid_broadcast(cell, grant, tti) for tti in typical_subframes(cell)}
+    """Those of a grant in each kind of subframe that it fits, and beside the PBCH."""
+    fitted = {tti: phy.avoid_broadcast(cell, grant, tti) for tti in (*typical_subframes(cell), 0)}
     plans = [phy.pdsch_plan(cell, own, tti) for tti, own in fitted.items() if own]
     if not plans:
         raise ValueError(
