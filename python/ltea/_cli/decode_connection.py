@@ -21,7 +21,7 @@ def _words(event: Event) -> Optional[str]:
         text = "down  response to preamble {preamble}, timing advance {timing_advance_us:.1f} us"
         return text.format(**event)
     if kind == "rrc":
-        return f"{event['direction']:<6}{event['message'] or 'a ciphered message'}"
+        return f"{event['direction']:<6}{event['message'] or 'a protected message'}"
     if kind == "config":
         return station_log.describe(event)
     return event["text"] if kind == "note" else None
