@@ -51,21 +51,18 @@ def check_blocks(kind, ours, listed):
     compare(f"{kind} transmission", ours, listed, keys("tbs", "rv", "n_prb"))
 
 
-def uci(event):
-    """Ours and theirs in one form."""
+def uci(event, ports):
+    """Ours and theirs in one form. On two ports, PMI 0 of rank 2 is the codebook's index 1."""
     given = event.get("uci", event)
     rank = given["ri"] + 1 if "ri" in given else given.get("rank", 0)
-    cqi = given.get("cqi", -1)
-    return [
-        given.get("ack", ""),
-        bool(given.get("sr")),
-        rank,
-        cqi[0] if isinstance(cqi, list) else cqi,
-        given.get("pmi", -1),
-    ]
+    cqi, pmi = given.get("cqi", -1), given.get("pmi", -1)
+    if isinstance(cqi, list):
+        cqi, pmi = cqi[0], pmi - (ports == 2 and len(cqi) == 2)
+    return [given.get("ack", ""), bool(given.get("sr")), rank, cqi, pmi]
 
 
 def check_uplink(events, case):
+    ports = case["cell"]["ports"]
     compare("prach", events["prach"], case["prach"], keys("preamble"))
     for ours, theirs in zip(events["prach"], case["prach"]):
         assert abs(ours["delay_us"] - theirs["offset_us"]) < 1, f"delay {ours['delay_us']} us"
@@ -79,9 +76,14 @@ def check_uplink(events, case):
         "pusch UCI",
         clean["pusch"],
         case["pusch"],
-        lambda e: [e["prb_start"], e["retransmission"], e.get("adaptive", False), *uci(e)],
+        lambda e: [e["prb_start"], e["retransmission"], e.get("adaptive", False), *uci(e, ports)],
     )
-    compare("pucch", clean["pucch"], case["pucch"], lambda e: [e["format"], e["resource"], *uci(e)])
+    compare(
+        "pucch",
+        clean["pucch"],
+        case["pucch"],
+        lambda e: [e["format"], e["resource"], *uci(e, ports)],
+    )
     compare("phich", events["phich"], case["phich"], lambda e: [e["group"], int(e["ack"])])
 
 
@@ -90,7 +92,7 @@ def check_rrc(events, case, pcap):
     listed = {(event["link"][:-4], event["message"].lower()) for event in case["rrc"]}
     ours = {(event["direction"], event["message"].lower()) for event in events["rrc"]}
     expect_equal("RRC messages", ours ^ listed, set())
-    command = ["tshark", "-r", pcap, "-T", "fields", "-e", "_ws.col.Info"]
+    command = ["tshark", "-r", pcap, "-V", "-Y", "lte_rrc"]
     text = subprocess.run(command, capture_output=True, text=True, check=True).stdout.lower()
     expect_equal("not dissected", [name for _, name in listed if name not in text], [])
 
