@@ -112,7 +112,7 @@ def test_the_extensions_of_sib1_are_read_as_wireshark_reads_them(rng, tmp_path):
     root = f"01 111 0 000 1 001001100010 0 00000001 1 {0:044b} 100 0 001010 110101 000110"
     root += "00000 000 00000 010 0111 101 10011"
     links = "01 001 001 001 0 00001 01 01 01 0001 01".split()
-    heads = [bits_of(root + "".join(links[:count])) for count in range(len(links))]
+    heads = [bits_of(root + "".join(links[:count])) for count in range(len(links) + 1)]
     messages = [data for head in heads for data in list(wander(rng, head, 60))[::4]]
     found = check_against_wireshark(messages, tmp_path)
     names = {name for data in found for name in sib1.blocks(data)[0][1]}

@@ -5,6 +5,8 @@ from typing import NamedTuple, Optional
 __all__ = ["Band", "BANDS", "Carriers", "carriers_of_earfcn", "carriers_of_downlink", "bands_at"]
 
 RASTER = 100e3
+_SELDOM_USED = (35, 36, 37)
+"""TDD in the PCS bands, which overlap band 39."""
 
 
 class Band(NamedTuple):
@@ -139,8 +141,9 @@ def bands_at(frequency: float, width: float, tdd: bool) -> list[int]:
     """The bands with a downlink channel there. Those come first that have this duplex, and then
     those that hold a carrier of this `width` whole."""
 
-    def fit(number: int) -> tuple[bool, bool]:
+    def fit(number: int) -> tuple[bool, bool, bool]:
         low, high = BANDS[number].edges
-        return BANDS[number].tdd != tdd, not low + width / 2 <= frequency <= high - width / 2
+        holds_it = low + width / 2 <= frequency <= high - width / 2
+        return BANDS[number].tdd != tdd, not holds_it, number in _SELDOM_USED
 
     return sorted((n for n, b in BANDS.items() if b.edges[0] <= frequency < b.edges[1]), key=fit)
