@@ -93,20 +93,38 @@ def test_overlapping_cells_are_listed_with_their_power(rng, other, shift):
     assert first["power_db"] - second["power_db"] == pytest.approx(3, abs=1.5)
 
 
-def test_a_tdd_cell_is_named_and_left(rng):
-    cell, subframes = Cell(6, 253), []
-    for tti in range(40):
-        grid = phy.crs(cell, tti) * (tti % 5 in (0, 4))
-        if tti % 5 < 2:
-            grid[0, (13, 2)[tti % 5]] = phy.broadcast(cell, tti // 5 * 5)[0, 5 + tti % 5]
-        subframes.append(phy.ofdm_modulate(cell, grid))
-    events = monitor(
-        impair(rng, np.concatenate(subframes, axis=1), 1.92e6, 1.92e6, -41e3, snr_db=5), 1.92e6
-    )
-    assert [(c["pci"], c["duplex"]) for c in events["cell"]] == [(253, "TDD")] and list(events) == [
-        "cell"
-    ]
-    assert events["cell"][0]["cfo_hz"] == pytest.approx(-41e3, abs=100)
+@pytest.mark.parametrize("config", [0, 5])
+def test_a_tdd_cell_is_followed_by_monitor_and_receiver(rng, config):
+    cell = Cell(15, 253, crs_ports=2, duplex="tdd", ul_dl_config=config, special_subframe=7)
+    samples = impair(rng, signal(cell, 60, mcs=10), RATE, RATE, -141e3, 112, snr_db=20)
+    events = monitor(samples, RATE)
+    assert [(c["pci"], c["duplex"]) for c in events["cell"]] == [(253, "TDD")]
+    assert [mib["sfn"] for mib in events["mib"]] == list(range(6))
+    assert events["quality"][-1]["clock_ppm"] == pytest.approx(112, abs=2)
+    good, states, losses = receive(samples, cell=cell)
+    assert set(states) == {"locked"} and losses == 0
+    downlink = {0: {0, 1, 5, 6}, 5: {0, 1, 3, 4, 5, 6, 7, 8, 9}}[config]
+    assert {subframe for (frame, subframe), _ in good if frame == 3} == downlink
+
+
+@pytest.mark.parametrize("rate", [RATE, 5e6])
+@pytest.mark.parametrize("trouble", ["tone", "spurs", "impulses", "noise at DC", "all"])
+def test_system_information_is_read_through(rng, rate, trouble):
+    samples = impair(rng, signal(), RATE, rate, 180e3, -150, snr_db=10)
+    n, level = np.arange(samples.shape[1]), np.std(samples)
+    if trouble in ("tone", "all"):
+        samples += level * 10**0.5 * np.exp(2j * np.pi * n * 301e3 / rate)
+    if trouble in ("spurs", "all"):
+        samples += level / 3 * sum(np.exp(2j * np.pi * n * k * 401e3 / rate) for k in range(-2, 3))
+    if trouble in ("impulses", "all"):
+        samples += level * noise(rng, samples.shape, 1000) * (n % 1500 < 20)
+    if trouble in ("noise at DC", "all"):
+        low = fft.fft(noise(rng, len(n))) / (1 + 1j * fft.fftfreq(len(n), 1 / rate) / 3e3)
+        samples += level * 20 * fft.ifft(low)
+    events = monitor(samples, rate)
+    assert [cell["pci"] for cell in events["cell"]] == [301] and not events["lost"]
+    assert len(events["mib"]) == 10
+    assert set(blocks_of(events)) >= {(frame, 5) for frame in (2, 4, 6, 8)}
 
 
 @pytest.mark.parametrize("kind", ["noise", "tone", "zeros", "nan", "one sample"])
@@ -122,9 +140,9 @@ def test_there_is_no_cell_in(rng, kind):
     assert not monitor([samples[kind]], 1.92e6)
 
 
-def receive(samples, tags=()):
+def receive(samples, tags=(), cell=CELL):
     graph = gr.top_block()
-    receiver = ltea.downlink_receiver(CELL, ue=UeConfig(mode=2), sample_rate=RATE, reassemble=False)
+    receiver = ltea.downlink_receiver(cell, ue=UeConfig(mode=2), sample_rate=RATE, reassemble=False)
     feed(graph, samples, receiver, tags)
     blocks, states = Messages(graph, receiver, "blocks"), Messages(graph, receiver, "state")
     run(graph)

@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 from flowgraphs import monitor
 from gnuradio import ltea
-from gnuradio.ltea.io import recordings
+from gnuradio.ltea.io import recordings, sib1
 from scipy.io import loadmat
 
 from .files import expect_equal
@@ -57,13 +57,35 @@ def check_frames(expected, own, rate):
         expect_equal(f"block {key}", ours, wanted.get("hex") or wanted["sha256"])
 
 
+def check_tdd_configuration(expected, own):
+    if "ul_dl_configuration" not in expected:
+        return
+    messages = {
+        bytes(event["bytes"])
+        for event in own["pdsch"]
+        if event["crc_ok"] and event["rnti"] == 0xFFFF
+    }
+    told = [
+        fields["tdd-Config"]
+        for message in messages
+        for name, fields in sib1.blocks(message)
+        if name == "sib1"
+    ]
+    expect_equal(
+        "UL-DL and special subframe configurations",
+        {(config["subframeAssignment"], config["specialSubframePatterns"]) for config in told},
+        {
+            (
+                f"sa{expected['ul_dl_configuration']}",
+                f"ssp{expected['special_subframe_configuration']}",
+            )
+        },
+    )
+
+
 def check_downlink(folder, case):
     rate, cells = case["sample_rate"], case["expected"]["cells"]
     events = monitor([read(folder, case)], rate, [ltea.UeConfig(0xFFFE)])
-    if not any(cell["duplex"] == "FDD" for cell in cells):
-        expect_equal(
-            "FDD cells", [cell["pci"] for cell in events["cell"] if cell["duplex"] == "FDD"], []
-        )
     if not cells:
         expect_equal("cells", events["cell"], [])
     for expected in cells:
@@ -83,8 +105,6 @@ def check_downlink(folder, case):
                 expected["cfo_hz"],
                 expected.get("cfo_tolerance_hz", 100),
             )
-        if expected["duplex"] == "TDD":
-            continue
         last = own["quality"][-1]
         expect_equal(
             "width and ports",
@@ -94,3 +114,4 @@ def check_downlink(folder, case):
         if "sample_clock_ppm" in expected:
             expect_near("clock", last["clock_ppm"], expected["sample_clock_ppm"], 2)
         check_frames(expected, own, rate)
+        check_tdd_configuration(expected, own)

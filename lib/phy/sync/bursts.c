@@ -20,7 +20,9 @@ static const float BLOCK = 6, PEAK = 20, BLANKED = 4;
 /* A symbol's power over the usual. Full load makes 6, and boosting and beams add to that. */
 static const float LONG_BURST = 25;
 
-static float loudest_symbol(const float *power, int blocks, float usual, float ceiling)
+/* Until the usual power is `settled`, a long burst cannot be told from the downlink's start. At the
+ * span's ends, whatever is not that loud may be a part of a symbol. */
+static float loudest_symbol(const float *power, int blocks, float usual, bool settled)
 {
     float loudest = usual;
     for (int i = 0; i < blocks; i++) {
@@ -28,7 +30,9 @@ static float loudest_symbol(const float *power, int blocks, float usual, float c
         for (int j = 0; j < RUN; j++)
             run[j] = power[clamp_int(i + j - RUN / 2, 0, blocks - 1)];
         const float lasting = ltea_quantile(run, RUN, 0.5);
-        loudest = lasting <= ceiling ? fmaxf(loudest, lasting) : loudest;
+        const bool inside = i >= RUN / 2 && i < blocks - RUN / 2;
+        if (lasting <= LONG_BURST * usual || (inside && !settled))
+            loudest = fmaxf(loudest, lasting);
     }
     return loudest;
 }
@@ -65,8 +69,7 @@ bool ltea_blank_bursts(ltea_burst_history *history, double rate, const ltea_cf *
     if (next_burst(power, peak, 0, blocks, usual) == blocks)
         return false;
     const bool settled = history->spans > LEAST_HISTORY && usual > 0;
-    const float level =
-        loudest_symbol(power, blocks, usual, settled ? LONG_BURST * usual : INFINITY);
+    const float level = loudest_symbol(power, blocks, usual, settled);
     int i = next_burst(power, peak, 0, blocks, level);
     if (i == blocks)
         return false;

@@ -17,9 +17,11 @@ enum {
 };
 
 static const double MARGIN = 0.008; /* of a subframe, as a follower has it in memory */
-/* A symbol is taken without its bursts if that leaves this share of its power or less. Otherwise
- * they lie outside the cell's band, and blanking would only cut holes into the cell. */
-static const float WORTH_BLANKING = 0.7F;
+/* A symbol is taken without its bursts if they raise its power by this factor. Otherwise they lie
+ * outside the cell's band, and blanking would only cut holes into the cell. */
+static const float WORTH_BLANKING = 1.4F;
+/* They must also make it louder than all others, since a symbol's own REs can add up to a peak. */
+static const float OVER_LOUDEST = 1.15F;
 
 typedef struct {
     ltea_recording steady, blanked; /* the second has no samples if there are no bursts */
@@ -98,9 +100,16 @@ void ltea_clean_grids_read(ltea_clean_grids *g, const ltea_timing *timing, ltea_
         if (state->blanked.count == 0)
             continue;
         ltea_demodulate_subframe(g->demodulator, &g->cell, 1, &state->blanked, &own, g->grid);
-        for (int row = 0; row < size; row += width) {
-            if (energy_of(g->grid + row, width) < WORTH_BLANKING * energy_of(grids + row, width))
-                memcpy(grids + row, g->grid + row, width * sizeof *grids);
+        float blanked[LTEA_MAX_SYMBOLS];
+        float loudest = 0;
+        for (int symbol = 0; symbol < size / width; symbol++) {
+            blanked[symbol] = energy_of(g->grid + symbol * width, width);
+            loudest = fmaxf(loudest, blanked[symbol]);
+        }
+        for (int symbol = 0; symbol < size / width; symbol++) {
+            if (energy_of(grids + symbol * width, width) >
+                fmaxf(WORTH_BLANKING * blanked[symbol], OVER_LOUDEST * loudest))
+                memcpy(grids + symbol * width, g->grid + symbol * width, width * sizeof *grids);
         }
     }
 }

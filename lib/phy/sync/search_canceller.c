@@ -14,7 +14,7 @@ typedef struct {
     const ltea_search_window *window;
     ltea_demodulator *demodulator;
     ltea_sync_paths *paths;
-    ltea_cell cell;
+    ltea_cell cell, as_fdd; /* the second has CRS in every subframe */
     ltea_crs_estimator *estimator;
     ltea_cf received[LTEA_MAX_ANTENNAS * GRID], rebuilt[LTEA_MAX_ANTENNAS * GRID];
     ltea_cf sent[LTEA_MAX_CRS_PORTS * GRID], heard[GRID];
@@ -70,14 +70,25 @@ static void subtract_with_sync(canceller *c, ltea_timing timing)
     subtract(c, &timing, symbols);
 }
 
-/* Adds c->sent as it comes through the channel, at the level that fits what was received. PBCH
- * need not have the power of CRS, and an MBSFN subframe lacks most of its CRS. */
+static void add_fitted(const ltea_cf *heard, const ltea_cf *received, ltea_cf *rebuilt)
+{
+    float energy = 0;
+    float match = 0;
+    for (int k = 0; k < NARROW_SUBCARRIERS; k++) {
+        energy += power_of(heard[k]);
+        match += crealf(received[k] * conjf(heard[k]));
+    }
+    const float level = energy > 0 ? fminf(fmaxf(match / energy, 0), 2) : 0;
+    for (int k = 0; k < NARROW_SUBCARRIERS; k++)
+        rebuilt[k] += level * heard[k];
+}
+
+/* Adds c->sent as it comes through the channel, each symbol at the level that fits what was
+ * received. PBCH need not have the power of CRS, and which subframes lack CRS is not known yet. */
 static void add_sent(canceller *c, const ltea_crs_channel *channel)
 {
     const int size = ltea_grid_size(&c->cell);
     for (int antenna = 0; antenna < channel->antennas; antenna++) {
-        float energy = 0;
-        float match = 0;
         memset(c->heard, 0, sizeof c->heard);
         for (int port = 0; port < c->cell.crs_ports; port++) {
             for (int re = 0; re < size; re++) {
@@ -86,13 +97,9 @@ static void add_sent(canceller *c, const ltea_crs_channel *channel)
                                     ltea_crs_gain(channel, NARROW_SUBCARRIERS, port, antenna, re);
             }
         }
-        for (int re = 0; re < size; re++) {
-            energy += power_of(c->heard[re]);
-            match += crealf(c->received[antenna * size + re] * conjf(c->heard[re]));
-        }
-        const float level = energy > 0 ? fminf(fmaxf(match / energy, 0), 2) : 0;
-        for (int re = 0; re < size; re++)
-            c->rebuilt[antenna * size + re] += level * c->heard[re];
+        for (int row = 0; row < size; row += NARROW_SUBCARRIERS)
+            add_fitted(c->heard + row, c->received + antenna * size + row,
+                       c->rebuilt + antenna * size + row);
     }
     memset(c->sent, 0, c->cell.crs_ports * size * sizeof *c->sent);
 }
@@ -104,7 +111,7 @@ static void subtract_subframe(canceller *c, const ltea_timing *timing, const lte
                              timing, c->received);
     const ltea_crs_channel *channel =
         ltea_crs_estimate(c->estimator, timing->subframe, c->received);
-    ltea_crs_generate(&c->cell, timing->subframe, c->sent);
+    ltea_crs_generate(&c->as_fdd, timing->subframe, c->sent);
     add_sent(c, channel);
     if (found->has_mib && timing->subframe == 0) {
         ltea_pbch_map(&c->cell, found->mib.bits, frame, c->sent);
@@ -129,14 +136,17 @@ bool ltea_cancel_found_cell(const ltea_search_window *window, ltea_demodulator *
     c->cell = *centre;
     /* A port that is not there has a channel of about 0. */
     c->cell.crs_ports = found->has_mib ? found->mib.crs_ports : 2;
-    ADD_PART(c, estimator, ltea_crs_estimator_create(&c->cell, window->antennas, error));
+    c->as_fdd = c->cell;
+    c->as_fdd.duplex = LTEA_FDD;
+    c->as_fdd.ul_dl_config = 0;
+    ADD_PART(c, estimator, ltea_crs_estimator_create(&c->as_fdd, window->antennas, error));
     if (!ltea_finish(c))
         return false;
     ltea_timing timing = found->timing;
     int tti = 10 * found->mib.frame + timing.subframe - 1;
     for (ltea_narrow_advance(&timing, -1); timing.start < (double)window->flat.count;
          ltea_narrow_advance(&timing, 1), tti++) {
-        if (ltea_crs_symbols(&c->cell, timing.subframe) == ltea_symbols(&c->cell))
+        if (!found->tdd || !(ltea_subframe_kind(&c->cell, timing.subframe) & LTEA_SUBFRAME_UPLINK))
             subtract_subframe(c, &timing, found, ltea_wrap_tti(tti) / 10);
     }
     ltea_free(c);
