@@ -17,6 +17,7 @@ from ..config.values import check_range
 from ..hier.wiring import connect_ports
 from ..io import console, pcap, radio
 from . import decode_input, decode_measurements
+from .decode_load import LoadReport
 from .decode_report import Report
 from .flags import Command
 
@@ -36,6 +37,7 @@ def add_to(commands: Any) -> None:
     flag("mode", None, "their transmission mode (default: try each)", type=int)
     command.switch("qam256", "they use the 256QAM MCS table")
     flag("category", None, "theirs, 1 to 8, for the soft buffer (default: unlimited)", type=int)
+    command.switch("load", "show the PRBs in use and the active RNTIs, from the PDCCH alone")
     radio.add_flags(parser)
     flag("pcap", None, "write the good blocks for Wireshark", type=Path, metavar="FILE")
     decode_measurements.add_flags(command)
@@ -81,7 +83,9 @@ def _monitor(
         ue = dataclasses.replace(ue, category=arguments.category, soft_buffer_bits=0)
     ues = [dataclasses.replace(ue, rnti=rnti) for rnti in dict.fromkeys(arguments.rnti)]
     options = decode_measurements.monitor_options(arguments)
-    return blocks.cell_monitor(rate, antennas, ues, cell, uplink_antennas, **options)
+    return blocks.cell_monitor(
+        rate, antennas, ues, cell, uplink_antennas, arguments.load, **options
+    )
 
 
 def _warn_of_overflows(counters: dict[str, int]) -> None:
@@ -129,10 +133,13 @@ def _decode(arguments: argparse.Namespace, out: Any, files: contextlib.ExitStack
         else None
     )
     report = Report(out, arguments.json, source.rate, writer)
+    load = LoadReport(out, arguments.json, source.rate)
     first = source.downlink.first if isinstance(source, decode_input.Recordings) else 0
 
     def handle(event: dict[str, Any]) -> None:
-        if not measurements.take(event):
+        if event["type"] == "load":
+            load.add(decode_input.counted_from(first, event))
+        elif not measurements.take(event):
             report.add(decode_input.counted_from(first, event))
 
     sink = _EventSink(handle, graph)
@@ -145,6 +152,7 @@ def _decode(arguments: argparse.Namespace, out: Any, files: contextlib.ExitStack
         _warn_of_overflows(source.counters())
     if report.found or isinstance(source, radio.Radio):
         report.close(arguments.seconds, arguments.rnti)
+        load.close()
     elif completed:
         source.explain_no_cell()
     if isinstance(source, radio.Radio):

@@ -8,13 +8,14 @@ from typing import Any, NoReturn, Optional, Sequence
 
 from .. import __version__
 from ..io import console
-from . import air, bench, calibrate, conformance, decode, generate, link, pilots, station, sweep
+from . import air, bench, calibrate, conformance, decode, generate, link, pilots, scan, station, sweep
 
 BAD_INPUT = 2
 COMMANDS = (
     link,
     pilots,
     decode,
+    scan,
     generate,
     station,
     air,
