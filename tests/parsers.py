@@ -111,6 +111,7 @@ RECORDINGS = {
     "itpp": "it",
     "text_table": "text time",
     "text_complex": "text Octave",
+    "text_words": "text with words",
     "text_rows": "text two rows",
 }
 CAPTURES = [{"header_bytes": 4}, {"sample_start": 5, "global_index": 9}]

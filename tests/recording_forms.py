@@ -202,6 +202,10 @@ def text(line, base, samples, head="", end="\n", encoding="utf-8", point="."):
     return put(base, ".csv", (head + end.join(lines) + end).encode(encoding))
 
 
+def lines(spell, base, samples, head=""):
+    return put(base, ".txt", (head + "\n".join(map(spell, samples[0].tolist()))).encode())
+
+
 def savetxt(arrange, base, samples, **options):
     path = put(base, ".txt", b"")
     np.savetxt(path, arrange(samples), **options)
@@ -245,6 +249,7 @@ WITH_RATE = {
     ),
     "it": itpp,
     "text time": partial(text, "{t:.9e},{i},{q}", head="Time (s),I,Q\n"),
+    "text time last": partial(text, "{i} {q} {t:.9e}"),
     "text remark": partial(text, "{i}\t{q}", head="# Sample rate: 1.92 MHz\n"),
     "text analyser": partial(text, "{i},{q}", head=f"InputCenter,8.06E+08\nXDelta,{1 / RATE}\nY\n"),
     "text Octave": partial(
@@ -272,18 +277,14 @@ WITHOUT_RATE = {
     "text MATLAB": partial(text, "{i}{q:+}i", end="\r\n"),
     "text MATLAB row": partial(text, "{i}{q:+}i", end=","),
     "text spaced": partial(text, "{i} + {q}i"),
-    "text j first": partial(
-        lambda b, s: put(
-            b,
-            ".txt",
-            "\n".join(
-                f"{z.real} {'-+'[z.imag >= 0]} j{abs(z.imag)}" for z in s[0].tolist()
-            ).encode(),
-        )
-    ),
+    "text j first": partial(lines, lambda z: f"{z.real} {'-+'[z.imag >= 0]} j{abs(z.imag)}"),
     "text pandas": partial(text, "{n},{i},{q}", head=",0,1\n"),
     "text Q first": partial(text, '"{q}","{i}"', head="imag,real\n", encoding="utf-8-sig"),
     "text decimal comma": partial(text, "{i};{q}", head="I;Q\r\n", end="\r\n", point=","),
+    "text with words": partial(text, '"1 Jan, noon",{q},{i},ok', head="date,Q,I,state\n"),
+    "text some commas": partial(
+        lines, lambda z: f"1.5;{z.real};{z.imag}".replace("0.", "0,"), head="gain;I;Q\n"
+    ),
     "text UTF-16": partial(text, "{i}\t{q}", encoding="utf-16", point=","),
     **{
         f"raw {suffix}": partial(raw, suffix, datatype)

@@ -119,6 +119,7 @@ def test_swapped_i_and_q_are_corrected(tmp_path, cell, decode, expected):
 def test_an_offset_selects_the_carrier(tmp_path, wide, decode, expected):
     path = forms.raw(".cfile", "cf32_le", tmp_path / "a", wide)
     assert findings(decode(path, "--rate 5M --offset -1.2M")) == expected
+    assert findings(decode(path, "--rate 5M --frequency 807.2M --earfcn 6300")) == expected
     path = forms.raw(".cfile", "cf32_le", tmp_path / "a", wide.conj())
     assert findings(decode(path, "--rate 5M --offset 1.2M")) == expected
 

@@ -3,6 +3,7 @@
 #include "fuzz.h"
 
 #include <ltea/crc.h>
+#include <ltea/sib1.h>
 
 #include <string.h>
 
@@ -15,6 +16,12 @@ static void read_and_write(rrc_channel channel, const uint8_t *data, int size)
     ltea_error error = {""};
     const bool is_read = ltea_rrc_unpack(channel, data, size, &message, &error);
     EXPECT(message.name && is_read == !error.message[0]);
+    if (channel == RRC_BCCH_DL_SCH) {
+        static char text[4096];
+        const int length = ltea_sibs_to_json(data, size, text, sizeof text, NULL);
+        const int kept = length < (int)sizeof text ? length : (int)sizeof text - 1;
+        EXPECT((int)strlen(text) == (length < 0 ? 0 : kept));
+    }
     if (!is_read || !rrc_is_writable(&message))
         return;
     const int written = ltea_rrc_pack(&message, first, CAPACITY, NULL);

@@ -14,7 +14,7 @@ import pytest
 import recording_forms as forms
 from flowgraphs import tag
 from gnuradio.ltea.io import recordings, units
-from gnuradio.ltea.io.forms import names, recognition, text
+from gnuradio.ltea.io.forms import names, recognition, text_dialect
 from gnuradio.ltea.io.selection import Selection
 from recording_forms import FREQUENCY, RATE
 
@@ -55,7 +55,7 @@ def small_steps(monkeypatch):
     """So that short files take several."""
     for module in ("contents", "arrays", "wav"):
         monkeypatch.setattr(f"gnuradio.ltea.io.forms.{module}.CHUNK_SAMPLES", 400)
-    monkeypatch.setattr(text, "BLOCK_BYTES", 1 << 13)
+    monkeypatch.setattr(text_dialect, "BLOCK_BYTES", 1 << 13)
 
 
 @pytest.mark.parametrize("form", forms.FORMS)
@@ -208,6 +208,7 @@ REFUSALS = [
     ("a.csv", b"1,2\n3,4\n5,6\n7,8\n9,x\n1,2\n", "line 5: 'x' is no number"),
     ("a.csv", b"1,2\n3,4\n5,6\n7,8\n9\n1,2\n", "line 5: it has 1 numbers"),
     ("a.csv", b"4,5,6\n1,2,3\n", "has 3 columns"),
+    ("a.csv", b"I,Q\n4,\n1,\n", "only one of the columns I and Q"),
     ("a.txt", b"Dear reader\n", "has no lines of numbers"),
     ("a.bin", bytes(5000), "nor do its data; give --format"),
     ("a.bin", np.random.default_rng(1).bytes(50000), "nor do its data; give --format"),

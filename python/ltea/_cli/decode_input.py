@@ -10,7 +10,7 @@ import numpy as np
 
 from ..config.values import check_range
 from ..hier.recording_source import SelectionSource
-from ..io import correction, diagnosis, recordings, units
+from ..io import bands, correction, diagnosis, recordings, units
 from ..io.forms.contents import Piece
 from ..io.selection import Selection
 from .flags import Command
@@ -52,6 +52,18 @@ def refuse_file_flags(a: argparse.Namespace) -> None:
             raise ValueError(f"--{name.replace('_', '-')} is for a FILE, not for --device")
 
 
+def _offset(a: argparse.Namespace, recording: recordings.Recording) -> float:
+    """Of the one carrier that `decode` reads, which may be named by its EARFCN as `scan` lists it."""
+    if not hasattr(a, "offset") or a.earfcn is None:
+        return getattr(a, "offset", None) or 0.0
+    if a.offset is not None:
+        raise ValueError("give either --offset or --earfcn")
+    centre = a.frequency or recording.frequency
+    if not centre:
+        raise ValueError(f"--earfcn needs the centre of {recording.name}; give it as --frequency")
+    return float(bands.carriers_of_earfcn(a.earfcn).downlink - centre)
+
+
 def open_part(a: argparse.Namespace) -> Selection:
     antennas = check_range("rx", a.rx, 1, 8)
     try:
@@ -59,8 +71,7 @@ def open_part(a: argparse.Namespace) -> Selection:
     except recordings.MissingRate as error:
         advice = diagnosis.rate_advice(error.recording)
         raise ValueError(f"{error}; {advice}" if advice else error) from None
-    offset = getattr(a, "offset", None) or 0.0
-    return Selection(recording, a.skip or 0.0, a.seconds, offset, a.swap_iq)
+    return Selection(recording, a.skip or 0.0, a.seconds, _offset(a, recording), a.swap_iq)
 
 
 def say_notes(part: Selection) -> None:

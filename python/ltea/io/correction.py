@@ -98,7 +98,10 @@ def corrected(part: Selection) -> Selection:
     A format or a swap that the user gave is kept.
     """
     part = _with_right_format(part)
-    if part.swapped or strongest_cell(part.excerpt(GLANCE), part.rate, part.offset):
+    start = part.excerpt(WINDOW if part.once else GLANCE)  # a pipe keeps it for the diagnosis
+    if part.swapped or strongest_cell(
+        start[:, : round(GLANCE * part.rate)], part.rate, part.offset
+    ):
         return part
     samples = part.liveliest(WINDOW, 1.0)
     # An offset that was read off the mirrored spectrum changes its sign with it.

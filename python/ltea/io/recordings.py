@@ -74,7 +74,7 @@ def format_named(text: str) -> str:
     if kind is None:
         raise ValueError(
             f"format is {text!r}; it must be one of cf32, ci16, ci8, cu8, cf64, cf16, ci32, ci24, "
-            "cu32, cu16, with _be after it if it is big-endian"
+            "cu32, cu16, with _be after it if it is big-endian; a file with a header needs none"
         )
     return kind
 
@@ -213,6 +213,8 @@ def open_recording(
             reader = dataclasses.replace(reader, kind=_raw_format(reader, like))
         if isinstance(reader.source, File) and path.suffix.lower() == META:
             path = Path(reader.source.name)
+    elif kind and request.kind != reader.kind:
+        request.note(f"Warning: {source.name} is {contents.form}, which takes no --format.")
     recording = Recording(
         path,
         reader.kind,

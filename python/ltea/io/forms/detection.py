@@ -5,6 +5,7 @@ import posixpath
 from typing import Mapping
 
 from . import archives, compression, file_meta, hdf5, itpp, mat, npy, sdriq, sigmf, text, wav
+from . import text_dialect
 from .contents import Contents, Interleaved, Request
 from .names import from_name
 from .sources import Source
@@ -71,7 +72,9 @@ def _by_content(source: Source, request: Request, depth: int) -> Contents:
         return Contents(RAW, Interleaved(source, request.kind or "cf32", 1, request))
     if name.endswith(".sdriq"):
         return sdriq.read(source, request)
-    if text.matches(start) or (name.endswith((".txt", ".csv", ".tsv")) and not request.kind):
+    if text_dialect.matches(start) or (
+        name.endswith((".txt", ".csv", ".tsv")) and not request.kind
+    ):
         return text.read(source, request)
     if name.endswith(".mat") and not request.kind:
         return mat.read_version_4(source, request)

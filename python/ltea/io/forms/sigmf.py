@@ -63,7 +63,10 @@ def metadata_of(data: Source) -> Optional[Source]:
     if meta := data.beside(name + META):
         return meta
     meta = data.beside(stem + META) if stem else None
-    return meta if meta and _dataset_name(_load(meta, "global")["global"]) == name else None
+    try:
+        return meta if meta and _dataset_name(_load(meta, "global")["global"]) == name else None
+    except ValueError:  # nothing says that it belongs to this file
+        return None
 
 
 def _find_dataset(meta: Source, fields: dict[str, Any], request: Request) -> Source:
