@@ -158,7 +158,9 @@ def _decode(arguments: argparse.Namespace, out: Any, files: contextlib.ExitStack
     if isinstance(source, radio.Radio):
         measurements.close(arguments.device, source.rate, radio.given_frequency(arguments))
     else:
-        measurements.close(source.downlink.recording.name, source.rate, source.downlink.frequency)
+        part = source.downlink
+        centre = part.frequency + part.offset if part.frequency else None
+        measurements.close(part.recording.name, source.rate, centre)
     return 0 if completed else console.INTERRUPTED
 
 
