@@ -44,3 +44,7 @@ set_tests_properties(closed_loop PROPERTIES
 add_executable(rrc_messages stack/rrc_messages.c stack/rrc_fields.c)
 target_link_libraries(rrc_messages PRIVATE ltea_internal)
 set_target_properties(rrc_messages PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+# It measures the figures of docs/cell-search.md, and is no test.
+add_executable(search_rates search_rates.c support.c)
+target_link_libraries(search_rates PRIVATE ltea PkgConfig::CMOCKA m)
