@@ -48,7 +48,8 @@ def check_blocks(kind, ours, listed):
     """What the other end decoded is needed. What it could not is not, but must not be wrong."""
     good = [event for event in ours if event["crc_ok"]]
     compare(kind, good, listed, keys("hex"), lambda e: e["result"] not in ("decoded", "duplicate"))
-    compare(f"{kind} transmission", ours, listed, keys("tbs", "rv", "n_prb"))
+    sizes = keys("tbs", "rv", "n_prb")
+    compare(f"{kind} grant", ours, listed, sizes, lambda e: e["blanked"] or e["result"] == "missed")
 
 
 def uci(event, ports):

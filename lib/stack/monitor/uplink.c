@@ -28,8 +28,7 @@ static ltea_uplink_receivers *make_receivers(const ltea_uplink_monitor *u, ltea_
     ltea_ul_common common;
     /* A change of the PUCCH's scheme moves PRACH and SRS before SIB2 has said so. */
     if (!ltea_sib2_apply(&u->sib2, &cell, &common, error) ||
-        (u->rx && ltea_rrc_pucch_is_lte(&cell) != ltea_rrc_pucch_is_lte(&u->rx->ul.whole) &&
-         !ltea_ul_common_follow(&cell, &common, error)))
+        (u->scheme_changed && !ltea_ul_common_follow(&cell, &common, error)))
         return NULL;
     cell.cyclic_shift = u->cell.cyclic_shift;
     ltea_uplink_receivers *rx = ltea_ul_end_create(sizeof *rx, &cell, &common, antennas, error);
@@ -101,6 +100,8 @@ static void follow_cell(ltea_uplink_monitor *u)
     // NOLINTBEGIN(bugprone-suspicious-memory-comparison): a false difference does no harm
     if (memcmp(&u->cell, &d->cell, sizeof u->cell) != 0 ||
         memcmp(&u->sib2, &d->rrc->sib2, sizeof u->sib2) != 0) {
+        u->scheme_changed |=
+            memcmp(&u->cell.pucch_scheme, &d->cell.pucch_scheme, sizeof u->cell.pucch_scheme) != 0;
         // NOLINTEND(bugprone-suspicious-memory-comparison)
         memcpy(&u->cell, &d->cell, sizeof u->cell);
         memcpy(&u->sib2, &d->rrc->sib2, sizeof u->sib2);
@@ -150,7 +151,7 @@ void ltea_uplink_monitor_response(ltea_uplink_monitor *u, const ltea_mac_rar *re
             continue;
         ue = &u->ues[i];
         ltea_watched_restart(u, ue);
-        ue->accessing = ue->warned = true;
+        ue->accessing = ue->warned_of_setup = true;
         for (int bank = 0; bank < LTEA_MAX_HARQ_BANKS && u->harqs[i][bank]; bank++)
             ltea_harq_rx_flush(u->harqs[i][bank]);
     }
@@ -165,7 +166,8 @@ void ltea_uplink_monitor_step(ltea_uplink_monitor *u)
     for (int i = 0; d->uplink_samples && i < d->config->uplink_antennas; i++) {
         const ltea_cf mean = ltea_recording_mean(d->uplink_samples, i, llround(d->now.timing.start),
                                                  llround(d->config->rate / 1000));
-        u->dc[i] += (mean - u->dc[i]) / (float)u->subframes;
+        if (isfinite(power_of(mean)))
+            u->dc[i] += (mean - u->dc[i]) / (float)u->subframes;
     }
     follow_cell(u);
     for (int i = 0; i < d->config->users; i++) {

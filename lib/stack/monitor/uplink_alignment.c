@@ -15,6 +15,8 @@ static const double EARLIEST = -0.72e-3;
 /* In subcarriers to either side, of the downlink's offset and of none. */
 enum { REACH = 2, SHIFTS = 2 * REACH + 1 };
 enum { BEST = 4 };
+/* A share of the energy that noise does not add to the presence of DM-RS. */
+static const float CLEARER = 0.3F;
 /* In subframes, between searches that have failed. */
 enum { LEAST_PAUSE = 8, MOST_PAUSE = 512 };
 
@@ -179,6 +181,10 @@ static bool search_widely(const search *s, ltea_alignment *found)
         if (confirm(s, best[i].alignment, found))
             return true;
     }
+    /* The CRC may have failed for UCI that was not known, which reading the PUSCH then finds. */
+    if (best[0].presence > presence_at(s, found) + CLEARER &&
+        confirm(&(search){s->u, s->tti, s->plan, .may_decode = false}, best[0].alignment, found))
+        found->found = false;
     return false;
 }
 

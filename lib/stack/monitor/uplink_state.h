@@ -37,7 +37,7 @@ typedef struct {
     int64_t changed_tti, former_until;
     bool rank_in_doubt; /* the latest RI was not heard */
     bool accessing;     /* from its response to its first downlink block */
-    bool warned, warned_of_hopping;
+    bool warned_of_setup, warned_of_grant, warned_of_hopping; /* each note comes once */
 
     bool qam64, qam64_shown; /* whether it sends that, which only its capability would tell */
     int trials;              /* decodings that may yet be spent on guessing its UCI */
@@ -74,7 +74,8 @@ struct ltea_uplink_monitor {
     ltea_uplink_receivers *rx;
     ltea_cell cell; /* those that the receivers are made for, now or at change_tti */
     rrc_sib2 sib2;
-    int64_t change_tti; /* or -1 */
+    int64_t change_tti;  /* or -1 */
+    bool scheme_changed; /* of PUCCH, which only a cell of ltea_enb does */
 
     ltea_watched_ue *ues;                        /* one for each named RNTI */
     ltea_harq_rx *(*harqs)[LTEA_MAX_HARQ_BANKS]; /* theirs, for eight processes each */

@@ -158,7 +158,9 @@ static bool take_dci(ltea_uplink_monitor *u, ltea_watched_ue *ue, const ltea_dci
     ltea_uplink_grant grant;
     ltea_error cause;
     if (!ltea_ul_dci_to_grant(&u->rx->ul.whole, ports, dci, &grant, &cause)) {
-        ltea_note(u->d, ue->rnti, "a PUSCH is not decoded: %s", cause.message);
+        if (!ue->warned_of_grant)
+            ltea_note(u->d, ue->rnti, "a grant is not followed: %s", cause.message);
+        ue->warned_of_grant = true;
         return false;
     }
     if (!take_grant(u, p, turn, &grant))
@@ -210,8 +212,9 @@ static void take_downlink(ltea_uplink_monitor *u, ltea_watched_ue *ue,
             granted = take_dci(u, ue, dci);
     }
     take_phich(u, ue, granted);
-    if (!ue->warned && ue->knowledge == LTEA_CONFIG_UNKNOWN && (granted || result->codewords)) {
-        ue->warned = true;
+    if (!ue->warned_of_setup && ue->knowledge == LTEA_CONFIG_UNKNOWN &&
+        (granted || result->codewords)) {
+        ue->warned_of_setup = true;
         ltea_note(u->d, ue->rnti,
                   "its setup was not heard, so until a reconfiguration its scheduling requests and "
                   "reports, and the ACKs that go with them on PUCCH, are not decoded");

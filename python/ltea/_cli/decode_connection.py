@@ -119,7 +119,7 @@ class Tally:
             answers = f"{_counted(counts['phich NACK'], 'NACK')} on PHICH"
             yield f"       {', '.join([answers, *self._arrival('pusch')])}"
         elif counts["uplink_dci"]:
-            yield f"PUSCH: {_counted(counts['uplink_dci'], 'grant')}, none of them followed"
+            yield f"PUSCH: {_counted(counts['uplink_dci'], 'grant')}; their blocks need --uplink"
         if counts["pucch"]:
             heard = _counted(counts["pucch"], "subframe")
             yield f"PUCCH: {', '.join([heard, *self._arrival('pucch')])}"

@@ -70,6 +70,27 @@ TEST(a_hopping_pusch_with_reports_is_read_even_from_the_middle)
     assert_non_null(strstr(found.notes, "its setup was not heard"));
 }
 
+static void assert_no_uplink_is_found(void)
+{
+    run_monitor(NAMED, 1, 0);
+    assert_int_equal(missed_blocks(LTEA_DOWNLINK, FIRST_RNTI, 0, LAST), 0);
+    assert_int_equal(found.events[LTEA_MONITOR_PRACH] + found.events[LTEA_MONITOR_PUCCH], 0);
+    assert_true(found.events[LTEA_MONITOR_PUSCH] > 50);
+    assert_int_equal(found.acks + found.msg3, 0);
+}
+
+TEST(an_uplink_of_noise_or_of_no_numbers_gives_nothing)
+{
+    record((ltea_enb_config){.n_prb = 6}, (ltea_air_config){.snr_db = 20}, LTEA_AIR_ENB, MS);
+    const ltea_recording *uplink = &recorded.streams[LTEA_UPLINK];
+    ltea_cf *samples = (ltea_cf *)uplink->antenna[0];
+    memcpy(samples, random_values(uplink->count), uplink->count * sizeof *samples);
+    assert_no_uplink_is_found();
+    for (int i = 0; i < uplink->count; i++)
+        samples[i] = i % 5000 ? 0 : NAN;
+    assert_no_uplink_is_found();
+}
+
 TEST(two_ues_of_two_antennas_are_followed_beside_the_base_station)
 {
     const ltea_air_ue ue = {.tx_antennas = 2, .rx_antennas = 2, .distance_km = 2};
@@ -97,6 +118,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(beside_the_ue_the_uplink_is_early_and_off_its_carrier),
         cmocka_unit_test(a_hopping_pusch_with_reports_is_read_even_from_the_middle),
+        CASE(an_uplink_of_noise_or_of_no_numbers_gives_nothing),
         cmocka_unit_test(two_ues_of_two_antennas_are_followed_beside_the_base_station),
         cmocka_unit_test(a_relaxed_timing_and_a_long_preamble_are_followed),
     };
