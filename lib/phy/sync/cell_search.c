@@ -148,13 +148,15 @@ static void share_clock(const ltea_cell_search *s, const ltea_found_cell *strong
 static bool read_mib(ltea_cell_search *s, const ltea_cell *cell, ltea_found_cell *found,
                      ltea_error *error)
 {
+    ltea_timing timing = found->timing;
+    int subframes = (10 - timing.subframe) % 10;
+    ltea_narrow_advance(&timing, subframes);
+    if (!ltea_narrow_has_slot(&s->window->flat, &timing))
+        return true;
     ltea_pbch_decoder *pbch = ltea_pbch_decoder_create(cell, s->antennas, error);
     if (!pbch)
         return false;
-    ltea_timing timing = found->timing;
-    int subframes = (10 - timing.subframe) % 10;
-    for (ltea_narrow_advance(&timing, subframes);
-         !found->has_mib && ltea_narrow_has_slot(&s->window->flat, &timing);
+    for (; !found->has_mib && ltea_narrow_has_slot(&s->window->flat, &timing);
          ltea_narrow_advance(&timing, 10), subframes += 10) {
         ltea_demodulate_subframe(s->demodulator, cell, s->antennas, &s->window->flat, &timing,
                                  s->grids);
@@ -193,6 +195,9 @@ static int find_cells(ltea_cell_search *s, const ltea_found_cell *known, ltea_fo
         cells[count++] = found;
         if (count == LTEA_MAX_FOUND_CELLS || (known && known->cell_id == found.cell_id))
             break;
+        /* A window of less than a frame is a quick look, and would show no weak cell anyway. */
+        if (s->window->flat.count < 10 * NARROW_SUBFRAME)
+            continue;
         if (!ltea_cancel_found_cell(s->window, s->demodulator, s->paths, &lead.cell, &found, error))
             return -1;
         find_leads(s, (ltea_pss_scope){scope.root, found.timing.frequency, 0});

@@ -10,13 +10,6 @@
 
 enum { SPACING = 6 };
 
-static void add(ltea_products *products, ltea_cf later, ltea_cf earlier)
-{
-    const double complex product = (double complex)later * conjf(earlier);
-    products->sum += product;
-    products->spread += creal(product) * creal(product) + cimag(product) * cimag(product);
-}
-
 static void join(ltea_products *products, ltea_products more)
 {
     products->sum += more.sum;
@@ -31,24 +24,41 @@ int ltea_crs_symbol_count(const ltea_cell *cell, int symbols)
     return count;
 }
 
+/* The products of `count` pilots with as many earlier ones, given the powers of both. */
+static ltea_products products_of(const ltea_cf *later, const ltea_cf *earlier,
+                                 const float *later_powers, const float *earlier_powers, int count)
+{
+    ltea_cf sum;
+    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, later, earlier, count);
+    ltea_products products = {.sum = sum};
+    for (int m = 0; m < count; m++)
+        products.spread += (double)later_powers[m] * earlier_powers[m];
+    return products;
+}
+
 void ltea_crs_sums_add(ltea_crs_sums *sums, const ltea_cell *cell, int subframe, int port,
                        int count, int antennas, const ltea_cf *grids)
 {
+    const int pilots = 2 * cell->n_prb;
     for (int antenna = 0; antenna < antennas; antenna++, grids += ltea_grid_size(cell)) {
         ltea_cf p[CRS_SYMBOLS][2 * LTEA_MAX_PRB];
+        float powers[CRS_SYMBOLS][2 * LTEA_MAX_PRB];
         for (int i = 0; i < count; i++) {
             ltea_crs_extract(cell, subframe, port, ltea_crs_symbol(cell, i), 1, grids, &p[i]);
-            ltea_products across = {0};
-            for (int m = 1; m < 2 * cell->n_prb; m++) {
-                add(&across, p[i][m], p[i][m - 1]);
-                sums->energy += (power_of(p[i][m]) + power_of(p[i][m - 1])) / 2;
-                sums->pairs += p[i][m] != 0;
+            volk_32fc_magnitude_squared_32f(powers[i], p[i], pilots);
+            for (int m = 1; m < pilots; m++) {
+                sums->energy += (powers[i][m] + powers[i][m - 1]) / 2;
+                sums->pairs += powers[i][m] != 0;
             }
-            for (int m = 0; i >= CRS_SYMBOLS / 2 && m < 2 * cell->n_prb; m++)
-                add(&sums->over_slot, p[i][m], p[i - CRS_SYMBOLS / 2][m]);
+            const ltea_products across =
+                products_of(p[i] + 1, p[i], powers[i] + 1, powers[i], pilots - 1);
             join(&sums->across, across);
             if (i == 0)
                 join(&sums->first, across);
+            const int before = i - CRS_SYMBOLS / 2;
+            if (before >= 0)
+                join(&sums->over_slot,
+                     products_of(p[i], p[before], powers[i], powers[before], pilots));
         }
     }
 }
@@ -103,8 +113,10 @@ static bool has_crs(const ltea_cell *cell, int subframe, int port, int antennas,
         ltea_crs_extract(cell, subframe, port, symbol, antennas, grids, p);
         for (int m = cell->n_prb - outer + 1; m < cell->n_prb + outer; m++) {
             const bool inside = inner > 0 && m >= cell->n_prb - inner && m <= cell->n_prb + inner;
-            for (int antenna = 0; !inside && antenna < antennas; antenna++)
-                add(&across, p[antenna][m], p[antenna][m - 1]);
+            for (int antenna = 0; !inside && antenna < antennas; antenna++) {
+                const ltea_cf product = p[antenna][m] * conjf(p[antenna][m - 1]);
+                join(&across, (ltea_products){product, pow(cabsf(product), 2)});
+            }
         }
     }
     return creal(ltea_significance(across)) > 3;
