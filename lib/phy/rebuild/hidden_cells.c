@@ -5,8 +5,6 @@
 #include "simd/kernels.h"
 #include "sync/narrow_band.h"
 
-enum { CENTRE = 6 * LTEA_PRB_SUBCARRIERS };
-
 /* Cells on one carrier lie within 0.25 ppm of it (TS 36.104 6.5.1). This leaves room for a fast
  * train, and for a base station that is made of a radio with a plain crystal. */
 static const double REACH_HZ = 10e3;
@@ -20,7 +18,7 @@ struct ltea_hidden_search {
     ltea_cell_search *search;
     ltea_canceller *canceller;
     ltea_writable_recording narrow; /* with the strongest cell's carrier at 0 */
-    ltea_cf grids[LTEA_MAX_ANTENNAS * LTEA_MAX_SYMBOLS * CENTRE];
+    ltea_cf grids[LTEA_MAX_ANTENNAS * LTEA_MAX_SYMBOLS * NARROW_SUBCARRIERS];
 };
 
 ltea_hidden_search *ltea_hidden_search_create(double rate, int antennas, ltea_error *error)
@@ -54,8 +52,8 @@ static int cancel(ltea_hidden_search *s, const ltea_found_cell *found, ltea_erro
 {
     ltea_cell cell = ltea_cell_default();
     ltea_cell_as_found(&cell, found);
-    const bool partial = cell.n_prb != CENTRE / LTEA_PRB_SUBCARRIERS;
-    cell.n_prb = CENTRE / LTEA_PRB_SUBCARRIERS;
+    const bool partial = cell.n_prb != NARROW_SUBCARRIERS / LTEA_PRB_SUBCARRIERS;
+    cell.n_prb = NARROW_SUBCARRIERS / LTEA_PRB_SUBCARRIERS;
     ltea_follower *follower = ltea_follower_create(&cell, NARROW_RATE, s->antennas, found, error);
     const ltea_recording recording = ltea_readable(&s->narrow);
     int busy = follower ? 0 : -1;

@@ -22,6 +22,7 @@ enum {
 
 /* While cells are followed, a search for further ones costs more than it finds. */
 static const double SEARCH_PERIOD_MS = 2000;
+static const double HIDDEN_PERIOD_MS = 8000; /* of the search under their data */
 /* After so long without a cell, a window is searched only if it is louder than the last one that
  * was, by this factor, or if that lies so far back. */
 static const double EAGER_MS = 1000;
@@ -36,13 +37,13 @@ static const float STRONGER = 1.26F;
 struct ltea_carrier_monitor {
     ltea_carrier_monitor_config config;
     ltea_cell_search *search;
-    ltea_hidden_search *hidden;
+    ltea_hidden_search *hidden; /* once a cell is clear enough to be cancelled */
     ltea_spectrum_analyser *spectrum;
     ltea_carrier_cell *cells[MOST_CELLS]; /* the strongest first */
     int cell_count;
     bool set_aside[CELL_IDS];
 
-    int64_t search_from;
+    int64_t search_from, hidden_from;
     int64_t earliest_search; /* so that losses cannot hold the search in one place */
     int retries;             /* after the loss of one cell among several */
     int64_t empty_since;     /* where the last cell was lost */
@@ -102,8 +103,6 @@ ltea_carrier_monitor *ltea_carrier_monitor_create(const ltea_carrier_monitor_con
         ltea_free(m);
         return NULL;
     }
-    if (!config->without_cancellation)
-        ADD_PART(m, hidden, ltea_hidden_search_create(c->rate, c->antennas, error));
     if (config->on_spectrum)
         ADD_PART(m, spectrum, ltea_spectrum_analyser_create(c->rate, c->antennas, error));
     return ltea_finish(m);
@@ -202,6 +201,7 @@ static double rough_power(const ltea_recording *r, int64_t from, int64_t to)
 
 static bool look(ltea_carrier_monitor *m, const ltea_carrier_samples *s, ltea_error *error)
 {
+    const ltea_monitor_config *c = &m->config.cells;
     const ltea_recording r = ltea_downlink_of(s);
     const int64_t from = m->search_from;
     const int64_t to =
@@ -213,16 +213,23 @@ static bool look(ltea_carrier_monitor *m, const ltea_carrier_samples *s, ltea_er
         return true;
     m->searched_to = to;
     m->searched_power = power;
+    /* A window that a gap cut short may have been too short for the weaker cells. */
+    const bool whole = to - from >= samples_in(m, LTEA_MAX_SEARCH_MS);
     ltea_found_cell found[LTEA_MAX_FOUND_CELLS];
     int count = ltea_cell_search_run(m->search, &r, from, to - from, found, error);
-    if (m->hidden && ltea_may_hide_cells(found, count))
+    if (!m->config.without_cancellation && from >= m->hidden_from &&
+        ltea_may_hide_cells(found, count)) {
+        if (!m->hidden &&
+            !ADD_PART(m, hidden, ltea_hidden_search_create(c->rate, c->antennas, error)))
+            return false;
         count = ltea_hidden_search_run(m->hidden, &r, from, to - from, found, count, error);
+        m->hidden_from = whole ? to + samples_in(m, HIDDEN_PERIOD_MS) : to;
+    }
     for (int i = 0; i < count; i++) {
         if (!add_cell(m, &found[i], &r, error))
             return false;
     }
-    /* A window that a gap cut short may have been too short for the weaker cells. */
-    if (m->cell_count > 0 && to - from >= samples_in(m, LTEA_MAX_SEARCH_MS))
+    if (m->cell_count > 0 && whole)
         m->search_from += samples_in(m, SEARCH_PERIOD_MS);
     m->retries = from > m->earliest_search ? 0 : m->retries;
     return count >= 0;
@@ -256,7 +263,7 @@ static void lose(ltea_carrier_monitor *m, int place, int64_t sample, bool at_gap
     if (m->cell_count > 0 && !at_gap && m->retries++ >= RETRIES_IN_A_PERIOD)
         return;
     /* A search that is ahead of the cell passed it over as one that was known. */
-    m->search_from = later(sample, m->earliest_search);
+    m->search_from = m->hidden_from = later(sample, m->earliest_search);
     m->earliest_search = m->search_from + 1;
 }
 
@@ -326,7 +333,7 @@ void ltea_carrier_monitor_finish(ltea_carrier_monitor *m, const ltea_carrier_sam
 {
     while (m->cell_count > 0)
         remove_cell(m, 0, LTEA_MONITOR_QUALITY, s);
-    m->search_from = m->empty_since = s->first + s->count;
+    m->search_from = m->hidden_from = m->empty_since = s->first + s->count;
     const ltea_spectrum spectrum =
         m->spectrum ? ltea_spectrum_analyser_take(m->spectrum) : (ltea_spectrum){0};
     if (spectrum.bins > 0)

@@ -87,7 +87,9 @@ class Measurements:
     def close(self, source: str, rate: float, frequency: Optional[float]) -> None:
         """`frequency` is that of the samples' centre, where it is known."""
         cells = sorted(self._cells.values(), key=lambda cell: -cell["state"]["power_db"])
-        for cell in cells:
+        # A neighbour without a MIB is too faint to show anything but noise.
+        shown = cells[:1] + [cell for cell in cells[1:] if cell["state"]["has_mib"]]
+        for cell in shown:
             self._print_evm(cell)
         if not self._path:
             return
@@ -97,5 +99,5 @@ class Measurements:
         from .decode_plots import save_analysis  # Matplotlib takes a second to load
 
         with console.writing_to(self._path):
-            save_analysis(source, rate, frequency, self._spectrum, cells, self._path)
+            save_analysis(source, rate, frequency, self._spectrum, cells, shown, self._path)
         print(f"\nPicture: {self._path}", file=sys.stderr if self._as_json else self._out)

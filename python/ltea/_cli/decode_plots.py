@@ -213,7 +213,7 @@ def _describe(cell: Event) -> str:
 
 def _draw_cell(part: Any, cell: Event) -> None:
     part.suptitle(_describe(cell), x=0.01, ha="left", fontsize=11, fontweight="bold")
-    grids, channel, symbols = part.subfigures(3, height_ratios=(4.1, 2.7, 2.0))
+    grids, channel, symbols = part.subfigures(3, height_ratios=(4.0, 2.65, 2.15))
     _draw_grids(*grids.subplots(1, 2, width_ratios=(5, 1)), cell)
     response, delays, evm = channel.subplots(1, 3)
     _draw_response(response, cell)
@@ -230,17 +230,21 @@ def save_analysis(
     frequency: Optional[float],
     spectrum: Event,
     cells: list[Event],
+    shown: list[Event],
     path: Path,
 ) -> None:
-    """Each of `cells` is an event "measurement", with the cell's last "quality" as its "state"."""
-    heights = [SPECTRUM_HEIGHT] + [CELL_HEIGHT] * len(cells)
+    """Each of `cells` is an event "measurement", with the cell's last "quality" as its "state".
+
+    The spectrum marks them all, and those of `shown` get the other diagrams.
+    """
+    heights = [SPECTRUM_HEIGHT] + [CELL_HEIGHT] * len(shown)
     with rc_context(STYLE):
         figure = Figure(figsize=(WIDTH, sum(heights)), layout="constrained")
         parts = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)[:, 0]
         found = {0: "no cell found", 1: "1 cell"}.get(len(cells), f"{len(cells)} cells")
-        title = f"{source}:  {rate / 1e6:g} Msps, {found}".replace("$", r"\$")
+        title = f"{Path(source).name}:  {rate / 1e6:g} Msps, {found}".replace("$", r"\$")
         parts[0].suptitle(title, x=0.01, ha="left", fontsize=11, fontweight="bold")
         _draw_spectrum(parts[0].subplots(), rate, frequency, spectrum, cells)
-        for part, cell in zip(parts[1:], cells):
+        for part, cell in zip(parts[1:], shown):
             _draw_cell(part, cell)
         figure.savefig(path, dpi=110)
