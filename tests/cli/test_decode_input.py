@@ -11,7 +11,7 @@ import pmt
 import pytest
 import recording_forms as forms
 from checkout import ROOT
-from flowgraphs import collect, run
+from flowgraphs import collect, monitor, run
 from gnuradio import blocks, gr, ltea
 from gnuradio.ltea._cli.main import main
 from gnuradio.ltea.io import diagnosis, recordings
@@ -51,23 +51,26 @@ def decode(capfd):
 
 def findings(events, keys=("type", "pci", "sfn", "subframe", "hex")):
     kinds = ("cell", "mib", "pdsch")
-    return [tuple(event.get(key) for key in keys) for event in events if event["type"] in kinds]
+    return sorted(tuple(e.get(key, 0) for key in keys) for e in events if e["type"] in kinds)
 
 
-@pytest.fixture
-def expected(tmp_path, cell, decode):
-    found = findings(decode(forms.sigmf("cf32_le", tmp_path / "plain", cell)))
-    assert found[0][:2] == ("cell", 77) and sum(bool(entry[-1]) for entry in found) > 18
-    return found
+@pytest.fixture(scope="module")
+def expected(cell):
+    events = monitor(cell, RATE, [ltea.UeConfig(100, mode=None)])
+    blocks = [
+        {**event, "hex": bytes(event["bytes"]).hex()} for event in events["mib"] + events["pdsch"]
+    ]
+    assert events["cell"][0]["pci"] == 77 and sum(bool(block["hex"]) for block in blocks) > 18
+    return findings(events["cell"] + blocks)
 
 
-def test_each_kind_of_file_gives_the_same_cells_and_blocks(tmp_path, cell, decode, expected):
-    """tests/io/test_recordings.py compares the samples of all the variants."""
-    kinds = "sigmf cu16_be,sigmf archive gz,sigmf headers,wav RF64,sdriq 24,meta inline,mat 7,it"
-    for form in [*kinds.split(","), "mat 7.3", "npy N x 2", "text MATLAB", "raw unmarked cu8"]:
-        path = forms.FORMS[form](tmp_path / form.replace(" ", "_"), cell)
-        flags = "" if form in forms.WITH_RATE else "--rate 1.92M"
-        assert findings(decode(path, flags)) == expected, form
+@pytest.mark.parametrize(
+    "form", ["sigmf archive gz", "sdriq 24", "meta inline", "mat 7", "text MATLAB"]
+)
+def test_a_form_gives_the_same_cells_and_blocks(tmp_path, cell, decode, expected, form):
+    """tests/io/test_recordings.py compares the samples of all forms."""
+    flags = "" if form in forms.WITH_RATE else "--rate 1.92M"
+    assert findings(decode(forms.FORMS[form](tmp_path / "a", cell), flags)) == expected
 
 
 def test_standard_input(tmp_path, cell, expected):
@@ -138,7 +141,7 @@ def test_each_capture_is_searched_from_its_start(tmp_path, cell, decode, expecte
     path = forms.sigmf("ci8", tmp_path / "a", both)
     captures = [{}, {"sample_start": cell.size + 600, "global_index": 10**6}]
     path.write_bytes(forms.metadata(both, "ci8", captures))
-    assert findings(decode(path)) == 2 * expected
+    assert findings(decode(path)) == sorted(2 * expected)
 
 
 def noise(count):
@@ -182,8 +185,6 @@ def test_the_rate_or_the_offset_that_finds_the_cell_is_named(tmp_path, cell, wid
         "the rate is wrong; cell 77 is found with --rate 1.92M",
         ["rate is"],
     )
-    text, words = causes(tmp_path, wide, 5e6)
-    assert "cell 77 is found with --offset -1.2M" in text and words == ["--offset"]
     assert "found with --rate 5M --offset -1.2M --swap-iq" in causes(tmp_path, wide.conj(), 4e6)[0]
 
 

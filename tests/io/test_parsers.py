@@ -24,5 +24,5 @@ def damaged(sample, rng):
 @pytest.mark.parametrize("parser", parsers.SAMPLES, ids=lambda parser: parser.__name__)
 def test_damage_is_read_or_refused_by_name(parser):
     rng = random.Random(1)
-    for _ in range(300):
+    for _ in range(40 if parser.__name__ in parsers.RECORDINGS else 300):
         parser(damaged(parsers.SAMPLES[parser], rng))

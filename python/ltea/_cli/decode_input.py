@@ -53,7 +53,7 @@ def refuse_file_flags(a: argparse.Namespace) -> None:
 
 
 def _offset(a: argparse.Namespace, recording: recordings.Recording) -> float:
-    """Of the one carrier that `decode` reads, which may be named by its EARFCN as `scan` lists it."""
+    """Of the one carrier that `decode` reads. It may be named by the EARFCN that `scan` lists."""
     if not hasattr(a, "offset") or a.earfcn is None:
         return getattr(a, "offset", None) or 0.0
     if a.offset is not None:

@@ -29,6 +29,9 @@ _CONTRAST = 4.5
 _LOOKED_AT = 10.0
 """Seconds of a file within which the strongest part is taken."""
 _SHORTEST = 0.005
+_LARGEST = 1e7
+"""The receiver takes a larger magnitude for 0."""
+_LOWEST_LTE_RATE = 1.92e6
 _PSS_WIDTH = 62 * _SUBCARRIER
 _CARRIERS = 3
 """So many of the clearest are searched for a cell."""
@@ -44,10 +47,10 @@ class _Way(NamedTuple):
     mirrored: bool
 
 
-def _strongest(signal: Samples, count: int) -> Samples:
-    """An uplink is silent for most of the time."""
-    parts = [signal[at : at + count] for at in range(0, max(1, len(signal) - count + 1), count)]
-    return max(parts, key=lambda part: float(np.linalg.norm(part[::7])))
+def _glances(samples: Samples, rate: float) -> list[Samples]:
+    count = round(GLANCE * rate)
+    starts = range(0, max(1, samples.shape[1] - count + 1), count)
+    return [samples[:, start : start + count] for start in starts]
 
 
 def _prefix_correlation(samples: Samples, rate: float) -> complex:
@@ -57,7 +60,7 @@ def _prefix_correlation(samples: Samples, rate: float) -> complex:
     subcarriers lie half a spacing off, so it has the opposite sign.
     """
     lag, slot = round(rate / _SUBCARRIER), round(rate * _SLOT)
-    signal = _strongest(samples[0], round(GLANCE * rate)).astype(np.complex128)
+    signal = samples[0, : round(GLANCE * rate)].astype(np.complex128)
     if len(signal) < slot + lag:
         return 0j
     products = signal[lag:] * signal[:-lag].conj()
@@ -99,7 +102,11 @@ def _other_rate(part: Selection, samples: Samples, to_beat: float) -> Optional[_
     contrasts = {rate: abs(_prefix_correlation(samples, rate)) for rate in USUAL_RATES}
     ranked = sorted(USUAL_RATES, key=lambda rate: -contrasts[rate])
     likely = [rate for rate in ranked[:3] if contrasts[rate] > max(_CONTRAST, to_beat)]
-    for rate in likely:
+    # A weak cell shows no prefixes. Its rate is then most often the lowest of LTE's.
+    guesses = [] if likely or to_beat > _CONTRAST else [ranked[0], _LOWEST_LTE_RATE]
+    for rate in dict.fromkeys(likely + guesses):
+        if rate == part.rate:
+            continue
         if way := _found_with(part, samples, rate, part.offset):
             return way
     return _other_offset(part, samples, likely[0], True) if likely else None
@@ -165,9 +172,9 @@ def causes(part: Selection) -> list[str]:
     seconds = samples.shape[1] / part.rate
     if not samples.size:
         return ["it has no samples in the part that is selected"]
-    finite = np.isfinite(samples)
+    finite = np.abs(samples) < _LARGEST
     if finite.mean() < 0.9:
-        return [f"{1 - finite.mean():.0%} of its samples are not finite"]
+        return [f"{1 - finite.mean():.0%} of its samples are not finite, or above {_LARGEST:g}"]
     samples = np.where(finite, samples, 0).astype(np.complex64)
     if np.all(samples == samples[0, 0]):
         whole = (
@@ -175,7 +182,10 @@ def causes(part: Selection) -> list[str]:
         )
         which = "its samples" if whole else "the samples at its start"
         return [f"{which} are all {'zero' if abs(samples[0, 0]) < 0.01 else 'the same'}"]
-    symbols = _prefix_correlation(samples, part.rate)
+    # An uplink is silent for most of the time.
+    symbols = max(
+        (_prefix_correlation(g, part.rate) for g in _glances(samples, part.rate)), key=abs
+    )
     if way := _other_way(part, samples, abs(symbols)):
         faults, flags = _told(part, way)
         if faults:
@@ -189,7 +199,7 @@ def causes(part: Selection) -> list[str]:
         level = 10 * math.log10(float(np.var(samples, dtype=np.complex128).real) or 1e-30)
         found.append(
             f"it is at {level:.0f} dBFS and shows no LTE symbols, so it holds noise, another kind "
-            "of signal, a cell that is too weak, or one at an unusual rate"
+            "of signal, a cell that is too weak, or one at another rate"
         )
     return found
 

@@ -66,10 +66,9 @@ def parts(data: bytes, kind: str) -> npt.NDArray[Any]:
     """I and Q in turn, as they are stored."""
     if width(kind) != 6:
         return np.frombuffer(data, TYPES[kind][0])
-    wide = np.zeros((len(data) // 3, 4), np.uint8)
-    first = 0 if kind.endswith("_be") else 1
-    wide[:, first : first + 3] = np.frombuffer(data, np.uint8).reshape(-1, 3)
-    return wide.view(TYPES[kind][0]).ravel()
+    # Overlapping words, each with one byte of a neighbour at its low end.
+    padded = data + b"\0" if kind.endswith("_be") else b"\0" + data
+    return np.ndarray(len(data) // 3, TYPES[kind][0], padded, strides=(3,)) & np.int32(-256)
 
 
 def scaled(values: npt.NDArray[Any], kind: str) -> npt.NDArray[np.float32]:
