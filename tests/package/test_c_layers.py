@@ -10,11 +10,11 @@ TIERS = [
     {"base", "simd"},
     {"sequence", "scheme", "grid", "fec", "mimo", "pilot"},
     {"downlink", "control", "uplink", "csi", "sync", "channel"},
-    {"link", "radio"},
+    {"link", "radio", "rebuild"},
     {"procedures"},
     {"stack/mac", "stack/rlc", "stack/pdcp", "stack/rrc"},
     {"stack/bearers", "stack/station"},
-    {"stack/enb", "stack/ue"},
+    {"stack/enb", "stack/ue", "stack/monitor"},
 ]
 TIER_OF = {folder: number for number, tier in enumerate(TIERS) for folder in tier}
 SOURCES = sorted([*LIBRARY.glob("phy/*/*"), *LIBRARY.glob("stack/*/*")])
@@ -34,7 +34,8 @@ DEFINED_IN = {
 
 def folders_of_header(header):
     """A header belongs where its functions are defined. Some have only types."""
-    without_functions = {"link": "link", "station": "grid"}.get(header.stem, "base")
+    homes = {"link": "link", "station": "grid", "monitor": "stack/monitor", "load": "stack/monitor"}
+    without_functions = homes.get(header.stem, "base")
     return {DEFINED_IN[name] for name, _, _ in functions(header)} or {without_functions}
 
 
