@@ -6,7 +6,7 @@ import re
 import sys
 from typing import Any, NoReturn, Optional, Sequence
 
-from .. import __version__
+from .. import _native
 from ..io import console
 from . import air, bench, calibrate, conformance, decode, generate, link, pilots, scan, station, sweep
 
@@ -60,7 +60,7 @@ def _written_out(command: str, word: str) -> str:
 
 def _parse(argv: Optional[Sequence[str]]) -> argparse.Namespace:
     parser = _Parser(prog="ltea", description="The LTE-Advanced MIMO physical layer.")
-    parser.add_argument("--version", action="version", version=f"ltea {__version__}")
+    parser.add_argument("--version", action="version", version=f"ltea {_native.version}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for command in COMMANDS:
         command.add_to(commands)
