@@ -209,6 +209,12 @@ def test_an_rx_time_tag_tells_of_a_cut_at_once():
     assert {(2, 9), (3, 6)} <= {key for key, _ in good}
 
 
+def test_the_receiver_locks_to_a_cell_that_only_a_long_search_finds(rng):
+    samples = impair(rng, signal(subframes=480), RATE, RATE, 190e3, 140, snr_db=-11)
+    _, states, losses = receive(samples)
+    assert states[-1] == "locked" and losses == 0
+
+
 def test_a_cell_that_differs_from_the_configured_one_is_not_followed():
     good, states, _ = receive(signal(Cell(15, 301), 40))
     assert not good and set(states) == {"searching"}

@@ -226,6 +226,21 @@ TEST(noise_tones_and_bursts_are_no_cell)
     }
 }
 
+TEST(samples_that_are_no_numbers_do_no_harm)
+{
+    static const float ODD[] = {NAN, INFINITY, 3e38F, 1e19F, 1e-40F};
+    const station sent = {cell_of(6, 1, 2, FDD), .idle = true};
+    for (int i = 0; i < COUNT(ODD); i++) {
+        scene s = scene_with(&sent, 1, 24, 10);
+        add_tone(&s, 5, 1e5);
+        assert_int_equal(search_scene(&s, 0, cells), 1);
+        for (int n = s.count / 2; n < s.count; n += 1 + (int)random_below(1000))
+            s.samples[0][n] = ODD[i];
+        assert_true(follow_scene(&s, 0, &sent, cells, false).mibs >= 1);
+        assert_in_range(search_scene(&s, 0, cells), 0, 1);
+    }
+}
+
 TEST(the_reach_bounds_the_carriers_that_are_found)
 {
     const station sent = {cell_of(6, 1, 1, FDD), .offset_hz = 270e3};
@@ -258,6 +273,7 @@ int main(void)
         CASE(a_cell_is_found_by_its_second_port_where_the_first_has_faded),
         CASE(a_mib_that_is_expected_but_not_there_is_not_reported),
         CASE(noise_tones_and_bursts_are_no_cell),
+        CASE(samples_that_are_no_numbers_do_no_harm),
         CASE(the_reach_bounds_the_carriers_that_are_found),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

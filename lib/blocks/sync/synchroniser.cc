@@ -11,6 +11,8 @@ namespace
 
 /// Long enough to hold a whole PBCH, and short enough for a quick return.
 constexpr double SEARCH_MS = 21;
+/// Every so many searches in vain, one is as long as a weak cell needs.
+constexpr int LONG_SEARCH_PERIOD = 8;
 constexpr int STATE_PERIOD = 100; ///< subframes
 
 class synchroniser_impl final : public sample_reader<synchroniser>
@@ -29,7 +31,13 @@ public:
 private:
     int64_t wanted() const override
     {
-        return d_follower ? d_follower->end_sample() : d_position + samples_in(SEARCH_MS);
+        return d_follower ? d_follower->end_sample() : d_position + window();
+    }
+
+    int64_t window() const
+    {
+        return samples_in(d_searches == LONG_SEARCH_PERIOD - 1 ? double{LTEA_LONG_SEARCH_MS}
+                                                               : SEARCH_MS);
     }
 
     void publish(const char *state, const std::vector<ltea_found_cell> &cells)
@@ -68,7 +76,7 @@ private:
     std::vector<ltea_found_cell> search()
     {
         const int64_t from = d_position;
-        d_position = next_gap(from, std::min(from + samples_in(SEARCH_MS), end()));
+        d_position = next_gap(from, std::min(from + window(), end()));
         const ltea_recording r = recording();
         std::vector<ltea_found_cell> cells(LTEA_MAX_FOUND_CELLS);
         cells.resize(checked(ltea_cell_search_run, d_search.get(), &r, from, d_position - from,
@@ -83,6 +91,7 @@ private:
             if (found.has_mib && objection(found).empty())
                 d_follower.emplace(d_cell, rate(), inputs(), found);
         }
+        d_searches = d_follower ? 0 : (d_searches + 1) % LONG_SEARCH_PERIOD;
         if (!d_follower && !cells.empty() && !objection(cells[0]).empty() &&
             !std::exchange(d_objected, true))
             d_logger->warn("cell {:d} {:s}", cells[0].cell_id, objection(cells[0]));
@@ -139,6 +148,7 @@ private:
     std::optional<cell_follower> d_follower;
     int64_t d_position = 0; ///< of the next search or subframe
     int64_t d_tti = 0;      ///< does not wrap
+    int d_searches = 0;     ///< since the last lock or long search
     bool d_objected = false;
 };
 

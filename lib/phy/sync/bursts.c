@@ -17,22 +17,32 @@ enum { LEAST_HISTORY = 5 };
 
 /* Powers over the loudest symbol's. Gaussian samples pass PEAK once in 5e8. */
 static const float BLOCK = 6, PEAK = 20, BLANKED = 4;
-/* A symbol's power over the usual. Full load makes 6, and boosting and beams add to that. */
-static const float LONG_BURST = 25;
+/* What a symbol can have over the usual power, in units of what the CRS add to the empty symbols:
+ * full load makes 5, and boosting and beams add to that. Where no symbol is empty, the second
+ * bounds it in units of the usual power. */
+static const float OVER_CRS = 24, OVER_USUAL = 7;
 
 /* Until the usual power is `settled`, a long burst cannot be told from the downlink's start. At the
  * span's ends, whatever is not that loud may be a part of a symbol. */
 static float loudest_symbol(const float *power, int blocks, float usual, bool settled)
 {
-    float loudest = usual;
+    float lasting[MAX_BLOCKS];
+    const float empty =
+        ltea_quantile(memcpy(lasting, power, blocks * sizeof *power), blocks, 1 - USUAL_SHARE);
+    const float ceiling = usual + fmaxf(OVER_CRS * (usual - empty), OVER_USUAL * usual);
     for (int i = 0; i < blocks; i++) {
         float run[RUN];
         for (int j = 0; j < RUN; j++)
             run[j] = power[clamp_int(i + j - RUN / 2, 0, blocks - 1)];
-        const float lasting = ltea_quantile(run, RUN, 0.5);
+        lasting[i] = ltea_quantile(run, RUN, 0.5);
+    }
+    float loudest = usual;
+    for (int i = 0; i < blocks; i++) {
         const bool inside = i >= RUN / 2 && i < blocks - RUN / 2;
-        if (lasting <= LONG_BURST * usual || (inside && !settled))
-            loudest = fmaxf(loudest, lasting);
+        /* A block that holds the start or the end of a burst may have any power. */
+        const float around = fmaxf(lasting[max_int(i - 1, 0)], lasting[min_int(i + 1, blocks - 1)]);
+        if (fmaxf(lasting[i], around) <= ceiling || (inside && !settled))
+            loudest = fmaxf(loudest, lasting[i]);
     }
     return loudest;
 }
