@@ -22,8 +22,8 @@ LTEA_BEGIN_DECLS
  * always enough. Returns its size, or -1. */
 int ltea_sib1_pack(const ltea_sib1 *sib, uint8_t *bytes, int capacity, ltea_error *error);
 
-/* The same for `cell`: with its TDD configuration, and with one SI message that has a window of
- * 20 ms in every 80. */
+/* The same from `sib` to `bytes` of that `capacity`, for `cell`: with its TDD configuration, and
+ * with one SI message that has a window of 20 ms in every 80. */
 int ltea_cell_sib1_pack(const ltea_cell *cell, const ltea_sib1 *sib, uint8_t *bytes, int capacity,
                         ltea_error *error);
 

@@ -25,7 +25,7 @@ EXPECTED = [(278, 11, 15), (300, 11, 6), (314, 301, 6), (314, 302, 6)]
 
 @pytest.fixture(scope="module")
 def air(tmp_path_factory):
-    """Three carriers that touch, of which the middle one is far weaker and the last has two cells."""
+    """Three carriers that touch. The middle one is far weaker, and the last has two cells."""
     folder = tmp_path_factory.mktemp("air")
     total = 0
     for index, (offset, level, flags) in enumerate(CELLS):

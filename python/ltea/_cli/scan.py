@@ -12,7 +12,7 @@ from ..config.values import check_range
 from ..io import bands, carriers, console, correction, radio, units
 from ..io.carriers import HALF_PSS, REACH, Capture, FoundCell
 from ..io.selection import Selection
-from ..io.tuner import Tuner
+from ..io.tuner import HIGHEST_RATE, LOWEST_RATE, Tuner
 from . import decode_input, scan_report
 from .flags import Command
 
@@ -58,6 +58,17 @@ def _range(a: argparse.Namespace) -> Optional[tuple[float, float]]:
     return None if a.low is None else (a.low, a.high)
 
 
+def _range_for_radio(
+    a: argparse.Namespace, given: Optional[tuple[float, float]]
+) -> tuple[float, float]:
+    one = radio.given_frequency(a)
+    if given and one is None:
+        return given
+    if given or one is None:
+        raise ValueError("--device needs one of --band, --from with --to, and --frequency")
+    return one - bands.RASTER / 2, one + bands.RASTER / 2
+
+
 def _widened(low: float, high: float) -> tuple[float, float]:
     """Where those carriers may appear to a receiver whose oscillator is off."""
     return low * (1 - MAX_PPM * 1e-6), high * (1 + MAX_PPM * 1e-6)
@@ -71,8 +82,7 @@ class _Scan:
         self._bar = bar
 
     def show(self, share: float, frequency: float) -> None:
-        count = f"{len(self.cells)} cell{'s' * (len(self.cells) != 1)}"
-        self._bar.show(min(max(share, 0), 1), f"{frequency / 1e6:.1f} MHz, {count}")
+        self._bar.show(share, f"{frequency / 1e6:6.1f} MHz, cells found: {len(self.cells)}")
 
     def keep(self, cells: list[FoundCell]) -> None:
         """A cell that is known already keeps whichever reading tells more."""
@@ -135,7 +145,7 @@ def _scan_radio(scan: _Scan, a: argparse.Namespace, wanted: tuple[float, float])
         if getattr(a, name) is not None:
             raise ValueError(f"--{name} is for a FILE, not for --device")
     if a.rate is not None:
-        check_range("rate", a.rate, 1.2e6, 125e6)
+        check_range("rate", a.rate, LOWEST_RATE, HIGHEST_RATE)
     settings = radio.receiver_settings(a, a.rate or 0, check_range("rx", a.rx, 1, 8), wanted[0])
     tuner = Tuner(settings, check_range("settle", a.settle, 0, 2))
     low, high = max(wanted[0], tuner.lowest), min(wanted[1], tuner.highest)
@@ -169,23 +179,18 @@ def _captures(part: Selection) -> Iterator[tuple[int, Optional[float], Any]]:
 
 def _scan_capture(scan: _Scan, capture: Capture, wanted: tuple[float, float]) -> None:
     def read(frequency: float) -> list[FoundCell]:
+        scan.show(0.3 + 0.7 * candidates.index(frequency) / len(candidates), frequency)
         cells = capture.cells_near(frequency)
         scan.keep(cells)
         scan.keep(capture.read_whole(cells))
         return cells
 
+    scan.show(0, capture.centre)
     # The cell search finds fainter cells, and most recordings are tuned to one.
     middle = [capture.centre] if wanted[0] - REACH <= capture.centre <= wanted[1] + REACH else []
-    first, last = capture.centre - capture.rate / 2, capture.centre + capture.rate / 2
-    scan.show(0, first)
     candidates = middle + capture.candidates(*wanted)
-
-    def read_and_show(frequency: float) -> list[FoundCell]:
-        scan.show(0.5 + 0.5 * candidates.index(frequency) / len(candidates), frequency)
-        return read(frequency)
-
-    scan.follow_up(candidates, [], read_and_show)
-    scan.show(1, last)
+    scan.follow_up(candidates, [], read)
+    scan.show(1, capture.centre)
 
 
 def _scan_file(scan: _Scan, a: argparse.Namespace, wanted: Optional[tuple[float, float]]) -> None:
@@ -194,7 +199,7 @@ def _scan_file(scan: _Scan, a: argparse.Namespace, wanted: Optional[tuple[float,
     name = part.recording.name
     if given is None and part.frequency is None:
         raise ValueError(f"{name} does not say where it was tuned; give --frequency")
-    check_range("rate", part.rate, 1.2e6, 125e6)
+    check_range("rate", part.rate, LOWEST_RATE, HIGHEST_RATE)
     part = correction.corrected(part)
     decode_input.say_notes(part)
     low, high = _widened(*wanted or (0, math.inf))
@@ -224,16 +229,16 @@ def run(a: argparse.Namespace) -> int:
     if a.ppm is not None:
         check_range("ppm", a.ppm, -1000, 1000)
     if a.device:
-        one = radio.given_frequency(a)
-        if (one is None) == (wanted is None):
-            raise ValueError("--device needs one of --band, --from with --to, and --frequency")
-        wanted = wanted or (one - bands.RASTER / 2, one + bands.RASTER / 2)
+        wanted = _range_for_radio(a, wanted)
     status = 0
     with console.logs_to_stderr() as out:
         with console.Progress() as bar:
             scan = _Scan(bar)
             try:
-                _scan_radio(scan, a, wanted) if a.device else _scan_file(scan, a, wanted)
+                if a.device and wanted:
+                    _scan_radio(scan, a, wanted)
+                else:
+                    _scan_file(scan, a, wanted)
             except KeyboardInterrupt:
                 status = console.INTERRUPTED
             except OSError:  # a radio that fails half way leaves what was found

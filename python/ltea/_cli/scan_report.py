@@ -16,6 +16,7 @@ MEGAHERTZ = {6: 1.4, 15: 3, 25: 5, 50: 10, 75: 15, 100: 20}
 CLOCK_TOLERANCE = 5e-6
 """Of a sample clock that is measured over one capture."""
 DOUBTFUL = 30e3
+SPURIOUS_DB, SPURIOUS_HZ = 30, 10e3
 STATION_TOLERANCE = 0.08e-6
 """Between two base stations' carriers, which TS 36.104 6.5.1 holds to 0.05 ppm each."""
 COLUMNS = "{:>6}  {:>4}  {:>7}  {:>3}  {:<6}  {:>9}  {:>9}  {:>7}  {}"
@@ -38,7 +39,11 @@ def _oscillator_error(cells: Sequence[FoundCell]) -> float:
     corrected = best.frequency * (1 + 1e-6 * clock_ppm)
     carrier = _on_raster(corrected)
     if abs(carrier - corrected) > CLOCK_TOLERANCE * corrected:
-        carrier = _on_raster(best.frequency)
+        # The tuner may be as far off as the clock, and a recording is mostly tuned to its cell.
+        centre = best.frequency - best.offset
+        is_tuned = abs(centre - _on_raster(centre)) < 1
+        near = abs(best.offset) < abs(corrected - best.frequency)
+        carrier = _on_raster(centre if is_tuned and near else best.frequency)
         if max(abs(carrier - best.frequency), abs(carrier - corrected)) > DOUBTFUL:
             print(
                 "Warning: the carrier's offset does not fit the sample clock's error, so EARFCNs "
@@ -99,6 +104,14 @@ def _record(cell: FoundCell, error: float, given_band: Optional[int]) -> dict[st
     }
 
 
+def _is_spurious(record: dict[str, Any], records: Sequence[dict[str, Any]]) -> bool:
+    """A mixer gives faint copies of a strong cell at other frequencies, off the raster."""
+    same = [other for other in records if other["pci"] == record["pci"]]
+    strongest = max(same, key=lambda other: float(other["rsrp_dbfs"]))
+    faint = record["rsrp_dbfs"] < strongest["rsrp_dbfs"] - SPURIOUS_DB
+    return bool(faint and abs(record["cfo_hz"] - strongest["cfo_hz"]) > SPURIOUS_HZ)
+
+
 def _line(record: dict[str, Any]) -> str:
     values = (
         record["earfcn"],
@@ -112,7 +125,7 @@ def _line(record: dict[str, Any]) -> str:
         ", ".join(record["operators"]) or None,
     )
     line = COLUMNS.format(*("-" if value is None else value for value in values))
-    return line + "  (an alias from beyond the edge)" * record["alias"]
+    return f"{line}  (an alias from beyond the edge)" if record["alias"] else line
 
 
 def write(
@@ -126,6 +139,7 @@ def write(
         return 0
     error = _oscillator_error(cells) if a.ppm is None else 1e-6 * a.ppm
     records = [_record(cell, error, a.band) for cell in cells]
+    records = [record for record in records if not _is_spurious(record, records)]
     records = [r for r in records if not wanted or wanted[0] <= r["frequency_hz"] <= wanted[1]]
     records.sort(key=lambda record: (record["frequency_hz"], -record["rsrp_dbfs"]))
     if records and not a.json:
@@ -134,7 +148,8 @@ def write(
         print(json.dumps(record) if a.json else _line(record), file=out)
     out.flush()
     if records and a.ppm is None:
-        print(f"The receiver's oscillator is off by {1e6 * error:+.1f} ppm.", file=sys.stderr)
+        ppm = round(1e6 * error, 1) or 0.0
+        print(f"The receiver's oscillator is off by {ppm:+.1f} ppm.", file=sys.stderr)
     if not all(record["operator"] for record in records):
         print(
             "An operator is missing where SIB1 was not read: the cell is too weak, or wider than "

@@ -68,7 +68,9 @@ def _cell(events: list[dict[str, Any]], centre: float, whole: bool) -> FoundCell
     last = states[-1]
     whole = whole and last["type"] == "quality" and last["covered"] and last["has_mib"]
     levels = last if whole else states[0]
-    mib = next((event for event in events if event.get("has_mib") or event["type"] == "mib"), {})
+    mib: dict[str, Any] = next(
+        (event for event in events if event.get("has_mib") or event["type"] == "mib"), {}
+    )
     return FoundCell(
         last["pci"],
         last["duplex"] == "TDD",
@@ -118,6 +120,7 @@ class Capture:
         graph = gr.top_block("ltea scan")
         source = ChunkSource(iter([self._samples]), antennas)
         monitor = blocks.cell_monitor(self.rate / decimation, antennas, max_offset_hz=reach)
+        monitor.set_log_level("off")
         sink = MessageSink(lambda message: events.append(pmt.to_python(message)))
         for antenna in range(antennas):
             cut = filters.freq_xlating_fir_filter_ccf(

@@ -15,11 +15,11 @@ from . import devices, units
 from .carriers import SECONDS, Capture
 from .recordings import Samples
 
-__all__ = ["Tuner"]
+__all__ = ["Tuner", "LOWEST_RATE", "HIGHEST_RATE"]
 
 Ranges = Sequence[tuple[float, float]]
 
-LOWEST_RATE, HIGHEST_RATE = 1.2e6, 125e6
+LOWEST_RATE, HIGHEST_RATE = 1_200_000, 125_000_000
 RATES = (30.72e6, 23.04e6, 20e6, 15.36e6, 10e6, 7.68e6, 5.76e6, 3.84e6, 2.88e6, 2.4e6, 1.92e6)
 """Those to choose from within a device's ranges."""
 RTL_SDR_LIMIT, RTL_SDR_STEADY = 3.2e6, 2.4e6

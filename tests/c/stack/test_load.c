@@ -6,6 +6,7 @@
 
 #include "base/base.h"
 #include "control/pdcch_plan.h"
+#include "stack/monitor/allocations.h"
 #include "stack/monitor/load_meter.h"
 
 #include <stdio.h>
@@ -98,8 +99,9 @@ static void compare(const scene *s, const ltea_load *load, const ltea_allocation
         const bool was_sent = b < sent + t->sent;
         t->found += was_sent;
         t->wrong += !was_sent;
-        t->misread += was_sent && (a->uplink != b->uplink || a->n_prb != b->n_prb ||
-                                   a->blocks != b->blocks || memcmp(a->mcs, b->mcs, sizeof a->mcs));
+        t->misread +=
+            was_sent && (a->uplink != b->uplink || a->n_prb != b->n_prb || a->blocks != b->blocks ||
+                         memcmp(a->mcs, b->mcs, sizeof a->mcs) != 0);
         int ue = 0;
         while (ue < s->ues && rnti_of(ue) != a->rnti)
             ue++;
@@ -208,6 +210,25 @@ TEST(an_empty_cell_and_noise_have_no_load)
     }
 }
 
+TEST(an_uplink_grant_in_two_clusters_has_the_prbs_of_its_combinatorial_index)
+{
+    /* TS 36.213 8.1.2 with N = 14, for the RBGs 2 to 3 and 7 to 9, which count from 1. */
+    const int index = 495 + 120 + 21 + 4;
+    const ltea_cell cell = cell_of(25, 1);
+    const ltea_dci dci = {.format = LTEA_DCI_0,
+                          .allocation_type = 1,
+                          .distributed = index >> 9,
+                          .allocation = index % 512};
+    ltea_sighting s = {.rnti = 100};
+    s.size = ltea_dci_pack(&cell, &(ltea_ue_config){.rnti = 100, .mode = 1}, &dci, s.bits, &error);
+    ltea_allocation a;
+    ltea_prb_map taken = {0};
+    assert_true(ltea_allocation_of(&cell, 0, 1, &s, &a, &taken));
+    assert_int_equal(a.n_prb, 10);
+    for (int prb = 0; prb < 25; prb++)
+        assert_int_equal(taken.uplink[0][prb], (prb >= 2 && prb < 6) || (prb >= 12 && prb < 18));
+}
+
 /* The table of docs/scan.md. */
 static void measure(int subframes)
 {
@@ -239,6 +260,7 @@ int main(int count, char **words)
     const struct CMUnitTest tests[] = {
         CASE(every_dci_of_many_ues_is_found_at_every_level),
         CASE(a_tdd_cell_counts_each_direction_in_its_own_subframes),
+        CASE(an_uplink_grant_in_two_clusters_has_the_prbs_of_its_combinatorial_index),
         CASE(words_with_errors_make_no_rnti),
         CASE(an_empty_cell_and_noise_have_no_load),
     };
