@@ -55,7 +55,7 @@ static bool make_readers(ltea_cell_decoder *d, ltea_error *error)
     for (int i = 0; whole && i < LTEA_MOST_RESPONSES; i++)
         whole = ltea_common_rnti_init(&d->responses[i], d, 1, error);
     for (int i = 0; whole && i < c->users; i++) {
-        d->named[i].mode_is_open = c->ues[i].mode == LTEA_AUTO;
+        d->named[i].given_mode = c->ues[i].mode;
         whole = ltea_named_rnti_configure(d, &d->named[i], &c->ues[i], error);
     }
     whole = whole && (!c->load || ADD_PART(d, load, ltea_load_meter_create(error)));

@@ -21,8 +21,8 @@ typedef struct {
 /* The downlink of an RNTI that the user has named. */
 typedef struct {
     ltea_ue_config config;
-    bool mode_is_open; /* the user has not given it */
-    int failures;      /* grants in a row that gave no block */
+    int given_mode; /* by the user, or LTEA_AUTO; while it holds, no other is tried */
+    int failures;   /* grants in a row that gave no block */
     ltea_rnti_state banks[LTEA_MAX_HARQ_BANKS];
     ltea_rnti_state trial; /* for a mode or a table that is only tried */
 } ltea_named_rnti;

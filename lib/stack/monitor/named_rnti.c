@@ -91,8 +91,8 @@ static bool find_config(ltea_cell_decoder *d, ltea_named_rnti *named, const ltea
     if (has_dci && !due)
         return false;
     /* Formats of one size belong to different modes, so a DCI that was found says little. */
-    const bool opens =
-        config->mode != LTEA_AUTO && named->mode_is_open && (has_dci || !failed->has_grant);
+    const bool opens = config->mode != LTEA_AUTO && config->mode != named->given_mode &&
+                       (has_dci || !failed->has_grant);
     config->mode = opens ? LTEA_AUTO : config->mode;
     if (opens || failed->blocks[0].transmission > 1) {
         if (try_as(d, named, who, config, tried))
