@@ -35,6 +35,7 @@ DEFINED_IN = {
 def folders_of_header(header):
     """A header belongs where its functions are defined. Some have only types."""
     homes = {"link": "link", "station": "grid", "monitor": "stack/monitor", "load": "stack/monitor"}
+    homes["measurement"] = "rebuild"
     without_functions = homes.get(header.stem, "base")
     return {DEFINED_IN[name] for name, _, _ in functions(header)} or {without_functions}
 

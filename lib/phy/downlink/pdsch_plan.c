@@ -8,7 +8,7 @@
 #include "downlink/distributed_vrb.h"
 #include "downlink/grant.h"
 #include "grid/frame.h"
-#include "scheme/dmrs_pattern.h"
+#include "pilot/dmrs_pattern.h"
 #include "scheme/pilot_layout.h"
 
 /* Of DwPTS with the normal prefix under special subframe configuration 9, and under 1 and 6. */

@@ -1,5 +1,5 @@
-/* What each subframe is, in FDD and TDD (TS 36.211 4.1 and 4.2). link/frame.c has the
- * timing of FDD's closed loop. */
+/* What each subframe is, in FDD and TDD, and its HARQ timing (TS 36.211 4.1 and 4.2, TS 36.213 8.0
+ * and 10.1). link/frame.c adds what only a whole connection needs. */
 #include "grid/frame.h"
 
 #include "base/base.h"
@@ -93,6 +93,21 @@ int ltea_downlink_subframes_before(const ltea_cell *cell, int tti)
     for (int n = 0; n < 10; n++)
         count += ltea_downlink_symbols(cell, n) > 0 ? tti / 10 + (n < tti % 10) : 0;
     return count;
+}
+
+int64_t ltea_frame_acked_tti(ltea_frame frame, int64_t tti)
+{
+    return tti - frame.delay;
+}
+
+int64_t ltea_frame_grant_tti(ltea_frame frame, int64_t tti)
+{
+    return tti + frame.delay;
+}
+
+int ltea_frame_round_trip(ltea_frame frame)
+{
+    return 2 * frame.delay;
 }
 
 bool ltea_fdd_check(const ltea_cell *cell, const char *what, ltea_error *error)

@@ -1,22 +1,6 @@
-/* The HARQ timing of FDD. grid/frame.c says what each subframe is. */
 #include "link/frame.h"
 
 #include <ltea/grant.h>
-
-int64_t ltea_frame_acked_tti(ltea_frame frame, int64_t tti)
-{
-    return tti - frame.delay;
-}
-
-int64_t ltea_frame_grant_tti(ltea_frame frame, int64_t tti)
-{
-    return tti + frame.delay;
-}
-
-int ltea_frame_round_trip(ltea_frame frame)
-{
-    return 2 * frame.delay;
-}
 
 int64_t ltea_frame_rar_tti(ltea_frame frame, int64_t tti)
 {

@@ -3,7 +3,7 @@
 
 #include <ltea/dmrs.h>
 
-#include "scheme/dmrs_pattern.h"
+#include "pilot/dmrs_pattern.h"
 
 /* gain[a][b][2 slots][pilot subcarriers] is what despreading the UE's pilot a yields of the other
  * identity's pilot b, with OCCs of equal energy. The reverse is its conjugate. */

@@ -7,7 +7,7 @@
 #pragma once
 
 #include "base/base.h"
-#include "scheme/dmrs_pattern.h"
+#include "pilot/dmrs_pattern.h"
 
 enum {
     TAP_PERIOD = 2048, /* delays count in T_s, of which an OFDM symbol has so many */

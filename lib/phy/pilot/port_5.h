@@ -4,7 +4,7 @@
 
 #include <ltea/dmrs_estimator.h>
 
-#include "scheme/dmrs_pattern.h"
+#include "pilot/dmrs_pattern.h"
 
 typedef struct {
     const ltea_cell *cell;

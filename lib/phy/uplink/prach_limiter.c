@@ -37,10 +37,9 @@ static void limit(ltea_cf (*rows)[PROFILE_SIZE], int antennas, int count, int re
         for (int n = 0; n < count; n++)
             power[n] += power_of(rows[antenna][n]);
     }
-    float smooth[PROFILE_SIZE];
+    float smooth[PROFILE_SIZE] = {0};
     for (int n = 0; n < count; n++) {
         const float *first = power + clamp_int(n - reach, 0, count - 2 * reach - 1);
-        smooth[n] = 0;
         for (int step = 0; step <= 2 * reach; step++)
             smooth[n] += first[step];
     }

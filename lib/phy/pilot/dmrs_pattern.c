@@ -1,4 +1,4 @@
-#include "scheme/dmrs_pattern.h"
+#include "pilot/dmrs_pattern.h"
 
 #include <ltea/frame.h>
 
