@@ -72,6 +72,16 @@ parameters:
     options: [mmse, irc, sic, irc-sic]
     option_labels: [MMSE, IRC, SIC, IRC and SIC]
     hide: part
+-   id: estimator
+    label: Own estimator
+    dtype: raw
+    default: None
+    hide: part
+-   id: detector
+    label: Own detector
+    dtype: raw
+    default: None
+    hide: part
 
 inputs:
 -   label: ant
@@ -149,6 +159,8 @@ templates:
             sample_rate=${sample_rate},
             threads=${threads},
             receiver=${receiver},
+            estimator=${estimator},
+            detector=${detector},
         )
 
 documentation: |-
@@ -165,5 +177,8 @@ documentation: |-
     "reported" takes the UE's PMI reports from its feedback block, for a DCI 2 that refers to them.
 
     IRC also rejects other cells, and SIC cancels a decoded codeword.
+
+    An own estimator or detector is a function, such as ltea.algorithms.zero_forcing or one from a \
+    Python Module block.
 
 file_format: 1

@@ -5,7 +5,7 @@ The blocks are here, and the same signal processing on NumPy arrays is in `ltea.
 
 import os
 
-from . import _dependencies, _native, phy
+from . import _dependencies, _native, algorithms, phy
 from ._compat import install as _install_old_names
 from .blocks import *
 from .config import *

@@ -117,15 +117,18 @@ class pdsch_receiver_impl final : public decoder_block<ue_dl_block<pdsch_receive
 public:
     pdsch_receiver_impl(const ltea_cell &cell, int antennas, int rnti,
                         const std::optional<grant> &standing,
-                        const std::optional<ltea_ue_config> &ue, const decoder_limits &most)
+                        const std::optional<ltea_ue_config> &ue, const decoder_limits &most,
+                        std::shared_ptr<const ltea_own_algorithms> own)
         : decoder_block("pdsch_receiver", cell, antennas,
                         optional(codeword_ports(cell, std::min(most.layers, 2), 1) +
                                  layer_ports(cell, most.layers, sizeof(gr_complex))),
                         LTEA_CHANNEL_PDSCH | LTEA_CHANNEL_CONTROL * ue.has_value(),
                         ue.value_or(any_mode(rnti)), most, {}),
           d_layers(most.layers), d_codewords(std::min(most.layers, 2)), d_pdcch(ue),
-          d_finder(cell, ue ? ue->rnti : rnti, standing)
+          d_finder(cell, ue ? ue->rnti : rnti, standing), d_own(std::move(own))
     {
+        if (d_own)
+            checked(ltea_pdsch_receiver_set_own, ltea_ue_dl_pdsch(d_ue.get()), d_own.get());
     }
 
 private:
@@ -165,6 +168,7 @@ private:
     const int d_codewords;
     const bool d_pdcch;
     const grant_finder d_finder;
+    const std::shared_ptr<const ltea_own_algorithms> d_own;
 };
 
 } // namespace
@@ -180,11 +184,13 @@ pdsch_receiver::sptr pdsch_receiver::make(const ltea_cell &cell, int antennas, i
                                           const std::optional<grant> &standing,
                                           const std::optional<ltea_ue_config> &ue,
                                           int max_iterations, int max_transmissions, int threads,
-                                          ltea_receiver_type receiver)
+                                          ltea_receiver_type receiver,
+                                          std::shared_ptr<const ltea_own_algorithms> own)
 {
     return gnuradio::make_block_sptr<pdsch_receiver_impl>(
         cell, valid_antennas(antennas), rnti, standing, ue,
-        decoder_limits{max_transmissions, max_iterations, threads, valid_layers(layers), receiver});
+        decoder_limits{max_transmissions, max_iterations, threads, valid_layers(layers), receiver},
+        std::move(own));
 }
 
 } // namespace gr::ltea

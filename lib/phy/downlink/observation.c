@@ -36,6 +36,15 @@ void ltea_observed_gains(const ltea_observation *o, int stream, int antenna, int
     }
 }
 
+/* The DM-RS estimate includes the amplitude of the data, and so does the port's grid. On CRS the
+ * amplitude may have been measured. */
+float ltea_observation_scale(const ltea_observation *o, const ltea_pdsch_plan *plan, int symbol)
+{
+    const bool with_crs = ltea_has_crs(plan->cell, symbol);
+    return o->crs ? o->amplitude[with_crs] / ltea_crs_amplitude(plan, with_crs)
+                  : 1 / ltea_data_amplitude(&plan->pilots);
+}
+
 void ltea_observation_subtract(const ltea_observation *o, int stream, int symbol, float scale,
                                const ltea_cf *sent, ltea_cf *grids)
 {

@@ -37,6 +37,9 @@ ltea_observation_room *ltea_observation_room_create(const ltea_cell *cell, int a
 void ltea_observed_gains(const ltea_observation *o, int stream, int antenna, int symbol,
                          ltea_cf *gains);
 
+/* The factor on what ltea_pdsch_map and ltea_crs_precode give, before it passes that channel. */
+float ltea_observation_scale(const ltea_observation *o, const ltea_pdsch_plan *plan, int symbol);
+
 /* Sends one symbol of the grid `sent`, times `scale`, through the channel of a stream or a CRS
  * port, and takes that from `grids`. */
 void ltea_observation_subtract(const ltea_observation *o, int stream, int symbol, float scale,

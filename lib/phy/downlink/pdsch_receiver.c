@@ -6,6 +6,7 @@
 #include "downlink/data_aided.h"
 #include "downlink/irc.h"
 #include "downlink/other_crs.h"
+#include "downlink/own_stages.h"
 #include "downlink/pdsch_mapping.h"
 #include "downlink/sic.h"
 #include "fec/sch_decoder.h"
@@ -35,6 +36,7 @@ struct ltea_pdsch_receiver {
     ltea_observation_room *room;
     ltea_irc *irc;
     ltea_sic *sic;
+    ltea_own_stages *own; /* once a caller has given its own algorithms */
 };
 
 /* One call of ltea_pdsch_receive_with. */
@@ -92,11 +94,30 @@ void ltea_pdsch_receiver_destroy(ltea_pdsch_receiver *receiver)
     ltea_free(receiver);
 }
 
+static bool fail_own_with_type(ltea_error *error)
+{
+    return ltea_fail(error,
+                     "an own estimator or detector needs the receiver mmse, without IRC or SIC");
+}
+
+bool ltea_pdsch_receiver_set_own(ltea_pdsch_receiver *r, const ltea_own_algorithms *own,
+                                 ltea_error *error)
+{
+    if (r->type != LTEA_RECEIVER_MMSE)
+        return fail_own_with_type(error);
+    if (!r->own && !ADD_PART(r, own, ltea_own_stages_create(&r->cell, r->antennas, error)))
+        return false;
+    r->own->own = *own;
+    return true;
+}
+
 bool ltea_pdsch_receiver_set_type(ltea_pdsch_receiver *r, ltea_receiver_type type,
                                   ltea_error *error)
 {
     if (!ltea_check_receiver_type(type, error))
         return false;
+    if (r->own && type != LTEA_RECEIVER_MMSE)
+        return fail_own_with_type(error);
     const ltea_cell *cell = &r->cell;
     if (type != LTEA_RECEIVER_MMSE && !r->room &&
         !ADD_PART(r, room, ltea_observation_room_create(cell, r->antennas, error)))
@@ -180,6 +201,19 @@ static bool assume(ltea_pdsch_receiver *r, reception *job, const ltea_cf *grids,
     return ltea_check_truth(truth, layers, LTEA_MAX_LAYERS, error);
 }
 
+/* The library's estimate has told the noise and the co-scheduled UEs, and its measurements stay. */
+static bool replace_estimate(ltea_pdsch_receiver *r, reception *job, ltea_error *error)
+{
+    const ltea_dmrs_measurement found = job->result->measurement;
+    const ltea_estimate_info info = r->info;
+    if (!ltea_own_estimate(r->own, job->plan, &job->seen, &found, error) ||
+        !assume(r, job, job->seen.grids, &r->own->estimate, error))
+        return false;
+    job->result->measurement = found;
+    r->info = info;
+    return true;
+}
+
 /* Even beside a true channel, IRC measures the interference with the receiver's own estimate. */
 static bool find_channel(ltea_pdsch_receiver *r, reception *job, const ltea_cf *grids,
                          const ltea_pdsch_extras *extras, ltea_error *error)
@@ -187,6 +221,8 @@ static bool find_channel(ltea_pdsch_receiver *r, reception *job, const ltea_cf *
     const bool irc = r->type & LTEA_RECEIVER_IRC;
     if ((irc || !extras->truth) && !estimate(r, job, grids, extras->crs, error))
         return false;
+    if (r->own && r->own->own.estimate && !extras->truth)
+        return replace_estimate(r, job, error);
     const float estimated_noise = job->seen.info.noise_power;
     if (extras->truth && !assume(r, job, grids, extras->truth, error))
         return false;
@@ -211,7 +247,8 @@ static bool detect(ltea_pdsch_receiver *r, reception *job, ltea_error *error)
         return false;
     if (r->type & LTEA_RECEIVER_IRC)
         ltea_discount_other_crs(job->plan, (const ltea_cf *const *)symbols, job->sinr);
-    return true;
+    return !r->own || !r->own->own.detect ||
+           ltea_own_detect(r->own, job->plan, &job->seen, symbols, job->sinr, error);
 }
 
 /* Leaves the codeword's LLRs in r->llr. */
@@ -241,6 +278,10 @@ static bool decode(ltea_pdsch_receiver *r, reception *job, int q, ltea_error *er
     else if (buffer && (job->improvable || r->type & LTEA_RECEIVER_SIC))
         ltea_soft_buffer_keep(buffer, r->kept[q]);
     job->tried[q] = true;
+    if (r->own && r->own->detection.has_llr)
+        return ltea_sch_decode(r->decoder, &job->plan->formats[q],
+                               ltea_own_llr(r->own, job->plan, q), buffer, job->payloads[q],
+                               &job->result->blocks[q], error);
     demodulate(r, job->plan, q, job->symbols, job->sinr);
     return ltea_sch_decode_fixed(r->decoder, &job->plan->formats[q], r->llr, buffer,
                                  job->payloads[q], &job->result->blocks[q], error);
@@ -292,6 +333,8 @@ bool ltea_pdsch_receive_with(ltea_pdsch_receiver *r, const ltea_pdsch_plan *plan
     *result = (ltea_pdsch_result){0};
     r->crs = NULL;
     r->info.layers = 0;
+    if (r->own)
+        ltea_own_forget(r->own);
     if (!ltea_check_plan(&r->cell, plan, error) ||
         !ltea_check_buffers(buffers, plan->grant.codewords, error))
         return false;
@@ -340,6 +383,11 @@ const ltea_estimate_info *ltea_pdsch_receiver_info(const ltea_pdsch_receiver *re
 int ltea_pdsch_receiver_channel(const ltea_pdsch_receiver *r, ltea_cf *gains)
 {
     const int streams = r->crs ? r->cell.crs_ports : r->info.layers;
+    if (gains && r->own && r->own->estimate.streams) {
+        memcpy(gains, r->own->estimate.gains,
+               sizeof *gains * streams * r->antennas * ltea_grid_size(&r->cell));
+        return streams;
+    }
     const ltea_observation last = observe(r, NULL);
     for (int link = 0; gains && link < streams * r->antennas; link++) {
         for (int l = 0; l < ltea_symbols(&r->cell); l++, gains += ltea_subcarriers(&r->cell))

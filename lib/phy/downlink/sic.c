@@ -19,15 +19,6 @@ ltea_sic *ltea_sic_create(const ltea_cell *cell, ltea_error *error)
     return ltea_finish(sic);
 }
 
-/* The DM-RS estimate includes the amplitude of the data, and so does the port's grid. On CRS the
- * amplitude may have been measured. */
-static float correction(const ltea_pdsch_plan *plan, const ltea_observation *o, int symbol)
-{
-    const bool with_crs = ltea_has_crs(plan->cell, symbol);
-    return o->crs ? o->amplitude[with_crs] / ltea_crs_amplitude(plan, with_crs)
-                  : 1 / ltea_data_amplitude(&plan->pilots);
-}
-
 /* Where each layer is a port, the detector learns of a cancelled one by its channel of zero. */
 static void clear_streams(ltea_observation_room *room, ltea_observation *o)
 {
@@ -67,8 +58,8 @@ bool ltea_sic_cancel(ltea_sic *sic, const ltea_pdsch_plan *plan, int codeword,
         if (!precoded && !(o->cancelled >> port & 1))
             continue;
         for (int symbol = plan->first_symbol; symbol < ltea_symbols(plan->cell); symbol++)
-            ltea_observation_subtract(o, port, symbol, correction(plan, o, symbol), sent,
-                                      room->grids);
+            ltea_observation_subtract(o, port, symbol, ltea_observation_scale(o, plan, symbol),
+                                      sent, room->grids);
     }
     if (!precoded)
         clear_streams(room, o);

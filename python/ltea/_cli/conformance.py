@@ -5,7 +5,7 @@ import json
 from typing import Any
 
 from ..config.values import check_range
-from ..sim import conformance, workers
+from ..sim import conformance, own_algorithms, workers
 from .flags import Command
 
 SNR_COLUMNS = {
@@ -26,6 +26,7 @@ def add_to(commands: Any) -> None:
     command.flag("length", 1.0, "on the subframes of each point", metavar="FACTOR")
     command.flag("seed", 0, "of the data, the fading and the noise")
     workers.add_flags(command.parser)
+    own_algorithms.add_flags(command.parser)
     command.switch("json", "print a line of JSON for each row")
 
 
@@ -72,6 +73,8 @@ def run(a: argparse.Namespace) -> int:
     rows = [row for row in conformance.rows() if a.only.lower() in row.id.lower()]
     if not rows:
         raise ValueError(f"no row's id contains {a.only!r}; --list names them")
+    if own := own_algorithms.from_flags(a):
+        rows = conformance.with_own(rows, own)
     if a.list:
         for row in rows:
             listed = {"id": row.id, "required_snr_db": row.trial.snr, "table": row.table}

@@ -10,7 +10,7 @@ from typing import Any
 
 from .._dependencies import require
 from ..io import console
-from ..sim import scenario, workers
+from ..sim import own_algorithms, scenario, workers
 from ..sim.journal import Journal
 from ..sim.metrics import METRICS
 from ..sim.sweep import Sweep
@@ -26,6 +26,7 @@ def add_to(commands: Any) -> None:
     out = "a folder, or a name ending in .csv (default: the scenario's name, as a folder here)"
     command.flag("out", None, out, type=Path)
     workers.add_flags(command.parser)
+    own_algorithms.add_flags(command.parser)
     command.switch("check", "only read the scenario, and list its points")
     command.switch("force", "replace the results of another scenario")
     command.switch("json", "print a line of JSON for each point")
@@ -68,6 +69,8 @@ def _simulate(a: argparse.Namespace, plan: scenario.Scenario, sweep: Sweep) -> b
 
 def run(a: argparse.Namespace) -> int:
     plan = scenario.load(a.scenario)
+    if own := own_algorithms.from_flags(a):
+        plan = scenario.compared(plan, own)
     if a.check:
         for point in plan.points:
             print(json.dumps({**point.values, "key": point.key}))

@@ -1,5 +1,6 @@
 #include "bindings.h"
 #include "core/link_objects.h"
+#include "own_algorithms.h"
 #include "station.h"
 
 #include <gnuradio/hier_block2.h>
@@ -114,19 +115,22 @@ void bind_receiver(py::module_ &m)
     block_class<pdsch_receiver>(
         m, "pdsch_receiver",
         "Grids to transport blocks and each layer's symbols in one block, which "
-        "is faster than the chain. `receiver` is 'mmse', 'irc', 'sic' or 'irc-sic'.")
+        "is faster than the chain. `receiver` is 'mmse', 'irc', 'sic' or 'irc-sic'. `estimator` "
+        "and `detector` are functions of your own, as in downlink_receiver.")
         .def(py::init([](const ltea_cell &cell, int antennas, int rnti, int layers,
                          const std::optional<grant> &standing,
                          const std::optional<ltea_ue_config> &ue, int max_iterations,
-                         int max_transmissions, int threads, const std::string &receiver) {
-                 return pdsch_receiver::make(cell, antennas, rnti, layers, standing, ue,
-                                             max_iterations, max_transmissions, threads,
-                                             receiver_from(receiver));
+                         int max_transmissions, int threads, const std::string &receiver,
+                         const py::object &estimator, const py::object &detector) {
+                 return pdsch_receiver::make(
+                     cell, antennas, rnti, layers, standing, ue, max_iterations, max_transmissions,
+                     threads, receiver_from(receiver), own_algorithms(estimator, detector));
              }),
              cell_argument(), "antennas"_a = 1, "rnti"_a = 100, "layers"_a = 1,
              "standing"_a = py::none(), "ue"_a = py::none(),
              "max_iterations"_a = int{LTEA_DEFAULT_ITERATIONS}, "max_transmissions"_a = 4,
-             "threads"_a = 1, "receiver"_a = "mmse")
+             "threads"_a = 1, "receiver"_a = "mmse", "estimator"_a = py::none(),
+             "detector"_a = py::none())
         .def("statistics", statistics_of_block<pdsch_receiver>, "As those of dlsch_decoder.");
     bind<pdu_reassembler>(m, "pdu_reassembler",
                           "Turns transport blocks back into the transmitter's PDUs, in order.",

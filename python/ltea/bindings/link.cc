@@ -4,6 +4,7 @@
 #include "core/link_objects.h"
 #include "downlink/control_messages.h"
 #include "feedback/csi_messages.h"
+#include "own_algorithms.h"
 
 namespace gr::ltea::python
 {
@@ -226,6 +227,7 @@ struct ue_dl {
     ltea_cell cell;
     int antennas;
     owner<ltea_ue_dl> object;
+    std::shared_ptr<const ltea_own_algorithms> algorithms;
     ltea_ue_dl_result result{};
     py::object last_signal{}; ///< whose grids a PHICH is read from
 };
@@ -335,20 +337,26 @@ void bind_downlink_ends(py::module_ &m)
         .def(py::init([](const ltea_cell &cell, int antennas,
                          const std::optional<ltea_ue_config> &ue, const optional_csi &csi, int most,
                          int iterations, const names &channels, bool reject,
-                         const std::string &receiver) {
+                         const std::string &receiver, const py::object &estimator,
+                         const py::object &detector) {
                  decoder_limits limits{most, iterations};
                  limits.receiver = receiver_from(receiver);
                  auto object =
                      make_ue_dl(cell, antennas, channels_from(channels),
                                 {ue.value_or(any_mode(100))}, limits, csi ? &*csi : nullptr);
-                 if (ltea_pdsch_receiver *pdsch = ltea_ue_dl_pdsch(object.get()))
+                 auto own = own_algorithms(estimator, detector);
+                 if (ltea_pdsch_receiver *pdsch = ltea_ue_dl_pdsch(object.get())) {
                      ltea_dmrs_estimator_ignore_co_scheduled(ltea_pdsch_receiver_estimator(pdsch),
                                                              !reject);
-                 return ue_dl{cell, antennas, std::move(object)};
+                     if (own)
+                         checked(ltea_pdsch_receiver_set_own, pdsch, own.get());
+                 }
+                 return ue_dl{cell, antennas, std::move(object), std::move(own)};
              }),
              "cell"_a, "antennas"_a = 1, "ue"_a = py::none(), "csi"_a = py::none(),
              "max_transmissions"_a = 4, "iterations"_a = int{LTEA_DEFAULT_ITERATIONS},
-             "channels"_a = py::none(), "reject_co_scheduled"_a = true, "receiver"_a = "mmse")
+             "channels"_a = py::none(), "reject_co_scheduled"_a = true, "receiver"_a = "mmse",
+             "estimator"_a = py::none(), "detector"_a = py::none())
         .def("receive", &ue_dl::receive, "tti"_a, "signal"_a, "grant"_a = py::none(),
              "true_channel"_a = py::none(), "noise_power"_a = 0,
              "Samples or grids to 'cfi', 'dcis', 'ack', 'ack_bits', 'ack_tti', a new 'csi' report, "

@@ -1,6 +1,6 @@
 """The downlink transmitter and receiver as hierarchical blocks."""
 
-from typing import Optional, Sequence
+from typing import Any, Callable, Optional, Sequence
 
 from gnuradio import blocks as stock
 from gnuradio import gr
@@ -114,6 +114,10 @@ class downlink_receiver(gr.hier_block2):
 
     `receiver` is 'mmse'; 'irc', which also rejects other cells; 'sic', which cancels a decoded
     codeword; or 'irc-sic'. The CSI predicts it.
+
+    `estimator` and `detector` are functions of your own for the PDSCH. The first takes the received
+    grids and each port's pilots, and returns the channel, of shape (ports, antennas, symbols,
+    subcarriers). `ltea.algorithms` describes the second, and has two.
     """
 
     def __init__(
@@ -132,6 +136,8 @@ class downlink_receiver(gr.hier_block2):
         sample_rate: Optional[float] = None,
         threads: int = 1,
         receiver: str = "mmse",
+        estimator: Optional[Callable[..., Any]] = None,
+        detector: Optional[Callable[..., Any]] = None,
     ) -> None:
         rnti = rnti if ue is None else ue.rnti
         check_range("antennas", antennas, 1, 8)
@@ -160,6 +166,8 @@ class downlink_receiver(gr.hier_block2):
             max_transmissions,
             threads,
             receiver,
+            estimator,
+            detector,
         )
         acknowledger = blocks.ack_generator(cell, codewords, 0 if cell.duplex == "tdd" else None)
         connect_ports(self, antennas, self, self.front)

@@ -10,12 +10,13 @@ from ..config import Cell, Grant, PrachConfig, UeConfig, UplinkGrant
 from . import metrics, requirements, workers
 from .control_trials import PbchTrial, PdcchTrial, PhichTrial
 from .downlink_trial import DownlinkTrial
+from .own_algorithms import OwnAlgorithms
 from .prach_trial import PrachTrial
 from .requirements import CrsRow, PbchRow, PdcchRow, PhichRow, PrachRow, PucchRow, PuschRow, Tm9Row
 from .trial import Trial
 from .uplink_trials import FeedbackTrial, UplinkTrial
 
-__all__ = ["Row", "rows", "crossing", "Tester"]
+__all__ = ["Row", "rows", "with_own", "crossing", "Tester"]
 
 BATCHES = 10
 UPLINK_MCS = {2: 0, 4: 11, 6: 21}
@@ -238,6 +239,20 @@ def rows() -> list[Row]:
         *map(_phich, requirements.PHICH),
         *map(_pbch, requirements.PBCH),
     ]
+
+
+def with_own(given: list[Row], own: OwnAlgorithms) -> list[Row]:
+    """Those rows that a user's algorithms serve, with them in the receiver."""
+    served = [
+        dataclasses.replace(row, trial=dataclasses.replace(trial, own=own, receiver="mmse"))
+        for row in given
+        if isinstance(trial := row.trial, DownlinkTrial)
+        and not (own.detector and trial.has_transmit_diversity)
+    ]
+    if not served:
+        what = "layers to detect on PDSCH" if own.detector else "a PDSCH"
+        raise ValueError(f"none of those rows has {what}")
+    return served
 
 
 def crossing(margin: Callable[[float], float], start: float) -> float:

@@ -12,6 +12,7 @@ import numpy as np
 from .. import phy
 from ..config import RV_ORDER, TTI_PERIOD, Cell, CsiConfig, Grant, PilotRules, UeConfig
 from ..config.values import check_choice, check_range
+from .own_algorithms import OwnAlgorithms
 from .trial import (
     Air,
     Counts,
@@ -52,6 +53,15 @@ class DownlinkTrial(Trial):
     """Whole subframes are sent, and a UE without the true channel searches PDCCH for its grant."""
     receiver: str = "mmse"
     """Or 'irc', 'sic' or 'irc-sic'."""
+    own: OwnAlgorithms = OwnAlgorithms()
+    """No scenario file can set it."""
+
+    @property
+    def has_transmit_diversity(self) -> bool:
+        """Which has no layers for a detector to separate."""
+        g = self.grant
+        no_pmi = g.mode == 4 and g.pmi is None and self.precoding == "grant"
+        return g.layers == 1 and (g.mode in (2, 3) or no_pmi)
 
     def run(self, seed: Sequence[int], subframes: int) -> Counts:
         return _Run(self, seed).through(subframes)
@@ -161,6 +171,8 @@ class _Run:
         check_range("tx", t.tx, t.cell.crs_ports, 8)
         if t.sizes is not None:
             check_range("the length of sizes", len(t.sizes), 10, 10)
+        if t.own.detector and t.has_transmit_diversity:
+            raise ValueError("transmit diversity has its own combiner, and takes no detector")
         if t.second_cell_layers and t.second_cell_snr is None:
             raise ValueError("second_cell_layers needs a second_cell_snr")
         fading, data, precoding, other = map(
@@ -197,6 +209,7 @@ class _Run:
             None if self.searches else ["pdsch"],
             t.reject_partners,
             receiver=t.receiver,
+            **t.own.arguments(),
         )
         # The control region goes with CRS, and not with the data.
         in_control = phy.crs(t.cell, 0).any(axis=0)[: g.cfi + (t.cell.n_prb <= 10)]

@@ -33,9 +33,10 @@ from ..config.values import (
 from .downlink_trial import DownlinkTrial
 from .link_trial import LinkTrial, UplinkLinkTrial
 from .metrics import METRICS
+from .own_algorithms import OwnAlgorithms
 from .uplink_trials import PucchTrial, UplinkTrial
 
-__all__ = ["Point", "Scenario", "blame", "load"]
+__all__ = ["Point", "Scenario", "blame", "load", "compared"]
 
 VERSION = 1
 MAX_POINTS = 10_000
@@ -110,7 +111,7 @@ def _build(kind: Any, name: str, given: Any, folder: Path) -> tuple[Any, dict[st
     """The object, and the settings that it was given as plain values."""
     fields = {field.name: field for field in dataclasses.fields(kind)}
     is_link = kind in (LinkTrial, UplinkLinkTrial)
-    known = [key for key in fields if not is_link or key not in ("seed", "subframes")]
+    known = [key for key in fields if key not in (("seed", "subframes") if is_link else ("own",))]
     to_entries(name, given, known)
     made: dict[str, Any] = {}
     plain: dict[str, Any] = {}
@@ -231,6 +232,26 @@ def blame(point: Point, error: ValueError) -> ValueError:
     """For a fault that shows only when the point's trial runs."""
     at = ", ".join(f"{axis} {value}" for axis, value in point.values.items())
     return fault(_culprit(str(error), point.settings), f"{error} (at {at})" if at else str(error))
+
+
+def compared(scenario: Scenario, own: OwnAlgorithms) -> Scenario:
+    """With one more axis, `algorithm`: a user's own, the module's, and the true channel."""
+    if not all(isinstance(point.trial, DownlinkTrial) for point in scenario.points):
+        raise ValueError("an own estimator or detector needs a scenario with simulate: pdsch")
+    if "algorithm" in scenario.axes or any(point.trial.true_channel for point in scenario.points):
+        raise ValueError("the comparison adds the axis algorithm and the true channel by itself")
+
+    def variant(point: Point, label: str, identity: Any, **changes: Any) -> Point:
+        key = _digest([point.key, identity]) if changes else point.key
+        trial = dataclasses.replace(point.trial, **changes)
+        return Point({"algorithm": label, **point.values}, trial, key, point.settings)
+
+    identity = own.identity
+    points = [variant(point, own.label, identity, own=own) for point in scenario.points]
+    points += [variant(point, "ltea", None) for point in scenario.points]
+    points += [variant(p, "true channel", "true", true_channel=True) for p in scenario.points]
+    axes = ["algorithm", *scenario.axes]
+    return dataclasses.replace(scenario, axes=axes, points=points, x=scenario.x or "algorithm")
 
 
 def load(path: Path) -> Scenario:
