@@ -13,8 +13,11 @@ public:
     using sptr = std::shared_ptr<fading_channel>;
     static sptr make(const ltea_cell &cell, const ltea_fading_config &config);
 
-    /// Safe while running.
+    /// These are safe while running.
     virtual void set_snr(double snr_db) = 0;
+    /// Another Doppler of the same profile goes on from the present gains. Another profile begins
+    /// anew.
+    virtual void set_channel(const std::string &model) = 0;
 
 protected:
     using subframe_block::subframe_block;

@@ -9,6 +9,15 @@ namespace gr::ltea
 namespace
 {
 
+bool same_paths(const ltea_fading_config &a, const ltea_fading_config &b)
+{
+    const auto same = [&](const double *first, const double *second) {
+        return std::equal(first, first + a.taps.count, second);
+    };
+    return a.profile == b.profile && a.taps.count == b.taps.count &&
+           same(a.taps.delay_ns, b.taps.delay_ns) && same(a.taps.power_db, b.taps.power_db);
+}
+
 class fading_channel_impl final : public fading_channel
 {
 public:
@@ -16,7 +25,7 @@ public:
                         owner<ltea_fading> fading)
         : fading_channel("fading_channel", sample_ports(cell, config.tx_antennas),
                          sample_ports(cell, config.rx_antennas)),
-          d_fading(std::move(fading))
+          d_cell(cell), d_config(config), d_fading(std::move(fading))
     {
     }
 
@@ -24,6 +33,19 @@ public:
     {
         const std::lock_guard<std::mutex> lock(d_mutex);
         checked(ltea_fading_set_snr, d_fading.get(), snr_db);
+        d_config.snr_db = snr_db;
+    }
+
+    void set_channel(const std::string &model) override
+    {
+        const std::lock_guard<std::mutex> lock(d_mutex);
+        ltea_fading_config config = d_config;
+        checked(ltea_fading_parse, model.c_str(), &config);
+        if (same_paths(config, d_config))
+            checked(ltea_fading_set_doppler, d_fading.get(), config.doppler_hz);
+        else
+            d_fading = make_owned(ltea_fading_create, ltea_fading_destroy, &d_cell, &config);
+        d_config = config;
     }
 
 private:
@@ -37,7 +59,9 @@ private:
     }
 
     std::mutex d_mutex;
-    const owner<ltea_fading> d_fading;
+    const ltea_cell d_cell;
+    ltea_fading_config d_config;
+    owner<ltea_fading> d_fading;
 };
 
 } // namespace

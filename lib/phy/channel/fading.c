@@ -4,6 +4,7 @@
 #include "channel/fading_stream.h"
 
 #include "base/base.h"
+#include "channel/impairments.h"
 #include "channel/models.h"
 #include "channel/random.h"
 #include "grid/numerology.h"
@@ -14,27 +15,30 @@ enum {
     SINUSOIDS = 32,
     DELAY_TAPS = 16, /* of the filter that makes a delay between samples */
     LOOK_AHEAD = DELAY_TAPS / 2 - 1,
-    HISTORY = 176,        /* samples; ETU at 30.72 Msps reaches back 154, and the filter 8 more */
     CHUNK = FADING_CHUNK, /* samples that stay in the cache for all paths; divides every subframe */
-    MAX_INPUTS = MAX_PATHS * LTEA_MAX_ANTENNAS,
+    MAX_INPUTS = LTEA_MAX_TAPS * LTEA_MAX_ANTENNAS,
 };
 
 /* The fastest sinusoid turns by at most this between knots, for an error below -60 dB. */
 static const double MAX_KNOT_RADIANS = 0.08;
+static const double LINE_OF_SIGHT_DOPPLER = 0.7;
 
 typedef struct {
     int taps;
     int newest; /* the delay of the first tap, in samples */
     ltea_cf weights[DELAY_TAPS];
     float amplitude;
-    ltea_cf ramp[MAX_BAND]; /* the delay on each subcarrier */
+    ltea_cf ramp[MAX_BAND];              /* the delay on each subcarrier */
+    double cosine[MAX_LINKS][SINUSOIDS]; /* of the angle of arrival */
     double complex phase[MAX_LINKS][SINUSOIDS];
     double complex step[MAX_LINKS][SINUSOIDS]; /* from one knot to the next */
 } path;
 
 struct ltea_fading {
     ltea_fading_config config;
+    double rate;
     int samples; /* in a subframe */
+    int history; /* samples before it that the paths reach */
     int symbols, subcarriers;
     int middle[LTEA_MAX_SYMBOLS]; /* of each symbol, in samples */
     int path_count;
@@ -42,7 +46,9 @@ struct ltea_fading {
     int since_knot;
     float noise_power;
     ltea_random noise;
-    path paths[MAX_PATHS];
+    bool line_of_sight;
+    path *paths;
+    ltea_impairments *impairments; /* or NULL */
     float root[MAX_LINKS * MAX_LINKS];
     /* By receive antenna, then by transmit antenna and path. */
     ltea_cf gains[LTEA_MAX_ANTENNAS][MAX_INPUTS];
@@ -50,13 +56,13 @@ struct ltea_fading {
     ltea_cf changes[LTEA_MAX_ANTENNAS][MAX_INPUTS];
     ltea_cf at_symbol[LTEA_MAX_SYMBOLS][LTEA_MAX_ANTENNAS][MAX_INPUTS];
 
-    ltea_cf delayed[MAX_INPUTS][CHUNK];
-    ltea_cf input[]; /* for each antenna: HISTORY, the subframe, LOOK_AHEAD zeros */
+    ltea_cf (*delayed)[CHUNK];
+    ltea_cf *input; /* for each antenna: the history, the subframe, LOOK_AHEAD zeros */
 };
 
 static ltea_cf *input_of(ltea_fading *f, int antenna)
 {
-    return f->input + antenna * (HISTORY + f->samples + LOOK_AHEAD) + HISTORY;
+    return f->input + antenna * (f->history + f->samples + LOOK_AHEAD) + f->history;
 }
 
 /* A sinc under a Kaiser window, flat over the 70 % of the band that a cell fills at most. */
@@ -72,22 +78,39 @@ static void make_delay_filter(double delay, path *p)
     }
 }
 
-static void make_paths(ltea_fading *f, double sample_rate)
+static void make_steps(ltea_fading *f)
 {
-    const ltea_delay_profile *profile = &LTEA_PROFILES[f->config.profile];
-    const double sample_radians = 2 * M_PI * f->config.doppler_hz / sample_rate;
+    const double sample_radians = 2 * M_PI * f->config.doppler_hz / f->rate;
     f->knot_distance = 1;
     while (f->knot_distance < 1 << 15 && 2 * f->knot_distance * sample_radians <= MAX_KNOT_RADIANS)
         f->knot_distance *= 2;
+    for (path *p = f->paths; p < f->paths + f->path_count; p++) {
+        for (int link = 0; link < f->config.tx_antennas * f->config.rx_antennas; link++) {
+            for (int n = 0; n < SINUSOIDS; n++)
+                p->step[link][n] = cexp(I * sample_radians * f->knot_distance * p->cosine[link][n]);
+        }
+    }
+}
 
+/* All its sinusoids are one, on every link. */
+static void make_line_of_sight(path *p)
+{
+    p->amplitude /= sqrtf(SINUSOIDS);
+    for (int i = 0; i < MAX_LINKS * SINUSOIDS; i++) {
+        p->cosine[i / SINUSOIDS][i % SINUSOIDS] = LINE_OF_SIGHT_DOPPLER;
+        p->phase[i / SINUSOIDS][i % SINUSOIDS] = p->phase[0][0];
+    }
+}
+
+static void make_paths(ltea_fading *f, const ltea_taps *profile)
+{
     double total = 0;
-    for (int i = 0; i < profile->paths; i++)
+    for (int i = 0; i < profile->count; i++)
         total += pow(10, profile->power_db[i] / 10);
     ltea_random random = ltea_random_make(f->config.seed, 0);
-    f->path_count = profile->paths;
-    for (int i = 0; i < profile->paths; i++) {
+    for (int i = 0; i < profile->count; i++) {
         path *p = &f->paths[i];
-        make_delay_filter(profile->delay_ns[i] * 1e-9 * sample_rate, p);
+        make_delay_filter(profile->delay_ns[i] * 1e-9 * f->rate, p);
         for (int k = 0; k < f->subcarriers; k++) {
             const int from_centre = k - f->subcarriers / 2;
             const double bin =
@@ -98,11 +121,14 @@ static void make_paths(ltea_fading *f, double sample_rate)
         for (int link = 0; link < f->config.tx_antennas * f->config.rx_antennas; link++) {
             for (int n = 0; n < SINUSOIDS; n++) {
                 const double angle = M_PI * (n + ltea_random_uniform(&random)) / SINUSOIDS;
-                p->step[link][n] = cexp(I * sample_radians * f->knot_distance * cos(angle));
+                p->cosine[link][n] = cos(angle);
                 p->phase[link][n] = precise_phasor(ltea_random_uniform(&random));
             }
         }
     }
+    if (f->line_of_sight)
+        make_line_of_sight(f->paths);
+    make_steps(f);
 }
 
 /* Columns of a DFT matrix, from first_column on. Each column is turned by an angle that no codebook
@@ -136,6 +162,7 @@ static void advance_knot(ltea_fading *f)
             ltea_cf gain = 0;
             for (int other = 0; other < links; other++)
                 gain += f->root[link * links + other] * independent[other];
+            gain = i == 0 && f->line_of_sight ? independent[link] : gain;
             const int rx = link / tx_antennas;
             const int input = link % tx_antennas * f->path_count + i;
             f->gains[rx][input] = f->next_gains[rx][input];
@@ -163,14 +190,25 @@ ltea_fading *ltea_fading_create_at(const ltea_cell *cell, double rate,
     if (!ltea_cell_check(cell, error) || !ltea_fading_config_check(config, error) ||
         !check_snr(config->snr_db, error))
         return NULL;
-    const int samples = ltea_subframe_samples(cell);
-    const size_t inputs = (size_t)config->tx_antennas * (HISTORY + samples + LOOK_AHEAD);
-    ltea_fading *f = ltea_create(sizeof *f + inputs * sizeof *f->input, error);
+    ltea_fading *f = ltea_create(sizeof *f, error);
     if (!f)
         return NULL;
+    const ltea_taps *taps = ltea_taps_of(config);
     ltea_fading_set_snr(f, config->snr_db, NULL);
     f->config = *config;
-    f->samples = samples;
+    f->rate = rate;
+    f->samples = ltea_subframe_samples(cell);
+    f->path_count = taps->count;
+    f->line_of_sight = taps->line_of_sight;
+    for (int i = 0; i < taps->count; i++)
+        f->history = max_int(f->history, (int)(taps->delay_ns[i] * 1e-9 * rate) + DELAY_TAPS);
+    ADD_ARRAY(f, paths, taps->count, error);
+    ADD_ARRAY(f, delayed, config->tx_antennas * taps->count, error);
+    ADD_ARRAY(f, input, config->tx_antennas * (f->history + f->samples + LOOK_AHEAD), error);
+    if (ltea_has_impairments(config))
+        ADD_PART(f, impairments, ltea_impairments_create(cell, config, error));
+    if (!ltea_finish(f))
+        return NULL;
     f->symbols = ltea_symbols(cell);
     f->subcarriers = ltea_subcarriers(cell);
     for (int l = 0, end = 0; l < f->symbols; l++) {
@@ -178,7 +216,7 @@ ltea_fading *ltea_fading_create_at(const ltea_cell *cell, double rate,
         f->middle[l] = end - ltea_fft_size(cell) / 2;
     }
     f->noise = ltea_random_make(config->seed, 1);
-    make_paths(f, rate);
+    make_paths(f, taps);
     if (config->profile == LTEA_PROFILE_AWGN) {
         f->config.doppler_hz = 0;
         set_fixed_gains(f);
@@ -200,6 +238,26 @@ bool ltea_fading_set_snr(ltea_fading *fading, double snr_db, ltea_error *error)
     if (!check_snr(snr_db, error))
         return false;
     fading->noise_power = (float)pow(10, -snr_db / 10);
+    return true;
+}
+
+bool ltea_fading_set_doppler(ltea_fading *f, double doppler_hz, ltea_error *error)
+{
+    const bool fixed = f->config.profile == LTEA_PROFILE_AWGN;
+    if (!ltea_check_range(error, "the channel's Doppler", doppler_hz, 0,
+                          fixed ? 0 : MAX_DOPPLER_HZ))
+        return false;
+    if (doppler_hz == f->config.doppler_hz)
+        return true;
+    /* The present becomes a knot. */
+    const float along = (float)f->since_knot / (float)f->knot_distance;
+    for (int rx = 0; rx < f->config.rx_antennas; rx++) {
+        for (int i = 0; i < f->config.tx_antennas * f->path_count; i++)
+            f->next_gains[rx][i] = f->gains[rx][i] + along * f->changes[rx][i];
+    }
+    f->config.doppler_hz = doppler_hz;
+    make_steps(f);
+    advance_knot(f);
     return true;
 }
 
@@ -276,7 +334,7 @@ void ltea_fading_execute(ltea_fading *f, const ltea_cf *const *in, ltea_cf *cons
     for (int tx = 0; tx < f->config.tx_antennas; tx++) {
         ltea_cf *input = input_of(f, tx);
         inputs[tx] = input;
-        memcpy(input - HISTORY, input + f->samples - HISTORY, HISTORY * sizeof *input);
+        memcpy(input - f->history, input + f->samples - f->history, f->history * sizeof *input);
         memcpy(input, in[tx], f->samples * sizeof *input);
     }
     const int count = min_int(CHUNK, f->knot_distance);
@@ -288,6 +346,8 @@ void ltea_fading_execute(ltea_fading *f, const ltea_cf *const *in, ltea_cf *cons
     }
     for (int rx = 0; f->noise_power > 0 && rx < f->config.rx_antennas; rx++)
         ltea_random_add_noise(&f->noise, f->noise_power, f->samples, out[rx]);
+    if (f->impairments)
+        ltea_impairments_apply(f->impairments, out);
 }
 
 /* Turns every sinusoid on by so many knots, by repeated squaring. */
@@ -309,6 +369,8 @@ static void leap(ltea_fading *f, int64_t knots)
 
 void ltea_fading_skip(ltea_fading *f, int subframes)
 {
+    if (f->impairments && subframes > 0)
+        ltea_impairments_skip(f->impairments, subframes);
     if (f->config.doppler_hz == 0 || subframes <= 0)
         return;
     const int64_t samples = f->since_knot + (int64_t)subframes * f->samples;
@@ -321,14 +383,20 @@ void ltea_fading_skip(ltea_fading *f, int subframes)
 
 void ltea_fading_response(const ltea_fading *f, ltea_cf *response)
 {
-    const ltea_cf *ramps[MAX_PATHS];
+    const ltea_cf *ramps[LTEA_MAX_TAPS];
     for (int i = 0; i < f->path_count; i++)
         ramps[i] = f->paths[i].ramp;
-    for (int tx = 0; tx < f->config.tx_antennas; tx++) {
-        for (int rx = 0; rx < f->config.rx_antennas; rx++) {
-            for (int l = 0; l < f->symbols; l++, response += f->subcarriers)
-                ltea_kernels()->mix(ramps, f->at_symbol[l][rx] + tx * f->path_count, f->path_count,
-                                    f->subcarriers, false, response);
+    for (int l = 0; l < f->symbols; l++) {
+        const ltea_cf common =
+            f->impairments ? ltea_impairments_gain(f->impairments, f->middle[l]) : 1;
+        for (int link = 0; link < f->config.tx_antennas * f->config.rx_antennas; link++) {
+            const ltea_cf *gains = f->at_symbol[l][link % f->config.rx_antennas] +
+                                   link / f->config.rx_antennas * f->path_count;
+            ltea_cf weights[LTEA_MAX_TAPS];
+            for (int i = 0; i < f->path_count; i++)
+                weights[i] = common * gains[i];
+            ltea_kernels()->mix(ramps, weights, f->path_count, f->subcarriers, false,
+                                response + (link * f->symbols + l) * f->subcarriers);
         }
     }
 }

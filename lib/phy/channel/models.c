@@ -3,65 +3,12 @@
 #include "base/base.h"
 #include "base/eigen.h"
 
-#include <ctype.h>
-#include <strings.h>
-
-enum { MAX_DOPPLER_HZ = 5000 };
-
-/* TS 36.101 tables B.2.1-2 to -4. */
-const ltea_delay_profile LTEA_PROFILES[] = {
-    [LTEA_PROFILE_AWGN] = {"awgn", 1, {0}, {0}},
-    [LTEA_PROFILE_FLAT] = {"flat", 1, {0}, {0}},
-    [LTEA_PROFILE_EPA] = {"EPA",
-                          7,
-                          {0, 30, 70, 90, 110, 190, 410},
-                          {0, -1, -2, -3, -8, -17.2, -20.8}},
-    [LTEA_PROFILE_EVA] = {"EVA",
-                          9,
-                          {0, 30, 150, 310, 370, 710, 1090, 1730, 2510},
-                          {0, -1.5, -1.4, -3.6, -0.6, -9.1, -7, -12, -16.9}},
-    [LTEA_PROFILE_ETU] = {"ETU",
-                          9,
-                          {0, 50, 120, 200, 230, 500, 1600, 2300, 5000},
-                          {-1, -1, -1, 0, 0, 0, -3, -5, -7}},
-};
-
-/* Not strtod, whose decimal sign depends on the locale. */
-static bool read_decimal(const char *text, double *value)
-{
-    double place = 1;
-    int digits = 0;
-    for (*value = 0; isdigit((unsigned char)*text); digits++)
-        *value = *value * 10 + (*text++ - '0');
-    for (text += *text == '.'; isdigit((unsigned char)*text); digits++)
-        *value += (place /= 10) * (*text++ - '0');
-    return digits > 0 && *text == '\0';
-}
-
-bool ltea_fading_parse(const char *model, ltea_fading_config *config, ltea_error *error)
-{
-    config->doppler_hz = 0;
-    for (int i = 0; i < LENGTH(LTEA_PROFILES); i++) {
-        const size_t length = strlen(LTEA_PROFILES[i].name);
-        if (strncasecmp(model, LTEA_PROFILES[i].name, length) != 0)
-            continue;
-        const char *rest = model + length + strspn(model + length, " ");
-        config->profile = i;
-        if (i == LTEA_PROFILE_AWGN ? *rest == '\0' : read_decimal(rest, &config->doppler_hz))
-            return ltea_check_range(error, "the channel's Doppler", config->doppler_hz, 0,
-                                    MAX_DOPPLER_HZ);
-    }
-    return ltea_fail(error,
-                     "channel is '%.60s'; it must be awgn, or flat, EPA, EVA or ETU followed by "
-                     "the Doppler in Hz, as in EPA5",
-                     model);
-}
-
 bool ltea_fading_config_check(const ltea_fading_config *config, ltea_error *error)
 {
     if (!ltea_check_range(error, "tx_antennas", config->tx_antennas, 1, LTEA_MAX_ANTENNAS) ||
         !ltea_check_range(error, "rx_antennas", config->rx_antennas, 1, LTEA_MAX_ANTENNAS) ||
-        !ltea_check_range(error, "profile", config->profile, 0, LENGTH(LTEA_PROFILES) - 1) ||
+        !ltea_check_range(error, "profile", config->profile, 0, LTEA_PROFILE_TAPS) ||
+        !ltea_taps_check(ltea_taps_of(config), error) ||
         !ltea_check_range(error, "doppler_hz", config->doppler_hz, 0, MAX_DOPPLER_HZ) ||
         !ltea_check_range(error, "correlation", config->correlation, 0,
                           LTEA_CORRELATION_XPOL_HIGH) ||

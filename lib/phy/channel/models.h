@@ -3,16 +3,15 @@
 
 #include <ltea/fading.h>
 
-enum { MAX_PATHS = 9, MAX_LINKS = LTEA_MAX_ANTENNAS * LTEA_MAX_ANTENNAS };
+enum {
+    MAX_LINKS = LTEA_MAX_ANTENNAS * LTEA_MAX_ANTENNAS,
+    MAX_DOPPLER_HZ = 5000,
+    MAX_DELAY_NS = 100000
+};
 
-typedef struct {
-    const char *name;
-    int paths;
-    double delay_ns[MAX_PATHS];
-    double power_db[MAX_PATHS]; /* not normalised */
-} ltea_delay_profile;
-
-extern const ltea_delay_profile LTEA_PROFILES[]; /* by ltea_profile */
+/* Those of its profile, which must be valid. */
+const ltea_taps *ltea_taps_of(const ltea_fading_config *config);
+bool ltea_taps_check(const ltea_taps *taps, ltea_error *error);
 
 bool ltea_fading_config_check(const ltea_fading_config *config, ltea_error *error);
 

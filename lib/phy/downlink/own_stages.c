@@ -162,7 +162,7 @@ bool ltea_own_detect(ltea_own_stages *s, const ltea_pdsch_plan *plan, const ltea
                                 .received = s->received,
                                 .channel = s->channel,
                                 .noise_power = seen->info.noise_power + error_power};
-    if (seen->crs && ltea_uses_sfbc(plan) && plan->cell->crs_ports > 1)
+    if (ltea_uses_sfbc(plan))
         return true;
     for (int q = 0; q < plan->grant.codewords; q++) {
         for (int i = 0; i < plan->mapping.layers_of[q]; i++)

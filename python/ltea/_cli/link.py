@@ -42,7 +42,7 @@ def add_to(commands: Any) -> None:
     flag("layers", "of each UE, 1 to 8, upwards 1 to 4, or auto", type=integer_or_auto)
     flag("mcs", "0 to 28, or auto", type=integer_or_auto)
     flag("users", "UEs on the same PRBs, 1 to 4, upwards 1 to 8")
-    flag("channel", "awgn, or flat, EPA, EVA or ETU with the Doppler in Hz")
+    flag("channel", "awgn, or flat, EPA, EVA or ETU with the Doppler in Hz, or such as TDL-C300-70")
     flag("correlation", "between antennas: low, medium, high or xpol_high")
     flag("snr", "in dB, per RE and receive antenna")
     flag("uplink-snr", "of each UE's PUCCH (default: as --snr)", type=float)

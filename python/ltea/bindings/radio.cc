@@ -85,7 +85,8 @@ Class with_fading_arguments(Class bound, const Argument &cell_keyword)
     const auto make = [](const ltea_cell &cell, int tx_antennas, int rx_antennas,
                          const std::string &channel, double snr_db, const std::string &correlation,
                          const std::string &direction, int64_t seed, int first_column,
-                         int first_row) {
+                         int first_row, double cfo_hz, double phase_noise_hz, double iq_gain_db,
+                         double iq_phase_deg) {
         ltea_fading_config config{};
         config.tx_antennas = tx_antennas;
         config.rx_antennas = rx_antennas;
@@ -97,11 +98,17 @@ Class with_fading_arguments(Class bound, const Argument &cell_keyword)
         config.seed = seed;
         config.first_column = first_column;
         config.first_row = first_row;
+        config.cfo_hz = cfo_hz;
+        config.phase_noise_hz = phase_noise_hz;
+        config.iq_gain_db = iq_gain_db;
+        config.iq_phase_deg = iq_phase_deg;
         return Class::type::make(cell, config);
     };
     return bound.def(py::init(make), cell_keyword, "tx_antennas"_a = 1, "rx_antennas"_a = 1,
                      "channel"_a = "EPA5", "snr_db"_a = 30.0, "correlation"_a = "low",
-                     "direction"_a = "down", "seed"_a = 0, "first_column"_a = 0, "first_row"_a = 0);
+                     "direction"_a = "down", "seed"_a = 0, "first_column"_a = 0, "first_row"_a = 0,
+                     "cfo_hz"_a = 0.0, "phase_noise_hz"_a = 0.0, "iq_gain_db"_a = 0.0,
+                     "iq_phase_deg"_a = 0.0);
 }
 
 } // namespace
@@ -145,9 +152,12 @@ void bind_radio_blocks(py::module_ &m)
              "advance"_a = int{LTEA_DEFAULT_ADVANCE});
     const block_class<fading_channel> channel(
         m, "fading_channel",
-        "A seeded MIMO channel, such as 'awgn', 'EPA5' or 'ETU300', with noise.");
+        "A seeded MIMO channel, such as 'awgn', 'EPA5' or 'TDL-C300-70', with noise and a "
+        "receiver's carrier offset, phase noise and I/Q imbalance.");
     with_fading_arguments(channel, cell_argument())
-        .def("set_snr", &fading_channel::set_snr, "snr_db"_a, "Safe while running.");
+        .def("set_snr", &fading_channel::set_snr, "snr_db"_a, "Safe while running.")
+        .def("set_channel", &fading_channel::set_channel, "channel"_a,
+             "Safe while running. Another Doppler of the same profile goes on without a jump.");
 
     const cell_monitor::options usual;
     block_class<cell_monitor>(m, "cell_monitor",

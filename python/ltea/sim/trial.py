@@ -37,6 +37,11 @@ class Trial:
     users: int = 1
     true_channel: bool = False
     """The receiver is given the channel and the noise power, and estimates nothing."""
+    cfo_hz: float = dataclasses.field(default=0.0, kw_only=True)
+    phase_noise_hz: float = dataclasses.field(default=0.0, kw_only=True)
+    iq_gain_db: float = dataclasses.field(default=0.0, kw_only=True)
+    iq_phase_deg: float = dataclasses.field(default=0.0, kw_only=True)
+    """These four are as in fading_channel. The receiver does not correct them."""
 
     def run(self, seed: Sequence[int], subframes: int) -> Counts:
         raise NotImplementedError
@@ -71,6 +76,10 @@ class Air:
                 direction,
                 rng.integers(2**62),
                 first_column=sum(antennas[:number]),
+                cfo_hz=trial.cfo_hz,
+                phase_noise_hz=trial.phase_noise_hz,
+                iq_gain_db=trial.iq_gain_db,
+                iq_phase_deg=trial.iq_phase_deg,
             )
             for number, tx in enumerate(antennas)
         ]
