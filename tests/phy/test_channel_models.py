@@ -26,8 +26,9 @@ def responses(model, count, cell=Cell(25)):
 )
 def test_the_delay_spread_is_as_named(model):
     h = responses(model, 1200)[:, :150]
-    step = 30  # subcarriers; the correlation falls as 1 - (2 pi f spread)^2 / 2
-    correlation = abs(np.mean(h[:, step:] * h[:, :-step].conj())) / np.mean(abs(h) ** 2)
+    step = 10  # subcarriers; the correlation falls as 1 - (2 pi f spread)^2 / 2
+    low, high = h[:, :-step], h[:, step:]
+    correlation = abs(np.vdot(low, high)) / np.linalg.norm(low) / np.linalg.norm(high)
     spread = np.sqrt(2 * (1 - correlation)) / (2 * np.pi * step * 15e3)
     assert np.mean(abs(h) ** 2) == pytest.approx(1, abs=0.08)
     assert spread == pytest.approx(100e-9, rel=0.08)
