@@ -24,15 +24,18 @@ RATES = (1.2e6, 125e6)
 """Between which the search works."""
 GLANCE, WINDOW = 0.02, 0.08
 """Seconds that show most cells, and those of the longest search."""
+_FRAME, _USUAL_CFO = 0.01, 40e3
 
 
-def strongest_cell(samples: Samples, rate: float, offset: float = 0) -> Optional[dict[str, Any]]:
+def strongest_cell(
+    samples: Samples, rate: float, offset: float = 0, **options: Any
+) -> Optional[dict[str, Any]]:
     """The `cell` event with the best SINR that a monitor gives for the first antenna."""
     if not RATES[0] <= rate <= RATES[1]:
         return None
     graph, events = gr.top_block(), stock.message_debug()
     source = ChunkSource(iter([np.nan_to_num(samples[:1], posinf=0, neginf=0)]), 1)
-    monitor = blocks.cell_monitor(rate, 1)
+    monitor = blocks.cell_monitor(rate, 1, cancel=False, **options)
     monitor.set_log_level("off")
     connect_shifted(graph, source, monitor, 1, offset / rate)
     graph.msg_connect(monitor, "events", events, "store")
@@ -98,10 +101,11 @@ def corrected(part: Selection) -> Selection:
     A format or a swap that the user gave is kept.
     """
     part = _with_right_format(part)
-    start = part.excerpt(WINDOW if part.once else GLANCE)  # a pipe keeps it for the diagnosis
-    if part.swapped or strongest_cell(
-        start[:, : round(GLANCE * part.rate)], part.rate, part.offset
-    ):
+    if part.once:
+        part.excerpt(WINDOW)  # which the pipe then keeps for the diagnosis
+    # Most recordings are right, and must not pay for a whole search to show it.
+    frame = part.excerpt(_FRAME)
+    if part.swapped or strongest_cell(frame, part.rate, part.offset, max_offset_hz=_USUAL_CFO):
         return part
     samples = part.liveliest(WINDOW, 1.0)
     # An offset that was read off the mirrored spectrum changes its sign with it.

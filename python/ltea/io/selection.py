@@ -58,7 +58,7 @@ class Selection:
         """The number of its first sample in the file."""
         self._limit = None if self.seconds is None else round(self.seconds * self.rate)
         total = self.recording.samples
-        if total is not None and self.first >= total:
+        if total is not None and self.first >= max(total, 1):
             raise ValueError(
                 f"skip is {self.skip:g} s; {self.recording.name} lasts {total / self.rate:.6g} s"
             )
