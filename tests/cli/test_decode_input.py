@@ -115,7 +115,8 @@ def test_clipping_is_not_taken_for_another_format(tmp_path, cell, decode):
 
 def test_swapped_i_and_q_are_corrected(tmp_path, cell, decode, expected):
     path = forms.sigmf("ci8", tmp_path / "a", 1j * cell.conj())
-    assert findings(decode(path)) == expected and "I and Q are swapped" in decode.said
+    assert findings(decode(path, f"--pcap {tmp_path}/a.pcap")) == expected
+    assert "I and Q are swapped" in decode.said and (tmp_path / "a.pcap").stat().st_size > 2000
     assert findings(decode(path, "--swap-iq")) == expected and not decode.said
 
 

@@ -15,6 +15,8 @@ from ..io.forms.contents import Piece
 from ..io.selection import Selection
 from .flags import Command
 
+_SHORT_SECONDS = 10
+
 
 def _format(text: str) -> str:
     try:
@@ -28,8 +30,8 @@ def add_flags(command: Command) -> None:
     command.parser.add_argument("file", type=Path, nargs="?", metavar="FILE", help=forms)
     flag = command.flag
     flag("rate", None, "samples a second, such as 19.2M (default: the file's)", type=units.hertz)
-    kinds = "of a raw file: cf32, ci16, ci8, cu8, cf64, ci16_be, ... (default: by its name or data)"
-    flag("format", None, kinds, type=_format)
+    kinds = "of a raw file, also such as cf64 or ci16_be (default: by its name or its data)"
+    flag("format", None, kinds, type=_format, metavar="{cf32,ci16,ci8,cu8,...}")
     flag("rx", 1, "antennas of a radio, or interleaved in a raw file")
     flag("dataset", None, "the variable to read, or the recording in an archive", metavar="NAME")
     flag("skip", None, "start so far into the file", type=units.seconds, metavar="SECONDS")
@@ -119,7 +121,15 @@ class Recordings:
     def __init__(self, a: argparse.Namespace) -> None:
         if a.uplink is None and a.uplink_offset is not None:
             raise ValueError("--uplink-offset needs --uplink")
-        self.downlink = correction.corrected(open_part(a))
+        part = open_part(a)
+        # Looking for a swap costs a search, so a short file is first decoded as it stands.
+        self._may_be_swapped = (
+            not part.once
+            and 0 < (part.samples or 0) < _SHORT_SECONDS * part.rate
+            and (a.uplink is None or a.uplink.is_file())
+        )
+        correct = correction.with_right_format if self._may_be_swapped else correction.corrected
+        self.downlink = correct(part)
         self._parts = [self.downlink] + ([_open_uplink(a, self.downlink)] if a.uplink else [])
         self.rate, self.antennas = self.downlink.rate, self.downlink.antennas
         self.settings = self.downlink.recording.settings
@@ -128,7 +138,7 @@ class Recordings:
 
     def connect(self, graph: Any, monitor: Any) -> None:
         """The uplink's antennas follow the downlink's."""
-        ports = itertools.count()
+        ports, self._sources = itertools.count(), []
         for part in self._parts:
             pieces = part.pieces() if part is self.downlink else _then_silence(part, self.downlink)
             self._sources.append(SelectionSource(part, pieces, part.antennas))
@@ -142,6 +152,17 @@ class Recordings:
             say_notes(part)
             for failure in source.failure:
                 raise failure
+
+    def swap(self) -> bool:
+        """After a run without a cell: swaps I and Q if that finds one, for a second run."""
+        tried, offset = not self._may_be_swapped, self.downlink.offset
+        self._may_be_swapped = False
+        if tried or not correction.find_swap(self.downlink):
+            return False
+        for uplink in self._parts[1:]:
+            uplink.swapped = True
+            uplink.offset *= 1 if self.downlink.offset == offset else -1
+        return True
 
     def explain_no_cell(self) -> None:
         causes = ". Also, ".join(diagnosis.causes(self.downlink))

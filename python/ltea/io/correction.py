@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import operator
 from typing import Any, Optional
 
 import numpy as np
@@ -18,31 +17,37 @@ from .forms.sources import KEPT_BYTES
 from .recordings import Recording, Samples
 from .selection import Selection
 
-__all__ = ["strongest_cell", "other_format", "corrected", "RATES", "GLANCE", "WINDOW"]
+__all__ = [
+    "strongest_cell",
+    "other_format",
+    "with_right_format",
+    "find_swap",
+    "corrected",
+    "RATES",
+    "GLANCE",
+    "WINDOW",
+]
 
 RATES = (1.2e6, 125e6)
 """Between which the search works."""
 GLANCE, WINDOW = 0.02, 0.08
 """Seconds that show most cells, and those of the longest search."""
-_FRAME, _USUAL_CFO = 0.01, 40e3
 
 
-def strongest_cell(
-    samples: Samples, rate: float, offset: float = 0, **options: Any
-) -> Optional[dict[str, Any]]:
+def strongest_cell(samples: Samples, rate: float, offset: float = 0) -> Optional[dict[str, Any]]:
     """The `cell` event with the best SINR that a monitor gives for the first antenna."""
     if not RATES[0] <= rate <= RATES[1]:
         return None
     graph, events = gr.top_block(), stock.message_debug()
     source = ChunkSource(iter([np.nan_to_num(samples[:1], posinf=0, neginf=0)]), 1)
-    monitor = blocks.cell_monitor(rate, 1, cancel=False, **options)
+    monitor = blocks.cell_monitor(rate, 1, cancel=False)
     monitor.set_log_level("off")
     connect_shifted(graph, source, monitor, 1, offset / rate)
     graph.msg_connect(monitor, "events", events, "store")
     graph.run()
     found = (pmt.to_python(events.get_message(i)) for i in range(events.num_messages()))
-    cells = [event for event in found if event["type"] == "cell"]
-    return max(cells, key=operator.itemgetter("sinr_db"), default=None)
+    cells: list[dict[str, Any]] = [event for event in found if event["type"] == "cell"]
+    return max(cells, key=lambda cell: float(cell["sinr_db"])) if cells else None
 
 
 def other_format(recording: Recording) -> Optional[str]:
@@ -73,7 +78,8 @@ def _sinr(part: Selection, recording: Recording) -> float:
     return max(_best_sinr(way, part.rate, part.offset) for way in (samples, samples.conj()))
 
 
-def _with_right_format(part: Selection) -> Selection:
+def with_right_format(part: Selection) -> Selection:
+    """A format that the user gave is kept. The notes say what is wrong."""
     recording = part.recording
     likely = other_format(recording)
     if likely is None:
@@ -95,21 +101,11 @@ def _with_right_format(part: Selection) -> Selection:
     return dataclasses.replace(part, recording=other)
 
 
-def corrected(part: Selection) -> Selection:
-    """With the format that its data have, and I and Q the right way round. Its notes say so.
-
-    A format or a swap that the user gave is kept.
-    """
-    part = _with_right_format(part)
-    if part.once:
-        part.excerpt(WINDOW)  # which the pipe then keeps for the diagnosis
-    # Most recordings are right, and must not pay for a whole search to show it.
-    frame = part.excerpt(_FRAME)
-    if part.swapped or strongest_cell(frame, part.rate, part.offset, max_offset_hz=_USUAL_CFO):
-        return part
+def find_swap(part: Selection) -> bool:
+    """Swaps I and Q of `part` if that finds a cell, and says so in its notes."""
     samples = part.liveliest(WINDOW, 1.0)
     # An offset that was read off the mirrored spectrum changes its sign with it.
-    for offset in dict.fromkeys([part.offset, -part.offset]):
+    for offset in dict.fromkeys([] if part.swapped else [part.offset, -part.offset]):
         sinr = _best_sinr(samples.conj(), part.rate, offset)
         # A mixer's image of a cell is a mirrored cell too, but a weaker one.
         if sinr > -math.inf and sinr > _best_sinr(samples, part.rate, part.offset) + 3:
@@ -118,5 +114,15 @@ def corrected(part: Selection) -> Selection:
                 f"Warning: I and Q are swapped in {part.recording.name}, which mirrors its "
                 "spectrum; that is corrected."
             )
-            break
+            return True
+    return False
+
+
+def corrected(part: Selection) -> Selection:
+    """With the format that its data have, and I and Q the right way round."""
+    part = with_right_format(part)
+    if part.once:
+        part.excerpt(WINDOW)  # which the pipe then keeps for the diagnosis
+    if not strongest_cell(part.excerpt(GLANCE), part.rate, part.offset):
+        find_swap(part)
     return part
