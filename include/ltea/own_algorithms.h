@@ -50,7 +50,8 @@ typedef struct {
 LTEA_BEGIN_DECLS
 
 /* Has `receiver`, which must be of LTEA_RECEIVER_MMSE, call `own` from now on. It allocates. A true
- * channel takes the place of an own estimator too. */
+ * channel takes the place of an own estimator too. Call it again after ltea_ue_dl_reconfigure,
+ * which may make a new receiver. */
 bool ltea_pdsch_receiver_set_own(ltea_pdsch_receiver *receiver, const ltea_own_algorithms *own,
                                  ltea_error *error);
 
