@@ -55,6 +55,7 @@ NAMES: dict[str, dict[str, Any]] = {
     "downlink_trial": {"HARQ_ROUND_TRIP": phy.Frame().round_trip, "SECOND_CELL_ID": 126},
     "uplink_trials": {"HARQ_ROUND_TRIP": phy.Frame().round_trip, "PUCCH_STRIDE": 37},
     "conformance": {"PucchTrial": "sim.uplink_trials:PucchTrial"},
+    "decode_command": {"ChunkSource": "io.chunk_source:ChunkSource"},
     "link": {"REPORTS": "config.options:REPORTS"},
     "uplink_scheduler": {
         "LOOP_DELAY": phy.Frame().round_trip,

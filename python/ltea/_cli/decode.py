@@ -5,7 +5,7 @@ import contextlib
 import dataclasses
 import sys
 from pathlib import Path
-from typing import Any, Callable, Union
+from typing import Any, Callable, Optional, Union
 
 import pmt
 from gnuradio import blocks as stock
@@ -115,14 +115,19 @@ def _connect_radio(arguments: argparse.Namespace, graph: Any) -> tuple[radio.Rad
     return receiver, monitor
 
 
-def _decode(arguments: argparse.Namespace, out: Any, files: contextlib.ExitStack) -> int:
+def _decode(
+    arguments: argparse.Namespace,
+    out: Any,
+    files: contextlib.ExitStack,
+    opened: Optional[decode_input.Recordings] = None,
+) -> int:
     measurements = decode_measurements.Measurements(arguments, out)
     graph = gr.top_block("ltea decode")
     source: Union[decode_input.Recordings, radio.Radio]
     if arguments.device:
         source, monitor = _connect_radio(arguments, graph)
     else:
-        source = decode_input.Recordings(arguments)
+        source = opened or decode_input.Recordings(arguments)
         monitor = _monitor(
             arguments, source.rate, source.antennas, source.settings, source.uplink_antennas
         )
@@ -153,6 +158,10 @@ def _decode(arguments: argparse.Namespace, out: Any, files: contextlib.ExitStack
     if report.found or isinstance(source, radio.Radio):
         report.close(arguments.seconds, arguments.rnti)
         load.close()
+    elif completed and source.swap():
+        files.close()
+        arguments.force = True  # the empty capture is our own
+        return _decode(arguments, out, files, source)
     elif completed:
         source.explain_no_cell()
     if isinstance(source, radio.Radio):
