@@ -123,6 +123,28 @@ TEST(mode_4_needs_the_crs_ports)
     ltea_scheduler_destroy(s);
 }
 
+TEST(modes_5_to_7_get_one_layer_and_those_with_crs_the_reported_pmi)
+{
+    ltea_cell cell = ltea_cell_default();
+    cell.crs_ports = 4;
+    ltea_scheduler_config config = four_antennas();
+    config.keep_mode = true;
+    for (int i = 0; i < 6; i++) {
+        ltea_grant band = ltea_grant_default(&cell);
+        band.mode = 5 + i / 2;
+        ltea_csi_report report = report_of(band.mode == 7 ? 1 : 1 + i % 2, 15);
+        report.pmi = i == 4 ? LTEA_NO_PMI : 9;
+        ltea_scheduler *s = ltea_scheduler_create(&cell, &config, &error);
+        const ltea_grant grant = decide(s, 1, &band, &report);
+        assert_int_equal(grant.mode, band.mode);
+        assert_int_equal(grant.layers, 1);
+        assert_int_equal(grant.pmi, i == 4 ? LTEA_AUTO : 9);
+        assert_true(grant.mcs[0] > 15);
+        assert_works(ltea_grant_check(&cell, &grant, &error));
+        ltea_scheduler_destroy(s);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -131,6 +153,7 @@ int main(void)
         CASE(the_mcs_follows_the_sub_bands_of_the_grant),
         CASE(the_failures_of_one_rank_do_not_lower_the_mcs_of_another),
         CASE(mode_4_needs_the_crs_ports),
+        CASE(modes_5_to_7_get_one_layer_and_those_with_crs_the_reported_pmi),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

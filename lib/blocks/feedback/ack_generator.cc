@@ -9,6 +9,8 @@ ack_generator::sptr ack_generator::make(const ltea_cell &cell, int codewords,
                                         std::optional<int> delay)
 {
     const ports blocks = codeword_ports(cell, codewords, 1);
+    if (!delay)
+        checked(ltea_fdd_check, &cell, "the delay of an ACK");
     const int ahead =
         in_range("delay", delay.value_or(ltea_frame_ack_tti(ltea_frame_of(&cell), 0)), 0, 100);
     const auto process = [ahead](auto &, subframe &s) {

@@ -117,8 +117,9 @@ ltea_csi_report ltea_report_on_prbs(const ltea_cell *cell, const ltea_csi_report
     return narrow;
 }
 
-/* Mode 4 has only the codebook. The columns of the two-port precoders 1 and 2 are the one-layer
- * ones 0, 1 and 2, 3. On four ports, the first column is the one-layer precoder of the same index.
+/* Modes 4 to 6 have only the codebook. The columns of the two-port precoders 1 and 2 are the
+ * one-layer ones 0, 1 and 2, 3. On four ports, the first column is the one-layer precoder of the
+ * same index.
  */
 static int closed_loop_pmi(const ltea_csi_report *report, int ports, int layers, int best_layer,
                            float *snr_db)
@@ -155,11 +156,11 @@ void ltea_adaptation_take_layers(const ltea_cell *cell, const ltea_scheduler_con
         return;
     }
     if (ltea_grant_uses_crs(&d->grant)) {
-        if (d->grant.mode == 4 && report->pmi != LTEA_NO_PMI)
+        if (d->grant.mode >= 4 && report->pmi != LTEA_NO_PMI)
             d->grant.pmi = closed_loop_pmi(report, config->antennas, layers, chosen[0], snr_db);
         return;
     }
-    if (d->grant.cycled_ports)
+    if (d->grant.cycled_ports || (d->grant.mode == 7 && report->pmi == LTEA_NO_PMI))
         return;
     if (report->pmi == LTEA_NO_PMI) {
         d->grant.cycled_ports = config->antennas > 1 ? config->antennas : 0;
@@ -176,7 +177,7 @@ int ltea_adaptation_fewer_layers(const ltea_csi_report *report, int mode, int la
 {
     if (report->pmi == LTEA_NO_PMI) /* the layers of a cycle cannot be picked out */
         return 0;
-    return mode == 4 ? layers > 1 : layers - 1;
+    return mode >= 4 && mode <= 7 ? layers > 1 : layers - 1;
 }
 
 static float combined_snr(const float *layer_snr_db, int layers, bool qam256)

@@ -39,7 +39,7 @@ ltea_csi_report ltea_report_on_prbs(const ltea_cell *cell, const ltea_csi_report
                                     const ltea_grant *grant);
 
 /* Gives the grant of `decision` the UE's best `layers`, with the precoder that its mode has for
- * them, and writes the `snr_db` of each. In modes 3 and 4, `layers` is the reported rank or 1. */
+ * them, and writes the `snr_db` of each. In modes 3 to 7, `layers` is the reported rank or 1. */
 void ltea_adaptation_take_layers(const ltea_cell *cell, const ltea_scheduler_config *config,
                                  const ltea_adaptation *link, int layers, ltea_decision *decision,
                                  float *snr_db);

@@ -1,5 +1,6 @@
 #include <ltea/codebook.h>
 #include <ltea/csi_report.h>
+#include <ltea/frame.h>
 
 #include "base/base.h"
 #include "csi/csi_modes.h"
@@ -51,7 +52,8 @@ bool ltea_csi_config_check_fields(const ltea_csi_config *config, ltea_error *err
 
 bool ltea_csi_config_check(const ltea_cell *cell, const ltea_csi_config *config, ltea_error *error)
 {
-    if (!ltea_cell_check(cell, error) || !ltea_csi_config_check_fields(config, error))
+    if (!ltea_cell_check(cell, error) || !ltea_fdd_check(cell, "CSI feedback", error) ||
+        !ltea_csi_config_check_fields(config, error))
         return false;
     const int ports = ltea_csi_ports(cell, config);
     if (ports == 0)

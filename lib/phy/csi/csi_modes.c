@@ -15,11 +15,11 @@ enum { RI_OFFSETS = 161, RI_INTERVALS = 6 };
 ltea_csi_config ltea_csi_config_for(int mode, int category)
 {
     ltea_csi_config config = ltea_csi_config_default();
-    config.use_crs = mode <= 4;
-    config.cycling = mode <= 3;
+    config.use_crs = mode <= 7;
+    config.cycling = mode <= 3 || mode == 7;
     /* The RI has a bit even where the UE has one layer (TS 36.212 table 5.2.3.3.1-3). */
     const int layers = ltea_limits_of_category(category).layers;
-    config.max_rank = mode <= 2 ? 1 : max_int(layers, 2);
+    config.max_rank = mode <= 2 || (mode >= 5 && mode <= 7) ? 1 : max_int(layers, 2);
     if (layers == 1)
         memset(config.excluded[1], true, sizeof config.excluded[1]);
     return config;

@@ -1,13 +1,13 @@
 /* CSI as TS 36.213 7.2 has it for each transmission mode, and the RRC indices of its timing.
  *
- * Modes 1 to 3 report no PMI: periodic mode 1-0 and aperiodic mode 3-0. Modes 4 and 9 report in 1-1
- * (submode 2 with eight ports) and 3-1. A configuration with `subbands` set is the aperiodic one,
- * which a cell of 6 PRB does not have. */
+ * Modes 1 to 3 and 7 report no PMI: periodic mode 1-0 and aperiodic mode 3-0. Modes 4 to 6 and 9
+ * report in 1-1 (submode 2 with eight ports) and 3-1. A configuration with `subbands` set is the
+ * aperiodic one, which a cell of 6 PRB does not have. */
 #pragma once
 
 #include <ltea/csi_report.h>
 
-/* The periodic reports of a UE in transmission `mode`, 1 to 4 or 9. Its `category`, or 0 if that is
+/* The periodic reports of a UE in transmission `mode`, 1 to 7 or 9. Its `category`, or 0 if that is
  * not known, limits the rank and so gives the width of the RI. They come every 5 ms, each after an
  * RI. */
 ltea_csi_config ltea_csi_config_for(int mode, int category);
@@ -33,7 +33,8 @@ int ltea_csi_part_bits(const ltea_cell *cell);
 /* cqi-pmi-ConfigIndex of `config` (table 7.2.2-1A), or -1 for a period that has none. */
 int ltea_cqi_pmi_config_index(const ltea_csi_config *config);
 
-/* ri-ConfigIndex of `config` (table 7.2.2-1B). Modes 1 and 2 have no RI, and do not signal it. */
+/* ri-ConfigIndex of `config` (table 7.2.2-1B). Modes 1, 2 and 5 to 7 have no RI, and do not signal
+ * it. */
 int ltea_ri_config_index(const ltea_csi_config *config);
 
 /* The reverse: gives `reporting`, which has been initialised, the timing of both indices. A

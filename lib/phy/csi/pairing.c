@@ -325,7 +325,7 @@ ltea_choice ltea_choose_users(const ltea_contest *s, unsigned users)
             break;
         merits[next] = 0;
         if (s->links[next]->report.rank > 0 && s->links[next]->report.pmi != LTEA_NO_PMI &&
-            !ltea_grant_uses_crs(&s->templates[next]) && !s->templates[next].cycled_ports &&
+            s->templates[next].mode >= 8 && !s->templates[next].cycled_ports &&
             ltea_grants_overlap(&s->templates[next], &best.decisions->grant))
             candidates[count++] = next;
     }

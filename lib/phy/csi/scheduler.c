@@ -1,4 +1,5 @@
 #include <ltea/codebook.h>
+#include <ltea/frame.h>
 
 #include "base/base.h"
 #include "csi/pairing.h"
@@ -35,7 +36,8 @@ static bool check_data_mapping(const ltea_cell *cell, int mapping, ltea_error *e
 ltea_scheduler *ltea_scheduler_create(const ltea_cell *cell, const ltea_scheduler_config *config,
                                       ltea_error *error)
 {
-    if (!ltea_cell_check(cell, error) || ltea_codebook_size(config->antennas, 1, error) < 0 ||
+    if (!ltea_cell_check(cell, error) || !ltea_fdd_check(cell, "link adaptation", error) ||
+        ltea_codebook_size(config->antennas, 1, error) < 0 ||
         !ltea_check_range(error, "ue_antennas", config->ue_antennas, 1, LTEA_MAX_ANTENNAS) ||
         !ltea_check_range(error, "mcs", config->mcs, LTEA_AUTO, 28) ||
         !ltea_check_range(error, "bler_target", config->bler_target, 0.001, 0.5) ||
@@ -97,9 +99,9 @@ bool ltea_scheduler_result(ltea_scheduler *s, int user, bool multi_user, bool ac
 /* A table need not have one layer. */
 static bool check_template(const ltea_scheduler *s, ltea_grant grant, ltea_error *error)
 {
-    if (grant.mode == 4 && s->config.antennas != s->cell.crs_ports)
-        return ltea_fail(error, "antennas is %d; in mode 4 it must be the cell's crs_ports, %d",
-                         s->config.antennas, s->cell.crs_ports);
+    if (grant.mode >= 4 && grant.mode <= 6 && s->config.antennas != s->cell.crs_ports)
+        return ltea_fail(error, "antennas is %d; in mode %d it must be the cell's crs_ports, %d",
+                         s->config.antennas, grant.mode, s->cell.crs_ports);
     if (ltea_grant_check(&s->cell, &grant, error))
         return true;
     while (++grant.layers <= s->config.antennas) {

@@ -1,4 +1,5 @@
 /* Where and when an SRS is, and its values: TS 36.211 5.5.3 and TS 36.213 8.2. */
+#include <ltea/frame.h>
 #include <ltea/sequence.h>
 
 #include "base/base.h"
@@ -92,7 +93,7 @@ static bool check_common(const ltea_cell *cell, const ltea_srs_common *common, l
 bool ltea_srs_check(const ltea_cell *cell, const ltea_srs_common *common,
                     const ltea_srs_config *config, ltea_error *error)
 {
-    if (!check_common(cell, common, error))
+    if (!ltea_fdd_check(cell, "SRS", error) || !check_common(cell, common, error))
         return false;
     if (!config)
         return true;

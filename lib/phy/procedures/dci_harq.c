@@ -1,3 +1,4 @@
+#include <ltea/frame.h>
 #include <ltea/uplink_harq.h>
 
 #include "link/front_end.h"
@@ -20,7 +21,8 @@ ltea_uplink_harq *ltea_uplink_harq_create(const ltea_cell *cell,
                                           const ltea_harq_config *config, ltea_error *error)
 {
     const int most = or_default(config->max_transmissions, 1);
-    if (!ltea_cell_check(cell, error) || !ltea_uplink_grant_check_fields(configured, error) ||
+    if (!ltea_cell_check(cell, error) || !ltea_fdd_check(cell, "the uplink", error) ||
+        !ltea_uplink_grant_check_fields(configured, error) ||
         !ltea_check_range(error, "max_transmissions", most, 1, LTEA_MAX_TRANSMISSIONS))
         return NULL;
     if (configured->ack_bits || configured->ri_bits || configured->cqi_bits || !configured->data ||
