@@ -26,6 +26,18 @@ static const float MAX_RISE_DB = 7.6F;
 static const float LOWEST_DB = -10;
 static const float HEADROOM_DB = 5; /* above the top CQI */
 
+/* A channel is slow or fast by the share of a measurement that it forgets. */
+static const float SLOW_BELOW = 0.3F, FAST_ABOVE = 0.6F;
+/* A change of rank leaves blocks to be repeated on other layers, so it must gain this much. */
+static const float SLOW_HYSTERESIS = 0.06F;
+/* In a fast channel the best rank stays, and the merits only stray round their means. So those are
+ * taken over the last quarter of the measurements so far. The more there are, the longer a change
+ * will last, and the less it must gain to pay for the time of two measurements. */
+enum { SLOW_COUNT = 8, LONGEST_COUNT = 200 };
+static const float RECENT = 4, CHANGE_COST = 2;
+/* A merit that changes by more than this, in nepers, starts its mean anew. */
+static const float SUDDEN = 0.5F;
+
 ltea_past_csi *ltea_ageing_turn(ltea_ageing *a, int tti, bool *due)
 {
     int age[2];
@@ -58,6 +70,25 @@ void ltea_ageing_note_channel(ltea_ageing *a, const ltea_cf *channel, int links,
     const float spread = sqrtf(2 * fmaxf(1 - cabsf(product) / energy, 0)) /
                          (2 * (float)M_PI * DISTANCE * LTEA_SUBCARRIER_HZ);
     a->delay_spread += (spread - a->delay_spread) / (a->delay_spread > 0 ? MEASUREMENTS : 1);
+}
+
+/* Magnitudes show no frequency or timing error. Between unrelated Rayleigh channels, their squared
+ * difference is 1 - pi / 4 of their powers. */
+void ltea_ageing_note_change(ltea_ageing *a, ltea_past_csi *past, bool due, const ltea_cf *channel,
+                             int size)
+{
+    enum { MEASUREMENTS = 16 };
+    float change = 0, power = 0;
+    for (int i = 0; i < AGEING_PROBES; i++) {
+        const float now = cabsf(channel[(2 * i + 1) * size / (2 * AGEING_PROBES)]);
+        change += (now - past->magnitude[i]) * (now - past->magnitude[i]);
+        power += now * now + past->magnitude[i] * past->magnitude[i];
+        past->magnitude[i] = now;
+    }
+    if (!due || !isnormal(power))
+        return;
+    a->changes = min_int(a->changes + 1, MEASUREMENTS);
+    a->forgotten += (change / power / (1 - (float)M_PI_4) - a->forgotten) / (float)a->changes;
 }
 
 static float top_db(const ltea_ageing *a)
@@ -151,27 +182,29 @@ static void make_replay(const ltea_ageing *a, const ltea_snr_history *h,
         r->weight[i] /= total;
 }
 
-/* Returns the BLER under an offset of the outer loop, and adds to `bits` unless that is NULL. */
+/* Returns the BLER under an offset of the outer loop, and adds to `bits` unless that is NULL. A
+ * block that fails is not lost: it takes a second subframe. */
 static float play(const ltea_ageing *a, const ltea_rank_offer *offer, const replay *r,
                   float offset_db, float *bits)
 {
     const float highest_db = top_db(a);
-    float bler = 0;
+    const int codewords = min_int(offer->mapping.codewords, LTEA_MAX_CODEWORDS);
+    float bler[LTEA_MAX_CODEWORDS] = {0}, sent[LTEA_MAX_CODEWORDS] = {0};
     for (int i = 0; i < r->count; i++) {
         float passed = 1;
-        for (int q = 0; q < min_int(offer->mapping.codewords, LTEA_MAX_CODEWORDS); q++) {
+        for (int q = 0; q < codewords; q++) {
             /* The top CQI stands for 1 dB above its edge. */
             const float used_db =
                 fminf(fminf(r->reported_db[i][q], highest_db + 1) + offset_db, highest_db);
             passed = (offer->chained ? passed : 1) *
                      erfcf((used_db - r->real_db[i][q]) / DEVIATION_DB * (float)M_SQRT1_2) / 2;
-            bler += r->weight[i] * (1 - passed);
-            if (bits)
-                *bits += (float)offer->mapping.layers_of[q] * ltea_efficiency(used_db, a->qam256) *
-                         passed * r->weight[i];
+            bler[q] += r->weight[i] * (1 - passed);
+            sent[q] += bits ? r->weight[i] * ltea_efficiency(used_db, a->qam256) : 0;
         }
     }
-    return bler / (float)offer->mapping.codewords;
+    for (int q = 0; bits && q < codewords; q++)
+        *bits += (float)offer->mapping.layers_of[q] * sent[q] / (1 + bler[q]);
+    return (bler[0] + bler[1]) / (float)codewords;
 }
 
 static float aged_efficiency(const ltea_ageing *a, const ltea_snr_history *h,
@@ -205,4 +238,28 @@ float ltea_offer_efficiency(const ltea_rank_offer *offer, const ltea_ageing *a)
         bits += (float)mapping->layers_of[q] * (fresh + 1e-4F * snr_db);
     }
     return bits;
+}
+
+int ltea_ageing_choose(const ltea_ageing *a, const float *merits, ltea_rank_choice *choice)
+{
+    const ltea_rank_choice *last = &a->choice;
+    const int standing = last->rank;
+    const float step = standing ? logf(merits[standing - 1] / last->merits[standing - 1]) : 0;
+    const float fast = fminf(fmaxf((a->forgotten - SLOW_BELOW) / (FAST_ABOVE - SLOW_BELOW), 0), 1);
+    choice->count = fabsf(step) <= SUDDEN ? min_int(last->count + 1, LONGEST_COUNT) : 1;
+    const float weight = fmaxf(1 - fast, fminf(RECENT / (float)choice->count, 1));
+    const float lasting = fmaxf(fast * (float)choice->count, SLOW_COUNT);
+    const float hysteresis = 1 + (1 - fast) * SLOW_HYSTERESIS + fast * CHANGE_COST / lasting;
+    float most = 0;
+    choice->rank = 0;
+    for (int rank = 1; rank <= LTEA_MAX_LAYERS; rank++) {
+        float *merit = &choice->merits[rank - 1];
+        *merit = weight * merits[rank - 1] + (1 - weight) * last->merits[rank - 1];
+        const float value = *merit * (rank == standing ? hysteresis : 1);
+        if (merits[rank - 1] >= 0 && (choice->rank == 0 || value > 1.002F * most)) {
+            most = value;
+            choice->rank = rank;
+        }
+    }
+    return choice->rank;
 }

@@ -1,107 +1,22 @@
 #include <ltea/cell_signals.h>
 #include <ltea/codebook.h>
-#include <ltea/mmse.h>
+#include <ltea/frame.h>
 
 #include "base/base.h"
-#include "csi/csi_estimator.h"
 #include "csi/csi_modes.h"
-#include "simd/kernels.h"
+#include "csi/csi_sinr.h"
 
-/* What the errors of the later DMRS estimate add to the noise, for each layer. */
-static const float ESTIMATION_LOSS = 0.06F;
-/* That is at the RMS delay spread of EVA. Half of it grows in proportion to the spread. */
+/* LTEA_ESTIMATION_LOSS is at the RMS delay spread of EVA. Half of it grows in proportion to the
+ * spread. */
 static const float USUAL_DELAY_SPREAD = 357e-9F;
 /* Of the data elements, what a second pilot group leaves. */
 static const float WITH_SECOND_GROUP = 0.91F;
 
-/* With as many layers as antennas, the weakest hangs on the channel's smallest singular value,
- * which ages fastest. This is what that costs before the report is used. */
-static const float FULL_LOAD_LOSS = 1.4F;
-/* The share of that, in dB, which measured ageing replaces. The rest stays, because the error of
- * the measurement flatters the smallest singular value. */
+/* The share of the load's loss, in dB, which measured ageing replaces. The rest stays, because the
+ * error of the measurement flatters the smallest singular value. */
 static const float AGEING_SHARE = 0.8F;
-/* A change of rank leaves blocks to be repeated on other layers, so it must gain this much. */
-static const float RANK_HYSTERESIS = 1.06F;
 /* A differential CQI reaches this far below the first. */
 enum { MAX_CQI_DROP = 3 };
-
-/* SFBC adds up the power of all paths. With FSTD, the pairs of REs take turns on two ports each. */
-static void find_diversity_sinr(ltea_csi_estimator *e, const ltea_cf *channel, int count,
-                                float noise_power)
-{
-    const int step = e->ports / 2;
-    for (int k = 0; k < count; k++) {
-        float power = 0;
-        for (int port = k / 2 % step; port < e->ports; port += step) {
-            for (int antenna = 0; antenna < e->antennas; antenna++)
-                power += power_of(channel[(port * e->antennas + antenna) * count + k]);
-        }
-        e->sinr[k] = power / (2 * noise_power + 1e-12F * power + 1e-30F);
-    }
-}
-
-static float load_loss(const ltea_csi_estimator *e, int rank)
-{
-    return rank > 1 && rank == e->antennas ? FULL_LOAD_LOSS : 1;
-}
-
-/* The codewords that data of this rank would have. */
-static ltea_layer_mapping data_mapping(const ltea_csi_estimator *e, int rank)
-{
-    return ltea_layer_mapping_in(&e->cell.layer_mappings,
-                                 min_int(e->config.mapping, LTEA_MAPPING_LTE), rank, 0);
-}
-
-/* The number of layers that are cancelled before the rest are detected: those of codeword 0. */
-static int cancelled_layers(const ltea_csi_estimator *e, int rank)
-{
-    if (!(e->receiver & LTEA_RECEIVER_SIC))
-        return 0;
-    const ltea_layer_mapping mapping =
-        e->data_mapping == LTEA_AUTO
-            ? data_mapping(e, rank)
-            : ltea_layer_mapping_in(&e->cell.layer_mappings, e->data_mapping, rank, 0);
-    return mapping.codewords == 2 ? mapping.layers_of[0] : 0;
-}
-
-/* Leaves in e->sinr what the detector would reach on `count` elements. */
-static void find_sinr(ltea_csi_estimator *e, const ltea_cf *channel, int count, int rank, int pmi,
-                      float noise_power)
-{
-    noise_power =
-        noise_power / e->data_power * (1 + ESTIMATION_LOSS * (float)rank) * load_loss(e, rank);
-    if (e->open_loop && rank == 1) {
-        find_diversity_sinr(e, channel, count, noise_power);
-        return;
-    }
-    const int plane = e->antennas * count;
-    /* One precoder serves whole planes; a cycle changes it from element to element. */
-    const int run = pmi == LTEA_NO_PMI ? 1 : plane;
-    for (int at = 0; at < plane; at += run) {
-        const int entry = e->open_loop ? at % count % e->codebook_size[rank - 1]
-                          : pmi == LTEA_NO_PMI
-                              ? e->cycle[rank - 1][at % count / rank % e->cycle_length[rank - 1]]
-                              : pmi;
-        const ltea_cf *in[LTEA_MAX_ANTENNAS];
-        ltea_cf column[LTEA_MAX_ANTENNAS];
-        for (int layer = 0; layer < rank; layer++) {
-            for (int port = 0; port < e->ports; port++) {
-                in[port] = channel + port * plane + at;
-                column[port] = e->codebook[rank - 1][entry][port * rank + layer];
-            }
-            ltea_kernels()->mix(in, column, e->ports, run, false,
-                                e->effective + layer * plane + at);
-        }
-    }
-    memset(e->sinr, 0, sizeof *e->sinr * rank * count);
-    ltea_mmse_detect(e->antennas, rank, 0, e->unused_signal, e->effective, noise_power, count,
-                     e->unused_signal + plane, e->sinr, NULL);
-    const int first = cancelled_layers(e, rank);
-    if (first > 0)
-        ltea_mmse_detect(e->antennas, rank - first, 0, e->unused_signal,
-                         e->effective + first * plane, noise_power / load_loss(e, rank), count,
-                         e->unused_signal + plane, e->sinr + first * count, NULL);
-}
 
 /* The effective SNR of one codeword's layers, on `length` of their `count` elements. */
 static float codeword_snr(ltea_csi_estimator *e, const ltea_layer_mapping *mapping, int codeword,
@@ -118,7 +33,7 @@ static float codeword_snr(ltea_csi_estimator *e, const ltea_layer_mapping *mappi
 /* Writes the effective SNR of each codeword that data of this rank would have. */
 static ltea_layer_mapping data_snrs(ltea_csi_estimator *e, int rank, int count, float *snr_db)
 {
-    const ltea_layer_mapping mapping = data_mapping(e, rank);
+    const ltea_layer_mapping mapping = ltea_csi_data_mapping(e, rank);
     for (int q = 0; q < mapping.codewords; q++)
         snr_db[q] = codeword_snr(e, &mapping, q, count, 0, count);
     return mapping;
@@ -128,7 +43,7 @@ static ltea_layer_mapping data_snrs(ltea_csi_estimator *e, int rank, int count, 
  * spread, though links of one or two layers lose no more in ETU than in EVA. */
 static float estimation_margin_db(const ltea_csi_estimator *e, int rank)
 {
-    const float usual = ESTIMATION_LOSS * (float)rank;
+    const float usual = LTEA_ESTIMATION_LOSS * (float)rank;
     const float own = usual * (1 + e->ageing.delay_spread / USUAL_DELAY_SPREAD) / 2;
     return e->with_dmrs ? 10 * log10f((1 + usual) / (1 + (rank > 2 ? own : fminf(own, usual)))) : 0;
 }
@@ -148,12 +63,12 @@ static float merit(ltea_csi_estimator *e, int rank, int count, bool aged)
     }
     ltea_rank_offer offer = {
         qam256, ltea_csi_has_first_cqi_alone(&e->config, &e->cell.layer_mappings),
-        ltea_csi_is_differential(&e->config), .chained = cancelled_layers(e, rank) > 0};
+        ltea_csi_is_differential(&e->config), .chained = ltea_csi_cancelled_layers(e, rank) > 0};
     offer.mapping = data_snrs(e, rank, count, offer.snr_db);
     for (int q = 0; q < LTEA_MAX_CODEWORDS; q++)
         offer.margin_db[q] =
             estimation_margin_db(e, rank) +
-            (q > 0 && offer.chained ? 0 : AGEING_SHARE * 10 * log10f(load_loss(e, rank)));
+            (q > 0 && offer.chained ? 0 : AGEING_SHARE * 10 * log10f(ltea_csi_load_loss(e, rank)));
     sum = ltea_offer_efficiency(&offer, aged ? &e->ageing : NULL);
     return rank > 2 && e->with_dmrs ? sum * WITH_SECOND_GROUP : sum;
 }
@@ -179,7 +94,7 @@ static bool choose_pmi(ltea_csi_estimator *e, int rank, int count, float noise_p
             continue;
         if (e->config.cycling)
             return true;
-        find_sinr(e, e->coarse, count, rank, pmi, noise_power);
+        ltea_csi_find_sinr(e, e->coarse, count, rank, pmi, noise_power);
         const float value = merit(e, rank, count, false) + tie_break(e, rank, count);
         if (!found || value > best_merit) {
             best_merit = value;
@@ -208,6 +123,11 @@ static void fill_report(ltea_csi_estimator *e, ltea_csi_report *report)
         if (ltea_csi_is_differential(&e->config))
             report->cqi[0] = min_int(report->cqi[0], report->cqi[q] + MAX_CQI_DROP);
     }
+}
+
+static float *sinr_of_rank(const ltea_csi_estimator *e, int rank)
+{
+    return e->rank_sinrs + rank * (rank - 1) / 2 * ltea_subcarriers(&e->cell);
 }
 
 /* Precoders are compared on a sample of the subcarriers. This takes one from a band of the last
@@ -268,34 +188,34 @@ void ltea_csi_evaluate(ltea_csi_estimator *e, const ltea_cf *channel, float nois
                        ltea_csi *csi)
 {
     const int count = ltea_subcarriers(&e->cell);
-    memmove(e->channel, channel, sizeof *channel * e->ports * e->antennas * count);
+    if (channel != e->channel) {
+        memmove(e->channel, channel, sizeof *channel * e->ports * e->antennas * count);
+        e->noise = LTEA_WHITE_NOISE;
+    }
     const int sampled = sample_band(e, 0, count);
 
     *csi = (ltea_csi){.noise_power = noise_power};
-    float best_merit = 0;
-    for (int rank = 1; rank <= e->top_rank; rank++) {
+    float merits[LTEA_MAX_LAYERS];
+    for (int rank = 1; rank <= LTEA_MAX_LAYERS; rank++) {
         ltea_csi_report *report = &csi->of_rank[rank - 1];
-        if (!choose_pmi(e, rank, sampled, noise_power, &report->pmi))
+        merits[rank - 1] = -1;
+        if (rank > e->top_rank || !choose_pmi(e, rank, sampled, noise_power, &report->pmi))
             continue;
         report->rank = rank;
-        find_sinr(e, channel, count, rank, report->pmi, noise_power);
+        ltea_csi_find_sinr(e, channel, count, rank, report->pmi, noise_power);
+        memcpy(sinr_of_rank(e, rank), e->sinr, sizeof *e->sinr * rank * count);
         fill_report(e, report);
         /* With no signal at all, more layers would only add up the scale's floor. */
-        const float value = (report->snr_db[0] > -15 ? merit(e, rank, count, true) : 0) *
-                            (rank == e->ageing.rank ? RANK_HYSTERESIS : 1);
-        if (csi->rank == 0 || value > 1.002F * best_merit) {
-            best_merit = value;
-            csi->rank = rank;
-            memcpy(e->best_sinr, e->sinr, sizeof *e->sinr * rank * count);
-        }
+        merits[rank - 1] = report->snr_db[0] > -15 ? fmaxf(merit(e, rank, count, true), 0) : 0;
     }
+    csi->rank = ltea_ageing_choose(&e->ageing, merits, &e->choice);
 }
 
 /* Tries the precoders of an earlier measurement on the last channel, and puts this one in its
  * place. */
 static void follow_ageing(ltea_csi_estimator *e, int tti, const ltea_csi *csi)
 {
-    e->ageing.rank = csi->rank;
+    e->ageing.choice = e->choice;
     ltea_ageing_note_channel(&e->ageing, e->channel, e->ports * e->antennas,
                              ltea_subcarriers(&e->cell));
     bool due = false;
@@ -303,17 +223,18 @@ static void follow_ageing(ltea_csi_estimator *e, int tti, const ltea_csi *csi)
     if (!past)
         return;
     const int count = sample_band(e, 0, ltea_subcarriers(&e->cell));
+    ltea_ageing_note_change(&e->ageing, past, due, e->coarse, e->ports * e->antennas * count);
     for (int rank = 1; rank <= e->top_rank; rank++) {
         if (csi->of_rank[rank - 1].rank == 0)
             continue;
         float *then = past->snr_db[rank - 1];
         if (due) {
             float now[LTEA_MAX_CODEWORDS] = {0};
-            find_sinr(e, e->coarse, count, rank, past->pmi[rank - 1], csi->noise_power);
+            ltea_csi_find_sinr(e, e->coarse, count, rank, past->pmi[rank - 1], csi->noise_power);
             ltea_ageing_add(&e->ageing, rank, data_snrs(e, rank, count, now).codewords, then, now);
         }
         past->pmi[rank - 1] = csi->of_rank[rank - 1].pmi;
-        find_sinr(e, e->coarse, count, rank, past->pmi[rank - 1], csi->noise_power);
+        ltea_csi_find_sinr(e, e->coarse, count, rank, past->pmi[rank - 1], csi->noise_power);
         data_snrs(e, rank, count, then);
     }
 }
@@ -330,8 +251,8 @@ static float estimate_after_irc(ltea_csi_estimator *e, int tti, const ltea_cf *g
     } while (from);
     const ltea_interference *filters = ltea_irc_filters(e->irc);
     if (!filters)
-        return ltea_port_estimate(e->port_estimator, tti, grids, e->channel);
-    ltea_port_estimate(e->port_estimator, tti, crs->grids, e->effective);
+        return ltea_port_estimate(e->port_estimator, tti, grids, e->channel, &e->noise);
+    ltea_port_estimate(e->port_estimator, tti, crs->grids, e->effective, NULL);
     const int plane = e->antennas * ltea_subcarriers(&e->cell);
     for (int port = 0; port < e->ports; port++)
         ltea_interference_whiten(filters, e->effective + port * plane, 1, LTEA_PRB_SUBCARRIERS,
@@ -346,9 +267,14 @@ bool ltea_csi_estimate(ltea_csi_estimator *e, int tti, const ltea_cf *grids, lte
         return false;
     if (!e->config.use_crs && !ltea_csi_rs_present(&e->cell, tti))
         return ltea_fail(error, "tti %d has no CSI-RS", tti);
-    const float noise_power = e->receiver & LTEA_RECEIVER_IRC
-                                  ? estimate_after_irc(e, tti, grids)
-                                  : ltea_port_estimate(e->port_estimator, tti, grids, e->channel);
+    if (e->config.use_crs && ltea_crs_symbols(&e->cell, tti) < ltea_symbols(&e->cell))
+        return ltea_fail(error, "tti %d is an MBSFN subframe, whose CRS are too few to measure",
+                         tti);
+    e->noise = LTEA_WHITE_NOISE;
+    const float noise_power =
+        e->receiver & LTEA_RECEIVER_IRC
+            ? estimate_after_irc(e, tti, grids)
+            : ltea_port_estimate(e->port_estimator, tti, grids, e->channel, &e->noise);
     ltea_csi_evaluate(e, e->channel, noise_power, csi);
     if (e->config.criterion == LTEA_RANK_BY_THROUGHPUT && e->top_rank > 1)
         follow_ageing(e, tti, csi);
@@ -362,5 +288,5 @@ const ltea_cf *ltea_csi_channel(const ltea_csi_estimator *estimator)
 
 const float *ltea_csi_sinr(const ltea_csi_estimator *estimator)
 {
-    return estimator->best_sinr;
+    return sinr_of_rank(estimator, max_int(estimator->choice.rank, 1));
 }

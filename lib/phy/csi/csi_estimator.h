@@ -28,6 +28,7 @@ struct ltea_csi_estimator {
     int cycle_length[LTEA_MAX_LAYERS];
     uint8_t cycle[LTEA_MAX_LAYERS][LTEA_MAX_PMI];
     ltea_ageing ageing;
+    ltea_rank_choice choice; /* of the last evaluation */
 
     ltea_receiver_type receiver;
     int data_mapping; /* the number of that which the data have had, or LTEA_AUTO */
@@ -36,9 +37,11 @@ struct ltea_csi_estimator {
 
     /* [ports or layers][antennas][elements] */
     ltea_cf *channel, *coarse, *effective;
-    ltea_cf *unused_signal;
+    ltea_noise_direction noise; /* that goes with `channel` */
+    /* What the detector is given, [antennas][elements], and then what it makes of that. */
+    ltea_cf *signal;
     float sinr[LTEA_MAX_LAYERS * MAX_BAND];
-    float best_sinr[LTEA_MAX_LAYERS * MAX_BAND];
+    float *rank_sinrs; /* [layers][subcarriers] of each rank in turn, under its best precoder */
     float gathered[LTEA_MAX_LAYERS * MAX_BAND];
 };
 

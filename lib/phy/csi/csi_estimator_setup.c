@@ -15,13 +15,16 @@ ltea_csi_estimator *ltea_csi_estimator_create_for(const ltea_cell *cell, int por
         return NULL;
     e->cell = *cell;
     e->antennas = antennas;
+    e->noise = LTEA_WHITE_NOISE;
     const size_t size = (size_t)ports * antennas * ltea_subcarriers(cell);
     ADD_PART(e, port_estimator, ltea_port_estimator_create(antennas, error));
     ADD_ARRAY(e, channel, size, error);
     ADD_ARRAY(e, coarse, size, error);
     ADD_ARRAY(e, effective, size, error);
-    ADD_ARRAY(e, unused_signal, 2 * size, error);
-    for (int rank = 1; rank <= min_int(ports, antennas); rank++)
+    ADD_ARRAY(e, signal, 2 * size, error);
+    const int ranks = min_int(ports, antennas);
+    ADD_ARRAY(e, rank_sinrs, ranks * (ranks + 1) / 2 * ltea_subcarriers(cell), error);
+    for (int rank = 1; rank <= ranks; rank++)
         ADD_ARRAY(e, codebook[rank - 1], ltea_codebook_size(ports, rank, NULL), error);
     return ltea_finish(e);
 }
@@ -68,8 +71,8 @@ bool ltea_csi_estimator_configure(ltea_csi_estimator *e, const ltea_cell *cell,
     e->data_mapping = LTEA_AUTO;
     e->ports = ports;
     e->top_rank = top_rank;
-    e->with_dmrs = mode > 4;
-    e->open_loop = mode == 2 || mode == 3;
+    e->with_dmrs = mode > 6;
+    e->open_loop = mode == 2 || mode == 3 || (mode == 7 && ports > 1);
     e->data_power = powf(10, power_db / 10);
     ltea_port_estimator_configure(e->port_estimator, cell, config->use_crs);
     for (int rank = 1; rank <= top_rank; rank++)

@@ -16,10 +16,10 @@ static float worth(const ltea_ageing *a, float snr_db)
     return ltea_offer_efficiency(&(ltea_rank_offer){.mapping = {1, {1}, 0}, .snr_db = {snr_db}}, a);
 }
 
-/* A BLER of 10 % lies 1.28 deviations of 0.7 dB below the SNR. */
+/* A BLER of 10 % lies 1.28 deviations of 0.7 dB below the SNR, and takes a tenth more time. */
 static float at_target(float snr_db)
 {
-    return 0.9F * ltea_efficiency(snr_db - 0.9F, false);
+    return ltea_efficiency(snr_db - 0.9F, false) / 1.1F;
 }
 
 TEST(the_outer_loop_rides_out_rare_fades_and_backs_off_from_common_ones)
@@ -74,6 +74,53 @@ TEST(the_delay_spread_is_that_of_the_paths)
     assert_float_equal(1e6 * a.delay_spread, 0.5, 0.02);
 }
 
+/* A channel of 32 unrelated Rayleigh values, or the same one turned, every 5 ms. */
+static ltea_ageing aged_in(bool fast)
+{
+    ltea_ageing a = {0};
+    ltea_cf channel[AGEING_PROBES];
+    for (int tti = 0; tti < 200; tti += 5) {
+        for (int i = 0; i < COUNT(channel); i++)
+            channel[i] = fast || tti == 0 ? sqrtf(-logf((float)(random_below(1000) + 1) / 1001))
+                                          : channel[i] * I;
+        bool due = false;
+        ltea_past_csi *past = ltea_ageing_turn(&a, tti, &due);
+        ltea_ageing_note_change(&a, past, due, channel, COUNT(channel));
+    }
+    return a;
+}
+
+/* The rank after so many measurements in which one layer is worth `first`, and two `second`. */
+static int rank_after(ltea_ageing *a, int count, float first, float second)
+{
+    const float merits[LTEA_MAX_LAYERS] = {first, second, -1, -1, -1, -1, -1, -1};
+    for (int i = 0; i < count; i++) {
+        ltea_rank_choice choice = {0};
+        ltea_ageing_choose(a, merits, &choice);
+        a->choice = choice;
+    }
+    return a->choice.rank;
+}
+
+TEST(in_a_slow_channel_the_rank_follows_each_clear_gain)
+{
+    ltea_ageing a = aged_in(false);
+    assert_float_equal(a.forgotten, 0, 1e-3);
+    assert_int_equal(rank_after(&a, 1, 4, 3), 1);
+    assert_int_equal(rank_after(&a, 100, 4, 4.1F), 1);
+    assert_int_equal(rank_after(&a, 1, 4, 4.4F), 2);
+}
+
+TEST(in_a_fast_channel_the_rank_follows_a_small_gain_that_lasts_and_a_sudden_change)
+{
+    ltea_ageing a = aged_in(true);
+    assert_float_equal(a.forgotten, 1, 0.15);
+    assert_int_equal(rank_after(&a, 50, 4, 3.9F), 1);
+    assert_int_equal(rank_after(&a, 1, 4, 4.8F), 1);
+    assert_int_equal(rank_after(&a, 200, 4, 4.1F), 2);
+    assert_int_equal(rank_after(&a, 1, 1.5F, 1), 1);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -82,6 +129,8 @@ int main(void)
         CASE(in_a_fast_channel_the_last_measurement_does_not_matter),
         CASE(a_second_codeword_counts_with_what_its_report_can_state),
         CASE(the_delay_spread_is_that_of_the_paths),
+        CASE(in_a_slow_channel_the_rank_follows_each_clear_gain),
+        CASE(in_a_fast_channel_the_rank_follows_a_small_gain_that_lasts_and_a_sudden_change),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
