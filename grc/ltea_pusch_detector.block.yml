@@ -23,6 +23,16 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: srs_common
+    label: SRS of the cell
+    dtype: raw
+    default: ltea.SrsCommon()
+    hide: part
+-   id: srs
+    label: SRS of each UE
+    dtype: raw
+    default: '[]'
+    hide: part
 
 inputs:
 -   label: cell
@@ -56,11 +66,15 @@ templates:
             grants=${grants},
             antennas=${antennas},
             standing=${standing},
+            srs_common=${srs_common},
+            srs=${srs},
         )
 
 documentation: |-
     Separates UEs and layers by cyclic shift, OCC and comb, corrects each UE's delay and frequency \
     offset, and detects them together against the measured interference. An output has one UE's \
     symbols, layer after layer.
+
+    An SRS is an ltea.SrsConfig. Its subframes must be among the cell's shortened ones.
 
 file_format: 1

@@ -49,6 +49,16 @@ parameters:
     dtype: int
     default: '4'
     hide: part
+-   id: srs_common
+    label: SRS of the cell
+    dtype: raw
+    default: ltea.SrsCommon()
+    hide: part
+-   id: srs
+    label: SRS of each UE
+    dtype: raw
+    default: '[]'
+    hide: part
 
 inputs:
 -   label: ant
@@ -110,6 +120,8 @@ templates:
             max_iterations=${max_iterations},
             reassemble=${reassemble},
             max_transmissions=${max_transmissions},
+            srs_common=${srs_common},
+            srs=${srs},
         )
 
 documentation: |-
@@ -118,5 +130,7 @@ documentation: |-
     "granted" from an Uplink DCI Generator, or else in the tags that the transmitters put on the samples.
 
     "feedback" takes the ACKs to the transmitters without loss.
+
+    An SRS is an ltea.SrsConfig. Its subframes must be among the cell's shortened ones.
 
 file_format: 1

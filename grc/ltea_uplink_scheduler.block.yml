@@ -69,7 +69,8 @@ templates:
 
 documentation: |-
     Takes the place of the Cyclic Shift Allocator, and adapts each UE to the "measurements" and \
-    "feedback" of the Uplink Receiver. The layers of a grant are the most that its UE gets.
+    "feedback" of the Uplink Receiver. The layers of a grant are the most that its UE gets. \
+    Rank and PMI follow the SRS, if both ends have one. Without it, ranks are tried in turn.
 
     Before an Uplink DCI Generator, plan the grants' DM-RS once and keep them, since no DCI can \
     change an increment.

@@ -39,6 +39,16 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: srs_common
+    label: SRS of the cell
+    dtype: raw
+    default: ltea.SrsCommon()
+    hide: part
+-   id: srs
+    label: SRS
+    dtype: raw
+    default: None
+    hide: part
 
 inputs:
 -   label: uci
@@ -90,6 +100,8 @@ templates:
             max_transmissions=${max_transmissions},
             feedback_timeout=${feedback_timeout},
             dci=${dci},
+            srs_common=${srs_common},
+            srs=${srs},
         )
 
 documentation: |-
@@ -106,5 +118,7 @@ documentation: |-
     With "Follow DCIs" it sends only what the base station asks for on PDCCH, retransmissions \
     too. Connect "control" to that port of a Control Decoder or a Downlink Receiver. The grant is \
     then what higher layers have configured.
+
+    An SRS is an ltea.SrsConfig. Its subframes must be among the cell's shortened ones.
 
 file_format: 1

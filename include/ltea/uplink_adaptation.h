@@ -1,14 +1,14 @@
-/* One UE's uplink rank and MCS, from what the base station measures on its PUSCH alone.
+/* One UE's uplink rank, PMI and MCS on the PRBs of a standing grant, as ltea_enb chooses them.
  *
- * Without a sounding signal, a rank is known only from the subframes that had it. So the UE tries a
- * neighbouring rank now and then, the more rarely the more that costs. It keeps its PMI.
+ * Rank and PMI come from its SRS, and the MCS from its PUSCH. A UE that has never sounded keeps its
+ * PMI, and tries a neighbouring rank now and then.
  *
  * link  the object
  * tti   an uplink subframe, which does not wrap */
 #ifndef LTEA_UPLINK_ADAPTATION_H
 #define LTEA_UPLINK_ADAPTATION_H
 
-#include <ltea/uplink_grant.h>
+#include <ltea/srs.h>
 
 typedef struct {
     bool adapt_layers; /* up to those of the grant */
@@ -31,7 +31,15 @@ void ltea_uplink_adaptation_destroy(ltea_uplink_adaptation *link);
 bool ltea_uplink_adaptation_measured(ltea_uplink_adaptation *link, int64_t tti,
                                      const float *sinr_db, int layers, ltea_error *error);
 
-/* Steps the outer loop by the `ack` or NACK of one transport block. */
+/* Learns from a `sounding`, after the PUSCH of its subframe. Of it count the ports, which are the
+ * grant's, and the PRBs with their `gram`.
+ * offset_db  the power of a PUSCH RE over that of an SRS RE */
+bool ltea_uplink_adaptation_sounded(ltea_uplink_adaptation *link, int64_t tti,
+                                    const ltea_sounding *sounding, float offset_db,
+                                    ltea_error *error);
+
+/* Steps the outer loop by the `ack` or NACK of one transport block. Call it for each
+ * codeword in turn, after the measurement of their subframe. */
 void ltea_uplink_adaptation_result(ltea_uplink_adaptation *link, bool ack);
 
 /* The grant of the next subframe. */

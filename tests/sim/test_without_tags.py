@@ -63,7 +63,9 @@ def test_retransmissions_by_dci_are_combined():
 
 
 def test_a_repeat_takes_the_new_rank_so_that_a_failed_trial_ends():
-    settings = UplinkSettings(6, 4, 4, None, None, correlation="high", snr=20, subframes=300)
+    settings = UplinkSettings(
+        6, 4, 4, None, None, correlation="high", snr=20, subframes=300, srs="off"
+    )
     result = run(settings)
     assert result["mean_layers"] < 1.15 and result["throughput_mbps"] > 3
 
@@ -80,7 +82,7 @@ def test_a_ue_that_misses_dcis_sends_nothing_then_and_goes_on():
 
 def test_grants_that_do_not_fit_the_control_region_go_as_messages():
     settings = UplinkSettings(prb=6, rx=8, users=8, mcs=4, channel="awgn", subframes=8)
-    assert "is not sent" in settings.why_not_on_air() and not Uplink(settings).on_air
+    assert "is not sent" in settings.why_not_on_air and not Uplink(settings).on_air
     assert run(settings)["bler"] == 0
 
 

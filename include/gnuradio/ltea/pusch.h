@@ -3,6 +3,8 @@
 #include <gnuradio/ltea/coding.h>
 #include <gnuradio/ltea/uplink_grant.h>
 
+#include <ltea/srs.h>
+
 namespace gr::ltea
 {
 
@@ -25,6 +27,10 @@ class LTEA_API uplink_dmrs_generator : public subframe_block
 public:
     using sptr = std::shared_ptr<uplink_dmrs_generator>;
     static sptr make(const ltea_cell &cell, int antenna_ports = 1);
+    /// Also sends the UE's `srs`, with the power on each PRB that a PUSCH has. The cell's
+    /// shortened_subframes must leave room for it.
+    static sptr make(const ltea_cell &cell, int antenna_ports, const ltea_srs_common &srs_common,
+                     const ltea_srs_config &srs);
 
 protected:
     using subframe_block::subframe_block;
@@ -40,6 +46,11 @@ public:
     using sptr = std::shared_ptr<pusch_detector>;
     static sptr make(const ltea_cell &cell, const std::vector<uplink_grant> &grants,
                      const std::vector<int> &antennas, bool standing = false);
+    /// Also measures the `srs` of each of `grants`, unless there are none. The measurements of
+    /// their subframes then have "soundings".
+    static sptr make(const ltea_cell &cell, const std::vector<uplink_grant> &grants,
+                     const std::vector<int> &antennas, bool standing,
+                     const ltea_srs_common &srs_common, const std::vector<ltea_srs_config> &srs);
 
 protected:
     using subframe_block::subframe_block;

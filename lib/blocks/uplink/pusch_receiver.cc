@@ -2,6 +2,7 @@
 
 #include "core/decoder_block.h"
 #include "core/inbox.h"
+#include "uplink/sounder.h"
 #include "uplink/uplink_tags.h"
 
 #include <cfloat>
@@ -48,7 +49,8 @@ class pusch_detector_impl final : public pusch_detector
 {
 public:
     pusch_detector_impl(const ltea_cell &cell, const std::vector<uplink_grant> &grants,
-                        const std::vector<int> &antennas, bool standing)
+                        const std::vector<int> &antennas, bool standing,
+                        const ltea_srs_common &srs_common, const std::vector<ltea_srs_config> &srs)
         : pusch_detector("pusch_detector", cell_ports(cell, antennas),
                          symbol_ports(cell, grants.size())),
           d_cell(cell), d_grants(grants), d_antennas(antennas), d_standing(standing),
@@ -57,6 +59,9 @@ public:
     {
         checked(ltea_pusch_detector_set_cells, d_detector.get(), antennas.data(),
                 static_cast<int>(antennas.size()));
+        if (!srs.empty())
+            d_sounder.emplace(cell, grants, std::accumulate(antennas.begin(), antennas.end(), 0),
+                              srs_common, srs);
         if (standing) {
             const std::vector<ltea_pusch_plan> plans = plans_of(grants, 0);
             checked(ltea_shifts_check, plans.data(), static_cast<int>(plans.size()));
@@ -111,8 +116,9 @@ private:
         std::vector<ltea_pusch_detection> detections(plans.size());
         for (size_t i = 0; i < plans.size(); i++)
             detections[i].symbols = symbols_for(s, plans[i], i);
+        const gr_complex *grids = all_antennas(s);
         checked(ltea_pusch_detect, d_detector.get(), plans.data(), static_cast<int>(plans.size()),
-                all_antennas(s), detections.data());
+                grids, detections.data());
 
         std::vector<pmt::pmt_t> measurements;
         pmt::pmt_t sinr = pmt::make_dict();
@@ -122,7 +128,11 @@ private:
                                  pmt::init_f32vector(SINR_VALUES, detections[i].sinr[0]));
         }
         s.tag = with(s.tag, {{"sinr", sinr}});
-        message_port_pub(d_port, make_dict({{"tti", s.tti}, {"ues", measurements}}));
+        const pmt::pmt_t message = make_dict({{"tti", s.tti}, {"ues", measurements}});
+        message_port_pub(
+            d_port, d_sounder
+                        ? with(message, {{"soundings", d_sounder->measure(s.wrapped_tti(), grids)}})
+                        : message);
         return outcome::done;
     }
 
@@ -134,6 +144,7 @@ private:
     const std::vector<int> d_antennas;
     const bool d_standing;
     const owner<ltea_pusch_detector> d_detector;
+    std::optional<sounder> d_sounder;
     std::vector<gr_complex> d_grids;
     std::array<std::vector<gr_complex>, LTEA_MAX_GRANTS> d_unwanted;
 };
@@ -224,8 +235,17 @@ pusch_detector::sptr pusch_detector::make(const ltea_cell &cell,
                                           const std::vector<uplink_grant> &grants,
                                           const std::vector<int> &antennas, bool standing)
 {
+    return make(cell, grants, antennas, standing, {}, {});
+}
+
+pusch_detector::sptr pusch_detector::make(const ltea_cell &cell,
+                                          const std::vector<uplink_grant> &grants,
+                                          const std::vector<int> &antennas, bool standing,
+                                          const ltea_srs_common &srs_common,
+                                          const std::vector<ltea_srs_config> &srs)
+{
     return gnuradio::make_block_sptr<pusch_detector_impl>(cell, valid(cell, grants), antennas,
-                                                          standing);
+                                                          standing, srs_common, srs);
 }
 
 pusch_decoder::sptr pusch_decoder::make(const ltea_cell &cell, const uplink_grant &grant,

@@ -1,6 +1,9 @@
 #include <gnuradio/ltea/pusch.h>
 
+#include "uplink/sounder.h"
 #include "uplink/uplink_tags.h"
+
+#include <cmath>
 
 namespace gr::ltea
 {
@@ -27,6 +30,27 @@ ltea_uci uci_from(const uplink_grant &g, const uint8_t *bits)
     std::copy_n(bits + g.ack_bits, g.ri_bits, uci.ri);
     std::copy_n(bits + g.ack_bits + g.ri_bits, g.cqi_bits, uci.cqi);
     return uci;
+}
+
+uplink_dmrs_generator::sptr make_generator(const ltea_cell &cell, int antenna_ports,
+                                           const ltea_srs_common &common,
+                                           const std::optional<ltea_srs_config> &srs)
+{
+    const auto process = [=](auto &, subframe &s) {
+        auto *grids = s.output<gr_complex>(0);
+        std::copy_n(s.input<gr_complex>(0), antenna_ports * ltea_grid_size(&cell), grids);
+        if (const std::optional<uplink_grant> g = own_grant(s.tag, antenna_ports)) {
+            const ltea_pusch_plan plan = g->plan(cell, s.wrapped_tti());
+            ltea_uplink_dmrs_generate(&plan, grids);
+        }
+        if (srs && ltea_srs_due(&*srs, s.wrapped_tti()))
+            checked(ltea_srs_generate, &cell, &common, &*srs, s.wrapped_tti(),
+                    std::sqrt(SRS_RE_POWER), grids);
+        return outcome::done;
+    };
+    const ports grids =
+        grid_port(cell, in_range("ports", antenna_ports, 1, LTEA_MAX_UPLINK_LAYERS));
+    return make_block<uplink_dmrs_generator>({"uplink_dmrs_generator", grids, grids}, process);
 }
 
 } // namespace
@@ -60,18 +84,15 @@ pusch_modulator::sptr pusch_modulator::make(const ltea_cell &cell, const uplink_
 
 uplink_dmrs_generator::sptr uplink_dmrs_generator::make(const ltea_cell &cell, int antenna_ports)
 {
-    const auto process = [=](auto &, subframe &s) {
-        std::copy_n(s.input<gr_complex>(0), antenna_ports * ltea_grid_size(&cell),
-                    s.output<gr_complex>(0));
-        if (const std::optional<uplink_grant> g = own_grant(s.tag, antenna_ports)) {
-            const ltea_pusch_plan plan = g->plan(cell, s.wrapped_tti());
-            ltea_uplink_dmrs_generate(&plan, s.output<gr_complex>(0));
-        }
-        return outcome::done;
-    };
-    const ports grids =
-        grid_port(cell, in_range("ports", antenna_ports, 1, LTEA_MAX_UPLINK_LAYERS));
-    return make_block<uplink_dmrs_generator>({"uplink_dmrs_generator", grids, grids}, process);
+    return make_generator(cell, antenna_ports, {}, std::nullopt);
+}
+
+uplink_dmrs_generator::sptr uplink_dmrs_generator::make(const ltea_cell &cell, int antenna_ports,
+                                                        const ltea_srs_common &srs_common,
+                                                        const ltea_srs_config &srs)
+{
+    check_srs(cell, srs_common, srs, antenna_ports);
+    return make_generator(cell, antenna_ports, srs_common, srs);
 }
 
 } // namespace gr::ltea

@@ -14,6 +14,8 @@
 enum { LAYERS = LTEA_MAX_UPLINK_LAYERS, HIGHEST_MCS = 28, SEARCHED_PRBS = 24 };
 
 static const float BLER_TARGET = 0.1F;
+/* Below this a sounding shows only its own errors. */
+static const float LEAST_SINR_DB = -15;
 
 /* A higher rank must carry so much more. Less than that can be an error of the estimate. */
 static const float RANK_GAIN = 1.05F;
@@ -35,6 +37,15 @@ static prb_list sounded_among(const ltea_sounding *sounding, int first, int coun
         list.prb[i] = list.prb[(2 * i + 1) * list.count / (2 * most)];
     list.count = min_int(list.count, most);
     return list;
+}
+
+/* Those of a grant if half of them were sounded, and otherwise all that were. */
+static prb_list sounded_for(const ltea_sounding *sounding, ltea_srs_band prbs, int most)
+{
+    const bool own =
+        prbs.first != LTEA_AUTO &&
+        2 * sounded_among(sounding, prbs.first, prbs.count, LTEA_MAX_PRB).count >= prbs.count;
+    return sounded_among(sounding, own ? prbs.first : 0, own ? prbs.count : LTEA_MAX_PRB, most);
 }
 
 /* Gauss-Jordan in place. No pivot of I + W^H G W is less than 1, but for errors of G. */
@@ -88,16 +99,10 @@ static void layer_sinrs(const ltea_sounding *sounding, const prb_list *prbs, int
         sinr[layer] = (float)fmax(prbs->count / errors[layer] - 1, 1e-6);
 }
 
-/* TS 36.211 table 5.3.2A.2-1, for new transport blocks. */
-static int layers_of(int layers, int codeword)
-{
-    return codeword == 0 ? max_int(layers / 2, 1) : layers - max_int(layers / 2, 1);
-}
-
 static float codeword_sinr_db(const float *sinr, int layers, int codeword)
 {
-    const float *own = sinr + codeword * layers_of(layers, 0);
-    if (layers_of(layers, codeword) == 1)
+    const float *own = sinr + codeword * ltea_uplink_layers_of(layers, 0);
+    if (ltea_uplink_layers_of(layers, codeword) == 1)
         return 10 * log10f(own[0]);
     /* The mutual information saturates, while the weaker layer's SINR is always reached. */
     return fmaxf(ltea_effective_snr(own, 2, false), 10 * log10f(fminf(own[0], own[1])));
@@ -134,11 +139,58 @@ void ltea_srs_rate_precoders(ltea_sounding *sounding)
     }
 }
 
+/* A sounding has the middle of each PRB. A weak layer's fades are narrower than that, so it would
+ * hit or miss them by chance. The mean of H^H H across a PRB lies a twelfth of the way to its
+ * neighbours'. This goes half as far, since the SINR follows the worse subcarriers. */
+static void spread_over_prbs(const ltea_sounding *s, const prb_list *prbs, ltea_sounding *spread)
+{
+    spread->ports = s->ports;
+    for (const int *prb = prbs->prb; prb < prbs->prb + prbs->count; prb++) {
+        const bool has_lower = *prb > 0 && s->sounded[*prb - 1];
+        const bool has_upper = *prb + 1 < LTEA_MAX_PRB && s->sounded[*prb + 1];
+        const ltea_cf *lower = s->gram[*prb + (has_lower ? -1 : has_upper)];
+        const ltea_cf *upper = s->gram[*prb + (has_upper ? 1 : -has_lower)];
+        for (int i = 0; i < s->ports * s->ports; i++)
+            spread->gram[*prb][i] = (46 * s->gram[*prb][i] + lower[i] + upper[i]) / 48;
+    }
+}
+
+int ltea_srs_sinrs(const ltea_sounding *sounding, ltea_srs_band prbs, int layers, float gain_db,
+                   float sinr_db[LTEA_MAX_UPLINK_PMI][LTEA_MAX_CODEWORDS])
+{
+    const prb_list some = sounded_for(sounding, prbs, SEARCHED_PRBS);
+    const int pmis = ltea_uplink_codebook_size(sounding->ports, layers, NULL);
+    ltea_sounding spread;
+    spread_over_prbs(sounding, &some, &spread);
+    for (int pmi = 0; pmi < pmis; pmi++) {
+        float sinr[LAYERS] = {0};
+        layer_sinrs(&spread, &some, layers, pmi, pow(10, gain_db / 10), sinr);
+        for (int q = 0; q < min_int(layers, LTEA_MAX_CODEWORDS); q++)
+            sinr_db[pmi][q] = fmaxf(codeword_sinr_db(sinr, layers, q), LEAST_SINR_DB);
+    }
+    return pmis;
+}
+
+bool ltea_srs_check_grams(const ltea_sounding *sounding, ltea_error *error)
+{
+    if (ltea_uplink_codebook_size(sounding->ports, 1, error) < 0)
+        return false;
+    const prb_list all = sounded_among(sounding, 0, LTEA_MAX_PRB, LTEA_MAX_PRB);
+    for (int i = 0; i < all.count; i++) {
+        for (int entry = 0; entry < sounding->ports * sounding->ports; entry++) {
+            if (!ltea_check_range(error, "the magnitude of an entry of gram",
+                                  cabsf(sounding->gram[all.prb[i]][entry]), 0, 1e12))
+                return false;
+        }
+    }
+    return all.count > 0 || ltea_fail(error, "the sounding has no PRBs");
+}
+
 /* Sets the highest MCS of a codeword that meets the target, and returns the bits to expect. A
  * rank above 1 is ruled out if no MCS does. */
 static float choose_mcs(const ltea_cell *cell, float sinr_db, int q, ltea_uplink_grant *grant)
 {
-    const int layers = layers_of(grant->layers, q);
+    const int layers = ltea_uplink_layers_of(grant->layers, q);
     const int res = grant->n_prb * LTEA_PRB_SUBCARRIERS * (ltea_symbols(cell) - 2) * layers;
     for (int mcs = HIGHEST_MCS;; mcs--) {
         int q_m = 0;
@@ -179,10 +231,8 @@ float ltea_srs_choose(const ltea_cell *cell, const ltea_sounding *sounding, floa
         (placed &&
          !ltea_check_range(error, "prb_start", grant->prb_start, 0, cell->n_prb - grant->n_prb)))
         return -1;
-    prb_list prbs =
-        sounded_among(sounding, grant->prb_start, placed ? grant->n_prb : 0, LTEA_MAX_PRB);
-    if (2 * prbs.count < grant->n_prb)
-        prbs = sounded_among(sounding, 0, LTEA_MAX_PRB, LTEA_MAX_PRB);
+    const prb_list prbs =
+        sounded_for(sounding, (ltea_srs_band){grant->prb_start, grant->n_prb}, LTEA_MAX_PRB);
 
     float most = -1;
     for (int layers = 1; layers <= min_int(max_layers, sounding->ranks); layers++) {

@@ -1,14 +1,17 @@
 #include "procedures/ul_adaptation.h"
 
+#include <ltea/frame.h>
+#include <ltea/scheduler.h>
+
 #include "base/base.h"
 #include "procedures/ul_power.h"
 
 enum { FRESH_MS = 20 };
 
-static const float OUTER_STEP_DB = 0.4F;
-static const float OUTER_LOWEST_DB = -10;
 static const float OUTER_HIGHEST_DB = 2;
 static const float SHARED_MEMORY = 0.9F; /* from one SRS to the next */
+static const float COMPARABLE_DB = 10;
+static const float STEADY_VARIANCE = 0.25F; /* in dB squared: the errors of a measurement */
 
 /* MCS 28 needs 20 dB. A UE is raised until a fade leaves it that, and lowered only well above. One
  * with layers to spare keeps more, which they would need. */
@@ -42,48 +45,112 @@ float ltea_ul_link_sinr_db(const ltea_ul_link *link, int q, int n_prb)
     return link->sinr_db[q] + prb_power_db(link, n_prb, (float)link->pusch_tpc_db);
 }
 
+float ltea_ul_link_safe_db(const ltea_ul_link *link, int q, int n_prb)
+{
+    return ltea_ul_link_sinr_db(link, q, n_prb) + link->outer_loop_db -
+           ltea_sinr_deviations(link->bler_target) * link->deviation_db;
+}
+
 /* How much a new measurement counts beside one from `before`. */
 static float weight_of(int64_t tti, int64_t before)
 {
     return before < 0 ? 1 : tti - before > FRESH_MS ? 0.7F : 0.3F;
 }
 
-ltea_ul_link ltea_ul_link_start(const ltea_ul_common *common)
+static int codewords_of(const ltea_ul_link *link)
+{
+    return min_int(link->layers, LTEA_MAX_CODEWORDS);
+}
+
+static void expect(ltea_ul_link *link)
+{
+    link->deviation_db =
+        ltea_sinr_expect(&link->track.level, codewords_of(link), link->track.fading, link->sinr_db);
+    if (link->track.count > 0)
+        link->deviation_db = hypotf(link->deviation_db, ltea_sinr_doubt_db(link->track.changes));
+}
+
+static void move_to(ltea_ul_link *link, ltea_sinr_level level)
+{
+    ltea_sinr_track_move(&link->track, &level);
+    expect(link);
+}
+
+static void add(ltea_ul_link *link, int64_t tti, const float *sinr_db)
+{
+    ltea_sinr_track_add(&link->track, tti, link->round_trip, codewords_of(link), sinr_db);
+    expect(link);
+}
+
+static ltea_sinr_level steady_at(float sinr_db)
+{
+    return ltea_sinr_level_raised((ltea_sinr_level){0}, sinr_db);
+}
+
+ltea_ul_link ltea_ul_link_unheard(const ltea_cell *cell, float sinr_db, float bler_target)
+{
+    ltea_ul_link link = {.round_trip = ltea_frame_round_trip(ltea_frame_of(cell)),
+                         .bler_target = bler_target,
+                         .ports = 1,
+                         .layers = 1,
+                         .measured_tti = -1,
+                         .last_n_prb = 1,
+                         .pucch_tti = -1};
+    link.sinr_db[1] = sinr_db;
+    move_to(&link, steady_at(sinr_db));
+    return link;
+}
+
+ltea_ul_link ltea_ul_link_start(const ltea_cell *cell, const ltea_ul_common *common)
 {
     const float path_loss_db = LTEA_P_CMAX_DBM - LTEA_RECEIVED_DBM;
-    return (ltea_ul_link){.full_width_db = LTEA_P_CMAX_DBM - (float)common->p0_pusch -
-                                           common->alpha * path_loss_db,
-                          .ports = 1,
-                          .layers = 1,
-                          .sinr_db = {15},
-                          .measured_tti = -1,
-                          .last_n_prb = 1,
-                          .pucch_tti = -1};
+    ltea_ul_link link = ltea_ul_link_unheard(cell, 15, LTEA_UL_BLER_TARGET);
+    link.full_width_db = LTEA_P_CMAX_DBM - (float)common->p0_pusch - common->alpha * path_loss_db;
+    return link;
+}
+
+/* Whether a PUSCH under the precoder `from` tells of the link's own. One near a null does not. */
+static bool is_comparable(const ltea_ul_link *link, int from)
+{
+    const ltea_sinr_level *of = link->precoders.rank[link->layers - 1].of;
+    return fabsf(of[link->pmi].last_db[0] - of[from].last_db[0]) < COMPARABLE_DB;
+}
+
+/* What the soundings show to lie between `level` under the precoder `from`, and the link's own. */
+static ltea_sinr_level converted(const ltea_ul_link *link, int from, ltea_sinr_level level)
+{
+    const ltea_sinr_level *of = link->precoders.rank[link->layers - 1].of;
+    for (int q = 0; q < codewords_of(link); q++) {
+        level.last_db[q] += of[link->pmi].last_db[q] - of[from].last_db[q];
+        level.mean_db[q] += of[link->pmi].mean_db[q] - of[from].mean_db[q];
+    }
+    return level;
 }
 
 void ltea_ul_link_pusch(ltea_ul_link *link, int64_t tti, const ltea_uplink_grant *g, bool msg3,
                         int tpc_db, const float *sinr_db)
 {
-    if (g->ports != link->ports || g->layers != link->layers || g->pmi != link->pmi ||
-        g->codewords != min_int(link->layers, LTEA_MAX_CODEWORDS))
+    if (g->ports != link->ports || g->layers != link->layers ||
+        g->codewords != codewords_of(link) || !is_comparable(link, g->pmi))
         return;
     if (!sinr_db) {
         /* Most often the DCI was missed. But a grant that is too wide to be heard has to shrink. */
-        for (int q = 0; q < g->codewords && !msg3; q++)
-            link->sinr_db[q] -= link->sinr_db[q] > 0 ? 0.5F : 0;
+        if (!msg3 && link->sinr_db[0] > 0)
+            move_to(link, ltea_sinr_level_raised(link->track.level, -0.5F));
         return;
     }
     /* Msg3 has a power of its own. Taken as P_CMAX, it errs on the safe side. */
-    const float power_db =
-        msg3 ? -decibels((float)g->n_prb) : prb_power_db(link, g->n_prb, (float)tpc_db);
-    for (int q = 0; q < g->codewords; q++)
-        link->sinr_db[q] +=
-            weight_of(tti, link->measured_tti) * (sinr_db[q] - power_db - link->sinr_db[q]);
-    if (!msg3) {
-        link->measured_tti = tti;
-        link->last_n_prb = g->n_prb;
-        link->last_tpc_db = tpc_db;
+    if (msg3) {
+        move_to(link, steady_at(sinr_db[0] + decibels((float)g->n_prb)));
+        return;
     }
+    ltea_sinr_level level = {0};
+    for (int q = 0; q < g->codewords; q++)
+        level.last_db[q] = sinr_db[q] - prb_power_db(link, g->n_prb, (float)tpc_db);
+    add(link, tti, converted(link, g->pmi, level).last_db);
+    link->measured_tti = tti;
+    link->last_n_prb = g->n_prb;
+    link->last_tpc_db = tpc_db;
 }
 
 void ltea_ul_link_shared_pusch(ltea_ul_link *link, int64_t tti, int n_prb, int tpc_db,
@@ -97,10 +164,8 @@ void ltea_ul_link_shared_pusch(ltea_ul_link *link, int64_t tti, int n_prb, int t
 
 void ltea_ul_link_outcome(ltea_ul_link *link, bool shared, bool decoded)
 {
-    const float step =
-        OUTER_STEP_DB * (decoded ? LTEA_UL_BLER_TARGET / (1 - LTEA_UL_BLER_TARGET) : -1);
     float *loop_db = shared ? &link->shared_outer_loop_db : &link->outer_loop_db;
-    *loop_db = fminf(fmaxf(*loop_db + step, OUTER_LOWEST_DB), OUTER_HIGHEST_DB);
+    *loop_db = fminf(ltea_outer_loop(*loop_db, decoded, link->bler_target), OUTER_HIGHEST_DB);
 }
 
 void ltea_ul_link_headroom(ltea_ul_link *link, int n_prb, int tpc_db, float headroom_db)
@@ -109,8 +174,9 @@ void ltea_ul_link_headroom(ltea_ul_link *link, int n_prb, int tpc_db, float head
     const float before = prb_power_db(link, link->last_n_prb, (float)link->last_tpc_db);
     link->full_width_db = decibels((float)n_prb) + headroom_db + (float)tpc_db;
     const float after = prb_power_db(link, link->last_n_prb, (float)link->last_tpc_db);
-    for (int q = 0; link->measured_tti >= 0 && q < LTEA_MAX_CODEWORDS; q++)
-        link->sinr_db[q] += before - after;
+    if (link->measured_tti >= 0)
+        move_to(link, ltea_sinr_level_raised(link->track.level, before - after));
+    ltea_ul_precoders_raise(&link->precoders, before - after);
     link->srs_gain_db += before - after;
 }
 
@@ -126,6 +192,54 @@ static float diversity_db(const ltea_sounding *sounding)
     return decibels(sum / (float)max_int(count, 1));
 }
 
+static bool is_fresh(const ltea_ul_link *link, int64_t tti)
+{
+    return link->measured_tti >= 0 && tti - link->measured_tti <= FRESH_MS;
+}
+
+/* Another rank strays by as much more as its soundings do, and no further than they. */
+static void change_rank(ltea_ul_link *link, int layers)
+{
+    const ltea_ul_precoders *p = &link->precoders;
+    const float ratio =
+        (p->rank[layers - 1].error_variance + STEADY_VARIANCE) /
+        (fmaxf(p->rank[link->layers - 1].error_variance, link->deviation_db * link->deviation_db) +
+         STEADY_VARIANCE);
+    link->track.fading.variance *= ratio;
+    link->track.fading.change *= ratio;
+    link->ports = p->ports;
+    link->layers = layers;
+    link->pmi = p->rank[layers - 1].pmi;
+    move_to(link, ltea_ul_precoders_level(p, layers));
+}
+
+void ltea_ul_link_precode(ltea_ul_link *link, int64_t tti, const ltea_sounding *sounding,
+                          float gain_db, const ltea_uplink_grant *grant, int symbols,
+                          const ltea_ul_limits *limits)
+{
+    ltea_ul_precoders *p = &link->precoders;
+    ltea_ul_precoders_sound(p, tti, sounding, limits->most_layers,
+                            (ltea_srs_band){grant->prb_start, grant->n_prb}, gain_db,
+                            prb_power_db(link, grant->n_prb, (float)link->pusch_tpc_db));
+    const bool sent = link->ports == p->ports && link->layers <= p->ranks;
+    if (sent && link->measured_tti == tti)
+        ltea_ul_precoders_compare(p, link->layers, link->pmi, link->track.level.last_db);
+    const ltea_ul_mcs_range range = ltea_ul_link_range(link, grant, symbols, limits->fixed_mcs);
+    const int layers = max_int(
+        ltea_ul_precoders_rank(p, sent ? link->layers : 0,
+                               sent && is_fresh(link, tti) ? link->deviation_db : -1, &range),
+        limits->fewest_layers);
+    /* PUSCH tells its own SINR best. */
+    if (!sent || layers != link->layers || !is_fresh(link, tti)) {
+        change_rank(link, layers);
+        return;
+    }
+    const int from = link->pmi;
+    link->pmi = p->rank[layers - 1].pmi;
+    move_to(link, is_comparable(link, from) ? converted(link, from, link->track.level)
+                                            : ltea_ul_precoders_level(p, layers));
+}
+
 void ltea_ul_link_sounding(ltea_ul_link *link, const ltea_cell *cell, const ltea_ul_dedicated *ue,
                            int64_t tti, int n_prb, const ltea_sounding *sounding)
 {
@@ -133,33 +247,29 @@ void ltea_ul_link_sounding(ltea_ul_link *link, const ltea_cell *cell, const ltea
     static const float ESTIMATION_DB = 1; /* what PUSCH loses to its own channel estimate */
     const float srs_db =
         prb_power_db(link, n_prb, (float)link->last_tpc_db + ltea_ul_srs_offset(ue)) + COMB_DB;
-    ltea_uplink_grant g = ltea_uplink_grant_default();
-    g.prb_start = LTEA_AUTO;
-    g.n_prb = n_prb;
-    g.qam64 = ue->qam64;
-    const float offset_db = prb_power_db(link, n_prb, (float)link->pusch_tpc_db) - srs_db -
-                            ESTIMATION_DB + fminf(link->outer_loop_db, 0);
     link->srs_gain_db = -srs_db - ESTIMATION_DB;
     /* What kept a UE from sharing fades, so that it is tried again. */
     if (tti - link->shared_tti > FRESH_MS) {
         link->shared_error_db *= SHARED_MEMORY;
         link->shared_outer_loop_db *= SHARED_MEMORY;
     }
-    const bool diversity = ue->diversity && ue->ports > 1;
-    if (sounding->ports != ue->ports ||
-        ltea_srs_choose(cell, sounding, offset_db, diversity ? 1 : ue->ports, &g, NULL) < 0)
+    if (sounding->ports != ue->ports)
         return;
-    g.pmi = diversity ? 0 : g.pmi;
-    /* PUSCH tells its own SINR best. */
-    if (g.ports == link->ports && g.layers == link->layers && g.pmi == link->pmi &&
-        link->measured_tti >= 0 && tti - link->measured_tti <= FRESH_MS)
+    if (ue->diversity && ue->ports > 1) {
+        if (link->ports != ue->ports || !is_fresh(link, tti))
+            move_to(link, steady_at(link->srs_gain_db + diversity_db(sounding)));
+        link->ports = ue->ports;
         return;
-    link->ports = g.ports;
-    link->layers = g.layers;
-    link->pmi = g.pmi;
-    for (int q = 0; q < g.codewords; q++)
-        link->sinr_db[q] = link->srs_gain_db + (diversity ? diversity_db(sounding)
-                                                          : sounding->sinr_db[g.layers - 1][q]);
+    }
+    ltea_uplink_grant g = ltea_uplink_grant_default();
+    g.ports = ue->ports;
+    g.prb_start = LTEA_AUTO;
+    g.n_prb = n_prb;
+    g.qam64 = ue->qam64;
+    ltea_ul_link_precode(link, tti, sounding,
+                         prb_power_db(link, n_prb, (float)link->pusch_tpc_db) - srs_db, &g,
+                         ltea_symbols(cell) - 2,
+                         &(ltea_ul_limits){.fewest_layers = 1, .most_layers = sounding->ranks});
 }
 
 void ltea_ul_link_pucch(ltea_ul_link *link, int64_t tti, const ltea_pucch_result *heard,

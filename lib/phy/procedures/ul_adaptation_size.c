@@ -9,12 +9,13 @@
 #include "uplink/pusch_procedures.h"
 
 enum {
-    LAST_MCS = 28,
     LAST_16QAM_MCS = 20,
     LEAST_BITS = 56,        /* a block with room for a header, a BSR and a byte */
     FIRST_BLOCK_BYTES = 64, /* a small message goes whole into the first of two blocks */
     LEAST_PRBS = 3,         /* narrower grants fade deeply, and are hard to tell from silence */
 };
+
+static const float UNREACHED_DB = 70;
 
 /* The most bits of each of so many blocks, TS 36.306 table 4.1-2. */
 static int largest_block(int category, int codewords)
@@ -35,7 +36,7 @@ static int lowest_mcs(ltea_uplink_grant *g, int q)
 {
     const int least = max_int(LEAST_BITS, 2 * ltea_pusch_csi_load(g));
     int mcs = g->ports > 1 && ltea_ul_mcs_disables(0, g->n_prb);
-    while (mcs <= LAST_MCS && bits_at(g, q, mcs) < least)
+    while (mcs <= LTEA_UL_LAST_MCS && bits_at(g, q, mcs) < least)
         mcs++;
     return mcs;
 }
@@ -45,24 +46,54 @@ static float bler_at(ltea_uplink_grant *g, int q, int mcs, int symbols, float si
     int q_m = 0;
     ltea_uplink_mcs(mcs, g->qam64, &q_m, &(int){0}, NULL);
     const int bits = bits_at(g, q, mcs);
-    const int layers = g->codewords == 1 ? g->layers : (g->layers + q) / 2;
+    const int layers = g->codewords == 1 ? g->layers : ltea_uplink_layers_of(g->layers, q);
     const float share = 1 - (float)ltea_pusch_csi_load(g) / (float)bits;
     const int coded_bits = g->n_prb * LTEA_PRB_SUBCARRIERS * symbols * q_m * layers;
     return ltea_bler(q_m, bits, (int)(share * (float)coded_bits), sinr_db);
 }
 
+/* The SINR at which half of the blocks of an MCS pass. */
+static float needed_db(ltea_uplink_grant g, int mcs, int symbols)
+{
+    float low_db = LTEA_UL_SILENT_DB, high_db = UNREACHED_DB;
+    for (int step = 0; step < 11; step++) {
+        const float sinr_db = (low_db + high_db) / 2;
+        *(bler_at(&g, 0, mcs, symbols, sinr_db) > 0.5F ? &low_db : &high_db) = sinr_db;
+    }
+    return high_db;
+}
+
+ltea_ul_mcs_range ltea_ul_link_range(const ltea_ul_link *link, const ltea_uplink_grant *grant,
+                                     int symbols, bool fixed_mcs)
+{
+    ltea_uplink_grant g = *grant;
+    g.layers = g.codewords = 1;
+    ltea_ul_mcs_range r = {.bler_target = link->bler_target};
+    r.lowest = fixed_mcs ? grant->mcs[0] : min_int(lowest_mcs(&g, 0), LTEA_UL_LAST_MCS);
+    r.highest = fixed_mcs ? r.lowest : LTEA_UL_LAST_MCS;
+    const float power_db = ltea_ul_link_power_db(link, g.n_prb, link->pusch_tpc_db);
+    for (; g.layers <= min_int(g.ports, 2); g.layers++) {
+        for (int mcs = r.lowest; mcs <= r.highest; mcs++) {
+            r.bits[g.layers - 1][mcs] = (float)bits_at(&g, 0, mcs);
+            r.needed_db[g.layers - 1][mcs] = needed_db(g, mcs, symbols) - power_db;
+        }
+    }
+    return r;
+}
+
 bool ltea_ul_link_mcs(const ltea_ul_link *link, const ltea_ul_dedicated *ue, int symbols, int q,
                       ltea_uplink_grant *g)
 {
-    const float sinr_db = ltea_ul_link_sinr_db(link, q, g->n_prb) + link->outer_loop_db;
+    const float sinr_db = ltea_ul_link_safe_db(link, q, g->n_prb);
     const int largest = largest_block(ue->category, g->codewords);
-    const int top = ue->category == 0 ? LAST_16QAM_MCS : LAST_MCS - (g->ports > 1 && g->n_prb == 1);
+    const int top =
+        ue->category == 0 ? LAST_16QAM_MCS : LTEA_UL_LAST_MCS - (g->ports > 1 && g->n_prb == 1);
     const int lowest = lowest_mcs(g, q);
     int good = lowest - 1;
     for (int bad = top + 1; good + 1 < bad;) {
         const int mcs = (good + bad) / 2;
         if (bits_at(g, q, mcs) <= largest &&
-            bler_at(g, q, mcs, symbols, sinr_db) <= LTEA_UL_BLER_TARGET)
+            bler_at(g, q, mcs, symbols, sinr_db) <= link->bler_target)
             good = mcs;
         else
             bad = mcs;

@@ -157,6 +157,7 @@ void ltea_ul_group_predict(const ltea_ul_round *round, ltea_ul_group *g)
         link->layers = grant->layers;
         link->pmi = grant->pmi;
         link->outer_loop_db = link->shared_outer_loop_db;
+        link->deviation_db = 0;
         link->measured_tti = round->tti;
         for (int q = 0; q < grant->codewords; q++)
             link->sinr_db[q] = ltea_ul_codeword_db(&sharers[i], grant->codewords, q) +

@@ -131,7 +131,7 @@ bool ltea_ul_receiver_set_ue(ltea_ul_receiver *r, const ltea_ul_dedicated *confi
     ltea_ul_ue *ue = &r->ues[place];
     if (known < 0) {
         memset(ue, 0, sizeof *ue);
-        ue->link = ltea_ul_link_start(&r->ul.common);
+        ue->link = ltea_ul_link_start(&r->ul.whole, &r->ul.common);
         ue->settled = r->changes == 0 && r->change_tti < 0;
     }
     if (known < 0 || !config->fall_back)

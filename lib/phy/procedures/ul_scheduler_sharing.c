@@ -26,8 +26,8 @@ static float rate_of(const ltea_ul_round *round, const ltea_ul_ue *ue, const lte
     const bool qam64 = round->r->ul.common.qam64 && ue->control.config.qam64;
     float bits = 0;
     for (int layer = 0; layer < link->layers; layer++) {
-        const int q = link->layers > 1 && layer >= link->layers / 2;
-        const float sinr_db = ltea_ul_link_sinr_db(link, q, n_prb) + link->outer_loop_db - GAP_DB;
+        const int q = layer >= ltea_uplink_layers_of(link->layers, 0);
+        const float sinr_db = ltea_ul_link_safe_db(link, q, n_prb) - GAP_DB;
         bits += fminf(log2f(1 + powf(10, sinr_db / 10)), MOST_BITS[qam64]);
     }
     return fminf(bits * (float)(n_prb * LTEA_PRB_SUBCARRIERS * round->symbols),

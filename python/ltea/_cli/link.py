@@ -58,6 +58,7 @@ def add_to(commands: Any) -> None:
     flag("harq", "transmissions of a block, at most")
     flag("feedback", "pucch, or ideal for comparison")
     flag("signalling", "of uplink grants: pdcch, ideal, or auto for PDCCH wherever they fit it")
+    flag("srs", "upwards, for rank and PMI: on, off, or auto for on with --layers auto")
     command.switch("no-tags", "take every tag off the samples between the ends")
     command.switch("no-outer-loop", "trust the reports as they are")
     command.switch("no-pairing", "adaptive UEs take turns")
@@ -114,7 +115,7 @@ def _print_summary(result: dict[str, Any]) -> None:
 
 
 def _warn(s: Settings) -> None:
-    if isinstance(s, UplinkSettings) and s.signalling == "auto" and (cause := s.why_not_on_air()):
+    if isinstance(s, UplinkSettings) and s.signalling == "auto" and (cause := s.why_not_on_air):
         print(f"Warning: the grants go as messages, and not on PDCCH: {cause}.", file=sys.stderr)
     if s.adaptive:
         return

@@ -1,9 +1,9 @@
 // PBCH, PRACH and SRS on NumPy arrays.
 #include "bindings.h"
+#include "srs.h"
 
 #include <ltea/broadcast.h>
 #include <ltea/prach.h>
-#include <ltea/srs.h>
 
 namespace gr::ltea::python
 {
@@ -51,30 +51,6 @@ ltea_prach_config prach_from(py::handle source, const ltea_cell &cell = widest_c
                                    number("zero_correlation_zone"),
                                    field<bool>(source, "high_speed"), number("frequency_offset")};
     checked(ltea_prach_check, &cell, &config);
-    return config;
-}
-
-ltea_srs_common common_from(py::handle source, const ltea_cell &cell = widest_cell())
-{
-    expect_config(source, "SrsCommon");
-    const ltea_srs_common common{source.attr("bandwidth_config").is_none()
-                                     ? ltea_srs_bandwidth_config(&cell, cell.n_prb)
-                                     : field<int>(source, "bandwidth_config"),
-                                 field<int>(source, "subframe_config"), false};
-    checked(ltea_srs_check, &cell, &common, nullptr);
-    return common;
-}
-
-ltea_srs_config srs_from(py::handle source, const ltea_cell &cell = widest_cell(),
-                         const ltea_srs_common &common = {})
-{
-    expect_config(source, "SrsConfig");
-    const auto number = [&](const char *name) { return field<int>(source, name); };
-    const ltea_srs_config config{number("ports"),       number("config_index"),
-                                 number("bandwidth"),   number("hopping_bandwidth"),
-                                 number("position"),    number("comb"),
-                                 number("cyclic_shift")};
-    checked(ltea_srs_check, &cell, &common, &config);
     return config;
 }
 
@@ -246,11 +222,35 @@ private:
 
 } // namespace
 
+ltea_srs_common common_from(py::handle source, const ltea_cell &cell)
+{
+    expect_config(source, "SrsCommon");
+    const ltea_srs_common common{source.attr("bandwidth_config").is_none()
+                                     ? ltea_srs_bandwidth_config(&cell, cell.n_prb)
+                                     : field<int>(source, "bandwidth_config"),
+                                 field<int>(source, "subframe_config"), false};
+    checked(ltea_srs_check, &cell, &common, nullptr);
+    return common;
+}
+
+ltea_srs_config srs_from(py::handle source, const ltea_cell &cell, const ltea_srs_common &common)
+{
+    expect_config(source, "SrsConfig");
+    const auto number = [&](const char *name) { return field<int>(source, name); };
+    const ltea_srs_config config{number("ports"),       number("config_index"),
+                                 number("bandwidth"),   number("hopping_bandwidth"),
+                                 number("position"),    number("comb"),
+                                 number("cyclic_shift")};
+    checked(ltea_srs_check, &cell, &common, &config);
+    return config;
+}
+
 void bind_access(py::module_ &m)
 {
     m.def("check_prach_config", [](const py::object &config) { prach_from(config); });
-    m.def("check_srs_common", [](const py::object &common) { common_from(common); });
-    m.def("check_srs_config", [](const py::object &config) { srs_from(config); });
+    m.def("check_srs_common", [](const py::object &common) { common_from(common, widest_cell()); });
+    m.def("check_srs_config",
+          [](const py::object &config) { srs_from(config, widest_cell(), {}); });
 
     py::class_<pbch_decoder>(m, "PbchDecoder", "Combines the PBCH of up to four frames in a row.")
         .def(py::init<const ltea_cell &, int>(), "cell"_a, "antennas"_a = 1)

@@ -4,6 +4,7 @@
 
 #include "bindings.h"
 #include "core/ue_schemes.h"
+#include "srs.h"
 
 #include <ltea/codebook.h>
 
@@ -200,6 +201,11 @@ blocks announce(py::handle given, int shift_mode)
     s.per_antenna = field<bool>(given, "per_antenna");
     s.diversity = field<bool>(given, "diversity");
     s.hopping = field<bool>(given, "hopping");
+    s.has_srs = !given.attr("srs").is_none();
+    if (s.has_srs) {
+        s.srs_common = common_from(given.attr("srs_common"), s.cell);
+        s.srs = srs_from(given.attr("srs"), s.cell, s.srs_common);
+    }
     blocks all;
     const auto keep = [](void *list, int rnti, const uint8_t *bytes, int size) {
         static_cast<blocks *>(list)->emplace_back(
@@ -225,12 +231,21 @@ py::dict learn(const ltea_cell &cell, const ltea_ue_config &ue, const blocks &al
     if (s.ue.rnti == 0)
         throw std::invalid_argument("the blocks hold no reconfiguration for RNTI " +
                                     std::to_string(ue.rnti));
-    return py::dict(
+    py::dict told(
         "cell"_a = fields_of(s.cell), "ue"_a = fields_of(s.ue), "csi"_a = csi_of(s),
         "cqi_resource"_a = s.cqi_resource,
         "ack_resource"_a = s.has_ack_resource ? std::optional(s.ack_resource) : std::nullopt,
         "shift_mode"_a = s.shift_mode, "delta"_a = s.delta, "comb"_a = s.comb, "occ"_a = s.occ,
         "per_antenna"_a = s.per_antenna, "diversity"_a = s.diversity, "hopping"_a = s.hopping);
+    if (s.has_srs) {
+        const ltea_srs_config &c = s.srs;
+        told["srs_common"] =
+            config_class("SrsCommon")(s.srs_common.bandwidth_config, s.srs_common.subframe_config);
+        told["srs"] =
+            config_class("SrsConfig")(c.ports, c.config_index, c.bandwidth, c.hopping_bandwidth,
+                                      c.position, c.comb, c.cyclic_shift);
+    }
+    return told;
 }
 
 } // namespace

@@ -199,7 +199,7 @@ void bind_uplink(py::module_ &m)
     m.def("uplink_width_allowed", ltea_uplink_width_allowed, "n_prb"_a,
           "Whether a PUSCH can be so many PRBs wide.");
     py::class_<uplink_adaptation>(m, "UplinkAdaptation",
-                                  "One UE's rank and MCS from its PUSCH, as in uplink_scheduler.")
+                                  "One UE's rank, PMI and MCS, as in uplink_scheduler.")
         .def(py::init([](const ltea_cell &cell, const uplink_grant &grant, bool adapt_layers,
                          bool adapt_mcs, float bler_target) {
                  const ltea_uplink_adaptation_config config{adapt_layers, adapt_mcs, bler_target};
@@ -217,11 +217,29 @@ void bind_uplink(py::module_ &m)
             },
             "tti"_a, "sinr_db"_a, "Learns the SINR of each layer that was sent.")
         .def(
+            "sounded",
+            [](uplink_adaptation &a, int64_t tti, const complex_array &gram) {
+                if (gram.ndim() != 3 || gram.shape(1) != gram.shape(2))
+                    throw std::invalid_argument("gram must have the shape (PRBs, ports, ports)");
+                const auto sounding = std::make_unique<ltea_sounding>();
+                sounding->ports = in_range("ports", gram.shape(1), 1, LTEA_MAX_UPLINK_LAYERS);
+                const int size = sounding->ports * sounding->ports;
+                for (int prb = 0;
+                     prb < in_range("the number of PRBs", gram.shape(0), 1, LTEA_MAX_PRB); prb++) {
+                    std::copy_n(gram.data(prb), size, sounding->gram[prb]);
+                    sounding->sounded[prb] = *gram.data(prb) != gr_complex{};
+                }
+                checked(ltea_uplink_adaptation_sounded, a.object.get(), tti, sounding.get(), 0.0F);
+            },
+            "tti"_a, "gram"_a,
+            "Learns H^H H over the noise, of shape (PRBs, ports, ports), for a channel H as PUSCH "
+            "has it. PRBs that were not sounded have zeros.")
+        .def(
             "result",
             [](uplink_adaptation &a, bool ack) {
                 ltea_uplink_adaptation_result(a.object.get(), ack);
             },
-            "ack"_a, "Steps the outer loop by one transport block.")
+            "ack"_a, "Steps the outer loop by each transport block of the subframe last measured.")
         .def(
             "choose",
             [](uplink_adaptation &a, int64_t tti) {

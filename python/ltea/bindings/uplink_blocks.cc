@@ -1,5 +1,6 @@
 // The blocks of the uplink shared channel.
 #include "bindings.h"
+#include "srs.h"
 
 #include <gnuradio/ltea/cyclic_shift_allocator.h>
 #include <gnuradio/ltea/pusch.h>
@@ -53,13 +54,34 @@ void bind_uplink_blocks(py::module_ &m)
         m, "pusch_modulator",
         "Transport blocks and control bits to a grid for each antenna port, without pilots.",
         cell_argument(), grant);
-    bind<uplink_dmrs_generator>(m, "uplink_dmrs_generator",
-                                "Adds a UE's pilots to the grids of its antenna ports.",
-                                cell_argument(), "ports"_a = 1);
-    bind<pusch_detector>(
+    const py::arg_v srs_common("srs_common", config_class("SrsCommon")(), "SrsCommon()");
+    block_class<uplink_dmrs_generator>(
+        m, "uplink_dmrs_generator",
+        "Adds a UE's pilots, and any SRS, to the grids of its antenna ports.")
+        .def(py::init([](const ltea_cell &cell, int ports, const py::object &of_cell,
+                         const py::object &srs) {
+                 if (srs.is_none())
+                     return uplink_dmrs_generator::make(cell, ports);
+                 const ltea_srs_common common = common_from(of_cell, cell);
+                 return uplink_dmrs_generator::make(cell, ports, common,
+                                                    srs_from(srs, cell, common));
+             }),
+             cell_argument(), "ports"_a = 1, srs_common, "srs"_a = py::none());
+    block_class<pusch_detector>(
         m, "pusch_detector",
-        "Estimates and detects UEs together, from the antennas of one cell or of several.",
-        cell_argument(), grants, "antennas"_a = py::make_tuple(1), "standing"_a = false);
+        "Estimates and detects UEs together, from the antennas of one cell or of several.")
+        .def(py::init([](const ltea_cell &cell, const std::vector<uplink_grant> &all,
+                         const std::vector<int> &antennas, bool standing, const py::object &of_cell,
+                         const std::vector<py::object> &srs) {
+                 const ltea_srs_common common =
+                     srs.empty() ? ltea_srs_common{} : common_from(of_cell, cell);
+                 return pusch_detector::make(cell, all, antennas, standing, common,
+                                             transformed(srs, [&](const py::object &one) {
+                                                 return srs_from(one, cell, common);
+                                             }));
+             }),
+             cell_argument(), grants, "antennas"_a = py::make_tuple(1), "standing"_a = false,
+             srs_common, "srs"_a = py::tuple());
     bind<pusch_decoder>(
         m, "pusch_decoder",
         "A UE's symbols to its transport blocks and control bits, with HARQ combining.",

@@ -7,6 +7,7 @@ import dataclasses
 from typing import Optional, Sequence
 
 from .. import _native
+from .access import SrsCommon, SrsConfig
 from .descriptions import Cell, CsiConfig, UeConfig
 from .options import SHIFT_MODES
 from .schemes import LayerMapping, PucchScheme
@@ -38,6 +39,10 @@ class UeSchemes:
     occ: bool = False
     hopping: bool = False
     """A PUSCH of DCI 4, which has no flag for it, hops between the slots."""
+    srs_common: SrsCommon = SrsCommon()
+    srs: Optional[SrsConfig] = None
+    """None for a UE that does not sound. The cell's shortened subframes follow from `srs_common`,
+    and are not given."""
 
 
 def announce(schemes: UeSchemes) -> list[tuple[int, bytes]]:

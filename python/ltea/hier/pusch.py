@@ -1,11 +1,12 @@
 """The uplink shared channel's transmitter and receiver as hierarchical blocks."""
 
-from typing import Sequence
+from typing import Optional, Sequence
 
 from gnuradio import gr
 
 from .. import blocks
 from ..config import Cell, FeedbackUe, UplinkGrant
+from ..config.access import SrsCommon, SrsConfig
 from ..config.values import check_range
 from .wiring import COMPLEX, connect_ports, expose_messages, signature
 
@@ -23,6 +24,8 @@ class uplink_transmitter(gr.hier_block2):
     With `dci`, it sends only what the base station's DCIs ask for, retransmissions too. Connect
     "control", which then replaces "plan" and "feedback", to that port of a control decoder or a
     downlink receiver. `grant` is what higher layers have configured.
+
+    With `srs` it sounds, in subframes that must be among the cell's `shortened_subframes`.
     """
 
     def __init__(
@@ -34,6 +37,8 @@ class uplink_transmitter(gr.hier_block2):
         max_transmissions: int = 1,
         feedback_timeout: float = 5.0,
         dci: bool = False,
+        srs_common: SrsCommon = SrsCommon(),
+        srs: Optional[SrsConfig] = None,
     ) -> None:
         mac = blocks.uplink_mac(
             cell, grant, subframes, until_sent, max_transmissions, feedback_timeout, dci
@@ -46,7 +51,8 @@ class uplink_transmitter(gr.hier_block2):
         self.mac = mac
         modulator = blocks.pusch_modulator(cell, grant)
         ofdm = blocks.ofdm_modulator(cell, grant.antennas, "up")
-        self.connect(self.mac, modulator, blocks.uplink_dmrs_generator(cell, grant.antennas), ofdm)
+        pilots = blocks.uplink_dmrs_generator(cell, grant.antennas, srs_common, srs)
+        self.connect(self.mac, modulator, pilots, ofdm)
         if grant.uci_bits:
             self.connect(self, (modulator, 1))
         connect_ports(self, grant.antennas, ofdm, self)
@@ -77,7 +83,7 @@ class uplink_receiver(gr.hier_block2):
     The optional outputs have each UE's symbols. Each UE has the message ports "pdus", "lost",
     "blocks" and "uci", with its number after the name; the first UE's need no number.
     "measurements" is for all, and "feedback" takes their ACKs to the transmitters, four subframes
-    later and without loss.
+    later and without loss. With the `srs` of each UE, the measurements have their soundings too.
     """
 
     def __init__(
@@ -91,10 +97,14 @@ class uplink_receiver(gr.hier_block2):
         max_iterations: int = 8,
         reassemble: bool = True,
         max_transmissions: int = 4,
+        srs_common: SrsCommon = SrsCommon(),
+        srs: Sequence[SrsConfig] = (),
     ) -> None:
         check_range("antennas", antennas, 1, 8)
         check_range("antennas times cells", antennas * cells, 1, 8)
-        detector = blocks.pusch_detector(cell, grants, [antennas] * cells, standing)
+        detector = blocks.pusch_detector(
+            cell, grants, [antennas] * cells, standing, srs_common, srs
+        )
         super().__init__(
             "uplink_receiver",
             signature(*[COMPLEX] * (antennas * cells)),

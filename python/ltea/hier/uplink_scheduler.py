@@ -3,6 +3,7 @@
 import operator
 from typing import Any, Sequence
 
+import numpy as np
 import pmt
 from gnuradio import gr
 
@@ -15,11 +16,12 @@ __all__ = ["uplink_scheduler"]
 
 
 class uplink_scheduler(gr.basic_block):
-    """Adapts each UE's MCS and layers to the receiver's "measurements" and "feedback".
+    """Adapts each UE's MCS, layers and PMI to the receiver's "measurements" and "feedback".
 
     It takes the place of the cyclic-shift allocator, and plans the DM-RS with `mode`. With 'keep',
     the UEs keep the DM-RS of their grants, as they must where DCIs carry the plan. A grant's layers
-    are the most that its UE gets; the UE tries a neighbouring rank now and then.
+    are the most that its UE gets. Rank and PMI follow the UE's SRS, if the receiver measures one.
+    Without it the UE keeps its PMI, and tries a neighbouring rank now and then.
     """
 
     def __init__(
@@ -42,6 +44,8 @@ class uplink_scheduler(gr.basic_block):
             for grant in grants
         }
         self._news: dict[str, dict[int, Any]] = {"measurements": {}, "feedback": {}}
+        self._ports = {grant.rnti: grant.antennas for grant in grants}
+        self._grams: dict[int, dict[int, Any]] = {}
         self._frame, self._asked, self._next = phy.Frame(cell), -1, 0
         self._guard = Guard("uplink_scheduler")
         self.message_port_register_out(pmt.intern("plan"))
@@ -75,6 +79,10 @@ class uplink_scheduler(gr.basic_block):
                 for ue in fields["ues"]
                 if ue["rnti"] in self._ues
             }
+            for ue in fields.get("soundings", ()):
+                if ports := self._ports.get(ue["rnti"]):
+                    gram = np.reshape(ue["gram"], (self._cell.n_prb, ports, ports))
+                    self._grams.setdefault(fields["tti"], {})[ue["rnti"]] = gram
         self._answer()
 
     def _answer(self) -> None:
@@ -86,6 +94,9 @@ class uplink_scheduler(gr.basic_block):
             for rnti, sinr_db in self._news["measurements"].pop(due, {}).items():
                 with self._guard.reading("a measurement"):
                     self._ues[rnti].measured(due, sinr_db)
+            for rnti, gram in self._grams.pop(due, {}).items():
+                with self._guard.reading("a sounding"):
+                    self._ues[rnti].sounded(due, gram)
             for rnti, acks in self._news["feedback"].pop(due, {}).items():
                 for ack in acks:
                     self._ues[rnti].result(bool(ack))

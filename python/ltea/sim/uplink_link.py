@@ -1,26 +1,36 @@
 """A whole simulated uplink as a flowgraph."""
 
+import dataclasses
 import math
-from typing import Any
+from typing import Any, Optional
 
 from gnuradio import blocks as stock
 from gnuradio import gr
 
 from .. import blocks, phy
 from ..config import Cell, UeConfig, UplinkGrant
+from ..config.access import SrsCommon, SrsConfig
 from ..config.announcement import UeSchemes, announce, learn
 from ..hier.pusch import uplink_receiver, uplink_transmitter
 from ..hier.uplink_scheduler import uplink_scheduler
 from ..hier.wiring import connect_ports
 from .link import WIRED_TIMEOUT, received, totals_of
 from .probes import SymbolProbe
-from .uplink_settings import CONTROL_CFI, UplinkSettings
+from .uplink_settings import CONTROL_CFI, SRS_COMMON, UplinkSettings
 
 __all__ = ["UplinkSettings", "Uplink"]
 
 COMBS = ("none", "even", "odd")
 CONTROL_SEEDS = 8
 """The first of a run's 16 seeds that the downlink's channels take."""
+
+
+def _shortened(cell: Cell, common: SrsCommon, srs: Optional[SrsConfig]) -> Cell:
+    """`cell`, with room for the SRS."""
+    if srs is None:
+        return cell
+    subframes = phy.srs_plan(cell, common, srs)["cell_subframes"]
+    return dataclasses.replace(cell, shortened_subframes=subframes)
 
 
 class Uplink(gr.top_block):
@@ -33,10 +43,18 @@ class Uplink(gr.top_block):
     def __init__(self, settings: UplinkSettings, keep_symbols: bool = False) -> None:
         super().__init__("ltea link")
         self.settings = s = settings
-        self.on_air = s.signalling != "ideal" and s.why_not_on_air() is None
-        self._cell, self._plan = s.cell(), s.planned(self.on_air)
+        self.on_air = s.signalling != "ideal" and s.why_not_on_air is None
+        self._srs: list[Optional[SrsConfig]] = [*s.soundings] or [None] * s.users
+        self._cell = _shortened(s.cell(), SRS_COMMON, self._srs[0])
+        self._plan = s.planned(self.on_air)
         self.receiver = uplink_receiver(
-            self._cell, self._plan, s.rx // s.cells, s.cells, max_transmissions=s.harq
+            self._cell,
+            self._plan,
+            s.rx // s.cells,
+            s.cells,
+            max_transmissions=s.harq,
+            srs_common=SRS_COMMON,
+            srs=s.soundings,
         )
         self.planner = self._make_planner()
         # No grant reaches the subframes before the first DCI's.
@@ -84,8 +102,10 @@ class Uplink(gr.top_block):
     def _add_wired_ues(self) -> list[uplink_transmitter]:
         s = self.settings
         ues = [
-            uplink_transmitter(self._cell, grant, s.subframes, False, s.harq, WIRED_TIMEOUT)
-            for grant in self._plan
+            uplink_transmitter(
+                self._cell, grant, s.subframes, False, s.harq, WIRED_TIMEOUT, False, SRS_COMMON, srs
+            )
+            for grant, srs in zip(self._plan, self._srs)
         ]
         for ue in ues:
             self._ask_for_plans(ue)
@@ -120,6 +140,8 @@ class Uplink(gr.top_block):
             diversity=planned.diversity,
             occ=planned.occ,
             hopping=planned.hopping != "none",
+            srs_common=SRS_COMMON,
+            srs=self._srs[user],
         )
         learned = learn(Cell(self._cell.n_prb), UeConfig(planned.rnti), announce(told))
         configured = UplinkGrant(
@@ -151,7 +173,15 @@ class Uplink(gr.top_block):
             received(self, s.tags, (channel, antenna), (front, antenna))
         self.connect(front, control)
         ue = uplink_transmitter(
-            learned.cell, configured, s.subframes + self._idle, False, s.harq, WIRED_TIMEOUT, True
+            _shortened(learned.cell, learned.srs_common, learned.srs),
+            configured,
+            s.subframes + self._idle,
+            False,
+            s.harq,
+            WIRED_TIMEOUT,
+            True,
+            learned.srs_common,
+            learned.srs,
         )
         self.msg_connect(control, "control", ue, "control")
         return ue

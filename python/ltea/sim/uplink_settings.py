@@ -1,19 +1,25 @@
 """What a simulated uplink is made of, from the flags of `ltea link --direction up`."""
 
 import dataclasses
+import functools
 from typing import Any, Optional
 
 from .. import blocks, phy
 from ..config import Cell, UeConfig, UplinkGrant
+from ..config.access import SrsCommon, SrsConfig
 from ..config.options import UplinkOptions
 from ..config.values import check_choice, check_range
 from .link_settings import FIRST_RNTI, CommonSettings
 
-__all__ = ["UplinkSettings", "CONTROL_CFI"]
+__all__ = ["UplinkSettings", "CONTROL_CFI", "SRS_COMMON"]
 
 CONTROL_CFI = 3
 """The downlink carries nothing but the DCIs, so they get the longest control region."""
 SIGNALLING = ("auto", "pdcch", "ideal")
+SRS_COMMON = SrsCommon(subframe_config=9)
+"""The widest band, in subframe 0 alone, which costs one data symbol in 120."""
+SRS_INDICES = ((7,), (17, 27), (37, 47, 57), (37, 47, 57, 67))
+"""By the number of pairs of UEs, the I_SRS of each: in turn, every 10, 20 or 40 ms."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -39,6 +45,8 @@ class UplinkSettings(UplinkOptions, _Positional):
     """Of PDCCH, which then fades as the uplink does. None leaves it without noise or fading."""
     tags: bool = True
     """False takes every tag off the samples between the ends."""
+    srs: str = "auto"
+    """The UEs sound, and get the best PMI: 'on', 'off', or 'auto' for when their rank adapts."""
 
     def __post_init__(self) -> None:
         if self.tx not in (1, 2, 4):
@@ -47,6 +55,11 @@ class UplinkSettings(UplinkOptions, _Positional):
         self.check_options()
         check_choice("correlation", self.correlation, ("low", "medium", "high"))
         check_choice("signalling", self.signalling, SIGNALLING)
+        check_choice("srs", self.srs, ("auto", "on", "off"))
+        if self.srs == "on" and not (self.adaptive and self._has_precoders):
+            raise ValueError(
+                "srs is on, which is for an adaptive link of several precoded antennas"
+            )
         check_range("layers", self.max_layers, 1, self.tx)
         if self.delta is not None:
             check_range("delta", self.delta, 1, 11)
@@ -59,12 +72,26 @@ class UplinkSettings(UplinkOptions, _Positional):
         needs_air = not self.tags or self.downlink_snr is not None
         if self.signalling == "ideal" and needs_air:
             raise ValueError("signalling is ideal, which needs the tags and has no downlink")
-        if (self.signalling == "pdcch" or needs_air) and (cause := self.why_not_on_air()):
+        if (self.signalling == "pdcch" or needs_air) and (cause := self.why_not_on_air):
             raise ValueError(f"the grants cannot go on PDCCH: {cause}")
 
     @property
     def _sharing(self) -> int:
         return 1 if self.mu == "never" else self.users
+
+    @property
+    def _has_precoders(self) -> bool:
+        return self.tx > 1 and self.uplink_mimo != "diversity"
+
+    @property
+    def soundings(self) -> list[SrsConfig]:
+        """The SRS of each UE, or none. Two UEs share a subframe, each on a comb of its own."""
+        wanted = self.layers is None if self.srs == "auto" else self.srs == "on"
+        indices = SRS_INDICES[(self.users - 1) // 2]
+        return [
+            SrsConfig(self.tx, indices[user // 2], comb=user % 2)
+            for user in range(self.users if wanted and self._has_precoders else 0)
+        ]
 
     @property
     def max_layers(self) -> int:
@@ -74,7 +101,8 @@ class UplinkSettings(UplinkOptions, _Positional):
         return max(min(most, self.rx // self._sharing), 1)
 
     def cell(self, user: int = 0) -> Cell:
-        """The one that serves `user`. All have the identity that gives the area's DM-RS."""
+        """The one that serves `user`. All have the identity that gives the area's DM-RS. Its
+        shortened subframes follow from the SRS, and are left out."""
         first = check_range("cyclic_shift", self.cyclic_shift, 0, 7)
         return Cell(self.prb, cyclic_shift=(first + user % self.cells) % 8)
 
@@ -123,6 +151,7 @@ class UplinkSettings(UplinkOptions, _Positional):
         """With DM-RS for the most layers, which stay as the rank adapts."""
         return list(phy.allocate_shifts(self.cell(), self.grants(), **self.rule(dci)))
 
+    @functools.cached_property
     def why_not_on_air(self) -> Optional[str]:
         """None if DCIs can hold all grants, and the control region of each subframe those DCIs."""
         self.planned(dci=False)
