@@ -14,14 +14,15 @@ void ltea_noise_sums_add(ltea_noise_sums *sums, const ltea_cf *sample, int anten
     sums->samples++;
 }
 
-ltea_noise_direction ltea_noise_sums_direction(ltea_noise_sums *sums, int antennas)
+ltea_noise_direction ltea_noise_sums_direction(ltea_noise_sums *sums, int antennas,
+                                               float noise_power)
 {
     double complex matrix[LTEA_MAX_ANTENNAS * LTEA_MAX_ANTENNAS];
     double complex vectors[LTEA_MAX_ANTENNAS * LTEA_MAX_ANTENNAS];
     double mean = 0;
     for (int i = 0; i < antennas; i++)
         mean += crealf(sums->covariance[i * (antennas + 1)]) / (float)antennas;
-    if (antennas == 1 || !isnormal(mean)) {
+    if (antennas == 1 || !isnormal(mean) || !isnormal(1 / noise_power)) {
         *sums = (ltea_noise_sums){0};
         return LTEA_WHITE_NOISE;
     }
@@ -34,6 +35,8 @@ ltea_noise_direction ltea_noise_sums_direction(ltea_noise_sums *sums, int antenn
         sums->covariance[i] *= MEMORY;
     }
     sums->samples *= MEMORY;
+    sums->measurements = MEMORY * sums->measurements + 1;
+    sums->inverse_power = MEMORY * sums->inverse_power + 1 / noise_power;
     /* None is further above the mean than this, which mostly saves finding them. */
     if (1 + sqrt(fmax(squares - antennas, 0) * (antennas - 1) / antennas) <= by_chance)
         return LTEA_WHITE_NOISE;
@@ -45,10 +48,13 @@ ltea_noise_direction ltea_noise_sums_direction(ltea_noise_sums *sums, int antenn
     const double largest = creal(matrix[top * (antennas + 1)]);
     if (largest <= by_chance)
         return LTEA_WHITE_NOISE;
-    ltea_noise_direction direction = {
-        .white = (float)fmax((antennas - largest) / (antennas - 1), LEAST_WHITE)};
+    /* The white part keeps its power, while the rest fades with the path that it comes by. */
+    const double white_power =
+        (antennas - largest) / (antennas - 1) * sums->measurements / sums->inverse_power;
+    const double white = fmin(fmax(white_power / noise_power, LEAST_WHITE), 1);
+    ltea_noise_direction direction = {.white = (float)white};
     for (int i = 0; i < antennas; i++)
         direction.along[i] =
-            (ltea_cf)(sqrt(largest - direction.white) * conj(vectors[top * antennas + i]));
+            (ltea_cf)(sqrt(antennas * (1 - white)) * conj(vectors[top * antennas + i]));
     return direction;
 }

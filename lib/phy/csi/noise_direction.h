@@ -18,11 +18,14 @@ typedef struct {
 /* Start with zeros. */
 typedef struct {
     float samples;
+    float measurements, inverse_power; /* their number, and the sum of 1 over their noise powers */
     ltea_cf covariance[LTEA_MAX_ANTENNAS * LTEA_MAX_ANTENNAS];
 } ltea_noise_sums;
 
 /* Adds a `sample` of the noise on each of so many `antennas`. */
 void ltea_noise_sums_add(ltea_noise_sums *sums, const ltea_cf *sample, int antennas);
 
-/* Ends a measurement. The noise counts as white unless one direction holds more than by chance. */
-ltea_noise_direction ltea_noise_sums_direction(ltea_noise_sums *sums, int antennas);
+/* Ends a measurement, whose samples were scaled from `noise_power` to 1. The noise counts as white
+ * unless one direction holds more than by chance. */
+ltea_noise_direction ltea_noise_sums_direction(ltea_noise_sums *sums, int antennas,
+                                               float noise_power);

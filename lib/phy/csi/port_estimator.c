@@ -122,7 +122,7 @@ static ltea_noise_direction find_direction(ltea_port_estimator *e, int first,
         if (!central)
             sample_noise(e, source, pattern, spare, fit, delay);
     }
-    return ltea_noise_sums_direction(&e->noise, e->antennas);
+    return ltea_noise_sums_direction(&e->noise, e->antennas, fit->noise);
 }
 
 float ltea_port_estimate(ltea_port_estimator *e, int tti, const ltea_cf *grids, ltea_cf *channel,
