@@ -7,6 +7,8 @@
 
 #include "grid/port_pilots.h"
 
+static const float LEAST_CRS_POWER = 1e-25F; /* so that its noise stays a normal number */
+
 enum { CRS_SPACING = 6 };
 enum { MOSTLY_DOWNLINK = 5 }; /* the UL-DL configuration whose only uplink is subframe 2 */
 
@@ -299,7 +301,7 @@ static bool find_channel(ltea_rebuilder *r)
                                   : in->crs
                                       ? in->crs
                                       : ltea_crs_estimate(r->crs_estimator, in->tti, in->grids);
-    if (!crs || !(crs->power > 0))
+    if (!crs || !(crs->power > LEAST_CRS_POWER))
         return false;
     r->crs = *crs;
     r->crs.cell = &r->cell;
