@@ -167,7 +167,6 @@ static void start_walk(const ltea_pdsch_plan *plan, plan_walk *w)
 
 static void take_prb(const ltea_rebuilder *r, plan_walk *w, int prb, unsigned slots, prb_res *out)
 {
-    out->count[0] = out->count[1] = 0;
     for (int l = 0; l < ltea_symbols(&r->cell); l++) {
         const int end = l * ltea_subcarriers(&r->cell) + (prb + 1) * LTEA_PRB_SUBCARRIERS;
         const int part = ltea_has_crs(&r->cell, l);
@@ -258,7 +257,7 @@ static bool try_scheme(ltea_rebuilder *r, ltea_pdsch_scheme *scheme, open_prbs o
         return false;
     const int size = ltea_grid_size(&r->cell);
     ltea_cf *estimates[MOST_LAYERS] = {r->symbol_scratch, r->symbol_scratch + size};
-    for (int layer = 0; layer < scheme->layers; layer++)
+    for (int layer = 0; layer < MOST_LAYERS; layer++)
         memset(estimates[layer], 0, p.plan.n_re * sizeof(ltea_cf));
     plan_walk walk;
     start_walk(&p.plan, &walk);
@@ -266,7 +265,7 @@ static bool try_scheme(ltea_rebuilder *r, ltea_pdsch_scheme *scheme, open_prbs o
     for (int prb = 0; prb < r->cell.n_prb; prb++) {
         if (!p.plan.grant.prbs[prb])
             continue;
-        prb_res res;
+        prb_res res = {0};
         take_prb(r, &walk, prb, open[prb], &res);
         taken[prb] = recognise_prb(r, scheme, &p, &res, r->noise[prb], estimates);
         open[prb] = taken[prb] ? 0 : open[prb];
@@ -313,7 +312,7 @@ void ltea_rebuild_other_pdsch(ltea_rebuilder *r)
 {
     if (r->cfi < 1 || !ltea_pdsch_possible(&r->cell, r->input->tti))
         return;
-    open_prbs open;
+    open_prbs open = {0};
     find_open_prbs(r, open);
     const int tries = min_int(TRIED_SCHEMES, r->scheme_count);
     for (int i = 0; i < tries && any_open(r, open); i++) {

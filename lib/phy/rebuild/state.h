@@ -13,7 +13,7 @@
 /* The noise is taken to be at least this share of the signal, so that SINRs stay in range. */
 #define LEAST_NOISE_SHARE 1e-5F
 
-enum { MAX_SCHEMES = 24 };
+enum { MAX_SCHEMES = 24, CRS_SPACING = 6 };
 
 /* One way to send a PDSCH, as far as it matters without the bits. */
 typedef struct {
@@ -70,6 +70,11 @@ static inline ltea_re_kind ltea_pdsch_kind(int q_m)
     return (ltea_re_kind)(LTEA_RE_QPSK + q_m / 2 - 1);
 }
 
+static inline ltea_cf ltea_received(const ltea_rebuilder *r, int antenna, int re)
+{
+    return r->crs.grids[antenna * ltea_grid_size(&r->cell) + re];
+}
+
 static inline void ltea_mark_res(ltea_rebuilder *r, const ltea_re *res, int count,
                                  ltea_re_kind kind)
 {
@@ -86,6 +91,7 @@ void ltea_report_symbols(const ltea_rebuilder *r, ltea_re_kind kind, const ltea_
                          float amplitude, const ltea_cf *points, const float *sinr, int count);
 
 /* Each adds its channels to `ports` or to `signal`, and marks their REs. */
+void ltea_rebuild_pilots(ltea_rebuilder *r);
 void ltea_rebuild_pbch(ltea_rebuilder *r);
 void ltea_rebuild_control(ltea_rebuilder *r);
 void ltea_rebuild_decoded_pdsch(ltea_rebuilder *r);

@@ -86,7 +86,7 @@ class Measurements:
 
     def close(self, source: str, rate: float, frequency: Optional[float]) -> None:
         """`frequency` is that of the samples' centre, where it is known."""
-        cells = sorted(self._cells.values(), key=lambda cell: -cell["state"]["power_db"])
+        cells = sorted(self._cells.values(), key=lambda cell: -float(cell["state"]["power_db"]))
         # A neighbour without a MIB is too faint to show anything but noise.
         shown = cells[:1] + [cell for cell in cells[1:] if cell["state"]["has_mib"]]
         for cell in shown:

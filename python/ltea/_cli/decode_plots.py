@@ -214,7 +214,8 @@ def _describe(cell: Event) -> str:
 def _draw_cell(part: Any, cell: Event) -> None:
     part.suptitle(_describe(cell), x=0.01, ha="left", fontsize=11, fontweight="bold")
     grids, channel, symbols = part.subfigures(3, height_ratios=(4.0, 2.65, 2.15))
-    _draw_grids(*grids.subplots(1, 2, width_ratios=(5, 1)), cell)
+    whole, detail = grids.subplots(1, 2, width_ratios=(5, 1))
+    _draw_grids(whole, detail, cell)
     response, delays, evm = channel.subplots(1, 3)
     _draw_response(response, cell)
     _draw_delays(delays, cell)
