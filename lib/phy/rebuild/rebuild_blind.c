@@ -225,9 +225,10 @@ static void accept(const ltea_rebuilder *r, ltea_blind_symbols *s, const ltea_qa
 static bool recognise_prb(ltea_rebuilder *r, ltea_pdsch_scheme *scheme, const ltea_seen_pdsch *p,
                           const prb_res *prb, float noise, ltea_cf *const *estimates)
 {
+    const int layers = min_int(scheme->layers, MOST_LAYERS);
     ltea_blind_symbols s[MOST_LAYERS];
     ltea_qam_fit fits[MOST_LAYERS] = {0};
-    for (int layer = 0; layer < scheme->layers; layer++) {
+    for (int layer = 0; layer < layers; layer++) {
         gather(p, prb, layer, 0, noise, &s[layer]);
         fits[layer] = ltea_blind_recognise(&s[layer], LTEA_MAX_Q_M, scheme->amplitude);
         /* DM-RS has the power of its data. */
@@ -237,7 +238,7 @@ static bool recognise_prb(ltea_rebuilder *r, ltea_pdsch_scheme *scheme, const lt
             return false;
     }
     scheme->amplitude = fits[0].amplitude;
-    for (int layer = 0; layer < scheme->layers; layer++) {
+    for (int layer = 0; layer < layers; layer++) {
         accept(r, &s[layer], &fits[layer], prb->places[0], estimates[layer]);
         gather(p, prb, layer, 1, noise, &s[layer]);
         const ltea_qam_fit fit = fit_beside_crs(&s[layer], &fits[layer], p->seen.crs);
