@@ -56,6 +56,7 @@ inputs:
     domain: stream
     dtype: complex
     multiplicity: ${ uplink_antennas }
+    hide: ${ uplink_antennas == 0 }
 
 outputs:
 -   id: events
