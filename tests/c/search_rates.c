@@ -61,8 +61,10 @@ static void disturb(scene *s, const row *r, const station *wanted)
     const int frame = (int)(s->rate / 100);
     for (int i = 0; r->trouble == SPURS && i < 12; i++)
         add_tone(s, -5 - 15 * uniform(), within(700e3));
-    for (int n = frame; r->trouble == LOOPED && n < s->count; n++)
-        s->samples[0][n] = s->samples[0][n - frame];
+    for (int antenna = 0; r->trouble == LOOPED && antenna < s->antennas; antenna++) {
+        for (int n = frame; n < s->count; n++)
+            s->samples[antenna][n] = s->samples[antenna][n - frame];
+    }
     if (r->trouble == TONE)
         add_tone(s, 17.5, wanted->offset_hz + within(450e3));
     if (r->trouble == DC_NOISE)

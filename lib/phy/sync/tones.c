@@ -46,7 +46,9 @@ typedef struct {
 
 ltea_tone_canceller *ltea_tone_canceller_create(double rate, int longest, ltea_error *error)
 {
-    const int size = min_int(1 << (bits_for((int)(rate / 1000) + 1) - 1), MAX_SIZE);
+    int size = MAX_SIZE;
+    while (size > rate / 1000)
+        size /= 2;
     ltea_tone_canceller *c = NULL;
     if (!ltea_fft_prepare(size, error) || !(c = ltea_create(sizeof *c, error)))
         return NULL;
