@@ -15,7 +15,7 @@ void ltea_noise_sums_add(ltea_noise_sums *sums, const ltea_cf *sample, int anten
 }
 
 ltea_noise_direction ltea_noise_sums_direction(ltea_noise_sums *sums, int antennas,
-                                               float noise_power)
+                                               float noise_power, float trust)
 {
     double complex matrix[LTEA_MAX_ANTENNAS * LTEA_MAX_ANTENNAS];
     double complex vectors[LTEA_MAX_ANTENNAS * LTEA_MAX_ANTENNAS];
@@ -51,7 +51,7 @@ ltea_noise_direction ltea_noise_sums_direction(ltea_noise_sums *sums, int antenn
     /* The white part keeps its power, while the rest fades with the path that it comes by. */
     const double white_power =
         (antennas - largest) / (antennas - 1) * sums->measurements / sums->inverse_power;
-    const double white = fmin(fmax(white_power / noise_power, LEAST_WHITE), 1);
+    const double white = pow(fmin(fmax(white_power / noise_power, LEAST_WHITE), 1), trust);
     ltea_noise_direction direction = {.white = (float)white};
     for (int i = 0; i < antennas; i++)
         direction.along[i] =

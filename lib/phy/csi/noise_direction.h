@@ -26,6 +26,7 @@ typedef struct {
 void ltea_noise_sums_add(ltea_noise_sums *sums, const ltea_cf *sample, int antennas);
 
 /* Ends a measurement, whose samples were scaled from `noise_power` to 1. The noise counts as white
- * unless one direction holds more than by chance. */
+ * unless one direction holds more than by chance. The white part lies below the mean by the share
+ * `trust`, in dB, of what was measured. */
 ltea_noise_direction ltea_noise_sums_direction(ltea_noise_sums *sums, int antennas,
-                                               float noise_power);
+                                               float noise_power, float trust);

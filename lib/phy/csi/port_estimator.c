@@ -14,6 +14,7 @@ enum { HELPERS = 2, MAX_SOURCES = LTEA_MAX_ANTENNAS + HELPERS };
 
 /* A spread with room for every late path also explains some of the noise. */
 static const float ROOMY_BIAS = 1.12F;
+static const float ALIASED_TRUST = 0.4F;
 /* What the channel may add to a sample of the noise. */
 static const float NOISE_ALONE = 0.1F;
 
@@ -122,7 +123,11 @@ static ltea_noise_direction find_direction(ltea_port_estimator *e, int first,
         if (!central)
             sample_noise(e, source, pattern, spare, fit, delay);
     }
-    return ltea_noise_sums_direction(&e->noise, e->antennas, fit->noise);
+    /* A late path that interferes also aliases in CSI-RS. With more than two ports it does so on
+     * different subcarriers, which already flatters the weak layers of correlated antennas, and the
+     * more so the more antennas there are. */
+    const float trust = e->use_crs || e->ports <= 2 ? 1 : e->antennas == 2 ? ALIASED_TRUST : 0;
+    return ltea_noise_sums_direction(&e->noise, e->antennas, fit->noise, trust);
 }
 
 float ltea_port_estimate(ltea_port_estimator *e, int tti, const ltea_cf *grids, ltea_cf *channel,
