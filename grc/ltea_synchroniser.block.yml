@@ -46,7 +46,7 @@ templates:
         )
 
 documentation: |-
-    Finds the cell within 100 kHz and 100 ppm, in samples that start anywhere and have any rate \
+    Finds the cell within 200 kHz and 150 ppm, in samples that start anywhere and have any rate \
     that covers it, and gives its grids. After lost samples it searches again. A rate of None is \
     the cell's own.
 
