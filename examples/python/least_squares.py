@@ -3,13 +3,15 @@
 ./run ltea sweep examples/own_estimator.yaml --estimator examples/python/least_squares.py
 """
 
+from typing import Any
+
 import numpy as np
 
 
-def least_squares(received: np.ndarray, pilots: np.ndarray) -> np.ndarray:
+def least_squares(received: Any, pilots: Any) -> Any:
     """One gain for each PRB, which the pilots of a whole subframe fit best."""
 
-    def sum_by_prb(values: np.ndarray) -> np.ndarray:
+    def sum_by_prb(values: Any) -> Any:
         return values.reshape(*values.shape[:-1], -1, 12).sum(axis=(-3, -1))
 
     correlation = sum_by_prb(pilots.conj()[:, None] * received)

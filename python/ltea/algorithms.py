@@ -48,7 +48,7 @@ def _llrs(received: Array, own: Array, other: Array, points: Array, other_points
         product: Array = (a.conj() * b).sum(axis=1, keepdims=True)
         return product
 
-    matched = inner(other, received) - inner(other, own) * points
+    matched: Array = inner(other, received) - inner(other, own) * points
     energy = inner(other, other).real
     best = _nearest(matched / np.maximum(energy, TINY), other_points)
     distance = inner(own, own).real * np.abs(points) ** 2 + energy * np.abs(best) ** 2

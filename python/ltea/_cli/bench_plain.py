@@ -35,7 +35,9 @@ def _block_us(size: int, elements: int, seconds: float) -> float:
     graph.start()
     try:
         time.sleep(seconds)
-        return 1e6 * elements * _seconds_of("mmse_detector") / max(detector.nitems_written(0), 1)
+        return (
+            1e6 * elements * _seconds_of("mmse_detector") / max(int(detector.nitems_written(0)), 1)
+        )
     finally:
         graph.stop()
         graph.wait()

@@ -8,7 +8,19 @@ from typing import Any, NoReturn, Optional, Sequence
 
 from .. import _native
 from ..io import console
-from . import air, bench, calibrate, conformance, decode, generate, link, pilots, scan, station, sweep
+from . import (
+    air,
+    bench,
+    calibrate,
+    conformance,
+    decode,
+    generate,
+    link,
+    pilots,
+    scan,
+    station,
+    sweep,
+)
 
 BAD_INPUT = 2
 COMMANDS = (
