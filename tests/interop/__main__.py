@@ -87,7 +87,8 @@ def main():
     kinds = arguments.kinds or kinds_in(arguments.folder)
     if not kinds:
         sys.exit(
-            f"{arguments.folder} holds no KIND/cases.json, captures.json, connections.json or tbs.csv"
+            f"{arguments.folder} holds no KIND/cases.json, captures.json, connections.json "
+            "or tbs.csv"
         )
     results = [run_kind(arguments.folder, kind) for kind in kinds]
     sys.exit(0 if all(results) else 1)

@@ -8,7 +8,18 @@ import pytest
 from checkout import ROOT
 
 PACKAGE = ROOT / "python/ltea"
-LAYERS = ["_dependencies", "_native", "config", "phy", "blocks", "io", "hier", "sim", "_cli"]
+LAYERS = [
+    "_dependencies",
+    "_native",
+    "config",
+    "phy",
+    "algorithms",
+    "blocks",
+    "io",
+    "hier",
+    "sim",
+    "_cli",
+]
 SOURCES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts): path
     for path in sorted(PACKAGE.rglob("*.py"))
