@@ -117,6 +117,16 @@ def test_a_command_has_its_flags(command):
     assert set(RECORDED["flags"][command]) <= set(interface.flags_of(command))
 
 
+@pytest.mark.parametrize("command", RECORDED["flags"])
+def test_a_flag_may_be_cut_as_short_as_before(command):
+    old, new = [*RECORDED["flags"][command], "--help"], [*interface.flags_of(command), "--help"]
+    for flag in (flag for flag in old if flag.startswith("--")):
+        for cut in (flag[:length] for length in range(3, len(flag))):
+            if {other for other in old if other.startswith(cut)} == {flag}:
+                word = _written_out(command, cut)
+                assert word == flag or {other for other in new if other.startswith(cut)} == {flag}
+
+
 def test_the_grc_blocks_have_their_parameters_and_ports():
     lost = {
         name: set(words) - set(interface.grc_block(ROOT / "grc" / name))

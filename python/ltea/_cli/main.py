@@ -40,7 +40,7 @@ COMMANDS = (
 ABBREVIATIONS = {
     "link": "pr.b su.bframes up.link-snr re.port sh.ift-mode d.irection j.son co.rrelation",
     "generate": "t.x u.sers",
-    "decode": "s.econds ra.te",
+    "decode": "s.econds ra.te d.evice p.cap",
 }
 """Flags that release 0.1 took when cut as far as the dot, and that later flags begin like."""
 
