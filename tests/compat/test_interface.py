@@ -12,6 +12,7 @@ import pytest
 from checkout import C_FLAGS, RELEASE, ROOT
 from gnuradio import ltea
 from gnuradio.ltea import _compat
+from gnuradio.ltea._cli.main import _written_out
 
 RECORDED = json.loads((RELEASE / "interface.json").read_text())
 # This default is now the cell's delay, which is 4 in every cell that 0.1.0 could describe.
