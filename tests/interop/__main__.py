@@ -76,7 +76,8 @@ def kinds_in(folder):
         else:
             print(f"{found} was not tried: the product lacks it", file=sys.stderr)
     kinds += ["connections"] if (folder / "connections.json").exists() else []
-    return kinds + (list(CAPTURE_KINDS) if (folder / "captures.json").exists() else [])
+    has_captures = (folder / "captures.json").exists()
+    return kinds + [kind for kind in CAPTURE_KINDS if has_captures and load(folder, kind)[1]]
 
 
 def main():
