@@ -246,7 +246,7 @@ TEST(uplink_grants_learn_at_once_whether_they_have_room)
 {
     test_cell *c = open_cell(6, 1, 1, 0);
     for (int i = 0; i < UES; i++)
-        join(c, i, 1, 4, 1, "awgn", i < 2 ? 3 : 25)->demand.queued_bytes = 0;
+        join(c, i, 1, 4, 1, "awgn", i < 2 ? 1.5 : 25)->demand.queued_bytes = 0;
     run(c, 12);
     int sent = 0;
     for (int n = 0; n < 10; n++) {

@@ -107,7 +107,8 @@ TEST(a_relaxed_timing_and_a_long_preamble_are_followed)
 {
     enum { LONGER = 420 };
     record((ltea_enb_config){.n_prb = 6, .range_km = 50, .harq_delay = 12},
-           (ltea_air_config){.snr_db = 12, .ue = {{.distance_km = 40}}}, LTEA_AIR_ENB, LONGER);
+           (ltea_air_config){.channel = "EVA70", .snr_db = 16, .ue = {{.distance_km = 40}}},
+           LTEA_AIR_ENB, LONGER);
     run_monitor(NAMED, 1, 0);
     assert_whole_connection(LONGER - 16);
     assert_true(found.combined[LTEA_UPLINK] > 0);
