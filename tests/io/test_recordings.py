@@ -235,6 +235,14 @@ def test_a_sample_type_is_recognised_at_any_level(datatype, deviation):
         assert recognition.recognise(data, stated) == datatype.removesuffix("_le")
 
 
+@pytest.mark.parametrize("datatype", ["ci8", "cu8"])
+def test_clipped_bytes_are_known_by_their_rails(datatype):
+    parts = np.random.default_rng(2).normal(0, 128, 80000).clip(-128, 127).astype(np.int8)
+    data = (parts.view(np.uint8) ^ (128 * (datatype == "cu8"))).tobytes()
+    for stated in (None, "ci8", "cu8"):
+        assert recognition.recognise(data, stated) == datatype
+
+
 @pytest.mark.parametrize(
     "name, expected",
     [

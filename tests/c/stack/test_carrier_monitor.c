@@ -112,7 +112,7 @@ static void read_both(sender strong, sender weak)
     assert_int_equal(with->si_blocks[id], 4);
     assert_int_equal(without->si_blocks[id], 0);
     assert_int_equal(with->other_blocks + with->losses, 0);
-    const double ratio_db = 10 * log10(with->power[id] / with->power[strong.cell.cell_id]);
+    const double ratio_db = 10 * log10f(with->power[id] / with->power[strong.cell.cell_id]);
     assert_true(fabs(ratio_db - weak.level_db) < 1.5);
 }
 
@@ -203,14 +203,14 @@ TEST(evm_follows_the_snr)
         const ltea_re_kind kinds[] = {LTEA_RE_SYNC,  LTEA_RE_CRS,  LTEA_RE_PBCH, LTEA_RE_PCFICH,
                                       LTEA_RE_PDCCH, LTEA_RE_QPSK, cases[i].kind};
         for (int k = 0; k < LENGTH(kinds); k++) {
-            const double excess_db = 20 * log10(f->evm[kinds[k]]) + cases[i].snr_db;
+            const double excess_db = 20 * log10f(f->evm[kinds[k]]) + cases[i].snr_db;
             assert_true(fabs(excess_db) < 0.7);
         }
         for (int kind = LTEA_RE_QAM16; kind <= LTEA_RE_QAM256; kind++)
             assert_true(kind == (int)cases[i].kind || f->evm[kind] == 0);
         /* A full-scale tone has 256 in an RE of this cell. */
-        assert_true(fabs(10 * log10(256 * f->response)) < 0.3);
-        assert_true(fabs(10 * log10(256 * f->delay_peak)) < 0.3);
+        assert_true(fabsf(10 * log10f(256 * f->response)) < 0.3);
+        assert_true(fabsf(10 * log10f(256 * f->delay_peak)) < 0.3);
         double power = 0;
         for (int n = 0; n < r.count; n++)
             power += power_of(r.antenna[0][n]) / (double)r.count;

@@ -64,6 +64,18 @@ def _biases(data: bytes, kind: str) -> tuple[float, ...]:
     return tuple(abs(part.mean()) / part.std() if np.ptp(part) else math.inf for part in values.T)
 
 
+def _by_rails(data: bytes) -> Optional[str]:
+    """Clipped bytes fill their whole range, but pile up at the two ends of their type."""
+    counts = np.bincount(np.frombuffer(data, np.uint8), minlength=256)
+    piled = [
+        kind
+        for kind, lowest in (("cu8", 0), ("ci8", 128))
+        if min(counts[lowest], counts[lowest - 1])
+        > 5 * (np.median(np.roll(counts, 8 - lowest)[:16]) + 10)
+    ]
+    return piled[0] if len(piled) == 1 else None
+
+
 def recognise(data: bytes, stated: Optional[str] = None) -> Optional[str]:
     """None where the data do not decide. A `stated` type stays unless another is far better."""
     data = data[: len(data) // 16 * 16]
@@ -81,7 +93,7 @@ def recognise(data: bytes, stated: Optional[str] = None) -> Optional[str]:
     least = min(costs.values())
     close = [kind for kind in _INTEGERS if costs[kind] < least + _MARGIN]
     if least > 8:
-        return stated if stated in close else None
+        return _by_rails(data) or (stated if stated in close else None)
     # Samples with few bits are as short in several readings. The wrong ones have an I or a Q that
     # never changes, or a large DC. But Q may truly be absent.
     biases = {kind: _biases(data, kind) for kind in close}
