@@ -6,11 +6,13 @@ import dataclasses
 from typing import Optional
 
 from .. import _native
+from .explanations import explained
 from .fields import _Description
 
 __all__ = ["PrachConfig", "SrsCommon", "SrsConfig"]
 
 
+@explained
 @dataclasses.dataclass(frozen=True)
 class PrachConfig(_Description):
     """A cell's random access channel. `phy.prach_for_range` chooses one."""
@@ -29,6 +31,7 @@ class PrachConfig(_Description):
     _check = staticmethod(_native.check_prach_config)
 
 
+@explained
 @dataclasses.dataclass(frozen=True)
 class SrsCommon(_Description):
     """The band and the subframes in which a cell's UEs may sound."""
@@ -41,6 +44,7 @@ class SrsCommon(_Description):
     _check = staticmethod(_native.check_srs_common)
 
 
+@explained
 @dataclasses.dataclass(frozen=True)
 class SrsConfig(_Description):
     """One UE's periodic sounding reference signal."""

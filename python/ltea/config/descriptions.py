@@ -7,6 +7,7 @@ from typing import Any, Optional, Sequence, Union
 
 from .. import _native
 from . import scheme_files
+from .explanations import explained
 from .fields import PerCodeword, PerFrame, _Description, _normalise, _Tagged
 from .schemes import ExplicitSignalling, LayerMapping, PilotLayout, PilotTable, PucchScheme
 from .values import fault
@@ -74,6 +75,7 @@ class Subframe:
     """The CFIs that it can have."""
 
 
+@explained
 @dataclasses.dataclass(frozen=True)
 class Cell(_Description):
     """A cell, and what higher layers configure for all of its UEs."""
@@ -232,6 +234,7 @@ class Cell(_Description):
         return int(_native.schedule_length(self))
 
 
+@explained
 @dataclasses.dataclass(frozen=True)
 class Grant(_Tagged):
     """One UE's downlink transmission. What is per codeword takes one value or two."""
@@ -309,6 +312,7 @@ class Grant(_Tagged):
     _check = staticmethod(_native.check_grant)
 
 
+@explained
 @dataclasses.dataclass(frozen=True)
 class PilotRules(_Description):
     """What the pilot allocator must meet beside avoiding collisions."""
@@ -327,6 +331,7 @@ class PilotRules(_Description):
     _check = staticmethod(_native.check_pilot_rules)
 
 
+@explained
 @dataclasses.dataclass(frozen=True)
 class UeConfig(_Description):
     """What higher layers tell a UE, so that it can read its grants from PDCCH."""
@@ -353,6 +358,7 @@ class UeConfig(_Description):
     _check = staticmethod(_native.check_ue_config)
 
 
+@explained
 @dataclasses.dataclass(frozen=True)
 class CsiConfig(_Description):
     """What a UE measures and how it reports. The defaults are LTE's periodic mode 1-1."""

@@ -6,11 +6,13 @@ import dataclasses
 from typing import Optional
 
 from .. import _native
+from .explanations import explained
 from .fields import PerCodeword, _Description, _Tagged
 
 __all__ = ["UplinkGrant", "PucchUe", "FeedbackUe"]
 
 
+@explained
 @dataclasses.dataclass(frozen=True)
 class UplinkGrant(_Tagged):
     """One UE's transmission on PUSCH. What is per codeword takes one value or two."""
@@ -98,6 +100,7 @@ class UplinkGrant(_Tagged):
         return self.ack_bits + self.ri_bits + self.cqi_bits
 
 
+@explained
 @dataclasses.dataclass(frozen=True)
 class PucchUe(_Description):
     """One UE on the uplink control channel."""
@@ -133,6 +136,7 @@ class PucchUe(_Description):
         return self.format.startswith("2")
 
 
+@explained
 @dataclasses.dataclass(frozen=True)
 class FeedbackUe(_Description):
     """A UE's PUCCH resources. With a CSI report, its ACK goes on the second."""
