@@ -24,8 +24,8 @@ grid_to_symbols::sptr grid_to_symbols::make(const ltea_cell &cell, int planes)
             std::copy_n(s.input<gr_complex>(0) + plane * size, size, s.output<gr_complex>(plane));
         return outcome::done;
     };
-    const sptr block = make_block<grid_to_symbols>(
-        {"grid_to_symbols", grids, symbol_ports(cell, planes)}, process);
+    sptr block = make_block<grid_to_symbols>({"grid_to_symbols", grids, symbol_ports(cell, planes)},
+                                             process);
     // The fewest symbols that fill whole pages. GNU Radio warns when it has to round up by itself.
     const size_t page = padded_length(1);
     const size_t symbols = page / std::gcd(page, static_cast<size_t>(ltea_subcarriers(&cell)));

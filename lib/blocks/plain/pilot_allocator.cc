@@ -51,9 +51,9 @@ private:
         expect_count("the length of codewords", codewords.size(), layers.size());
         const int users =
             in_range("the number of UEs", static_cast<int>(layers.size()), 1, LTEA_MAX_MU_USERS);
-        std::vector<ltea_pilot_request> requests;
+        std::vector<ltea_pilot_request> requests(users);
         for (int i = 0; i < users; i++)
-            requests.push_back({layers[i], codewords[i], users > 1});
+            requests[i] = {layers[i], codewords[i], users > 1};
         std::vector<int> indices(users);
         checked(ltea_pilot_allocate_with, &d_layout, &d_table, &d_rules, nullptr, requests.data(),
                 users, indices.data());

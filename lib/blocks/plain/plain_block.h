@@ -21,7 +21,7 @@ public:
         : Interface(name, inputs, outputs), d_outputs(outputs.all), d_scratch(outputs.all.size()),
           d_in(inputs.all.empty() ? 0 : inputs.all[0].items), d_out(outputs.all[0].items)
     {
-        size_t bytes = 0;
+        size_t bytes = 1;
         for (const port &each : (inputs + outputs).all)
             bytes += each.item_size * each.items;
         d_batch = static_cast<int>(std::max<size_t>(BATCH_BYTES / bytes, 1));
