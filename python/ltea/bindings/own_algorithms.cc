@@ -16,7 +16,7 @@ struct functions {
 template <class T>
 array<T> result_from(const char *name, py::handle value, const std::vector<py::ssize_t> &shape)
 {
-    const array<T> values = array<T>::ensure(value);
+    array<T> values = array<T>::ensure(value);
     if (!values || value.is_none())
         throw std::invalid_argument(std::string(name) + " is no array of numbers");
     expect_shape(name, values, shape);
@@ -49,9 +49,9 @@ void estimate(const functions &f, ltea_estimation_job &job)
 /// Point k is the symbol whose bits, the highest first, spell k.
 complex_array constellation(int q_m)
 {
-    std::vector<uint8_t> bits;
+    std::vector<uint8_t> bits(q_m << q_m);
     for (int i = 0; i < q_m << q_m; i++)
-        bits.push_back(i / q_m >> (q_m - 1 - i % q_m) & 1);
+        bits[i] = i / q_m >> (q_m - 1 - i % q_m) & 1;
     complex_array points(1 << q_m);
     checked(ltea_qam_map, q_m, bits.data(), points.size(), points.mutable_data());
     return points;
