@@ -85,7 +85,13 @@ def test_standard_input(tmp_path, cell, expected):
 
 def test_ctrl_c_ends_the_wait_for_a_silent_pipe(cell):
     command = "ltea decode - --rate 1.92M --format ci8".split()
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as program:
+    with subprocess.Popen(
+        command,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        # A background job hands down a SIGINT that is ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as program:
         program.stdin.write(forms.stored(np.tile(cell, 10), "ci8"))
         program.stdin.flush()
         assert program.stdout.readline().startswith(b"Cell 77")
