@@ -4,8 +4,8 @@
 #include "sync/bursts.h"
 
 #include "base/base.h"
+#include "base/quantile.h"
 #include "simd/kernels.h"
-#include "sync/quantile.h"
 
 /* A block is an eighth of a symbol, so the median of RUN blocks follows symbols and no less. */
 static const double BLOCKS_PER_SECOND = 120e3;

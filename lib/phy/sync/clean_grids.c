@@ -1,11 +1,11 @@
 #include "sync/clean_grids.h"
 
 #include "base/base.h"
+#include "base/quantile.h"
 #include "grid/port_pilots.h"
 #include "sync/cleaner.h"
 #include "sync/crs_sums.h"
 #include "sync/demodulator.h"
-#include "sync/quantile.h"
 
 #include <volk/volk.h>
 

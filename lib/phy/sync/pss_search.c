@@ -3,10 +3,10 @@
 #include "sync/pss_search.h"
 
 #include "base/base.h"
+#include "base/quantile.h"
 #include "grid/fft.h"
 #include "simd/kernels.h"
 #include "sync/narrow_band.h"
-#include "sync/quantile.h"
 
 #include <stdlib.h>
 #include <volk/volk.h>

@@ -1,11 +1,11 @@
 #include "sync/search_window.h"
 
 #include "base/base.h"
+#include "base/quantile.h"
 #include "grid/fft.h"
 #include "sync/cleaner.h"
 #include "sync/demodulator.h"
 #include "sync/narrow_band.h"
-#include "sync/quantile.h"
 
 enum {
     TONE_PERIOD = 8, /* ms */

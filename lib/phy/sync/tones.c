@@ -4,9 +4,9 @@
 #include "sync/tones.h"
 
 #include "base/base.h"
+#include "base/quantile.h"
 #include "grid/fft.h"
 #include "simd/kernels.h"
-#include "sync/quantile.h"
 
 #include <volk/volk.h>
 

@@ -5,26 +5,19 @@
 #include "uplink/prach_limiter.h"
 
 #include "base/base.h"
+#include "base/quantile.h"
 #include "grid/fft.h"
-
-#include <stdlib.h>
 
 /* The power is summed over so many subcarriers, or instants, to each side. */
 enum { FREQUENCY_REACH = 11, TIME_REACH = 2 };
 
-static int by_value(const void *a, const void *b)
-{
-    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
-}
-
 float ltea_prach_median(const float *values, int count)
 {
     enum { STRIDE = 8 };
-    float sorted[PROFILE_SIZE / STRIDE];
+    float taken[PROFILE_SIZE / STRIDE];
     for (int i = 0; i < count / STRIDE; i++)
-        sorted[i] = values[i * STRIDE];
-    qsort(sorted, count / STRIDE, sizeof *sorted, by_value);
-    return sorted[count / STRIDE / 2];
+        taken[i] = values[i * STRIDE];
+    return ltea_quantile(taken, count / STRIDE, 0.5);
 }
 
 /* Turns down the places at which the power is beyond what noise reaches some 2 % of the time.

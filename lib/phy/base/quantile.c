@@ -1,4 +1,4 @@
-#include "sync/quantile.h"
+#include "base/quantile.h"
 
 #include "base/base.h"
 
